@@ -1,0 +1,4 @@
+from annotate_ws.cli import main
+
+if __name__ == "__main__":
+    main()
