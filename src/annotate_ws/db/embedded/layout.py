@@ -1,0 +1,20 @@
+"""The files of the embedded database."""
+
+from pathlib import Path
+
+
+class Layout:
+    def __init__(self, data_dir: Path) -> None:
+        self.root = data_dir.resolve() / "postgres"
+        self.cluster = self.root / "cluster"
+        self.unfinished_cluster = self.root / "cluster.new"
+        self.pid_file = self.cluster / "postmaster.pid"
+        self.password = self.root / "password"
+        self.address = self.root / "address"
+        self.log = self.root / "server.log"
+        # Held alone, by whoever is starting or stopping the server.
+        self.control_lock = self.root / "control.lock"
+        # Shared by all who are using the server.
+        self.users_lock = self.root / "users.lock"
+        # Inherited by each of the server's processes, so it is free only when all are gone.
+        self.server_lock = self.root / "server.lock"
