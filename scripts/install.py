@@ -26,7 +26,7 @@ def has_moved() -> bool:
 
 
 def pip_command() -> list[str | Path]:
-    if succeeds(PYTHON, "-m", "pip", "--version") or succeeds(PYTHON, "-m", "ensurepip"):
+    if succeeds(PYTHON, "-c", "import pip") or succeeds(PYTHON, "-m", "ensurepip", "--default-pip"):
         return [PYTHON, "-m", "pip"]
     # Debian ships ensurepip apart from Python, but the system's pip can fill the environment.
     if succeeds(sys.executable, "-m", "pip", "--python", PYTHON, "--version"):
