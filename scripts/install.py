@@ -48,7 +48,7 @@ def install(name: str) -> None:
 
     print(f"Installing requirements/{lock.name} into .venv ...", file=sys.stderr)
     LOCATION.write_bytes(bytes(VENV))
-    options = ["--quiet", "--disable-pip-version-check", "--no-compile"]
+    options = ["--quiet", "--disable-pip-version-check"]
     command = [*pip_command(), "install", *options, "--requirement", lock, "--editable", "."]
     if subprocess.run(command, cwd=ROOT, stdout=sys.stderr).returncode != 0:
         sys.exit("The installation failed. Mend the cause above and run the command again.")

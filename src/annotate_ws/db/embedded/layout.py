@@ -1,5 +1,6 @@
 """The files of the embedded database."""
 
+import os
 from pathlib import Path
 
 
@@ -18,3 +19,7 @@ class Layout:
         self.users_lock = self.root / "users.lock"
         # Inherited by each of the server's processes, so it is free only when all are gone.
         self.server_lock = self.root / "server.lock"
+
+    def has_cluster(self) -> bool:
+        # Unlike Path.exists, this does not raise in a folder that belongs to someone else.
+        return os.access(self.cluster, os.F_OK)

@@ -1,11 +1,12 @@
 """One server for all users of a data folder: the first starts it and the last stops it."""
 
 import fcntl
-import logging
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+
+import structlog
 
 from annotate_ws import data_folder
 from annotate_ws.db.embedded import cluster, identity, locks, postmaster
@@ -15,7 +16,7 @@ from annotate_ws.errors import StartupError
 
 _WATCH_INTERVAL_SECONDS = 0.5
 
-log = logging.getLogger(__name__)
+log = structlog.get_logger()
 
 
 @contextmanager
@@ -76,7 +77,7 @@ def _supervising(layout: Layout) -> Iterator[None]:
                     with locks.holding(layout.control_lock) as control_lock:
                         _ensure_running(layout, control_lock)
             except (StartupError, OSError) as error:
-                log.error("%s", error)
+                log.error("the embedded database did not restart", cause=str(error))
                 finished.wait(10 * _WATCH_INTERVAL_SECONDS)
 
     watcher = threading.Thread(target=watch, name="postgres-supervisor", daemon=True)

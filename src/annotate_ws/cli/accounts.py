@@ -1,0 +1,36 @@
+from typing import Annotated
+
+import typer
+
+app = typer.Typer(help="Add accounts.", no_args_is_help=True)
+
+
+@app.command()
+def add(
+    email: str,
+    server_admin: Annotated[
+        bool,
+        typer.Option("--server-admin", help="May act as anyone. Promotes an existing account."),
+    ] = False,
+    first_name: str = "",
+    last_name: str = "",
+    sig: Annotated[str, typer.Option(help="Short name. Default: the part before the @.")] = "",
+) -> None:
+    """Add an account. To sign requests it also needs `keys create`."""
+    from pydantic import ValidationError
+
+    from annotate_ws.accounts import admin
+    from annotate_ws.accounts.schemas import Account, AccountCreate
+    from annotate_ws.cli.database import administer
+    from annotate_ws.db.engine import Database
+    from annotate_ws.schemas import invalid_input
+
+    async def add_account(db: Database) -> Account:
+        try:
+            new = AccountCreate(email=email, first_name=first_name, last_name=last_name, sig=sig)
+        except ValidationError as error:
+            raise invalid_input(error.errors()) from None
+        return await admin.add_account(db, new, server_admin=server_admin)
+
+    account = administer(add_account)
+    print(f"{account.email} is {'a server admin' if server_admin else 'added'}.")

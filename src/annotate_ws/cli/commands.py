@@ -1,0 +1,43 @@
+"""The table of commands, and the wording of their failures."""
+
+import signal
+import sys
+from typing import NoReturn
+
+import typer
+
+from annotate_ws.cli import accounts, call, keys, migrate, openapi, serve, token
+from annotate_ws.errors import Refusal, StartupError
+
+app = typer.Typer(
+    help="Workspaces, folders and documents. Settings come from ANNOTATE_* variables and .env.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    # These would print local variables, and with them keys.
+    pretty_exceptions_enable=False,
+)
+app.command()(serve.serve)
+app.command()(migrate.migrate)
+app.command()(token.token)
+app.command()(call.call)
+app.command()(openapi.openapi)
+app.add_typer(accounts.app, name="accounts")
+app.add_typer(keys.app, name="keys")
+
+
+def main() -> None:
+    # Unwinding, rather than dying, lets a command stop the database that it started.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        "".join(sys.argv[1:]).encode()
+    except UnicodeEncodeError:
+        _fail("the arguments must be UTF-8")
+    try:
+        app(prog_name="annotate-ws")
+    except (Refusal, StartupError) as error:
+        _fail(str(error))
+
+
+def _fail(cause: str) -> NoReturn:
+    sys.exit(f"annotate-ws: {' '.join(cause.splitlines())}")

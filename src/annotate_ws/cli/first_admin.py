@@ -1,0 +1,35 @@
+"""Creating the first server admin at start-up, and telling the operator what came of it."""
+
+import sys
+from typing import NamedTuple
+
+from annotate_ws.accounts import admin
+from annotate_ws.config import Settings
+from annotate_ws.db.engine import Database
+from annotate_ws.errors import NotFound
+
+
+class FirstAdmin(NamedTuple):
+    has_key: bool
+    generated_key: str | None = None
+
+
+async def ensure(db: Database, settings: Settings) -> FirstAdmin:
+    email = settings.admin_email
+    configured_key = settings.admin_key.get_secret_value() if settings.admin_key else None
+    if generated_key := await admin.ensure_first_admin(db, email, configured_key):
+        # At once, so that no later failure can lose it.
+        print(f"Server admin: {email}\nAPI key (shown once): {generated_key}\n", flush=True)
+        return FirstAdmin(True, generated_key)
+
+    try:
+        secrets = [key.secret for key in await admin.list_keys(db, email)]
+    except NotFound:
+        secrets = []
+    if configured_key and configured_key not in secrets:
+        print(
+            "ANNOTATE_ADMIN_KEY is ignored: it applies only while there is no server admin. "
+            "Unset it, and use `annotate-ws keys create`.",
+            file=sys.stderr,
+        )
+    return FirstAdmin(bool(secrets))

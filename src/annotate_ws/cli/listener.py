@@ -1,0 +1,37 @@
+"""The socket that the service listens on."""
+
+import errno
+import os
+import socket
+import time
+
+from annotate_ws.errors import StartupError
+
+_LOOPBACK_OF_WILDCARD = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+# The workers of a killed server take a moment to let go of the port.
+_RELEASE_SECONDS = 1
+
+
+def listen(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    deadline = time.monotonic() + _RELEASE_SECONDS
+    try:
+        address = socket.getaddrinfo(host, port, family, socket.SOCK_STREAM)[0][4]
+    except (OSError, UnicodeError):
+        raise StartupError(f"cannot listen on {host}: no such host") from None
+    while True:
+        try:
+            return socket.create_server(address, family=family)
+        except OSError as error:
+            if error.errno != errno.EADDRINUSE:
+                cause = os.strerror(error.errno or errno.EINVAL)
+                raise StartupError(f"cannot listen on {host} port {port}: {cause}") from error
+            if time.monotonic() > deadline:
+                raise StartupError(f"port {port} is in use: choose another with --port") from error
+        time.sleep(0.1)
+
+
+def local_url(host: str, port: int) -> str:
+    """The address at which a client on this machine finds the service."""
+    host = _LOOPBACK_OF_WILDCARD.get(host, host)
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
