@@ -65,7 +65,10 @@ class _Workers(Multiprocess):
         self._failed = False
 
     def init_processes(self) -> None:
+        # Workers inherit this, which spares a traceback from each on Ctrl-C during its imports.
+        on_interrupt = signal.signal(signal.SIGINT, signal.SIG_IGN)
         super().init_processes()
+        signal.signal(signal.SIGINT, on_interrupt)
         if all(worker.wait_until_ready(_WORKER_START_SECONDS) for worker in self.processes):
             self._on_ready()
         else:

@@ -9,9 +9,11 @@ from annotate_ws.config import Settings
 
 
 def text(settings: Settings, url: str, admin: FirstAdmin) -> str:
-    lines = [f"Serving on {url} (Ctrl-C stops it)", f"API docs:  {url}/docs"]
+    lines = [f"Serving on {url} (Ctrl-C stops it)", f"API docs:  {url}/docs", ""]
     if admin.has_key:
-        lines += ["", *_call_to_paste(settings, url, admin)]
+        lines += _call_to_paste(settings, url, admin)
+    else:
+        lines.append("To sign calls, give a server admin a key: annotate-ws keys create EMAIL")
     return "\n".join(lines) + "\n"
 
 
