@@ -39,7 +39,7 @@ class NotFound(Refusal):
     status = 404
 
     def __init__(self, kind: str) -> None:
-        super().__init__(f"{kind} not found", f"{kind}_not_found")
+        super().__init__(f"{kind.replace('_', ' ')} not found", f"{kind}_not_found")
 
 
 class Conflict(Refusal):

@@ -15,10 +15,16 @@ _ADDRESS = re.compile(f"{_ADDRESS_PART}@{_ADDRESS_PART}")
 _MAX_ADDRESS_LENGTH = 254
 
 
-def storable(value: str) -> str:
+def unstorable(value: str) -> str | None:
+    """Why PostgreSQL could not hold this text, if it could not."""
     if found := _UNSTORABLE.search(value):
-        what = "a NUL character" if found[0] == "\0" else "a lone surrogate"
-        raise ValueError(f"must not contain {what}")
+        return f"must not contain {'a lone surrogate' if ord(found[0]) else 'a NUL character'}"
+    return None
+
+
+def storable(value: str) -> str:
+    if fault := unstorable(value):
+        raise ValueError(fault)
     return value
 
 

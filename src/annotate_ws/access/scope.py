@@ -1,0 +1,129 @@
+"""The read path and the write path.
+
+A write locks the workspace's row, checks permission under that lock, makes its change, raises the
+revision, appends events, and commits. Whoever needs several locks takes workspaces in order of id
+(a master is older than its mirrors) and accounts after them, so nothing deadlocks.
+"""
+
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager
+from dataclasses import dataclass, field
+from typing import Any, TypeVar, TypeVarTuple
+
+from pydantic import BaseModel
+
+from annotate_ws.access import repository
+from annotate_ws.access.permissions import Access, Action, Standing
+from annotate_ws.access.repository import ContentKind, Counter
+from annotate_ws.context import Context
+from annotate_ws.db.connection import Connection
+from annotate_ws.errors import Forbidden, NotFound, Refusal
+
+Result = TypeVar("Result")
+Arguments = TypeVarTuple("Arguments")
+
+
+@dataclass(slots=True)
+class Read:
+    db: Connection
+    access: Access
+
+    @property
+    def workspace_id(self) -> int:
+        return self.access.standing.workspace_id
+
+
+@dataclass(slots=True)
+class Write(Read):
+    events: list[dict[str, Any]] = field(default_factory=list)
+
+    async def next_id(self, counter: Counter) -> int:
+        return await repository.next_id(self.db, self.workspace_id, counter)
+
+    def record(
+        self,
+        event_type: str,
+        resource_id: int | str,
+        resource: BaseModel | None = None,
+        *,
+        owner_id: int | None = None,
+        parent_owner_id: int | None = None,
+        reader_ids: list[int] | None = None,
+    ) -> None:
+        """Note a change. One with an `owner_id` is about content, and so reaches mirrors too."""
+        self.events.append(
+            {
+                "type": event_type,
+                "resource_id": str(resource_id),
+                "resource": resource.model_dump(mode="json") if resource else None,
+                "source_id": None if owner_id is None else self.workspace_id,
+                "owner_id": owner_id,
+                "parent_owner_id": parent_owner_id,
+                "reader_ids": reader_ids,
+            }
+        )
+
+
+@asynccontextmanager
+async def reading(
+    ctx: Context, workspace_id: int, action: Action = Action.VIEW_WORKSPACE
+) -> AsyncIterator[Read]:
+    """One snapshot, in which the caller's rights and all that they read agree."""
+    async with ctx.transaction(snapshot=True) as db:
+        standing = await repository.standing(db, ctx.caller.actor.id, workspace_id)
+        yield Read(db, _admit(ctx, standing, action))
+
+
+@asynccontextmanager
+async def writing(
+    ctx: Context, workspace_id: int, action: Action = Action.VIEW_WORKSPACE
+) -> AsyncIterator[Write]:
+    async with ctx.transaction() as db:
+        await repository.lock(db, workspace_id)
+        # A statement of its own: joined to the lock, it would see the roles from before the wait.
+        standing = await repository.standing(db, ctx.caller.actor.id, workspace_id)
+        write = Write(db, _admit(ctx, standing, action))
+        yield write
+        await publish(ctx, write)
+
+
+async def publish(ctx: Context, write: Write) -> None:
+    """Append a write's events. Its workspace must be locked."""
+    caller = ctx.caller
+    author = {"actor": caller.actor.email, "signer": caller.signer.email, "api": ctx.api}
+    if write.events:
+        await repository.append_events(write.db, write.workspace_id, write.events, **author)
+    # With its own copy a mirror has one ordered feed, and one revision that covers all it shows.
+    if about_content := [event for event in write.events if event["source_id"]]:
+        for mirror_id in await repository.lock_mirrors(write.db, write.workspace_id):
+            await repository.append_events(write.db, mirror_id, about_content, **author)
+
+
+async def wherever_shown(
+    ctx: Context,
+    kind: ContentKind,
+    content_id: str,
+    operation: Callable[[Context, int, str, *Arguments], Awaitable[Result]],
+    *arguments: *Arguments,
+) -> Result:
+    """Run an operation on a folder or document that is named without its workspace.
+
+    It goes through the workspace that holds the thing or, failing that, through a mirror.
+    """
+    async with ctx.runtime.database.connection() as db:
+        workspace_ids = await repository.workspaces_showing(db, kind, content_id)
+    refusals: list[Refusal] = []
+    for workspace_id in workspace_ids:
+        try:
+            return await operation(ctx, workspace_id, content_id, *arguments)
+        except (NotFound, Forbidden) as refusal:
+            if refusal.code not in ("workspace_not_found", f"{kind}_not_found"):
+                refusals.append(refusal)
+    raise refusals[0] if refusals else NotFound(kind)
+
+
+def _admit(ctx: Context, standing: Standing | None, action: Action) -> Access:
+    if standing is None or (access := Access(ctx.caller, standing)).is_outsider:
+        raise NotFound("workspace")
+    access.require(action)
+    return access

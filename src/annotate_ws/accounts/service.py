@@ -1,0 +1,67 @@
+from annotate_ws.accounts import repository
+from annotate_ws.accounts.schemas import (
+    Account,
+    AccountCreate,
+    AccountPage,
+    AccountQuery,
+    AccountUpdate,
+    Me,
+)
+from annotate_ws.context import Context
+from annotate_ws.db.connection import Row, parse
+from annotate_ws.errors import Conflict, Forbidden, NotFound
+from annotate_ws.schemas import differences
+from annotate_ws.workspaces import repository as workspaces
+
+
+async def me(ctx: Context) -> Me:
+    actor_id = ctx.caller.actor.id
+    async with ctx.transaction(snapshot=True) as db:
+        return Me(
+            account=administered(ctx, await repository.find(db, actor_id)),
+            signer=ctx.caller.signer.email,
+            private_workspace_id=await workspaces.private_id(db, actor_id),
+        )
+
+
+async def page(ctx: Context, query: AccountQuery) -> AccountPage:
+    actor = ctx.caller.actor
+    tenant_id = None if actor.is_server_admin else actor.id
+    async with ctx.transaction(snapshot=True) as db:
+        accounts = await repository.page(db, query, tenant_id, created=actor.has_key)
+    return AccountPage.of(accounts, query)
+
+
+async def get(ctx: Context, account_id: int) -> Account:
+    async with ctx.transaction(snapshot=True) as db:
+        return administered(ctx, await repository.find(db, account_id))
+
+
+async def create(ctx: Context, new: AccountCreate) -> Account:
+    if (account := await create_unless_taken(ctx, new)) is None:
+        raise Conflict("an account with this address exists", "account_exists")
+    return account
+
+
+async def create_unless_taken(ctx: Context, new: AccountCreate) -> Account | None:
+    actor = ctx.caller.actor
+    if not (actor.is_server_admin or actor.has_key):
+        raise Forbidden("only a server admin or a key holder may create accounts", "admin_only")
+    async with ctx.transaction() as db:
+        row = await repository.insert_unless_taken(db, new, ctx.caller.tenant_id)
+    return parse(Account, row) if row else None
+
+
+async def update(ctx: Context, account_id: int, wanted: AccountUpdate) -> Account:
+    async with ctx.transaction() as db:
+        account = administered(ctx, await repository.lock(db, account_id))
+        ctx.check_version(account.version)
+        changes = differences(account, wanted.given())
+        return await repository.update(db, account_id, changes) if changes else account
+
+
+def administered(ctx: Context, row: Row | None) -> Account:
+    """An account that the caller is, or is admin over. Any other looks like none."""
+    if row is None or not ctx.caller.administers(row["id"], row["created_by_id"]):
+        raise NotFound("account")
+    return parse(Account, row)

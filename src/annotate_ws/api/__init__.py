@@ -1,0 +1,1 @@
+"""The conventions of the typed API, applied to every route in one place."""

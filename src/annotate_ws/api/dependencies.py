@@ -1,0 +1,58 @@
+"""The one way in which a typed route learns who is calling, and the ids in its path."""
+
+from functools import partial
+from typing import Annotated
+from urllib.parse import unquote
+
+from fastapi import Depends, Path
+from starlette.requests import Request
+
+from annotate_ws.api.signatures import ACTING_HEADER, SignedBody, read_signature
+from annotate_ws.auth import service as auth
+from annotate_ws.auth.caller import Caller
+from annotate_ws.context import Context, Runtime
+from annotate_ws.errors import Unauthenticated
+from annotate_ws.ids import CONTENT_ID_PATTERN, MAX_ID
+from annotate_ws.transport.body import BODY_CHECK
+
+_CONTEXT = "annotate.context"
+
+
+async def authenticate(request: Request) -> Context:
+    """Take a bearer token or a signature. Asked twice in one request, it does the work once."""
+    ctx: Context | None = request.scope.get(_CONTEXT)
+    if ctx is None:
+        runtime: Runtime = request.app.state.runtime
+        ctx = request.scope[_CONTEXT] = Context(runtime, await _caller(runtime, request), "typed")
+    return ctx
+
+
+async def _caller(runtime: Runtime, request: Request) -> Caller:
+    acting = unquote(request.headers.get(ACTING_HEADER, "")) or None
+    if "signature-input" in request.headers:
+        return await _signer(runtime, request, acting)
+    scheme, _, token = request.headers.get("authorization", "").partition(" ")
+    if scheme.lower() != "bearer":
+        raise Unauthenticated("send a bearer token or an RFC 9421 signature")
+    return await auth.by_token(runtime, token.strip(), acting)
+
+
+async def _signer(runtime: Runtime, request: Request, acting: str | None) -> Caller:
+    signature = read_signature(request)
+    caller = await auth.by_signature(
+        runtime,
+        signer=signature.signer,
+        acting=acting,
+        signed_at=signature.created,
+        signed_with=signature.made_with,
+    )
+    if signature.nonce:
+        # Spent only once the body has proved intact, so that a forgery cannot use it up.
+        spend = partial(auth.spend_nonce, runtime, caller, signature.nonce, signature.created)
+        request.scope[BODY_CHECK] = SignedBody(request, spend)
+    return caller
+
+
+Ctx = Annotated[Context, Depends(authenticate)]
+PathId = Annotated[int, Path(ge=0, le=MAX_ID)]
+PathContentId = Annotated[str, Path(pattern=CONTENT_ID_PATTERN, examples=["2026-01-31_abc234"])]

@@ -1,0 +1,83 @@
+"""The route class of the typed API: authenticate, then read the body, then run the endpoint."""
+
+from collections.abc import Awaitable, Callable, Coroutine
+from functools import wraps
+from typing import Any
+
+from fastapi import APIRouter
+from fastapi.routing import APIRoute
+from pydantic import BaseModel
+from starlette.requests import Request
+from starlette.responses import Response
+
+from annotate_ws.api.dependencies import authenticate
+from annotate_ws.api.signatures import SAFE_METHODS
+from annotate_ws.errors import UnsupportedMedia
+from annotate_ws.schemas import Versioned
+from annotate_ws.transport.body import read_body
+from annotate_ws.transport.json import JSON, parse_json
+
+PREFIX = "/api/v1"
+IN_WORKSPACE = "/workspaces/{workspace_id}"
+
+Endpoint = Callable[..., Awaitable[Any]]
+
+
+def resource_router(tag: str, prefix: str = "") -> APIRouter:
+    """A router whose operation ids are the names of its endpoints."""
+    return APIRouter(
+        prefix=PREFIX + prefix,
+        tags=[tag],
+        route_class=TypedRoute,
+        generate_unique_id_function=lambda route: route.name,
+    )
+
+
+def reply(result: BaseModel | Response | None, status: int = 200) -> Response:
+    if isinstance(result, Response):
+        return result
+    if result is None:
+        return Response(status_code=status)
+    headers = {"ETag": result.etag()} if isinstance(result, Versioned) else None
+    return Response(result.model_dump_json(), status, headers, JSON)
+
+
+class TypedRoute(APIRoute):
+    def __init__(self, path: str, endpoint: Endpoint, **options: Any) -> None:
+        # A result is already a valid model, so it skips the framework's second validation.
+        @wraps(endpoint)
+        async def replying(**arguments: Any) -> Response:
+            return reply(await endpoint(**arguments), options["status_code"] or 200)
+
+        super().__init__(path, replying, **options)
+
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        run_endpoint = super().get_route_handler()
+        streams_its_body = "requestBody" in (self.openapi_extra or {})
+
+        async def handle(request: Request) -> Response:
+            # First, or the framework would parse a stranger's body before turning them away.
+            await authenticate(request)
+            if request.method in SAFE_METHODS or streams_its_body:
+                return await run_endpoint(request)
+            return await run_endpoint(_JsonRequest(request, await read_body(request)))
+
+        return handle
+
+
+class _JsonRequest(Request):
+    """A request whose body has been read within its limit, and parsed by our stricter rules."""
+
+    def __init__(self, request: Request, body: bytes) -> None:
+        super().__init__(request.scope, request.receive)
+        media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
+        if body and media_type not in (JSON, "application/merge-patch+json"):
+            raise UnsupportedMedia(f"send the body as {JSON}")
+        self._content = body
+        self._parsed = parse_json(body, "body") if body else None
+
+    async def body(self) -> bytes:
+        return self._content
+
+    async def json(self) -> Any:
+        return self._parsed

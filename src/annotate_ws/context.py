@@ -1,0 +1,55 @@
+"""What services work with: the process's resources, and one request's caller."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from dataclasses import dataclass
+from typing import Literal, Self
+
+from annotate_ws.auth.caller import Caller
+from annotate_ws.config import Settings
+from annotate_ws.db.connection import Connection
+from annotate_ws.db.engine import SNAPSHOT, WRITE, Database
+from annotate_ws.errors import VersionMismatch
+from annotate_ws.files.store import FileStore
+
+Api = Literal["typed", "legacy", "web", "cli"]
+
+
+@dataclass(slots=True)
+class Runtime:
+    settings: Settings
+    database: Database
+    files: FileStore
+
+    @classmethod
+    @asynccontextmanager
+    async def open(cls, settings: Settings) -> AsyncIterator[Self]:
+        async with Database.open(settings) as database:
+            yield cls(settings, database, FileStore(settings))
+
+
+@dataclass(slots=True)
+class Context:
+    runtime: Runtime
+    caller: Caller
+    api: Api
+    # The versions that the caller allows the thing it changes to be at. None allows any.
+    expected_versions: frozenset[int] | None = None
+    _db: Connection | None = None
+
+    def check_version(self, version: int) -> None:
+        if self.expected_versions is not None and version not in self.expected_versions:
+            raise VersionMismatch(f"it has changed since you read it, and is at version {version}")
+
+    @asynccontextmanager
+    async def transaction(self, *, snapshot: bool = False) -> AsyncIterator[Connection]:
+        """Begin a transaction, or join the one that is open, so that operations compose."""
+        if self._db is not None:
+            yield self._db
+            return
+        async with self.runtime.database.transaction(SNAPSHOT if snapshot else WRITE) as db:
+            self._db = db
+            try:
+                yield db
+            finally:
+                self._db = None

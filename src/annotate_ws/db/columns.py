@@ -1,0 +1,68 @@
+"""Shorthand for the kinds of column that the tables repeat."""
+
+from typing import Any
+
+from sqlalchemy import (
+    Boolean,
+    Column,
+    DateTime,
+    ForeignKey,
+    ForeignKeyConstraint,
+    Identity,
+    Integer,
+    Text,
+    func,
+)
+from sqlalchemy.dialects.postgresql import ARRAY, JSONB
+from sqlmodel import Field
+
+# Compared by code point, so that every database locale gives the same order.
+SORTED_TEXT = Text(collation="C")
+TIME = DateTime(timezone=True)
+
+
+def column(*definition: Any, nullable: bool = False, **options: Any) -> Any:
+    return Field(default=None, sa_column=Column(*definition, nullable=nullable, **options))
+
+
+def serial_key(start: int = 1) -> Any:
+    return column(Integer, Identity(start=start), primary_key=True)
+
+
+def workspace_key() -> Any:
+    return column(ForeignKey("workspaces.id", ondelete="CASCADE"), primary_key=True)
+
+
+def local_key() -> Any:
+    return column(Integer, primary_key=True, autoincrement=False)
+
+
+def counter(start: int) -> Any:
+    return column(Integer, server_default=str(start))
+
+
+def switch() -> Any:
+    return column(Boolean, server_default="false")
+
+
+def optional_text() -> Any:
+    return column(Text, server_default="")
+
+
+def text_list() -> Any:
+    return column(ARRAY(Text), server_default="{}")
+
+
+def json_object() -> Any:
+    return column(JSONB, server_default="{}")
+
+
+def timestamp(**options: Any) -> Any:
+    return column(TIME, server_default=func.now(), **options)
+
+
+def refers(column_name: str, table: str, **options: Any) -> ForeignKeyConstraint:
+    """A foreign key that cannot cross workspaces."""
+    return ForeignKeyConstraint(
+        ["workspace_id", column_name], [f"{table}.workspace_id", f"{table}.id"], **options
+    )

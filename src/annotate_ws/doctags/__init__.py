@@ -1,0 +1,1 @@
+"""Coloured labels for documents."""

@@ -1,0 +1,43 @@
+from annotate_ws.access.permissions import Action
+from annotate_ws.access.scope import reading, writing
+from annotate_ws.context import Context
+from annotate_ws.doctags import repository
+from annotate_ws.doctags.schemas import Doctag, DoctagCreate, DoctagPage, DoctagUpdate
+from annotate_ws.paging import PageQuery
+from annotate_ws.schemas import differences
+
+
+async def page(ctx: Context, workspace_id: int, query: PageQuery) -> DoctagPage:
+    async with reading(ctx, workspace_id) as read:
+        doctags = await repository.page(read.db, workspace_id, query.after_id(), query.rows)
+    return DoctagPage.of(doctags, query)
+
+
+async def get(ctx: Context, workspace_id: int, doctag_id: int) -> Doctag:
+    async with reading(ctx, workspace_id) as read:
+        return await repository.get(read.db, workspace_id, doctag_id)
+
+
+async def create(ctx: Context, workspace_id: int, new: DoctagCreate) -> Doctag:
+    async with writing(ctx, workspace_id, Action.MANAGE_DOCTAGS) as write:
+        doctag_id = await write.next_id("doctag")
+        doctag = await repository.insert(write.db, workspace_id, doctag_id, new.model_dump())
+        write.record("doctag.created", doctag_id, doctag)
+    return doctag
+
+
+async def update(ctx: Context, workspace_id: int, doctag_id: int, wanted: DoctagUpdate) -> Doctag:
+    async with writing(ctx, workspace_id, Action.MANAGE_DOCTAGS) as write:
+        doctag = await repository.get(write.db, workspace_id, doctag_id)
+        ctx.check_version(doctag.version)
+        if changes := differences(doctag, wanted.given()):
+            doctag = await repository.update(write.db, workspace_id, doctag_id, changes)
+            write.record("doctag.updated", doctag_id, doctag)
+    return doctag
+
+
+async def delete(ctx: Context, workspace_id: int, doctag_id: int) -> None:
+    async with writing(ctx, workspace_id, Action.MANAGE_DOCTAGS) as write:
+        ctx.check_version((await repository.get(write.db, workspace_id, doctag_id)).version)
+        await repository.delete(write.db, workspace_id, doctag_id)
+        write.record("doctag.deleted", doctag_id)

@@ -1,0 +1,1 @@
+"""Document types and their custom fields."""

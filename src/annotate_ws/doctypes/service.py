@@ -1,0 +1,45 @@
+from annotate_ws.access.permissions import Action
+from annotate_ws.access.scope import reading, writing
+from annotate_ws.context import Context
+from annotate_ws.doctypes import repository
+from annotate_ws.doctypes.schemas import Doctype, DoctypeCreate, DoctypePage, DoctypeUpdate
+from annotate_ws.paging import PageQuery
+from annotate_ws.schemas import differences
+
+
+async def page(ctx: Context, workspace_id: int, query: PageQuery) -> DoctypePage:
+    async with reading(ctx, workspace_id) as read:
+        doctypes = await repository.page(read.db, workspace_id, query.after_id(), query.rows)
+    return DoctypePage.of(doctypes, query)
+
+
+async def get(ctx: Context, workspace_id: int, doctype_id: int) -> Doctype:
+    async with reading(ctx, workspace_id) as read:
+        return await repository.get(read.db, workspace_id, doctype_id)
+
+
+async def create(ctx: Context, workspace_id: int, new: DoctypeCreate) -> Doctype:
+    async with writing(ctx, workspace_id, Action.MANAGE_DOCTYPES) as write:
+        doctype_id = await write.next_id("doctype")
+        doctype = await repository.insert(write.db, workspace_id, doctype_id, new.model_dump())
+        write.record("doctype.created", doctype_id, doctype)
+    return doctype
+
+
+async def update(
+    ctx: Context, workspace_id: int, doctype_id: int, wanted: DoctypeUpdate
+) -> Doctype:
+    async with writing(ctx, workspace_id, Action.MANAGE_DOCTYPES) as write:
+        doctype = await repository.get(write.db, workspace_id, doctype_id)
+        ctx.check_version(doctype.version)
+        if changes := differences(doctype, wanted.given()):
+            doctype = await repository.update(write.db, workspace_id, doctype_id, changes)
+            write.record("doctype.updated", doctype_id, doctype)
+    return doctype
+
+
+async def delete(ctx: Context, workspace_id: int, doctype_id: int) -> None:
+    async with writing(ctx, workspace_id, Action.MANAGE_DOCTYPES) as write:
+        ctx.check_version((await repository.get(write.db, workspace_id, doctype_id)).version)
+        await repository.delete(write.db, workspace_id, doctype_id)
+        write.record("doctype.deleted", doctype_id)

@@ -1,0 +1,37 @@
+from typing import Any
+
+from annotate_ws.access.permissions import Access
+from annotate_ws.content.repository import listing
+from annotate_ws.db.connection import Connection, Row
+from annotate_ws.db.tables import DocumentRow
+from annotate_ws.documents.schemas import DocumentQuery
+
+_DAY_CREATED = "(created_at AT TIME ZONE 'UTC')::date"
+
+
+async def find(db: Connection, workspace_id: int, document_id: str) -> Row | None:
+    return await db.find(DocumentRow, workspace_id=workspace_id, id=document_id)
+
+
+async def page(db: Connection, access: Access, query: DocumentQuery) -> list[Row]:
+    where = listing(access, query, "folder_id", query.folder_id)
+    if query.created_from:
+        where.add(f"{_DAY_CREATED} >= {{}}", query.created_from)
+    if query.created_to:
+        where.add(f"{_DAY_CREATED} <= {{}}", query.created_to)
+    select = f"SELECT * FROM documents WHERE {where} ORDER BY name, id LIMIT $1"
+    return await db.rows(select, *where.arguments)
+
+
+async def insert(db: Connection, **values: Any) -> Row:
+    return await db.insert(DocumentRow, **values)
+
+
+async def update(
+    db: Connection, workspace_id: int, document_id: str, changes: dict[str, Any]
+) -> Row:
+    return await db.update(DocumentRow, changes, workspace_id=workspace_id, id=document_id)
+
+
+async def delete(db: Connection, workspace_id: int, document_id: str) -> None:
+    await db.delete(DocumentRow, workspace_id=workspace_id, id=document_id)

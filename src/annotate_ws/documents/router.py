@@ -1,0 +1,83 @@
+from typing import Annotated
+
+from fastapi import Query, Request, Response
+
+from annotate_ws.api.dependencies import Ctx, PathContentId, PathId
+from annotate_ws.api.route import IN_WORKSPACE, resource_router
+from annotate_ws.api.uploads import upload_body, uploaded
+from annotate_ws.documents import service
+from annotate_ws.documents.schemas import (
+    Document,
+    DocumentCreate,
+    DocumentMove,
+    DocumentPage,
+    DocumentQuery,
+    DocumentUpdate,
+)
+from annotate_ws.transport.download import attachment
+
+router = resource_router("documents", f"{IN_WORKSPACE}/documents")
+
+_BYTES = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
+
+
+@router.get("", summary="List and find documents")
+async def documents_list(
+    ctx: Ctx, workspace_id: PathId, query: Annotated[DocumentQuery, Query()]
+) -> DocumentPage:
+    """Returns the documents that you see, in any folder unless filtered, by name and then id."""
+    return await service.page(ctx, workspace_id, query)
+
+
+@router.post(
+    "",
+    summary="Upload a document",
+    status_code=201,
+    openapi_extra=upload_body("DocumentUpload", DocumentCreate),
+)
+async def documents_upload(ctx: Ctx, workspace_id: PathId, request: Request) -> Document:
+    """Stores the file as a new document, which takes on its folder's note tags. Needs `upload`."""
+    await service.check_may_upload(ctx, workspace_id)
+    async with uploaded(ctx, request, DocumentCreate) as (new, file):
+        return await service.create(ctx, workspace_id, new, file)
+
+
+@router.get("/{document_id}", summary="Get a document")
+async def documents_get(ctx: Ctx, workspace_id: PathId, document_id: PathContentId) -> Document:
+    """Returns what is known about it, without the file. Needs `viewall`, or `viewown`."""
+    return await service.get(ctx, workspace_id, document_id)
+
+
+@router.patch("/{document_id}", summary="Update a document")
+async def documents_update(
+    ctx: Ctx, workspace_id: PathId, document_id: PathContentId, body: DocumentUpdate
+) -> Document:
+    """Changes the fields that you send. Needs `editfiles`, or `upload` for your own."""
+    return await service.update(ctx, workspace_id, document_id, body)
+
+
+@router.delete("/{document_id}", summary="Delete a document", status_code=204)
+async def documents_delete(ctx: Ctx, workspace_id: PathId, document_id: PathContentId) -> None:
+    """Deletes its file and notes too. Needs `purge`, or `upload` for your own."""
+    await service.delete(ctx, workspace_id, document_id)
+
+
+@router.post("/{document_id}/move", summary="Move a document")
+async def documents_move(
+    ctx: Ctx, workspace_id: PathId, document_id: PathContentId, body: DocumentMove
+) -> Document:
+    """Puts it in another folder of the workspace, whose note tags it takes on."""
+    return await service.move(ctx, workspace_id, document_id, body)
+
+
+@router.get(
+    "/{document_id}/file",
+    summary="Download a document's file",
+    response_class=Response,
+    responses={200: {"description": "The file, as an attachment.", "content": _BYTES}},
+)
+async def documents_download(
+    ctx: Ctx, workspace_id: PathId, document_id: PathContentId
+) -> Response:
+    """Streams the bytes as they were uploaded. Needs `downloaddocs`."""
+    return attachment(*await service.download(ctx, workspace_id, document_id))

@@ -1,0 +1,1 @@
+"""The Annotate-compatible API: forms in, text out, and no rules of its own."""

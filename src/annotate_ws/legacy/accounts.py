@@ -1,0 +1,55 @@
+"""The calls about accounts and credentials."""
+
+from annotate_ws import __version__
+from annotate_ws.accounts import deletion, service
+from annotate_ws.accounts.schemas import AccountCreate, AccountQuery, AccountUpdate
+from annotate_ws.context import Context
+from annotate_ws.errors import Invalid
+from annotate_ws.legacy import values
+from annotate_ws.legacy.params import FieldMap, Params
+from annotate_ws.transport.json import dump
+
+PROFILE: FieldMap = {
+    "first_name": ("firstname", values.text),
+    "last_name": ("lastname", values.text),
+    "sig": ("sig", values.text),
+}
+_ACCOUNT: FieldMap = {**PROFILE, "licensed": ("licensed", values.switch)}
+_NEW_ACCOUNT: FieldMap = {**_ACCOUNT, "email": ("api-annotateuser", values.address)}
+
+
+async def create(ctx: Context, params: Params) -> str:
+    new = params.build(AccountCreate, _NEW_ACCOUNT, email=ctx.caller.signer.email)
+    await service.create_unless_taken(ctx, new)
+    return "OK"
+
+
+async def update(ctx: Context, params: Params) -> str:
+    await service.update(ctx, ctx.caller.actor.id, params.build(AccountUpdate, _ACCOUNT))
+    return "OK"
+
+
+async def delete(ctx: Context, params: Params) -> str:
+    if not params.is_on("delete"):
+        raise Invalid("delete: must be 1, to confirm")
+    await deletion.delete(ctx, ctx.caller.actor.id)
+    return "OK"
+
+
+async def list_all(ctx: Context, params: Params) -> bytes:
+    accounts = (await service.page(ctx, AccountQuery().unlimited())).items
+    return dump(
+        {
+            "members": [account.email for account in accounts if account.licensed],
+            "annotators": [account.email for account in accounts if not account.licensed],
+        }
+    )
+
+
+async def check(ctx: Context, params: Params) -> str:
+    """Only a request whose credentials hold gets this far."""
+    return "OK"
+
+
+async def version(ctx: Context, params: Params) -> str:
+    return f"OK {__version__}"

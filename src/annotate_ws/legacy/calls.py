@@ -1,0 +1,55 @@
+"""Every legacy call, by the name of its script."""
+
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from annotate_ws.context import Context
+from annotate_ws.legacy import accounts, documents, folders, members, settings, workspaces
+from annotate_ws.legacy.params import Params
+
+
+class Acting(Enum):
+    """What `api-annotateuser` names."""
+
+    ANYONE = auto()
+    SIGNER = auto()
+    # An account that may not exist yet, so the call runs as the signer.
+    NEW = auto()
+
+
+@dataclass(frozen=True, slots=True)
+class Call:
+    # Answers with text, or with the bytes of a JSON document.
+    handle: Callable[[Context, Params], Awaitable[str | bytes]]
+    post_only: bool = False
+    acting: Acting = Acting.ANYONE
+    file_field: str | None = None
+
+
+CALLS = {
+    "apiCreateWorkspace.php": Call(workspaces.create, post_only=True),
+    "apiGetWorkspaceDetails.php": Call(workspaces.details),
+    "apiListWorkspaces.php": Call(workspaces.list_joined),
+    "apiListAllWorkspaces.php": Call(workspaces.list_all),
+    "apiDeleteWorkspace.php": Call(workspaces.delete, post_only=True),
+    "apiUpdateWorkspaceUsers.php": Call(members.change, post_only=True, acting=Acting.SIGNER),
+    "apiUpdateWorkspaceSettings.php": Call(settings.change, post_only=True, acting=Acting.SIGNER),
+    "apiCreateFolder.php": Call(folders.create, post_only=True),
+    "apiRenameFolder.php": Call(folders.rename, post_only=True),
+    "apiDeleteFolder.php": Call(folders.delete, post_only=True),
+    "apiMoveFolder.php": Call(folders.move, post_only=True),
+    "listFolders.php": Call(folders.list_all),
+    "apiSetFolderTags.php": Call(folders.set_tags, post_only=True),
+    "apiGetFolderTags.php": Call(folders.get_tags),
+    "uploadDocument.php": Call(documents.upload, file_field="Filedata"),
+    "listDocuments.php": Call(documents.list_all),
+    "apiMoveDocument.php": Call(documents.move, post_only=True),
+    "deleteDocument.php": Call(documents.delete),
+    "createAccount.php": Call(accounts.create, acting=Acting.NEW),
+    "updateAccount.php": Call(accounts.update),
+    "apiDeleteAccount.php": Call(accounts.delete, post_only=True),
+    "listUsers.php": Call(accounts.list_all),
+    "checkAPIRequest.php": Call(accounts.check),
+    "apiGetVersion.php": Call(accounts.version),
+}

@@ -1,0 +1,43 @@
+"""The four `api-…` parameters."""
+
+import hmac
+import re
+
+from annotate_ws.auth import service as auth
+from annotate_ws.auth.caller import Caller
+from annotate_ws.auth.legacy_signature import sign_bytes
+from annotate_ws.context import Runtime
+from annotate_ws.errors import Unauthenticated
+from annotate_ws.legacy import values
+from annotate_ws.legacy.params import Params
+
+_SECONDS = re.compile(rb"\s*([0-9]{1,20})(\.[0-9]*)?\s*")
+
+
+async def authenticate(runtime: Runtime, script: str, params: Params, *, as_signer: bool) -> Caller:
+    for name in ("api-user", "api-requesttime", "api-auth"):
+        if not params.raw(name):
+            raise Unauthenticated(f"signature not valid: {name} is missing")
+    # One client does not URL-encode, so its `+` arrives as a space; base64 has no other.
+    sent = params.raw("api-auth").rstrip().replace(b" ", b"+")
+    user, time, acting = map(params.raw, ("api-user", "api-requesttime", "api-annotateuser"))
+    readings = {
+        (script.encode(), mend(user), each_time, mend(acting))
+        for mend in (bytes, _with_plus)
+        for each_time in (time, time.strip())
+    }
+    seconds = _SECONDS.fullmatch(time)
+    return await auth.by_signature(
+        runtime,
+        signer=params.required("api-user", values.address),
+        acting=None if as_signer else params.optional("api-annotateuser", values.address),
+        signed_at=int(seconds[1]) if seconds else None,
+        signed_with=lambda key: any(
+            hmac.compare_digest(sign_bytes(key, *reading), sent) for reading in readings
+        ),
+    )
+
+
+def _with_plus(address: bytes) -> bytes:
+    inside = address.strip()
+    return address.replace(inside, inside.replace(b" ", b"+"))

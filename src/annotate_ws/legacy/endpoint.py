@@ -1,0 +1,74 @@
+"""The one HTTP endpoint behind every `….php` name."""
+
+from functools import partial
+
+from starlette.requests import Request
+from starlette.responses import PlainTextResponse, Response
+from starlette.routing import Route
+
+from annotate_ws.context import Context, Runtime
+from annotate_ws.errors import Forbidden, Malformed, Refusal, RetryLater, Unauthenticated
+from annotate_ws.legacy.calls import CALLS, Acting
+from annotate_ws.legacy.credentials import authenticate
+from annotate_ws.legacy.params import Params
+from annotate_ws.transport.forms import receiving
+from annotate_ws.transport.json import JSON
+
+PREFIXES = ("/annotate/php/", "/php/")
+
+_METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"]
+# A reply is for one user, and its address alone may not say which.
+_HEADERS = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
+
+
+def routes(*, enabled: bool) -> list[Route]:
+    endpoint = _answer if enabled else _turned_off
+    return [Route(prefix + "{script}", endpoint, methods=_METHODS) for prefix in PREFIXES]
+
+
+def error(cause: str, status: int = 200) -> Response:
+    """Real clients drop the body of any reply but a 200, so that is what a refusal has."""
+    return PlainTextResponse(f"ERR {cause}", status, _HEADERS)
+
+
+async def _turned_off(request: Request) -> Response:
+    return error("the legacy API is turned off on this server")
+
+
+async def _answer(request: Request) -> Response:
+    try:
+        reply = await _dispatch(request)
+    except RetryLater as refusal:
+        response = error(refusal.message, refusal.status)
+        response.headers["Retry-After"] = str(refusal.retry_after)
+        return response
+    except Unauthenticated as refusal:
+        return error(f"- {refusal.message}")
+    except Refusal as refusal:
+        return error(refusal.message)
+    return Response(reply, 200, _HEADERS, "text/plain" if isinstance(reply, str) else JSON)
+
+
+async def _dispatch(request: Request) -> str | bytes:
+    script = request.path_params["script"]
+    if (call := CALLS.get(script)) is None:
+        raise Malformed("this call is not supported")
+    if request.method not in ("GET", "POST"):
+        raise Malformed("use GET or POST")
+    runtime: Runtime = request.app.state.runtime
+    params = Params()
+    params.add_urlencoded(request.scope["query_string"])
+    identify = partial(authenticate, runtime, script, params, as_signer=call.acting is Acting.NEW)
+
+    async def admit_large_file() -> None:
+        if not params.raw("api-auth"):
+            raise Unauthenticated("send the api- parameters before a large file, or in the URL")
+        await identify()
+
+    async with receiving(request, params, call.file_field, admit_large_file):
+        caller = await identify()
+        if call.post_only and request.method != "POST":
+            raise Malformed("this call needs POST")
+        if call.acting is Acting.SIGNER and caller.actor.id != caller.signer.id:
+            raise Forbidden("api-annotateuser must be the api-user for this call")
+        return await call.handle(Context(runtime, caller, "legacy"), params)

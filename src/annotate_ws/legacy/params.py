@@ -1,0 +1,101 @@
+"""From a call's parameters to the typed request that they stand for."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from annotate_ws.errors import Invalid
+from annotate_ws.legacy import values
+from annotate_ws.schemas import invalid_input
+from annotate_ws.transport.fields import Form
+from annotate_ws.transport.json import parse_json
+
+Value = TypeVar("Value")
+Request = TypeVar("Request", bound=BaseModel)
+
+# For each field of a typed request: its legacy name, and how a value of it is read.
+FieldMap = Mapping[str, tuple[str, Callable[[Any], Any]]]
+
+
+def read(name: str, reader: Callable[[Any], Value], value: Any) -> Value:
+    try:
+        return reader(value)
+    except ValueError as error:
+        raise Invalid(f"{name}: {error}") from None
+
+
+def translate(fields: FieldMap, source: Mapping[str, Any]) -> dict[str, Any]:
+    """The typed value of each field that `source` names."""
+    return {
+        field: read(name, reader, source[name])
+        for field, (name, reader) in fields.items()
+        if name in source
+    }
+
+
+def build(
+    schema: type[Request], fields: FieldMap, source: Mapping[str, Any], **more: Any
+) -> Request:
+    """Validate as the typed route would, but name any fault by its legacy parameter."""
+    try:
+        return schema.model_validate(more | translate(fields, source))
+    except ValidationError as error:
+        names = {field: name for field, (name, _) in fields.items()}
+        raise invalid_input(error.errors(), names) from None
+
+
+def unknown_keys(fields: FieldMap, source: Mapping[str, Any], *ignored: str) -> dict[str, Any]:
+    known = {name for name, _ in fields.values()}.union(ignored)
+    return {key: value for key, value in source.items() if key not in known}
+
+
+class Params(Form):
+    def required(self, name: str, reader: Callable[[Any], Value]) -> Value:
+        if (value := self.text(name)) is None:
+            raise Invalid(f"{name}: is required")
+        return read(name, reader, value)
+
+    def optional(self, name: str, reader: Callable[[Any], Value]) -> Value | None:
+        """None for a parameter that is absent or blank."""
+        value = self.text(name)
+        return read(name, reader, value) if value and value.strip() else None
+
+    def is_on(self, name: str) -> bool:
+        return bool(self.optional(name, values.switch))
+
+    def choice(self, name: str, options: Mapping[str, Value]) -> Value:
+        if (chosen := self.required(name, values.word).lower()) not in options:
+            raise Invalid(f"{name}: must be one of {', '.join(options)}")
+        return options[chosen]
+
+    def build(self, schema: type[Request], fields: FieldMap, **more: Any) -> Request:
+        """A blank parameter empties a text, but for anything else it counts as absent."""
+        source = {
+            name: value
+            for name, reader in fields.values()
+            if (value := self.text(name)) is not None
+            and (value.strip() or reader in (values.text, values.tags))
+        }
+        return build(schema, fields, source, **more)
+
+    def json(self) -> dict[str, Any]:
+        return read("json", values.mapping, parse_json(self.required("json", values.text), "json"))
+
+    @property
+    def workspace_id(self) -> int | None:
+        """None stands for the acting user's private workspace."""
+        return self.optional("ws", values.number)
+
+    @property
+    def folder_id(self) -> str:
+        return self.required("f", values.content_id)
+
+    @property
+    def parent_id(self) -> str | None:
+        return self.optional("p", values.parent_id)
+
+    @property
+    def document_id(self) -> str:
+        date, code = self.required("d", values.word), self.required("c", values.word)
+        return read("d and c", values.content_id, f"{date}/{code}")

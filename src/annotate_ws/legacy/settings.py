@@ -1,0 +1,84 @@
+"""apiUpdateWorkspaceSettings.php."""
+
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import BaseModel
+
+from annotate_ws.context import Context
+from annotate_ws.doctags import service as doctags
+from annotate_ws.doctags.schemas import DoctagCreate, DoctagUpdate
+from annotate_ws.doctypes import service as doctypes
+from annotate_ws.doctypes.schemas import DoctypeCreate, DoctypeUpdate
+from annotate_ws.errors import Invalid
+from annotate_ws.groups import service as groups
+from annotate_ws.groups.schemas import GroupCreate, GroupUpdate
+from annotate_ws.legacy import shapes, values
+from annotate_ws.legacy.params import Params, read
+from annotate_ws.legacy.shapes import Json
+from annotate_ws.roles import service as roles
+from annotate_ws.roles.schemas import RoleCreate, RoleUpdate
+from annotate_ws.settings import service as settings
+from annotate_ws.workspaces import service as workspaces
+from annotate_ws.workspaces.creation import given_or_private
+
+Action = Callable[[Context, int, Json], Awaitable[str]]
+
+
+@dataclass(frozen=True, slots=True)
+class _List:
+    """One of the lists in a workspace's details. Its service has create, update and delete."""
+
+    service: Any
+    read: Callable[[Any, Json], BaseModel]
+    new: type[BaseModel]
+    changes: type[BaseModel]
+
+    def actions(self) -> dict[str, Action]:
+        return {"add": self._add, "update": self._update, "delete": self._delete}
+
+    async def _add(self, ctx: Context, workspace_id: int, source: Json) -> str:
+        created = await self.service.create(ctx, workspace_id, self.read(self.new, source))
+        return f"OK {created.id}"
+
+    async def _update(self, ctx: Context, workspace_id: int, source: Json) -> str:
+        await self.service.update(ctx, workspace_id, _id(source), self.read(self.changes, source))
+        return "OK"
+
+    async def _delete(self, ctx: Context, workspace_id: int, source: Json) -> str:
+        await self.service.delete(ctx, workspace_id, _id(source))
+        return "OK"
+
+
+async def change(ctx: Context, params: Params) -> str:
+    action = params.choice("action", params.choice("setting", _SETTINGS))
+    source = params.json()
+    async with given_or_private(ctx, params.workspace_id) as workspace_id:
+        return await action(ctx, workspace_id, source)
+
+
+async def _update_info(ctx: Context, workspace_id: int, source: Json) -> str:
+    await workspaces.update(ctx, workspace_id, shapes.read_info(source))
+    return "OK"
+
+
+async def _update_settings(ctx: Context, workspace_id: int, source: Json) -> str:
+    await settings.update(ctx, workspace_id, shapes.read_settings(source))
+    return "OK"
+
+
+def _id(source: Json) -> int:
+    if "id" not in source:
+        raise Invalid("id: is required in json")
+    return read("id", values.number, source["id"])
+
+
+_SETTINGS: dict[str, dict[str, Action]] = {
+    "groups": _List(groups, shapes.read_group, GroupCreate, GroupUpdate).actions(),
+    "roles": _List(roles, shapes.read_role, RoleCreate, RoleUpdate).actions(),
+    "doctypes": _List(doctypes, shapes.read_doctype, DoctypeCreate, DoctypeUpdate).actions(),
+    "doctags": _List(doctags, shapes.read_doctag, DoctagCreate, DoctagUpdate).actions(),
+    "info": {"update": _update_info},
+    "settings": {"update": _update_settings},
+}

@@ -1,0 +1,147 @@
+"""The JSON objects of a workspace's details, in both directions.
+
+What one function here writes, its partner reads, so details can be sent back unchanged.
+"""
+
+from typing import Any
+
+from pydantic import BaseModel
+
+from annotate_ws.access.flags import ALL_FLAGS
+from annotate_ws.doctags.schemas import Doctag
+from annotate_ws.doctypes.schemas import Doctype
+from annotate_ws.legacy import values
+from annotate_ws.legacy.params import FieldMap, Request, build, translate, unknown_keys
+from annotate_ws.members.schemas import Member
+from annotate_ws.roles.schemas import Role
+from annotate_ws.settings.schemas import WorkspaceSettings, WorkspaceSettingsUpdate
+from annotate_ws.workspaces.schemas import Workspace, WorkspaceDetails, WorkspaceUpdate
+
+Json = dict[str, Any]
+
+_NAME: FieldMap = {"name": ("name", values.text)}
+_INFO: FieldMap = {
+    "name": ("title", values.text),
+    "about": ("about", values.text),
+    "owner": ("owner", values.address),
+    "archived": ("archived", values.switch),
+}
+_SETTINGS: FieldMap = {
+    "note_style": ("noteStyle", values.text),
+    "thumb_size": ("thumbSize", values.text),
+    "to_options": ("toOptions", values.text),
+}
+_GROUP: FieldMap = {**_NAME, "member_ids": ("members", values.numbers)}
+_FLAGS: FieldMap = {flag: (flag, values.switch) for flag in ALL_FLAGS}
+_DOCTAG: FieldMap = {**_NAME, "color": ("color", values.word)}
+_CUSTOM_FIELD: FieldMap = {**_NAME, "type": ("type", lambda value: values.word(value).lower())}
+
+
+def _read_custom_fields(value: Any) -> list[Json]:
+    return [
+        translate(_CUSTOM_FIELD, field) | {"extra": unknown_keys(_CUSTOM_FIELD, field)}
+        for field in map(values.mapping, values.array(value))
+    ]
+
+
+_DOCTYPE: FieldMap = {
+    **_NAME,
+    "about": ("about", values.text),
+    "add_notes": ("addNotes", values.switch),
+    "to_choice": ("toChoice", values.text),
+    "default_to": ("defaultTo", values.text),
+    "new_tags": ("newTags", values.switch),
+    "download": ("download", values.switch),
+    "custom_fields": ("customFields", _read_custom_fields),
+}
+
+
+def read_info(source: Json) -> WorkspaceUpdate:
+    return build(WorkspaceUpdate, _INFO, source)
+
+
+def read_settings(source: Json) -> WorkspaceSettingsUpdate:
+    return build(WorkspaceSettingsUpdate, _SETTINGS, source, extra=unknown_keys(_SETTINGS, source))
+
+
+def read_group(schema: type[Request], source: Json) -> Request:
+    return build(schema, _GROUP, source)
+
+
+def read_role(schema: type[Request], source: Json) -> Request:
+    return build(schema, _NAME, source, flags=translate(_FLAGS, source))
+
+
+def read_doctype(schema: type[Request], source: Json) -> Request:
+    return build(schema, _DOCTYPE, source, extra=unknown_keys(_DOCTYPE, source, "id"))
+
+
+def read_doctag(schema: type[Request], source: Json) -> Request:
+    # It is returned as `tag`. Beside that, a `name` is the client's own edit, and wins.
+    return build(schema, _DOCTAG, {"name": source["tag"]} | source if "tag" in source else source)
+
+
+def write_summary(workspace: Workspace) -> Json:
+    return {
+        "id": str(workspace.id),
+        "title": workspace.name,
+        "about": workspace.about,
+        "created": workspace.created_at.date(),
+        "owner": workspace.owner,
+    }
+
+
+def write_info(workspace: Workspace) -> Json:
+    return write_summary(workspace) | {"archived": int(workspace.archived)}
+
+
+def write_details(details: WorkspaceDetails) -> Json:
+    return {
+        "info": write_info(details.workspace),
+        "users": [_write_member(member) for member in details.members],
+        "usercount": details.member_count,
+        "groups": [{"id": group.id} | _renamed(_GROUP, group) for group in details.groups],
+        "roles": [_write_role(role) for role in details.roles],
+        "doctypes": [_write_doctype(doctype) for doctype in details.doctypes],
+        "doctags": [_write_doctag(doctag) for doctag in details.doctags],
+        "settings": _write_settings(details.settings),
+    }
+
+
+def _write_member(member: Member) -> Json:
+    return {
+        "id": member.id,
+        "email": member.email,
+        "firstname": member.first_name,
+        "lastname": member.last_name,
+        "roleid": member.role_id,
+        "sig": member.sig,
+    }
+
+
+def _write_role(role: Role) -> Json:
+    return {"id": role.id, "name": role.name} | {flag: int(held) for flag, held in role.flags}
+
+
+def _write_doctype(doctype: Doctype) -> Json:
+    fields = [
+        _with_extra(_renamed(_CUSTOM_FIELD, each), each.extra) for each in doctype.custom_fields
+    ]
+    known = {"id": doctype.id} | _renamed(_DOCTYPE, doctype) | {"customFields": fields}
+    return _with_extra(known, doctype.extra)
+
+
+def _write_doctag(doctag: Doctag) -> Json:
+    return {"id": doctag.id, "tag": doctag.name, "color": doctag.color}
+
+
+def _write_settings(settings: WorkspaceSettings) -> Json:
+    return _with_extra(_renamed(_SETTINGS, settings), settings.extra)
+
+
+def _renamed(fields: FieldMap, model: BaseModel) -> Json:
+    return {name: getattr(model, field) for field, (name, _) in fields.items()}
+
+
+def _with_extra(known: Json, extra: Json) -> Json:
+    return known | {key: value for key, value in extra.items() if key not in known}

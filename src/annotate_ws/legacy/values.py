@@ -1,0 +1,87 @@
+"""Legacy values, read as leniently as PHP writes them. Each reader raises ValueError."""
+
+import re
+from typing import Any
+
+from annotate_ws.ids import CONTENT_ID_PATTERN, MAX_ID
+
+_SWITCHES = {
+    **dict.fromkeys(("1", "true", "on", "yes"), True),
+    **dict.fromkeys(("0", "false", "off", "no", ""), False),
+}
+_DIGITS = re.compile(r"0*([0-9]{1,10})")
+_CONTENT_ID = re.compile(CONTENT_ID_PATTERN)
+
+
+def number(value: Any) -> int:
+    digits = _DIGITS.fullmatch(str(value).strip()) if type(value) in (int, str) else None
+    if digits is None or int(digits[1]) > MAX_ID:
+        raise ValueError(f"must be a whole number from 0 to {MAX_ID}")
+    return int(digits[1])
+
+
+def numbers(value: Any) -> list[int]:
+    if isinstance(value, str):
+        return [number(part) for part in value.split(",") if part.strip()]
+    return [number(item) for item in array(value)]
+
+
+def switch(value: Any) -> bool:
+    word = "" if value is None else str(value).strip().lower()
+    if word not in _SWITCHES:
+        raise ValueError("must be 0 or 1")
+    return _SWITCHES[word]
+
+
+def text(value: Any) -> str:
+    if value is None:
+        return ""
+    if type(value) not in (str, int, float):
+        raise ValueError("must be text")
+    return str(value)
+
+
+def word(value: Any) -> str:
+    return text(value).strip()
+
+
+def address(value: Any) -> str:
+    """An address has no spaces, so one inside it was a `+` that nobody URL-encoded."""
+    return word(value).replace(" ", "+")
+
+
+def tags(value: Any) -> list[str]:
+    return re.split(r"[,\r\n]", text(value))
+
+
+def array(value: Any) -> list[Any]:
+    """PHP writes an array with gaps in its keys as an object."""
+    if isinstance(value, dict) and all(key.isdigit() for key in value):
+        return list(value.values())
+    if not isinstance(value, list):
+        raise ValueError("must be a JSON array")
+    return value
+
+
+def mapping(value: Any) -> dict[str, Any]:
+    """PHP writes an empty object as an array."""
+    if value == []:
+        return {}
+    if not isinstance(value, dict):
+        raise ValueError("must be a JSON object")
+    return value
+
+
+def content_id(value: Any) -> str:
+    typed = word(value).replace("/", "_")
+    if not _CONTENT_ID.fullmatch(typed):
+        raise ValueError("must be an id like 2026-01-31/abc234")
+    return typed
+
+
+def parent_id(value: Any) -> str | None:
+    return None if word(value) in ("", "top") else content_id(value)
+
+
+def legacy_id(typed: str | None) -> str:
+    return typed.replace("_", "/") if typed else ""

@@ -1,0 +1,54 @@
+"""The calls about whole workspaces."""
+
+from annotate_ws.context import Context
+from annotate_ws.errors import Invalid
+from annotate_ws.legacy import shapes, values
+from annotate_ws.legacy.params import FieldMap, Params
+from annotate_ws.transport.json import dump
+from annotate_ws.workspaces import creation, service
+from annotate_ws.workspaces.schemas import WorkspaceCreate, WorkspaceQuery
+
+_NEW: FieldMap = {"name": ("name", values.text), "about": ("about", values.text)}
+
+
+async def to_read(ctx: Context, params: Params) -> int | None:
+    """The workspace that a read is about. None is a private one that has not been made yet."""
+    workspace_id = params.workspace_id
+    return await service.private_id(ctx) if workspace_id is None else workspace_id
+
+
+async def create(ctx: Context, params: Params) -> str:
+    workspace = await creation.create(ctx, params.build(WorkspaceCreate, _NEW))
+    return f"OK {workspace.id}"
+
+
+async def details(ctx: Context, params: Params) -> bytes:
+    if (workspace_id := await to_read(ctx, params)) is None:
+        raise Invalid("ws: is required, since the user has no private workspace")
+    found = await service.details(ctx, workspace_id, all_members=params.is_on("listall"))
+    return dump(shapes.write_details(found))
+
+
+async def list_joined(ctx: Context, params: Params) -> bytes:
+    async with ctx.transaction(snapshot=True):
+        joined = (await service.page(ctx, WorkspaceQuery().unlimited())).items
+        private_id = await service.private_id(ctx)
+    me = ctx.caller.actor.email
+    return dump(
+        {
+            "own": [shapes.write_info(each) for each in joined if each.owner == me],
+            "others": [shapes.write_info(each) for each in joined if each.owner != me],
+            "hasprivate": int(private_id is not None),
+        }
+    )
+
+
+async def list_all(ctx: Context, params: Params) -> bytes:
+    page = await service.page(ctx, WorkspaceQuery(scope="all").unlimited())
+    return dump([shapes.write_summary(workspace) for workspace in page.items])
+
+
+async def delete(ctx: Context, params: Params) -> str:
+    # Required here alone: a forgotten parameter must not wipe the private workspace.
+    await service.delete(ctx, params.required("ws", values.number))
+    return "OK"

@@ -1,0 +1,34 @@
+from typing import Any
+
+from annotate_ws.auth.caller import Caller
+from annotate_ws.db.connection import Conditions, Connection, Row, parse_all
+from annotate_ws.db.tables import TokenRow
+from annotate_ws.tokens.schemas import Token
+
+
+def _within_reach(caller: Caller, *arguments: Any) -> Conditions:
+    where = Conditions(*arguments)
+    where.add("token.signer_id = {}", caller.signer.id)
+    if caller.actor.id != caller.signer.id:
+        where.add("token.actor_id = {}", caller.actor.id)
+    return where
+
+
+async def page(db: Connection, caller: Caller, after: str, limit: int) -> list[Token]:
+    where = _within_reach(caller, after, limit)
+    select = f"""
+        SELECT token.*, actor.email AS user
+        FROM tokens token JOIN accounts actor ON actor.id = token.actor_id
+        WHERE {where} AND token.id > $1 AND token.expires_at > now() ORDER BY token.id LIMIT $2
+    """
+    return parse_all(Token, await db.rows(select, *where.arguments))
+
+
+async def insert(db: Connection, **values: Any) -> Row:
+    return await db.insert(TokenRow, **values)
+
+
+async def delete(db: Connection, caller: Caller, token_id: str) -> bool:
+    where = _within_reach(caller, token_id)
+    delete = f"DELETE FROM tokens token WHERE {where} AND token.id = $1 RETURNING true"
+    return bool(await db.value(delete, *where.arguments))

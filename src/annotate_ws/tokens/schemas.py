@@ -1,0 +1,48 @@
+from datetime import datetime
+
+from pydantic import BaseModel, Field
+
+from annotate_ws.ids import MAX_ID
+from annotate_ws.paging import Page
+from annotate_ws.schemas import Input, example, omitted
+from annotate_ws.text import Email, Line
+
+TOKEN_ID_PATTERN = r"^[0-9a-f]{24}$"
+
+_EXAMPLE = {
+    "id": "5f0c1d2e3a4b5c6d7e8f9a0b",
+    "name": "browser",
+    "user": "jill@example.com",
+    "created_at": "2026-01-31T09:30:00Z",
+    "expires_at": "2026-01-31T09:45:00Z",
+}
+
+
+class Token(BaseModel):
+    model_config = example(**_EXAMPLE)
+
+    id: str
+    name: str
+    user: str = Field(description="The account whose rights the token carries.")
+    created_at: datetime
+    expires_at: datetime
+
+
+class MintedToken(Token):
+    model_config = example(**_EXAMPLE, token="anw_example")
+
+    token: str = Field(description="Send as `Authorization: Bearer …`. It is not stored.")
+
+
+class TokenPage(Page[Token]):
+    pass
+
+
+class TokenCreate(Input):
+    model_config = example(name="browser", user="jill@example.com", expires_in=900)
+
+    name: Line = Field("", description="A reminder of what it is for.")
+    user: Email = omitted("An account that you may act for. By default, your own.")
+    expires_in: int = Field(
+        3600, ge=1, le=MAX_ID, description="Seconds. A token never outlives one that minted it."
+    )

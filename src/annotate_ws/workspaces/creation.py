@@ -1,0 +1,72 @@
+"""The ways in which a workspace comes to be."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from typing import Any
+
+from annotate_ws.access.scope import writing
+from annotate_ws.accounts import repository as accounts
+from annotate_ws.context import Context
+from annotate_ws.db.connection import Connection
+from annotate_ws.errors import NotFound
+from annotate_ws.members import repository as members
+from annotate_ws.members.service import PROFILE_FIELDS
+from annotate_ws.roles import service as roles
+from annotate_ws.roles.schemas import ADMIN_ROLE_ID
+from annotate_ws.settings import repository as settings
+from annotate_ws.workspaces import repository
+from annotate_ws.workspaces.schemas import Workspace, WorkspaceCreate
+
+OWNER_MEMBER_ID = 1
+
+
+async def create(ctx: Context, new: WorkspaceCreate) -> Workspace:
+    async with ctx.transaction() as db:
+        return await _found(ctx, db, **new.model_dump())
+
+
+async def ensure_private(ctx: Context) -> Workspace:
+    owner_id = ctx.caller.actor.id
+    async with ctx.transaction() as db:
+        # Under the account's lock, two first writes agree on one workspace.
+        await accounts.lock(db, owner_id)
+        if workspace_id := await repository.private_id(db, owner_id):
+            return await repository.get(db, workspace_id)
+        return await _found(ctx, db, name="Private", private=True)
+
+
+@asynccontextmanager
+async def given_or_private(ctx: Context, workspace_id: int | None) -> AsyncIterator[int]:
+    """The workspace to write to. A private one made for a write that is refused is not kept."""
+    if workspace_id is not None:
+        yield workspace_id
+        return
+    async with ctx.transaction() as db:
+        existing = await repository.private_id(db, ctx.caller.actor.id)
+        yield existing or (await ensure_private(ctx)).id
+
+
+async def _found(ctx: Context, db: Connection, **values: Any) -> Workspace:
+    if (owner := await accounts.hold_by_email(db, ctx.caller.actor.email)) is None:
+        raise NotFound("account")
+    workspace = await repository.insert(
+        db,
+        owner_id=owner["id"],
+        owner=owner["email"],
+        last_member_id=OWNER_MEMBER_ID,
+        last_role_id=len(roles.DEFAULT_ROLES) - 1,
+        **values,
+    )
+    await settings.insert_defaults(db, workspace.id)
+    await roles.add_defaults(db, workspace.id)
+    await members.insert(
+        db,
+        workspace.id,
+        OWNER_MEMBER_ID,
+        account_id=owner["id"],
+        role_id=ADMIN_ROLE_ID,
+        **{name: owner[name] for name in ("email", *PROFILE_FIELDS)},
+    )
+    async with writing(ctx, workspace.id) as write:
+        write.record("workspace.created", workspace.id, workspace)
+    return workspace

@@ -1,0 +1,81 @@
+from datetime import datetime
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from annotate_ws.doctags.schemas import Doctag
+from annotate_ws.doctypes.schemas import Doctype
+from annotate_ws.groups.schemas import Group
+from annotate_ws.members.schemas import Member
+from annotate_ws.paging import Page, PageQuery
+from annotate_ws.roles.schemas import Role
+from annotate_ws.schemas import Input, Versioned, example, omitted
+from annotate_ws.settings.schemas import WorkspaceSettings
+from annotate_ws.text import Email, Name, Text
+
+MEMBERS_IN_DETAILS = 50
+
+_ARCHIVED = "An archived workspace is read-only."
+
+
+class Workspace(Versioned):
+    model_config = example(
+        id=100000,
+        name="Research",
+        about="Papers under review",
+        owner="joe@example.com",
+        archived=False,
+        private=False,
+        master_id=None,
+        created_at="2026-01-31T09:30:00Z",
+        version=1,
+    )
+
+    id: int
+    name: str
+    about: str
+    owner: str = Field(description="The owner's address.")
+    archived: bool = Field(description=_ARCHIVED)
+    private: bool = Field(description="A private workspace has no other members, and is unlisted.")
+    master_id: int | None = Field(description="The workspace that this one mirrors, if any.")
+    created_at: datetime
+
+
+class WorkspacePage(Page[Workspace]):
+    pass
+
+
+class WorkspaceQuery(PageQuery):
+    scope: Literal["member", "all"] = Field(
+        "member", description="Those you belong to or, for a server admin, all on the server."
+    )
+
+
+class WorkspaceDetails(BaseModel):
+    """Everything about a workspace but its content, as of one moment."""
+
+    revision: int = Field(description="Rises with every change to anything in the workspace.")
+    workspace: Workspace
+    settings: WorkspaceSettings
+    member_count: int
+    members: list[Member] = Field(description="The first 50 by id, unless all were asked for.")
+    groups: list[Group]
+    roles: list[Role]
+    doctypes: list[Doctype]
+    doctags: list[Doctag]
+
+
+class WorkspaceCreate(Input):
+    model_config = example(name="Research", about="Papers under review")
+
+    name: Name
+    about: Text = ""
+
+
+class WorkspaceUpdate(Input):
+    model_config = example(archived=True)
+
+    name: Name = omitted()
+    about: Text = omitted()
+    archived: bool = omitted(_ARCHIVED)
+    owner: Email = omitted("Hands the workspace over to this member, who moves to role 0.")

@@ -1,0 +1,119 @@
+from annotate_ws.access import repository as access
+from annotate_ws.access.permissions import Access, Action
+from annotate_ws.access.scope import Read, Write, reading, writing
+from annotate_ws.accounts import repository as accounts
+from annotate_ws.context import Context
+from annotate_ws.db.connection import Connection
+from annotate_ws.doctags import repository as doctags
+from annotate_ws.doctypes import repository as doctypes
+from annotate_ws.errors import Forbidden, Invalid
+from annotate_ws.files import service as files
+from annotate_ws.groups import repository as groups
+from annotate_ws.members import repository as members
+from annotate_ws.members.service import assign
+from annotate_ws.roles import repository as roles
+from annotate_ws.roles.schemas import ADMIN_ROLE_ID
+from annotate_ws.schemas import differences
+from annotate_ws.settings import repository as settings
+from annotate_ws.workspaces import repository
+from annotate_ws.workspaces.schemas import (
+    MEMBERS_IN_DETAILS,
+    Workspace,
+    WorkspaceDetails,
+    WorkspacePage,
+    WorkspaceQuery,
+    WorkspaceUpdate,
+)
+
+
+async def page(ctx: Context, query: WorkspaceQuery) -> WorkspacePage:
+    async with ctx.transaction(snapshot=True) as db:
+        if query.scope == "member":
+            return WorkspacePage.of(await _enterable(ctx, db, query), query)
+        if not ctx.caller.actor.is_server_admin:
+            raise Forbidden("only a server admin may list all workspaces", "admin_only")
+        return WorkspacePage.of(
+            await repository.page_of_all(db, query.after_id(), query.rows), query
+        )
+
+
+async def private_id(ctx: Context) -> int | None:
+    async with ctx.transaction(snapshot=True) as db:
+        return await repository.private_id(db, ctx.caller.actor.id)
+
+
+async def get(ctx: Context, workspace_id: int) -> Workspace:
+    async with reading(ctx, workspace_id) as read:
+        return await repository.get(read.db, workspace_id)
+
+
+async def details(ctx: Context, workspace_id: int, *, all_members: bool) -> WorkspaceDetails:
+    async with reading(ctx, workspace_id) as read:
+        return await _details(read, None if all_members else MEMBERS_IN_DETAILS)
+
+
+async def update(ctx: Context, workspace_id: int, wanted: WorkspaceUpdate) -> Workspace:
+    async with writing(ctx, workspace_id, Action.ARCHIVE_WORKSPACE) as write:
+        workspace = await repository.get(write.db, workspace_id)
+        ctx.check_version(workspace.version)
+        if not (changes := differences(workspace, wanted.given())):
+            return workspace
+        if changes.get("archived") is False:
+            # The call that un-archives may change the rest as well.
+            write.access = Access(ctx.caller, write.access.standing._replace(archived=False))
+        write.access.require(Action.UPDATE_WORKSPACE)
+        if "owner" in changes:
+            changes["owner_id"] = await _promote_heir(write, wanted.owner)
+        workspace = await repository.update(write.db, workspace_id, changes)
+        write.record("workspace.updated", workspace_id, workspace)
+    return workspace
+
+
+async def delete(ctx: Context, workspace_id: int) -> None:
+    async with writing(ctx, workspace_id, Action.DELETE_WORKSPACE) as write:
+        ctx.check_version((await repository.get(write.db, workspace_id)).version)
+        await files.discard(write.db, await repository.delete(write.db, workspace_id))
+    await files.remove_promptly(ctx.runtime)
+
+
+async def _enterable(ctx: Context, db: Connection, query: WorkspaceQuery) -> list[Workspace]:
+    """Memberships that the permission table lets the caller use, until the page is full."""
+    actor_id, after = ctx.caller.actor.id, query.after_id()
+    found: list[Workspace] = []
+    while len(found) < query.rows:
+        joined = await repository.page_joined_by(db, actor_id, after, query.rows)
+        standings = await access.standings(db, actor_id, [workspace.id for workspace in joined])
+        for workspace, standing in zip(joined, standings, strict=True):
+            rights = Access(ctx.caller, standing)
+            if not rights.is_outsider and rights.allows(Action.VIEW_WORKSPACE):
+                found.append(workspace)
+        if len(joined) < query.rows:
+            break
+        after = joined[-1].id
+    return found
+
+
+async def _details(read: Read, member_limit: int | None) -> WorkspaceDetails:
+    db, workspace_id = read.db, read.workspace_id
+    return WorkspaceDetails(
+        revision=read.access.standing.revision,
+        workspace=await repository.get(db, workspace_id),
+        settings=await settings.get(db, workspace_id),
+        member_count=await members.count(db, workspace_id),
+        members=await members.page(db, workspace_id, limit=member_limit),
+        groups=await groups.page(db, workspace_id),
+        roles=await roles.page(db, workspace_id),
+        doctypes=await doctypes.page(db, workspace_id),
+        doctags=await doctags.page(db, workspace_id),
+    )
+
+
+async def _promote_heir(write: Write, email: str) -> int:
+    """Move the next owner to the admin role, and return the id of their account."""
+    write.access.require(Action.HAND_OVER_WORKSPACE)
+    account = await accounts.find_by_email(write.db, email)
+    heir = account and await members.find_by_account(write.db, write.workspace_id, account["id"])
+    if not (account and heir):
+        raise Invalid("owner: must be a member of the workspace", "owner_not_member")
+    await assign(write, [heir.id], ADMIN_ROLE_ID)
+    return int(account["id"])
