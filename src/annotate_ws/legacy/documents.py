@@ -39,6 +39,7 @@ _FILTERS: FieldMap = {
 
 
 async def upload(ctx: Context, params: Params) -> str:
+    params.refuse("replace")
     if params.upload is None:
         raise Invalid("Filedata: is required, as a file in a multipart body")
     place = {"folder_id": params.parent_id} if params.parent_id else {}

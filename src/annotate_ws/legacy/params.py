@@ -64,6 +64,11 @@ class Params(Form):
     def is_on(self, name: str) -> bool:
         return bool(self.optional(name, values.switch))
 
+    def refuse(self, name: str) -> None:
+        """For a parameter that cannot be ignored, since the call would then do something else."""
+        if self.optional(name, values.word):
+            raise Invalid(f"{name}: is not supported")
+
     def choice(self, name: str, options: Mapping[str, Value]) -> Value:
         if (chosen := self.required(name, values.word).lower()) not in options:
             raise Invalid(f"{name}: must be one of {', '.join(options)}")

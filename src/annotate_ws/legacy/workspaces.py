@@ -18,6 +18,7 @@ async def to_read(ctx: Context, params: Params) -> int | None:
 
 
 async def create(ctx: Context, params: Params) -> str:
+    params.refuse("mirror")
     workspace = await creation.create(ctx, params.build(WorkspaceCreate, _NEW))
     return f"OK {workspace.id}"
 
