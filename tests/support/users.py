@@ -22,7 +22,7 @@ class User:
 
     email: str
     key: str
-    key_id: str
+    key_id: int
     token: str
     legacy: Legacy
     api: httpx.AsyncClient
