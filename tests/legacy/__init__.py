@@ -1,0 +1,1 @@
+"""The legacy API, tested over HTTP as its clients use it."""
