@@ -6,7 +6,7 @@ from annotate_ws.context import Context
 from annotate_ws.db.connection import Connection
 from annotate_ws.doctags import repository as doctags
 from annotate_ws.doctypes import repository as doctypes
-from annotate_ws.errors import Forbidden, Invalid
+from annotate_ws.errors import Conflict, Forbidden, Invalid
 from annotate_ws.files import service as files
 from annotate_ws.groups import repository as groups
 from annotate_ws.members import repository as members
@@ -115,5 +115,16 @@ async def _promote_heir(write: Write, email: str) -> int:
     heir = account and await members.find_by_account(write.db, write.workspace_id, account["id"])
     if not (account and heir):
         raise Invalid("owner: must be a member of the workspace", "owner_not_member")
+    if await _is_new_overseer(write, account["created_by_id"]):
+        raise Conflict("owner: is an account that another tenant manages", "owner_in_other_tenant")
     await assign(write, [heir.id], ADMIN_ROLE_ID)
     return int(account["id"])
+
+
+async def _is_new_overseer(write: Write, creator_id: int | None) -> bool:
+    """Whoever created the owner's account is over the workspace, and anyone can name an address."""
+    standing = write.access.standing
+    if creator_id is None or creator_id in (standing.owner_id, standing.owner_created_by_id):
+        return False
+    creator = await accounts.find(write.db, creator_id)
+    return creator is not None and not creator["is_server_admin"]
