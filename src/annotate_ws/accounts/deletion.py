@@ -6,6 +6,7 @@ from annotate_ws.access import repository as access
 from annotate_ws.access.permissions import Access, Standing
 from annotate_ws.access.scope import Write, publish
 from annotate_ws.accounts import repository, service
+from annotate_ws.auth.caller import Caller
 from annotate_ws.context import Context
 from annotate_ws.db.connection import Connection
 from annotate_ws.errors import Conflict
@@ -55,12 +56,16 @@ async def _leave(ctx: Context, db: Connection, account_id: int, standing: Standi
     elif standing.owner_id == account_id:
         cause = "the account owns a shared workspace: delete it or hand it over first"
         raise Conflict(cause, "account_owns_workspace")
-    elif caller.signer.id == account_id or caller.administers(
-        standing.owner_id, standing.owner_created_by_id
-    ):
+    elif _may_withdraw(caller, account_id, standing):
         # The standing is the leaver's, and nothing below consults it: leaving needs no flag.
         write = Write(db, Access(caller, standing))
         await members.expel(write, [standing.member_id or 0])
         await publish(ctx, write)
     else:
         raise Conflict("the account belongs to another tenant's workspace", "account_in_use")
+
+
+def _may_withdraw(caller: Caller, account_id: int, standing: Standing) -> bool:
+    """An account may leave wherever it reaches; an admin takes it only from its own workspaces."""
+    owner = (standing.owner_id, standing.owner_created_by_id)
+    return caller.reaches(*owner) if caller.actor.id == account_id else caller.administers(*owner)
