@@ -59,12 +59,16 @@ def _merged(field: str, current: dict[str, Any], update: dict[str, Any]) -> dict
     """Merge by key. Null removes a key, and the result is bounded however many merges made it."""
     result = {key: value for key, value in (current | update).items() if value is not None}
     if len(_as_json(result)) > (limit := current_limits.get().max_body_bytes):
-        raise Invalid(f"{field}: must be at most {limit} bytes long in all")
+        raise invalid_field(field, f"must be at most {limit} bytes long in all")
     return result
 
 
 def _as_json(value: Any) -> bytes:
     return orjson.dumps(value, option=orjson.OPT_SORT_KEYS)
+
+
+def invalid_field(field: str, message: str) -> Invalid:
+    return Invalid(f"{field}: {message}", faults=[FieldFault(field, message)])
 
 
 def invalid_input(errors: Iterable[Any], names: Mapping[str, str] | None = None) -> Invalid:

@@ -23,7 +23,11 @@ async def authenticate(request: Request) -> Context:
     ctx: Context | None = request.scope.get(_CONTEXT)
     if ctx is None:
         runtime: Runtime = request.app.state.runtime
-        ctx = request.scope[_CONTEXT] = Context(runtime, await _caller(runtime, request), "typed")
+        caller = await _caller(runtime, request)
+        # An unset variable in a client must not lend the signer's rights to the call.
+        if request.headers.get(ACTING_HEADER) == "":
+            raise auth.cannot_act_for()
+        ctx = request.scope[_CONTEXT] = Context(runtime, caller, "typed")
     return ctx
 
 

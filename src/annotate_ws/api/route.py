@@ -1,10 +1,11 @@
 """The route class of the typed API: authenticate, then read the body, then run the endpoint."""
 
-from collections.abc import Awaitable, Callable, Coroutine
+from collections.abc import Awaitable, Callable, Coroutine, Iterator
 from functools import wraps
 from typing import Any
 
 from fastapi import APIRouter
+from fastapi.dependencies.models import Dependant
 from fastapi.routing import APIRoute
 from pydantic import BaseModel
 from starlette.requests import Request
@@ -13,12 +14,14 @@ from starlette.responses import Response
 from annotate_ws.api.dependencies import authenticate
 from annotate_ws.api.signatures import SAFE_METHODS
 from annotate_ws.errors import UnsupportedMedia
-from annotate_ws.schemas import Versioned
+from annotate_ws.schemas import Versioned, invalid_input
 from annotate_ws.transport.body import read_body
 from annotate_ws.transport.json import JSON, parse_json
 
 PREFIX = "/api/v1"
 IN_WORKSPACE = "/workspaces/{workspace_id}"
+
+_UNKNOWN = "is not a parameter of this call"
 
 Endpoint = Callable[..., Awaitable[Any]]
 
@@ -54,15 +57,26 @@ class TypedRoute(APIRoute):
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         run_endpoint = super().get_route_handler()
         streams_its_body = "requestBody" in (self.openapi_extra or {})
+        query_names = set(_query_names(self.dependant))
 
         async def handle(request: Request) -> Response:
             # First, or the framework would parse a stranger's body before turning them away.
             await authenticate(request)
+            if unknown := [name for name in request.query_params if name not in query_names]:
+                raise invalid_input({"loc": [name], "msg": _UNKNOWN} for name in unknown)
             if request.method in SAFE_METHODS or streams_its_body:
                 return await run_endpoint(request)
             return await run_endpoint(_JsonRequest(request, await read_body(request)))
 
         return handle
+
+
+def _query_names(dependant: Dependant) -> Iterator[str]:
+    """The query parameters that an endpoint takes, singly or as the fields of a model."""
+    for field in dependant.query_params:
+        yield from getattr(field.field_info.annotation, "model_fields", [field.alias])
+    for dependency in dependant.dependencies:
+        yield from _query_names(dependency)
 
 
 class _JsonRequest(Request):

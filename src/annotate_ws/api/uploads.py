@@ -8,10 +8,10 @@ from pydantic import ValidationError
 from starlette.requests import Request
 
 from annotate_ws.context import Context
-from annotate_ws.errors import Invalid, UnsupportedMedia
+from annotate_ws.errors import UnsupportedMedia
 from annotate_ws.files import service as files
 from annotate_ws.files.service import StoredFile
-from annotate_ws.schemas import Input, invalid_input
+from annotate_ws.schemas import Input, invalid_field, invalid_input
 from annotate_ws.transport.fields import Form
 from annotate_ws.transport.forms import MULTIPART, receiving
 
@@ -44,7 +44,7 @@ async def uploaded(
     form = Form()
     async with receiving(request, form, _FILE_FIELD):
         if form.upload is None:
-            raise Invalid(f"{_FILE_FIELD}: is required")
+            raise invalid_field(_FILE_FIELD, "is required")
         values: dict[str, Any] = {"name": form.upload.filename}
         for name in form.names():
             field = schema.model_fields.get(name)

@@ -7,8 +7,9 @@ from annotate_ws.accounts import repository as accounts
 from annotate_ws.auth.service import cannot_act_for, hash_secret
 from annotate_ws.context import Context
 from annotate_ws.db.connection import Connection
-from annotate_ws.errors import Invalid, NotFound
+from annotate_ws.errors import NotFound
 from annotate_ws.paging import PageQuery, decode_cursor
+from annotate_ws.schemas import invalid_field
 from annotate_ws.tokens import repository
 from annotate_ws.tokens.schemas import MintedToken, Token, TokenCreate, TokenPage
 
@@ -26,7 +27,7 @@ async def create(ctx: Context, new: TokenCreate) -> Token:
     """Mint a token, no stronger and no longer-lived than the caller's own credential."""
     caller, credential = ctx.caller, ctx.caller.credential
     if new.expires_in > (limit := ctx.runtime.settings.token_max_lifetime_seconds):
-        raise Invalid(f"expires_in: must be at most {limit} seconds")
+        raise invalid_field("expires_in", f"must be at most {limit} seconds")
     expires_at = datetime.now(UTC) + timedelta(seconds=new.expires_in)
     token_id = secrets.token_hex(_ID_BYTES)
     async with ctx.transaction() as db:

@@ -4,8 +4,9 @@ import codecs
 import re
 from urllib.parse import unquote_to_bytes
 
-from annotate_ws.errors import Invalid, Malformed, TooLarge
+from annotate_ws.errors import Malformed, TooLarge
 from annotate_ws.files.upload import Upload
+from annotate_ws.schemas import invalid_field
 from annotate_ws.text import storable
 
 _MAX_FIELDS = 5000
@@ -62,9 +63,9 @@ def decode(name: str, data: bytes, charset: str = "") -> str:
     except LookupError:
         raise Malformed("the declared charset is not known", "unknown_charset") from None
     except UnicodeDecodeError:
-        raise Invalid(f"{name}: is neither UTF-8 nor Windows-1252 text") from None
+        raise invalid_field(name, "is neither UTF-8 nor Windows-1252 text") from None
     except ValueError as error:
-        raise Invalid(f"{name}: {error}") from None
+        raise invalid_field(name, str(error)) from None
 
 
 def _codec(charset: str) -> str:

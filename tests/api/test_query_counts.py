@@ -1,0 +1,61 @@
+"""Listing folders and reading details take a fixed number of queries, whatever the size."""
+
+from annotate_ws.db.connection import Connection
+from tests.support.typed import workspace_of
+from tests.support.users import unique_email
+
+
+async def grow(workspace, size):
+    parent_id = None
+    for number in range(size):
+        name = f"{size}-{number}"
+        folder = await (workspace / "folders").create(name=name, parent_id=parent_id, tags=[name])
+        parent_id = folder["id"]
+        await (workspace / "documents").upload(folder_id=parent_id)
+        member = await (workspace / "members").create(email=unique_email(), role_id=1)
+        await (workspace / "groups").create(name=name, member_ids=[member["id"]])
+        for kind in ("roles", "doctypes", "doctags"):
+            await (workspace / kind).create(name=name)
+
+
+async def test_reads_take_as_many_queries_in_a_larger_workspace(owner, ws, monkeypatch):
+    queries = []
+    connect = Connection.__init__
+
+    def recording(send):
+        def record(query, *arguments):
+            queries.append(query)
+            return send(query, *arguments)
+
+        return record
+
+    def connect_and_record(self, driver):
+        connect(self, driver)
+        for name, send in list(vars(self).items()):
+            setattr(self, name, recording(send))
+
+    monkeypatch.setattr(Connection, "__init__", connect_and_record)
+    workspace = workspace_of(owner, ws)
+    reads = {
+        "folders": (workspace / "folders").read,
+        "tree": (workspace / "tree").read,
+        "documents": (workspace / "documents").read,
+        "details": lambda: (workspace / "details").read(all_members=True),
+        "legacy folders": lambda: owner.legacy.folders(ws),
+        "legacy details": lambda: owner.legacy.details(ws, listall=1),
+    }
+
+    async def count(read):
+        # The fewer of two, because background work may run a query in between.
+        counts = []
+        for _ in range(2):
+            queries.clear()
+            await read()
+            counts.append(len(queries))
+        return min(counts)
+
+    await grow(workspace, 1)
+    small = {name: await count(read) for name, read in reads.items()}
+    await grow(workspace, 12)
+    assert {name: await count(read) for name, read in reads.items()} == small
+    assert all(small.values())

@@ -1,0 +1,95 @@
+"""Short ways to call the typed API and check its replies."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import httpx
+
+from tests.support.users import User, unique_email
+
+MISSING_ID = 2**31 - 1
+MISSING_CONTENT_ID = "2020-01-01_missing"
+
+Json = dict[str, Any]
+
+
+def body(response: httpx.Response, status: int = 200) -> Any:
+    assert response.status_code == status, f"{response.status_code}: {response.text}"
+    return response.json() if response.content else None
+
+
+def refusal(response: httpx.Response) -> tuple[int, str]:
+    """The status and code of a reply that must be a problem."""
+    assert response.headers.get("content-type") == "application/problem+json", response.text
+    assert response.json()["status"] == response.status_code
+    return response.status_code, response.json()["code"]
+
+
+def invalid_fields(response: httpx.Response) -> list[str]:
+    assert refusal(response) == (422, "invalid_input"), response.text
+    return [error["field"] for error in response.json()["errors"]]
+
+
+@dataclass(frozen=True)
+class Resource:
+    """A path of the typed API, as one client sees it. `/` leads to what is below it."""
+
+    api: httpx.AsyncClient
+    path: str = ""
+
+    def __truediv__(self, step: object) -> "Resource":
+        return Resource(self.api, f"{self.path}/{step}")
+
+    async def get(self, **query: Any) -> httpx.Response:
+        return await self.api.get(self.path, params=query)
+
+    async def post(self, **fields: Any) -> httpx.Response:
+        return await self.api.post(self.path, json=fields)
+
+    async def patch(self, **fields: Any) -> httpx.Response:
+        return await self.api.patch(self.path, json=fields)
+
+    async def delete(self) -> httpx.Response:
+        return await self.api.delete(self.path)
+
+    async def upload(self, content: bytes = b"%PDF-1.7", **fields: Any) -> httpx.Response:
+        files = {"file": ("report.pdf", content, "application/pdf")}
+        return await self.api.post(self.path, files=files, data=fields)
+
+    async def read(self, **query: Any) -> Json:
+        return body(await self.get(**query))
+
+    async def create(self, **fields: Any) -> Json:
+        return body(await self.post(**fields), 201)
+
+    async def update(self, **fields: Any) -> Json:
+        return body(await self.patch(**fields))
+
+    async def remove(self) -> None:
+        body(await self.delete(), 204)
+
+    async def ids(self, **query: Any) -> list[Any]:
+        """The ids on every page of a list."""
+        page = await self.read(**query)
+        ids = [item["id"] for item in page["items"]]
+        if page["next_cursor"]:
+            ids += await self.ids(**query | {"cursor": page["next_cursor"]})
+        return ids
+
+
+def workspace_of(user: User, workspace_id: object) -> Resource:
+    return Resource(user.api, f"/workspaces/{workspace_id}")
+
+
+async def one_of_everything(owner: User) -> Json:
+    """Furnish a new workspace. Returns each id under the name of its path parameter."""
+    root = Resource(owner.api)
+    made = {"workspace": await (root / "workspaces").create(name="Plans")}
+    workspace = workspace_of(owner, made["workspace"]["id"])
+    for kind in ("folder", "group", "role", "doctype", "doctag"):
+        made[kind] = await (workspace / f"{kind}s").create(name="First")
+    made["member"] = await (workspace / "members").create(email=unique_email(), role_id=1)
+    made["document"] = body(await (workspace / "documents").upload(), 201)
+    made["account"] = await (root / "accounts").create(email=unique_email())
+    made["token"] = await (root / "tokens").create()
+    return {f"{kind}_id": thing["id"] for kind, thing in made.items()}
