@@ -1,14 +1,44 @@
 """Settings, from `ANNOTATE_*` variables and a `.env` file in the working directory."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Literal
+from urllib.parse import urlsplit
 
-from pydantic import Field, PositiveFloat, PositiveInt, SecretStr, ValidationError, field_validator
-from pydantic_settings import BaseSettings, SettingsConfigDict
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    FilePath,
+    PositiveFloat,
+    PositiveInt,
+    SecretStr,
+    ValidationError,
+    field_validator,
+)
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from annotate_ws.errors import StartupError
 from annotate_ws.limits import Limits
+from annotate_ws.origins import origin_of
 from annotate_ws.text import Email
+
+
+def _split(value: object) -> object:
+    return (
+        [part for part in re.split(r"[,\s]+", value) if part] if isinstance(value, str) else value
+    )
+
+
+def _bare_origin(url: str) -> str:
+    origin = origin_of(url.strip())
+    if origin is None or urlsplit(url.strip()).path not in ("", "/"):
+        raise ValueError("must be an origin, like https://app.example.com")
+    return origin
+
+
+Origin = Annotated[str, AfterValidator(_bare_origin)]
+_COMMA_SEPARATED = BeforeValidator(_split)
 
 
 class Settings(BaseSettings, Limits):
@@ -39,7 +69,21 @@ class Settings(BaseSettings, Limits):
     signature_max_ahead_seconds: PositiveInt = 3600
     token_max_lifetime_seconds: PositiveInt = 90 * 24 * 3600
 
+    public_url: Origin | None = None
+    redirect_origins: Annotated[list[Origin], NoDecode, _COMMA_SEPARATED] = []
+
+    storage_url: str | None = None
     upload_grace_seconds: PositiveInt = 3600
+    upload_url_hosts: Annotated[list[str], NoDecode, _COMMA_SEPARATED] = []
+    upload_url_timeout_seconds: PositiveFloat = 60
+
+    smtp_host: str | None = None
+    smtp_port: Annotated[int, Field(ge=1, le=65535)] | None = None
+    smtp_security: Literal["starttls", "tls", "none"] = "starttls"
+    smtp_user: str | None = None
+    smtp_password: SecretStr | None = None
+    smtp_ca_file: FilePath | None = None
+    mail_from: Email = "annotate-ws@localhost"
 
     @field_validator("database_url")
     @classmethod

@@ -11,6 +11,7 @@ from sqlalchemy import (
     BigInteger,
     CheckConstraint,
     ForeignKey,
+    ForeignKeyConstraint,
     Index,
     Integer,
     LargeBinary,
@@ -78,6 +79,8 @@ class TokenRow(SQLModel, table=True):
 
     id: str = column(SORTED_TEXT, primary_key=True)
     secret_hash: bytes = column(LargeBinary, unique=True)
+    # "bearer", "cookie" or "link": a secret works only as what it was made for.
+    kind: str = column(Text, server_default="bearer")
     name: str = optional_text()
     signer_id: int = column(ForeignKey("accounts.id", ondelete="CASCADE"), index=True)
     actor_id: int = column(ForeignKey("accounts.id", ondelete="CASCADE"), index=True)
@@ -238,6 +241,7 @@ class DocumentRow(SQLModel, table=True):
     __tablename__ = "documents"
     __table_args__ = (
         refers("folder_id", "folders"),
+        refers("doctype_id", "doctypes"),
         Index(None, "workspace_id", "folder_id"),
         Index(None, "workspace_id", "name", "id"),
     )
@@ -248,7 +252,14 @@ class DocumentRow(SQLModel, table=True):
     parent_owner_id: int | None = None
     name: str = column(SORTED_TEXT)
     folded_name: str = column(Text)
+    title: str = optional_text()
+    authors: str = optional_text()
     description: str = optional_text()
+    doctype_id: int | None = None
+    fields: dict[str, Any] = json_object()
+    doctag_ids: list[int] = column(ARRAY(Integer), server_default="{}")
+    extra: dict[str, Any] = json_object()
+    last_note_id: int = counter(0)
     tags: list[str] = text_list()
     note_tags: list[str] = text_list()
     file_key: str = column(Text)
@@ -257,6 +268,35 @@ class DocumentRow(SQLModel, table=True):
     sha256: str = column(Text)
     owner_id: int
     owner: str = column(Text)
+    created_at: datetime = timestamp()
+    version: int = counter(1)
+
+
+class NoteRow(SQLModel, table=True):
+    __tablename__ = "notes"
+    __table_args__ = (
+        refers("document_id", "documents", ondelete="CASCADE"),
+        ForeignKeyConstraint(
+            ["workspace_id", "document_id", "reply_to"],
+            ["notes.workspace_id", "notes.document_id", "notes.id"],
+            ondelete="CASCADE",
+        ),
+    )
+
+    workspace_id: int = local_key()
+    document_id: str = column(SORTED_TEXT, primary_key=True)
+    id: int = local_key()
+    reply_to: int | None = None
+    text: str = column(Text)
+    subject: str = optional_text()
+    context: str = optional_text()
+    tags: list[str] = text_list()
+    match: str = optional_text()
+    mark: str = optional_text()
+    visibility: str = column(Text)
+    signed: str = optional_text()
+    author_id: int
+    author: str = column(Text)
     created_at: datetime = timestamp()
     version: int = counter(1)
 
@@ -286,4 +326,19 @@ class FileRemovalRow(SQLModel, table=True):
     __tablename__ = "file_removals"
 
     file_key: str = column(Text, primary_key=True)
+    due_at: datetime = timestamp(index=True)
+
+
+class MailRow(SQLModel, table=True):
+    """A message that has not been delivered yet."""
+
+    __tablename__ = "mails"
+
+    # Also its Message-ID, so that a message sent twice can be known for one.
+    id: str = column(Text, primary_key=True)
+    recipient: str = column(Text)
+    subject: str = column(Text)
+    body: str = column(Text)
+    attempts: int = counter(0)
+    created_at: datetime = timestamp()
     due_at: datetime = timestamp(index=True)
