@@ -11,7 +11,7 @@ ROOT = Path(__file__).parents[1]
 
 
 def as_written(default: object) -> str:
-    if default is None:
+    if default in (None, []):
         return ""
     return str(default).lower() if isinstance(default, bool) else str(default)
 

@@ -97,3 +97,12 @@ def upgrade() -> None:
         ["workspace_id", "id"],
     )
     op.add_column("tokens", sa.Column("kind", sa.Text(), server_default="bearer", nullable=False))
+    # Events hold a copy of their document, which must read as a document does now.
+    op.execute(
+        """
+        UPDATE events SET resource = resource || '{
+            "title": "", "authors": "", "doctype_id": null, "fields": {}, "doctag_ids": [],
+            "extra": {}}'
+        WHERE starts_with(type, 'document.') AND resource IS NOT NULL
+        """
+    )

@@ -10,6 +10,7 @@ from annotate_ws.auth import service as auth
 from annotate_ws.context import Runtime
 from annotate_ws.errors import Unavailable
 from annotate_ws.files import service as files
+from annotate_ws.mail import service as mail
 
 log = structlog.get_logger()
 
@@ -18,6 +19,7 @@ Chore = Callable[[Runtime], Awaitable[bool | None]]
 
 _SECONDS_BETWEEN: dict[Chore, float] = {
     files.remove_due: 2,
+    mail.deliver_next: 0.5,
     auth.forget_expired: 60,
 }
 

@@ -37,6 +37,19 @@ def _bare_origin(url: str) -> str:
     return origin
 
 
+def _bare_host(host: str) -> str:
+    if origin_of(f"http://{host}") is None or re.search("[/?#]", host):
+        raise ValueError("must be a host or host:port, like files.example.com")
+    return host.lower()
+
+
+def _bucket_url(url: str) -> str:
+    if not re.fullmatch(r"s3://[\w.-]+(/[^?#]*)?", url):
+        raise ValueError("must be like s3://bucket or s3://bucket/prefix")
+    return url
+
+
+Host = Annotated[str, AfterValidator(_bare_host)]
 Origin = Annotated[str, AfterValidator(_bare_origin)]
 _COMMA_SEPARATED = BeforeValidator(_split)
 
@@ -72,9 +85,9 @@ class Settings(BaseSettings, Limits):
     public_url: Origin | None = None
     redirect_origins: Annotated[list[Origin], NoDecode, _COMMA_SEPARATED] = []
 
-    storage_url: str | None = None
+    storage_url: Annotated[str, AfterValidator(_bucket_url)] | None = None
     upload_grace_seconds: PositiveInt = 3600
-    upload_url_hosts: Annotated[list[str], NoDecode, _COMMA_SEPARATED] = []
+    upload_url_hosts: Annotated[list[Host], NoDecode, _COMMA_SEPARATED] = []
     upload_url_timeout_seconds: PositiveFloat = 60
 
     smtp_host: str | None = None
@@ -84,6 +97,16 @@ class Settings(BaseSettings, Limits):
     smtp_password: SecretStr | None = None
     smtp_ca_file: FilePath | None = None
     mail_from: Email = "annotate-ws@localhost"
+
+    @property
+    def base_url(self) -> str:
+        """Where links lead. Never a request's Host header, which its sender chooses."""
+        host = "localhost" if self.host in ("0.0.0.0", "::") else self.host
+        return self.public_url or f"http://{f'[{host}]' if ':' in host else host}:{self.port}"
+
+    @property
+    def mail_dir(self) -> Path:
+        return self.data_dir / "mail"
 
     @field_validator("database_url")
     @classmethod

@@ -7,7 +7,7 @@ from pathlib import Path
 from annotate_ws.errors import StartupError
 
 PRIVATE = 0o700
-_OWN_ENTRIES = {"files", "postgres", "lost+found"}
+_OWN_ENTRIES = {"files", "mail", "postgres", "lost+found"}
 
 
 def prepare(data_dir: Path) -> None:

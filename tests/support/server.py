@@ -57,6 +57,10 @@ class Server:
         """A client on the root of the site, with no credentials and no checks."""
         return self._client("")
 
+    def browser(self) -> httpx.AsyncClient:
+        """A client on the root of the site, with a cookie jar of its own."""
+        return self._client("")
+
     def api(self, token: str | None = None, **options: Any) -> httpx.AsyncClient:
         """A client on `/api/v1` that checks each reply against OpenAPI. It needs no closing."""
         client = self._client("/api/v1", event_hooks={"response": [self.contract.check]}, **options)
@@ -99,10 +103,16 @@ class Server:
 
     async def snapshot(self) -> set[tuple[str, str]]:
         """Every row of every table, as (table, row), and every stored file."""
-        tables = await self.sql("SELECT tablename FROM pg_tables WHERE schemaname = 'public'")
+        tables = await self.sql(
+            "SELECT tablename FROM pg_tables WHERE schemaname = 'public' AND tablename <> 'mails'"
+        )
+        # A message counts the same queued or delivered, which happens in the background.
+        mails = {mail_id for (mail_id,) in await self.sql("SELECT id FROM mails")}
+        mails |= {path.stem for path in self.settings.mail_dir.glob("*.eml")}
         selects = (f"""SELECT '{name}', t::text FROM "{name}" t""" for (name,) in tables)
         rows = await self.sql(" UNION ALL ".join(selects))
-        return {tuple(row) for row in rows} | {("file", str(path)) for path in self.stored_files()}
+        files = {("file", str(path)) for path in self.stored_files()}
+        return {tuple(row) for row in rows} | files | {("mail", mail_id) for mail_id in mails}
 
     @asynccontextmanager
     async def unchanged(self) -> AsyncIterator[None]:

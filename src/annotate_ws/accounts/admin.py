@@ -17,10 +17,12 @@ _SERVER_ADMIN = {"is_server_admin": True, "created_by_id": None}
 
 
 async def ensure_first_admin(database: Database, email: str, key: str | None) -> str | None:
-    """Make the first server admin, unless there is one. Returns the key if it was generated."""
+    """Make the first server admin, unless one can sign. Returns the key if it was generated."""
     async with database.transaction() as db:
         await repository.lock_roster(db)
-        if await repository.count_server_admins(db):
+        # Once the account is an admin its key is never set again, so a revoked one stays revoked.
+        existing = await repository.find_by_email(db, email)
+        if (existing and existing["is_server_admin"]) or await repository.any_admin_key(db):
             return None
         await repository.insert_unless_taken(db, AccountCreate(email=email), None)
         account = await _account(db, email)

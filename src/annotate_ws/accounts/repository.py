@@ -37,6 +37,11 @@ async def count_server_admins(db: Connection) -> int:
     return int(await db.value("SELECT count(*) FROM accounts WHERE is_server_admin"))
 
 
+async def any_admin_key(db: Connection) -> bool:
+    select = "SELECT true FROM api_keys JOIN accounts a ON a.id = account_id WHERE is_server_admin"
+    return bool(await db.value(select))
+
+
 async def page(
     db: Connection, query: AccountQuery, tenant_id: int | None, *, created: bool
 ) -> list[Account]:

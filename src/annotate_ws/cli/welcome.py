@@ -9,7 +9,12 @@ from annotate_ws.config import Settings
 
 
 def text(settings: Settings, url: str, admin: FirstAdmin) -> str:
-    lines = [f"Serving on {url} (Ctrl-C stops it)", f"API docs:  {url}/docs", ""]
+    lines = [f"Serving on {url} (Ctrl-C stops it)", f"API docs:  {url}/docs"]
+    if not settings.smtp_host:
+        lines.append(
+            f"No ANNOTATE_SMTP_HOST is set: mail goes to .eml files in {settings.mail_dir}"
+        )
+    lines.append("")
     if admin.has_key:
         lines += _call_to_paste(settings, url, admin)
     else:

@@ -1,17 +1,15 @@
-"""Where the bytes of documents live."""
+"""Where the bytes of documents live: a local folder, or an S3-compatible bucket."""
 
-import asyncio
-import os
 from collections.abc import AsyncIterator, Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import Path
 from typing import IO
 
 from obstore.exceptions import BaseError
-from obstore.store import LocalStore
 
+from annotate_ws import data_folder
 from annotate_ws.config import Settings
 from annotate_ws.errors import NotFound, Unavailable
+from annotate_ws.files.backends import Bucket, LocalFolder
 from annotate_ws.limits import KIB, MIB
 
 # Together these bound the memory that a transfer takes, whatever the size of the file.
@@ -22,49 +20,29 @@ _DOWNLOAD_CHUNK_BYTES = 256 * KIB
 
 class FileStore:
     def __init__(self, settings: Settings) -> None:
-        settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
-        self._folder = settings.data_dir / "files"
-        self._store = LocalStore(self._folder, mkdir=True)
+        data_folder.prepare(settings.data_dir)  # Uploads are spooled there in either case.
+        url = settings.storage_url
+        self._backend = Bucket(url) if url else LocalFolder(settings.data_dir / "files")
 
     async def put(self, key: str, content: IO[bytes]) -> None:
         content.seek(0)
         with _outage_as_refusal():
-            await self._store.put_async(
+            await self._backend.store.put_async(
                 key, content, chunk_size=_PART_BYTES, max_concurrency=_PARTS_IN_FLIGHT
             )
-            await asyncio.to_thread(self._make_durable, key)
+            await self._backend.make_durable(key)
 
     async def open(self, key: str) -> AsyncIterator[memoryview]:
         with _outage_as_refusal():
             try:
-                found = await self._store.get_async(key)
+                found = await self._backend.store.get_async(key)
             except FileNotFoundError:
                 raise NotFound("file") from None
         return (memoryview(chunk) async for chunk in found.stream(_DOWNLOAD_CHUNK_BYTES))
 
     async def remove(self, keys: Sequence[str]) -> None:
         with _outage_as_refusal():
-            await asyncio.to_thread(self._unlink, keys)
-
-    def _make_durable(self, key: str) -> None:
-        """The row that names a file must not survive a power cut that the file does not."""
-        path = self._folder / key
-        for each in (path, path.parent, self._folder):
-            _fsync(each)
-
-    def _unlink(self, keys: Sequence[str]) -> None:
-        for key in keys:
-            # The second name is what obstore leaves of a write that a crash cut short.
-            for name in (key, f"{key}#1"):
-                (self._folder / name).unlink(missing_ok=True)
-
-
-def _fsync(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
+            await self._backend.remove(keys)
 
 
 @contextmanager

@@ -20,7 +20,8 @@ async def change(ctx: Context, params: Params) -> str:
 
 
 async def _add(ctx: Context, workspace_id: int, params: Params) -> str:
-    member = await service.add(ctx, workspace_id, params.build(MemberCreate, MEMBER))
+    new = params.build(MemberCreate, MEMBER, send_invitation=not params.is_on("noemail"))
+    member = await service.add(ctx, workspace_id, new)
     return f"OK {member.id} added {member.email}"
 
 

@@ -41,6 +41,7 @@ class MemberCreate(Input):
     first_name: Line = ""
     last_name: Line = ""
     sig: Line = Field("", description=_SIG)
+    send_invitation: bool = Field(True, description="Whether to tell the new member by mail.")
 
 
 class MemberUpdate(Input):

@@ -4,8 +4,9 @@ from annotate_ws.accounts import repository as accounts
 from annotate_ws.accounts.schemas import AccountCreate, default_sig
 from annotate_ws.context import Context
 from annotate_ws.db.connection import Connection, Row
-from annotate_ws.errors import Conflict, Invalid
+from annotate_ws.errors import Conflict
 from annotate_ws.groups import repository as groups
+from annotate_ws.mail import service as mail
 from annotate_ws.members import repository
 from annotate_ws.members.schemas import (
     Member,
@@ -17,8 +18,9 @@ from annotate_ws.members.schemas import (
 )
 from annotate_ws.paging import PageQuery
 from annotate_ws.roles import repository as roles
-from annotate_ws.roles.schemas import ADMIN_ROLE_ID
-from annotate_ws.schemas import differences
+from annotate_ws.roles.schemas import ADMIN_ROLE_ID, Role
+from annotate_ws.schemas import differences, invalid_field
+from annotate_ws.workspaces import repository as workspaces
 
 PROFILE_FIELDS = ("first_name", "last_name", "sig")
 
@@ -37,7 +39,7 @@ async def get(ctx: Context, workspace_id: int, member_id: int) -> Member:
 
 async def add(ctx: Context, workspace_id: int, new: MemberCreate) -> Member:
     async with writing(ctx, workspace_id, Action.ADD_MEMBERS) as write:
-        await _check_may_grant(write, new.role_id)
+        role = await _grantable(write, new.role_id)
         account = await _account_for(ctx, write.db, new)
         if await repository.find_by_account(write.db, workspace_id, account["id"]):
             raise Conflict("this address is already a member", "already_member")
@@ -54,6 +56,9 @@ async def add(ctx: Context, workspace_id: int, new: MemberCreate) -> Member:
             **{name: getattr(new, name) or defaults.get(name, "") for name in PROFILE_FIELDS},
         )
         write.record("member.added", member.id, member)
+        if new.send_invitation:
+            workspace = await workspaces.get(write.db, workspace_id)
+            await mail.invite(ctx, write.db, workspace, member, role)
     return member
 
 
@@ -63,7 +68,9 @@ async def update(ctx: Context, workspace_id: int, member_id: int, wanted: Member
         ctx.check_version(member.version)
         changes = differences(member, wanted.given())
         if "email" in changes:
-            raise Invalid("email: is not this member's, and cannot be changed", "email_mismatch")
+            raise invalid_field(
+                "email", "is not this member's, and cannot be changed", "email_mismatch"
+            )
         if "role_id" in changes:
             write.access.require(Action.MANAGE_MEMBERS)
             await _check_may_assign(write, [member_id], wanted.role_id)
@@ -128,13 +135,14 @@ async def _changeable(write: Write, member_ids: list[int]) -> list[Member]:
     return members
 
 
-async def _check_may_grant(write: Write, role_id: int) -> None:
+async def _grantable(write: Write, role_id: int) -> Role:
     role = await roles.get(write.db, write.workspace_id, role_id)
     write.access.require_flags(role.flags.names(), "grant")
+    return role
 
 
 async def _check_may_assign(write: Write, member_ids: list[int], role_id: int) -> None:
-    await _check_may_grant(write, role_id)
+    await _grantable(write, role_id)
     if role_id != ADMIN_ROLE_ID and await _includes_owner(write, member_ids):
         raise Conflict("the owner cannot leave role 0", "owner_fixed")
 

@@ -1,0 +1,72 @@
+from datetime import UTC, datetime, timedelta
+
+import structlog
+
+from annotate_ws.context import Context, Runtime
+from annotate_ws.db.connection import Connection
+from annotate_ws.mail import repository
+from annotate_ws.mail.delivery import SECONDS_TO_DELIVER, Undelivered, deliver
+from annotate_ws.mail.schemas import Mail
+from annotate_ws.members.schemas import Member
+from annotate_ws.roles.schemas import Role
+from annotate_ws.signin.schemas import PAGE_PATH
+from annotate_ws.workspaces.schemas import Workspace
+
+log = structlog.get_logger()
+
+_LONGEST_PAUSE_SECONDS = 600
+# A refusal for good may still be a relay that is set up wrongly, so it gets a few more tries.
+_PAUSE_AFTER_REFUSAL_SECONDS = 12 * 3600
+_GIVE_UP_AFTER = timedelta(days=3)
+
+_INVITATION = """\
+Hello{name},
+
+{inviter} has added you to the workspace "{workspace}",
+in the role {role}.
+
+Once you are signed in, you will find it here:
+{link}
+"""
+
+
+async def invite(
+    ctx: Context, db: Connection, workspace: Workspace, member: Member, role: Role
+) -> None:
+    """Queue an invitation. It is sent only if the transaction of `db` commits."""
+    body = _INVITATION.format(
+        name=f" {member.first_name}".rstrip(),
+        inviter=ctx.caller.actor.email,
+        workspace=workspace.name,
+        role=role.name,
+        link=f"{ctx.runtime.settings.base_url}{PAGE_PATH}?ws={workspace.id}",
+    )
+    await repository.insert(db, member.email, f"You have been added to {workspace.name}", body)
+
+
+async def deliver_next(runtime: Runtime) -> bool:
+    """Try one message, and tell whether it is worth trying another now."""
+    async with runtime.database.connection() as db:
+        mail = await repository.lease(db, 2 * SECONDS_TO_DELIVER)
+    if mail is None:
+        return False
+    pause = None
+    try:
+        await deliver(runtime.settings, mail)
+    except Undelivered as failure:
+        pause = _pause_after(mail, failure)
+        log.warning("mail not delivered", mail=mail.id, cause=str(failure), retry_in=pause)
+    async with runtime.database.connection() as db:
+        if pause is None:
+            await repository.delete(db, mail.id)
+        else:
+            await repository.postpone(db, mail.id, pause)
+    return pause is None
+
+
+def _pause_after(mail: Mail, failure: Undelivered) -> int | None:
+    """None gives the message up."""
+    if not failure.is_permanent:
+        return min(1 << min(mail.attempts - 1, 16), _LONGEST_PAUSE_SECONDS)
+    is_old = datetime.now(UTC) - mail.created_at > _GIVE_UP_AFTER
+    return None if is_old else _PAUSE_AFTER_REFUSAL_SECONDS
