@@ -23,24 +23,32 @@ from annotate_ws.folders.router import router as folders
 from annotate_ws.groups.router import router as groups
 from annotate_ws.legacy import endpoint as legacy
 from annotate_ws.members.router import router as members
+from annotate_ws.mirrors.router import router as mirrors
+from annotate_ws.notes.router import router as notes
 from annotate_ws.roles.router import router as roles
 from annotate_ws.settings.router import router as workspace_settings
+from annotate_ws.signin import router as signin
 from annotate_ws.tokens.router import router as tokens
 from annotate_ws.transport.middleware import RequestMiddleware
+from annotate_ws.web import routes as web
 from annotate_ws.workspaces.router import router as workspaces
 
 ROUTERS: list[APIRouter] = [
     workspaces,
     folders,
     documents,
+    notes,
     members,
     groups,
     roles,
     doctypes,
     doctags,
     workspace_settings,
+    mirrors,
     accounts,
     tokens,
+    signin.router,
+    signin.landing,
     health.router,
     health.probes,
 ]
@@ -58,7 +66,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
             yield
 
     app = _typed_app(lifespan=lifespan)
-    app.router.routes[:0] = legacy.routes(enabled=settings.legacy_api)
+    app.router.routes[:0] = [*web.ROUTES, *legacy.routes(enabled=settings.legacy_api)]
     app.add_middleware(RequestMiddleware, limits=settings, on_crash=_crash_reply)
     return app
 

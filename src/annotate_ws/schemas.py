@@ -1,13 +1,15 @@
 """What the request and reply models of every resource have in common."""
 
 from collections.abc import Iterable, Mapping
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 import orjson
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from annotate_ws.errors import FieldFault, Invalid
 from annotate_ws.limits import current_limits
+
+Schema = TypeVar("Schema", bound=BaseModel)
 
 _MAX_FAULTS = 10
 
@@ -67,8 +69,18 @@ def _as_json(value: Any) -> bytes:
     return orjson.dumps(value, option=orjson.OPT_SORT_KEYS)
 
 
-def invalid_field(field: str, message: str) -> Invalid:
-    return Invalid(f"{field}: {message}", faults=[FieldFault(field, message)])
+def validated(
+    schema: type[Schema], values: Mapping[str, Any], names: Mapping[str, str] | None = None
+) -> Schema:
+    try:
+        return schema.model_validate(values)
+    except ValidationError as error:
+        raise invalid_input(error.errors(), names) from None
+
+
+def invalid_field(field: str, message: str, code: str | None = None) -> Invalid:
+    field = _quotable(field)
+    return Invalid(f"{field}: {message}", code, [FieldFault(field, message)])
 
 
 def invalid_input(errors: Iterable[Any], names: Mapping[str, str] | None = None) -> Invalid:

@@ -59,6 +59,17 @@ def _content_deeds(whose: str, to_change: str, to_delete: str) -> list[Deed]:
     ]  # fmt: skip
 
 
+def _note_deeds(whose: str, flag: str) -> list[Deed]:
+    document = f"{{document_with_{whose}_note}}"
+    path = f"/documents/{document}/notes/1"
+    return [
+        Deed(f"edit {whose} note", flag, Typed("PATCH", path, text="New"),
+             Php("addNote.php", document=document, gid=1, notetext="New"), "note.updated"),
+        Deed(f"delete {whose} note", flag, Typed("DELETE", path),
+             Php("addNote.php", document=document, gid=1, state="dead"), "note.deleted"),
+    ]  # fmt: skip
+
+
 READ_DETAILS = Deed(
     "read details", "accessws", Typed("GET", "/details"), Php("apiGetWorkspaceDetails.php")
 )
@@ -78,6 +89,10 @@ DEEDS = [
          Php("uploadDocument.php", Filedata=("a.pdf", b"%PDF")), "document.created"),
     *_content_deeds("own", to_change="upload", to_delete="upload"),
     *_content_deeds("their", to_change="editfiles", to_delete="purge"),
+    Deed("add note", "annotate", Typed("POST", "/documents/{their_document}/notes", text="New"),
+         Php("addNote.php", document="{their_document}", notetext="New"), "note.created"),
+    *_note_deeds("own", "annotate"),
+    *_note_deeds("their", "moderatenotes"),
     Deed("add member", "sharews", Typed("POST", "/members", email="{address}", role_id="{role}"),
          users("add", email="{address}", roleid="{role}"), "member.added"),
     Deed("edit sig", "editusers", Typed("PATCH", "/members/{member}", sig="new"),

@@ -32,7 +32,7 @@ class Stage:
     async def prepare(self, deed: Deed) -> Attempt:
         """Make fresh props for a deed. This resets the actor's flags."""
         form = deed.form(self.api)
-        await self.grant(["accessws", "viewall", "upload"])
+        await self.grant(["accessws", "viewall", "upload", "annotate"])
         made = {name: await PROPS[name](self) for name in props_named(form)}
         return partial(form.send, props={"ws": self.ws} | made)
 
@@ -62,6 +62,11 @@ class Stage:
     async def document(self, user: User, parent: str = "") -> str:
         return "{d}_{c}".format_map(await user.legacy.upload(self.ws, p=legacy_id(parent)))
 
+    async def noted_document(self, author: User) -> str:
+        document = await self.owner.legacy.upload(self.ws)
+        await author.legacy.ok("addNote.php", **document, notetext="Old")
+        return "{d}_{c}".format_map(document)
+
     async def revision(self) -> int:
         select = "SELECT revision FROM workspaces WHERE id = $1"
         return (await self.server.sql(select, int(self.ws)))[0]["revision"]
@@ -88,5 +93,7 @@ PROPS: dict[str, Callable[[Stage], Awaitable[Any]]] = {
     "their_folder": lambda stage: stage.folder(stage.owner),
     "own_folder": lambda stage: stage.folder(stage.actor),
     "their_document": lambda stage: stage.document(stage.owner),
+    "document_with_their_note": lambda stage: stage.noted_document(stage.owner),
+    "document_with_own_note": lambda stage: stage.noted_document(stage.actor),
     "own_document": lambda stage: stage.document(stage.actor),
 }

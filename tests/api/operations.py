@@ -32,6 +32,7 @@ def valid_fields(route: APIRoute) -> Json:
         "members_remove_many": {"member_ids": [2]},
         "folders_move": {"parent_id": None},
         "documents_move": {"folder_id": None},
+        "documents_import": {"url": "http://127.0.0.1:9/report.pdf"},
         "tokens_create": {"name": "browser"},
     }
     schema = route.body_field.field_info.annotation.model_json_schema()

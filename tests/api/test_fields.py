@@ -7,7 +7,7 @@ from tests.support.typed import Resource, invalid_fields
 
 WITH_BODIES = [route for route in OPERATIONS if route.body_field or route.openapi_extra]
 PATCHES = [route for route in OPERATIONS if "PATCH" in route.methods]
-NULL_MEANS_TOP_LEVEL = {"parent_id", "folder_id"}
+NULLABLE = {"parent_id", "folder_id", "doctype_id"}
 
 
 async def test_unknown_fields_are_refused(server, tenant):
@@ -38,5 +38,5 @@ async def test_a_patch_of_no_fields_changes_nothing(server, tenant):
 async def test_null_is_not_taken_for_omitted(tenant, route):
     owner, ids = tenant
     resource = Resource(owner.api, path_of(route, ids))
-    for field in route.body_field.field_info.annotation.model_fields.keys() - NULL_MEANS_TOP_LEVEL:
+    for field in route.body_field.field_info.annotation.model_fields.keys() - NULLABLE:
         assert invalid_fields(await resource.patch(**{field: None})) == [field]

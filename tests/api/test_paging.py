@@ -9,15 +9,16 @@ LISTS = [
     for route in OPERATIONS
     if "next_cursor" in getattr(route.response_model, "model_fields", ())
 ]
+ADDS = {route.path: route for route in OPERATIONS if "POST" in route.methods}
 BAD_CURSORS = ["!", "é", "bm90IGpzb24"] + [
     encode_cursor(*key) for key in [(), (-1,), (2**40,), (True,), ("\0",), ("a", "\0"), (1, 2, 3)]
 ]
 
 
-@pytest.mark.parametrize("route", LISTS, ids=name_of)
+@pytest.mark.parametrize("route", [route for route in LISTS if route.path in ADDS], ids=name_of)
 async def test_pages_have_no_gap_or_repeat_among_equal_names(tenant, route):
     owner, ids = tenant
-    [add] = [add for add in OPERATIONS if add.path == route.path and "POST" in add.methods]
+    add = ADDS[route.path]
     added = {body(await call(owner.api, add, ids), 201)["id"] for _ in range(4)}
     resource = Resource(owner.api, path_of(route, ids))
     whole = await resource.ids()

@@ -133,16 +133,6 @@ async def test_an_unknown_setting_must_still_be_storable(server, legacy, ws):
             assert cause in await legacy.err(SETTINGS, **update, json=json)
 
 
-async def test_a_parameter_that_would_change_the_outcome_is_not_ignored(server, legacy, ws):
-    old = "{d}/{c}".format(**await legacy.upload(ws))
-    async with server.unchanged():
-        cause = await legacy.err("apiCreateWorkspace.php", name="New", mirror=ws)
-        assert cause == "mirror: is not supported"
-        cause = await legacy.err("uploadDocument.php", ws=ws, replace=old, Filedata=("a.pdf", b"a"))
-        assert cause == "replace: is not supported"
-    await legacy.create_workspace(mirror="")
-
-
 async def test_a_new_account_needs_an_address(server, legacy):
     async with server.unchanged():
         for address in BAD_ADDRESSES[2:]:

@@ -90,6 +90,12 @@ async def one_of_everything(owner: User) -> Json:
         made[kind] = await (workspace / f"{kind}s").create(name="First")
     made["member"] = await (workspace / "members").create(email=unique_email(), role_id=1)
     made["document"] = body(await (workspace / "documents").upload(), 201)
+    made["note"] = await (workspace / "documents" / made["document"]["id"] / "notes").create(
+        text=""
+    )
+    made["mirror"] = await (root / "workspaces").create(
+        name="Copy", master_id=made["workspace"]["id"]
+    )
     made["account"] = await (root / "accounts").create(email=unique_email())
     made["token"] = await (root / "tokens").create()
     return {f"{kind}_id": thing["id"] for kind, thing in made.items()}

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from annotate_ws.access.flags import ALL_FLAGS, held_through
 from annotate_ws.auth.caller import Caller
+from annotate_ws.doctypes.schemas import Doctype
 from annotate_ws.errors import Conflict, Forbidden, Refusal
 
 # An owner id that no account has.
@@ -21,6 +22,9 @@ class Action(StrEnum):
     ARCHIVE_WORKSPACE = auto()
     HAND_OVER_WORKSPACE = auto()
     DELETE_WORKSPACE = auto()
+    MIRROR_WORKSPACE = auto()
+    LIST_MIRRORS = auto()
+    DETACH_MIRROR = auto()
     ADD_MEMBERS = auto()
     EDIT_MEMBER_NAMES = auto()
     MANAGE_MEMBERS = auto()
@@ -33,6 +37,8 @@ class Action(StrEnum):
     CHANGE_CONTENT = auto()
     DELETE_CONTENT = auto()
     DOWNLOAD = auto()
+    ADD_NOTE = auto()
+    CHANGE_NOTE = auto()
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +52,9 @@ class Rule:
     owner_only: bool = False
     while_archived: bool = False
     shared_only: bool = False
+    master_only: bool = False
+    # The switch by which a document's doctype can forbid it to everyone.
+    doctype_switch: str | None = None
 
 
 RULES = {
@@ -54,6 +63,11 @@ RULES = {
     Action.ARCHIVE_WORKSPACE: Rule("adminws", while_archived=True),
     Action.HAND_OVER_WORKSPACE: Rule("adminws", owner_only=True, shared_only=True),
     Action.DELETE_WORKSPACE: Rule("adminws", owner_only=True, while_archived=True),
+    Action.MIRROR_WORKSPACE: Rule(
+        "adminws", while_archived=True, shared_only=True, master_only=True
+    ),
+    Action.LIST_MIRRORS: Rule("adminws", writes=False),
+    Action.DETACH_MIRROR: Rule("adminws", while_archived=True),
     Action.ADD_MEMBERS: Rule("sharews", shared_only=True),
     Action.EDIT_MEMBER_NAMES: Rule("editusers"),
     Action.MANAGE_MEMBERS: Rule("useradmin"),
@@ -65,7 +79,9 @@ RULES = {
     Action.ADD_CONTENT: Rule("upload", content=True),
     Action.CHANGE_CONTENT: Rule("editfiles", own_flag="upload", content=True),
     Action.DELETE_CONTENT: Rule("purge", own_flag="upload", content=True),
-    Action.DOWNLOAD: Rule("downloaddocs", writes=False),
+    Action.DOWNLOAD: Rule("downloaddocs", writes=False, doctype_switch="download"),
+    Action.ADD_NOTE: Rule("annotate", content=True, doctype_switch="add_notes"),
+    Action.CHANGE_NOTE: Rule("moderatenotes", own_flag="annotate", content=True),
 }
 
 
@@ -121,7 +137,9 @@ class Access:
         rule = RULES[action]
         return rule.own_flag if rule.own_flag and owner_id == self.caller.actor.id else rule.flag
 
-    def refusal(self, action: Action, owner_id: int | None = None) -> Refusal | None:
+    def refusal(
+        self, action: Action, owner_id: int | None = None, doctype: Doctype | None = None
+    ) -> Refusal | None:
         """Why the caller may not do this to a thing of `owner_id`, or None if they may."""
         rule, standing = RULES[action], self.standing
         if "accessws" not in self.flags:
@@ -132,17 +150,26 @@ class Access:
             return Forbidden("only the workspace's owner may do this", "owner_only")
         if (flag := self.flag_needed(action, owner_id)) not in self.flags:
             return _lacks(flag)
+        if rule.doctype_switch and doctype and not getattr(doctype, rule.doctype_switch):
+            cause = f"the document's doctype has {rule.doctype_switch} turned off"
+            return Forbidden(cause, "doctype_forbids")
+        if rule.master_only and standing.master_id is not None:
+            return Conflict("a mirror cannot be mirrored", "mirror_of_mirror")
         if rule.shared_only and standing.private:
             return Conflict("a private workspace cannot be shared", "private_workspace")
         if rule.writes and standing.archived and not rule.while_archived:
             return Conflict("the workspace is archived, so it is read-only", "workspace_archived")
         return None
 
-    def allows(self, action: Action, owner_id: int | None = None) -> bool:
-        return self.refusal(action, owner_id) is None
+    def allows(
+        self, action: Action, owner_id: int | None = None, doctype: Doctype | None = None
+    ) -> bool:
+        return self.refusal(action, owner_id, doctype) is None
 
-    def require(self, action: Action, owner_id: int | None = None) -> None:
-        if refusal := self.refusal(action, owner_id):
+    def require(
+        self, action: Action, owner_id: int | None = None, doctype: Doctype | None = None
+    ) -> None:
+        if refusal := self.refusal(action, owner_id, doctype):
             raise refusal
 
     def require_flags(self, flags: Iterable[str], doing: str) -> None:

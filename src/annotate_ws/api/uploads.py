@@ -4,14 +4,13 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import Any, TypeVar, get_origin
 
-from pydantic import ValidationError
 from starlette.requests import Request
 
 from annotate_ws.context import Context
 from annotate_ws.errors import UnsupportedMedia
 from annotate_ws.files import service as files
 from annotate_ws.files.service import StoredFile
-from annotate_ws.schemas import Input, invalid_field, invalid_input
+from annotate_ws.schemas import Input, invalid_field, validated
 from annotate_ws.transport.fields import Form
 from annotate_ws.transport.forms import MULTIPART, receiving
 
@@ -50,9 +49,6 @@ async def uploaded(
             field = schema.model_fields.get(name)
             is_list = field and get_origin(field.annotation) is list
             values[name] = field and (form.texts(name) if is_list else form.text(name))
-        try:
-            fields = schema.model_validate(values)
-        except ValidationError as error:
-            raise invalid_input(error.errors()) from None
+        fields = validated(schema, values)
         async with files.stored(ctx.runtime, form.upload) as file:
             yield fields, file

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import Literal
+
+TokenKind = Literal["bearer", "cookie", "link"]
 
 
 @dataclass(frozen=True, slots=True)

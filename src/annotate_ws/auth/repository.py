@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from annotate_ws.auth.caller import Credential, Identity
+from annotate_ws.auth.caller import Credential, Identity, TokenKind
 from annotate_ws.db.connection import Connection, Row
 
 
@@ -40,7 +40,7 @@ _BY_TOKEN = f"""
     JOIN accounts signer ON signer.id = token.signer_id
     LEFT JOIN accounts actor
       ON actor.email = coalesce($2, (SELECT email FROM accounts WHERE id = token.actor_id))
-    WHERE token.secret_hash = $1 AND token.expires_at > now()
+    WHERE token.secret_hash = $1 AND token.kind = $3 AND token.expires_at > now()
 """
 
 
@@ -55,8 +55,10 @@ async def keys_of(db: Connection, signer: str, actor: str) -> list[Claim]:
     ]
 
 
-async def token(db: Connection, secret: str, secret_hash: bytes, actor: str | None) -> Claim | None:
-    if (row := await db.row(_BY_TOKEN, secret_hash, actor)) is None:
+async def token(
+    db: Connection, secret: str, secret_hash: bytes, actor: str | None, kind: TokenKind
+) -> Claim | None:
+    if (row := await db.row(_BY_TOKEN, secret_hash, actor, kind)) is None:
         return None
     credential = Credential(secret, token_id=row["token_id"], expires_at=row["expires_at"])
     return Claim(credential, *_identities(row), row["bound_actor_id"])

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from datetime import UTC, datetime
 
 from annotate_ws.auth import repository
-from annotate_ws.auth.caller import Caller
+from annotate_ws.auth.caller import Caller, TokenKind
 from annotate_ws.auth.repository import Claim
 from annotate_ws.config import Settings
 from annotate_ws.context import Runtime
@@ -44,10 +44,12 @@ async def by_signature(
     return _caller(claim)
 
 
-async def by_token(runtime: Runtime, secret: str, acting: str | None = None) -> Caller:
+async def by_token(
+    runtime: Runtime, secret: str, acting: str | None = None, *, kind: TokenKind = "bearer"
+) -> Caller:
     async with runtime.database.connection() as db:
         actor = _address(acting) if acting else None
-        claim = await repository.token(db, secret, hash_secret(secret), actor)
+        claim = await repository.token(db, secret, hash_secret(secret), actor, kind)
     if claim is None:
         raise Unauthenticated("token is unknown, expired or revoked", "invalid_token")
     return _caller(claim)

@@ -32,3 +32,9 @@ class Content(Versioned):
 
 class ContentQuery(PageQuery):
     name: Name = omitted("Only those whose name contains this, in any case.")
+
+
+class ContentLabelQuery(PageQuery):
+    master: bool = Field(
+        False, description="In a mirror, list the master's: its documents refer to those."
+    )

@@ -4,16 +4,16 @@ from fastapi import Query
 
 from annotate_ws.api.dependencies import Ctx, PathId
 from annotate_ws.api.route import IN_WORKSPACE, resource_router
+from annotate_ws.content.schemas import ContentLabelQuery
 from annotate_ws.doctags import service
 from annotate_ws.doctags.schemas import Doctag, DoctagCreate, DoctagPage, DoctagUpdate
-from annotate_ws.paging import PageQuery
 
 router = resource_router("doctags", f"{IN_WORKSPACE}/doctags")
 
 
 @router.get("", summary="List doctags")
 async def doctags_list(
-    ctx: Ctx, workspace_id: PathId, query: Annotated[PageQuery, Query()]
+    ctx: Ctx, workspace_id: PathId, query: Annotated[ContentLabelQuery, Query()]
 ) -> DoctagPage:
     """Returns the workspace's doctags in order of id."""
     return await service.page(ctx, workspace_id, query)

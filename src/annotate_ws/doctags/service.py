@@ -1,15 +1,19 @@
 from annotate_ws.access.permissions import Action
 from annotate_ws.access.scope import reading, writing
+from annotate_ws.content.schemas import ContentLabelQuery
+from annotate_ws.content.service import announce
 from annotate_ws.context import Context
 from annotate_ws.doctags import repository
 from annotate_ws.doctags.schemas import Doctag, DoctagCreate, DoctagPage, DoctagUpdate
-from annotate_ws.paging import PageQuery
+from annotate_ws.documents import repository as documents
+from annotate_ws.documents.schemas import Document
 from annotate_ws.schemas import differences
 
 
-async def page(ctx: Context, workspace_id: int, query: PageQuery) -> DoctagPage:
+async def page(ctx: Context, workspace_id: int, query: ContentLabelQuery) -> DoctagPage:
     async with reading(ctx, workspace_id) as read:
-        doctags = await repository.page(read.db, workspace_id, query.after_id(), query.rows)
+        source_id = read.access.content_id if query.master else workspace_id
+        doctags = await repository.page(read.db, source_id, query.after_id(), query.rows)
     return DoctagPage.of(doctags, query)
 
 
@@ -39,5 +43,7 @@ async def update(ctx: Context, workspace_id: int, doctag_id: int, wanted: Doctag
 async def delete(ctx: Context, workspace_id: int, doctag_id: int) -> None:
     async with writing(ctx, workspace_id, Action.MANAGE_DOCTAGS) as write:
         ctx.check_version((await repository.get(write.db, workspace_id, doctag_id)).version)
+        for row in await documents.drop_doctag(write.db, workspace_id, doctag_id):
+            announce(write, "document.updated", Document, row)
         await repository.delete(write.db, workspace_id, doctag_id)
         write.record("doctag.deleted", doctag_id)

@@ -4,16 +4,16 @@ from fastapi import Query
 
 from annotate_ws.api.dependencies import Ctx, PathId
 from annotate_ws.api.route import IN_WORKSPACE, resource_router
+from annotate_ws.content.schemas import ContentLabelQuery
 from annotate_ws.doctypes import service
 from annotate_ws.doctypes.schemas import Doctype, DoctypeCreate, DoctypePage, DoctypeUpdate
-from annotate_ws.paging import PageQuery
 
 router = resource_router("doctypes", f"{IN_WORKSPACE}/doctypes")
 
 
 @router.get("", summary="List doctypes")
 async def doctypes_list(
-    ctx: Ctx, workspace_id: PathId, query: Annotated[PageQuery, Query()]
+    ctx: Ctx, workspace_id: PathId, query: Annotated[ContentLabelQuery, Query()]
 ) -> DoctypePage:
     """Returns the workspace's doctypes in order of id."""
     return await service.page(ctx, workspace_id, query)

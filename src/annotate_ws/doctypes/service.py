@@ -1,15 +1,18 @@
 from annotate_ws.access.permissions import Action
-from annotate_ws.access.scope import reading, writing
+from annotate_ws.access.scope import Write, reading, writing
+from annotate_ws.content.schemas import ContentLabelQuery
 from annotate_ws.context import Context
 from annotate_ws.doctypes import repository
 from annotate_ws.doctypes.schemas import Doctype, DoctypeCreate, DoctypePage, DoctypeUpdate
-from annotate_ws.paging import PageQuery
+from annotate_ws.documents import repository as documents
+from annotate_ws.errors import Conflict
 from annotate_ws.schemas import differences
 
 
-async def page(ctx: Context, workspace_id: int, query: PageQuery) -> DoctypePage:
+async def page(ctx: Context, workspace_id: int, query: ContentLabelQuery) -> DoctypePage:
     async with reading(ctx, workspace_id) as read:
-        doctypes = await repository.page(read.db, workspace_id, query.after_id(), query.rows)
+        source_id = read.access.content_id if query.master else workspace_id
+        doctypes = await repository.page(read.db, source_id, query.after_id(), query.rows)
     return DoctypePage.of(doctypes, query)
 
 
@@ -33,6 +36,8 @@ async def update(
         doctype = await repository.get(write.db, workspace_id, doctype_id)
         ctx.check_version(doctype.version)
         if changes := differences(doctype, wanted.given()):
+            if "custom_fields" in changes:
+                await _check_no_value_is_lost(write, doctype, wanted)
             doctype = await repository.update(write.db, workspace_id, doctype_id, changes)
             write.record("doctype.updated", doctype_id, doctype)
     return doctype
@@ -41,5 +46,15 @@ async def update(
 async def delete(ctx: Context, workspace_id: int, doctype_id: int) -> None:
     async with writing(ctx, workspace_id, Action.MANAGE_DOCTYPES) as write:
         ctx.check_version((await repository.get(write.db, workspace_id, doctype_id)).version)
+        if await documents.any_of_doctype(write.db, workspace_id, doctype_id):
+            raise Conflict("the doctype is in use by a document", "doctype_in_use")
         await repository.delete(write.db, workspace_id, doctype_id)
         write.record("doctype.deleted", doctype_id)
+
+
+async def _check_no_value_is_lost(write: Write, doctype: Doctype, wanted: DoctypeUpdate) -> None:
+    kept = {(field.name, field.type) for field in wanted.custom_fields}
+    lost = [field.name for field in doctype.custom_fields if (field.name, field.type) not in kept]
+    if lost and await documents.any_of_doctype(write.db, write.workspace_id, doctype.id, lost):
+        cause = "a custom field that documents fill cannot be removed or change its type"
+        raise Conflict(cause, "field_in_use")

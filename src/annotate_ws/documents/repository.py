@@ -35,3 +35,22 @@ async def update(
 
 async def delete(db: Connection, workspace_id: int, document_id: str) -> None:
     await db.delete(DocumentRow, workspace_id=workspace_id, id=document_id)
+
+
+async def any_of_doctype(
+    db: Connection, workspace_id: int, doctype_id: int, filling: list[str] | None = None
+) -> bool:
+    """Whether a document has this doctype and, if fields are named, a value for one of them."""
+    select = """
+        SELECT EXISTS (SELECT FROM documents WHERE workspace_id = $1 AND doctype_id = $2
+                       AND ($3::text[] IS NULL OR fields ?| $3))
+    """
+    return bool(await db.value(select, workspace_id, doctype_id, filling))
+
+
+async def drop_doctag(db: Connection, workspace_id: int, doctag_id: int) -> list[Row]:
+    update = """
+        UPDATE documents SET doctag_ids = array_remove(doctag_ids, $2), version = version + 1
+        WHERE workspace_id = $1 AND $2 = ANY(doctag_ids) RETURNING *
+    """
+    return await db.rows(update, workspace_id, doctag_id)

@@ -9,19 +9,24 @@ from annotate_ws.documents import service
 from annotate_ws.documents.schemas import (
     Document,
     DocumentCreate,
+    DocumentImport,
     DocumentMove,
     DocumentPage,
     DocumentQuery,
     DocumentUpdate,
+    FileReplacement,
 )
+from annotate_ws.files import service as files
+from annotate_ws.files.fetch import fetched
+from annotate_ws.schemas import validated
 from annotate_ws.transport.download import attachment
 
-router = resource_router("documents", f"{IN_WORKSPACE}/documents")
+router = resource_router("documents", IN_WORKSPACE)
 
 _BYTES = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
 
 
-@router.get("", summary="List and find documents")
+@router.get("/documents", summary="List and find documents")
 async def documents_list(
     ctx: Ctx, workspace_id: PathId, query: Annotated[DocumentQuery, Query()]
 ) -> DocumentPage:
@@ -30,7 +35,7 @@ async def documents_list(
 
 
 @router.post(
-    "",
+    "/documents",
     summary="Upload a document",
     status_code=201,
     openapi_extra=upload_body("DocumentUpload", DocumentCreate),
@@ -42,13 +47,13 @@ async def documents_upload(ctx: Ctx, workspace_id: PathId, request: Request) -> 
         return await service.create(ctx, workspace_id, new, file)
 
 
-@router.get("/{document_id}", summary="Get a document")
+@router.get("/documents/{document_id}", summary="Get a document")
 async def documents_get(ctx: Ctx, workspace_id: PathId, document_id: PathContentId) -> Document:
     """Returns what is known about it, without the file. Needs `viewall`, or `viewown`."""
     return await service.get(ctx, workspace_id, document_id)
 
 
-@router.patch("/{document_id}", summary="Update a document")
+@router.patch("/documents/{document_id}", summary="Update a document")
 async def documents_update(
     ctx: Ctx, workspace_id: PathId, document_id: PathContentId, body: DocumentUpdate
 ) -> Document:
@@ -56,13 +61,13 @@ async def documents_update(
     return await service.update(ctx, workspace_id, document_id, body)
 
 
-@router.delete("/{document_id}", summary="Delete a document", status_code=204)
+@router.delete("/documents/{document_id}", summary="Delete a document", status_code=204)
 async def documents_delete(ctx: Ctx, workspace_id: PathId, document_id: PathContentId) -> None:
     """Deletes its file and notes too. Needs `purge`, or `upload` for your own."""
     await service.delete(ctx, workspace_id, document_id)
 
 
-@router.post("/{document_id}/move", summary="Move a document")
+@router.post("/documents/{document_id}/move", summary="Move a document")
 async def documents_move(
     ctx: Ctx, workspace_id: PathId, document_id: PathContentId, body: DocumentMove
 ) -> Document:
@@ -71,7 +76,7 @@ async def documents_move(
 
 
 @router.get(
-    "/{document_id}/file",
+    "/documents/{document_id}/file",
     summary="Download a document's file",
     response_class=Response,
     responses={200: {"description": "The file, as an attachment.", "content": _BYTES}},
@@ -81,3 +86,31 @@ async def documents_download(
 ) -> Response:
     """Streams the bytes as they were uploaded. Needs `downloaddocs`."""
     return attachment(*await service.download(ctx, workspace_id, document_id))
+
+
+@router.put(
+    "/documents/{document_id}/file",
+    summary="Replace a document's file",
+    openapi_extra=upload_body("DocumentReplacement", FileReplacement),
+)
+async def documents_replace_file(
+    ctx: Ctx, workspace_id: PathId, document_id: PathContentId, request: Request
+) -> Document:
+    """It keeps its id, metadata and notes. Needs `editfiles`, or `upload` for your own."""
+    await service.check_may_replace(ctx, workspace_id, document_id)
+    async with uploaded(ctx, request, FileReplacement) as (new, file):
+        return await service.update(
+            ctx, workspace_id, document_id, DocumentUpdate(name=new.name), file
+        )
+
+
+@router.post("/import-document", summary="Add a document from a URL", status_code=201)
+async def documents_import(ctx: Ctx, workspace_id: PathId, body: DocumentImport) -> Document:
+    """The server fetches the file, from hosts that the operator lists only. Needs `upload`."""
+    await service.check_may_upload(ctx, workspace_id)
+    async with fetched(ctx.runtime.settings, body.url) as upload:
+        fields = {"name": upload.filename} | body.given()
+        del fields["url"]
+        new = validated(DocumentCreate, fields)
+        async with files.stored(ctx.runtime, upload) as file:
+            return await service.create(ctx, workspace_id, new, file)

@@ -1,12 +1,13 @@
 from datetime import date
+from typing import Any
 
 from pydantic import Field
 
 from annotate_ws.content.schemas import Content, ContentQuery, FolderFilter
-from annotate_ws.ids import ContentId
+from annotate_ws.ids import ContentId, Id, Ids
 from annotate_ws.paging import Page
-from annotate_ws.schemas import Input, example, omitted
-from annotate_ws.text import Name, Tags, Text
+from annotate_ws.schemas import Extra, Input, example, omitted
+from annotate_ws.text import Line, Name, Tags, Text
 
 
 class Document(Content):
@@ -15,7 +16,13 @@ class Document(Content):
         workspace_id=100000,
         folder_id="2026-01-31_abc234",
         name="report.pdf",
+        title="Annual report",
+        authors="",
         description="",
+        doctype_id=1,
+        fields={"total": 120.5},
+        doctag_ids=[1],
+        extra={},
         tags=["2026"],
         note_tags=["typo", "question"],
         content_type="application/pdf",
@@ -28,7 +35,15 @@ class Document(Content):
     PARENT = "folder_id"
 
     folder_id: str | None = Field(description="Null at top level, or if you cannot see the folder.")
+    title: str
+    authors: str
     description: str
+    doctype_id: int | None
+    fields: dict[str, Any] = Field(
+        description="The values of its doctype's custom fields, by name."
+    )
+    doctag_ids: list[int]
+    extra: Extra
     tags: list[str]
     note_tags: list[str] = Field(description="The tags of the last folder that it entered.")
     content_type: str
@@ -53,13 +68,38 @@ class DocumentCreate(Input):
     tags: Tags = Field(default_factory=list)
 
 
+class DocumentImport(Input):
+    model_config = example(url="https://files.example.com/report.pdf")
+
+    url: Text = Field(description="On a host that the operator lists.")
+    name: Name = omitted("By default, the last part of the URL's path.")
+    folder_id: ContentId = omitted("Left out for the top level.")
+    description: Text = ""
+    tags: Tags = Field(default_factory=list)
+
+
+class FileReplacement(Input):
+    name: Name
+
+
 class DocumentUpdate(Input):
     model_config = example(name="report-final.pdf")
 
     name: Name = omitted()
     folder_id: ContentId | None = omitted("Null moves it to the top level; left out, it stays.")
+    title: Line = omitted()
+    authors: Text = omitted()
     description: Text = omitted()
     tags: Tags = omitted()
+    doctype_id: Id | None = omitted(
+        "A change drops the values of fields that the new doctype lacks."
+    )
+    fields: dict[str, Any] = omitted(
+        "Merged by name; null removes a value. A `date` is `YYYY-MM-DD`; a `user`, `tag` or "
+        "`document` is the id of a member, doctag or document."
+    )
+    doctag_ids: Ids = omitted("Replaces the list.")
+    extra: Extra = omitted()
 
 
 class DocumentMove(Input):

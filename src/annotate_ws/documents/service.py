@@ -8,7 +8,9 @@ from annotate_ws.content.schemas import TOP
 from annotate_ws.content.service import announce, naming, ownership, shown, visible
 from annotate_ws.context import Context
 from annotate_ws.db.connection import Row, parse
-from annotate_ws.documents import repository
+from annotate_ws.doctypes import repository as doctypes
+from annotate_ws.doctypes.schemas import Doctype
+from annotate_ws.documents import classification, repository
 from annotate_ws.documents.schemas import (
     Document,
     DocumentCreate,
@@ -44,7 +46,7 @@ async def download(
 ) -> tuple[Document, AsyncIterator[memoryview]]:
     async with reading(ctx, workspace_id) as read:
         row = await find(read, document_id)
-        read.access.require(Action.DOWNLOAD)
+        read.access.require(Action.DOWNLOAD, doctype=await doctype_of(read, row))
     document = shown(Document, row, read.access.only_owner_id)
     return document, await ctx.runtime.files.open(row["file_key"])
 
@@ -53,6 +55,11 @@ async def check_may_upload(ctx: Context, workspace_id: int) -> None:
     """Refuse before a file is received. `create` checks again, under the lock."""
     async with reading(ctx, workspace_id, Action.ADD_CONTENT):
         pass
+
+
+async def check_may_replace(ctx: Context, workspace_id: int, document_id: str) -> None:
+    async with reading(ctx, workspace_id) as read:
+        await _find_to(Action.CHANGE_CONTENT, ctx, read, document_id)
 
 
 async def create(
@@ -75,18 +82,32 @@ async def create(
 
 
 async def update(
-    ctx: Context, workspace_id: int, document_id: str, wanted: DocumentUpdate
+    ctx: Context,
+    workspace_id: int,
+    document_id: str,
+    wanted: DocumentUpdate,
+    file: StoredFile | None = None,
 ) -> Document:
+    """Change a document and, given a `file`, put that in place of its own. Notes stay."""
     async with writing(ctx, workspace_id) as write:
         row = await _find_to(Action.CHANGE_CONTENT, ctx, write, document_id)
-        if not (changes := differences(parse(Document, row), wanted.given())):
+        document = parse(Document, row)
+        changes = differences(document, await classification.checked(write, document, wanted))
+        if file:
+            await files.keep(write.db, file)
+            await files.discard(write.db, [row["file_key"]])
+            changes |= asdict(file)
+        if not changes:
             return shown(Document, row, write.access.only_owner_id)
         if "name" in changes:
             changes |= naming(wanted.name)
         if moved := "folder_id" in changes:
             changes |= await _placing(write, wanted.folder_id)
         row = await repository.update(write.db, workspace_id, document_id, changes)
-        return announce(write, "document.moved" if moved else "document.updated", Document, row)
+        document = announce(write, "document.moved" if moved else "document.updated", Document, row)
+    if file:
+        await files.remove_promptly(ctx.runtime)
+    return document
 
 
 async def move(ctx: Context, workspace_id: int, document_id: str, to: DocumentMove) -> Document:
@@ -107,9 +128,15 @@ async def find(read: Read, document_id: str) -> Row:
     return visible(read.access, row, "document")
 
 
-async def _find_to(action: Action, ctx: Context, write: Write, document_id: str) -> Row:
-    row = await find(write, document_id)
-    write.access.require(action, row["owner_id"])
+async def doctype_of(read: Read, document: Row) -> Doctype | None:
+    if document["doctype_id"] is None:
+        return None
+    return await doctypes.get(read.db, document["workspace_id"], document["doctype_id"])
+
+
+async def _find_to(action: Action, ctx: Context, read: Read, document_id: str) -> Row:
+    row = await find(read, document_id)
+    read.access.require(action, row["owner_id"])
     ctx.check_version(row["version"])
     return row
 

@@ -37,6 +37,10 @@ class FolderQuery(ContentQuery):
     parent_id: FolderFilter = omitted("Only the children of this folder, or of `top`.")
 
 
+class FolderPath(BaseModel):
+    items: list[Folder] = Field(description="From the top level down to the folder itself.")
+
+
 class FolderTree(BaseModel):
     revision: int = Field(description="The revision of the workspace that the tree shows.")
     folders: list[Folder] = Field(description="Every folder that you see, by name and then id.")

@@ -1,3 +1,4 @@
+from itertools import takewhile
 from typing import Any
 
 from annotate_ws.access.permissions import Action
@@ -14,6 +15,7 @@ from annotate_ws.folders.schemas import (
     FolderCreate,
     FolderMove,
     FolderPage,
+    FolderPath,
     FolderQuery,
     FolderUpdate,
     TreeRows,
@@ -39,6 +41,15 @@ async def tree(ctx: Context, workspace_id: int) -> TreeRows:
 async def get(ctx: Context, workspace_id: int, folder_id: str) -> Folder:
     async with reading(ctx, workspace_id) as read:
         return shown(Folder, await find(read, folder_id), read.access.only_owner_id)
+
+
+async def path(ctx: Context, workspace_id: int, folder_id: str) -> FolderPath:
+    async with reading(ctx, workspace_id) as read:
+        lineage = await repository.lineage(read.db, read.access.content_id, folder_id)
+    access = read.access
+    visible(access, lineage[0] if lineage else None, "folder")
+    seen = takewhile(lambda row: access.allows(Action.VIEW_CONTENT, row["owner_id"]), lineage)
+    return FolderPath(items=[shown(Folder, row, access.only_owner_id) for row in seen][::-1])
 
 
 async def create(ctx: Context, workspace_id: int, new: FolderCreate) -> Folder:

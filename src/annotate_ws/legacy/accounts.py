@@ -18,9 +18,12 @@ _ACCOUNT: FieldMap = {**PROFILE, "licensed": ("licensed", values.switch)}
 _NEW_ACCOUNT: FieldMap = {**_ACCOUNT, "email": ("api-annotateuser", values.address)}
 
 
+def named_account(ctx: Context, params: Params) -> AccountCreate:
+    return params.build(AccountCreate, _NEW_ACCOUNT, email=ctx.caller.signer.email)
+
+
 async def create(ctx: Context, params: Params) -> str:
-    new = params.build(AccountCreate, _NEW_ACCOUNT, email=ctx.caller.signer.email)
-    await service.create_unless_taken(ctx, new)
+    await service.create_unless_taken(ctx, named_account(ctx, params))
     return "OK"
 
 

@@ -4,9 +4,24 @@ from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from enum import Enum, auto
 
+from starlette.responses import Response
+
 from annotate_ws.context import Context
-from annotate_ws.legacy import accounts, documents, folders, members, settings, workspaces
+from annotate_ws.legacy import (
+    accounts,
+    documents,
+    folders,
+    members,
+    notes,
+    settings,
+    signin,
+    uploads,
+    workspaces,
+)
 from annotate_ws.legacy.params import Params
+
+# Text, the bytes of a JSON document, or a redirect.
+Reply = str | bytes | Response
 
 
 class Acting(Enum):
@@ -20,11 +35,12 @@ class Acting(Enum):
 
 @dataclass(frozen=True, slots=True)
 class Call:
-    # Answers with text, or with the bytes of a JSON document.
-    handle: Callable[[Context, Params], Awaitable[str | bytes]]
+    handle: Callable[[Context, Params], Awaitable[Reply]]
     post_only: bool = False
     acting: Acting = Acting.ANYONE
     file_field: str | None = None
+    # For a call that a browser makes: the redirect, if any, that stands in for `ERR`.
+    refused: Callable[[Params, str], Response | None] | None = None
 
 
 CALLS = {
@@ -42,10 +58,14 @@ CALLS = {
     "listFolders.php": Call(folders.list_all),
     "apiSetFolderTags.php": Call(folders.set_tags, post_only=True),
     "apiGetFolderTags.php": Call(folders.get_tags),
-    "uploadDocument.php": Call(documents.upload, file_field="Filedata"),
+    "uploadDocument.php": Call(uploads.upload, file_field="Filedata", refused=uploads.refused),
     "listDocuments.php": Call(documents.list_all),
     "apiMoveDocument.php": Call(documents.move, post_only=True),
     "deleteDocument.php": Call(documents.delete),
+    "updateDocumentMeta.php": Call(documents.update_meta, post_only=True),
+    "addNote.php": Call(notes.add, post_only=True),
+    "listNotes.php": Call(documents.list_notes),
+    "loginAs.php": Call(signin.login_as, acting=Acting.NEW, refused=signin.refused),
     "createAccount.php": Call(accounts.create, acting=Acting.NEW),
     "updateAccount.php": Call(accounts.update),
     "apiDeleteAccount.php": Call(accounts.delete, post_only=True),

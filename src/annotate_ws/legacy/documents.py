@@ -10,13 +10,18 @@ from annotate_ws.access.scope import wherever_shown
 from annotate_ws.content.schemas import TOP
 from annotate_ws.context import Context
 from annotate_ws.documents import service
-from annotate_ws.documents.schemas import Document, DocumentCreate, DocumentMove, DocumentQuery
-from annotate_ws.errors import Invalid
-from annotate_ws.files import service as files
+from annotate_ws.documents.schemas import (
+    Document,
+    DocumentMove,
+    DocumentQuery,
+    DocumentUpdate,
+)
 from annotate_ws.legacy import values, workspaces
-from annotate_ws.legacy.params import FieldMap, Params
-from annotate_ws.transport.json import dump_members
-from annotate_ws.workspaces.creation import given_or_private
+from annotate_ws.legacy.notes import write as write_note
+from annotate_ws.legacy.params import FieldMap, Params, read
+from annotate_ws.notes.service import on_documents
+from annotate_ws.text import clean_name, clean_text
+from annotate_ws.transport.json import dump, dump_members
 
 
 def _first_day(value: str) -> date:
@@ -30,7 +35,13 @@ def _last_day(value: str) -> date:
     return first.replace(day=calendar.monthrange(first.year, first.month)[1])
 
 
-_NEW: FieldMap = {"description": ("desc", values.text), "tags": ("tags", values.tags)}
+_CUSTOM = "x_"
+_META: FieldMap = {
+    "title": ("title", values.text),
+    "authors": ("authors", values.text),
+    "description": ("notes", values.text),
+    "tags": ("tags", values.tags),
+}
 _FILTERS: FieldMap = {
     "created_from": ("from", _first_day),
     "created_to": ("to", _last_day),
@@ -38,25 +49,40 @@ _FILTERS: FieldMap = {
 }
 
 
-async def upload(ctx: Context, params: Params) -> str:
-    params.refuse("replace")
-    if params.upload is None:
-        raise Invalid("Filedata: is required, as a file in a multipart body")
-    place = {"folder_id": params.parent_id} if params.parent_id else {}
-    new = params.build(DocumentCreate, _NEW, name=params.upload.filename, **place)
-    async with (
-        files.stored(ctx.runtime, params.upload) as file,
-        given_or_private(ctx, params.workspace_id) as workspace_id,
-    ):
-        document = await service.create(ctx, workspace_id, new, file)
-    return "OK " + document.id.replace("_", " ")
-
-
 async def list_all(ctx: Context, params: Params) -> bytes:
     query = params.build(DocumentQuery, _FILTERS).unlimited()
-    workspace_id = await workspaces.to_read(ctx, params)
-    documents = [] if workspace_id is None else (await service.page(ctx, workspace_id, query)).items
-    return b"[[%b]]" % await dump_members(documents, lambda some: [_write(each) for each in some])
+    with_meta, with_notes = params.is_on("withmeta"), params.is_on("withnotes")
+    async with ctx.transaction(snapshot=True):
+        if (workspace_id := await workspaces.to_read(ctx, params)) is None:
+            return b"[[]]"
+        documents = (await service.page(ctx, workspace_id, query)).items
+        if with_notes:
+            notes = await on_documents(ctx, workspace_id, [each.id for each in documents])
+
+    def write(document: Document) -> dict[str, Any]:
+        written = _write(document)
+        if with_meta:
+            written["meta"] = _write_meta(document)
+        if with_notes:
+            written["notes"] = [write_note(note) for note in notes[document.id]]
+        return written
+
+    return b"[[%b]]" % await dump_members(documents, lambda some: [write(each) for each in some])
+
+
+async def list_notes(ctx: Context, params: Params) -> bytes:
+    return await wherever_shown(ctx, "document", params.document_id, _meta_and_notes)
+
+
+async def update_meta(ctx: Context, params: Params) -> str:
+    custom = {
+        read("an x_ name", clean_name, name): read("an x_ value", clean_text, params.text(name))
+        for name in params.names()
+        if name.startswith(_CUSTOM)
+    }
+    wanted = params.build(DocumentUpdate, _META, extra=custom)
+    await wherever_shown(ctx, "document", params.document_id, service.update, wanted, None)
+    return "OK"
 
 
 async def move(ctx: Context, params: Params) -> str:
@@ -80,3 +106,20 @@ def _write(document: Document) -> dict[str, Any]:
         "type": PurePosixPath(document.name).suffix.removeprefix(".").lower(),
         "parentid": values.legacy_id(document.folder_id),
     }
+
+
+def _write_meta(document: Document) -> dict[str, Any]:
+    return {
+        "title": document.title or document.name,
+        "authors": document.authors,
+        "notes": document.description,
+        "tags": ",".join(document.tags),
+        "notetags": ",".join(document.note_tags),
+    } | {name: value for name, value in document.extra.items() if name.startswith(_CUSTOM)}
+
+
+async def _meta_and_notes(ctx: Context, workspace_id: int, document_id: str) -> bytes:
+    async with ctx.transaction(snapshot=True):
+        document = await service.get(ctx, workspace_id, document_id)
+        notes = (await on_documents(ctx, workspace_id, [document_id]))[document_id]
+    return dump({"meta": _write_meta(document), "notes": [write_note(note) for note in notes]})

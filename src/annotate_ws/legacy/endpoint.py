@@ -1,5 +1,6 @@
 """The one HTTP endpoint behind every `….php` name."""
 
+from contextlib import suppress
 from functools import partial
 
 from starlette.requests import Request
@@ -8,7 +9,7 @@ from starlette.routing import Route
 
 from annotate_ws.context import Context, Runtime
 from annotate_ws.errors import Forbidden, Malformed, Refusal, RetryLater, Unauthenticated
-from annotate_ws.legacy.calls import CALLS, Acting
+from annotate_ws.legacy.calls import CALLS, Acting, Call, Reply
 from annotate_ws.legacy.credentials import authenticate
 from annotate_ws.legacy.params import Params
 from annotate_ws.transport.forms import receiving
@@ -36,27 +37,37 @@ async def _turned_off(request: Request) -> Response:
 
 
 async def _answer(request: Request) -> Response:
+    script = request.path_params["script"]
+    if (call := CALLS.get(script)) is None:
+        return error("this call is not supported")
+    params = Params(request)
     try:
-        reply = await _dispatch(request)
-    except RetryLater as refusal:
-        response = error(refusal.message, refusal.status)
-        response.headers["Retry-After"] = str(refusal.retry_after)
-        return response
-    except Unauthenticated as refusal:
-        return error(f"- {refusal.message}")
+        reply = await _dispatch(script, call, params)
     except Refusal as refusal:
-        return error(refusal.message)
+        return _refuse(call, params, refusal)
+    if isinstance(reply, Response):
+        return reply
     return Response(reply, 200, _HEADERS, "text/plain" if isinstance(reply, str) else JSON)
 
 
-async def _dispatch(request: Request) -> str | bytes:
-    script = request.path_params["script"]
-    if (call := CALLS.get(script)) is None:
-        raise Malformed("this call is not supported")
+def _refuse(call: Call, params: Params, refusal: Refusal) -> Response:
+    with suppress(Refusal):  # The place to report it may itself be what was refused.
+        if call.refused and (redirect := call.refused(params, refusal.message)):
+            return redirect
+    if isinstance(refusal, RetryLater):
+        response = error(refusal.message, refusal.status)
+        response.headers["Retry-After"] = str(refusal.retry_after)
+        return response
+    return error(
+        f"- {refusal.message}" if isinstance(refusal, Unauthenticated) else refusal.message
+    )
+
+
+async def _dispatch(script: str, call: Call, params: Params) -> Reply:
+    request = params.request
     if request.method not in ("GET", "POST"):
         raise Malformed("use GET or POST")
     runtime: Runtime = request.app.state.runtime
-    params = Params()
     params.add_urlencoded(request.scope["query_string"])
     identify = partial(authenticate, runtime, script, params, as_signer=call.acting is Acting.NEW)
 

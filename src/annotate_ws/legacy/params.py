@@ -1,15 +1,18 @@
 """From a call's parameters to the typed request that they stand for."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, TypeVar
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel
+from starlette import requests
 
 from annotate_ws.errors import Invalid
 from annotate_ws.legacy import values
-from annotate_ws.schemas import invalid_input
+from annotate_ws.schemas import validated
 from annotate_ws.transport.fields import Form
 from annotate_ws.transport.json import parse_json
+from annotate_ws.transport.redirects import safe_target
 
 Value = TypeVar("Value")
 Request = TypeVar("Request", bound=BaseModel)
@@ -38,11 +41,8 @@ def build(
     schema: type[Request], fields: FieldMap, source: Mapping[str, Any], **more: Any
 ) -> Request:
     """Validate as the typed route would, but name any fault by its legacy parameter."""
-    try:
-        return schema.model_validate(more | translate(fields, source))
-    except ValidationError as error:
-        names = {field: name for field, (name, _) in fields.items()}
-        raise invalid_input(error.errors(), names) from None
+    names = {field: name for field, (name, _) in fields.items()}
+    return validated(schema, more | translate(fields, source), names)
 
 
 def unknown_keys(fields: FieldMap, source: Mapping[str, Any], *ignored: str) -> dict[str, Any]:
@@ -51,6 +51,10 @@ def unknown_keys(fields: FieldMap, source: Mapping[str, Any], *ignored: str) -> 
 
 
 class Params(Form):
+    def __init__(self, request: requests.Request) -> None:
+        super().__init__()
+        self.request = request
+
     def required(self, name: str, reader: Callable[[Any], Value]) -> Value:
         if (value := self.text(name)) is None:
             raise Invalid(f"{name}: is required")
@@ -64,13 +68,11 @@ class Params(Form):
     def is_on(self, name: str) -> bool:
         return bool(self.optional(name, values.switch))
 
-    def refuse(self, name: str) -> None:
-        """For a parameter that cannot be ignored, since the call would then do something else."""
-        if self.optional(name, values.word):
-            raise Invalid(f"{name}: is not supported")
+    def location(self, name: str) -> str | None:
+        return self.optional(name, partial(safe_target, self.request))
 
-    def choice(self, name: str, options: Mapping[str, Value]) -> Value:
-        if (chosen := self.required(name, values.word).lower()) not in options:
+    def choice(self, name: str, options: Mapping[str, Value], default: str = "") -> Value:
+        if (chosen := self.optional(name, values.keyword) or default) not in options:
             raise Invalid(f"{name}: must be one of {', '.join(options)}")
         return options[chosen]
 

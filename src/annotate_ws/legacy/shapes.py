@@ -34,7 +34,7 @@ _SETTINGS: FieldMap = {
 _GROUP: FieldMap = {**_NAME, "member_ids": ("members", values.numbers)}
 _FLAGS: FieldMap = {flag: (flag, values.switch) for flag in ALL_FLAGS}
 _DOCTAG: FieldMap = {**_NAME, "color": ("color", values.word)}
-_CUSTOM_FIELD: FieldMap = {**_NAME, "type": ("type", lambda value: values.word(value).lower())}
+_CUSTOM_FIELD: FieldMap = {**_NAME, "type": ("type", values.keyword)}
 
 
 def _read_custom_fields(value: Any) -> list[Json]:

@@ -45,6 +45,10 @@ def word(value: Any) -> str:
     return text(value).strip()
 
 
+def keyword(value: Any) -> str:
+    return word(value).lower()
+
+
 def address(value: Any) -> str:
     """An address has no spaces, so one inside it was a `+` that nobody URL-encoded."""
     return word(value).replace(" ", "+")

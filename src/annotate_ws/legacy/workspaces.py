@@ -8,7 +8,11 @@ from annotate_ws.transport.json import dump
 from annotate_ws.workspaces import creation, service
 from annotate_ws.workspaces.schemas import WorkspaceCreate, WorkspaceQuery
 
-_NEW: FieldMap = {"name": ("name", values.text), "about": ("about", values.text)}
+_NEW: FieldMap = {
+    "name": ("name", values.text),
+    "about": ("about", values.text),
+    "master_id": ("mirror", lambda value: values.number(value) or None),
+}
 
 
 async def to_read(ctx: Context, params: Params) -> int | None:
@@ -18,7 +22,6 @@ async def to_read(ctx: Context, params: Params) -> int | None:
 
 
 async def create(ctx: Context, params: Params) -> str:
-    params.refuse("mirror")
     workspace = await creation.create(ctx, params.build(WorkspaceCreate, _NEW))
     return f"OK {workspace.id}"
 

@@ -19,7 +19,8 @@ async def page(db: Connection, caller: Caller, after: str, limit: int) -> list[T
     select = f"""
         SELECT token.*, actor.email AS user
         FROM tokens token JOIN accounts actor ON actor.id = token.actor_id
-        WHERE {where} AND token.id > $1 AND token.expires_at > now() ORDER BY token.id LIMIT $2
+        WHERE {where} AND token.kind = 'bearer' AND token.expires_at > now() AND token.id > $1
+        ORDER BY token.id LIMIT $2
     """
     return parse_all(Token, await db.rows(select, *where.arguments))
 
@@ -32,3 +33,15 @@ async def delete(db: Connection, caller: Caller, token_id: str) -> bool:
     where = _within_reach(caller, token_id)
     delete = f"DELETE FROM tokens token WHERE {where} AND token.id = $1 RETURNING true"
     return bool(await db.value(delete, *where.arguments))
+
+
+async def link_to_cookie(
+    db: Connection, link_hash: bytes, cookie_hash: bytes, seconds: int
+) -> bool:
+    update = """
+        UPDATE tokens link SET kind = 'cookie', secret_hash = $2, expires_at = least(
+            now() + $3 * interval '1 second',
+            (SELECT expires_at FROM tokens WHERE id = link.parent_id))
+        WHERE secret_hash = $1 AND kind = 'link' AND expires_at > now() RETURNING true
+    """
+    return bool(await db.value(update, link_hash, cookie_hash, seconds))

@@ -4,6 +4,7 @@ import secrets
 from datetime import UTC, datetime, timedelta
 
 from annotate_ws.accounts import repository as accounts
+from annotate_ws.auth.caller import TokenKind
 from annotate_ws.auth.service import cannot_act_for, hash_secret
 from annotate_ws.context import Context
 from annotate_ws.db.connection import Connection
@@ -23,7 +24,7 @@ async def page(ctx: Context, query: PageQuery) -> TokenPage:
         return TokenPage.of(await repository.page(db, ctx.caller, after, query.rows), query)
 
 
-async def create(ctx: Context, new: TokenCreate) -> Token:
+async def create(ctx: Context, new: TokenCreate, kind: TokenKind = "bearer") -> Token:
     """Mint a token, no stronger and no longer-lived than the caller's own credential."""
     caller, credential = ctx.caller, ctx.caller.credential
     if new.expires_in > (limit := ctx.runtime.settings.token_max_lifetime_seconds):
@@ -39,6 +40,7 @@ async def create(ctx: Context, new: TokenCreate) -> Token:
             id=token_id,
             secret_hash=hash_secret(_secret(credential.secret, token_id)),
             name=new.name,
+            kind=kind,
             # A server admin acting for a key holder passes on that holder's bounds, not its own.
             signer_id=caller.signer.id if user["id"] == caller.actor.id else caller.actor.id,
             actor_id=user["id"],

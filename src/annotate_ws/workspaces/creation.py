@@ -4,6 +4,7 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import Any
 
+from annotate_ws.access.permissions import Action
 from annotate_ws.access.scope import writing
 from annotate_ws.accounts import repository as accounts
 from annotate_ws.context import Context
@@ -21,8 +22,13 @@ OWNER_MEMBER_ID = 1
 
 
 async def create(ctx: Context, new: WorkspaceCreate) -> Workspace:
-    async with ctx.transaction() as db:
-        return await _found(ctx, db, **new.model_dump())
+    if new.master_id is None:
+        async with ctx.transaction() as db:
+            return await _found(ctx, db, **new.model_dump())
+    async with writing(ctx, new.master_id, Action.MIRROR_WORKSPACE) as master:
+        mirror = await _found(ctx, master.db, **new.model_dump())
+        master.record("mirror.attached", mirror.id)
+    return mirror
 
 
 async def ensure_private(ctx: Context) -> Workspace:

@@ -25,7 +25,7 @@ async def workspaces_list(ctx: Ctx, query: Annotated[WorkspaceQuery, Query()]) -
 
 @router.post("/workspaces", summary="Create a workspace", status_code=201)
 async def workspaces_create(ctx: Ctx, body: WorkspaceCreate) -> Workspace:
-    """You become its owner: member 1, in role 0."""
+    """You become its owner: member 1, in role 0. With `master_id` it is a mirror."""
     return await creation.create(ctx, body)
 
 

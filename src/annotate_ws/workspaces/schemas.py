@@ -6,6 +6,7 @@ from pydantic import BaseModel, Field
 from annotate_ws.doctags.schemas import Doctag
 from annotate_ws.doctypes.schemas import Doctype
 from annotate_ws.groups.schemas import Group
+from annotate_ws.ids import Id
 from annotate_ws.members.schemas import Member
 from annotate_ws.paging import Page, PageQuery
 from annotate_ws.roles.schemas import Role
@@ -70,6 +71,7 @@ class WorkspaceCreate(Input):
 
     name: Name
     about: Text = ""
+    master_id: Id | None = omitted("A workspace to mirror, in which you hold `adminws`.")
 
 
 class WorkspaceUpdate(Input):

@@ -6,14 +6,15 @@ from annotate_ws.context import Context
 from annotate_ws.db.connection import Connection
 from annotate_ws.doctags import repository as doctags
 from annotate_ws.doctypes import repository as doctypes
-from annotate_ws.errors import Conflict, Forbidden, Invalid
+from annotate_ws.errors import Conflict, Forbidden
 from annotate_ws.files import service as files
 from annotate_ws.groups import repository as groups
 from annotate_ws.members import repository as members
 from annotate_ws.members.service import assign
+from annotate_ws.mirrors import repository as mirrors
 from annotate_ws.roles import repository as roles
 from annotate_ws.roles.schemas import ADMIN_ROLE_ID
-from annotate_ws.schemas import differences
+from annotate_ws.schemas import differences, invalid_field
 from annotate_ws.settings import repository as settings
 from annotate_ws.workspaces import repository
 from annotate_ws.workspaces.schemas import (
@@ -72,6 +73,8 @@ async def update(ctx: Context, workspace_id: int, wanted: WorkspaceUpdate) -> Wo
 async def delete(ctx: Context, workspace_id: int) -> None:
     async with writing(ctx, workspace_id, Action.DELETE_WORKSPACE) as write:
         ctx.check_version((await repository.get(write.db, workspace_id)).version)
+        if await mirrors.page(write.db, workspace_id):
+            raise Conflict("the workspace has mirrors: delete or detach them first", "has_mirrors")
         await files.discard(write.db, await repository.delete(write.db, workspace_id))
     await files.remove_promptly(ctx.runtime)
 
@@ -114,7 +117,7 @@ async def _promote_heir(write: Write, email: str) -> int:
     account = await accounts.find_by_email(write.db, email)
     heir = account and await members.find_by_account(write.db, write.workspace_id, account["id"])
     if not (account and heir):
-        raise Invalid("owner: must be a member of the workspace", "owner_not_member")
+        raise invalid_field("owner", "must be a member of the workspace", "owner_not_member")
     if await _is_new_overseer(write, account["created_by_id"]):
         raise Conflict("owner: is an account that another tenant manages", "owner_in_other_tenant")
     await assign(write, [heir.id], ADMIN_ROLE_ID)

@@ -1,0 +1,29 @@
+"""Asking the permission table without doing anything."""
+
+from dataclasses import dataclass
+
+from annotate_ws.access.permissions import Access
+from annotate_ws.access.permissions import Action as Action
+from annotate_ws.access.scope import reading
+from annotate_ws.context import Context
+from annotate_ws.doctypes.schemas import Doctype
+
+
+@dataclass(frozen=True, slots=True)
+class Rights:
+    """For choosing which controls to show. Each operation still checks for itself."""
+
+    _access: Access
+
+    def allows(
+        self, action: Action, owner_email: str | None = None, doctype: Doctype | None = None
+    ) -> bool:
+        actor = self._access.caller.actor
+        return self._access.allows(
+            action, actor.id if owner_email == actor.email else None, doctype
+        )
+
+
+async def rights(ctx: Context, workspace_id: int) -> Rights:
+    async with reading(ctx, workspace_id) as read:
+        return Rights(read.access)

@@ -1,0 +1,28 @@
+"""loginAs.php."""
+
+from starlette.responses import Response
+
+from annotate_ws.context import Context
+from annotate_ws.legacy import accounts
+from annotate_ws.legacy.params import Params
+from annotate_ws.signin import service
+from annotate_ws.transport.cookies import set_session
+from annotate_ws.transport.redirects import redirect, safe_target
+
+
+async def login_as(ctx: Context, params: Params) -> Response:
+    # Both are read first, so that a bad one refuses the call before it has done anything.
+    target, _ = params.location("loc"), params.location("errloc")
+    new = accounts.named_account(ctx, params)
+    async with ctx.transaction():
+        if params.is_on("create"):
+            await accounts.create(ctx, params)
+        session = await service.open_session(ctx, new.email, remember=params.is_on("remember"))
+    response = redirect(target or safe_target(params.request, "documents.php"))
+    set_session(params.request, response, session)
+    return response
+
+
+def refused(params: Params, cause: str) -> Response | None:
+    target = params.location("errloc")
+    return redirect(target, msg=cause) if target else None

@@ -1,0 +1,74 @@
+"""uploadDocument.php."""
+
+from contextlib import AbstractAsyncContextManager, nullcontext
+
+from starlette.responses import Response
+
+from annotate_ws.access.scope import wherever_shown
+from annotate_ws.context import Context
+from annotate_ws.documents import service
+from annotate_ws.documents.schemas import Document, DocumentCreate, DocumentUpdate
+from annotate_ws.errors import Invalid
+from annotate_ws.files import service as files
+from annotate_ws.files.fetch import fetched
+from annotate_ws.files.upload import Upload
+from annotate_ws.legacy import values
+from annotate_ws.legacy.params import FieldMap, Params
+from annotate_ws.transport.redirects import redirect
+from annotate_ws.workspaces.creation import given_or_private
+
+_DESCRIPTION: FieldMap = {"description": ("desc", values.text), "tags": ("tags", values.tags)}
+
+
+async def upload(ctx: Context, params: Params) -> str | Response:
+    target = None
+    if _redirects(params):
+        # Both are read first, so that a bad one refuses the call before it has done anything.
+        target, _ = params.location("loc"), params.location("errloc")
+        if target is None:
+            raise Invalid("loc: is required with fmt=redir")
+    async with await _source(ctx, params) as incoming:
+        document = await _store(ctx, params, incoming)
+    date, code = document.id.split("_")
+    if target:
+        return redirect(target, d=date, c=code, annotateuser=ctx.caller.actor.email, status="OK")
+    return f"OK {date} {code}"
+
+
+def refused(params: Params, cause: str) -> Response | None:
+    if not (target := _redirects(params) and params.location("errloc")):
+        return None
+    user = params.optional("api-annotateuser", values.address) or params.text("api-user") or ""
+    return redirect(target, errmsg=cause, annotateuser=user, status="ERR")
+
+
+def _redirects(params: Params) -> bool:
+    return (params.optional("fmt", values.word) or "").lower() == "redir"
+
+
+async def _source(ctx: Context, params: Params) -> AbstractAsyncContextManager[Upload]:
+    # A browser sends a nameless, empty file for an input that was left alone.
+    if params.upload and (params.upload.filename or params.upload.size):
+        return nullcontext(params.upload)
+    if not (url := params.optional("url", values.word)):
+        raise Invalid("Filedata: is required, as a file in a multipart body, unless url is given")
+    if params.workspace_id is not None and not params.optional("replace", values.content_id):
+        await service.check_may_upload(ctx, params.workspace_id)
+    return fetched(ctx.runtime.settings, url, params.optional("urlfilename", values.word))
+
+
+async def _store(ctx: Context, params: Params, incoming: Upload) -> Document:
+    basics = {"name": incoming.filename} | (
+        {"folder_id": params.parent_id} if params.parent_id else {}
+    )
+    new = params.build(DocumentCreate, _DESCRIPTION, **basics)
+    replaced = params.optional("replace", values.content_id)
+    async with files.stored(ctx.runtime, incoming) as file:
+        if replaced is None:
+            async with given_or_private(ctx, params.workspace_id) as workspace_id:
+                return await service.create(ctx, workspace_id, new, file)
+        # The blank fields of an upload form must not wipe what the document has.
+        wanted = DocumentUpdate(**{name: value for name, value in new.given().items() if value})
+        if params.workspace_id is None:
+            return await wherever_shown(ctx, "document", replaced, service.update, wanted, file)
+        return await service.update(ctx, params.workspace_id, replaced, wanted, file)

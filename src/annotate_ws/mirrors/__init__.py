@@ -1,0 +1,1 @@
+"""Workspaces that show another's content."""

@@ -1,0 +1,1 @@
+"""Notes on documents, and replies to them."""

@@ -1,0 +1,31 @@
+from contextlib import suppress
+from urllib.parse import urlencode
+
+from fastapi import APIRouter, Request, Response
+
+from annotate_ws.api.dependencies import Ctx
+from annotate_ws.api.route import resource_router
+from annotate_ws.errors import Unauthenticated
+from annotate_ws.signin import service
+from annotate_ws.signin.schemas import PAGE_PATH, SIGN_IN_PATH, SignInLink, SignInLinkCreate
+from annotate_ws.transport.cookies import set_session
+from annotate_ws.transport.redirects import redirect
+
+router = resource_router("tokens")
+landing = APIRouter(include_in_schema=False)
+
+
+@router.post("/sign-in-links", summary="Make a sign-in link", status_code=201)
+async def tokens_create_sign_in_link(ctx: Ctx, body: SignInLinkCreate) -> SignInLink:
+    """The link opens the workspace page once, with that user's rights and no more."""
+    return service.reveal_link(ctx, await service.create_link(ctx, body), body.workspace_id)
+
+
+@landing.get(SIGN_IN_PATH)
+async def sign_in(request: Request, code: str = "", ws: str = "") -> Response:
+    runtime = request.app.state.runtime
+    response = redirect(f"{PAGE_PATH}?{urlencode({'ws': ws})}" if ws else PAGE_PATH)
+    # A spent link still leads to the page, which either knows the browser or asks for a new link.
+    with suppress(Unauthenticated):
+        set_session(request, response, await service.redeem(runtime, code))
+    return response

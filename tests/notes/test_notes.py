@@ -1,0 +1,144 @@
+import pytest
+
+from tests.support.typed import body, refusal, workspace_of
+
+
+class Desk:
+    """A document owned by `writer`, in a workspace shared with `reader` and `other`."""
+
+    def notes(self, user):
+        return workspace_of(user, self.ws) / "documents" / "{d}_{c}".format_map(self.doc) / "notes"
+
+    async def add(self, user, **params):
+        return int(await user.legacy.ok("addNote.php", **self.doc, **params))
+
+    async def texts(self, user):
+        """What a user sees, checked to be the same by every way of asking."""
+        listed = (await user.legacy.json("listNotes.php", **self.doc))["notes"]
+        [document] = await user.legacy.documents(self.ws, withnotes=1)
+        assert document["notes"] == listed
+        assert await self.notes(user).ids(limit=1) == [note["num"] for note in listed]
+        return [note["notetext"] for note in listed]
+
+
+@pytest.fixture
+async def desk(server, owner, ws):
+    desk = Desk()
+    desk.ws, desk.admin = ws, owner
+    desk.writer, desk.reader, desk.other = [await server.managed_user(owner) for _ in range(3)]
+    for user in (desk.writer, desk.reader, desk.other):
+        await owner.legacy.add_member(ws, user.email, sig="Sig", noemail=1)
+    desk.doc = await desk.writer.legacy.upload(ws)
+    return desk
+
+
+async def test_a_note_comes_back_as_it_was_sent(desk):
+    sent = {
+        "notetext": "Two\nlines, <b>plain</b>",
+        "subject": "Subject",
+        "context": "The passage",
+        "tags": "a,b",
+        "type": "note",
+        "match": "page-1:10:20",
+        "mark": "h",
+        "visibility": "shared",
+        "state": "live",
+        "signed": "R.",
+    }
+    assert await desk.reader.legacy.post("addNote.php", **desk.doc, **sent) == "OK 1"
+    [note] = (await desk.other.legacy.json("listNotes.php", **desk.doc))["notes"]
+    typed = await (desk.notes(desk.other) / 1).read()
+    assert note.pop("date") == typed["created_at"][:19].replace("T", " ")
+    assert note == sent | {"author": desk.reader.email, "num": 1, "gid": "1", "replyid": ""}
+    assert (typed["text"], typed["tags"]) == (sent["notetext"], ["a", "b"])
+
+
+async def test_a_note_is_signed_with_the_members_sig_by_default(desk):
+    assert (await desk.notes(desk.reader).create(text="x"))["signed"] == "Sig"
+
+
+async def test_visibility_holds_even_against_an_admin(desk):
+    for visibility in ("shared", "private", "feedback"):
+        await desk.add(desk.reader, notetext=visibility, visibility=visibility)
+    assert await desk.texts(desk.reader) == ["shared", "private", "feedback"]
+    assert await desk.texts(desk.writer) == ["shared", "feedback"]
+    assert await desk.texts(desk.other) == await desk.texts(desk.admin) == ["shared"]
+    hidden = desk.notes(desk.admin) / 2
+    for reply in (await hidden.get(), await hidden.patch(text="x"), await hidden.delete()):
+        assert refusal(reply) == (404, "note_not_found")
+    assert refusal(await desk.notes(desk.admin).post(text="x", reply_to=2))[1] == "note_not_found"
+
+
+async def test_a_reply_is_seen_only_with_its_note(desk):
+    note = await desk.add(desk.reader, notetext="note", visibility="feedback")
+    await desk.add(desk.writer, notetext="reply", type="reply", replyid=note)
+    assert await desk.texts(desk.reader) == ["note", "reply"]
+    assert await desk.texts(desk.other) == []
+    await (desk.notes(desk.reader) / note).update(visibility="shared")
+    assert await desk.texts(desk.other) == ["note", "reply"]
+
+
+async def test_replies_join_one_thread_and_go_with_it(desk):
+    note = await desk.add(desk.reader, notetext="note")
+    first = await desk.add(desk.writer, notetext="a", type="reply", gid=note)
+    second = await desk.notes(desk.other).create(text="b", reply_to=first)
+    assert second["reply_to"] == note
+    assert await desk.add(desk.writer, notetext="A", type="reply", gid=note, replyid=first) == first
+    assert await desk.texts(desk.other) == ["note", "A", "b"]
+    assert await desk.add(desk.reader, gid=note, state="dead") == note
+    assert await desk.texts(desk.other) == []
+    assert await desk.add(desk.reader, notetext="next") == second["id"] + 1
+
+
+async def test_an_edit_changes_only_what_it_names(desk):
+    note = await desk.add(desk.reader, notetext="old", tags="a", visibility="private")
+    assert await desk.add(desk.reader, gid=note, notetext="new") == note
+    stored = await (desk.notes(desk.reader) / note).read()
+    assert (stored["text"], stored["tags"], stored["visibility"]) == ("new", ["a"], "private")
+
+
+@pytest.mark.parametrize(
+    ("params", "cause"),
+    [
+        ({"type": "reply"}, "gid or replyid: is required"),
+        ({"state": "dead"}, "gid or replyid: is required"),
+        ({"gid": 9}, "note not found"),
+        ({"type": "memo"}, "type: must be one of"),
+        ({"visibility": "public"}, "visibility: "),
+        ({"notetext": "x" * 65537}, "notetext: must be at most 65536 bytes"),
+    ],
+)
+async def test_a_bad_note_is_refused(server, desk, params, cause):
+    async with server.unchanged():
+        assert (await desk.reader.legacy.err("addNote.php", **desk.doc, **params)).startswith(cause)
+
+
+async def test_notes_go_with_their_document(server, desk):
+    await desk.add(desk.reader, notetext="note")
+    await desk.writer.legacy.ok("deleteDocument.php", **desk.doc)
+    assert await server.sql("SELECT FROM notes WHERE workspace_id = $1", int(desk.ws)) == []
+
+
+async def test_replacing_the_file_keeps_the_id_metadata_and_notes(server, desk):
+    writer, document_id = desk.writer, "{d}_{c}".format_map(desk.doc)
+    document = workspace_of(writer, desk.ws) / "documents" / document_id
+    await desk.add(desk.reader, notetext="note")
+    await document.update(tags=["kept"])
+    files = server.stored_files()
+
+    replace = "{d}/{c}".format_map(desk.doc)
+    assert await writer.legacy.upload(None, "v2.pdf", b"two", replace=replace, tags="") == desk.doc
+    assert (await (document / "file").get()).content == b"two"
+    reply = await writer.api.put(f"{document.path}/file", files={"file": ("v3.pdf", b"three")})
+    assert (body(reply)["name"], body(reply)["tags"], body(reply)["size"]) == (
+        "v3.pdf",
+        ["kept"],
+        5,
+    )
+    assert await desk.texts(desk.other) == ["note"]
+    assert len(files - server.stored_files()) == len(server.stored_files() - files) == 1
+
+    async with server.unchanged():
+        file = ("x.pdf", b"x")
+        cause = await desk.other.legacy.err("uploadDocument.php", Filedata=file, replace=replace)
+        assert "editfiles" in cause
