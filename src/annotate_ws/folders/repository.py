@@ -61,6 +61,14 @@ async def find(db: Connection, workspace_id: int, folder_id: str) -> Row | None:
     return await db.find(FolderRow, workspace_id=workspace_id, id=folder_id)
 
 
+async def find_many(db: Connection, access: Access, folder_ids: list[str]) -> list[Row]:
+    select = """
+        SELECT * FROM folders
+        WHERE workspace_id = $1 AND id = ANY($2) AND ($3::int IS NULL OR owner_id = $3)
+    """
+    return await db.rows(select, access.content_id, folder_ids, access.only_owner_id)
+
+
 async def page(db: Connection, access: Access, query: FolderQuery) -> list[Row]:
     where = listing(access, query, "parent_id", query.parent_id)
     select = f"SELECT * FROM folders WHERE {where} ORDER BY name, id LIMIT $1"

@@ -43,6 +43,13 @@ async def get(ctx: Context, workspace_id: int, folder_id: str) -> Folder:
         return shown(Folder, await find(read, folder_id), read.access.only_owner_id)
 
 
+async def get_many(ctx: Context, workspace_id: int, folder_ids: list[str]) -> list[Folder]:
+    """Those of them that exist and that the caller sees."""
+    async with reading(ctx, workspace_id) as read:
+        rows = await repository.find_many(read.db, read.access, folder_ids)
+    return [shown(Folder, row, read.access.only_owner_id) for row in rows]
+
+
 async def path(ctx: Context, workspace_id: int, folder_id: str) -> FolderPath:
     async with reading(ctx, workspace_id) as read:
         lineage = await repository.lineage(read.db, read.access.content_id, folder_id)

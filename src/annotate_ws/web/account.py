@@ -1,0 +1,27 @@
+"""What belongs to the user and to no one workspace."""
+
+from starlette.responses import Response
+
+from annotate_ws.signin import service as signin
+from annotate_ws.transport.cookies import SESSION_COOKIE
+from annotate_ws.web import links
+from annotate_ws.web.rendering import see_other
+from annotate_ws.web.visit import Visit, build
+from annotate_ws.workspaces import service as workspaces
+from annotate_ws.workspaces.schemas import WorkspaceQuery
+
+
+async def list_workspaces(visit: Visit) -> Response:
+    after = visit.param("after")
+    async with visit.ctx.transaction(snapshot=True):
+        private_id = await workspaces.private_id(visit.ctx)
+        joined = await workspaces.page(visit.ctx, build(WorkspaceQuery, cursor=after or None))
+    return visit.render("workspaces.html", private_id=private_id, joined=joined, after=after)
+
+
+async def sign_out(visit: Visit) -> Response:
+    async with visit.form():
+        await signin.close(visit.ctx)
+    response = see_other(links.HOME)
+    response.delete_cookie(SESSION_COOKIE, httponly=True)
+    return response

@@ -1,0 +1,112 @@
+"""`documents.php`: one folder's content, or the results of a search."""
+
+from typing import NamedTuple
+
+from starlette.responses import Response
+
+from annotate_ws.content.schemas import TOP
+from annotate_ws.context import Context
+from annotate_ws.documents import service as documents
+from annotate_ws.documents.schemas import DocumentPage, DocumentQuery
+from annotate_ws.errors import Refusal
+from annotate_ws.folders import service as folders
+from annotate_ws.folders.schemas import FolderPage, FolderQuery
+from annotate_ws.web import cards, frame, tree
+from annotate_ws.web.csrf import ForeignForm
+from annotate_ws.web.visit import Visit, build
+from annotate_ws.workspaces import service as workspaces
+from annotate_ws.workspaces.schemas import WorkspaceQuery
+
+FOLDERS_PER_PAGE = 48
+DOCUMENTS_PER_PAGE = 25
+
+# A redirect names one of these, so that a link cannot put words of its own on the page.
+_CONFIRMATIONS = {
+    "created": "Folder created.",
+    "renamed": "Folder renamed.",
+    "moved": "Folder moved.",
+    "deleted": "Folder deleted.",
+    "uploaded": "Document uploaded.",
+}
+
+
+class Failure(NamedTuple):
+    """A refused form, to be shown again with what was typed into it."""
+
+    form: str
+    refusal: Refusal
+    typed: dict[str, str]
+
+
+async def show(visit: Visit) -> Response:
+    workspace_id = visit.workspace_id if visit.param("ws") else await _first_workspace(visit.ctx)
+    if workspace_id is None:
+        return visit.render("no_workspace.html")
+    return await _render(visit, workspace_id)
+
+
+async def show_failure(visit: Visit, failure: Failure) -> Response:
+    if isinstance(failure.refusal, ForeignForm):
+        # What another site typed must not come back in a form that is ready to send.
+        raise failure.refusal
+    return await _render(visit, visit.workspace_id, failure)
+
+
+async def _first_workspace(ctx: Context) -> int | None:
+    if private_id := await workspaces.private_id(ctx):
+        return private_id
+    joined = await workspaces.page(ctx, WorkspaceQuery(limit=1))
+    return joined.items[0].id if joined.items else None
+
+
+async def _render(visit: Visit, workspace_id: int, failure: Failure | None = None) -> Response:
+    ctx, search = visit.ctx, visit.param("q")
+    folder_id = None if search else visit.place()
+    async with ctx.transaction(snapshot=True):
+        around = await frame.load(ctx, workspace_id)
+        path = await tree.path_to(ctx, workspace_id, folder_id)
+        levels = await tree.levels(ctx, workspace_id, path)
+        children, files = await _content(visit, workspace_id, folder_id, search)
+        shown = await cards.load(ctx, workspace_id, files.items)
+        places = [f.parent_id for f in children.items] + [d.folder_id for d in files.items]
+        folder_names = await tree.names(ctx, workspace_id, places) if search else None
+    return visit.render(
+        "browse.html",
+        failure.refusal.status if failure else 200,
+        frame=around,
+        path=path,
+        levels=levels,
+        folders=children,
+        cards=shown,
+        next_documents=files.next_cursor,
+        folders_after=visit.param("folders_after"),
+        documents_after=visit.param("documents_after"),
+        search=search,
+        folder_names=folder_names,
+        failure=failure,
+        confirmation=_CONFIRMATIONS.get(visit.param("done")),
+    )
+
+
+async def _content(
+    visit: Visit, workspace_id: int, folder_id: str | None, search: str
+) -> tuple[FolderPage, DocumentPage]:
+    place = None if search else folder_id or TOP
+    folder_query = build(
+        FolderQuery,
+        parent_id=place,
+        name=search or None,
+        cursor=visit.param("folders_after") or None,
+        limit=FOLDERS_PER_PAGE,
+    )
+    document_query = build(
+        DocumentQuery,
+        folder_id=place,
+        name=search or None,
+        cursor=visit.param("documents_after") or None,
+        limit=DOCUMENTS_PER_PAGE,
+    )
+    return (
+        await folders.page(visit.ctx, workspace_id, folder_query),
+        await documents.page(visit.ctx, workspace_id, document_query),
+    )

@@ -1,0 +1,95 @@
+"""Documents as the page shows them: with their labels, fields and threads of notes."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from annotate_ws.content.schemas import ContentLabelQuery
+from annotate_ws.context import Context
+from annotate_ws.doctags import service as doctags
+from annotate_ws.doctags.schemas import Doctag
+from annotate_ws.doctypes import service as doctypes
+from annotate_ws.doctypes.schemas import Doctype
+from annotate_ws.documents.schemas import Document
+from annotate_ws.errors import NotFound
+from annotate_ws.members import service as members
+from annotate_ws.notes import service as notes
+from annotate_ws.notes.schemas import Note
+
+
+class Thread(NamedTuple):
+    note: Note
+    replies: list[Note]
+
+
+class FieldValue(NamedTuple):
+    name: str
+    type: str
+    value: Any
+
+
+@dataclass(frozen=True, slots=True)
+class Card:
+    document: Document
+    doctype: Doctype | None
+    doctags: list[Doctag]
+    fields: list[FieldValue]
+    notes: list[Note]
+
+    @property
+    def threads(self) -> list[Thread]:
+        threads = {note.id: Thread(note, []) for note in self.notes if note.reply_to is None}
+        for note in self.notes:
+            if note.reply_to in threads:
+                threads[note.reply_to].replies.append(note)
+        return list(threads.values())
+
+
+async def load(ctx: Context, workspace_id: int, documents: list[Document]) -> list[Card]:
+    if not documents:
+        return []
+    labels = ContentLabelQuery(master=True).unlimited()
+    types: dict[int | None, Doctype] = {}
+    tags: dict[int, Doctag] = {}
+    if any(document.doctype_id is not None for document in documents):
+        types = {each.id: each for each in (await doctypes.page(ctx, workspace_id, labels)).items}
+    if any(document.doctag_ids or document.fields for document in documents):
+        tags = {each.id: each for each in (await doctags.page(ctx, workspace_id, labels)).items}
+    fields = {each.id: _fields(each, types.get(each.doctype_id)) for each in documents}
+    # A mirror has members of its own, so there the master's ids would name the wrong people.
+    is_mirror = documents[0].workspace_id != workspace_id
+    named = {field.value for each in fields.values() for field in each if field.type == "user"}
+    emails = {} if is_mirror else await _emails(ctx, workspace_id, named)
+    notes_on = await notes.on_documents(ctx, workspace_id, [each.id for each in documents])
+    return [
+        Card(
+            document,
+            types.get(document.doctype_id),
+            [tags[doctag_id] for doctag_id in document.doctag_ids if doctag_id in tags],
+            [_worded(field, tags, emails) for field in fields[document.id]],
+            notes_on.get(document.id, []),
+        )
+        for document in documents
+    ]
+
+
+def _fields(document: Document, doctype: Doctype | None) -> list[FieldValue]:
+    values, defined = document.fields, doctype.custom_fields if doctype else []
+    return [FieldValue(f.name, f.type, values[f.name]) for f in defined if f.name in values]
+
+
+async def _emails(ctx: Context, workspace_id: int, member_ids: set[int]) -> dict[int, str]:
+    emails = {}
+    for member_id in member_ids:
+        with suppress(NotFound):
+            emails[member_id] = (await members.get(ctx, workspace_id, member_id)).email
+    return emails
+
+
+def _worded(field: FieldValue, tags: dict[int, Doctag], emails: dict[int, str]) -> FieldValue:
+    if field.type == "user":
+        return field._replace(value=emails.get(field.value, f"Member {field.value}"))
+    if field.type == "tag":
+        doctag = tags.get(field.value)
+        return field._replace(value=doctag.name if doctag else f"Doctag {field.value}")
+    return field

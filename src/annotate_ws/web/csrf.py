@@ -1,0 +1,21 @@
+"""Proof that a form came from our own page. It derives from the cookie, so none is stored."""
+
+import hmac
+
+from annotate_ws.errors import Forbidden
+from annotate_ws.transport.fields import Form
+
+FIELD = "csrf"
+
+
+class ForeignForm(Forbidden):
+    code = "foreign_form"
+
+
+def token_for(cookie: str) -> str:
+    return hmac.digest(cookie.encode(), b"csrf", "sha256").hex()
+
+
+def check(form: Form, expected: str) -> None:
+    if not hmac.compare_digest(form.raw(FIELD), expected.encode()):
+        raise ForeignForm("this form is out of date: reload the page and try again")

@@ -1,0 +1,48 @@
+"""What surrounds every page: the cookie on the way in, and refusals as HTML on the way out."""
+
+from collections.abc import Awaitable, Callable
+
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.routing import Route
+
+from annotate_ws.auth import service as auth
+from annotate_ws.context import Context, Runtime
+from annotate_ws.errors import Refusal, RetryLater, Unauthenticated
+from annotate_ws.transport.cookies import SESSION_COOKIE
+from annotate_ws.web import csrf, rendering
+from annotate_ws.web.visit import Visit
+
+Handler = Callable[[Visit], Awaitable[Response]]
+
+
+def signed_in(method: str, path: str, handle: Handler) -> Route:
+    async def answer(request: Request) -> Response:
+        visit = None
+        try:
+            visit = await _identify(request)
+            return await handle(visit)
+        except Unauthenticated:
+            return rendering.page("signed_out.html", 401, user=None)
+        except Refusal as refusal:
+            return _refused(visit, refusal)
+
+    return Route(path, answer, methods=[method], name=handle.__name__)
+
+
+async def _identify(request: Request) -> Visit:
+    if not (cookie := request.cookies.get(SESSION_COOKIE)):
+        raise Unauthenticated("not signed in")
+    runtime: Runtime = request.app.state.runtime
+    caller = await auth.by_token(runtime, cookie, kind="cookie")
+    return Visit(request, Context(runtime, caller, "web"), csrf.token_for(cookie))
+
+
+def _refused(visit: Visit | None, refusal: Refusal) -> Response:
+    if visit:
+        response = visit.render("refused.html", refusal.status, refusal=refusal)
+    else:
+        response = rendering.page("refused.html", refusal.status, user=None, refusal=refusal)
+    if isinstance(refusal, RetryLater):
+        response.headers["Retry-After"] = str(refusal.retry_after)
+    return response

@@ -1,0 +1,28 @@
+"""What every page of a workspace shows around its content."""
+
+from dataclasses import dataclass
+
+from annotate_ws.access import service as access
+from annotate_ws.access.service import Rights
+from annotate_ws.context import Context
+from annotate_ws.workspaces import service as workspaces
+from annotate_ws.workspaces.schemas import Workspace, WorkspacePage, WorkspaceQuery
+
+SWITCHER_SIZE = 12
+
+
+@dataclass(frozen=True, slots=True)
+class Frame:
+    workspace: Workspace
+    rights: Rights
+    private_id: int | None
+    switcher: WorkspacePage
+
+
+async def load(ctx: Context, workspace_id: int) -> Frame:
+    return Frame(
+        await workspaces.get(ctx, workspace_id),
+        await access.rights(ctx, workspace_id),
+        await workspaces.private_id(ctx),
+        await workspaces.page(ctx, WorkspaceQuery(limit=SWITCHER_SIZE)),
+    )

@@ -1,0 +1,28 @@
+"""Every address of the workspace page."""
+
+from starlette.routing import BaseRoute, Route
+
+from annotate_ws.web import account, assets, browse, documents, folders, links, members
+from annotate_ws.web.endpoint import signed_in
+
+_WORKSPACE = links.WORKSPACES + "/{ws}"
+_FOLDER = _WORKSPACE + "/folders/{folder}"
+_DOCUMENT = _WORKSPACE + "/documents/{document}"
+
+ROUTES: list[BaseRoute] = [
+    signed_in("GET", links.HOME, browse.show),
+    signed_in("GET", "/php/documents.php", browse.show),
+    signed_in("GET", links.WORKSPACES, account.list_workspaces),
+    signed_in("POST", links.SIGN_OUT, account.sign_out),
+    signed_in("GET", f"{_WORKSPACE}/members", members.show),
+    signed_in("POST", f"{_WORKSPACE}/folders", folders.create),
+    signed_in("POST", f"{_FOLDER}/rename", folders.rename),
+    signed_in("GET", f"{_FOLDER}/move", folders.choose_destination),
+    signed_in("POST", f"{_FOLDER}/move", folders.move),
+    signed_in("GET", f"{_FOLDER}/delete", folders.confirm_deletion),
+    signed_in("POST", f"{_FOLDER}/delete", folders.delete),
+    signed_in("POST", f"{_WORKSPACE}/documents", documents.upload),
+    signed_in("GET", _DOCUMENT, documents.show),
+    signed_in("GET", f"{_DOCUMENT}/file", documents.download),
+    Route(assets.PATH, assets.serve),
+]

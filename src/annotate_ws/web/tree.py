@@ -1,0 +1,45 @@
+"""The folder tree, cut down to the open path so that its size is bounded in width and depth."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from annotate_ws.content.schemas import TOP
+from annotate_ws.context import Context
+from annotate_ws.folders import service as folders
+from annotate_ws.folders.schemas import Folder, FolderQuery
+
+MAX_LEVELS = 5
+MAX_SIBLINGS = 12
+
+
+@dataclass(frozen=True, slots=True)
+class Level:
+    parent: Folder | None
+    folders: list[Folder]
+    open_id: str | None
+    has_more: bool
+
+
+async def path_to(ctx: Context, workspace_id: int, folder_id: str | None) -> list[Folder]:
+    return (await folders.path(ctx, workspace_id, folder_id)).items if folder_id else []
+
+
+async def levels(ctx: Context, workspace_id: int, path: list[Folder]) -> list[Level]:
+    """The last few levels of the path, outermost first. The last holds the folder's children."""
+    steps: list[Folder | None] = [None, *path, None]
+    found = []
+    for depth in range(len(path) + 1)[-MAX_LEVELS:]:
+        parent, opened = steps[depth], steps[depth + 1]
+        query = FolderQuery(parent_id=parent.id if parent else TOP, limit=MAX_SIBLINGS)
+        page = await folders.page(ctx, workspace_id, query)
+        shown = page.items
+        if opened and all(folder.id != opened.id for folder in shown):
+            shown = [*shown, opened]
+        found.append(Level(parent, shown, opened.id if opened else None, bool(page.next_cursor)))
+    return found
+
+
+async def names(ctx: Context, workspace_id: int, ids: Iterable[str | None]) -> dict[str, str]:
+    """For saying where each result of a search is, since many may share a name."""
+    found = await folders.get_many(ctx, workspace_id, [each for each in ids if each])
+    return {folder.id: folder.name for folder in found}
