@@ -6,7 +6,7 @@ from typing import NoReturn
 
 import typer
 
-from annotate_ws.cli import accounts, call, keys, migrate, openapi, serve, token
+from annotate_ws.cli import accounts, call, demo, keys, migrate, openapi, serve, token
 from annotate_ws.errors import Refusal, StartupError
 
 app = typer.Typer(
@@ -18,6 +18,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 app.command()(serve.serve)
+app.command()(demo.demo)
 app.command()(migrate.migrate)
 app.command()(token.token)
 app.command()(call.call)

@@ -1,0 +1,27 @@
+import asyncio
+import sys
+
+
+def demo() -> None:
+    """Fill a new sample workspace, and print a link that signs in to it."""
+    from annotate_ws import data_folder
+    from annotate_ws.cli import database, sample
+    from annotate_ws.config import Settings, load_settings
+    from annotate_ws.context import Runtime
+    from annotate_ws.limits import current_limits
+
+    async def fill(settings: Settings) -> str:
+        current_limits.set(settings)
+        async with Runtime.open(settings) as runtime:
+            return (await sample.create(runtime)).url
+
+    configured = load_settings()
+    data_folder.prepare(configured.data_dir)
+    with database.migrated(configured) as settings:
+        url = asyncio.run(fill(settings))
+    print(
+        f"With `annotate-ws serve` running, open this link to sign in as {sample.OWNER}.\n"
+        "It works once, within an hour.",
+        file=sys.stderr,
+    )
+    print(url)
