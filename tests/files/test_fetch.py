@@ -76,7 +76,7 @@ async def test_an_unlisted_host_is_never_asked(settings, sites):
         f"http://{listed.host}@{unlisted.host}/",
         f"ftp://{listed.host}/",
         "/a",
-        "http://[",
+        "http://a:b",
     ):
         assert (await refusal_of(settings, url)).code == "fetch_failed"
     assert unlisted.asked == []
