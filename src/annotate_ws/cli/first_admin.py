@@ -28,7 +28,7 @@ async def ensure(db: Database, settings: Settings) -> FirstAdmin:
         secrets = []
     if configured_key and configured_key not in secrets:
         print(
-            "ANNOTATE_ADMIN_KEY is ignored: it applies only while there is no server admin. "
+            "ANNOTATE_ADMIN_KEY is ignored: it applies only when the first admin is created. "
             "Unset it, and use `annotate-ws keys create`.",
             file=sys.stderr,
         )
