@@ -13,12 +13,15 @@ from starlette.types import Scope
 
 from annotate_ws import __version__, background, health, logs
 from annotate_ws.accounts.router import router as accounts
-from annotate_ws.api import openapi, problems
+from annotate_ws.api import cors, openapi, problems
+from annotate_ws.cloning.router import router as cloning
 from annotate_ws.config import Settings, load_settings
 from annotate_ws.context import Runtime
 from annotate_ws.doctags.router import router as doctags
 from annotate_ws.doctypes.router import router as doctypes
 from annotate_ws.documents.router import router as documents
+from annotate_ws.events.router import router as events
+from annotate_ws.explain.router import router as explain
 from annotate_ws.folders.router import router as folders
 from annotate_ws.groups.router import router as groups
 from annotate_ws.legacy import endpoint as legacy
@@ -44,6 +47,9 @@ ROUTERS: list[APIRouter] = [
     doctypes,
     doctags,
     workspace_settings,
+    events,
+    explain,
+    cloning,
     mirrors,
     accounts,
     tokens,
@@ -68,6 +74,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app = _typed_app(lifespan=lifespan)
     app.router.routes[:0] = [*web.ROUTES, *legacy.routes(enabled=settings.legacy_api)]
     app.add_middleware(RequestMiddleware, limits=settings, on_crash=_crash_reply)
+    cors.install(app, settings.cors_origins)
     return app
 
 

@@ -9,7 +9,9 @@ import structlog
 from annotate_ws.auth import service as auth
 from annotate_ws.context import Runtime
 from annotate_ws.errors import Unavailable
+from annotate_ws.events import service as events
 from annotate_ws.files import service as files
+from annotate_ws.idempotency import service as idempotency
 from annotate_ws.mail import service as mail
 
 log = structlog.get_logger()
@@ -21,6 +23,8 @@ _SECONDS_BETWEEN: dict[Chore, float] = {
     files.remove_due: 2,
     mail.deliver_next: 0.5,
     auth.forget_expired: 60,
+    idempotency.forget_expired: 60,
+    events.wake_streams: 0.1,
 }
 
 

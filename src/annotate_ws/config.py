@@ -82,6 +82,9 @@ class Settings(BaseSettings, Limits):
     signature_max_ahead_seconds: PositiveInt = 3600
     token_max_lifetime_seconds: PositiveInt = 90 * 24 * 3600
 
+    idempotency_retention_seconds: PositiveInt = 24 * 3600
+
+    cors_origins: Annotated[list[Origin], NoDecode, _COMMA_SEPARATED] = []
     public_url: Origin | None = None
     redirect_origins: Annotated[list[Origin], NoDecode, _COMMA_SEPARATED] = []
 

@@ -2,14 +2,15 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, Self
 
-from annotate_ws.auth.caller import Caller
+from annotate_ws.auth.caller import Caller, read_only
 from annotate_ws.config import Settings
 from annotate_ws.db.connection import Connection
 from annotate_ws.db.engine import SNAPSHOT, WRITE, Database
 from annotate_ws.errors import VersionMismatch
+from annotate_ws.events.watch import Watch
 from annotate_ws.files.store import FileStore
 
 Api = Literal["typed", "legacy", "web", "cli"]
@@ -20,6 +21,7 @@ class Runtime:
     settings: Settings
     database: Database
     files: FileStore
+    watch: Watch = field(default_factory=Watch)
 
     @classmethod
     @asynccontextmanager
@@ -44,6 +46,8 @@ class Context:
     @asynccontextmanager
     async def transaction(self, *, snapshot: bool = False) -> AsyncIterator[Connection]:
         """Begin a transaction, or join the one that is open, so that operations compose."""
+        if self.caller.credential.read_only and not snapshot:
+            raise read_only()
         if self._db is not None:
             yield self._db
             return

@@ -30,8 +30,12 @@ def decode_cursor(cursor: str, *types: type, max_number: int = MAX_ID) -> list[A
         and tuple(map(type, key)) == types
         and all("\0" not in v if isinstance(v, str) else 0 <= v <= max_number for v in key)
     ):
-        raise Invalid("cursor is not one that this list gave out", "invalid_cursor")
+        raise invalid_cursor()
     return key
+
+
+def invalid_cursor() -> Invalid:
+    return Invalid("cursor is not one that this list gave out", "invalid_cursor")
 
 
 class PageQuery(BaseModel):

@@ -1,5 +1,6 @@
 """What the request and reply models of every resource have in common."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, TypeVar
 
@@ -31,7 +32,13 @@ class Input(BaseModel):
         return self.model_dump(include=self.model_fields_set)
 
 
-class Versioned(BaseModel):
+class Tagged(BaseModel, ABC):
+    @abstractmethod
+    def etag(self) -> str:
+        """A quoted tag that differs whenever the thing reads differently."""
+
+
+class Versioned(Tagged):
     version: int = Field(description="Rises with every change. Send it in `If-Match`.")
 
     def etag(self) -> str:

@@ -47,4 +47,8 @@ async def call(api: httpx.AsyncClient, route: APIRoute, ids: Json, **fields: Any
         content = {"json": valid_fields(route) | fields}
     elif route.openapi_extra:
         content = {"files": {"file": ("report.pdf", b"%PDF-1.7")}, "data": fields}
-    return await api.request(method, path_of(route, ids), **content)
+    async with api.stream(method, path_of(route, ids), **content) as reply:
+        if reply.headers.get("content-type", "").startswith("text/event-stream"):
+            return reply  # It has no end to wait for.
+        await reply.aread()
+    return reply

@@ -6,7 +6,7 @@ from enum import StrEnum, auto
 from typing import NamedTuple
 
 from annotate_ws.access.flags import ALL_FLAGS, held_through
-from annotate_ws.auth.caller import Caller
+from annotate_ws.auth.caller import Caller, one_workspace_only, read_only
 from annotate_ws.doctypes.schemas import Doctype
 from annotate_ws.errors import Conflict, Forbidden, Refusal
 
@@ -22,6 +22,8 @@ class Action(StrEnum):
     ARCHIVE_WORKSPACE = auto()
     HAND_OVER_WORKSPACE = auto()
     DELETE_WORKSPACE = auto()
+    CLONE_WORKSPACE = auto()
+    EXPLAIN_ACCESS = auto()
     MIRROR_WORKSPACE = auto()
     LIST_MIRRORS = auto()
     DETACH_MIRROR = auto()
@@ -53,6 +55,7 @@ class Rule:
     while_archived: bool = False
     shared_only: bool = False
     master_only: bool = False
+    makes_workspace: bool = False
     # The switch by which a document's doctype can forbid it to everyone.
     doctype_switch: str | None = None
 
@@ -63,8 +66,10 @@ RULES = {
     Action.ARCHIVE_WORKSPACE: Rule("adminws", while_archived=True),
     Action.HAND_OVER_WORKSPACE: Rule("adminws", owner_only=True, shared_only=True),
     Action.DELETE_WORKSPACE: Rule("adminws", owner_only=True, while_archived=True),
+    Action.CLONE_WORKSPACE: Rule("adminws", while_archived=True, makes_workspace=True),
+    Action.EXPLAIN_ACCESS: Rule("adminws", writes=False),
     Action.MIRROR_WORKSPACE: Rule(
-        "adminws", while_archived=True, shared_only=True, master_only=True
+        "adminws", while_archived=True, shared_only=True, master_only=True, makes_workspace=True
     ),
     Action.LIST_MIRRORS: Rule("adminws", writes=False),
     Action.DETACH_MIRROR: Rule("adminws", while_archived=True),
@@ -116,7 +121,8 @@ class Access:
     def is_outsider(self) -> bool:
         standing = self.standing
         return not (
-            self.caller.reaches(standing.owner_id, standing.owner_created_by_id)
+            self.caller.credential.workspace_id in (None, standing.workspace_id)
+            and self.caller.reaches(standing.owner_id, standing.owner_created_by_id)
             and (self.oversees or standing.member_id is not None)
         )
 
@@ -137,13 +143,22 @@ class Access:
         rule = RULES[action]
         return rule.own_flag if rule.own_flag and owner_id == self.caller.actor.id else rule.flag
 
+    def decisive_owner_to_delete(self, owner_id: int, inner_owner_ids: Iterable[int]) -> int:
+        """Deleting a folder deletes what others keep in it, so their claim may be what decides."""
+        others = [each for each in inner_owner_ids if each != self.caller.actor.id]
+        return others[0] if others and self.allows(Action.DELETE_CONTENT, owner_id) else owner_id
+
     def refusal(
         self, action: Action, owner_id: int | None = None, doctype: Doctype | None = None
     ) -> Refusal | None:
         """Why the caller may not do this to a thing of `owner_id`, or None if they may."""
-        rule, standing = RULES[action], self.standing
+        rule, standing, credential = RULES[action], self.standing, self.caller.credential
         if "accessws" not in self.flags:
             return _lacks("accessws")
+        if rule.writes and credential.read_only:
+            return read_only()
+        if rule.makes_workspace and credential.workspace_id is not None:
+            return one_workspace_only()
         if rule.content and standing.master_id is not None:
             return Forbidden("content is read-only through a mirror", "mirror_read_only")
         if rule.owner_only and not self.oversees:

@@ -9,14 +9,22 @@ from annotate_ws.db.connection import Connection
 Counter = Literal["member", "group", "role", "doctype", "doctag"]
 ContentKind = Literal["folder", "document"]
 
-_STANDINGS = """
-    SELECT w.id, w.revision, w.owner_id, owner.created_by_id, w.private, w.archived, w.master_id,
-           member.id, role.id, role.flags
-    FROM workspaces w
-    JOIN accounts owner ON owner.id = w.owner_id
-    LEFT JOIN members member ON member.workspace_id = w.id AND member.account_id = $1
-    LEFT JOIN roles role ON role.workspace_id = w.id AND role.id = member.role_id
+STANDING_COLUMNS = """
+    w.id, w.revision, w.owner_id, owner.created_by_id, w.private, w.archived, w.master_id,
+    member.id, role.id, role.flags
 """
+
+
+def standing_joins(account_id: str) -> str:
+    """What `STANDING_COLUMNS` needs beside a workspace `w`."""
+    return f"""
+        LEFT JOIN accounts owner ON owner.id = w.owner_id
+        LEFT JOIN members member ON member.workspace_id = w.id AND member.account_id = {account_id}
+        LEFT JOIN roles role ON role.workspace_id = w.id AND role.id = member.role_id
+    """
+
+
+_STANDINGS = f"SELECT {STANDING_COLUMNS} FROM workspaces w {standing_joins('$1')}"
 
 _APPEND_EVENTS = """
     WITH raised AS (

@@ -17,14 +17,17 @@ from annotate_ws.workspaces import repository as workspaces
 async def me(ctx: Context) -> Me:
     actor_id = ctx.caller.actor.id
     async with ctx.transaction(snapshot=True) as db:
+        if (row := await repository.find(db, actor_id)) is None:
+            raise NotFound("account")
         return Me(
-            account=administered(ctx, await repository.find(db, actor_id)),
+            account=parse(Account, row),
             signer=ctx.caller.signer.email,
             private_workspace_id=await workspaces.private_id(db, actor_id),
         )
 
 
 async def page(ctx: Context, query: AccountQuery) -> AccountPage:
+    ctx.caller.require_whole_account()
     actor = ctx.caller.actor
     tenant_id = None if actor.is_server_admin else actor.id
     async with ctx.transaction(snapshot=True) as db:
@@ -44,6 +47,7 @@ async def create(ctx: Context, new: AccountCreate) -> Account:
 
 
 async def create_unless_taken(ctx: Context, new: AccountCreate) -> Account | None:
+    ctx.caller.require_whole_account()
     actor = ctx.caller.actor
     if not (actor.is_server_admin or actor.has_key):
         raise Forbidden("only a server admin or a key holder may create accounts", "admin_only")
@@ -62,6 +66,7 @@ async def update(ctx: Context, account_id: int, wanted: AccountUpdate) -> Accoun
 
 def administered(ctx: Context, row: Row | None) -> Account:
     """An account that the caller is, or is admin over. Any other looks like none."""
+    ctx.caller.require_whole_account()
     if row is None or not ctx.caller.administers(row["id"], row["created_by_id"]):
         raise NotFound("account")
     return parse(Account, row)

@@ -1,6 +1,8 @@
 """The route class of the typed API: authenticate, then read the body, then run the endpoint."""
 
+import inspect
 from collections.abc import Awaitable, Callable, Coroutine, Iterator
+from contextvars import ContextVar
 from functools import wraps
 from typing import Any
 
@@ -11,10 +13,12 @@ from pydantic import BaseModel
 from starlette.requests import Request
 from starlette.responses import Response
 
+from annotate_ws.api.conditions import expected_versions, unless_known
 from annotate_ws.api.dependencies import authenticate
+from annotate_ws.api.retries import Retry, created
 from annotate_ws.api.signatures import SAFE_METHODS
 from annotate_ws.errors import UnsupportedMedia
-from annotate_ws.schemas import Versioned, invalid_input
+from annotate_ws.schemas import Tagged, invalid_input
 from annotate_ws.transport.body import read_body
 from annotate_ws.transport.json import JSON, parse_json
 
@@ -22,6 +26,8 @@ PREFIX = "/api/v1"
 IN_WORKSPACE = "/workspaces/{workspace_id}"
 
 _UNKNOWN = "is not a parameter of this call"
+
+_current_request: ContextVar[Request] = ContextVar("request")
 
 Endpoint = Callable[..., Awaitable[Any]]
 
@@ -41,16 +47,23 @@ def reply(result: BaseModel | Response | None, status: int = 200) -> Response:
         return result
     if result is None:
         return Response(status_code=status)
-    headers = {"ETag": result.etag()} if isinstance(result, Versioned) else None
+    headers = {"ETag": result.etag()} if isinstance(result, Tagged) else None
     return Response(result.model_dump_json(), status, headers, JSON)
 
 
 class TypedRoute(APIRoute):
     def __init__(self, path: str, endpoint: Endpoint, **options: Any) -> None:
+        status = options["status_code"] or 200
+        # An endpoint that takes the request has work to do around its `Retry`, and makes its own.
+        needs_retry = status == 201 and "request" not in inspect.signature(endpoint).parameters
+
         # A result is already a valid model, so it skips the framework's second validation.
         @wraps(endpoint)
         async def replying(**arguments: Any) -> Response:
-            return reply(await endpoint(**arguments), options["status_code"] or 200)
+            if not needs_retry:
+                return reply(await endpoint(**arguments), status)
+            retry = Retry(arguments["ctx"], _current_request.get(), arguments["body"])
+            return created(await retry.once(lambda: endpoint(**arguments)))
 
         super().__init__(path, replying, **options)
 
@@ -61,10 +74,15 @@ class TypedRoute(APIRoute):
 
         async def handle(request: Request) -> Response:
             # First, or the framework would parse a stranger's body before turning them away.
-            await authenticate(request)
+            ctx = await authenticate(request)
             if unknown := [name for name in request.query_params if name not in query_names]:
                 raise invalid_input({"loc": [name], "msg": _UNKNOWN} for name in unknown)
-            if request.method in SAFE_METHODS or streams_its_body:
+            if request.method in SAFE_METHODS:
+                response = await run_endpoint(request)
+                return unless_known(response, request.headers.get("if-none-match"))
+            ctx.expected_versions = expected_versions(request.headers.getlist("if-match"))
+            _current_request.set(request)
+            if streams_its_body:
                 return await run_endpoint(request)
             return await run_endpoint(_JsonRequest(request, await read_body(request)))
 

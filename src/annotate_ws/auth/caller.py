@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal
 
+from annotate_ws.errors import Forbidden
+
 TokenKind = Literal["bearer", "cookie", "link"]
 
 
@@ -32,6 +34,12 @@ class Credential:
     key_id: int | None = None
     token_id: str | None = None
     expires_at: datetime | None = None
+    workspace_id: int | None = None
+    read_only: bool = False
+
+    @property
+    def id(self) -> int | str | None:
+        return self.token_id or self.key_id
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,6 +55,10 @@ class Caller:
         """The account on whose behalf new accounts are made."""
         return self.actor.id if self.actor.has_key else self.signer.id
 
+    def require_whole_account(self) -> None:
+        if self.credential.workspace_id is not None:
+            raise one_workspace_only()
+
     def reaches(self, owner_id: int, owner_created_by_id: int | None) -> bool:
         """Acting for someone opens only the signer's own tenant, wherever else they are invited."""
         return self.signer.id == self.actor.id or self.signer.administers(
@@ -57,3 +69,11 @@ class Caller:
         return self.actor.administers(account_id, created_by_id) and self.reaches(
             account_id, created_by_id
         )
+
+
+def read_only() -> Forbidden:
+    return Forbidden("this token is read-only", "read_only_token")
+
+
+def one_workspace_only() -> Forbidden:
+    return Forbidden("this token is for one workspace only", "workspace_token")

@@ -18,12 +18,12 @@ class Claim:
     bound_actor_id: int | None = None
 
 
-def _identity(alias: str) -> str:
+def identity_columns(alias: str) -> str:
     has_key = f"(SELECT true FROM api_keys WHERE account_id = {alias}.id LIMIT 1) IS NOT NULL"
     return f"{alias}.id, {alias}.email, {alias}.is_server_admin, {has_key}, {alias}.created_by_id"
 
 
-_IDENTITIES = f"{_identity('signer')}, {_identity('actor')}"
+_IDENTITIES = f"{identity_columns('signer')}, {identity_columns('actor')}"
 
 _BY_SIGNER = f"""
     SELECT {_IDENTITIES}, key.id AS key_id, key.secret
@@ -34,8 +34,8 @@ _BY_SIGNER = f"""
 """
 
 _BY_TOKEN = f"""
-    SELECT {_IDENTITIES}, token.id AS token_id, token.expires_at,
-           nullif(token.actor_id, token.signer_id) AS bound_actor_id
+    SELECT {_IDENTITIES}, token.id AS token_id, token.expires_at, token.workspace_id,
+           token.read_only, nullif(token.actor_id, token.signer_id) AS bound_actor_id
     FROM tokens token
     JOIN accounts signer ON signer.id = token.signer_id
     LEFT JOIN accounts actor
@@ -60,7 +60,13 @@ async def token(
 ) -> Claim | None:
     if (row := await db.row(_BY_TOKEN, secret_hash, actor, kind)) is None:
         return None
-    credential = Credential(secret, token_id=row["token_id"], expires_at=row["expires_at"])
+    credential = Credential(
+        secret,
+        token_id=row["token_id"],
+        expires_at=row["expires_at"],
+        workspace_id=row["workspace_id"],
+        read_only=row["read_only"],
+    )
     return Claim(credential, *_identities(row), row["bound_actor_id"])
 
 

@@ -55,6 +55,19 @@ async def by_token(
     return _caller(claim)
 
 
+async def recheck(runtime: Runtime, caller: Caller) -> Caller:
+    """The same caller as things stand now, for a request that lasts."""
+    credential = caller.credential
+    if credential.key_id is None:
+        return await by_token(runtime, credential.secret, caller.actor.email)
+    async with runtime.database.connection() as db:
+        claims = await repository.keys_of(db, caller.signer.email, caller.actor.email)
+    for claim in claims:
+        if claim.credential == credential:
+            return _caller(claim)
+    raise Unauthenticated("the key was revoked", "invalid_signature")
+
+
 async def spend_nonce(runtime: Runtime, caller: Caller, nonce: str, signed_at: int) -> None:
     lifetime = runtime.settings.signature_max_age_seconds + _CLOCK_MARGIN_SECONDS
     expires_at = datetime.fromtimestamp(signed_at + lifetime, UTC)

@@ -5,6 +5,7 @@ import os
 import signal
 import threading
 from multiprocessing.process import BaseProcess
+from types import FrameType
 
 from fastapi import FastAPI
 
@@ -14,7 +15,23 @@ from annotate_ws.app import create_app
 def load_app() -> FastAPI:
     if parent := multiprocessing.parent_process():
         threading.Thread(target=_stop_after, args=[parent], daemon=True).start()
-    return create_app()
+    app = create_app()
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        _end_streams_on(number, app)
+    return app
+
+
+def _end_streams_on(number: signal.Signals, app: FastAPI) -> None:
+    """Uvicorn waits for every reply to finish, which an event stream never would."""
+    if not callable(stop := signal.getsignal(number)):
+        return
+
+    def handler(received: int, frame: FrameType | None) -> None:
+        if runtime := getattr(app.state, "runtime", None):
+            runtime.watch.close()
+        stop(received, frame)
+
+    signal.signal(number, handler)
 
 
 def _stop_after(parent: BaseProcess) -> None:

@@ -49,6 +49,9 @@ SQLModel.metadata.naming_convention = {
 
 class AccountRow(SQLModel, table=True):
     __tablename__ = "accounts"
+    __table_args__ = (
+        Index("accounts_server_admins", "id", postgresql_where=text("is_server_admin")),
+    )
 
     id: int = serial_key()
     email: str = column(Text, unique=True)
@@ -84,6 +87,9 @@ class TokenRow(SQLModel, table=True):
     name: str = optional_text()
     signer_id: int = column(ForeignKey("accounts.id", ondelete="CASCADE"), index=True)
     actor_id: int = column(ForeignKey("accounts.id", ondelete="CASCADE"), index=True)
+    # Bounds that narrow it further.
+    workspace_id: int | None = None
+    read_only: bool = switch()
     # A token ends with the key or token that minted it.
     key_id: int | None = column(
         ForeignKey("api_keys.id", ondelete="CASCADE"), nullable=True, index=True
@@ -100,6 +106,18 @@ class NonceRow(SQLModel, table=True):
 
     account_id: int = local_key()
     nonce_hash: bytes = column(LargeBinary, primary_key=True)
+    expires_at: datetime = column(TIME, index=True)
+
+
+class AnswerRow(SQLModel, table=True):
+    """The reply to a call with an idempotency key. `body` is null only until that call commits."""
+
+    __tablename__ = "answers"
+
+    key_hash: bytes = column(LargeBinary, primary_key=True)
+    request_hash: bytes = column(LargeBinary)
+    body: bytes | None = column(LargeBinary, nullable=True)
+    etag: str | None = column(Text, nullable=True)
     expires_at: datetime = column(TIME, index=True)
 
 

@@ -3,6 +3,7 @@ from typing import Annotated
 from fastapi import Query, Request, Response
 
 from annotate_ws.api.dependencies import Ctx, PathContentId, PathId
+from annotate_ws.api.retries import Retry, created
 from annotate_ws.api.route import IN_WORKSPACE, resource_router
 from annotate_ws.api.uploads import upload_body, uploaded
 from annotate_ws.documents import service
@@ -38,13 +39,15 @@ async def documents_list(
     "/documents",
     summary="Upload a document",
     status_code=201,
+    response_model=Document,
     openapi_extra=upload_body("DocumentUpload", DocumentCreate),
 )
-async def documents_upload(ctx: Ctx, workspace_id: PathId, request: Request) -> Document:
+async def documents_upload(ctx: Ctx, workspace_id: PathId, request: Request) -> Response:
     """Stores the file as a new document, which takes on its folder's note tags. Needs `upload`."""
     await service.check_may_upload(ctx, workspace_id)
     async with uploaded(ctx, request, DocumentCreate) as (new, file):
-        return await service.create(ctx, workspace_id, new, file)
+        retry = Retry(ctx, request, new, file.sha256)
+        return created(await retry.once(lambda: service.create(ctx, workspace_id, new, file)))
 
 
 @router.get("/documents/{document_id}", summary="Get a document")
@@ -104,13 +107,23 @@ async def documents_replace_file(
         )
 
 
-@router.post("/import-document", summary="Add a document from a URL", status_code=201)
-async def documents_import(ctx: Ctx, workspace_id: PathId, body: DocumentImport) -> Document:
+@router.post(
+    "/import-document",
+    summary="Add a document from a URL",
+    status_code=201,
+    response_model=Document,
+)
+async def documents_import(
+    ctx: Ctx, workspace_id: PathId, body: DocumentImport, request: Request
+) -> Response:
     """The server fetches the file, from hosts that the operator lists only. Needs `upload`."""
+    retry = Retry(ctx, request, body)
+    if earlier := await retry.earlier():
+        return earlier
     await service.check_may_upload(ctx, workspace_id)
     async with fetched(ctx.runtime.settings, body.url) as upload:
         fields = {"name": upload.filename} | body.given()
         del fields["url"]
         new = validated(DocumentCreate, fields)
         async with files.stored(ctx.runtime, upload) as file:
-            return await service.create(ctx, workspace_id, new, file)
+            return created(await retry.once(lambda: service.create(ctx, workspace_id, new, file)))

@@ -91,6 +91,16 @@ async def height(db: Connection, workspace_id: int, folder_id: str) -> int:
     )
 
 
+async def owners_within(db: Connection, workspace_id: int, folder_id: str) -> list[int]:
+    select = f"""
+        {_SUBTREE}
+        SELECT owner_id FROM subtree
+        UNION SELECT owner_id FROM documents
+        WHERE workspace_id = $1 AND folder_id = ANY(ARRAY(SELECT id FROM subtree))
+    """
+    return [row[0] for row in await db.rows(select, workspace_id, folder_id)]
+
+
 async def insert(db: Connection, **values: Any) -> Row:
     return await db.insert(FolderRow, **values)
 

@@ -10,11 +10,12 @@ from annotate_ws.folders.schemas import (
     FolderCreate,
     FolderMove,
     FolderPage,
+    FolderPath,
     FolderQuery,
     FolderTree,
     FolderUpdate,
 )
-from annotate_ws.transport.json import JSON, dump_members
+from annotate_ws.transport.json import JSON, dump, dump_members
 
 router = resource_router("folders", IN_WORKSPACE)
 
@@ -32,7 +33,9 @@ async def folders_tree(ctx: Ctx, workspace_id: PathId) -> Response:
     """Returns every folder that you see as of one moment, in a flat list linked by `parent_id`."""
     tree = await service.tree(ctx, workspace_id)
     folders = await dump_members(tree.folders, lambda rows: [dict(row.items()) for row in rows])
-    return Response(b'{"revision":%d,"folders":[%b]}' % (tree.revision, folders), media_type=JSON)
+    head = dump({"revision": tree.revision, "cursor": tree.cursor})[:-1]
+    body = b'%b,"folders":[%b]}' % (head, folders)
+    return Response(body, headers={"ETag": f'"{tree.cursor}"'}, media_type=JSON)
 
 
 @router.post("/folders", summary="Create a folder", status_code=201)
@@ -45,6 +48,12 @@ async def folders_create(ctx: Ctx, workspace_id: PathId, body: FolderCreate) -> 
 async def folders_get(ctx: Ctx, workspace_id: PathId, folder_id: PathContentId) -> Folder:
     """Needs `viewall`, or `viewown` for your own."""
     return await service.get(ctx, workspace_id, folder_id)
+
+
+@router.get("/folders/{folder_id}/path", summary="Get a folder's path")
+async def folders_path(ctx: Ctx, workspace_id: PathId, folder_id: PathContentId) -> FolderPath:
+    """Returns its ancestors and then the folder, going up only as far as you see."""
+    return await service.path(ctx, workspace_id, folder_id)
 
 
 @router.patch("/folders/{folder_id}", summary="Update a folder")

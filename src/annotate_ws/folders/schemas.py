@@ -43,6 +43,7 @@ class FolderPath(BaseModel):
 
 class FolderTree(BaseModel):
     revision: int = Field(description="The revision of the workspace that the tree shows.")
+    cursor: str = Field(description="The change feed from here on keeps this tree current.")
     folders: list[Folder] = Field(description="Every folder that you see, by name and then id.")
 
 
@@ -50,6 +51,7 @@ class TreeRows(NamedTuple):
     """A `FolderTree` with no model for each folder, of which there may be very many."""
 
     revision: int
+    cursor: str
     folders: Sequence[Mapping[str, Any]]
 
 

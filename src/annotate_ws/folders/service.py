@@ -8,6 +8,7 @@ from annotate_ws.content.service import announce, naming, ownership, shown, visi
 from annotate_ws.context import Context
 from annotate_ws.db.connection import Row
 from annotate_ws.errors import Conflict
+from annotate_ws.events.cursors import cursor_at
 from annotate_ws.files import service as files
 from annotate_ws.folders import repository
 from annotate_ws.folders.schemas import (
@@ -35,7 +36,8 @@ async def page(ctx: Context, workspace_id: int, query: FolderQuery) -> FolderPag
 
 async def tree(ctx: Context, workspace_id: int) -> TreeRows:
     async with reading(ctx, workspace_id) as read:
-        return TreeRows(read.access.standing.revision, await repository.tree(read.db, read.access))
+        folders = await repository.tree(read.db, read.access)
+    return TreeRows(read.access.standing.revision, cursor_at(read.access), folders)
 
 
 async def get(ctx: Context, workspace_id: int, folder_id: str) -> Folder:
@@ -101,10 +103,12 @@ async def delete(ctx: Context, workspace_id: int, folder_id: str) -> None:
         write.access.require(Action.DELETE_CONTENT, row["owner_id"])
         ctx.check_version(row["version"])
         gone = await repository.delete_subtree(write.db, workspace_id, folder_id)
-        for root in (thing for thing in gone if thing["is_root"]):
-            # One walk finds and deletes; a refusal here takes the deletion back.
-            if root["owner_id"] != ctx.caller.actor.id:
-                write.access.require(Action.DELETE_CONTENT, root["owner_id"])
+        roots = [thing for thing in gone if thing["is_root"]]
+        # One walk finds and deletes; a refusal here takes the deletion back.
+        inner_owner_ids = {root["owner_id"] for root in roots}
+        owner_id = write.access.decisive_owner_to_delete(row["owner_id"], inner_owner_ids)
+        write.access.require(Action.DELETE_CONTENT, owner_id)
+        for root in roots:
             write.record(f"{root['kind']}.deleted", root["id"], owner_id=root["owner_id"])
         keys = [thing["file_key"] for thing in gone if thing["file_key"]]
         await files.discard(write.db, keys)

@@ -54,11 +54,11 @@ async def members_remove(ctx: Ctx, workspace_id: PathId, member_id: PathId) -> N
 
 @router.post("/set-member-roles", summary="Set the role of several members", status_code=204)
 async def members_set_role(ctx: Ctx, workspace_id: PathId, body: RoleAssignment) -> None:
-    """Applies to all of them or to none. Needs `useradmin`."""
+    """Applies to all or to none. Needs `useradmin`. `If-Match` takes the details' ETag."""
     await service.set_role(ctx, workspace_id, body)
 
 
 @router.post("/remove-members", summary="Remove several members", status_code=204)
 async def members_remove_many(ctx: Ctx, workspace_id: PathId, body: MemberSelection) -> None:
-    """Applies to all of them or to none. Needs `useradmin`."""
+    """Applies to all or to none. Needs `useradmin`. `If-Match` takes the details' ETag."""
     await service.remove_many(ctx, workspace_id, body)

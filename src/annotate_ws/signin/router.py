@@ -4,10 +4,12 @@ from urllib.parse import urlencode
 from fastapi import APIRouter, Request, Response
 
 from annotate_ws.api.dependencies import Ctx
+from annotate_ws.api.retries import Retry, created
 from annotate_ws.api.route import resource_router
 from annotate_ws.errors import Unauthenticated
 from annotate_ws.signin import service
 from annotate_ws.signin.schemas import PAGE_PATH, SIGN_IN_PATH, SignInLink, SignInLinkCreate
+from annotate_ws.tokens.schemas import Token
 from annotate_ws.transport.cookies import set_session
 from annotate_ws.transport.redirects import redirect
 
@@ -15,10 +17,17 @@ router = resource_router("tokens")
 landing = APIRouter(include_in_schema=False)
 
 
-@router.post("/sign-in-links", summary="Make a sign-in link", status_code=201)
-async def tokens_create_sign_in_link(ctx: Ctx, body: SignInLinkCreate) -> SignInLink:
+@router.post(
+    "/sign-in-links", summary="Make a sign-in link", status_code=201, response_model=SignInLink
+)
+async def tokens_create_sign_in_link(
+    ctx: Ctx, body: SignInLinkCreate, request: Request
+) -> Response:
     """The link opens the workspace page once, with that user's rights and no more."""
-    return service.reveal_link(ctx, await service.create_link(ctx, body), body.workspace_id)
+    retry = Retry(ctx, request, body, ctx.caller.credential.id)
+    answer = await retry.once(lambda: service.create_link(ctx, body))
+    token = Token.model_validate_json(answer.body)
+    return created(answer, service.reveal_link(ctx, token, body.workspace_id))
 
 
 @landing.get(SIGN_IN_PATH)

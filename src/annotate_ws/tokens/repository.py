@@ -11,6 +11,8 @@ def _within_reach(caller: Caller, *arguments: Any) -> Conditions:
     where.add("token.signer_id = {}", caller.signer.id)
     if caller.actor.id != caller.signer.id:
         where.add("token.actor_id = {}", caller.actor.id)
+    if caller.credential.workspace_id is not None:
+        where.add("token.workspace_id = {}", caller.credential.workspace_id)
     return where
 
 

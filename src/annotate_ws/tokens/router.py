@@ -1,12 +1,13 @@
 from typing import Annotated
 
-from fastapi import Path, Query
+from fastapi import Path, Query, Request, Response
 
 from annotate_ws.api.dependencies import Ctx
+from annotate_ws.api.retries import Retry, created
 from annotate_ws.api.route import resource_router
 from annotate_ws.paging import PageQuery
 from annotate_ws.tokens import service
-from annotate_ws.tokens.schemas import TOKEN_ID_PATTERN, MintedToken, TokenCreate, TokenPage
+from annotate_ws.tokens.schemas import TOKEN_ID_PATTERN, MintedToken, Token, TokenCreate, TokenPage
 
 router = resource_router("tokens", "/tokens")
 
@@ -17,10 +18,16 @@ async def tokens_list(ctx: Ctx, query: Annotated[PageQuery, Query()]) -> TokenPa
     return await service.page(ctx, query)
 
 
-@router.post("", summary="Mint a token", status_code=201)
-async def tokens_create(ctx: Ctx, body: TokenCreate) -> MintedToken:
-    """The token is never stronger than you, and ends with the key or token that minted it."""
-    return service.reveal(ctx, await service.create(ctx, body))
+@router.post("", summary="Mint a token", status_code=201, response_model=MintedToken)
+async def tokens_create(ctx: Ctx, body: TokenCreate, request: Request) -> Response:
+    """Mints a token for a browser or an SDK: for one user and, if you wish, one workspace.
+
+    It is never stronger than you, and ends with the key or token that minted it.
+    """
+    answer = await Retry(ctx, request, body, ctx.caller.credential.id).once(
+        lambda: service.create(ctx, body)
+    )
+    return created(answer, service.reveal(ctx, Token.model_validate_json(answer.body)))
 
 
 @router.delete("/{token_id}", summary="Revoke a token", status_code=204)

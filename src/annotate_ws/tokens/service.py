@@ -3,6 +3,7 @@ import hmac
 import secrets
 from datetime import UTC, datetime, timedelta
 
+from annotate_ws.access import service as access
 from annotate_ws.accounts import repository as accounts
 from annotate_ws.auth.caller import TokenKind
 from annotate_ws.auth.service import cannot_act_for, hash_secret
@@ -35,9 +36,13 @@ async def create(ctx: Context, new: TokenCreate, kind: TokenKind = "bearer") -> 
         user = await accounts.hold_by_email(db, new.user or caller.actor.email)
         if user is None or not caller.administers(user["id"], user["created_by_id"]):
             raise cannot_act_for()
+        if new.workspace_id is not None:
+            await access.rights(ctx, new.workspace_id)  # Refuses one that the minter cannot enter.
         row = await repository.insert(
             db,
             id=token_id,
+            workspace_id=new.workspace_id or credential.workspace_id,
+            read_only=new.read_only,
             secret_hash=hash_secret(_secret(credential.secret, token_id)),
             name=new.name,
             kind=kind,

@@ -1,6 +1,6 @@
 """The ways in which a workspace comes to be."""
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
 from typing import Any
 
@@ -20,25 +20,28 @@ from annotate_ws.workspaces.schemas import Workspace, WorkspaceCreate
 
 OWNER_MEMBER_ID = 1
 
+Furnish = Callable[[Connection, int], Awaitable[None]]
+
 
 async def create(ctx: Context, new: WorkspaceCreate) -> Workspace:
     if new.master_id is None:
         async with ctx.transaction() as db:
-            return await _found(ctx, db, **new.model_dump())
+            return await found(ctx, db, **new.model_dump())
     async with writing(ctx, new.master_id, Action.MIRROR_WORKSPACE) as master:
-        mirror = await _found(ctx, master.db, **new.model_dump())
+        mirror = await found(ctx, master.db, **new.model_dump())
         master.record("mirror.attached", mirror.id)
     return mirror
 
 
 async def ensure_private(ctx: Context) -> Workspace:
+    ctx.caller.require_whole_account()
     owner_id = ctx.caller.actor.id
     async with ctx.transaction() as db:
         # Under the account's lock, two first writes agree on one workspace.
         await accounts.lock(db, owner_id)
         if workspace_id := await repository.private_id(db, owner_id):
             return await repository.get(db, workspace_id)
-        return await _found(ctx, db, name="Private", private=True)
+        return await found(ctx, db, name="Private", private=True)
 
 
 @asynccontextmanager
@@ -52,7 +55,16 @@ async def given_or_private(ctx: Context, workspace_id: int | None) -> AsyncItera
         yield existing or (await ensure_private(ctx)).id
 
 
-async def _found(ctx: Context, db: Connection, **values: Any) -> Workspace:
+async def _add_defaults(db: Connection, workspace_id: int) -> None:
+    await settings.insert_defaults(db, workspace_id)
+    await roles.add_defaults(db, workspace_id)
+
+
+async def found(
+    ctx: Context, db: Connection, furnish: Furnish = _add_defaults, **values: Any
+) -> Workspace:
+    """Make a workspace for the caller. `furnish` gives it settings and roles."""
+    ctx.caller.require_whole_account()
     if (owner := await accounts.hold_by_email(db, ctx.caller.actor.email)) is None:
         raise NotFound("account")
     workspace = await repository.insert(
@@ -63,8 +75,7 @@ async def _found(ctx: Context, db: Connection, **values: Any) -> Workspace:
         last_role_id=len(roles.DEFAULT_ROLES) - 1,
         **values,
     )
-    await settings.insert_defaults(db, workspace.id)
-    await roles.add_defaults(db, workspace.id)
+    await furnish(db, workspace.id)
     await members.insert(
         db,
         workspace.id,

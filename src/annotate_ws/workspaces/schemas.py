@@ -1,7 +1,7 @@
 from datetime import datetime
 from typing import Literal
 
-from pydantic import BaseModel, Field
+from pydantic import Field
 
 from annotate_ws.doctags.schemas import Doctag
 from annotate_ws.doctypes.schemas import Doctype
@@ -10,7 +10,7 @@ from annotate_ws.ids import Id
 from annotate_ws.members.schemas import Member
 from annotate_ws.paging import Page, PageQuery
 from annotate_ws.roles.schemas import Role
-from annotate_ws.schemas import Input, Versioned, example, omitted
+from annotate_ws.schemas import Input, Tagged, Versioned, example, omitted
 from annotate_ws.settings.schemas import WorkspaceSettings
 from annotate_ws.text import Email, Name, Text
 
@@ -52,7 +52,7 @@ class WorkspaceQuery(PageQuery):
     )
 
 
-class WorkspaceDetails(BaseModel):
+class WorkspaceDetails(Tagged):
     """Everything about a workspace but its content, as of one moment."""
 
     revision: int = Field(description="Rises with every change to anything in the workspace.")
@@ -64,6 +64,9 @@ class WorkspaceDetails(BaseModel):
     roles: list[Role]
     doctypes: list[Doctype]
     doctags: list[Doctag]
+
+    def etag(self) -> str:
+        return f'"{self.revision}"'
 
 
 class WorkspaceCreate(Input):

@@ -31,6 +31,7 @@ async def page(ctx: Context, query: WorkspaceQuery) -> WorkspacePage:
     async with ctx.transaction(snapshot=True) as db:
         if query.scope == "member":
             return WorkspacePage.of(await _enterable(ctx, db, query), query)
+        ctx.caller.require_whole_account()
         if not ctx.caller.actor.is_server_admin:
             raise Forbidden("only a server admin may list all workspaces", "admin_only")
         return WorkspacePage.of(

@@ -1,0 +1,1 @@
+"""Copying a workspace as a template."""

@@ -1,0 +1,1 @@
+"""Giving a retried call its first answer."""
