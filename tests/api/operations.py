@@ -1,18 +1,27 @@
 """Every typed operation, taken from the routers, with a valid request for each."""
 
+import json
 from typing import Any
 
 import httpx
 from fastapi.routing import APIRoute
 
 from annotate_ws.api.route import PREFIX
-from annotate_ws.app import ROUTERS
+from annotate_ws.app import ROUTERS, openapi_json
 from tests.support.typed import Json
 from tests.support.users import unique_email
 
 OPERATIONS = [
     route for router in ROUTERS for route in router.routes if route.path.startswith(PREFIX)
 ]
+
+
+_PATHS = json.loads(openapi_json())["paths"]
+
+
+def declares(route: APIRoute, header: str) -> bool:
+    [method] = route.methods
+    return any(each["name"] == header for each in _PATHS[route.path][method.lower()]["parameters"])
 
 
 def name_of(route: APIRoute) -> str:

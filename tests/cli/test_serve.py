@@ -4,7 +4,9 @@ import socket
 from pathlib import Path
 from urllib.parse import urlencode, urlsplit
 
-from annotate_ws.cli.legacy_client import Credentials
+import httpx
+
+from annotate_ws.client import LegacyAuth, SignatureAuth
 from annotate_ws.db.embedded import locks
 from annotate_ws.db.embedded.layout import Layout
 from tests.cli.shell import Serving, Shell
@@ -19,7 +21,7 @@ def database_runs(shell: Shell) -> bool:
 def create_workspace_across_ctrl_c(server: Serving, key: str) -> bytes:
     """Send the body of a request only when the server has begun to stop, and return the reply."""
     script = "apiCreateWorkspace.php"
-    body = urlencode({"name": "Late"} | Credentials(ADMIN, key, ADMIN).parameters(script))
+    body = urlencode({"name": "Late"} | LegacyAuth(ADMIN, key).parameters(script))
     address = ("127.0.0.1", urlsplit(server.url).port)
     with (
         socket.create_connection(address, timeout=60) as idle,
@@ -91,3 +93,16 @@ def test_a_bad_setting_is_named(tmp_path: Path) -> None:
     refusal = Shell(tmp_path).refusal("serve")
     assert "ANNOTATE_DATABASE_URL" in refusal
     assert "hunter2" not in refusal
+
+
+def test_stopping_ends_an_event_stream_cleanly(tmp_path: Path, empty_database_url: str) -> None:
+    shell = Shell(tmp_path, {"ANNOTATE_DATABASE_URL": empty_database_url})
+    with shell.serve() as server:
+        [key] = server.generated_keys
+        url = f"{server.url}/api/v1/workspaces/{server.paste_the_call().split()[1]}/events/stream"
+        auth = SignatureAuth(ADMIN, key)
+        with httpx.stream("GET", url, auth=auth, trust_env=False, timeout=60) as reply:
+            server.process.terminate()
+            # A stream that was cut off, and not ended, would raise here.
+            assert reply.read().startswith(b"id: ")
+        assert "Traceback" not in server.wait()

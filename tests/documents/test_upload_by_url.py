@@ -49,3 +49,13 @@ async def test_nothing_is_fetched_for_one_who_may_not_upload(make_server, site):
     assert await outsider.legacy.err("uploadDocument.php", ws=ws, url=url) == "workspace not found"
     assert refusal(await (workspace_of(outsider, ws) / "import-document").post(url=url))[0] == 404
     assert asked == []
+
+
+async def test_a_repeated_import_is_not_fetched_again(make_server, site):
+    host, asked = site
+    owner = await (await make_server(upload_url_hosts=[host])).user()
+    imports = workspace_of(owner, await owner.legacy.create_workspace()) / "import-document"
+    owner.api.headers["Idempotency-Key"] = "once"
+    url = f"http://{host}/one.pdf"
+    assert await imports.create(url=url) == await imports.create(url=url)
+    assert asked == ["/one.pdf"]

@@ -1,6 +1,13 @@
 import pytest
 
-from tests.support.typed import MISSING_CONTENT_ID, body, invalid_fields, refusal, workspace_of
+from tests.support.typed import (
+    MISSING_CONTENT_ID,
+    body,
+    invalid_fields,
+    member_with,
+    refusal,
+    workspace_of,
+)
 
 
 @pytest.fixture
@@ -60,3 +67,15 @@ async def test_depth_is_limited(make_server):
     folders = workspace_of(owner, await owner.legacy.create_workspace()) / "folders"
     top = await folders.create(name="Top")
     assert refusal(await folders.post(name="Deep", parent_id=top["id"])) == (409, "folder_too_deep")
+
+
+async def test_a_path_goes_up_as_far_as_the_caller_sees(server, owner, ws):
+    student = await member_with(server, owner, ws, "viewown", "upload")
+    folders, own = workspace_of(owner, ws) / "folders", workspace_of(student, ws) / "folders"
+    top, middle = await folders.create(name="Top"), await own.create(name="Middle")
+    leaf = await own.create(name="Leaf", parent_id=middle["id"])
+    await (folders / middle["id"]).update(parent_id=top["id"])
+    for view, names in ((folders, ["Top", "Middle", "Leaf"]), (own, ["Middle", "Leaf"])):
+        path = (await (view / leaf["id"] / "path").read())["items"]
+        assert ([folder["name"] for folder in path], path[0]["parent_id"]) == (names, None)
+    assert refusal(await (own / top["id"] / "path").get()) == (404, "folder_not_found")

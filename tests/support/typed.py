@@ -99,3 +99,13 @@ async def one_of_everything(owner: User) -> Json:
     made["account"] = await (root / "accounts").create(email=unique_email())
     made["token"] = await (root / "tokens").create()
     return {f"{kind}_id": thing["id"] for kind, thing in made.items()}
+
+
+async def member_with(server: Any, owner: User, workspace_id: object, *flags: str) -> User:
+    """A new member, a tenant of their own, whose role has `accessws` and these flags."""
+    place, user = workspace_of(owner, workspace_id), await server.user()
+    role = await (place / "roles").create(
+        name="Own", flags=dict.fromkeys(("accessws", *flags), True)
+    )
+    await (place / "members").create(email=user.email, role_id=role["id"], send_invitation=False)
+    return user

@@ -31,12 +31,13 @@ def call(
     """Make one signed legacy call and print the reply. Exits with 1 on ERR."""
     from annotate_ws.cli import legacy_client
     from annotate_ws.cli.listener import local_url
+    from annotate_ws.client import LegacyAuth
     from annotate_ws.config import load_settings
 
     settings = load_settings()
     form = legacy_client.parse_form(parameters or [])
     user = user or settings.admin_email
-    credentials = legacy_client.Credentials(user, key or _key_of(user, settings), acting or user)
+    credentials = LegacyAuth(user, key or _key_of(user, settings), acting or user)
     url = url or local_url(settings.host, settings.port)
     reply = legacy_client.post(url, script, form, credentials)
     print(reply)

@@ -1,6 +1,5 @@
 """Sending one signed request to the legacy API."""
 
-import time
 from collections.abc import Iterable
 from contextlib import ExitStack
 from dataclasses import dataclass, field
@@ -8,28 +7,12 @@ from pathlib import Path
 
 import httpx
 
-from annotate_ws.auth.legacy_signature import sign
+from annotate_ws.client import LegacyAuth
 from annotate_ws.errors import Malformed, StartupError
 
 _FILE_PARAMETER = "Filedata"
 _TIMEOUT = httpx.Timeout(300, connect=10)
 _THIS_MACHINE = ("127.0.0.1", "::1", "localhost")
-
-
-@dataclass(frozen=True)
-class Credentials:
-    user: str
-    key: str = field(repr=False)
-    acting: str
-
-    def parameters(self, script: str) -> dict[str, str]:
-        now = str(int(time.time()))
-        return {
-            "api-user": self.user,
-            "api-requesttime": now,
-            "api-annotateuser": self.acting,
-            "api-auth": sign(self.key, script, self.user, now, self.acting),
-        }
 
 
 @dataclass
@@ -51,7 +34,7 @@ def parse_form(arguments: Iterable[str]) -> Form:
     return form
 
 
-def post(server_url: str, script: str, form: Form, credentials: Credentials) -> str:
+def post(server_url: str, script: str, form: Form, credentials: LegacyAuth) -> str:
     """The text of the reply, or where it redirects to."""
     script = script.removesuffix(".php") + ".php"
     url = _call_url(server_url, script)
