@@ -67,7 +67,10 @@ class Event(BaseModel):
 
 
 class EventPage(Page[Event]):
-    resume_cursor: str = Field(description="Where to go on from, also once you have caught up.")
+    resume_cursor: str = Field(
+        description="Where to go on from, also once you have caught up.",
+        examples=["WzEwMDAwMCwxMDAwMDAsMCw3XQ"],
+    )
 
 
 class EventQuery(PageQuery):

@@ -42,8 +42,13 @@ class FolderPath(BaseModel):
 
 
 class FolderTree(BaseModel):
-    revision: int = Field(description="The revision of the workspace that the tree shows.")
-    cursor: str = Field(description="The change feed from here on keeps this tree current.")
+    revision: int = Field(
+        description="The revision of the workspace that the tree shows.", examples=[7]
+    )
+    cursor: str = Field(
+        description="The change feed from here on keeps this tree current.",
+        examples=["WzEwMDAwMCwxMDAwMDAsMCw3XQ"],
+    )
     folders: list[Folder] = Field(description="Every folder that you see, by name and then id.")
 
 

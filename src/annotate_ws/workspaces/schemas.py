@@ -55,10 +55,12 @@ class WorkspaceQuery(PageQuery):
 class WorkspaceDetails(Tagged):
     """Everything about a workspace but its content, as of one moment."""
 
-    revision: int = Field(description="Rises with every change to anything in the workspace.")
+    revision: int = Field(
+        description="Rises with every change to anything in the workspace.", examples=[7]
+    )
     workspace: Workspace
     settings: WorkspaceSettings
-    member_count: int
+    member_count: int = Field(description="Counts those left out of `members` too.", examples=[1])
     members: list[Member] = Field(description="The first 50 by id, unless all were asked for.")
     groups: list[Group]
     roles: list[Role]

@@ -1,0 +1,72 @@
+"""What the OpenAPI document owes to someone who reads it, or generates a client from it."""
+
+import json
+
+import jsonschema_rs
+import pytest
+
+from annotate_ws.app import openapi_json
+
+DOCUMENT = json.loads(openapi_json())
+SCHEMAS = DOCUMENT["components"]["schemas"]
+OPERATIONS = {
+    operation["operationId"]: operation
+    for methods in DOCUMENT["paths"].values()
+    for operation in methods.values()
+}
+
+
+def faults(value, schema) -> list[str]:
+    validator = jsonschema_rs.Draft202012Validator(
+        {**schema, "components": DOCUMENT["components"]}, validate_formats=True
+    )
+    return [fault.message for fault in validator.iter_errors(value)]
+
+
+@pytest.mark.parametrize("name", OPERATIONS)
+def test_an_operation_is_explained_and_shown_by_example(name):
+    operation = OPERATIONS[name]
+    # The framework makes up a missing summary from the endpoint's name.
+    assert operation["summary"].lower() != name.replace("_", " ")
+    assert operation["description"].endswith(".")
+
+    [(status, reply)] = [item for item in operation["responses"].items() if item[0][0] == "2"]
+    assert ("content" in reply) == (status != "204")
+    for message in (operation.get("requestBody", {}), reply):
+        for media in message.get("content", {}).values():
+            assert media["example"]
+            assert faults(media["example"], media["schema"]) == []
+
+
+def test_the_example_of_each_schema_fits_it():
+    found = {
+        name: faults(example, schema)
+        for name, schema in SCHEMAS.items()
+        for example in schema.get("examples", [])
+    }
+    assert "Problem" in found
+    assert {name: messages for name, messages in found.items() if messages} == {}
+
+
+def test_each_tag_in_use_is_described():
+    used = {tag for operation in OPERATIONS.values() for tag in operation["tags"]}
+    assert used == {tag["name"] for tag in DOCUMENT["tags"] if tag["description"]}
+
+
+@pytest.mark.parametrize("status", ["429", "503"])
+def test_any_operation_may_ask_for_a_later_retry(status):
+    for name, operation in OPERATIONS.items():
+        reply = operation["responses"][status]
+        assert "Retry-After" in reply["headers"], name
+        assert reply["content"]["application/problem+json"]["schema"]["$ref"].endswith("/Problem")
+
+
+def test_no_field_leaves_a_generator_to_make_up_the_name_of_its_type():
+    nameless = [
+        f"{model}.{name}"
+        for model, schema in SCHEMAS.items()
+        for name, field in schema.get("properties", {}).items()
+        for choice in field.get("anyOf", [field.get("items", field)])
+        if "enum" in choice or choice.get("type") == "object"
+    ]
+    assert nameless == [], "name these in api/openapi_types.py"
