@@ -20,6 +20,16 @@ from tests.support.server import Server, running_server  # noqa: E402
 from tests.support.users import User  # noqa: E402
 
 
+def pytest_addoption(parser: pytest.Parser) -> None:
+    parser.addoption("--long", action="store_true", help="run the long form of the seeded tests")
+
+
+@pytest.fixture(scope="session")
+def effort(request: pytest.FixtureRequest) -> Callable[..., int]:
+    """`effort(quick=2, long=50)` is how many rounds to run."""
+    return lambda *, quick, long: long if request.config.getoption("--long") else quick
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _no_settings_from_the_environment() -> Iterator[None]:
     with pytest.MonkeyPatch.context() as patch:

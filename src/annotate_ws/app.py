@@ -26,6 +26,7 @@ from annotate_ws.folders.router import router as folders
 from annotate_ws.groups.router import router as groups
 from annotate_ws.legacy import endpoint as legacy
 from annotate_ws.members.router import router as members
+from annotate_ws.metrics import Metrics
 from annotate_ws.mirrors.router import router as mirrors
 from annotate_ws.notes.router import router as notes
 from annotate_ws.roles.router import router as roles
@@ -73,7 +74,8 @@ def create_app(settings: Settings | None = None) -> FastAPI:
 
     app = _typed_app(lifespan=lifespan)
     app.router.routes[:0] = [*web.ROUTES, *legacy.routes(enabled=settings.legacy_api)]
-    app.add_middleware(RequestMiddleware, limits=settings, on_crash=_crash_reply)
+    app.state.metrics = metrics = Metrics()
+    app.add_middleware(RequestMiddleware, limits=settings, metrics=metrics, on_crash=_crash_reply)
     cors.install(app, settings.cors_origins)
     return app
 

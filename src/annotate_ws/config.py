@@ -10,6 +10,7 @@ from pydantic import (
     BeforeValidator,
     Field,
     FilePath,
+    NonNegativeInt,
     PositiveFloat,
     PositiveInt,
     SecretStr,
@@ -18,6 +19,7 @@ from pydantic import (
 )
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
+from annotate_ws.env_file import checked_encoding
 from annotate_ws.errors import StartupError
 from annotate_ws.limits import Limits
 from annotate_ws.origins import origin_of
@@ -73,6 +75,7 @@ class Settings(BaseSettings, Limits):
     database_url: SecretStr | None = None
     database_pool_size: PositiveInt = 16
     database_connect_timeout_seconds: PositiveFloat = 2
+    database_prepared_statements: bool | None = None
 
     admin_email: Email = "admin@example.com"
     admin_key: SecretStr | None = None
@@ -81,6 +84,8 @@ class Settings(BaseSettings, Limits):
     signature_max_age_seconds: PositiveInt = 180
     signature_max_ahead_seconds: PositiveInt = 3600
     token_max_lifetime_seconds: PositiveInt = 90 * 24 * 3600
+    rate_limit_per_minute: NonNegativeInt = 120_000
+    metrics_token: SecretStr | None = None
 
     idempotency_retention_seconds: PositiveInt = 24 * 3600
 
@@ -126,12 +131,10 @@ class Settings(BaseSettings, Limits):
 
 def load_settings() -> Settings:
     try:
-        return Settings()
+        return Settings(_env_file_encoding=checked_encoding(Path(".env")))
     except ValidationError as error:
         causes = (
             f"ANNOTATE_{str(fault['loc'][0]).upper()}: {fault['msg'].removeprefix('Value error, ')}"
             for fault in error.errors()
         )
         raise StartupError("; ".join(causes)) from None
-    except UnicodeDecodeError:
-        raise StartupError(".env is not UTF-8: save it again in that encoding") from None

@@ -1,11 +1,13 @@
 """What services work with: the process's resources, and one request's caller."""
 
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, nullcontext
 from dataclasses import dataclass, field
 from typing import Literal, Self
 
+from annotate_ws.access.turns import Turns
 from annotate_ws.auth.caller import Caller, read_only
+from annotate_ws.auth.rate_limit import RateLimit
 from annotate_ws.config import Settings
 from annotate_ws.db.connection import Connection
 from annotate_ws.db.engine import SNAPSHOT, WRITE, Database
@@ -21,13 +23,17 @@ class Runtime:
     settings: Settings
     database: Database
     files: FileStore
+    rate_limit: RateLimit
+    turns: Turns = field(default_factory=Turns)
     watch: Watch = field(default_factory=Watch)
 
     @classmethod
     @asynccontextmanager
     async def open(cls, settings: Settings) -> AsyncIterator[Self]:
         async with Database.open(settings) as database:
-            yield cls(settings, database, FileStore(settings))
+            yield cls(
+                settings, database, FileStore(settings), RateLimit(settings.rate_limit_per_minute)
+            )
 
 
 @dataclass(slots=True)
@@ -44,14 +50,17 @@ class Context:
             raise VersionMismatch(f"it has changed since you read it, and is at version {version}")
 
     @asynccontextmanager
-    async def transaction(self, *, snapshot: bool = False) -> AsyncIterator[Connection]:
+    async def transaction(
+        self, *, snapshot: bool = False, writing_to: int | None = None
+    ) -> AsyncIterator[Connection]:
         """Begin a transaction, or join the one that is open, so that operations compose."""
         if self.caller.credential.read_only and not snapshot:
             raise read_only()
         if self._db is not None:
             yield self._db
             return
-        async with self.runtime.database.transaction(SNAPSHOT if snapshot else WRITE) as db:
+        turn = nullcontext() if writing_to is None else self.runtime.turns.at(writing_to)
+        async with turn, self.runtime.database.transaction(SNAPSHOT if snapshot else WRITE) as db:
             self._db = db
             try:
                 yield db

@@ -16,6 +16,7 @@ from tests.support.typed import (
 PUBLIC = {
     "/healthz",
     "/readyz",
+    "/metrics",  # It has a token of its own: see tests/operations/test_metrics.py.
     "/openapi.json",
     "/docs",
     "/sign-in",

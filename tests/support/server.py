@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncIterator
-from contextlib import AsyncExitStack, asynccontextmanager, nullcontext
+from contextlib import asynccontextmanager, nullcontext
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -18,6 +18,7 @@ from annotate_ws.accounts.schemas import AccountCreate
 from annotate_ws.app import create_app
 from annotate_ws.config import Settings
 from annotate_ws.db.engine import Database
+from annotate_ws.transport.protocol import BoundedProtocol
 from tests.support.contract import Contract
 from tests.support.legacy import Legacy
 from tests.support.users import User, unique_email
@@ -136,13 +137,19 @@ class Server:
 @asynccontextmanager
 async def running_server(settings: Settings) -> AsyncIterator[Server]:
     app = create_app(settings)
+    async with serving(app) as port, attached(settings, app, port) as server:
+        yield server
+
+
+@asynccontextmanager
+async def attached(settings: Settings, app: FastAPI, port: int) -> AsyncIterator[Server]:
+    """Clients for whatever serves `app` at this port, here or in another process."""
     database_url = settings.database_url.get_secret_value()
-    async with AsyncExitStack() as stack:
-        enter = stack.enter_async_context
-        port = await enter(serving(app))
-        db = await enter(Database.open(settings))
-        pool = await enter(asyncpg.create_pool(database_url, min_size=0, max_size=4))
-        transport = await enter(httpx.AsyncHTTPTransport(verify=False, trust_env=False))
+    async with (
+        Database.open(settings) as db,
+        asyncpg.create_pool(database_url, min_size=0, max_size=4, statement_cache_size=0) as pool,
+        httpx.AsyncHTTPTransport(verify=False, trust_env=False) as transport,
+    ):
         yield Server(settings, app, port, db, pool, transport)
 
 
@@ -153,6 +160,7 @@ async def serving(app: Any) -> AsyncIterator[int]:
         app,
         host="127.0.0.1",
         port=0,
+        http=BoundedProtocol,
         log_config=None,
         access_log=False,
         # The client must be the one to drop an idle connection, or it may reuse a closed one.

@@ -78,7 +78,7 @@ async def reading(
 async def writing(
     ctx: Context, workspace_id: int, action: Action = Action.VIEW_WORKSPACE
 ) -> AsyncIterator[Write]:
-    async with ctx.transaction() as db:
+    async with ctx.transaction(writing_to=workspace_id) as db:
         await repository.lock(db, workspace_id)
         # A statement of its own: joined to the lock, it would see the roles from before the wait.
         standing = await repository.standing(db, ctx.caller.actor.id, workspace_id)

@@ -13,6 +13,7 @@ from starlette.routing import Match
 
 from annotate_ws.errors import Invalid, Refusal, RetryLater, Unauthenticated
 from annotate_ws.schemas import example, invalid_input
+from annotate_ws.transport.middleware import REFUSAL
 
 PROBLEM_JSON = "application/problem+json"
 
@@ -60,7 +61,8 @@ def problem(
     return Response(body.model_dump_json(), status, headers, PROBLEM_JSON)
 
 
-def from_refusal(refusal: Refusal) -> Response:
+def _from_refusal(request: Request, refusal: Refusal) -> Response:
+    request.scope[REFUSAL] = refusal
     headers = {}
     if isinstance(refusal, RetryLater):
         headers["Retry-After"] = str(refusal.retry_after)
@@ -73,14 +75,14 @@ def from_refusal(refusal: Refusal) -> Response:
 
 def install(app: FastAPI) -> None:
     @app.exception_handler(Refusal)
-    async def refused(_: Request, refusal: Refusal) -> Response:
-        return from_refusal(refusal)
+    async def refused(request: Request, refusal: Refusal) -> Response:
+        return _from_refusal(request, refusal)
 
     @app.exception_handler(RequestValidationError)
-    async def invalid(_: Request, error: RequestValidationError) -> Response:
+    async def invalid(request: Request, error: RequestValidationError) -> Response:
         # The first step of a location only says whether it is in the path, query or body.
         errors = ({**fault, "loc": fault["loc"][1:] or fault["loc"]} for fault in error.errors())
-        return from_refusal(invalid_input(errors))
+        return _from_refusal(request, invalid_input(errors))
 
     @app.exception_handler(HTTPException)
     async def unrouted(request: Request, error: HTTPException) -> Response:

@@ -35,6 +35,8 @@ class Retry:
             default=lambda model: model.model_dump(exclude_unset=True),
             option=orjson.OPT_SORT_KEYS,
         )
+        in_path = request.path_params.get("workspace_id", "")
+        self._workspace_id = int(in_path) if in_path.isdecimal() else None
         self._request_hash = hashlib.sha256(identity).digest()
 
     async def earlier(self) -> Response | None:
@@ -50,7 +52,9 @@ class Retry:
 
         if self._key is None:
             return await answering()
-        return await service.once(self._ctx, self._key, self._request_hash, answering)
+        return await service.once(
+            self._ctx, self._key, self._request_hash, answering, self._workspace_id
+        )
 
 
 def created(answer: Answer, body: BaseModel | None = None) -> Response:

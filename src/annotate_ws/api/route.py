@@ -5,6 +5,7 @@ from collections.abc import Awaitable, Callable, Coroutine, Iterator
 from contextvars import ContextVar
 from functools import wraps
 from typing import Any
+from urllib.parse import unquote_to_bytes
 
 from fastapi import APIRouter
 from fastapi.dependencies.models import Dependant
@@ -18,7 +19,7 @@ from annotate_ws.api.dependencies import authenticate
 from annotate_ws.api.retries import Retry, created
 from annotate_ws.api.signatures import SAFE_METHODS
 from annotate_ws.errors import UnsupportedMedia
-from annotate_ws.schemas import Tagged, invalid_input
+from annotate_ws.schemas import Tagged, invalid_field, invalid_input
 from annotate_ws.transport.body import read_body
 from annotate_ws.transport.json import JSON, parse_json
 
@@ -75,8 +76,7 @@ class TypedRoute(APIRoute):
         async def handle(request: Request) -> Response:
             # First, or the framework would parse a stranger's body before turning them away.
             ctx = await authenticate(request)
-            if unknown := [name for name in request.query_params if name not in query_names]:
-                raise invalid_input({"loc": [name], "msg": _UNKNOWN} for name in unknown)
+            _check_query(request, query_names)
             if request.method in SAFE_METHODS:
                 response = await run_endpoint(request)
                 return unless_known(response, request.headers.get("if-none-match"))
@@ -87,6 +87,17 @@ class TypedRoute(APIRoute):
             return await run_endpoint(_JsonRequest(request, await read_body(request)))
 
         return handle
+
+
+def _check_query(request: Request, known: set[str]) -> None:
+    if not (query := request.scope["query_string"]):
+        return
+    if unknown := [name for name in request.query_params if name not in known]:
+        raise invalid_input({"loc": [name], "msg": _UNKNOWN} for name in unknown)
+    try:
+        unquote_to_bytes(query).decode()
+    except UnicodeDecodeError:  # The framework would search for something else instead.
+        raise invalid_field("query", "is not valid UTF-8") from None
 
 
 def _query_names(dependant: Dependant) -> Iterator[str]:

@@ -59,6 +59,11 @@ class Caller:
         if self.credential.workspace_id is not None:
             raise one_workspace_only()
 
+    def require_server_admin(self, doing: str) -> None:
+        self.require_whole_account()
+        if not self.actor.is_server_admin:
+            raise Forbidden(f"only a server admin may {doing}", "admin_only")
+
     def reaches(self, owner_id: int, owner_created_by_id: int | None) -> bool:
         """Acting for someone opens only the signer's own tenant, wherever else they are invited."""
         return self.signer.id == self.actor.id or self.signer.administers(

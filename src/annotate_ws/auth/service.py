@@ -41,25 +41,20 @@ async def by_signature(
     if claim is None:
         raise Unauthenticated("signature not valid", "invalid_signature")
     _check_time(runtime.settings, signed_at)
-    return _caller(claim)
+    return _counted(runtime, claim)
 
 
 async def by_token(
     runtime: Runtime, secret: str, acting: str | None = None, *, kind: TokenKind = "bearer"
 ) -> Caller:
-    async with runtime.database.connection() as db:
-        actor = _address(acting) if acting else None
-        claim = await repository.token(db, secret, hash_secret(secret), actor, kind)
-    if claim is None:
-        raise Unauthenticated("token is unknown, expired or revoked", "invalid_token")
-    return _caller(claim)
+    return _counted(runtime, await _token(runtime, secret, acting, kind))
 
 
 async def recheck(runtime: Runtime, caller: Caller) -> Caller:
     """The same caller as things stand now, for a request that lasts."""
     credential = caller.credential
     if credential.key_id is None:
-        return await by_token(runtime, credential.secret, caller.actor.email)
+        return _caller(await _token(runtime, credential.secret, caller.actor.email, "bearer"))
     async with runtime.database.connection() as db:
         claims = await repository.keys_of(db, caller.signer.email, caller.actor.email)
     for claim in claims:
@@ -77,6 +72,7 @@ async def spend_nonce(runtime: Runtime, caller: Caller, nonce: str, signed_at: i
 
 
 async def forget_expired(runtime: Runtime) -> None:
+    runtime.rate_limit.forget_idle()
     async with runtime.database.connection() as db:
         await repository.forget_expired(db)
 
@@ -84,6 +80,15 @@ async def forget_expired(runtime: Runtime) -> None:
 def cannot_act_for() -> Forbidden:
     # One answer for both, so that a tenant cannot probe for another's accounts.
     return Forbidden("account not found, or not one you may act for", "cannot_act_for")
+
+
+async def _token(runtime: Runtime, secret: str, acting: str | None, kind: TokenKind) -> Claim:
+    async with runtime.database.connection() as db:
+        actor = _address(acting) if acting else None
+        claim = await repository.token(db, secret, hash_secret(secret), actor, kind)
+    if claim is None:
+        raise Unauthenticated("token is unknown, expired or revoked", "invalid_token")
+    return claim
 
 
 def _address(text: str) -> str:
@@ -107,6 +112,13 @@ def _check_time(settings: Settings, signed_at: int | None) -> None:
             f"(request date: {signed_at}, server time: {now})",
             "expired_signature",
         )
+
+
+def _counted(runtime: Runtime, claim: Claim) -> Caller:
+    """Only a proven call counts, so nobody can spend another's allowance."""
+    caller = _caller(claim)
+    runtime.rate_limit.spend((caller.signer.id, caller.actor.id))
+    return caller
 
 
 def _caller(claim: Claim) -> Caller:

@@ -6,7 +6,7 @@ from typing import NoReturn
 
 import typer
 
-from annotate_ws.cli import accounts, call, demo, keys, migrate, openapi, serve, token
+from annotate_ws.cli import accounts, backup, call, demo, keys, migrate, openapi, serve, token
 from annotate_ws.errors import Refusal, StartupError
 
 app = typer.Typer(
@@ -20,6 +20,8 @@ app = typer.Typer(
 app.command()(serve.serve)
 app.command()(demo.demo)
 app.command()(migrate.migrate)
+app.command()(backup.backup)
+app.command()(backup.restore)
 app.command()(token.token)
 app.command()(call.call)
 app.command()(openapi.openapi)

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from typing import TypeVar
 
 import asyncpg
@@ -20,18 +20,32 @@ Operation = Callable[[Database], Awaitable[Result]]
 
 
 @contextmanager
+def reachable(settings: Settings, *, supervise: bool = False) -> Iterator[str]:
+    """Yield the URL of the database, which is started if it is the embedded one."""
+    if settings.database_url:
+        yield settings.database_url.get_secret_value()
+    else:
+        with embedded.running(settings.data_dir, supervise=supervise) as url:
+            yield url
+
+
+@contextmanager
 def migrated(settings: Settings, *, supervise: bool = False) -> Iterator[Settings]:
     """Yield settings whose database is running and has the current schema."""
-    with ExitStack() as stack:
-        if settings.database_url:
-            url = settings.database_url.get_secret_value()
-        else:
-            url = stack.enter_context(embedded.running(settings.data_dir, supervise=supervise))
-        try:
+    with reachable(settings, supervise=supervise) as url:
+        with failing_as("cannot migrate the database"):
             asyncio.run(migrate.upgrade(url))
-        except DBAPIError as error:
-            raise StartupError(f"cannot migrate the database: {error.orig}") from error
         yield settings.model_copy(update={"database_url": SecretStr(url)})
+
+
+@contextmanager
+def failing_as(failure: str) -> Iterator[None]:
+    try:
+        yield
+    except DBAPIError as error:
+        raise StartupError(f"{failure}: {error.orig}") from error
+    except (asyncpg.PostgresError, asyncpg.InterfaceError) as error:
+        raise StartupError(f"{failure}: {error}") from error
 
 
 def run(settings: Settings, operation: Operation[Result]) -> Result:

@@ -1,6 +1,8 @@
 """Running the application under uvicorn, in this process or in several workers."""
 
+import os
 import signal
+import tempfile
 from collections.abc import Callable
 from socket import socket
 
@@ -11,6 +13,8 @@ from uvicorn.supervisors import Multiprocess
 from annotate_ws.cli import signals
 from annotate_ws.config import Settings
 from annotate_ws.errors import StartupError
+from annotate_ws.metrics import SHARED_FOLDER_VARIABLE
+from annotate_ws.transport.protocol import BoundedProtocol
 
 _DRAIN_SECONDS = 20
 _WORKER_START_SECONDS = 120
@@ -24,7 +28,7 @@ def run(settings: Settings, listener: socket, on_ready: Callable[[], None]) -> N
         factory=True,
         workers=settings.workers,
         loop="uvloop",
-        http="httptools",
+        http=BoundedProtocol,
         ws="none",
         lifespan="on",
         log_config=None,
@@ -38,7 +42,9 @@ def run(settings: Settings, listener: socket, on_ready: Callable[[], None]) -> N
     if settings.workers == 1:
         _InProcess(config, on_ready).run([listener])
     else:
-        _Workers(config, listener, on_ready).run_to_the_end()
+        with tempfile.TemporaryDirectory(prefix="annotate-ws-metrics-") as folder:
+            os.environ[SHARED_FOLDER_VARIABLE] = folder
+            _Workers(config, listener, on_ready).run_to_the_end()
 
 
 class _InProcess(uvicorn.Server):

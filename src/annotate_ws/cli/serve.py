@@ -27,6 +27,7 @@ def serve(
             os.environ[f"ANNOTATE_{name}"] = str(value)
     configured = load_settings()
     logs.configure(configured.log_level)
+    logs.capture_libraries()
 
     with listener.listen(configured.host, configured.port) as socket:
         os.environ["ANNOTATE_PORT"] = str(bound_port := socket.getsockname()[1])

@@ -9,6 +9,7 @@ from types import FrameType
 
 from fastapi import FastAPI
 
+from annotate_ws import logs
 from annotate_ws.app import create_app
 
 
@@ -16,6 +17,7 @@ def load_app() -> FastAPI:
     if parent := multiprocessing.parent_process():
         threading.Thread(target=_stop_after, args=[parent], daemon=True).start()
     app = create_app()
+    logs.capture_libraries()
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         _end_streams_on(number, app)
     return app

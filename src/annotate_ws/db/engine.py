@@ -1,18 +1,18 @@
 """The connection pool, transactions, and the telling of an outage from a bug."""
 
+import asyncio
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
-from typing import TYPE_CHECKING, Any, Self
+from typing import Self
 
 import asyncpg
-import orjson
 
 from annotate_ws.config import Settings
+from annotate_ws.db import driver as drivers
 from annotate_ws.db.connection import Connection
+from annotate_ws.db.driver import Driver
+from annotate_ws.db.watchdog import Watchdog
 from annotate_ws.errors import Conflict, StartupError, Unavailable
-
-if TYPE_CHECKING:
-    Driver = asyncpg.Connection[asyncpg.Record]
 
 # Named in full, because the write path is wrong under any other default a server may have.
 WRITE = "BEGIN ISOLATION LEVEL READ COMMITTED"
@@ -26,36 +26,48 @@ OUTAGES = (
     asyncpg.OperatorInterventionError,
     asyncpg.InsufficientResourcesError,
     asyncpg.ReadOnlySQLTransactionError,
+    asyncpg.IdleInTransactionSessionTimeoutError,
+    asyncpg.LockNotAvailableError,
 )
 
 
 class Database:
-    def __init__(self, pool: "asyncpg.Pool[asyncpg.Record]") -> None:
-        self._pool = pool
+    def __init__(self, url: str, settings: Settings) -> None:
+        self._url = url
+        self._connect_seconds = settings.database_connect_timeout_seconds
+        self._prepared = settings.database_prepared_statements
+        self._watchdog = Watchdog(url, self._connect_seconds)
+        self._drivers: set[Driver] = set()
+        self._pool = asyncpg.create_pool(
+            min_size=0,
+            max_size=settings.database_pool_size,
+            connect=self._connect,
+            reset=_keep_session,
+        )
 
     @classmethod
     @asynccontextmanager
     async def open(cls, settings: Settings) -> AsyncIterator[Self]:
         if settings.database_url is None:
             raise StartupError("ANNOTATE_DATABASE_URL is not set; `annotate-ws serve` needs none")
-        async with asyncpg.create_pool(
-            settings.database_url.get_secret_value(),
-            min_size=0,
-            max_size=settings.database_pool_size,
-            timeout=settings.database_connect_timeout_seconds,
-            init=_use_orjson,
-            reset=_keep_session,
-        ) as pool:
-            yield cls(pool)
+        database = cls(settings.database_url.get_secret_value(), settings)
+        await database._pool
+        watching = asyncio.create_task(database._watchdog.run(database._drop_connections))
+        try:
+            yield database
+        finally:
+            watching.cancel()
+            # A polite close would wait for a server that may be gone.
+            database._pool.terminate()
+            await asyncio.wait([watching])
 
     @asynccontextmanager
     async def connection(self) -> AsyncIterator[Connection]:
         """A connection on which each statement commits by itself."""
+        self._watchdog.began()
+        driver, answered = None, True
         try:
             driver = await self._pool.acquire()
-        except (*OUTAGES, asyncpg.PostgresError) as error:
-            raise _unavailable() from error
-        try:
             yield Connection(driver)
         except asyncpg.ForeignKeyViolationError as error:
             # Workspaces are locked, but an account, key or token can go while it is in use.
@@ -63,10 +75,19 @@ class Database:
         except OUTAGES as error:
             if isinstance(error, ValueError):  # An argument that the driver cannot encode.
                 raise
-            raise _unavailable() from error
+            answered = False
+            raise Unavailable("the database is unavailable") from error
+        except asyncio.CancelledError:
+            # Nothing can be awaited now, and closing is a rollback that needs no waiting.
+            if driver is not None:
+                with suppress(*OUTAGES):
+                    driver.terminate()
+            raise
         finally:
-            with suppress(*OUTAGES):
-                await self._pool.release(driver)
+            self._watchdog.ended(answered=answered)
+            if driver is not None:
+                with suppress(*OUTAGES):
+                    await self._pool.release(driver)
 
     @asynccontextmanager
     async def transaction(self, begin: str = WRITE) -> AsyncIterator[Connection]:
@@ -86,24 +107,24 @@ class Database:
         async with self.connection() as db:
             await db.run("SELECT 1")
 
+    async def _connect(self, *_: object, **__: object) -> Driver:
+        if self._watchdog.database_is_away:
+            raise ConnectionError("the database does not answer")
+        try:
+            if self._prepared is None:
+                self._prepared = not await drivers.is_pooled(self._url, self._connect_seconds)
+            driver = await drivers.connect(
+                self._url, self._connect_seconds, prepared=self._prepared
+            )
+        except asyncpg.PostgresError as error:
+            raise ConnectionError(f"the database refused a connection: {error}") from error
+        self._drivers = {each for each in self._drivers if not each.is_closed()} | {driver}
+        return driver
 
-def _unavailable() -> Unavailable:
-    return Unavailable("the database is unavailable")
+    def _drop_connections(self) -> None:
+        for driver in self._drivers:
+            driver.terminate()
 
 
-async def _use_orjson(driver: "Driver") -> None:
-    await driver.set_type_codec(
-        "jsonb", schema="pg_catalog", format="binary", encoder=_to_jsonb, decoder=_from_jsonb
-    )
-
-
-def _to_jsonb(value: Any) -> bytes:
-    return b"\x01" + orjson.dumps(value)  # The first byte is the version of the wire format.
-
-
-def _from_jsonb(data: bytes) -> Any:
-    return orjson.loads(data[1:])
-
-
-async def _keep_session(driver: "Driver") -> None:
+async def _keep_session(driver: Driver) -> None:
     """Nothing here sets session state, so a connection goes back without a round trip."""

@@ -4,17 +4,16 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from pathlib import Path
 
-import asyncpg
 from alembic import command
 from alembic.config import Config
 from alembic.util import CommandError
 from sqlalchemy import Connection, NullPool
 from sqlalchemy.ext.asyncio import AsyncConnection, create_async_engine
 
+from annotate_ws.db.driver import connect_for_command
 from annotate_ws.errors import StartupError
 
 _MIGRATION_LOCK = int.from_bytes(b"annotate")
-_CONNECT_TIMEOUT_SECONDS = 10
 
 
 def alembic_config(connection: Connection | None = None) -> Config:
@@ -29,7 +28,7 @@ def alembic_config(connection: Connection | None = None) -> Config:
 async def schema_transaction(url: str) -> AsyncIterator[AsyncConnection]:
     """One transaction in which no other node migrates."""
     engine = create_async_engine(
-        "postgresql+asyncpg://", async_creator=lambda: _connect(url), poolclass=NullPool
+        "postgresql+asyncpg://", async_creator=lambda: connect_for_command(url), poolclass=NullPool
     )
     try:
         async with engine.begin() as connection:
@@ -42,24 +41,11 @@ async def schema_transaction(url: str) -> AsyncIterator[AsyncConnection]:
 
 async def upgrade(url: str, revision: str = "head") -> None:
     async with schema_transaction(url) as connection:
-        try:
-            await connection.run_sync(lambda sync: command.upgrade(alembic_config(sync), revision))
-        except CommandError as error:
-            raise StartupError(f"the database may be from a newer release: {error}") from error
+        await upgrade_within(connection, revision)
 
 
-async def _connect(url: str) -> "asyncpg.Connection[asyncpg.Record]":
+async def upgrade_within(connection: AsyncConnection, revision: str) -> None:
     try:
-        driver = await asyncpg.connect(
-            url, timeout=_CONNECT_TIMEOUT_SECONDS, statement_cache_size=0
-        )
-    except ValueError:
-        # The driver's own message may quote part of the password.
-        raise StartupError("ANNOTATE_DATABASE_URL is not a valid PostgreSQL URL") from None
-    except (OSError, asyncpg.PostgresError) as error:
-        cause = str(error) or "timed out"
-        raise StartupError(f"cannot connect to the database: {cause}") from error
-    if driver.get_settings().server_encoding != "UTF8":
-        await driver.close()
-        raise StartupError("the database must be created with ENCODING 'UTF8'")
-    return driver
+        await connection.run_sync(lambda sync: command.upgrade(alembic_config(sync), revision))
+    except CommandError as error:
+        raise StartupError(f"the data may be from a newer release: {error}") from error

@@ -3,6 +3,9 @@
 from annotate_ws.db.connection import Connection
 from annotate_ws.db.tables import FileRemovalRow
 
+# A backup holds this alone, so that no file goes while it copies them.
+REMOVAL_LOCK = int.from_bytes(b"removals")
+
 
 async def schedule(db: Connection, keys: list[str], delay_seconds: int = 0) -> None:
     insert = "INSERT INTO file_removals SELECT unnest($1::text[]), now() + $2 * interval '1 second'"
@@ -22,8 +25,9 @@ async def take_due(db: Connection, limit: int) -> list[str]:
     """Take keys off the list. They return to it unless the transaction commits."""
     take = """
         DELETE FROM file_removals WHERE file_key = ANY(ARRAY(
-            SELECT file_key FROM file_removals WHERE due_at <= now()
+            SELECT file_key FROM file_removals
+            WHERE due_at <= now() AND (SELECT pg_try_advisory_xact_lock_shared($2))
             ORDER BY due_at DESC LIMIT $1 FOR UPDATE SKIP LOCKED))
         RETURNING file_key
     """
-    return [row["file_key"] for row in await db.rows(take, limit)]
+    return [row["file_key"] for row in await db.rows(take, limit, REMOVAL_LOCK)]

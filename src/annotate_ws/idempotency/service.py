@@ -9,11 +9,15 @@ from annotate_ws.idempotency.schemas import Answer
 
 
 async def once(
-    ctx: Context, key: str, request_hash: bytes, operation: Callable[[], Awaitable[Answer]]
+    ctx: Context,
+    key: str,
+    request_hash: bytes,
+    operation: Callable[[], Awaitable[Answer]],
+    workspace_id: int | None,
 ) -> Answer:
     """The key, the change and the answer commit together, so a refused call leaves its key free."""
     key_hash, seconds = _key_hash(ctx, key), ctx.runtime.settings.idempotency_retention_seconds
-    async with ctx.transaction() as db:
+    async with ctx.transaction(writing_to=workspace_id) as db:
         row = await repository.claim(db, key_hash, request_hash, seconds)
         if row["body"] is not None:
             return _replay(row, request_hash)

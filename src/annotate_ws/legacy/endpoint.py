@@ -14,6 +14,7 @@ from annotate_ws.legacy.credentials import authenticate
 from annotate_ws.legacy.params import Params
 from annotate_ws.transport.forms import receiving
 from annotate_ws.transport.json import JSON
+from annotate_ws.transport.middleware import REFUSAL, ROUTE_NAME
 
 PREFIXES = ("/annotate/php/", "/php/")
 
@@ -40,10 +41,12 @@ async def _answer(request: Request) -> Response:
     script = request.path_params["script"]
     if (call := CALLS.get(script)) is None:
         return error("this call is not supported")
+    request.scope[ROUTE_NAME] = script
     params = Params(request)
     try:
         reply = await _dispatch(script, call, params)
     except Refusal as refusal:
+        request.scope[REFUSAL] = refusal
         return _refuse(call, params, refusal)
     if isinstance(reply, Response):
         return reply

@@ -1,4 +1,4 @@
-"""What surrounds every request: its limits, its id, its log line, and a last resort for bugs."""
+"""What surrounds every request: limits, an id, a log line, metrics, and a last resort for bugs."""
 
 import secrets
 import time
@@ -8,15 +8,24 @@ import structlog
 from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from annotate_ws.errors import Refusal
 from annotate_ws.limits import Limits, current_limits
+from annotate_ws.metrics import Metrics
 
 log = structlog.get_logger()
 
+# Keys in the scope, by which a face says what it was asked and why it refused.
+ROUTE_NAME = "annotate.route"
+REFUSAL = "annotate.refusal"
+
 
 class RequestMiddleware:
-    def __init__(self, app: ASGIApp, limits: Limits, on_crash: Callable[[Scope], Response]) -> None:
+    def __init__(
+        self, app: ASGIApp, limits: Limits, metrics: Metrics, on_crash: Callable[[Scope], Response]
+    ) -> None:
         self._app = app
         self._limits = limits
+        self._metrics = metrics
         self._on_crash = on_crash
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -40,13 +49,17 @@ class RequestMiddleware:
             log.exception("request failed", request_id=request_id)
             if not status:
                 await self._on_crash(scope)(scope, receive, send_with_id)
-        # The query is left out: it may hold a signature.
-        log.info(
-            "request",
-            request_id=request_id,
-            method=scope["method"],
-            path=scope["path"],
-            status=status,
-            ms=round((time.perf_counter() - started) * 1000, 1),
-        )
-        return None
+        return self._report(scope, request_id, status, time.perf_counter() - started)
+
+    def _report(self, scope: Scope, request_id: str, status: int, seconds: float) -> None:
+        """The route stands in for the path and query, in which a caller may have put a secret."""
+        route = scope.get(ROUTE_NAME) or getattr(scope.get("route"), "path", "other")
+        refusal: Refusal | None = scope.pop(REFUSAL, None)
+        code = refusal.code if refusal else None
+        self._metrics.count(scope["method"], route, status, code, seconds)
+        line = {"request_id": request_id, "method": scope["method"], "route": route}
+        if refusal:
+            line["code"] = refusal.code
+            if refusal.status >= 500 and refusal.__cause__:
+                line["cause"] = type(refusal.__cause__).__name__
+        log.info("request", **line, status=status, ms=round(seconds * 1000, 1))

@@ -10,6 +10,7 @@ from annotate_ws.auth import service as auth
 from annotate_ws.context import Context, Runtime
 from annotate_ws.errors import Refusal, RetryLater, Unauthenticated
 from annotate_ws.transport.cookies import SESSION_COOKIE
+from annotate_ws.transport.middleware import REFUSAL, ROUTE_NAME
 from annotate_ws.web import csrf, rendering
 from annotate_ws.web.visit import Visit
 
@@ -18,6 +19,7 @@ Handler = Callable[[Visit], Awaitable[Response]]
 
 def signed_in(method: str, path: str, handle: Handler) -> Route:
     async def answer(request: Request) -> Response:
+        request.scope[ROUTE_NAME] = path
         visit = None
         try:
             visit = await _identify(request)
@@ -25,6 +27,7 @@ def signed_in(method: str, path: str, handle: Handler) -> Route:
         except Unauthenticated:
             return rendering.page("signed_out.html", 401, user=None)
         except Refusal as refusal:
+            request.scope[REFUSAL] = refusal
             return _refused(visit, refusal)
 
     return Route(path, answer, methods=[method], name=handle.__name__)

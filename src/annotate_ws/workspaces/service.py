@@ -6,7 +6,7 @@ from annotate_ws.context import Context
 from annotate_ws.db.connection import Connection
 from annotate_ws.doctags import repository as doctags
 from annotate_ws.doctypes import repository as doctypes
-from annotate_ws.errors import Conflict, Forbidden
+from annotate_ws.errors import Conflict
 from annotate_ws.files import service as files
 from annotate_ws.groups import repository as groups
 from annotate_ws.members import repository as members
@@ -31,9 +31,7 @@ async def page(ctx: Context, query: WorkspaceQuery) -> WorkspacePage:
     async with ctx.transaction(snapshot=True) as db:
         if query.scope == "member":
             return WorkspacePage.of(await _enterable(ctx, db, query), query)
-        ctx.caller.require_whole_account()
-        if not ctx.caller.actor.is_server_admin:
-            raise Forbidden("only a server admin may list all workspaces", "admin_only")
+        ctx.caller.require_server_admin("list all workspaces")
         return WorkspacePage.of(
             await repository.page_of_all(db, query.after_id(), query.rows), query
         )

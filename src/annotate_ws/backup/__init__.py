@@ -1,0 +1,1 @@
+"""Backing up the database and the files together, and restoring them."""

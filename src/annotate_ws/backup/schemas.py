@@ -1,0 +1,19 @@
+from datetime import datetime
+from typing import Literal, NamedTuple
+
+from pydantic import BaseModel
+
+
+class Manifest(BaseModel):
+    """What a backup holds. Its tables are those of one migration, which a restore replays."""
+
+    format: Literal[1]
+    created_at: datetime
+    migration: str
+    columns_by_table: dict[str, list[str]]
+    sequences: dict[str, int]
+
+
+class Totals(NamedTuple):
+    workspaces: int
+    documents: int

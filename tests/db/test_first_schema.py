@@ -1,0 +1,76 @@
+"""Data stored at the first schema opens whole, after a migration or a restore."""
+
+from pathlib import Path
+
+import pytest
+
+from annotate_ws.backup import archive
+from annotate_ws.backup import service as backup
+from annotate_ws.config import Settings
+from annotate_ws.db import migrate
+from tests.support.legacy import Legacy
+from tests.support.postgres import Postgres
+from tests.support.typed import Resource
+
+FIRST_DATA = Path(__file__).with_name("first_schema.sql").read_text(encoding="utf-8")
+KEEP_A_COPY = """
+    CREATE SCHEMA before;
+    DO $$ DECLARE name text; BEGIN
+        FOR name IN SELECT tablename FROM pg_tables WHERE schemaname = 'public' LOOP
+            EXECUTE format('CREATE TABLE before.%I AS TABLE %I', name, name);
+        END LOOP;
+    END $$
+"""
+
+
+@pytest.fixture
+async def first_url(postgres, tmp_path):
+    (tmp_path / "old/files/aa").mkdir(parents=True)
+    (tmp_path / "old/files/aa/first").write_bytes(b"%PDF")
+    async with postgres.database() as url:
+        await migrate.upgrade(url, "0001")
+        await Postgres(url).execute(FIRST_DATA)
+        yield url
+
+
+async def check_it_works(server):
+    legacy = Legacy(server.http, "joe@example.com", "first-key", "jill@example.com")
+    details = await legacy.details("100000")
+    assert (details["info"]["title"], details["settings"]["own"]) == ("Café", [1])
+    assert details["groups"] == [{"id": 1, "name": "Both", "members": [1, 2]}]
+    assert (await legacy.folders("100000"))["2026-01-31/top"]["childids"] == ["2026-01-31/inner"]
+    assert "lacks upload" in await legacy.err("apiCreateFolder.php", ws=100000, n="New")
+
+    workspace = Resource(server.api("first-token"), "/workspaces/100000")
+    document = workspace / "documents" / "2026-01-31_doc"
+    [event] = (await (workspace / "events").read())["items"]
+    assert event["document"] == await document.read()
+    assert (await (document / "file").get()).content == b"%PDF"
+    assert (await (document / "notes").create(text="New"))["id"] == 1
+    assert (await document.update(doctype_id=1, fields={"Due": "2026-02-01"}))["doctype_id"] == 1
+    assert (await (workspace / "members").create(email="jack@example.com", role_id=1))["id"] == 3
+
+
+async def test_migrating_keeps_every_value(first_url, make_server, tmp_path):
+    await Postgres(first_url).execute(KEEP_A_COPY, "DROP TABLE before.alembic_version")
+    await migrate.upgrade(first_url)
+    server = await make_server(database_url=first_url, data_dir=tmp_path / "old")
+    for (table,) in await server.sql("SELECT tablename FROM pg_tables WHERE schemaname = 'before'"):
+        kept = f"""
+            SELECT bool_and(EXISTS (SELECT FROM {table} new WHERE to_jsonb(new) @> to_jsonb(old)))
+            FROM before.{table} old
+        """
+        assert await server.sql(kept) == [(True,)], table
+    await check_it_works(server)
+
+
+async def test_a_backup_of_it_restores_to_the_current_schema(
+    first_url, postgres, make_server, tmp_path
+):
+    old, new = (Settings(_env_file=None, data_dir=tmp_path / name) for name in ("old", "new"))
+    await backup.back_up(old, first_url, tmp_path / "backup")
+    async with postgres.database() as url:
+        with archive.reading(tmp_path / "backup") as source:
+            assert source.manifest().migration == "0001"
+            await backup.restore(new, url, source)
+        await check_it_works(await make_server(database_url=url, data_dir=new.data_dir))

@@ -1,0 +1,49 @@
+"""What must always hold of the stored data. Each query finds the rows that break a rule."""
+
+import hashlib
+
+from tests.support.server import Server
+
+BREACHES = {
+    "a folder that no walk from the top reaches": """
+        WITH RECURSIVE reached AS (
+            SELECT id FROM folders WHERE parent_id IS NULL
+            UNION SELECT f.id FROM folders f JOIN reached ON f.parent_id = reached.id)
+        SELECT id FROM folders EXCEPT SELECT id FROM reached
+    """,
+    "a workspace without its settings, or its owner in role 0": """
+        SELECT id FROM workspaces EXCEPT
+        SELECT w.id FROM workspaces w JOIN workspace_settings ON workspace_id = w.id
+        JOIN members m ON (m.workspace_id, m.account_id, m.role_id) = (w.id, w.owner_id, 0)
+    """,
+    "a gap in a workspace's events": """
+        SELECT id FROM workspaces EXCEPT
+        SELECT w.id FROM workspaces w JOIN events e ON e.workspace_id = w.id
+        GROUP BY w.id HAVING count(*) = w.revision AND max(e.revision) = w.revision
+    """,
+    "a folder, document or member that differs from its last event": """
+        SELECT workspace_id, 'folder', id, version FROM folders
+        UNION ALL SELECT workspace_id, 'document', id, version FROM documents
+        UNION ALL SELECT workspace_id, 'member', id::text, version FROM members WHERE id > 1
+        EXCEPT
+        SELECT workspace_id, split_part(type, '.', 1), resource_id, max((resource->'version')::int)
+        FROM events GROUP BY 1, 2, 3
+    """,
+    "a member that the events add but the table lacks": """
+        SELECT workspace_id, resource_id FROM events WHERE type = 'member.added'
+        EXCEPT SELECT workspace_id, resource_id FROM events WHERE type = 'member.removed'
+        EXCEPT SELECT workspace_id, id::text FROM members
+    """,
+}
+
+
+async def breaches(server: Server) -> dict[str, list]:
+    found = {rule: await server.sql(query) for rule, query in BREACHES.items()}
+    folder = server.settings.data_dir / "files"
+    found["a document without its file"] = [
+        key
+        for key, sha256 in await server.sql("SELECT file_key, sha256 FROM documents")
+        if not (folder / key).exists()
+        or hashlib.sha256((folder / key).read_bytes()).hexdigest() != sha256
+    ]
+    return {rule: rows for rule, rows in found.items() if rows}

@@ -1,0 +1,20 @@
+"""The checks that the race and crash tests rely on do notice damage."""
+
+from tests.resilience.invariants import BREACHES, breaches
+from tests.support.typed import one_of_everything, workspace_of
+
+
+async def test_each_kind_of_damage_is_found(make_server):
+    server = await make_server()
+    owner = await server.user()
+    ids = await one_of_everything(owner)
+    folders = workspace_of(owner, ids["workspace_id"]) / "folders"
+    child = await folders.create(name="Child", parent_id=ids["folder_id"])
+    assert await breaches(server) == {}
+
+    await server.sql("UPDATE folders SET parent_id = $1 WHERE id <> $1", child["id"])
+    await server.sql("DELETE FROM workspace_settings")
+    await server.sql("DELETE FROM events WHERE type = 'document.created'")
+    await server.sql("DELETE FROM members WHERE id = 2")
+    server.stored_files().pop().write_bytes(b"other")
+    assert len(await breaches(server)) == len(BREACHES) + 1
