@@ -30,10 +30,10 @@ async def test_the_example_in_the_guide_works(server, owner):
     [example] = re.findall(r"```python\n(.*?)```", GUIDE, re.DOTALL)
     example = example.replace("http://127.0.0.1:8000", server.url)
     example = example.replace("admin@example.com", owner.email).replace("YOUR-KEY", owner.key)
-    example = example.replace("httpx.Client(", "httpx.Client(trust_env=False, ")
-    names = {}
-    await asyncio.to_thread(exec, example, names)
-    assert body(names["reply"], 201)["owner"] == owner.email
+    await asyncio.to_thread(exec, example, {})
+    assert [each["name"] for each in body(await owner.api.get("/workspaces"))["items"]] == [
+        "Research"
+    ]
 
 
 @pytest.mark.parametrize("covered", [["@method", "@path", "@query"], ["@method", "@target-uri"]])

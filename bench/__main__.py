@@ -1,0 +1,35 @@
+import argparse
+import os
+import tempfile
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+
+from bench import memory, scale
+from bench.compare import Comparison
+from bench.report import Plan
+from bench.servers import Lab
+
+PARTS: dict[str, Callable[[Lab, Plan], None]] = {
+    "compare": lambda lab, plan: Comparison(lab, plan).run(),
+    "scale": scale.run,
+    "memory": memory.run,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser("scripts/bench", description="Prints Markdown tables.")
+    parser.add_argument("--only", choices=PARTS, help="run one part")
+    parser.add_argument("--rounds", type=int, default=5, help="turns of each contender (5)")
+    parser.add_argument("--seconds", type=int, default=3, help="length of a turn under load (3)")
+    options = parser.parse_args()
+    if min(options.rounds, options.seconds) < 1:
+        parser.error("--rounds and --seconds must be at least 1")
+    for name in [name for name in os.environ if name.upper().startswith("ANNOTATE_")]:
+        del os.environ[name]
+    for name in [options.only] if options.only else PARTS:
+        with tempfile.TemporaryDirectory(prefix="bench-") as folder, ExitStack() as stack:
+            PARTS[name](Lab(stack, Path(folder)), Plan(options.rounds, options.seconds))
+
+
+main()

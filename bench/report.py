@@ -1,0 +1,51 @@
+"""Taking turns, and printing the results as Markdown tables."""
+
+from collections.abc import Callable, Mapping
+from statistics import median
+from typing import NamedTuple, TypeVar
+
+Result = TypeVar("Result")
+
+OURS = ("typed", "legacy")
+
+
+class Plan(NamedTuple):
+    rounds: int
+    seconds: int
+
+
+def take_turns(
+    rounds: int, contenders: Mapping[str, Callable[[], Result]]
+) -> dict[str, list[Result]]:
+    """Each round starts with the next contender, so that none always follows the same one."""
+    names = list(contenders)
+    results: dict[str, list[Result]] = {name: [] for name in names}
+    for number in range(rounds):
+        first = number % len(names)
+        for name in names[first:] + names[:first]:
+            results[name].append(contenders[name]())
+    return results
+
+
+def ratio(above: list[float], below: list[float]) -> float:
+    """The median of the rounds' own ratios, which a drifting machine disturbs least."""
+    return median(a / b for a, b in zip(above, below, strict=True))
+
+
+def judged(value: float, *, at_least: float = 0, at_most: float = float("inf")) -> str:
+    return f"{value:.2f}" + ("" if at_least <= value <= at_most else " **missed**")
+
+
+def milliseconds(seconds: list[float]) -> str:
+    value = median(seconds) * 1000
+    return f"{value:,.{0 if value >= 100 else 1 if value >= 10 else 2}f} ms"
+
+
+def heading(*columns: str) -> None:
+    print()
+    row(*columns)
+    print("|" + "---|" * len(columns))
+
+
+def row(*cells: str) -> None:
+    print(f"| {' | '.join(cells)} |", flush=True)
