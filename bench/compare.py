@@ -126,6 +126,7 @@ class Comparison:
 
     def _loads(self, work: str, turn: Callable[[str], Load], targets: Targets) -> None:
         turns = {name: partial(turn, name) for name in (*OURS, *targets)}
+        take_turns(1, turns)  # To open connections and fill caches.
         loads = take_turns(self._plan.rounds, turns)
         rates = {name: [load.rate for load in each] for name, each in loads.items()}
         cells = {

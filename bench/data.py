@@ -43,6 +43,9 @@ _CROWD = """
         INSERT INTO workspaces (name, owner_id, owner) SELECT 'Other', id, email FROM owners
         RETURNING id, owner_id, owner),
     keys AS (INSERT INTO api_keys (account_id, secret) SELECT id, md5(random()::text) FROM owners),
+    folder AS (
+        INSERT INTO folders (workspace_id, id, name, folded_name, owner_id, owner)
+        SELECT id, '2026-01-31_' || id, 'Only', 'only', owner_id, owner FROM made),
     settings AS (INSERT INTO workspace_settings (workspace_id) SELECT id FROM made),
     copied_roles AS (
         INSERT INTO roles SELECT made.id, roles.id, name, flags FROM made, roles

@@ -73,7 +73,9 @@ def create_app(settings: Settings | None = None) -> FastAPI:
             yield
 
     app = _typed_app(lifespan=lifespan)
-    app.router.routes[:0] = [*web.ROUTES, *legacy.routes(enabled=settings.legacy_api)]
+    # Routes are tried in order. The page's entrances have `.php` names, and must beat the calls.
+    app.router.routes[:0] = [*web.ENTRANCES, *legacy.routes(enabled=settings.legacy_api)]
+    app.router.routes += web.INNER_ROUTES
     app.state.metrics = metrics = Metrics()
     app.add_middleware(RequestMiddleware, limits=settings, metrics=metrics, on_crash=_crash_reply)
     cors.install(app, settings.cors_origins)
@@ -90,6 +92,8 @@ def _typed_app(**options: Any) -> FastAPI:
         version=__version__,
         redoc_url=None,
         redirect_slashes=False,
+        # The framework's own would export query strings, which hold signatures.
+        telemetry={"auto_configure": False, "tracing": False, "metrics": False, "logs": False},
         swagger_ui_parameters={"validatorUrl": None},
         **options,
     )

@@ -21,7 +21,7 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from annotate_ws.env_file import checked_encoding
 from annotate_ws.errors import StartupError
-from annotate_ws.limits import Limits
+from annotate_ws.limits import MIB, Limits
 from annotate_ws.origins import origin_of
 from annotate_ws.text import Email
 
@@ -85,6 +85,7 @@ class Settings(BaseSettings, Limits):
     signature_max_ahead_seconds: PositiveInt = 3600
     token_max_lifetime_seconds: PositiveInt = 90 * 24 * 3600
     rate_limit_per_minute: NonNegativeInt = 120_000
+    reply_cache_bytes: NonNegativeInt = 32 * MIB
     metrics_token: SecretStr | None = None
 
     idempotency_retention_seconds: PositiveInt = 24 * 3600

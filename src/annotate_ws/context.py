@@ -5,6 +5,8 @@ from contextlib import asynccontextmanager, nullcontext
 from dataclasses import dataclass, field
 from typing import Literal, Self
 
+from annotate_ws.access.renderings import Renderings
+from annotate_ws.access.standing import Standing
 from annotate_ws.access.turns import Turns
 from annotate_ws.auth.caller import Caller, read_only
 from annotate_ws.auth.rate_limit import RateLimit
@@ -24,6 +26,7 @@ class Runtime:
     database: Database
     files: FileStore
     rate_limit: RateLimit
+    renderings: Renderings
     turns: Turns = field(default_factory=Turns)
     watch: Watch = field(default_factory=Watch)
 
@@ -32,7 +35,11 @@ class Runtime:
     async def open(cls, settings: Settings) -> AsyncIterator[Self]:
         async with Database.open(settings) as database:
             yield cls(
-                settings, database, FileStore(settings), RateLimit(settings.rate_limit_per_minute)
+                settings,
+                database,
+                FileStore(settings),
+                RateLimit(settings.rate_limit_per_minute),
+                Renderings(settings.reply_cache_bytes),
             )
 
 
@@ -43,7 +50,12 @@ class Context:
     api: Api
     # The versions that the caller allows the thing it changes to be at. None allows any.
     expected_versions: frozenset[int] | None = None
+    # From the look-up of the credential, and then from each read.
+    last_standing: Standing | None = field(init=False)
     _db: Connection | None = None
+
+    def __post_init__(self) -> None:
+        self.last_standing = self.caller.standing
 
     def check_version(self, version: int) -> None:
         if self.expected_versions is not None and version not in self.expected_versions:

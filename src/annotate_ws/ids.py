@@ -25,6 +25,11 @@ def new_content_id() -> str:
     return f"{datetime.now(UTC).date()}_{code}"
 
 
+def id_if_plain(text: str | bytes) -> int | None:
+    """An id ahead of validation, for a short cut that can do without one."""
+    return int(text) if len(text) < 10 and text.isascii() and text.isdigit() else None
+
+
 def _distinct(ids: list[int]) -> list[int]:
     if len(ids) > (limit := current_limits.get().max_ids):
         raise ValueError(f"must have at most {limit} ids")

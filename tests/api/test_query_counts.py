@@ -1,5 +1,7 @@
 """Listing folders and reading details take a fixed number of queries, whatever the size."""
 
+import pytest
+
 from annotate_ws.db.connection import Connection
 from tests.support.typed import workspace_of
 from tests.support.users import unique_email
@@ -18,7 +20,8 @@ async def grow(workspace, size):
             await (workspace / kind).create(name=name)
 
 
-async def test_reads_take_as_many_queries_in_a_larger_workspace(owner, ws, monkeypatch):
+@pytest.fixture
+def queries(monkeypatch):
     queries = []
     connect = Connection.__init__
 
@@ -35,7 +38,32 @@ async def test_reads_take_as_many_queries_in_a_larger_workspace(owner, ws, monke
             setattr(self, name, recording(send))
 
     monkeypatch.setattr(Connection, "__init__", connect_and_record)
+    return queries
+
+
+async def count(queries, read):
+    # The fewest of three, because background work may run a query in between.
+    counts = []
+    for _ in range(3):
+        queries.clear()
+        await read()
+        counts.append(len(queries))
+    return min(counts)
+
+
+async def test_an_unchanged_workspace_is_read_in_one_query(owner, ws, queries):
     workspace = workspace_of(owner, ws)
+    for read in [
+        *((workspace / name).read for name in ("folders", "tree", "details")),
+        lambda: owner.legacy.folders(ws),
+        lambda: owner.legacy.details(ws),
+    ]:
+        assert await count(queries, read) == 1
+
+
+async def test_reads_take_as_many_queries_in_a_larger_workspace(make_server, queries):
+    owner = await (await make_server(reply_cache_bytes=0)).user()
+    workspace = workspace_of(owner, ws := await owner.legacy.create_workspace())
     reads = {
         "folders": (workspace / "folders").read,
         "tree": (workspace / "tree").read,
@@ -45,17 +73,8 @@ async def test_reads_take_as_many_queries_in_a_larger_workspace(owner, ws, monke
         "legacy details": lambda: owner.legacy.details(ws, listall=1),
     }
 
-    async def count(read):
-        # The fewer of two, because background work may run a query in between.
-        counts = []
-        for _ in range(2):
-            queries.clear()
-            await read()
-            counts.append(len(queries))
-        return min(counts)
-
     await grow(workspace, 1)
-    small = {name: await count(read) for name, read in reads.items()}
+    small = {name: await count(queries, read) for name, read in reads.items()}
     await grow(workspace, 12)
-    assert {name: await count(read) for name, read in reads.items()} == small
-    assert all(small.values())
+    assert {name: await count(queries, read) for name, read in reads.items()} == small
+    assert min(small.values()) > 1

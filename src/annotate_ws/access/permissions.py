@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum, auto
-from typing import NamedTuple
 
 from annotate_ws.access.flags import ALL_FLAGS, held_through
+from annotate_ws.access.standing import Standing
 from annotate_ws.auth.caller import Caller, one_workspace_only, read_only
 from annotate_ws.doctypes.schemas import Doctype
 from annotate_ws.errors import Conflict, Forbidden, Refusal
@@ -88,21 +88,6 @@ RULES = {
     Action.ADD_NOTE: Rule("annotate", content=True, doctype_switch="add_notes"),
     Action.CHANGE_NOTE: Rule("moderatenotes", own_flag="annotate", content=True),
 }
-
-
-class Standing(NamedTuple):
-    """A workspace at one revision, and one account's place in it."""
-
-    workspace_id: int
-    revision: int
-    owner_id: int
-    owner_created_by_id: int | None
-    private: bool
-    archived: bool
-    master_id: int | None
-    member_id: int | None
-    role_id: int | None
-    role_flags: list[str] | None
 
 
 class Access:

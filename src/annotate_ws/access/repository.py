@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, Literal
 
-from annotate_ws.access.permissions import Standing
+from annotate_ws.access.standing import Standing
 from annotate_ws.db.connection import Connection
 
 Counter = Literal["member", "group", "role", "doctype", "doctag"]
@@ -11,7 +11,7 @@ ContentKind = Literal["folder", "document"]
 
 STANDING_COLUMNS = """
     w.id, w.revision, w.owner_id, owner.created_by_id, w.private, w.archived, w.master_id,
-    member.id, role.id, role.flags
+    member.id, role.id, role.flags, w.xmin
 """
 
 

@@ -5,7 +5,7 @@ revision, appends events, and commits. Whoever needs several locks takes workspa
 (a master is older than its mirrors) and accounts after them, so nothing deadlocks.
 """
 
-from collections.abc import AsyncIterator, Awaitable, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable, Hashable
 from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
 from typing import Any, TypeVar, TypeVarTuple
@@ -13,8 +13,10 @@ from typing import Any, TypeVar, TypeVarTuple
 from pydantic import BaseModel
 
 from annotate_ws.access import repository
-from annotate_ws.access.permissions import Access, Action, Standing
+from annotate_ws.access.permissions import Access, Action
+from annotate_ws.access.renderings import Rendering
 from annotate_ws.access.repository import ContentKind, Counter
+from annotate_ws.access.standing import Standing
 from annotate_ws.context import Context
 from annotate_ws.db.connection import Connection
 from annotate_ws.errors import Forbidden, NotFound, Refusal
@@ -71,7 +73,28 @@ async def reading(
     """One snapshot, in which the caller's rights and all that they read agree."""
     async with ctx.transaction(snapshot=True) as db:
         standing = await repository.standing(db, ctx.caller.actor.id, workspace_id)
+        ctx.last_standing = standing
         yield Read(db, _admit(ctx, standing, action))
+
+
+async def remembered(
+    ctx: Context, workspace_id: int, what: Hashable, render: Callable[[], Awaitable[Rendering]]
+) -> Rendering:
+    """What `render` gives, or gave before at this revision to a caller who sees the same things.
+
+    `render` must make one read of this workspace, that any member may make, and depend on nothing
+    else but `what`.
+    """
+    renderings, standing = ctx.runtime.renderings, ctx.last_standing
+    if standing is None or standing.workspace_id != workspace_id:
+        async with ctx.runtime.database.connection() as db:
+            standing = await repository.standing(db, ctx.caller.actor.id, workspace_id)
+    if kept := renderings.find(what, _admit(ctx, standing, Action.VIEW_WORKSPACE)):
+        return kept
+    rendering = await render()
+    # Its own snapshot may be later than the look-up above.
+    renderings.keep(what, _admit(ctx, ctx.last_standing, Action.VIEW_WORKSPACE), rendering)
+    return rendering
 
 
 @asynccontextmanager
@@ -79,6 +102,7 @@ async def writing(
     ctx: Context, workspace_id: int, action: Action = Action.VIEW_WORKSPACE
 ) -> AsyncIterator[Write]:
     async with ctx.transaction(writing_to=workspace_id) as db:
+        ctx.last_standing = None
         await repository.lock(db, workspace_id)
         # A statement of its own: joined to the lock, it would see the roles from before the wait.
         standing = await repository.standing(db, ctx.caller.actor.id, workspace_id)

@@ -3,8 +3,9 @@
 import asyncio
 
 from annotate_ws.access import repository as access
-from annotate_ws.access.permissions import Access, Standing
+from annotate_ws.access.permissions import Access
 from annotate_ws.access.scope import Write, publish
+from annotate_ws.access.standing import Standing
 from annotate_ws.accounts import repository, service
 from annotate_ws.auth.caller import Caller
 from annotate_ws.context import Context

@@ -12,7 +12,7 @@ from annotate_ws.auth import service as auth
 from annotate_ws.auth.caller import Caller
 from annotate_ws.context import Context, Runtime
 from annotate_ws.errors import Unauthenticated
-from annotate_ws.ids import CONTENT_ID_PATTERN, MAX_ID
+from annotate_ws.ids import CONTENT_ID_PATTERN, MAX_ID, id_if_plain
 from annotate_ws.transport.body import BODY_CHECK
 
 _CONTEXT = "annotate.context"
@@ -31,17 +31,24 @@ async def authenticate(request: Request) -> Context:
     return ctx
 
 
+def workspace_in_path(request: Request) -> int | None:
+    return id_if_plain(request.path_params.get("workspace_id", ""))
+
+
 async def _caller(runtime: Runtime, request: Request) -> Caller:
     acting = unquote(request.headers.get(ACTING_HEADER, "")) or None
+    workspace_id = workspace_in_path(request) if request.method == "GET" else None
     if "signature-input" in request.headers:
-        return await _signer(runtime, request, acting)
+        return await _signer(runtime, request, acting, workspace_id)
     scheme, _, token = request.headers.get("authorization", "").partition(" ")
     if scheme.lower() != "bearer":
         raise Unauthenticated("send a bearer token or an RFC 9421 signature")
-    return await auth.by_token(runtime, token.strip(), acting)
+    return await auth.by_token(runtime, token.strip(), acting, workspace_id=workspace_id)
 
 
-async def _signer(runtime: Runtime, request: Request, acting: str | None) -> Caller:
+async def _signer(
+    runtime: Runtime, request: Request, acting: str | None, workspace_id: int | None
+) -> Caller:
     signature = read_signature(request)
     caller = await auth.by_signature(
         runtime,
@@ -49,6 +56,7 @@ async def _signer(runtime: Runtime, request: Request, acting: str | None) -> Cal
         acting=acting,
         signed_at=signature.created,
         signed_with=signature.made_with,
+        workspace_id=workspace_id,
     )
     if signature.nonce:
         # Spent only once the body has proved intact, so that a forgery cannot use it up.

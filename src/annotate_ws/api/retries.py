@@ -9,6 +9,7 @@ from pydantic import BaseModel
 from starlette.requests import Request
 from starlette.responses import Response
 
+from annotate_ws.api.dependencies import workspace_in_path
 from annotate_ws.context import Context
 from annotate_ws.idempotency import service
 from annotate_ws.idempotency.schemas import Answer
@@ -35,8 +36,7 @@ class Retry:
             default=lambda model: model.model_dump(exclude_unset=True),
             option=orjson.OPT_SORT_KEYS,
         )
-        in_path = request.path_params.get("workspace_id", "")
-        self._workspace_id = int(in_path) if in_path.isdecimal() else None
+        self._workspace_id = workspace_in_path(request)
         self._request_hash = hashlib.sha256(identity).digest()
 
     async def earlier(self) -> Response | None:

@@ -16,6 +16,7 @@ from starlette.responses import Response
 
 from annotate_ws.api.conditions import expected_versions, unless_known
 from annotate_ws.api.dependencies import authenticate
+from annotate_ws.api.remembered import REMEMBERED, recall_or_run
 from annotate_ws.api.retries import Retry, created
 from annotate_ws.api.signatures import SAFE_METHODS
 from annotate_ws.errors import UnsupportedMedia
@@ -70,6 +71,7 @@ class TypedRoute(APIRoute):
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         run_endpoint = super().get_route_handler()
+        is_remembered = inspect.unwrap(self.endpoint) in REMEMBERED
         streams_its_body = "requestBody" in (self.openapi_extra or {})
         query_names = set(_query_names(self.dependant))
 
@@ -78,7 +80,10 @@ class TypedRoute(APIRoute):
             ctx = await authenticate(request)
             _check_query(request, query_names)
             if request.method in SAFE_METHODS:
-                response = await run_endpoint(request)
+                if is_remembered:
+                    response = await recall_or_run(ctx, request, run_endpoint)
+                else:
+                    response = await run_endpoint(request)
                 return unless_known(response, request.headers.get("if-none-match"))
             ctx.expected_versions = expected_versions(request.headers.getlist("if-match"))
             _current_request.set(request)

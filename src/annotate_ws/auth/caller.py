@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal
 
+from annotate_ws.access.standing import Standing
 from annotate_ws.errors import Forbidden
 
 TokenKind = Literal["bearer", "cookie", "link"]
@@ -49,6 +50,8 @@ class Caller:
     actor: Identity
     """Whose rights apply."""
     credential: Credential
+    standing: Standing | None = None
+    """The actor's place in the workspace that the request is about, if that was asked for."""
 
     @property
     def tenant_id(self) -> int:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from datetime import datetime
 
+from annotate_ws.access.repository import STANDING_COLUMNS, standing_joins
+from annotate_ws.access.standing import Standing
 from annotate_ws.auth.caller import Credential, Identity, TokenKind
 from annotate_ws.db.connection import Connection, Row
 
@@ -16,6 +18,7 @@ class Claim:
     actor: Identity | None
     # The only account that a token minted for someone else may act as.
     bound_actor_id: int | None = None
+    standing: Standing | None = None
 
 
 def identity_columns(alias: str) -> str:
@@ -23,7 +26,7 @@ def identity_columns(alias: str) -> str:
     return f"{alias}.id, {alias}.email, {alias}.is_server_admin, {has_key}, {alias}.created_by_id"
 
 
-_IDENTITIES = f"{identity_columns('signer')}, {identity_columns('actor')}"
+_IDENTITIES = f"{identity_columns('signer')}, {identity_columns('actor')}, actor.id AS actor_id"
 
 _BY_SIGNER = f"""
     SELECT {_IDENTITIES}, key.id AS key_id, key.secret
@@ -44,21 +47,57 @@ _BY_TOKEN = f"""
 """
 
 
+def _with_standing(query: str, workspace_id: str) -> str:
+    """Most reads need nothing more from the database, so this saves them a round trip."""
+    return f"""
+        SELECT claim.*, {STANDING_COLUMNS} FROM ({query}) claim
+        LEFT JOIN workspaces w ON w.id = {workspace_id} {standing_joins("claim.actor_id")}
+    """
+
+
+_BY_SIGNER_IN_WORKSPACE = _with_standing(_BY_SIGNER, "$3")
+_BY_TOKEN_IN_WORKSPACE = _with_standing(_BY_TOKEN, "$4")
+
+
+def _standing(row: Row) -> Standing | None:
+    values = row[-len(Standing._fields) :]
+    return None if values[0] is None else Standing(*values)
+
+
 def _identities(row: Row) -> tuple[Identity, Identity | None]:
     return Identity(*row[:5]), Identity(*row[5:10]) if row[5] is not None else None
 
 
-async def keys_of(db: Connection, signer: str, actor: str) -> list[Claim]:
+async def keys_of(
+    db: Connection, signer: str, actor: str, workspace_id: int | None = None
+) -> list[Claim]:
+    if workspace_id is None:
+        rows = await db.rows(_BY_SIGNER, signer, actor)
+    else:
+        rows = await db.rows(_BY_SIGNER_IN_WORKSPACE, signer, actor, workspace_id)
     return [
-        Claim(Credential(row["secret"], key_id=row["key_id"]), *_identities(row))
-        for row in await db.rows(_BY_SIGNER, signer, actor)
+        Claim(
+            Credential(row["secret"], key_id=row["key_id"]),
+            *_identities(row),
+            standing=None if workspace_id is None else _standing(row),
+        )
+        for row in rows
     ]
 
 
 async def token(
-    db: Connection, secret: str, secret_hash: bytes, actor: str | None, kind: TokenKind
+    db: Connection,
+    secret: str,
+    secret_hash: bytes,
+    actor: str | None,
+    kind: TokenKind,
+    workspace_id: int | None,
 ) -> Claim | None:
-    if (row := await db.row(_BY_TOKEN, secret_hash, actor, kind)) is None:
+    if workspace_id is None:
+        row = await db.row(_BY_TOKEN, secret_hash, actor, kind)
+    else:
+        row = await db.row(_BY_TOKEN_IN_WORKSPACE, secret_hash, actor, kind, workspace_id)
+    if row is None:
         return None
     credential = Credential(
         secret,
@@ -67,7 +106,8 @@ async def token(
         workspace_id=row["workspace_id"],
         read_only=row["read_only"],
     )
-    return Claim(credential, *_identities(row), row["bound_actor_id"])
+    standing = None if workspace_id is None else _standing(row)
+    return Claim(credential, *_identities(row), row["bound_actor_id"], standing)
 
 
 async def spend_nonce(

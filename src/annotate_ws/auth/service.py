@@ -30,10 +30,13 @@ async def by_signature(
     acting: str | None,
     signed_at: int | None,
     signed_with: Callable[[str], bool],
+    workspace_id: int | None = None,
 ) -> Caller:
     """The caller whose key `signed_with` accepts. Any of an account's keys will do."""
     async with runtime.database.connection() as db:
-        claims = await repository.keys_of(db, _address(signer), _address(acting or signer))
+        claims = await repository.keys_of(
+            db, _address(signer), _address(acting or signer), workspace_id
+        )
     # With no such signer the work is done all the same, so that timing does not reveal accounts.
     if not claims:
         signed_with("no key")
@@ -45,9 +48,14 @@ async def by_signature(
 
 
 async def by_token(
-    runtime: Runtime, secret: str, acting: str | None = None, *, kind: TokenKind = "bearer"
+    runtime: Runtime,
+    secret: str,
+    acting: str | None = None,
+    *,
+    kind: TokenKind = "bearer",
+    workspace_id: int | None = None,
 ) -> Caller:
-    return _counted(runtime, await _token(runtime, secret, acting, kind))
+    return _counted(runtime, await _token(runtime, secret, acting, kind, workspace_id))
 
 
 async def recheck(runtime: Runtime, caller: Caller) -> Caller:
@@ -82,10 +90,16 @@ def cannot_act_for() -> Forbidden:
     return Forbidden("account not found, or not one you may act for", "cannot_act_for")
 
 
-async def _token(runtime: Runtime, secret: str, acting: str | None, kind: TokenKind) -> Claim:
+async def _token(
+    runtime: Runtime,
+    secret: str,
+    acting: str | None,
+    kind: TokenKind,
+    workspace_id: int | None = None,
+) -> Claim:
     async with runtime.database.connection() as db:
         actor = _address(acting) if acting else None
-        claim = await repository.token(db, secret, hash_secret(secret), actor, kind)
+        claim = await repository.token(db, secret, hash_secret(secret), actor, kind, workspace_id)
     if claim is None:
         raise Unauthenticated("token is unknown, expired or revoked", "invalid_token")
     return claim
@@ -130,4 +144,4 @@ def _caller(claim: Claim) -> Caller:
         or (actor.is_server_admin and not signer.is_server_admin)
     ):
         raise cannot_act_for()
-    return Caller(signer, actor, claim.credential)
+    return Caller(signer, actor, claim.credential, claim.standing)

@@ -1,5 +1,6 @@
 """What each serving process runs first."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -20,7 +21,15 @@ def load_app() -> FastAPI:
     logs.capture_libraries()
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         _end_streams_on(number, app)
+    _calm_the_collector()
     return app
+
+
+def _calm_the_collector() -> None:
+    """By default a long list sets off full collections, each of which stops every request."""
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(10_000, 10, 100)
 
 
 def _end_streams_on(number: signal.Signals, app: FastAPI) -> None:

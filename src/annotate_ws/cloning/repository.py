@@ -53,7 +53,8 @@ _PEOPLE = (
 
 def _new_id(old_id: str) -> str:
     """A salted hash, so that a child works out its parent's new id with no join."""
-    digest = f"substring(sha256(convert_to($3 || {old_id}, 'UTF8')) FOR 6)"
+    # Longer than other codes, because here a whole tree must avoid a collision at once.
+    digest = f"substring(sha256(convert_to($3 || {old_id}, 'UTF8')) FOR 9)"
     code = f"translate(encode({digest}, 'base64'), '+/', 'xy')"
     return f"to_char(now() AT TIME ZONE 'UTC', 'YYYY-MM-DD_') || {code}"
 

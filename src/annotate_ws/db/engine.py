@@ -14,9 +14,15 @@ from annotate_ws.db.driver import Driver
 from annotate_ws.db.watchdog import Watchdog
 from annotate_ws.errors import Conflict, StartupError, Unavailable
 
+# Every query here has an index. Left alone, the planner goes by statistics that may know nothing of
+# a large workspace, and a scan for each of its folders turns seconds into hours.
+_PLAN_BY_INDEX = """
+    SET LOCAL enable_seqscan = off; SET LOCAL plan_cache_mode = force_generic_plan;
+    SET LOCAL jit = off
+"""
 # Named in full, because the write path is wrong under any other default a server may have.
-WRITE = "BEGIN ISOLATION LEVEL READ COMMITTED"
-SNAPSHOT = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
+WRITE = f"BEGIN ISOLATION LEVEL READ COMMITTED; {_PLAN_BY_INDEX}"
+SNAPSHOT = f"BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; {_PLAN_BY_INDEX}"
 
 OUTAGES = (
     OSError,

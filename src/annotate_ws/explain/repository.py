@@ -1,7 +1,7 @@
 from typing import NamedTuple
 
-from annotate_ws.access.permissions import Standing
 from annotate_ws.access.repository import STANDING_COLUMNS, standing_joins
+from annotate_ws.access.standing import Standing
 from annotate_ws.auth.caller import Identity
 from annotate_ws.auth.repository import identity_columns
 from annotate_ws.db.connection import Connection

@@ -10,9 +10,12 @@ from obstore.exceptions import BaseError
 from obstore.store import LocalStore, S3Store
 
 from annotate_ws.errors import StartupError
+from annotate_ws.limits import MIB
 
 
 class LocalFolder:
+    PART_BYTES = MIB
+
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self.store = LocalStore(folder, mkdir=True)
@@ -34,6 +37,8 @@ class LocalFolder:
 
 class Bucket:
     """Credentials, region and endpoint come from the usual `AWS_*` variables."""
+
+    PART_BYTES = 5 * MIB  # The least that S3 takes.
 
     def __init__(self, url: str) -> None:
         try:

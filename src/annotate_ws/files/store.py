@@ -10,10 +10,9 @@ from annotate_ws import data_folder
 from annotate_ws.config import Settings
 from annotate_ws.errors import NotFound, Unavailable
 from annotate_ws.files.backends import Bucket, LocalFolder
-from annotate_ws.limits import KIB, MIB
+from annotate_ws.limits import KIB
 
-# Together these bound the memory that a transfer takes, whatever the size of the file.
-_PART_BYTES = 5 * MIB
+# With the size of a part, these bound the memory that a transfer of any size takes.
 _PARTS_IN_FLIGHT = 2
 _DOWNLOAD_CHUNK_BYTES = 256 * KIB
 
@@ -28,7 +27,7 @@ class FileStore:
         content.seek(0)
         with _outage_as_refusal():
             await self._backend.store.put_async(
-                key, content, chunk_size=_PART_BYTES, max_concurrency=_PARTS_IN_FLIGHT
+                key, content, chunk_size=self._backend.PART_BYTES, max_concurrency=_PARTS_IN_FLIGHT
             )
             await self._backend.make_durable(key)
 

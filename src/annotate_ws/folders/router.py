@@ -3,6 +3,7 @@ from typing import Annotated
 from fastapi import Query, Response
 
 from annotate_ws.api.dependencies import Ctx, PathContentId, PathId
+from annotate_ws.api.remembered import once_per_revision
 from annotate_ws.api.route import IN_WORKSPACE, resource_router
 from annotate_ws.folders import service
 from annotate_ws.folders.schemas import (
@@ -15,12 +16,13 @@ from annotate_ws.folders.schemas import (
     FolderTree,
     FolderUpdate,
 )
-from annotate_ws.transport.json import JSON, dump, dump_members
+from annotate_ws.transport.json import JSON, dump, dump_between
 
 router = resource_router("folders", IN_WORKSPACE)
 
 
 @router.get("/folders", summary="List and find folders")
+@once_per_revision
 async def folders_list(
     ctx: Ctx, workspace_id: PathId, query: Annotated[FolderQuery, Query()]
 ) -> FolderPage:
@@ -29,12 +31,14 @@ async def folders_list(
 
 
 @router.get("/tree", summary="Get the whole folder tree", response_model=FolderTree)
+@once_per_revision
 async def folders_tree(ctx: Ctx, workspace_id: PathId) -> Response:
     """Returns every folder that you see as of one moment, in a flat list linked by `parent_id`."""
     tree = await service.tree(ctx, workspace_id)
-    folders = await dump_members(tree.folders, lambda rows: [dict(row.items()) for row in rows])
-    head = dump({"revision": tree.revision, "cursor": tree.cursor})[:-1]
-    body = b'%b,"folders":[%b]}' % (head, folders)
+    head = dump({"revision": tree.revision, "cursor": tree.cursor})[:-1] + b',"folders":['
+    body = await dump_between(
+        head, tree.folders, lambda rows: [dict(r.items()) for r in rows], b"]}"
+    )
     return Response(body, headers={"ETag": f'"{tree.cursor}"'}, media_type=JSON)
 
 

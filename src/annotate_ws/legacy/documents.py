@@ -21,7 +21,7 @@ from annotate_ws.legacy.notes import write as write_note
 from annotate_ws.legacy.params import FieldMap, Params, read
 from annotate_ws.notes.service import on_documents
 from annotate_ws.text import clean_name, clean_text
-from annotate_ws.transport.json import dump, dump_members
+from annotate_ws.transport.json import dump, dump_between
 
 
 def _first_day(value: str) -> date:
@@ -67,7 +67,7 @@ async def list_all(ctx: Context, params: Params) -> bytes:
             written["notes"] = [write_note(note) for note in notes[document.id]]
         return written
 
-    return b"[[%b]]" % await dump_members(documents, lambda some: [write(each) for each in some])
+    return await dump_between(b"[[", documents, lambda some: [write(each) for each in some], b"]]")
 
 
 async def list_notes(ctx: Context, params: Params) -> bytes:

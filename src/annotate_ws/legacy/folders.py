@@ -4,14 +4,15 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from annotate_ws.access.scope import wherever_shown
+from annotate_ws.access.renderings import Rendering
+from annotate_ws.access.scope import remembered, wherever_shown
 from annotate_ws.context import Context
 from annotate_ws.folders import service
 from annotate_ws.folders.schemas import Folder, FolderCreate, FolderUpdate
 from annotate_ws.legacy import values, workspaces
 from annotate_ws.legacy.params import FieldMap, Params
 from annotate_ws.legacy.values import legacy_id
-from annotate_ws.transport.json import dump, dump_members
+from annotate_ws.transport.json import dump, dump_between, in_slices
 from annotate_ws.workspaces.creation import given_or_private
 
 Rows = Sequence[Mapping[str, Any]]
@@ -53,10 +54,13 @@ async def delete(ctx: Context, params: Params) -> str:
 
 
 async def list_all(ctx: Context, params: Params) -> bytes:
-    workspace_id = await workspaces.to_read(ctx, params)
-    return await _listing(
-        [] if workspace_id is None else (await service.tree(ctx, workspace_id)).folders
-    )
+    if (workspace_id := await workspaces.to_read(ctx, params)) is None:
+        return await _listing([])
+
+    async def render() -> Rendering:
+        return Rendering(await _listing((await service.tree(ctx, workspace_id)).folders))
+
+    return (await remembered(ctx, workspace_id, "listFolders", render)).body
 
 
 async def _update(ctx: Context, params: Params, wanted: FolderUpdate) -> Folder:
@@ -65,8 +69,9 @@ async def _update(ctx: Context, params: Params, wanted: FolderUpdate) -> Folder:
 
 async def _listing(folders: Rows) -> bytes:
     children: defaultdict[str | None, list[str]] = defaultdict(list)
-    for folder in folders:
-        children[folder["parent_id"]].append(legacy_id(folder["id"]))
+    async for some in in_slices(folders):
+        for folder in some:
+            children[folder["parent_id"]].append(legacy_id(folder["id"]))
 
     def by_id(rows: Rows) -> dict[str, Any]:
         return {
@@ -81,5 +86,5 @@ async def _listing(folders: Rows) -> bytes:
             for row in rows
         }
 
-    members = await dump_members(folders, by_id)
-    return b'{"foldersbyid":{%b},"topids":%b}' % (members, dump(children[None]))
+    tail = b'},"topids":%b}' % dump(children[None])
+    return await dump_between(b'{"foldersbyid":{', folders, by_id, tail)

@@ -1,5 +1,7 @@
 """The calls about whole workspaces."""
 
+from annotate_ws.access.renderings import Rendering
+from annotate_ws.access.scope import remembered
 from annotate_ws.context import Context
 from annotate_ws.errors import Invalid
 from annotate_ws.legacy import shapes, values
@@ -29,8 +31,13 @@ async def create(ctx: Context, params: Params) -> str:
 async def details(ctx: Context, params: Params) -> bytes:
     if (workspace_id := await to_read(ctx, params)) is None:
         raise Invalid("ws: is required, since the user has no private workspace")
-    found = await service.details(ctx, workspace_id, all_members=params.is_on("listall"))
-    return dump(shapes.write_details(found))
+    all_members = params.is_on("listall")
+
+    async def render() -> Rendering:
+        found = await service.details(ctx, workspace_id, all_members=all_members)
+        return Rendering(dump(shapes.write_details(found)))
+
+    return (await remembered(ctx, workspace_id, ("legacy details", all_members), render)).body
 
 
 async def list_joined(ctx: Context, params: Params) -> bytes:

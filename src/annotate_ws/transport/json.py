@@ -1,9 +1,10 @@
 """JSON in and out."""
 
 import asyncio
+import io
 import json
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import AsyncIterator, Callable, Sequence
 from typing import Any, TypeVar
 
 import orjson
@@ -16,7 +17,7 @@ from annotate_ws.text import unstorable
 Item = TypeVar("Item")
 
 JSON = "application/json"
-_SLICE = 500
+_SLICE = 250
 
 
 def parse_json(source: str | bytes, what: str) -> Any:
@@ -67,11 +68,22 @@ def dump(value: Any) -> bytes:
     return orjson.dumps(value, option=orjson.OPT_UTC_Z)
 
 
-async def dump_members(items: Sequence[Item], shape: Callable[[Sequence[Item]], Any]) -> bytes:
-    """The inside of a long array or object, made a slice at a time so that other requests run."""
-    parts = []
+async def in_slices(items: Sequence[Item]) -> AsyncIterator[Sequence[Item]]:
+    """A long list a little at a time, so that other requests run in between."""
     for start in range(0, len(items), _SLICE):
         if start:
             await asyncio.sleep(0)
-        parts.append(dump(shape(items[start : start + _SLICE]))[1:-1])
-    return b",".join(parts)
+        yield items[start : start + _SLICE]
+
+
+async def dump_between(
+    head: bytes, items: Sequence[Item], shape: Callable[[Sequence[Item]], Any], tail: bytes
+) -> bytes:
+    """The members of a long array or object, which `shape` makes from each slice of `items`."""
+    body, separator = io.BytesIO(), b""
+    body.write(head)
+    async for some in in_slices(items):
+        body.write(separator + dump(shape(some))[1:-1])
+        separator = b","
+    body.write(tail)
+    return body.getvalue()

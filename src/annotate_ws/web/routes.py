@@ -9,9 +9,11 @@ _WORKSPACE = links.WORKSPACES + "/{ws}"
 _FOLDER = _WORKSPACE + "/folders/{folder}"
 _DOCUMENT = _WORKSPACE + "/documents/{document}"
 
-ROUTES: list[BaseRoute] = [
+ENTRANCES: list[BaseRoute] = [
     signed_in("GET", links.HOME, browse.show),
     signed_in("GET", "/php/documents.php", browse.show),
+]
+INNER_ROUTES: list[BaseRoute] = [
     signed_in("GET", links.WORKSPACES, account.list_workspaces),
     signed_in("POST", links.SIGN_OUT, account.sign_out),
     signed_in("GET", f"{_WORKSPACE}/members", members.show),
@@ -26,3 +28,4 @@ ROUTES: list[BaseRoute] = [
     signed_in("GET", f"{_DOCUMENT}/file", documents.download),
     Route(assets.PATH, assets.serve),
 ]
+ROUTES = ENTRANCES + INNER_ROUTES

@@ -3,6 +3,7 @@ from typing import Annotated
 from fastapi import Query
 
 from annotate_ws.api.dependencies import Ctx, PathId
+from annotate_ws.api.remembered import once_per_revision
 from annotate_ws.api.route import IN_WORKSPACE, resource_router
 from annotate_ws.workspaces import creation, service
 from annotate_ws.workspaces.schemas import (
@@ -48,6 +49,7 @@ async def workspaces_delete(ctx: Ctx, workspace_id: PathId) -> None:
 
 
 @router.get(f"{IN_WORKSPACE}/details", summary="Get a workspace's details")
+@once_per_revision
 async def workspaces_details(
     ctx: Ctx,
     workspace_id: PathId,

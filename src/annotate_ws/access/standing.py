@@ -1,0 +1,21 @@
+"""The facts from which a caller's rights in a workspace follow."""
+
+from typing import NamedTuple
+
+
+class Standing(NamedTuple):
+    """A workspace at one revision, and one account's place in it."""
+
+    workspace_id: int
+    revision: int
+    owner_id: int
+    owner_created_by_id: int | None
+    private: bool
+    archived: bool
+    master_id: int | None
+    member_id: int | None
+    role_id: int | None
+    role_flags: list[str] | None
+    # The transaction that last changed the workspace. After a failover that loses commits, a
+    # revision number is used a second time, and this tells the two apart.
+    changed_by: int
