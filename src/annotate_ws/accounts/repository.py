@@ -1,7 +1,7 @@
 from typing import Any
 
 from annotate_ws.accounts.schemas import Account, AccountCreate, AccountQuery, Key, default_sig
-from annotate_ws.db.connection import Conditions, Connection, Row, parse, parse_all
+from annotate_ws.db.connection import Conditions, Connection, Row, parse, parse_all, parse_many
 from annotate_ws.db.tables import AccountRow, KeyRow
 
 _ROSTER_LOCK = int.from_bytes(b"accounts")
@@ -53,7 +53,7 @@ async def page(
     if query.email:
         where.add("email = {}", query.email)
     select = f"SELECT * FROM accounts WHERE {where} ORDER BY id LIMIT $1"
-    return parse_all(Account, await db.rows(select, *where.arguments))
+    return await parse_many(Account, await db.rows(select, *where.arguments))
 
 
 async def insert_unless_taken(

@@ -29,7 +29,7 @@ def _calm_the_collector() -> None:
     """By default a long list sets off full collections, each of which stops every request."""
     gc.collect()
     gc.freeze()
-    gc.set_threshold(10_000, 10, 100)
+    gc.set_threshold(10_000, 1, 1000)
 
 
 def _end_streams_on(number: signal.Signals, app: FastAPI) -> None:

@@ -8,6 +8,7 @@ from pydantic import BaseModel
 
 from annotate_ws.db import statements
 from annotate_ws.db.statements import Model
+from annotate_ws.slices import converted
 
 if TYPE_CHECKING:
     from asyncpg.pool import PoolConnectionProxy
@@ -22,6 +23,11 @@ def parse(schema: type[Schema], row: Row) -> Schema:
 
 def parse_all(schema: type[Schema], rows: Iterable[Row]) -> list[Schema]:
     return [parse(schema, row) for row in rows]
+
+
+async def parse_many(schema: type[Schema], rows: list[Row]) -> list[Schema]:
+    """For a list that the legacy API asks for whole, however long."""
+    return await converted(rows, lambda row: parse(schema, row))
 
 
 class Connection:

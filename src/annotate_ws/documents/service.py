@@ -25,6 +25,7 @@ from annotate_ws.folders.service import find_parent
 from annotate_ws.ids import new_content_id
 from annotate_ws.paging import by_name
 from annotate_ws.schemas import differences
+from annotate_ws.slices import converted
 
 
 async def page(ctx: Context, workspace_id: int, query: DocumentQuery) -> DocumentPage:
@@ -33,7 +34,8 @@ async def page(ctx: Context, workspace_id: int, query: DocumentQuery) -> Documen
             await find_parent(read, query.folder_id)
         rows = await repository.page(read.db, read.access, query)
     only_owner_id = read.access.only_owner_id
-    return DocumentPage.of([shown(Document, row, only_owner_id) for row in rows], query, by_name)
+    documents = await converted(rows, lambda row: shown(Document, row, only_owner_id))
+    return DocumentPage.of(documents, query, by_name)
 
 
 async def get(ctx: Context, workspace_id: int, document_id: str) -> Document:

@@ -1,4 +1,4 @@
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, cast
 
 from annotate_ws.access.permissions import Access
@@ -75,9 +75,9 @@ async def page(db: Connection, access: Access, query: FolderQuery) -> list[Row]:
     return await db.rows(select, *where.arguments)
 
 
-async def tree(db: Connection, access: Access) -> Sequence[Mapping[str, Any]]:
+async def tree(db: Connection, access: Access) -> list[Mapping[str, Any]]:
     rows = await db.rows(_TREE, access.content_id, access.only_owner_id)
-    return cast("Sequence[Mapping[str, Any]]", rows)
+    return cast("list[Mapping[str, Any]]", rows)
 
 
 async def lineage(db: Connection, workspace_id: int, folder_id: str) -> list[Row]:

@@ -1,4 +1,4 @@
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel, Field
@@ -57,7 +57,7 @@ class TreeRows(NamedTuple):
 
     revision: int
     cursor: str
-    folders: Sequence[Mapping[str, Any]]
+    folders: list[Mapping[str, Any]]
 
 
 class FolderCreate(Input):

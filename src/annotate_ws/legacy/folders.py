@@ -12,7 +12,8 @@ from annotate_ws.folders.schemas import Folder, FolderCreate, FolderUpdate
 from annotate_ws.legacy import values, workspaces
 from annotate_ws.legacy.params import FieldMap, Params
 from annotate_ws.legacy.values import legacy_id
-from annotate_ws.transport.json import dump, dump_between, in_slices
+from annotate_ws.slices import in_slices
+from annotate_ws.transport.json import dump, dump_between
 from annotate_ws.workspaces.creation import given_or_private
 
 Rows = Sequence[Mapping[str, Any]]
@@ -67,7 +68,7 @@ async def _update(ctx: Context, params: Params, wanted: FolderUpdate) -> Folder:
     return await wherever_shown(ctx, "folder", params.folder_id, service.update, wanted)
 
 
-async def _listing(folders: Rows) -> bytes:
+async def _listing(folders: list[Mapping[str, Any]]) -> bytes:
     children: defaultdict[str | None, list[str]] = defaultdict(list)
     async for some in in_slices(folders):
         for folder in some:

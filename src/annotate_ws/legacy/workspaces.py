@@ -6,7 +6,7 @@ from annotate_ws.context import Context
 from annotate_ws.errors import Invalid
 from annotate_ws.legacy import shapes, values
 from annotate_ws.legacy.params import FieldMap, Params
-from annotate_ws.transport.json import dump
+from annotate_ws.transport.json import dump, dump_between
 from annotate_ws.workspaces import creation, service
 from annotate_ws.workspaces.schemas import WorkspaceCreate, WorkspaceQuery
 
@@ -56,7 +56,9 @@ async def list_joined(ctx: Context, params: Params) -> bytes:
 
 async def list_all(ctx: Context, params: Params) -> bytes:
     page = await service.page(ctx, WorkspaceQuery(scope="all").unlimited())
-    return dump([shapes.write_summary(workspace) for workspace in page.items])
+    return await dump_between(
+        b"[", page.items, lambda some: [*map(shapes.write_summary, some)], b"]"
+    )
 
 
 async def delete(ctx: Context, params: Params) -> str:

@@ -1,6 +1,6 @@
 from typing import Any
 
-from annotate_ws.db.connection import Connection, parse, parse_all
+from annotate_ws.db.connection import Connection, parse, parse_all, parse_many
 from annotate_ws.db.tables import MemberRow
 from annotate_ws.errors import NotFound
 from annotate_ws.members.schemas import Member
@@ -11,7 +11,7 @@ _SELECTED = "workspace_id = $1 AND id = ANY($2)"
 async def page(
     db: Connection, workspace_id: int, after: int = -1, limit: int | None = None
 ) -> list[Member]:
-    return parse_all(Member, await db.page(MemberRow, workspace_id, after, limit))
+    return await parse_many(Member, await db.page(MemberRow, workspace_id, after, limit))
 
 
 async def count(db: Connection, workspace_id: int) -> int:

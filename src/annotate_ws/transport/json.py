@@ -1,10 +1,9 @@
 """JSON in and out."""
 
-import asyncio
 import io
 import json
 import math
-from collections.abc import AsyncIterator, Callable, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 import orjson
@@ -12,12 +11,12 @@ import orjson
 from annotate_ws.errors import Malformed
 from annotate_ws.limits import current_limits
 from annotate_ws.schemas import invalid_input
+from annotate_ws.slices import emptying
 from annotate_ws.text import unstorable
 
 Item = TypeVar("Item")
 
 JSON = "application/json"
-_SLICE = 250
 
 
 def parse_json(source: str | bytes, what: str) -> Any:
@@ -68,21 +67,13 @@ def dump(value: Any) -> bytes:
     return orjson.dumps(value, option=orjson.OPT_UTC_Z)
 
 
-async def in_slices(items: Sequence[Item]) -> AsyncIterator[Sequence[Item]]:
-    """A long list a little at a time, so that other requests run in between."""
-    for start in range(0, len(items), _SLICE):
-        if start:
-            await asyncio.sleep(0)
-        yield items[start : start + _SLICE]
-
-
 async def dump_between(
-    head: bytes, items: Sequence[Item], shape: Callable[[Sequence[Item]], Any], tail: bytes
+    head: bytes, items: list[Item], shape: Callable[[Sequence[Item]], Any], tail: bytes
 ) -> bytes:
-    """The members of a long array or object, which `shape` makes from each slice of `items`."""
+    """A long array or object, whose members `shape` makes by the slice. This empties `items`."""
     body, separator = io.BytesIO(), b""
     body.write(head)
-    async for some in in_slices(items):
+    async for some in emptying(items):
         body.write(separator + dump(shape(some))[1:-1])
         separator = b","
     body.write(tail)

@@ -1,6 +1,6 @@
 from typing import Any
 
-from annotate_ws.db.connection import Connection, parse, parse_all
+from annotate_ws.db.connection import Connection, parse, parse_many
 from annotate_ws.db.tables import WorkspaceRow
 from annotate_ws.errors import NotFound
 from annotate_ws.workspaces.schemas import Workspace
@@ -19,7 +19,7 @@ async def private_id(db: Connection, owner_id: int) -> int | None:
 
 async def page_of_all(db: Connection, after: int, limit: int) -> list[Workspace]:
     select = "SELECT * FROM workspaces WHERE id > $1 AND NOT private ORDER BY id LIMIT $2"
-    return parse_all(Workspace, await db.rows(select, after, limit))
+    return await parse_many(Workspace, await db.rows(select, after, limit))
 
 
 async def page_joined_by(
@@ -30,7 +30,7 @@ async def page_joined_by(
         WHERE m.account_id = $1 AND m.workspace_id > $2 AND NOT w.private
         ORDER BY m.workspace_id LIMIT $3
     """
-    return parse_all(Workspace, await db.rows(select, account_id, after, limit))
+    return await parse_many(Workspace, await db.rows(select, account_id, after, limit))
 
 
 async def ids_joined_by(db: Connection, account_id: int) -> list[int]:
