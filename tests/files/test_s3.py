@@ -7,6 +7,8 @@ import pytest
 from moto.server import ThreadedMotoServer
 from pydantic import ValidationError
 
+from annotate_ws.backup import archive
+from annotate_ws.backup import service as backup
 from annotate_ws.config import Settings
 from tests.support.typed import body, refusal, workspace_of
 
@@ -55,6 +57,22 @@ async def test_a_bucket_that_fails_gives_503_and_no_document(s3, make_server):
     documents = workspace_of(owner, await owner.legacy.create_workspace()) / "documents"
     assert refusal(await documents.upload()) == (503, "unavailable")
     assert await documents.ids() == []
+
+
+async def test_backups_move_files_into_a_bucket_and_out(s3, make_server, postgres, tmp_path):
+    server = await make_server()
+    owner = await server.user()
+    ws = await owner.legacy.create_workspace()
+    document = await owner.legacy.upload(ws, content=b"travelling")
+    path = f"/workspaces/{ws}/documents/{document['d']}_{document['c']}/file"
+    async with postgres.database() as first, postgres.database() as second:
+        for name, url, bucket in [("in", first, "s3://papers"), ("out", second, None)]:
+            await backup.back_up(server.settings, server.database_url, tmp_path / name)
+            server = await make_server(database_url=url, storage_url=bucket)
+            with archive.reading(tmp_path / name) as source:
+                await backup.restore(server.settings, url, source)
+            assert (await server.api(owner.token).get(path)).content == b"travelling"
+            assert len(server.stored_files()) == (0 if bucket else 1)
 
 
 def test_another_kind_of_url_is_refused():
