@@ -10,6 +10,8 @@ import asyncpg
 import orjson
 from fastapi import FastAPI, HTTPException, Request, Response
 
+from annotate_ws import collector
+
 AT = "/api/v1/workspaces/{workspace_id}"
 FLAGS = """
     SELECT r.flags FROM tokens t JOIN members m ON m.account_id = t.actor_id
@@ -67,3 +69,6 @@ async def details(request: Request, workspace_id: int) -> Response:
     async with app.state.pool.acquire() as db:
         await check(db, request, workspace_id)
         return reply({name: await db.fetch(query, workspace_id) for name, query in DETAILS.items()})
+
+
+collector.calm()  # As ours does.

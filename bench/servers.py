@@ -13,6 +13,7 @@ from urllib.parse import unquote, urlsplit
 
 from pydantic import SecretStr
 
+from annotate_ws import collector
 from annotate_ws.config import Settings
 from annotate_ws.db import embedded
 from bench.calls import KINTO_PASSWORD, Kinto
@@ -22,6 +23,13 @@ from bench.load import require, send
 _ROOT = Path(__file__).parents[1]
 _START_SECONDS = 120
 
+# The `kinto` command, with the garbage collector set as the other contenders have it.
+_KINTO = f"""
+import gc, sys, kinto.__main__
+gc.freeze()
+gc.set_threshold{collector.THRESHOLDS}
+sys.exit(kinto.__main__.main())
+"""
 _AS_RECORDS = """
     SELECT jsonb_agg(to_jsonb(f)) FROM (
         SELECT id, workspace_id, parent_id, name, tags, owner, created_at, version
@@ -84,10 +92,11 @@ class Lab:
         host = unquote(address.rpartition(":")[0])
         url = f"postgresql+psycopg2://{login}@{parts.path}?host={host}&port={parts.port}"
         variables = {"KINTO_STORAGE_URL": url, "KINTO_PERMISSION_URL": url}
-        program, ini = str(_ROOT / ".venv/kinto/bin/kinto"), str(_ROOT / "bench/kinto.ini")
-        migrate = [program, "migrate", "--ini", ini]
+        program = [str(_ROOT / ".venv/kinto/bin/python"), "-c", _KINTO]
+        ini = str(_ROOT / "bench/kinto.ini")
+        migrate = [*program, "migrate", "--ini", ini]
         subprocess.run(migrate, env=os.environ | variables, check=True, capture_output=True)
-        process = self._start([program, "start", "--ini", ini], **variables)
+        process = self._start([*program, "start", "--ini", ini], **variables)
 
         kinto = Kinto(process.port)
         account = kinto.call("PUT", "/accounts/bench", password=KINTO_PASSWORD)

@@ -27,3 +27,13 @@ def _is_ours_alone(folder: Path) -> bool:
         and not status.st_mode & stat.S_ISVTX
         and all(entry.name in _OWN_ENTRIES for entry in folder.iterdir())
     )
+
+
+def fsync(*paths: Path) -> None:
+    """Make files durable, or the entries of folders."""
+    for path in paths:
+        descriptor = os.open(path, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

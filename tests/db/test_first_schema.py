@@ -1,16 +1,20 @@
 """Data stored at the first schema opens whole, after a migration or a restore."""
 
+import asyncio
 from pathlib import Path
 
+import asyncpg
 import pytest
 
 from annotate_ws.backup import archive
 from annotate_ws.backup import service as backup
 from annotate_ws.config import Settings
 from annotate_ws.db import migrate
+from annotate_ws.files.store import FileStore
 from tests.support.legacy import Legacy
 from tests.support.postgres import Postgres
 from tests.support.typed import Resource
+from tests.support.waiting import eventually
 
 FIRST_DATA = Path(__file__).with_name("first_schema.sql").read_text(encoding="utf-8")
 KEEP_A_COPY = """
@@ -62,6 +66,24 @@ async def test_migrating_keeps_every_value(first_url, make_server, tmp_path):
         """
         assert await server.sql(kept) == [(True,)], table
     await check_it_works(server)
+
+
+async def test_a_migration_waits_for_a_backup_and_holds_up_nobody(first_url, tmp_path, monkeypatch):
+    open_file, migrations = FileStore.open, []
+    waiting = "SELECT true FROM pg_locks WHERE locktype = 'advisory' AND NOT granted"
+
+    async def migrate_meanwhile(store, key):
+        migrations.append(asyncio.create_task(migrate.upgrade(first_url)))
+        other = await asyncpg.connect(first_url)
+        await eventually(lambda: other.fetchval(waiting))
+        assert await other.execute("UPDATE documents SET name = 'b.pdf'") == "UPDATE 1"
+        await other.close()
+        return await open_file(store, key)
+
+    monkeypatch.setattr(FileStore, "open", migrate_meanwhile)
+    settings = Settings(_env_file=None, data_dir=tmp_path / "old")
+    assert await backup.back_up(settings, first_url, tmp_path / "backup") == (1, 1)
+    await migrations[0]
 
 
 async def test_a_backup_of_it_restores_to_the_current_schema(

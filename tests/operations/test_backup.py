@@ -5,7 +5,7 @@ import pytest
 
 from annotate_ws.backup import archive, service
 from annotate_ws.config import Settings
-from annotate_ws.db import embedded
+from annotate_ws.db import embedded, migrate
 from annotate_ws.errors import StartupError
 from annotate_ws.files.store import FileStore
 from tests.cli.shell import Shell
@@ -73,6 +73,7 @@ async def test_a_backup_shows_one_moment_whatever_is_deleted_meanwhile(
     before, open_file = await contents(server), FileStore.open
 
     async def delete_everything_first(store, key):
+        await migrate.upgrade(server.database_url)  # A node can start meanwhile.
         await workspace_of(owner, ws).delete()
         return await open_file(store, key)
 
@@ -99,6 +100,7 @@ async def test_a_backup_that_would_be_incomplete_is_not_written(server, owner, w
 
 async def test_a_damaged_backup_leaves_the_database_empty(server, owner, ws, tmp_path, empty_url):
     await owner.legacy.upload(ws)
+    await server.sql("CREATE TABLE billing AS SELECT 1 AS amount")
     good, bad = tmp_path / "good", tmp_path / "bad"
     await service.back_up(server.settings, server.database_url, good)
 
@@ -109,7 +111,10 @@ async def test_a_damaged_backup_leaves_the_database_empty(server, owner, ws, tmp
                     target.writestr(name, data)
         return bad.read_bytes()
 
+    as_if_encrypted = bytearray(good.read_bytes())
+    as_if_encrypted[as_if_encrypted.rindex(b"PK\x01\x02") + 8] ^= 1
     for data, cause in [
+        (as_if_encrypted, "not a usable backup"),
         (good.read_bytes()[:-40], "not a usable backup"),
         (good.read_bytes().replace(b"%PDF-1.7", b"%PDF-1.8"), "is damaged"),
         (repacked(lambda name, data: None if "files/" in name else data), "has no files/"),
@@ -119,7 +124,7 @@ async def test_a_damaged_backup_leaves_the_database_empty(server, owner, ws, tmp
         bad.write_bytes(data)
         with pytest.raises(StartupError, match=cause):
             await restore(bad, empty_url, tmp_path / "data")
-    assert await restore(good, empty_url, tmp_path / "data") == (1, 1)
+    assert await restore(good, empty_url, tmp_path / "data") == ((1, 1), ["billing"])
 
 
 def test_there_is_no_backup_of_nothing(tmp_path):

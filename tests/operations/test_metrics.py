@@ -42,6 +42,7 @@ async def test_requests_are_counted_by_route_and_never_by_what_was_sent(make_ser
     }
     assert counts(text, "annotate_refusals_total") == {
         ("workspace_not_found", "/api/v1/workspaces/{workspace_id}"): 2,
+        ("not_supported", "other"): 1,
         ("workspace_not_found", "apiCreateFolder.php"): 1,
     }
 

@@ -1,10 +1,12 @@
 """A database that is away, stuck, or fails to commit."""
 
 import asyncio
+import socket
 
 import asyncpg
 import pytest
 
+from annotate_ws.db import driver
 from tests.resilience.relay import relaying
 from tests.support.typed import refusal, workspace_of
 from tests.support.waiting import eventually
@@ -57,12 +59,16 @@ async def test_calls_get_503_while_the_database_is_away_and_then_recover(
     assert [(await folders.create(name="Kept"))["id"]] == await folders.ids()
 
 
-async def test_a_locked_workspace_holds_up_only_its_own_writers(server, owner, ws):
+async def test_a_locked_workspace_holds_up_only_its_own_writers(server, owner):
+    ws = (await owner.api.put("/me/private-workspace")).json()["id"]
     other = workspace_of(owner, await owner.legacy.create_workspace()) / "folders"
     folders = workspace_of(owner, ws) / "folders"
     blocker = await asyncpg.connect(server.database_url)
     await blocker.execute(f"BEGIN; SELECT FROM workspaces WHERE id = {int(ws)} FOR UPDATE")
-    waiting = asyncio.gather(*(folders.create(name="Patient") for _ in range(12)))
+    waiting = asyncio.gather(
+        *(folders.create(name="Patient") for _ in range(6)),
+        *(owner.legacy.create_folder(None) for _ in range(6)),
+    )
     blocked = """
         SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'
         AND query_start < now() - interval '2.5 seconds'
@@ -109,3 +115,27 @@ async def test_a_commit_that_fails_is_not_acknowledged(server, owner, ws):
             f"/api/v1/workspaces/{ws}/folders", json={"name": "New"}, headers=owner.api.headers
         )
         assert refusal(reply) == (500, "internal_error")
+
+
+async def test_a_failover_by_way_of_a_read_only_server(relay, postgres, make_server):
+    url = f"{relay.url}&target_session_attrs=read-write"
+    server = await make_server(database_url=url, database_connect_timeout_seconds=1)
+    [(name,)] = await server.sql("SELECT current_database()")
+    watchdog = server.app.state.runtime.database._watchdog
+    relay.flowing.clear()
+    while not watchdog.database_is_away:
+        assert not await is_ready(server)
+    await postgres.execute(f"ALTER DATABASE {name} SET default_transaction_read_only = on")
+    relay.cut_all()
+    relay.flowing.set()
+    await eventually(lambda: not watchdog.database_is_away)
+    assert not await is_ready(server)
+    await postgres.execute(f"ALTER DATABASE {name} RESET default_transaction_read_only")
+    assert await is_ready(server)
+
+
+async def test_tcp_connections_are_kept_alive(relay):
+    connection = await driver.connect(relay.url, 60, prepared=True)
+    link = connection._transport.get_extra_info("socket")
+    assert link.getsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE)
+    await connection.close()

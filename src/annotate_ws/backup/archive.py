@@ -3,7 +3,6 @@
 import os
 import tempfile
 import time
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,6 +12,7 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 from pydantic import ValidationError
 
 from annotate_ws.backup.schemas import Manifest
+from annotate_ws.data_folder import fsync
 from annotate_ws.errors import StartupError
 
 MANIFEST = "manifest.json"
@@ -55,6 +55,7 @@ def writing(path: Path) -> Iterator[Archive]:
                 file.flush()
                 os.fsync(descriptor)
             Path(unfinished).rename(path)
+            fsync(path.parent)
         finally:
             Path(unfinished).unlink(missing_ok=True)
     except OSError as error:
@@ -65,11 +66,20 @@ def writing(path: Path) -> Iterator[Archive]:
 def reading(path: Path) -> Iterator[Archive]:
     """Every checksum is tested first, so that a damaged backup changes nothing."""
     try:
-        with ZipFile(path) as zip_file:
-            if damaged := zip_file.testzip():
-                raise BadZipFile(f"{damaged} in it is damaged")
+        with path.open("rb") as file, _tested(file) as zip_file:
             yield Archive(zip_file)
-    except (BadZipFile, zlib.error, EOFError) as error:
+    except BadZipFile as error:
         raise StartupError(f"{path} is not a usable backup: {error}") from error
     except OSError as error:
         raise StartupError(f"cannot restore {path}: {error.strerror or error}") from error
+
+
+def _tested(file: IO[bytes]) -> ZipFile:
+    try:
+        zip_file = ZipFile(file)
+        damaged = zip_file.testzip()
+    except Exception as error:  # A flipped bit can read as encryption, another method, and so on.
+        raise BadZipFile(str(error)) from error
+    if damaged:
+        raise BadZipFile(f"{damaged} in it is damaged")
+    return zip_file

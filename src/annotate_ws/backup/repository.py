@@ -9,6 +9,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from annotate_ws.backup.schemas import Manifest, Totals
 from annotate_ws.db.driver import Driver
+from annotate_ws.db.migrate import MIGRATION_LOCK
 from annotate_ws.files.repository import REMOVAL_LOCK
 
 # The first is in the manifest. The second names files that a backup leaves behind.
@@ -34,17 +35,13 @@ async def settle(driver: Driver) -> None:
     """)
 
 
-async def hold_off_file_removal(driver: Driver) -> None:
+async def hold_off_migration_and_file_removal(driver: Driver) -> None:
+    await driver.execute("SELECT pg_advisory_xact_lock_shared($1)", MIGRATION_LOCK)
     await driver.execute("SELECT pg_advisory_xact_lock($1)", REMOVAL_LOCK)
 
 
 async def has_schema(driver: Driver) -> bool:
     return bool(await driver.fetchval("SELECT to_regclass('alembic_version') IS NOT NULL"))
-
-
-async def hold_off_migration(driver: Driver) -> None:
-    """This comes first in its transaction, so the snapshot is taken after a migration under way."""
-    await driver.execute("LOCK TABLE alembic_version IN SHARE MODE")
 
 
 async def describe(driver: Driver) -> Manifest:

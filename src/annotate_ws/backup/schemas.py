@@ -17,3 +17,9 @@ class Manifest(BaseModel):
 class Totals(NamedTuple):
     workspaces: int
     documents: int
+
+
+class Restored(NamedTuple):
+    totals: Totals
+    # Those that shared the service's schema. A backup has their rows, but not their definitions.
+    foreign_tables: list[str]

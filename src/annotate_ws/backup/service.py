@@ -8,7 +8,7 @@ from typing import IO, cast
 
 from annotate_ws.backup import archive, repository
 from annotate_ws.backup.archive import Archive
-from annotate_ws.backup.schemas import Totals
+from annotate_ws.backup.schemas import Restored, Totals
 from annotate_ws.config import Settings
 from annotate_ws.db import migrate
 from annotate_ws.db.driver import Driver, connect_for_command
@@ -24,9 +24,8 @@ async def back_up(settings: Settings, url: str, path: Path) -> Totals:
         if not await repository.has_schema(guard):
             raise StartupError("the database holds nothing of annotate-ws to back up")
         # Before the snapshot is taken, so that every file that it names is still there.
-        await repository.hold_off_file_removal(guard)
+        await repository.hold_off_migration_and_file_removal(guard)
         async with _transaction(url, SNAPSHOT) as snapshot:
-            await repository.hold_off_migration(snapshot)
             with archive.writing(path) as backup:
                 await _save_tables(snapshot, backup)
                 async for document_id, key, sha256 in repository.stored_files(snapshot):
@@ -35,7 +34,7 @@ async def back_up(settings: Settings, url: str, path: Path) -> Totals:
             return await repository.totals(snapshot)
 
 
-async def restore(settings: Settings, url: str, backup: Archive) -> Totals:
+async def restore(settings: Settings, url: str, backup: Archive) -> Restored:
     """Fill an empty database in one transaction, and bring it to the current schema."""
     manifest, store = backup.manifest(), FileStore(settings)
     async with migrate.schema_transaction(url) as connection:
@@ -46,7 +45,7 @@ async def restore(settings: Settings, url: str, backup: Archive) -> Totals:
                 "the database is in use already: restore to a new data folder or an empty database"
             )
         await migrate.upgrade_within(connection, manifest.migration)
-        for table in await repository.tables_parents_first(connection):
+        for table in (tables := await repository.tables_parents_first(connection)):
             if columns := manifest.columns_by_table.get(table):
                 with backup.open(f"tables/{table}") as entry:
                     await repository.copy_in(driver, table, columns, entry)
@@ -61,7 +60,8 @@ async def restore(settings: Settings, url: str, backup: Archive) -> Totals:
                 shutil.copyfileobj(entry, content)
                 await store.put(key, content)
         await migrate.upgrade_within(connection, "head")
-        return await repository.totals(driver)
+        foreign = sorted(manifest.columns_by_table.keys() - tables)
+        return Restored(await repository.totals(driver), foreign)
 
 
 @asynccontextmanager

@@ -33,5 +33,7 @@ def restore(file: Path) -> None:
         database.reachable(settings) as url,
         database.failing_as("cannot restore"),
     ):
-        totals = asyncio.run(service.restore(settings, url, source))
+        totals, foreign_tables = asyncio.run(service.restore(settings, url, source))
     print(f"Restored. Workspaces: {totals.workspaces}. Documents: {totals.documents}.")
+    if foreign_tables:
+        print(f"Left in the backup, as tables of another program: {', '.join(foreign_tables)}.")

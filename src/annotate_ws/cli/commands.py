@@ -31,7 +31,9 @@ app.add_typer(keys.app, name="keys")
 
 def main() -> None:
     # Unwinding, rather than dying, lets a command stop the database that it started.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    for stop in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(stop) != signal.SIG_IGN:
+            signal.signal(stop, lambda number, _: sys.exit(128 + number))
     try:
         "".join(sys.argv[1:]).encode()
     except UnicodeEncodeError:

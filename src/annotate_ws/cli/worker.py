@@ -1,6 +1,5 @@
 """What each serving process runs first."""
 
-import gc
 import multiprocessing
 import os
 import signal
@@ -10,7 +9,7 @@ from types import FrameType
 
 from fastapi import FastAPI
 
-from annotate_ws import logs
+from annotate_ws import collector, logs
 from annotate_ws.app import create_app
 
 
@@ -21,15 +20,8 @@ def load_app() -> FastAPI:
     logs.capture_libraries()
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         _end_streams_on(number, app)
-    _calm_the_collector()
+    collector.calm()
     return app
-
-
-def _calm_the_collector() -> None:
-    """By default a long list sets off full collections, each of which stops every request."""
-    gc.collect()
-    gc.freeze()
-    gc.set_threshold(10_000, 1, 1000)
 
 
 def _end_streams_on(number: signal.Signals, app: FastAPI) -> None:

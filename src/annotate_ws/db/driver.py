@@ -1,6 +1,7 @@
 """Opening one connection, directly or through a pooler."""
 
 import asyncio
+import socket
 from typing import TYPE_CHECKING, Any
 
 import asyncpg
@@ -15,6 +16,7 @@ else:
 
 _COMMAND_CONNECT_SECONDS = 10
 _CACHED_STATEMENTS = 500
+_TCP_OPTIONS = {"TCP_KEEPIDLE": 4, "TCP_KEEPINTVL": 2, "TCP_KEEPCNT": 3, "TCP_USER_TIMEOUT": 10_000}
 
 
 async def connect(url: str, seconds: float, *, prepared: bool) -> Driver:
@@ -24,6 +26,7 @@ async def connect(url: str, seconds: float, *, prepared: bool) -> Driver:
         statement_cache_size=_CACHED_STATEMENTS if prepared else 0,
         max_cached_statement_lifetime=0,
     )
+    _keep_alive(driver)
     await driver.set_type_codec(
         "jsonb", schema="pg_catalog", format="binary", encoder=_to_jsonb, decoder=_from_jsonb
     )
@@ -56,6 +59,16 @@ async def connect_for_command(url: str) -> Driver:
         await driver.close()
         raise StartupError("the database must be created with ENCODING 'UTF8'")
     return driver
+
+
+def _keep_alive(driver: Driver) -> None:
+    """Have the system close a connection whose other end has gone, while new ones work."""
+    link = driver._transport.get_extra_info("socket")  # type: ignore[attr-defined]
+    if link.family != socket.AF_UNIX:
+        link.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+        for name, value in _TCP_OPTIONS.items():
+            if hasattr(socket, name):
+                link.setsockopt(socket.IPPROTO_TCP, getattr(socket, name), value)
 
 
 def _to_jsonb(value: Any) -> bytes:

@@ -7,7 +7,6 @@ and no time limit on statements could tell that from a large clone or the wait f
 import asyncio
 import time
 from collections.abc import Callable
-from contextlib import suppress
 
 import asyncpg
 import structlog
@@ -40,10 +39,10 @@ class Watchdog:
         while True:
             await asyncio.sleep(_PAUSE_SECONDS)
             if self.database_is_away:
-                if await self._greets():
+                if await self._answers():
                     log.info("the database answers again")
                     self.database_is_away = False
-            elif self._is_silent() and not await self._greets() and self._is_silent():
+            elif self._is_silent() and not await self._answers() and self._is_silent():
                 log.error("the database does not answer")
                 self.database_is_away = True
                 drop_connections()
@@ -51,12 +50,19 @@ class Watchdog:
     def _is_silent(self) -> bool:
         return self._waiting > 0 and time.monotonic() - self._silent_since > _SILENCE_SECONDS
 
-    async def _greets(self) -> bool:
-        """Whether a new connection gets any answer. A refusal, such as "too many", is one."""
+    async def _answers(self) -> bool:
+        """Whether a query on a new connection gets any answer. A refusal is one too."""
         try:
-            with suppress(asyncpg.PostgresError, asyncpg.InterfaceError):
-                (await asyncpg.connect(self._url, timeout=self._connect_seconds)).terminate()
+            # A pooler would accept the connection by itself, but must pass the query on.
+            async with asyncio.timeout(self._connect_seconds):
+                driver = await asyncpg.connect(self._url)
+                try:
+                    await driver.execute("SELECT 1")
+                finally:
+                    driver.terminate()
         except OSError:
             return False
+        except Exception as refusal:
+            log.warning("the database refuses new connections", cause=type(refusal).__name__)
         self._silent_since = time.monotonic()
         return True

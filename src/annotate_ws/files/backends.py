@@ -1,7 +1,6 @@
 """What differs between a local folder and a bucket."""
 
 import asyncio
-import os
 from collections.abc import Sequence
 from datetime import timedelta
 from pathlib import Path
@@ -9,6 +8,7 @@ from pathlib import Path
 from obstore.exceptions import BaseError
 from obstore.store import LocalStore, S3Store
 
+from annotate_ws.data_folder import fsync
 from annotate_ws.errors import StartupError
 from annotate_ws.limits import MIB
 
@@ -23,7 +23,7 @@ class LocalFolder:
     async def make_durable(self, key: str) -> None:
         """The row that names a file must not survive a power cut that the file does not."""
         path = self._folder / key
-        await asyncio.to_thread(_fsync, path, path.parent, self._folder)
+        await asyncio.to_thread(fsync, path, path.parent, self._folder)
 
     async def remove(self, keys: Sequence[str]) -> None:
         await asyncio.to_thread(self._unlink, keys)
@@ -61,12 +61,3 @@ class Bucket:
 
     async def remove(self, keys: Sequence[str]) -> None:
         await self.store.delete_async(keys)
-
-
-def _fsync(*paths: Path) -> None:
-    for path in paths:
-        descriptor = os.open(path, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)

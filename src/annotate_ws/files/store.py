@@ -37,7 +37,13 @@ class FileStore:
                 found = await self._backend.store.get_async(key)
             except FileNotFoundError:
                 raise NotFound("file") from None
-        return (memoryview(chunk) async for chunk in found.stream(_DOWNLOAD_CHUNK_BYTES))
+
+        async def chunks() -> AsyncIterator[memoryview]:
+            with _outage_as_refusal():
+                async for chunk in found.stream(_DOWNLOAD_CHUNK_BYTES):
+                    yield memoryview(chunk)
+
+        return chunks()
 
     async def remove(self, keys: Sequence[str]) -> None:
         with _outage_as_refusal():

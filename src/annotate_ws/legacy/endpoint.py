@@ -33,14 +33,19 @@ def error(cause: str, status: int = 200) -> Response:
     return PlainTextResponse(f"ERR {cause}", status, _HEADERS)
 
 
+def _not_served(request: Request, cause: str) -> Response:
+    request.scope[REFUSAL] = Malformed(cause, "not_supported")
+    return error(cause)
+
+
 async def _turned_off(request: Request) -> Response:
-    return error("the legacy API is turned off on this server")
+    return _not_served(request, "the legacy API is turned off on this server")
 
 
 async def _answer(request: Request) -> Response:
     script = request.path_params["script"]
     if (call := CALLS.get(script)) is None:
-        return error("this call is not supported")
+        return _not_served(request, "this call is not supported")
     request.scope[ROUTE_NAME] = script
     params = Params(request)
     try:

@@ -15,7 +15,7 @@ from annotate_ws.members.service import PROFILE_FIELDS
 from annotate_ws.roles import service as roles
 from annotate_ws.roles.schemas import ADMIN_ROLE_ID
 from annotate_ws.settings import repository as settings
-from annotate_ws.workspaces import repository
+from annotate_ws.workspaces import repository, service
 from annotate_ws.workspaces.schemas import Workspace, WorkspaceCreate
 
 OWNER_MEMBER_ID = 1
@@ -47,12 +47,13 @@ async def ensure_private(ctx: Context) -> Workspace:
 @asynccontextmanager
 async def given_or_private(ctx: Context, workspace_id: int | None) -> AsyncIterator[int]:
     """The workspace to write to. A private one made for a write that is refused is not kept."""
+    if workspace_id is None:
+        workspace_id = await service.private_id(ctx)
     if workspace_id is not None:
         yield workspace_id
         return
-    async with ctx.transaction() as db:
-        existing = await repository.private_id(db, ctx.caller.actor.id)
-        yield existing or (await ensure_private(ctx)).id
+    async with ctx.transaction():
+        yield (await ensure_private(ctx)).id
 
 
 async def _add_defaults(db: Connection, workspace_id: int) -> None:

@@ -6,7 +6,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from annotate_ws.data_folder import PRIVATE
+from annotate_ws.data_folder import PRIVATE, fsync
 from annotate_ws.db.embedded.address import SUPERUSER
 from annotate_ws.db.embedded.binaries import MAJOR_VERSION, environment
 from annotate_ws.db.embedded.identity import Identity
@@ -59,7 +59,7 @@ def _create(layout: Layout, identity: Identity, control_lock: int) -> None:
         cause = " ".join(result.stderr.decode(errors="replace").split())
         raise StartupError(f"cannot create the embedded database: {cause}")
     unfinished.rename(layout.cluster)
-    _sync_folder(layout.root)
+    fsync(layout.root)
 
 
 def _write_password(path: Path) -> None:
@@ -68,11 +68,3 @@ def _write_password(path: Path) -> None:
         file.write(secrets.token_hex(24))
         file.flush()
         os.fsync(file.fileno())
-
-
-def _sync_folder(folder: Path) -> None:
-    descriptor = os.open(folder, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
