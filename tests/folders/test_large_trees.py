@@ -7,6 +7,7 @@ from annotate_ws.cloning import service as cloning
 from annotate_ws.cloning.schemas import WorkspaceClone
 from annotate_ws.context import Context
 from annotate_ws.folders import service as folders
+from annotate_ws.folders.schemas import FolderQuery
 from annotate_ws.workspaces import service as workspaces
 from tests.support.typed import workspace_of
 
@@ -75,6 +76,8 @@ async def test_the_work_is_linear_whatever_the_statistics_say(make_server, other
     ctx = Context(runtime, await auth.by_token(runtime, owner.token), "typed")
     async with ctx.transaction() as db:
         before = await db.value(WORK_DONE)
+        await folders.page(ctx, int(ws), FolderQuery(parent_id="top"))
+        assert await db.value(WORK_DONE) - before < size / 10
         copy = await cloning.clone(ctx, int(ws), WorkspaceClone(name="Copy"))
         await folders.delete(ctx, int(ws), root)
         await workspaces.delete(ctx, copy.id)

@@ -237,6 +237,13 @@ class FolderRow(SQLModel, table=True):
         refers("parent_id", "folders"),
         CheckConstraint("parent_id <> id", name="not_own_parent"),
         Index(None, "workspace_id", "parent_id"),
+        Index(
+            "folders_at_top",
+            "workspace_id",
+            "name",
+            "id",
+            postgresql_where=text("parent_id IS NULL"),
+        ),
         Index(None, "workspace_id", "name", "id"),
     )
 
@@ -261,6 +268,13 @@ class DocumentRow(SQLModel, table=True):
         refers("folder_id", "folders"),
         refers("doctype_id", "doctypes"),
         Index(None, "workspace_id", "folder_id"),
+        Index(
+            "documents_at_top",
+            "workspace_id",
+            "name",
+            "id",
+            postgresql_where=text("folder_id IS NULL"),
+        ),
         Index(None, "workspace_id", "name", "id"),
     )
 

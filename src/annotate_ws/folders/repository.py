@@ -50,11 +50,15 @@ _DELETE_SUBTREE = f"""
     ORDER BY depth DESC NULLS FIRST
 """
 
+# The limit is null, but it makes the planner read in index order, so rows flow at once.
 _TREE = """
-    SELECT id, workspace_id, name, owner, created_at, version, tags,
-           CASE WHEN $2::int IS NULL OR parent_owner_id = $2 THEN parent_id END AS parent_id
-    FROM folders WHERE workspace_id = $1 AND ($2 IS NULL OR owner_id = $2) ORDER BY name, id
+    SELECT id, workspace_id, name, owner, created_at, version, tags, {parent_id} AS parent_id
+    FROM folders WHERE workspace_id = $1 {only_own} ORDER BY name, id LIMIT $2
 """
+_WHOLE_TREE = _TREE.format(parent_id="parent_id", only_own="")
+_OWN_TREE = _TREE.format(
+    parent_id="CASE WHEN parent_owner_id = $3 THEN parent_id END", only_own="AND owner_id = $3"
+)
 
 
 async def find(db: Connection, workspace_id: int, folder_id: str) -> Row | None:
@@ -76,7 +80,10 @@ async def page(db: Connection, access: Access, query: FolderQuery) -> list[Row]:
 
 
 async def tree(db: Connection, access: Access) -> list[Mapping[str, Any]]:
-    rows = await db.rows(_TREE, access.content_id, access.only_owner_id)
+    if access.only_owner_id is None:
+        rows = await db.rows(_WHOLE_TREE, access.content_id, None)
+    else:
+        rows = await db.rows(_OWN_TREE, access.content_id, None, access.only_owner_id)
     return cast("list[Mapping[str, Any]]", rows)
 
 
