@@ -31,6 +31,7 @@ class Comparison:
         self._processes = {
             "ours": ours,
             "plain": lab.fastapi("plain", store),
+            "tuned": lab.fastapi("tuned", store),
             "floor": lab.fastapi("floor", store),
             "Kinto": lab.kinto(store, [*self._read, *self._written, self._large]),
         }
@@ -39,6 +40,7 @@ class Comparison:
             "typed": Typed(ours.port),
             "legacy": Legacy(ours.port),
             "plain": Typed(ports["plain"]),
+            "tuned": Typed(ports["tuned"]),
             "floor": Typed(ports["floor"]),
             "Kinto": Kinto(ports["Kinto"]),
         }
@@ -47,11 +49,15 @@ class Comparison:
 
     def run(self) -> None:
         report.heading("Work", *self._faces)
-        self._reads("List 20 folders", "folders", {"plain": 4, "floor": 0.6, "Kinto": 6})
+        self._reads(
+            "List 20 folders", "folders", {"plain": 4, "tuned": 4, "floor": 0.6, "Kinto": 6}
+        )
         self._reads("Details, 50 members", "details", {"plain": 4, "floor": 0.6})
         self._reads_after_writes()
-        self._large_list("List 10,000, after a write", {"plain": 5, "Kinto": 2}, after_write=True)
-        self._large_list("List 10,000, unchanged", {"plain": 20}, after_write=False)
+        self._large_list(
+            "List 10,000, after a write", {"plain": 5, "tuned": 5, "Kinto": 2}, after_write=True
+        )
+        self._large_list("List 10,000, unchanged", {"plain": 20, "tuned": 20}, after_write=False)
         places = self._written
         self._writes("Rename", lambda face: [face.rename(place) for place in places])
         self._writes(

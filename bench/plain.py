@@ -16,7 +16,6 @@ from sqlalchemy.ext.asyncio import create_async_engine
 from sqlmodel import SQLModel, col, select
 from sqlmodel.ext.asyncio.session import AsyncSession
 
-from annotate_ws import collector
 from annotate_ws.db import tables as t
 
 engine = create_async_engine(
@@ -170,6 +169,3 @@ async def commit(
     session.add_all([folder, event])
     await session.commit()
     return folder
-
-
-collector.calm()  # As ours does.
