@@ -111,13 +111,12 @@ class Lab:
     def _start(self, command: list[str], **variables: str) -> Process:
         with socket.create_server(("127.0.0.1", 0)) as probe:
             port = probe.getsockname()[1]
-        inherited = {k: v for k, v in os.environ.items() if not k.startswith("ANNOTATE_")}
         log = self._folder / f"{port}.log"
         with log.open("wb") as output:
             process = subprocess.Popen(
                 [*command, "--port", str(port)],
                 cwd=self._folder,
-                env=inherited | variables,
+                env=os.environ | variables,
                 stdout=output,
                 stderr=output,
             )
