@@ -25,6 +25,16 @@ async def test_another_node_sends_changes_live_and_resumes(node, owner, ws):
     assert [live, missed] == (await feed(remote))[1:]
 
 
+async def test_a_stream_that_ends_at_once_still_says_where_to_resume(node, owner, ws):
+    node.app.state.runtime.watch.close()
+    stopping = await node.api(owner.token).get(f"/workspaces/{ws}/events/stream")
+    await owner.legacy.create_folder(ws, "Missed")
+    field, cursor = stopping.text.split()
+    assert field == "id:"
+    [missed] = await feed(workspace_of(owner, ws), cursor)
+    assert missed["folder"]["name"] == "Missed"
+
+
 @pytest.mark.parametrize("loss", ["member", "flag", "token", "workspace"])
 async def test_a_stream_ends_with_access_and_sends_nothing_later(server, node, owner, ws, loss):
     reader = await member_with(server, owner, ws, "viewall")

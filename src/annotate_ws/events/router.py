@@ -55,10 +55,12 @@ async def events_stream(
     """
     start = await service.start(ctx, workspace_id, last_event_id or cursor)
     pages = service.follow(ctx, workspace_id, start)
-    return StreamingResponse(_frames(pages), headers=_UNBUFFERED, media_type=_EVENT_STREAM)
+    return StreamingResponse(_frames(start, pages), headers=_UNBUFFERED, media_type=_EVENT_STREAM)
 
 
-async def _frames(pages: AsyncIterator[EventPage]) -> AsyncIterator[bytes]:
+async def _frames(start: str, pages: AsyncIterator[EventPage]) -> AsyncIterator[bytes]:
+    # A stop or an outage may come before the first page, and the reader must be able to resume.
+    yield format_sse_event(id=start)
     try:
         async for page in pages:
             frames = [
