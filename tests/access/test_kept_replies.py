@@ -50,7 +50,7 @@ async def test_each_change_on_another_node_shows_on_the_very_next_request(make_s
         lambda: admin.revoke_key(fresh.db, reader.key_id),
         lambda: fresh.sql("DELETE FROM tokens WHERE signer_id <> 1"),
         # As a failover leaves it: the same revision, reached by another write.
-        lambda: fresh.sql("UPDATE workspaces SET name = 'Elsewhere'"),
+        lambda: fresh.sql("UPDATE workspaces SET name = 'Elsewhere', revised_at = now()"),
         workspace.remove,
     ]:
         await change()

@@ -49,6 +49,7 @@ async def check_it_works(server):
     document = workspace / "documents" / "2026-01-31_doc"
     [event] = (await (workspace / "events").read())["items"]
     assert event["document"] == await document.read()
+    assert (await (workspace / "tree").read())["cursor"] == event["cursor"]
     assert (await (document / "file").get()).content == b"%PDF"
     assert (await (document / "notes").create(text="New"))["id"] == 1
     assert (await document.update(doctype_id=1, fields={"Due": "2026-02-01"}))["doctype_id"] == 1

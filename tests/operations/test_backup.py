@@ -11,7 +11,7 @@ from annotate_ws.files.store import FileStore
 from tests.cli.shell import Shell
 from tests.resilience.invariants import breaches
 from tests.support.process import ServerProcess
-from tests.support.typed import one_of_everything, workspace_of
+from tests.support.typed import Resource, one_of_everything, refusal, workspace_of
 from tests.support.waiting import eventually
 
 
@@ -83,6 +83,31 @@ async def test_a_backup_shows_one_moment_whatever_is_deleted_meanwhile(
     await restore(tmp_path / "b", empty_url, tmp_path / "data")
     target = await make_server(database_url=empty_url, data_dir=tmp_path / "data")
     assert (await contents(target), await breaches(target)) == (before, {})
+
+
+async def test_a_cursor_from_after_the_backup_is_outdated_by_the_restore(
+    server, owner, ws, tmp_path, empty_url, make_server
+):
+    old = workspace_of(owner, ws)
+    kept = await (old / "tree").read()
+    await service.back_up(server.settings, server.database_url, tmp_path / "b")
+    await (old / "folders").create(name="Lost")
+    lost = await (old / "tree").get()
+    await restore(tmp_path / "b", empty_url, tmp_path / "data")
+    target = await make_server(database_url=empty_url, data_dir=tmp_path / "data")
+    new = Resource(target.api(owner.token), old.path)
+
+    # The restored workspace is behind the lost revision, then at it, then past it.
+    for name in ("One", "Two", "Three"):
+        for feed in (new / "events", new / "events" / "stream"):
+            assert refusal(await feed.get(cursor=lost.json()["cursor"])) == (409, "cursor_outdated")
+        tree = await new.api.get(
+            f"{new.path}/tree", headers={"If-None-Match": lost.headers["etag"]}
+        )
+        assert tree.status_code == 200
+        await (new / "folders").create(name=name)
+    events = (await (new / "events").read(cursor=kept["cursor"]))["items"]
+    assert [event["folder"]["name"] for event in events] == ["One", "Two", "Three"]
 
 
 async def test_a_backup_that_would_be_incomplete_is_not_written(server, owner, ws, tmp_path):

@@ -1,6 +1,7 @@
 """Rendered replies, kept in this process so that an unchanged workspace is not read again."""
 
 from collections.abc import Hashable
+from datetime import datetime
 from typing import NamedTuple
 
 from cachetools import LRUCache
@@ -15,7 +16,7 @@ class Rendering(NamedTuple):
 
 
 class _Kept(NamedTuple):
-    moment: tuple[int, int]
+    moment: tuple[int, datetime]
     rendering: Rendering
 
 
@@ -38,8 +39,8 @@ def _key(what: Hashable, access: Access) -> Hashable:
     return what, access.standing.workspace_id, access.only_owner_id
 
 
-def _moment(access: Access) -> tuple[int, int]:
-    return access.standing.revision, access.standing.changed_by
+def _moment(access: Access) -> tuple[int, datetime]:
+    return access.standing.revision, access.standing.revised_at
 
 
 def _size(kept: _Kept) -> int:

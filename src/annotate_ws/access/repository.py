@@ -11,7 +11,7 @@ ContentKind = Literal["folder", "document"]
 
 STANDING_COLUMNS = """
     w.id, w.revision, w.owner_id, owner.created_by_id, w.private, w.archived, w.master_id,
-    member.id, role.id, role.flags, w.xmin
+    member.id, role.id, role.flags, w.revised_at
 """
 
 
@@ -28,13 +28,15 @@ _STANDINGS = f"SELECT {STANDING_COLUMNS} FROM workspaces w {standing_joins('$1')
 
 _APPEND_EVENTS = """
     WITH raised AS (
-        UPDATE workspaces SET revision = revision + jsonb_array_length($2) WHERE id = $1
-        RETURNING revision - jsonb_array_length($2) AS previous, clock_timestamp() AS now
+        UPDATE workspaces
+        SET revision = revision + jsonb_array_length($2), revised_at = clock_timestamp()
+        WHERE id = $1
+        RETURNING revision - jsonb_array_length($2) AS previous, revised_at
     )
     INSERT INTO events (
         workspace_id, revision, occurred_at, actor, signer, api,
         type, resource_id, resource, source_id, owner_id, parent_owner_id, reader_ids)
-    SELECT $1, previous + e.ordinality, now, $3, $4, $5,
+    SELECT $1, previous + e.ordinality, revised_at, $3, $4, $5,
            e.type, e.resource_id, e.resource, e.source_id, e.owner_id, e.parent_owner_id,
            e.reader_ids
     FROM raised, ROWS FROM (jsonb_to_recordset($2) AS (

@@ -1,5 +1,6 @@
 """The facts from which a caller's rights in a workspace follow."""
 
+from datetime import datetime
 from typing import NamedTuple
 
 
@@ -16,6 +17,6 @@ class Standing(NamedTuple):
     member_id: int | None
     role_id: int | None
     role_flags: list[str] | None
-    # The transaction that last changed the workspace. After a failover that loses commits, a
-    # revision number is used a second time, and this tells the two apart.
-    changed_by: int
+    # The time of that revision. After a restore, or a failover that loses commits, a revision
+    # number is used a second time, and this tells the two apart.
+    revised_at: datetime

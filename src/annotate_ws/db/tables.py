@@ -139,6 +139,7 @@ class WorkspaceRow(SQLModel, table=True):
     version: int = counter(1)
     # The number of the latest event, so it rises with any change to anything inside.
     revision: int = column(BigInteger, server_default="0")
+    revised_at: datetime = timestamp()
     last_member_id: int = counter(0)
     last_group_id: int = counter(0)
     last_role_id: int = counter(0)

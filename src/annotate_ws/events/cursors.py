@@ -1,8 +1,39 @@
-"""A place in the feed, together with the view of the workspace that it belongs to."""
+"""A place in the feed, together with the view and the history that it belongs to."""
+
+from datetime import datetime
 
 from annotate_ws.access.permissions import Access
+from annotate_ws.access.scope import Read
 from annotate_ws.errors import Conflict
+from annotate_ws.events import repository
 from annotate_ws.paging import decode_cursor, encode_cursor, invalid_cursor
+
+
+def cursor_at(access: Access, revision: int, revised_at: datetime) -> str:
+    return encode_cursor(access.standing.workspace_id, *_view(access), revision, _stamp(revised_at))
+
+
+def latest_cursor(access: Access) -> str:
+    return cursor_at(access, access.standing.revision, access.standing.revised_at)
+
+
+async def revision_at(read: Read, cursor: str) -> int:
+    workspace_id, *view, revision, stamp = decode_cursor(cursor, *[int] * 5, max_number=2**63 - 1)
+    if workspace_id != read.workspace_id:
+        raise invalid_cursor()
+    # No event tells of the things that have come into view or left it.
+    if view != _view(read.access):
+        raise _outdated("what you may see has changed since this cursor")
+    revised_at = await _time_of(read, revision)
+    if revised_at is None or _stamp(revised_at) != stamp:
+        raise _outdated("the server's data has gone back to before this cursor")
+    return int(revision)
+
+
+async def _time_of(read: Read, revision: int) -> datetime | None:
+    if revision == read.access.standing.revision:
+        return read.access.standing.revised_at
+    return await repository.time_of(read.db, read.workspace_id, revision)
 
 
 def _view(access: Access) -> list[int]:
@@ -10,20 +41,9 @@ def _view(access: Access) -> list[int]:
     return [access.content_id, 0 if only_owner_id is None else only_owner_id + 1]
 
 
-def cursor_at(access: Access, revision: int | None = None) -> str:
-    """By default, the cursor after the latest event."""
-    standing = access.standing
-    position = standing.revision if revision is None else revision
-    return encode_cursor(standing.workspace_id, *_view(access), position)
+def _stamp(time: datetime) -> int:
+    return int(time.timestamp() * 1000)
 
 
-def revision_at(access: Access, cursor: str) -> int:
-    standing = access.standing
-    workspace_id, *view, revision = decode_cursor(cursor, int, int, int, int, max_number=2**63 - 1)
-    if workspace_id != standing.workspace_id or revision > standing.revision:
-        raise invalid_cursor()
-    # No event tells of the things that have come into view or left it.
-    if view != _view(access):
-        cause = "what you may see has changed since this cursor: take the tree again"
-        raise Conflict(cause, "cursor_outdated")
-    return int(revision)
+def _outdated(cause: str) -> Conflict:
+    return Conflict(f"{cause}: take the tree again", "cursor_outdated")

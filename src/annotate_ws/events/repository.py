@@ -1,3 +1,5 @@
+from datetime import datetime
+
 from annotate_ws.access.permissions import Access, Action
 from annotate_ws.db.connection import Connection, Row
 
@@ -24,6 +26,12 @@ async def page(db: Connection, access: Access, after: int, limit: int) -> list[R
         access.only_owner_id,
         access.caller.actor.id,
     )
+
+
+async def time_of(db: Connection, workspace_id: int, revision: int) -> datetime | None:
+    select = "SELECT occurred_at FROM events WHERE workspace_id = $1 AND revision = $2"
+    row = await db.row(select, workspace_id, revision)
+    return row["occurred_at"] if row else None
 
 
 async def revisions(db: Connection, workspace_ids: list[int]) -> dict[int, int]:

@@ -24,7 +24,7 @@ async def events_list(
     """Returns the changes that you may see, in commit order, with who made each.
 
     To keep a copy current, take the folder tree and apply the events after its `cursor`. If that is
-    refused with `cursor_outdated`, what you may see has changed: take the tree again.
+    refused with `cursor_outdated`, take the tree again.
     """
     return await service.page(ctx, workspace_id, query)
 

@@ -38,7 +38,7 @@ class Event(BaseModel):
 
     model_config = example(
         revision=7,
-        cursor="WzEwMDAwMCwxMDAwMDAsMCw3XQ",
+        cursor="WzEwMDAwMCwxMDAwMDAsMCw3LDE3Njk4NTE4MDAwMDBd",
         type="folder.deleted",
         resource_id="2026-01-31_abc234",
         actor="jill@example.com",
@@ -69,7 +69,7 @@ class Event(BaseModel):
 class EventPage(Page[Event]):
     resume_cursor: str = Field(
         description="Where to go on from, also once you have caught up.",
-        examples=["WzEwMDAwMCwxMDAwMDAsMCw3XQ"],
+        examples=["WzEwMDAwMCwxMDAwMDAsMCw3LDE3Njk4NTE4MDAwMDBd"],
     )
 
 

@@ -6,7 +6,7 @@ from annotate_ws.auth import service as auth
 from annotate_ws.context import Context, Runtime
 from annotate_ws.db.connection import Row
 from annotate_ws.events import repository
-from annotate_ws.events.cursors import cursor_at, revision_at
+from annotate_ws.events.cursors import cursor_at, latest_cursor, revision_at
 from annotate_ws.events.schemas import Event, EventPage, EventQuery
 
 # An idle stream checks this often that its reader still has access.
@@ -21,7 +21,10 @@ async def page(ctx: Context, workspace_id: int, query: EventQuery) -> EventPage:
 async def start(ctx: Context, workspace_id: int, cursor: str | None) -> str:
     """Check that a stream can begin, and return where: with no cursor, at the present."""
     async with reading(ctx, workspace_id) as read:
-        return cursor_at(read.access, revision_at(read.access, cursor) if cursor else None)
+        if not cursor:
+            return latest_cursor(read.access)
+        await revision_at(read, cursor)
+        return cursor
 
 
 async def follow(ctx: Context, workspace_id: int, cursor: str) -> AsyncIterator[EventPage]:
@@ -46,18 +49,18 @@ async def wake_streams(runtime: Runtime) -> None:
 async def _page(ctx: Context, workspace_id: int, query: EventQuery) -> tuple[EventPage, int]:
     async with reading(ctx, workspace_id) as read:
         access = read.access
-        after = revision_at(access, query.cursor) if query.cursor else 0
+        after = await revision_at(read, query.cursor) if query.cursor else 0
         rows = await repository.page(read.db, access, after, query.rows)
     items = [_event(access, row) for row in rows[: query.limit]]
     next_cursor = items[-1].cursor if len(rows) > query.limit else None
-    resume_cursor = next_cursor or cursor_at(access)
+    resume_cursor = next_cursor or latest_cursor(access)
     events = EventPage(items=items, next_cursor=next_cursor, resume_cursor=resume_cursor)
     return events, access.standing.revision
 
 
 def _event(access: Access, row: Row) -> Event:
     kind, resource = row["type"].partition(".")[0], row["resource"]
-    values = dict(row.items()) | {"cursor": cursor_at(access, row["revision"])}
+    values = dict(row.items()) | {"cursor": cursor_at(access, row["revision"], row["occurred_at"])}
     if resource and access.only_owner_id is not None and row["parent_owner_id"] != row["owner_id"]:
         resource = resource | {_PARENT_FIELDS[kind]: None}
     # The master's members are not the mirror's to know.

@@ -47,7 +47,7 @@ class FolderTree(BaseModel):
     )
     cursor: str = Field(
         description="The change feed from here on keeps this tree current.",
-        examples=["WzEwMDAwMCwxMDAwMDAsMCw3XQ"],
+        examples=["WzEwMDAwMCwxMDAwMDAsMCw3LDE3Njk4NTE4MDAwMDBd"],
     )
     folders: list[Folder] = Field(description="Every folder that you see, by name and then id.")
 

@@ -8,7 +8,7 @@ from annotate_ws.content.service import announce, naming, ownership, shown, visi
 from annotate_ws.context import Context
 from annotate_ws.db.connection import Row
 from annotate_ws.errors import Conflict
-from annotate_ws.events.cursors import cursor_at
+from annotate_ws.events.cursors import latest_cursor
 from annotate_ws.files import service as files
 from annotate_ws.folders import repository
 from annotate_ws.folders.schemas import (
@@ -37,7 +37,7 @@ async def page(ctx: Context, workspace_id: int, query: FolderQuery) -> FolderPag
 async def tree(ctx: Context, workspace_id: int) -> TreeRows:
     async with reading(ctx, workspace_id) as read:
         folders = await repository.tree(read.db, read.access)
-    return TreeRows(read.access.standing.revision, cursor_at(read.access), folders)
+    return TreeRows(read.access.standing.revision, latest_cursor(read.access), folders)
 
 
 async def get(ctx: Context, workspace_id: int, folder_id: str) -> Folder:
