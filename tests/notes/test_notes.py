@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.typed import body, refusal, workspace_of
+from tests.support.typed import body, invalid_fields, refusal, workspace_of
 
 
 class Desk:
@@ -88,6 +88,28 @@ async def test_replies_join_one_thread_and_go_with_it(desk):
     assert await desk.add(desk.reader, gid=note, state="dead") == note
     assert await desk.texts(desk.other) == []
     assert await desk.add(desk.reader, notetext="next") == second["id"] + 1
+
+
+@pytest.mark.parametrize(
+    ("visibility", "wider"),
+    [("feedback", "shared"), ("private", "shared"), ("private", "feedback")],
+)
+async def test_an_answer_to_a_reply_reaches_nobody_who_cannot_see_that_reply(
+    server, desk, visibility, wider
+):
+    note = await desk.add(desk.other, notetext="note")
+    reply = await desk.add(
+        desk.reader, notetext="reply", type="reply", gid=note, visibility=visibility
+    )
+    answer = {"notetext": "answer", "type": "reply", "gid": reply}
+    async with server.unchanged():
+        typed = await desk.notes(desk.reader).post(text="answer", reply_to=reply, visibility=wider)
+        legacy = await desk.reader.legacy.err("addNote.php", **desk.doc, **answer, visibility=wider)
+    assert invalid_fields(typed) == ["visibility"]
+    assert legacy.startswith("visibility: would show this to people who cannot see")
+    await desk.add(desk.reader, **answer, visibility=visibility)
+    assert await desk.texts(desk.reader) == ["note", "reply", "answer"]
+    assert await desk.texts(desk.other) == ["note"]
 
 
 async def test_an_edit_changes_only_what_it_names(desk):

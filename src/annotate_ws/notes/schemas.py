@@ -62,7 +62,9 @@ class NoteCreate(Input):
     model_config = example(text="Is this figure current?", tags=["question"])
 
     text: Text = Field(description="May be empty, as for a bare highlight.")
-    reply_to: Id | None = omitted("A note to answer. A reply is seen only along with its note.")
+    reply_to: Id | None = omitted(
+        "A note to answer. A reply is seen only along with the note that opened its thread."
+    )
     subject: Text = ""
     context: Text = Field("", description=_CONTEXT)
     tags: Tags = Field(default_factory=list)

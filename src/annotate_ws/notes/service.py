@@ -11,7 +11,7 @@ from annotate_ws.members import repository as members
 from annotate_ws.notes import repository
 from annotate_ws.notes.schemas import Note, NoteCreate, NotePage, NoteUpdate
 from annotate_ws.paging import PageQuery
-from annotate_ws.schemas import differences
+from annotate_ws.schemas import differences, invalid_field
 
 
 async def page(ctx: Context, workspace_id: int, document_id: str, query: PageQuery) -> NotePage:
@@ -52,7 +52,7 @@ async def create(ctx: Context, workspace_id: int, document_id: str, new: NoteCre
     async with writing(ctx, workspace_id) as write:
         document = await documents.find(write, document_id)
         write.access.require(Action.ADD_NOTE, doctype=await documents.doctype_of(write, document))
-        values = new.model_dump()
+        values, answered = new.model_dump(), None
         if new.reply_to is not None:
             answered = await _find(write, document_id, new.reply_to)
             values["reply_to"] = answered["reply_to"] or answered["id"]
@@ -63,6 +63,10 @@ async def create(ctx: Context, workspace_id: int, document_id: str, new: NoteCre
             write.db, workspace_id, document_id, author_id=author.id, author=author.email, **values
         )
         row = await _find(write, document_id, note_id)
+        # Threads are flat, so a reply that is answered does not hide the answer as a note does.
+        if answered and _reaches_further(row, answered):
+            cause = "would show this to people who cannot see the reply that it answers"
+            raise invalid_field("visibility", cause)
         _record(write, "note.created", row)
     return parse(Note, row)
 
@@ -99,6 +103,11 @@ def _readers(note: Row) -> set[int] | None:
         if visibility != "shared"
     ]
     return set.intersection(*circles) if circles else None
+
+
+def _reaches_further(note: Row, other: Row) -> bool:
+    readers, others = _readers(note), _readers(other)
+    return others is not None and (readers is None or not readers <= others)
 
 
 def _sees(access: Access, note: Row) -> bool:
