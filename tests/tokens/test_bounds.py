@@ -48,6 +48,19 @@ async def test_what_a_workspace_token_mints_keeps_its_bound(server, owner, ws):
         assert (await browser.get(f"/annotate/php/documents.php?ws={target}")).status_code == status
 
 
+async def test_a_workspace_token_knows_of_no_private_workspace_but_its_own(server, owner, ws):
+    private_id = body(await owner.api.put("/me/private-workspace"))["id"]
+    for bound, known in ((int(ws), None), (private_id, private_id)):
+        api = await bounded(server, owner.api, workspace_id=bound)
+        assert body(await api.get("/me"))["private_workspace_id"] == known
+        link = body(await api.post("/sign-in-links", json={}), 201)["url"]
+        page = await server.browser().get(
+            "/sign-in?" + link.partition("?")[2], follow_redirects=True
+        )
+        assert page.status_code == 200
+        assert (f"ws={private_id}" in page.text) == bool(known)
+
+
 async def test_a_token_for_a_user_has_that_users_role(server, owner, ws):
     viewer = await server.managed_user(owner)
     await owner.legacy.add_member(ws, viewer.email, 2)

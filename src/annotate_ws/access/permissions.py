@@ -106,7 +106,7 @@ class Access:
     def is_outsider(self) -> bool:
         standing = self.standing
         return not (
-            self.caller.credential.workspace_id in (None, standing.workspace_id)
+            self.caller.credential.covers(standing.workspace_id)
             and self.caller.reaches(standing.owner_id, standing.owner_created_by_id)
             and (self.oversees or standing.member_id is not None)
         )

@@ -65,7 +65,9 @@ class Me(BaseModel):
 
     account: Account = Field(description="The account whose rights apply.")
     signer: str = Field(description="Who signed the request, or minted its token.")
-    private_workspace_id: int | None = Field(description="Null until it has been made.")
+    private_workspace_id: int | None = Field(
+        description="Null until it has been made, and to a token for another workspace."
+    )
 
 
 class Key(BaseModel):

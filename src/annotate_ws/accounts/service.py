@@ -11,18 +11,17 @@ from annotate_ws.context import Context
 from annotate_ws.db.connection import Row, parse
 from annotate_ws.errors import Conflict, Forbidden, NotFound
 from annotate_ws.schemas import differences
-from annotate_ws.workspaces import repository as workspaces
+from annotate_ws.workspaces import service as workspaces
 
 
 async def me(ctx: Context) -> Me:
-    actor_id = ctx.caller.actor.id
     async with ctx.transaction(snapshot=True) as db:
-        if (row := await repository.find(db, actor_id)) is None:
+        if (row := await repository.find(db, ctx.caller.actor.id)) is None:
             raise NotFound("account")
         return Me(
             account=parse(Account, row),
             signer=ctx.caller.signer.email,
-            private_workspace_id=await workspaces.private_id(db, actor_id),
+            private_workspace_id=await workspaces.private_id(ctx),
         )
 
 

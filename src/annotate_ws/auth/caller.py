@@ -42,6 +42,9 @@ class Credential:
     def id(self) -> int | str | None:
         return self.token_id or self.key_id
 
+    def covers(self, workspace_id: int | None) -> bool:
+        return self.workspace_id in (None, workspace_id)
+
 
 @dataclass(frozen=True, slots=True)
 class Caller:

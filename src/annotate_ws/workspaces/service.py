@@ -39,7 +39,8 @@ async def page(ctx: Context, query: WorkspaceQuery) -> WorkspacePage:
 
 async def private_id(ctx: Context) -> int | None:
     async with ctx.transaction(snapshot=True) as db:
-        return await repository.private_id(db, ctx.caller.actor.id)
+        workspace_id = await repository.private_id(db, ctx.caller.actor.id)
+    return workspace_id if ctx.caller.credential.covers(workspace_id) else None
 
 
 async def get(ctx: Context, workspace_id: int) -> Workspace:
