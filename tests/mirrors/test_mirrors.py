@@ -39,7 +39,7 @@ async def test_a_mirror_shows_the_masters_content_live(owner, ws, pair):
     assert refusal(await workspace_of(pair.guest, ws).get()) == (404, "workspace_not_found")
 
 
-async def test_nothing_in_the_master_changes_through_a_mirror(server, pair):
+async def test_nothing_in_the_master_changes_through_a_mirror(server, owner, pair):
     typed, file = workspace_of(pair.guest, pair.mirror), ("a.pdf", b"a")
     folder, document = typed / pair.folder_path, typed / pair.doc_path
     async with server.unchanged():
@@ -58,6 +58,9 @@ async def test_nothing_in_the_master_changes_through_a_mirror(server, pair):
             ("addNote.php", pair.doc | {"gid": 1, "state": "dead"}),
         ]:
             assert "read-only through a mirror" in await pair.guest.legacy.err(script, **params)
+            # Nor for the master's owner, who names the mirror.
+            cause = await owner.legacy.err(script, **params | {"ws": pair.mirror})
+            assert "read-only through a mirror" in cause
         for reply in [
             await (typed / "folders").post(name="x"),
             await (typed / "documents").upload(),
@@ -66,6 +69,11 @@ async def test_nothing_in_the_master_changes_through_a_mirror(server, pair):
             await (document / "notes").post(text="x"),
         ]:
             assert refusal(reply) == (403, "mirror_read_only")
+
+
+async def test_a_ws_that_does_not_show_the_folder_is_ignored(owner, ws, pair):
+    for named in (ws, await owner.legacy.create_workspace()):
+        assert await owner.legacy.ok("apiRenameFolder.php", ws=named, f=pair.folder, n="x") == "x"
 
 
 async def test_the_role_in_the_mirror_decides_what_is_read(owner, pair):

@@ -8,7 +8,7 @@ revision, appends events, and commits. Whoever needs several locks takes workspa
 from collections.abc import AsyncIterator, Awaitable, Callable, Hashable
 from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
-from typing import Any, TypeVar, TypeVarTuple
+from typing import Any, NamedTuple, TypeVar, TypeVarTuple
 
 from pydantic import BaseModel
 
@@ -123,19 +123,28 @@ async def publish(ctx: Context, write: Write) -> None:
             await repository.append_events(write.db, mirror_id, about_content, **author)
 
 
+class Named(NamedTuple):
+    """A folder or document, from a call that need not name its workspace."""
+
+    kind: ContentKind
+    content_id: str
+    workspace_id: int | None
+
+
 async def wherever_shown(
     ctx: Context,
-    kind: ContentKind,
-    content_id: str,
+    named: Named,
     operation: Callable[[Context, int, str, *Arguments], Awaitable[Result]],
     *arguments: *Arguments,
 ) -> Result:
-    """Run an operation on a folder or document that is named without its workspace.
+    """Run an operation through the named workspace, if that shows the thing.
 
-    It goes through the workspace that holds the thing or, failing that, through a mirror.
+    Otherwise it goes through the workspace that holds the thing or, failing that, through a mirror.
     """
+    kind, content_id, preferred = named
     async with ctx.runtime.database.connection() as db:
-        workspace_ids = await repository.workspaces_showing(db, kind, content_id)
+        showing = await repository.workspaces_showing(db, kind, content_id)
+    workspace_ids = [each for each in showing if each == preferred] or showing
     refusals: list[Refusal] = []
     for workspace_id in workspace_ids:
         try:

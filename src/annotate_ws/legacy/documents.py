@@ -71,7 +71,7 @@ async def list_all(ctx: Context, params: Params) -> bytes:
 
 
 async def list_notes(ctx: Context, params: Params) -> bytes:
-    return await wherever_shown(ctx, "document", params.document_id, _meta_and_notes)
+    return await wherever_shown(ctx, params.document, _meta_and_notes)
 
 
 async def update_meta(ctx: Context, params: Params) -> str:
@@ -81,18 +81,18 @@ async def update_meta(ctx: Context, params: Params) -> str:
         if name.startswith(_CUSTOM)
     }
     wanted = params.build(DocumentUpdate, _META, extra=custom)
-    await wherever_shown(ctx, "document", params.document_id, service.update, wanted, None)
+    await wherever_shown(ctx, params.document, service.update, wanted, None)
     return "OK"
 
 
 async def move(ctx: Context, params: Params) -> str:
     to = DocumentMove(folder_id=params.parent_id)
-    await wherever_shown(ctx, "document", params.document_id, service.move, to)
+    await wherever_shown(ctx, params.document, service.move, to)
     return "OK"
 
 
 async def delete(ctx: Context, params: Params) -> str:
-    await wherever_shown(ctx, "document", params.document_id, service.delete)
+    await wherever_shown(ctx, params.document, service.delete)
     return "OK"
 
 

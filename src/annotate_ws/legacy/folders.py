@@ -45,12 +45,12 @@ async def set_tags(ctx: Context, params: Params) -> str:
 
 
 async def get_tags(ctx: Context, params: Params) -> str:
-    folder = await wherever_shown(ctx, "folder", params.folder_id, service.get)
+    folder = await wherever_shown(ctx, params.folder, service.get)
     return "\n".join(["OK", *folder.tags])
 
 
 async def delete(ctx: Context, params: Params) -> str:
-    await wherever_shown(ctx, "folder", params.folder_id, service.delete)
+    await wherever_shown(ctx, params.folder, service.delete)
     return "OK"
 
 
@@ -65,7 +65,7 @@ async def list_all(ctx: Context, params: Params) -> bytes:
 
 
 async def _update(ctx: Context, params: Params, wanted: FolderUpdate) -> Folder:
-    return await wherever_shown(ctx, "folder", params.folder_id, service.update, wanted)
+    return await wherever_shown(ctx, params.folder, service.update, wanted)
 
 
 async def _listing(folders: list[Mapping[str, Any]]) -> bytes:

@@ -27,17 +27,17 @@ async def add(ctx: Context, params: Params) -> str:
         raise Invalid("gid or replyid: is required, to name a note")
     # Of two ids, one is a note and the other its reply, which is the later.
     note_id = max(named, default=0)
-    document_id = params.document_id
+    document = params.document
 
     if is_dead:
-        await wherever_shown(ctx, "document", document_id, service.delete, note_id)
+        await wherever_shown(ctx, document, service.delete, note_id)
     elif len(named) == 2 or (gid and not is_reply):
         await wherever_shown(
-            ctx, "document", document_id, service.update, note_id, params.build(NoteUpdate, _NOTE)
+            ctx, document, service.update, note_id, params.build(NoteUpdate, _NOTE)
         )
     else:
         new = params.build(NoteCreate, _NOTE, text="", reply_to=note_id or None)
-        note_id = (await wherever_shown(ctx, "document", document_id, service.create, new)).id
+        note_id = (await wherever_shown(ctx, document, service.create, new)).id
     return f"OK {note_id}"
 
 

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel
 from starlette import requests
 
+from annotate_ws.access.scope import Named
 from annotate_ws.errors import Invalid
 from annotate_ws.legacy import values
 from annotate_ws.schemas import validated
@@ -95,14 +96,15 @@ class Params(Form):
         return self.optional("ws", values.number)
 
     @property
-    def folder_id(self) -> str:
-        return self.required("f", values.content_id)
+    def folder(self) -> Named:
+        return Named("folder", self.required("f", values.content_id), self.workspace_id)
 
     @property
     def parent_id(self) -> str | None:
         return self.optional("p", values.parent_id)
 
     @property
-    def document_id(self) -> str:
+    def document(self) -> Named:
         date, code = self.required("d", values.word), self.required("c", values.word)
-        return read("d and c", values.content_id, f"{date}/{code}")
+        document_id = read("d and c", values.content_id, f"{date}/{code}")
+        return Named("document", document_id, self.workspace_id)

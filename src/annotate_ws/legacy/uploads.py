@@ -4,7 +4,7 @@ from contextlib import AbstractAsyncContextManager, nullcontext
 
 from starlette.responses import Response
 
-from annotate_ws.access.scope import wherever_shown
+from annotate_ws.access.scope import Named, wherever_shown
 from annotate_ws.context import Context
 from annotate_ws.documents import service
 from annotate_ws.documents.schemas import Document, DocumentCreate, DocumentUpdate
@@ -70,5 +70,6 @@ async def _store(ctx: Context, params: Params, incoming: Upload) -> Document:
         # The blank fields of an upload form must not wipe what the document has.
         wanted = DocumentUpdate(**{name: value for name, value in new.given().items() if value})
         if params.workspace_id is None:
-            return await wherever_shown(ctx, "document", replaced, service.update, wanted, file)
+            document = Named("document", replaced, None)
+            return await wherever_shown(ctx, document, service.update, wanted, file)
         return await service.update(ctx, params.workspace_id, replaced, wanted, file)
