@@ -64,6 +64,11 @@ def clean_email(value: str) -> str:
     return value
 
 
+def restore_plus(address: str) -> str:
+    """An address has no spaces, so one inside it was a `+` that nobody URL-encoded."""
+    return address.strip().replace(" ", "+")
+
+
 def clean_tags(values: list[str]) -> list[str]:
     """Trim each tag, drop empties and repeats, and keep the order."""
     limit = current_limits.get().max_tags

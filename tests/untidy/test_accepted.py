@@ -12,12 +12,23 @@ from tests.legacy.vocabulary import SETTINGS, USERS
 from tests.support.legacy import reply_text
 from tests.support.typed import body, refusal, workspace_of
 from tests.support.users import unique_email
+from tests.untidy.parts import file_part
 
 FORM = {"Content-Type": "application/x-www-form-urlencoded"}
+# How .NET's HttpClient writes résumé.pdf.
+MAIL_STYLE_NAME = '"=?utf-8?B?csOpc3Vtw6kucGRm?="'
 
 
 async def post_raw(legacy, script: str, content: bytes) -> str:
     return reply_text(await legacy.request("POST", script, content=content, headers=FORM))
+
+
+async def upload_named(owner, ws, named: str, encoding: str = "ascii") -> list[str]:
+    """Upload through both APIs, and return the names that were stored."""
+    legacy, typed = (file_part(field, named, encoding) for field in ("Filedata", "file"))
+    await owner.legacy.request("POST", "uploadDocument.php", {"ws": ws}, **legacy)
+    await owner.api.post(f"/workspaces/{ws}/documents", **typed)
+    return [each["name"] for each in await owner.legacy.documents(ws)]
 
 
 async def test_an_address_in_another_case_is_the_same_account_and_member(server, owner, ws):
@@ -42,6 +53,8 @@ async def test_a_plus_that_nobody_escaped(server):
     assert reply_text(await server.http.post(f"/php/createAccount.php?{query}")) == "OK"
     assert await server.sql("SELECT FROM accounts WHERE email = $1", named)
     assert not await server.sql("SELECT FROM accounts WHERE email LIKE '% %'")
+    found = body(await signer.api.get(f"/accounts?email={named}"))["items"]
+    assert [account["email"] for account in found] == [named]
 
 
 async def test_every_spelling_of_an_accent_is_one_name(owner, ws):
@@ -92,17 +105,21 @@ async def test_json_as_php_writes_it(owner, ws):
 @pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
 @pytest.mark.parametrize("backslash", ["\\", "\\\\"])
 async def test_an_upload_named_by_its_windows_path(owner, ws, encoding, backslash):
-    def form(field: str) -> dict:
-        path = backslash.join(["C:", "Users", "x", "résumé.pdf"])
-        head = f'--edge\r\nContent-Disposition: form-data; name="{field}"; filename="{path}"'
-        return {
-            "content": f"{head}\r\n\r\n%PDF\r\n--edge--\r\n".encode(encoding),
-            "headers": {"Content-Type": "multipart/form-data; boundary=edge"},
-        }
+    path = backslash.join(["C:", "Users", "x", "résumé.pdf"])
+    assert await upload_named(owner, ws, f'filename="{path}"', encoding) == ["résumé.pdf"] * 2
 
-    await owner.legacy.request("POST", "uploadDocument.php", {"ws": ws}, **form("Filedata"))
-    await owner.api.post(f"/workspaces/{ws}/documents", **form("file"))
-    assert [each["name"] for each in await owner.legacy.documents(ws)] == ["résumé.pdf"] * 2
+
+@pytest.mark.parametrize(
+    "named",
+    [
+        f"filename={MAIL_STYLE_NAME}; filename*=utf-8''r%C3%A9sum%C3%A9.pdf",
+        f"filename={MAIL_STYLE_NAME}",
+        "filename*=UTF-8'fr're%CC%81sume%CC%81.pdf; filename=resume.pdf",
+        "filename*=iso-8859-1''C%3A%5Cr%E9sum%E9.pdf",
+    ],
+)
+async def test_an_upload_with_an_encoded_name(owner, ws, named):
+    assert await upload_named(owner, ws, named) == ["résumé.pdf"] * 2
 
 
 @pytest.mark.parametrize(

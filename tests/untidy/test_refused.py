@@ -11,6 +11,7 @@ from tests.api.operations import OPERATIONS
 from tests.legacy.vocabulary import SETTINGS, USERS
 from tests.support.legacy import reply_text
 from tests.support.typed import invalid_fields, one_of_everything, refusal, workspace_of
+from tests.untidy.parts import file_part
 
 JSON = {"Content-Type": "application/json"}
 UNSTORABLE = {"a\0": "NUL", "a\ud800": "surrogate", float("nan"): "NaN", 10**20: "64 bits"}
@@ -112,3 +113,23 @@ async def test_a_request_time_in_milliseconds(server, owner):
     params = owner.legacy.credentials(script, at) | {"name": "New"}
     async with server.unchanged():
         assert "milliseconds" in reply_text(await server.http.post(f"/php/{script}", data=params))
+
+
+@pytest.mark.parametrize(
+    ("named", "cause"),
+    [
+        ('filename=""', "Filedata's name: must not be empty"),
+        ("filename*=utf-8''a%0D%0Ab", "Filedata's name: must not contain control characters"),
+        ("filename*=utf-8''a%00", "filename: must not contain a NUL character"),
+        ("filename*=none''a", "the declared charset is not known"),
+        ('filename="=?utf-8?B?7aCA?="', "filename: must not contain a lone surrogate"),
+    ],
+)
+async def test_a_file_name_that_cannot_be_stored(server, owner, ws, named, cause):
+    legacy, typed = (file_part(field, named) for field in ("Filedata", "file"))
+    async with server.unchanged():
+        reply = await owner.legacy.request("POST", "uploadDocument.php", {"ws": ws}, **legacy)
+        assert reply.text == f"ERR {cause}"
+        reply = await owner.api.post(f"/workspaces/{ws}/documents", **typed)
+        assert reply.is_client_error
+        assert reply.json()["detail"] == cause.removeprefix("Filedata's ")

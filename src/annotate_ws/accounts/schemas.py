@@ -1,10 +1,11 @@
 from datetime import datetime
+from typing import Annotated
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, BeforeValidator, Field
 
 from annotate_ws.paging import Page, PageQuery
 from annotate_ws.schemas import Input, Versioned, example, omitted
-from annotate_ws.text import Email, Line
+from annotate_ws.text import Email, Line, restore_plus
 
 _SIG = "The short name shown beside the account's notes."
 _EXAMPLE = {
@@ -38,7 +39,9 @@ class AccountPage(Page[Account]):
 
 
 class AccountQuery(PageQuery):
-    email: Email = omitted("Only the account with this address.")
+    email: Annotated[Email, BeforeValidator(restore_plus)] = omitted(
+        "Only the account with this address."
+    )
 
 
 class AccountCreate(Input):

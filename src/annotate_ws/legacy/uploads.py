@@ -13,7 +13,8 @@ from annotate_ws.files import service as files
 from annotate_ws.files.fetch import fetched
 from annotate_ws.files.upload import Upload
 from annotate_ws.legacy import values
-from annotate_ws.legacy.params import FieldMap, Params
+from annotate_ws.legacy.params import FieldMap, Params, read
+from annotate_ws.text import clean_name
 from annotate_ws.transport.redirects import redirect
 from annotate_ws.workspaces.creation import given_or_private
 
@@ -58,7 +59,8 @@ async def _source(ctx: Context, params: Params) -> AbstractAsyncContextManager[U
 
 
 async def _store(ctx: Context, params: Params, incoming: Upload) -> Document:
-    basics = {"name": incoming.filename} | (
+    source = "Filedata's name" if incoming is params.upload else "urlfilename"
+    basics = {"name": read(source, clean_name, incoming.filename)} | (
         {"folder_id": params.parent_id} if params.parent_id else {}
     )
     new = params.build(DocumentCreate, _DESCRIPTION, **basics)

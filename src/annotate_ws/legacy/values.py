@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from annotate_ws.ids import CONTENT_ID_PATTERN, MAX_ID
+from annotate_ws.text import restore_plus
 
 _SWITCHES = {
     **dict.fromkeys(("1", "true", "on", "yes"), True),
@@ -50,8 +51,7 @@ def keyword(value: Any) -> str:
 
 
 def address(value: Any) -> str:
-    """An address has no spaces, so one inside it was a `+` that nobody URL-encoded."""
-    return word(value).replace(" ", "+")
+    return restore_plus(text(value))
 
 
 def tags(value: Any) -> list[str]:

@@ -13,7 +13,8 @@ from annotate_ws.config import Settings
 from annotate_ws.errors import Malformed
 from annotate_ws.files.upload import Upload, upload_too_large
 from annotate_ws.transport.body import body_too_large, chunks, declared_length, read_body
-from annotate_ws.transport.fields import Form, decode
+from annotate_ws.transport.fields import Form
+from annotate_ws.transport.filenames import filename_in
 
 if TYPE_CHECKING:
     from python_multipart.multipart import MultipartCallbacks
@@ -100,21 +101,22 @@ class _MultipartReader:
             "on_end": self._end,
         }
 
-    def _header(self, wanted: bytes) -> tuple[bytes, dict[bytes, bytes]]:
-        value = next((value for name, value in self._headers if name.lower() == wanted), b"")
-        return parse_options_header(bytes(value))
+    def _header(self, wanted: bytes) -> bytes:
+        return next((bytes(value) for name, value in self._headers if name.lower() == wanted), b"")
+
+    def _option(self, header: bytes, name: bytes) -> str:
+        return parse_options_header(self._header(header))[1].get(name, b"").decode("latin-1")
 
     def _begin_part(self) -> None:
-        _, disposition = self._header(b"content-disposition")
-        self._name = disposition.get(b"name", b"").decode("latin-1")
+        self._name = self._option(b"content-disposition", b"name")
         self._in_file = self._name == self._file_field
         if not self._in_file:
             return
         if self._form.upload:
             raise Malformed("send one file at a time", "invalid_multipart")
-        filename = decode("filename", disposition.get(b"filename", b""), self._charset)
-        media_type, _ = self._header(b"content-type")
-        self._form.upload = Upload(self._settings, filename, media_type.decode("latin-1"))
+        filename = filename_in(self._header(b"content-disposition"), self._charset)
+        media_type = self._header(b"content-type").decode("latin-1")
+        self._form.upload = Upload(self._settings, filename, media_type)
 
     def _take(self, data: bytes, start: int, end: int) -> None:
         if self._in_file:
@@ -125,7 +127,7 @@ class _MultipartReader:
 
     def _end_part(self) -> None:
         if not self._in_file:
-            charset = self._header(b"content-type")[1].get(b"charset", b"").decode("latin-1")
+            charset = self._option(b"content-type", b"charset")
             self._form.add(self._name, bytes(self._value), charset or self._charset)
             self._value.clear()
 
