@@ -3,6 +3,7 @@
 import pytest
 
 from annotate_ws.db.connection import Connection
+from annotate_ws.limits import current_limits
 from tests.support.typed import workspace_of
 from tests.support.users import unique_email
 
@@ -27,7 +28,8 @@ def queries(monkeypatch):
 
     def recording(send):
         def record(query, *arguments):
-            queries.append(query)
+            if current_limits.get(None):  # Set in a request, and not in background work.
+                queries.append(query)
             return send(query, *arguments)
 
         return record
@@ -42,7 +44,7 @@ def queries(monkeypatch):
 
 
 async def count(queries, read):
-    # The fewest of three, because background work may run a query in between.
+    # The fewest of three, because a read may have to fill the cache or open a connection.
     counts = []
     for _ in range(3):
         queries.clear()

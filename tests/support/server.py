@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, nullcontext
 from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,11 @@ from tests.support.users import User, unique_email
 
 TOKEN_LIFETIME_SECONDS = 3600
 REPLY_TIMEOUT_SECONDS = 60
+
+_EXPIRIES = " UNION ALL ".join(
+    f"SELECT '{table}', t::text, expires_at FROM {table} t"
+    for table in ("tokens", "nonces", "answers")
+)
 
 
 @dataclass
@@ -118,9 +124,13 @@ class Server:
     @asynccontextmanager
     async def unchanged(self) -> AsyncIterator[None]:
         """Assert that the block leaves all rows and stored files as they were."""
+        expiries = await self.sql(_EXPIRIES)
         before = await self.snapshot()
         yield
         after = await self.snapshot()
+        # Background work may clear these away at any moment.
+        expired = {(table, row) for table, row, at in expiries if at < datetime.now(UTC)}
+        before, after = before - expired, after - expired
         assert not before ^ after, f"gone: {before - after}, new: {after - before}"
 
     def _client(self, prefix: str, **options: Any) -> httpx.AsyncClient:

@@ -3,6 +3,8 @@
 import httpx
 import pytest
 
+from annotate_ws.auth import service as auth
+
 
 @pytest.mark.parametrize(
     ("path", "response", "fault"),
@@ -38,3 +40,13 @@ async def test_a_lost_file_is_noticed(server, owner, ws):
     with pytest.raises(AssertionError, match=file.name):
         async with server.unchanged():
             file.unlink()
+
+
+async def test_unchanged_overlooks_the_clearing_of_expired_rows_alone(server, owner):
+    live, expired = [(await owner.api.post("/tokens", json={})).json()["id"] for _ in range(2)]
+    await server.sql("UPDATE tokens SET expires_at = now() WHERE id = $1", expired)
+    async with server.unchanged():
+        await auth.forget_expired(server.app.state.runtime)
+    with pytest.raises(AssertionError, match=live):
+        async with server.unchanged():
+            await server.sql("DELETE FROM tokens WHERE id = $1", live)
