@@ -20,7 +20,7 @@ log = structlog.get_logger()
 Chore = Callable[[Runtime], Awaitable[bool | None]]
 
 _SECONDS_BETWEEN: dict[Chore, float] = {
-    files.remove_due: 2,
+    files.remove_left_over: 2,
     mail.deliver_next: 0.5,
     auth.forget_expired: 60,
     idempotency.forget_expired: 60,

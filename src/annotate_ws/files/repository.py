@@ -21,13 +21,14 @@ async def hasten(db: Connection, key: str) -> bool:
     return bool(await db.value(hasten, key))
 
 
-async def take_due(db: Connection, limit: int) -> list[str]:
+async def take_due(db: Connection, limit: int, overdue_seconds: int) -> list[str]:
     """Take keys off the list. They return to it unless the transaction commits."""
     take = """
         DELETE FROM file_removals WHERE file_key = ANY(ARRAY(
             SELECT file_key FROM file_removals
-            WHERE due_at <= now() AND (SELECT pg_try_advisory_xact_lock_shared($2))
+            WHERE due_at <= now() - $3 * interval '1 second'
+              AND (SELECT pg_try_advisory_xact_lock_shared($2))
             ORDER BY due_at DESC LIMIT $1 FOR UPDATE SKIP LOCKED))
         RETURNING file_key
     """
-    return [row["file_key"] for row in await db.rows(take, limit, REMOVAL_LOCK)]
+    return [row["file_key"] for row in await db.rows(take, limit, REMOVAL_LOCK, overdue_seconds)]

@@ -58,16 +58,21 @@ async def discard(db: Connection, keys: list[str]) -> None:
         await repository.schedule(db, keys)
 
 
-async def remove_due(runtime: Runtime) -> bool:
-    """Remove one batch, and tell whether more may be due."""
-    async with runtime.database.transaction() as db:
-        if keys := await repository.take_due(db, _REMOVAL_BATCH):
-            await runtime.files.remove(keys)
-    return len(keys) == _REMOVAL_BATCH
+async def remove_left_over(runtime: Runtime) -> bool:
+    """What has only just come due is left to its request, which then knows when it is gone."""
+    return await _remove_batch(runtime, overdue_seconds=_PROMPT_REMOVAL_SECONDS)
 
 
 async def remove_promptly(runtime: Runtime) -> None:
     """Remove what was just discarded, if that is quick. Background work sees to the rest."""
     with suppress(Unavailable, TimeoutError):
         async with asyncio.timeout(_PROMPT_REMOVAL_SECONDS):
-            await remove_due(runtime)
+            await _remove_batch(runtime, overdue_seconds=0)
+
+
+async def _remove_batch(runtime: Runtime, overdue_seconds: int) -> bool:
+    """Tells whether more may be due."""
+    async with runtime.database.transaction() as db:
+        if keys := await repository.take_due(db, _REMOVAL_BATCH, overdue_seconds):
+            await runtime.files.remove(keys)
+    return len(keys) == _REMOVAL_BATCH
