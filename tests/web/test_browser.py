@@ -91,3 +91,21 @@ async def test_the_longest_names_fit_on_a_phone(signed_in, owner, ws):
     ):
         await page.goto(url)
         assert await page.evaluate("document.documentElement.scrollWidth") == 360, url
+
+
+async def test_a_long_right_to_left_name_keeps_its_beginning(signed_in, owner, ws):
+    workspace, name = workspace_of(owner, ws), "שלום עולם " * 20 + "סוף"
+    await workspace.update(name=name)
+    folder = (await (workspace / "folders").create(name=name))["id"]
+    await (workspace / "folders").create(name=name, parent_id=folder)
+    page = await signed_in()
+    await page.goto(links.browse(ws, folder))
+    shows_first_letter = """places => places.map(place => {
+        const letter = new Range();
+        letter.setStart(place.firstChild, 0);
+        letter.setEnd(place.firstChild, 1);
+        return letter.getBoundingClientRect().right <= place.getBoundingClientRect().right + 1;
+    })"""
+    # The switcher, both levels of the tree, the breadcrumb and the tile.
+    places = page.locator(".clip:visible", has_text=name)
+    assert await places.evaluate_all(shows_first_letter) == [True] * 5

@@ -82,6 +82,16 @@ async def test_a_refused_form_comes_back_open_with_what_was_typed(visitor, ws):
     assert 'value="Second draft"' in reply.text
 
 
+async def test_the_address_of_a_refused_form_opens_its_folder(visitor, owner, ws):
+    folder = (await (workspace_of(owner, ws) / "folders").create(name="Here"))["id"]
+    for address in (
+        links.within(ws, "folders", folder=folder),
+        links.within(ws, "documents", folder=folder),
+        links.within(ws, "folders", folder, "rename"),
+    ):
+        assert "<title>Here · " in await visitor.read(address)
+
+
 async def test_a_move_into_a_descendant_is_refused_in_the_picker(visitor, owner, ws):
     folders = workspace_of(owner, ws) / "folders"
     outer = (await folders.create(name="Outer"))["id"]

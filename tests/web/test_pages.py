@@ -32,7 +32,7 @@ async def test_static_files_are_public_and_nothing_beside_them_is(server):
 async def test_without_ws_the_private_workspace_comes_before_the_first(visitor, owner):
     assert "No workspaces yet" in await visitor.read(links.HOME)
     await owner.legacy.create_workspace("Plans")
-    assert "<h1>Plans</h1>" in await visitor.read(links.HOME)
+    assert "<h1><bdi>Plans</bdi></h1>" in await visitor.read(links.HOME)
     await owner.legacy.create_folder(None, "Diary")
     assert tiles(await visitor.read(links.HOME)) == ["Diary"]
 
@@ -41,7 +41,7 @@ async def test_the_page_works_with_the_legacy_api_off(make_server):
     server = await make_server(legacy_api=False)
     user = await server.user()
     await Resource(user.api, "/workspaces").create(name="Plans")
-    assert "<h1>Plans</h1>" in await (await sign_in(server, user)).read(links.HOME)
+    assert "<h1><bdi>Plans</bdi></h1>" in await (await sign_in(server, user)).read(links.HOME)
 
 
 async def test_to_an_outsider_a_workspace_looks_like_none(server, ws, outsider):

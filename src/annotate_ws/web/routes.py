@@ -26,6 +26,10 @@ INNER_ROUTES: list[BaseRoute] = [
     signed_in("POST", f"{_WORKSPACE}/documents", documents.upload),
     signed_in("GET", _DOCUMENT, documents.show),
     signed_in("GET", f"{_DOCUMENT}/file", documents.download),
+    # A refused form leaves one of these in the address bar.
+    signed_in("GET", f"{_WORKSPACE}/folders", browse.show),
+    signed_in("GET", f"{_WORKSPACE}/documents", browse.show),
+    signed_in("GET", f"{_FOLDER}/rename", browse.show),
     Route(assets.PATH, assets.serve),
 ]
 ROUTES = ENTRANCES + INNER_ROUTES
