@@ -122,6 +122,10 @@ async def test_an_upload_with_an_encoded_name(owner, ws, named):
     assert await upload_named(owner, ws, named) == ["résumé.pdf"] * 2
 
 
+async def test_an_upload_with_a_quote_in_its_name(owner, ws):
+    assert await upload_named(owner, ws, 'filename="12%22 at 5%25"') == ['12" at 5%25'] * 2
+
+
 @pytest.mark.parametrize(
     "saved",
     [

@@ -16,7 +16,8 @@ _MAIL_STYLE = re.compile(
 
 
 def filename_in(disposition: bytes, charset: str) -> str:
-    name = parse_options_header(disposition)[1].get(b"filename", b"")
+    # Browsers write a quote as %22, and leave a percent sign as it is.
+    name = parse_options_header(disposition)[1].get(b"filename", b"").replace(b"%22", b'"')
     if found := _EXTENDED.search(disposition):
         name, charset = unquote_to_bytes(found[2]), found[1].decode()
     elif found := _MAIL_STYLE.fullmatch(name):
