@@ -1,6 +1,7 @@
 """Settings, from `ANNOTATE_*` variables and a `.env` file in the working directory."""
 
 import re
+import ssl
 from pathlib import Path
 from typing import Annotated, Literal
 from urllib.parse import urlsplit
@@ -51,6 +52,20 @@ def _bucket_url(url: str) -> str:
     return url
 
 
+def _smtp_host(host: str) -> str:
+    if "/" in host or host.count(":") == 1:
+        raise ValueError("must be a host alone: the port goes in ANNOTATE_SMTP_PORT")
+    return host
+
+
+def _certificates(path: Path) -> Path:
+    try:
+        ssl.create_default_context(cafile=path)
+    except OSError:
+        raise ValueError("must be a readable PEM file of certificates") from None
+    return path
+
+
 Host = Annotated[str, AfterValidator(_bare_host)]
 Origin = Annotated[str, AfterValidator(_bare_origin)]
 _COMMA_SEPARATED = BeforeValidator(_split)
@@ -99,12 +114,12 @@ class Settings(BaseSettings, Limits):
     upload_url_hosts: Annotated[list[Host], NoDecode, _COMMA_SEPARATED] = []
     upload_url_timeout_seconds: PositiveFloat = 60
 
-    smtp_host: str | None = None
+    smtp_host: Annotated[str, AfterValidator(_smtp_host)] | None = None
     smtp_port: Annotated[int, Field(ge=1, le=65535)] | None = None
     smtp_security: Literal["starttls", "tls", "none"] = "starttls"
     smtp_user: str | None = None
     smtp_password: SecretStr | None = None
-    smtp_ca_file: FilePath | None = None
+    smtp_ca_file: Annotated[FilePath, AfterValidator(_certificates)] | None = None
     mail_from: Email = "annotate-ws@localhost"
 
     @property

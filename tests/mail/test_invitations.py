@@ -2,7 +2,9 @@ import email
 import email.policy
 
 import pytest
+from pydantic import ValidationError
 
+from annotate_ws.config import Settings
 from tests.support.typed import workspace_of
 from tests.support.waiting import eventually
 
@@ -113,3 +115,17 @@ async def test_only_a_member_added_with_mail_gets_a_file(make_server):
     await eventually(lambda: server.sql("SELECT WHERE NOT EXISTS (SELECT FROM mails)"))
     [file] = server.settings.mail_dir.iterdir()
     assert (file.suffix, parse(file.read_bytes())["To"]) == (".eml", "jill@example.com")
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "cause"),
+    [
+        ("smtp_host", "mail.example.com:587", "ANNOTATE_SMTP_PORT"),
+        ("smtp_host", "smtp://mail.example.com", "ANNOTATE_SMTP_PORT"),
+        ("smtp_ca_file", __file__, "PEM"),
+    ],
+    ids=["port", "scheme", "certificates"],
+)
+def test_a_setting_that_could_never_deliver_is_refused(name, value, cause):
+    with pytest.raises(ValidationError, match=cause):
+        Settings(_env_file=None, **{name: value})

@@ -1,4 +1,5 @@
 import hashlib
+from datetime import UTC, datetime
 
 from annotate_ws.accounts import admin
 from tests.support.signatures import signed
@@ -35,6 +36,14 @@ async def test_lifetimes_are_bounded(server, owner):
     assert child["expires_at"] == parent["expires_at"]
     for seconds in (0, server.settings.token_max_lifetime_seconds + 1):
         assert invalid_fields(await tokens(owner.api).post(expires_in=seconds)) == ["expires_in"]
+
+
+async def test_a_default_lifetime_shrinks_to_a_low_limit(make_server):
+    owner = await (await make_server(token_max_lifetime_seconds=100)).user()
+    for path in ("/tokens", "/sign-in-links"):
+        minted = await Resource(owner.api, path).create()
+        left = datetime.fromisoformat(minted["expires_at"]) - datetime.now(UTC)
+        assert 0 < left.total_seconds() <= 100
 
 
 async def test_revoking_a_token_ends_those_it_minted(server, owner):

@@ -8,14 +8,15 @@ def demo() -> None:
     from annotate_ws.cli import database, sample
     from annotate_ws.config import Settings, load_settings
     from annotate_ws.context import Runtime
-    from annotate_ws.limits import current_limits
+    from annotate_ws.errors import StartupError
 
     async def fill(settings: Settings) -> str:
-        current_limits.set(settings)
         async with Runtime.open(settings) as runtime:
             return (await sample.create(runtime)).url
 
     configured = load_settings()
+    if not (configured.port or configured.public_url):
+        raise StartupError("ANNOTATE_PORT: the link needs the port that the server listens on")
     data_folder.prepare(configured.data_dir)
     with database.migrated(configured) as settings:
         url = asyncio.run(fill(settings))

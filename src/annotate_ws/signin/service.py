@@ -24,7 +24,8 @@ async def close(ctx: Context) -> None:
 
 
 async def create_link(ctx: Context, new: SignInLinkCreate) -> Token:
-    wanted = TokenCreate(user=new.user or ctx.caller.actor.email, expires_in=new.expires_in)
+    seconds = _within_limit(ctx.runtime, new.expires_in)
+    wanted = TokenCreate(user=new.user or ctx.caller.actor.email, expires_in=seconds)
     return await tokens.create(ctx, wanted, "link")
 
 

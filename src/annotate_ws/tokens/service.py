@@ -28,9 +28,10 @@ async def page(ctx: Context, query: PageQuery) -> TokenPage:
 async def create(ctx: Context, new: TokenCreate, kind: TokenKind = "bearer") -> Token:
     """Mint a token, no stronger and no longer-lived than the caller's own credential."""
     caller, credential = ctx.caller, ctx.caller.credential
-    if new.expires_in > (limit := ctx.runtime.settings.token_max_lifetime_seconds):
+    limit = ctx.runtime.settings.token_max_lifetime_seconds
+    if new.expires_in > limit and "expires_in" in new.model_fields_set:
         raise invalid_field("expires_in", f"must be at most {limit} seconds")
-    expires_at = datetime.now(UTC) + timedelta(seconds=new.expires_in)
+    expires_at = datetime.now(UTC) + timedelta(seconds=min(new.expires_in, limit))
     token_id = secrets.token_hex(_ID_BYTES)
     async with ctx.transaction() as db:
         user = await accounts.hold_by_email(db, new.user or caller.actor.email)
