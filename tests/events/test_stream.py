@@ -35,6 +35,15 @@ async def test_a_stream_that_ends_at_once_still_says_where_to_resume(node, owner
     assert missed["folder"]["name"] == "Missed"
 
 
+async def test_a_stream_opens_with_our_cursor_and_not_the_readers_text(node, owner, ws):
+    [event] = await feed(workspace_of(owner, ws))
+    node.app.state.runtime.watch.close()
+    remote = Resource(node.api(owner.token), f"/workspaces/{ws}/events/stream")
+    for stray in ("\r\n", " "):
+        reply = await remote.get(cursor=event["cursor"] + stray)
+        assert reply.text == f"id: {event['cursor']}\n\n"
+
+
 @pytest.mark.parametrize("loss", ["member", "flag", "token", "workspace"])
 async def test_a_stream_ends_with_access_and_sends_nothing_later(server, node, owner, ws, loss):
     reader = await member_with(server, owner, ws, "viewall")

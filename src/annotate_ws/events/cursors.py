@@ -17,7 +17,8 @@ def latest_cursor(access: Access) -> str:
     return cursor_at(access, access.standing.revision, access.standing.revised_at)
 
 
-async def revision_at(read: Read, cursor: str) -> int:
+async def place_of(read: Read, cursor: str) -> tuple[int, datetime]:
+    """The revision that a cursor stands at, and its time."""
     workspace_id, *view, revision, stamp = decode_cursor(cursor, *[int] * 5, max_number=2**63 - 1)
     if workspace_id != read.workspace_id:
         raise invalid_cursor()
@@ -27,7 +28,7 @@ async def revision_at(read: Read, cursor: str) -> int:
     revised_at = await _time_of(read, revision)
     if revised_at is None or _stamp(revised_at) != stamp:
         raise _outdated("the server's data has gone back to before this cursor")
-    return int(revision)
+    return revision, revised_at
 
 
 async def _time_of(read: Read, revision: int) -> datetime | None:

@@ -6,7 +6,7 @@ from annotate_ws.auth import service as auth
 from annotate_ws.context import Context, Runtime
 from annotate_ws.db.connection import Row
 from annotate_ws.events import repository
-from annotate_ws.events.cursors import cursor_at, latest_cursor, revision_at
+from annotate_ws.events.cursors import cursor_at, latest_cursor, place_of
 from annotate_ws.events.schemas import Event, EventPage, EventQuery
 
 # An idle stream checks this often that its reader still has access.
@@ -23,8 +23,8 @@ async def start(ctx: Context, workspace_id: int, cursor: str | None) -> str:
     async with reading(ctx, workspace_id) as read:
         if not cursor:
             return latest_cursor(read.access)
-        await revision_at(read, cursor)
-        return cursor
+        # Written anew, since it goes into the stream and decoding overlooks stray characters.
+        return cursor_at(read.access, *await place_of(read, cursor))
 
 
 async def follow(ctx: Context, workspace_id: int, cursor: str) -> AsyncIterator[EventPage]:
@@ -49,7 +49,7 @@ async def wake_streams(runtime: Runtime) -> None:
 async def _page(ctx: Context, workspace_id: int, query: EventQuery) -> tuple[EventPage, int]:
     async with reading(ctx, workspace_id) as read:
         access = read.access
-        after = await revision_at(read, query.cursor) if query.cursor else 0
+        after = (await place_of(read, query.cursor))[0] if query.cursor else 0
         rows = await repository.page(read.db, access, after, query.rows)
     items = [_event(access, row) for row in rows[: query.limit]]
     next_cursor = items[-1].cursor if len(rows) > query.limit else None
