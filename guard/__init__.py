@@ -1,0 +1,1 @@
+"""Checks that hold today's code to the promises of each release."""

@@ -1,0 +1,302 @@
+"""What an OpenAPI 3.1 document loses or narrows against a release's.
+
+A request must take all that it took, and a reply may hold only what it could hold. Names and order
+count too, because generated clients are made of them. A change that no rule here can judge is
+reported.
+"""
+
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from math import inf
+from typing import Any, Literal
+
+Json = dict[str, Any]
+Lines = Iterator[str]
+Way = Literal["request", "reply"]
+
+METHODS = {"get", "put", "post", "delete", "options", "head", "patch", "trace"}
+PROSE = {"title", "summary", "description", "example", "examples", "externalDocs", "deprecated"}
+FLOORS = ("minimum", "exclusiveMinimum", "minLength", "minItems", "minProperties")
+CEILINGS = ("maximum", "exclusiveMaximum", "maxLength", "maxItems", "maxProperties")
+SCHEMA_KEYWORDS = {
+    *("type", "enum", "pattern", "default", *FLOORS, *CEILINGS),
+    *("properties", "required", "additionalProperties", "items"),
+}
+# The key under which a resolved schema remembers the component that it came from.
+NAME = "$name"
+
+
+def breaks(released: dict[str, Any], current: dict[str, Any]) -> list[str]:
+    """One line for each thing that would stop a program written against `released`."""
+    return list(dict.fromkeys(Documents(released, current).breaks()))
+
+
+@dataclass(frozen=True)
+class Documents:
+    released: Json
+    current: Json
+    compared_schemas: set[str] = field(default_factory=set)
+    # Hundreds of responses are the same refusal, which is worth comparing once.
+    sound_parts: set[str] = field(default_factory=set)
+
+    def breaks(self) -> Lines:
+        judged = {"openapi", "info", "tags", "paths", "components", "security"}
+        yield from unjudged("the document", self.released, self.current, judged)
+        old, new = operations(self.released), operations(self.current)
+        for where, operation in old.items():
+            if where in new:
+                yield from self.operation(where, operation, new[where])
+            else:
+                yield f"{where}: removed"
+        yield from self.components()
+
+    def components(self) -> Lines:
+        old, new = self.released.get("components", {}), self.current.get("components", {})
+        schemes, schemas = new.get("securitySchemes", {}), new.get("schemas", {})
+        yield from removed("security scheme", old.get("securitySchemes", {}), schemes)
+        for name, before, after in shared(old.get("securitySchemes", {}), schemes):
+            yield from unjudged(f"security scheme {name}", before, after)
+        yield from removed("schema", old.get("schemas", {}), schemas)
+        for name, before, after in shared(old.get("schemas", {}), schemas):
+            if name not in self.compared_schemas:  # No route shows which way it travels.
+                yield from Schemas(self, "request").compare(name, before, after)
+                yield from Schemas(self, "reply").compare(name, before, after)
+
+    def operation(self, where: str, old: Json, new: Json) -> Lines:
+        judged = {"tags", "security", "parameters", "requestBody", "responses"}
+        yield from unjudged(where, old, new, judged)
+        old_tags, new_tags = old.get("tags", []), new.get("tags", [])
+        # The first tag names the generated module.
+        if old_tags[:1] != new_tags[:1] or not set(old_tags) <= set(new_tags):
+            yield changed(where, "tags", old, new)
+        if any(way not in new["security"] for way in old["security"]):
+            yield changed(where, "security", old, new)
+        yield from self.parameters(where, old["parameters"], new["parameters"])
+        yield from self.body(f"{where} body", old.get("requestBody"), new.get("requestBody"))
+        yield from self.responses(where, old.get("responses", {}), new.get("responses", {}))
+
+    def parameters(self, where: str, old: Json, new: Json) -> Lines:
+        yield from removed(where, old, new)
+        for name, before, after in shared(old, new):
+            yield from self.part(f"{where} {name}", before, after, "request")
+        kept = [name for name in new if name in old]
+        if kept != [name for name in old if name in new]:
+            yield f"{where}: released parameters changed order"
+        for position, name in enumerate(new):
+            if name not in old and new[name].get("required"):
+                yield f"{where} {name}: newly required"
+            if name not in old and any(later in old for later in list(new)[position:]):
+                yield f"{where} {name}: placed before released parameters"
+
+    def body(self, where: str, old: Json | None, new: Json | None) -> Lines:
+        if old and new:
+            yield from self.part(where, old, new, "request")
+        elif old:
+            yield f"{where}: removed"
+        elif new and resolve(self.current, new).get("required"):
+            yield f"{where}: newly required"
+
+    def responses(self, where: str, old: Json, new: Json) -> Lines:
+        yield from removed(f"{where} status", old, new)
+        for status, before, after in shared(old, new):
+            yield from self.part(f"{where} status {status}", before, after, "reply")
+        for status in new:
+            if status not in old and status.startswith(("2", "3")):
+                yield f"{where} status {status}: a new success status"
+
+    def part(self, where: str, old: Json, new: Json, way: Way) -> Lines:
+        """A parameter, body, response, header or media type: they nest, and share their keys."""
+        key = repr((old, new, way))
+        if key not in self.sound_parts:
+            if lines := list(self.part_changes(where, old, new, way)):
+                yield from lines
+            else:
+                self.sound_parts.add(key)
+
+    def part_changes(self, where: str, old: Json, new: Json, way: Way) -> Lines:
+        old, new = resolve(self.released, old), resolve(self.current, new)
+        yield from unjudged(where, old, new, {"required", "schema", "content", "headers"})
+        if way == "request" and new.get("required") and not old.get("required"):
+            yield f"{where}: newly required"
+        if way == "reply" and old.get("required") and not new.get("required"):
+            yield f"{where}: no longer required"
+        if "schema" in old and "schema" not in new:
+            yield f"{where}: schema removed"
+        elif "schema" in new:
+            yield from Schemas(self, way).compare(where, old.get("schema", {}), new["schema"])
+        for key, label in (("content", f"{where} as"), ("headers", f"{where} header")):
+            yield from removed(label, old.get(key, {}), new.get(key, {}))
+            for name, before, after in shared(old.get(key, {}), new.get(key, {})):
+                yield from self.part(f"{label} {name}", before, after, way)
+
+
+@dataclass(frozen=True)
+class Schemas:
+    """Compares the schemas of what travels one way."""
+
+    documents: Documents
+    way: Way
+    # The components that are being compared further up, so that one which holds itself ends.
+    inside: frozenset[str] = frozenset()
+
+    def compare(self, where: str, old: Json | bool, new: Json | bool) -> Lines:
+        olds = alternatives(self.documents.released, old)
+        news = alternatives(self.documents.current, new)
+        for before in olds:
+            matches = [after for after in news if self.types_fit(before, after)]
+            if not matches and (self.way == "request" or before.get("type") != "null"):
+                yield f"{where}: the {self.way} lost type {type_of(before)}"
+            elif matches and (self.way == "request" or "enum" in before or NAME in before):
+                yield from fewest(self.alternative(where, before, after) for after in matches)
+        for after in news if self.way == "reply" else []:
+            if matches := [before for before in olds if self.types_fit(before, after)]:
+                yield from fewest(self.alternative(where, before, after) for before in matches)
+            else:
+                yield f"{where}: the reply gained type {type_of(after)}"
+
+    def sent_and_read(self, old: Json, new: Json) -> tuple[Json, Json]:
+        """The writer's schema, and the reader's, which has to allow all that the first does."""
+        return (old, new) if self.way == "request" else (new, old)
+
+    def types_fit(self, old: Json, new: Json) -> bool:
+        sent, read = map(type_of, self.sent_and_read(old, new))
+        return read in (sent, "any") or (sent, read) == ("integer", "number")
+
+    def alternative(self, where: str, old: Json, new: Json) -> Lines:
+        if self.way == "request" and "default" in old and differs("default", old, new):
+            yield changed(where, "default", old, new)
+        name, nested = old.get(NAME), self
+        if name and name != new.get(NAME):
+            yield f"{where}: no longer uses schema {name}"
+        if name in self.inside:
+            return
+        if name:
+            nested = replace(self, inside=self.inside | {name})
+            self.documents.compared_schemas.add(name)
+            where = name if name == new.get(NAME) else where
+        yield from unjudged(where, old, new, SCHEMA_KEYWORDS)
+        yield from self.values(where, old, new)
+        yield from self.limits(where, old, new)
+        yield from nested.fields(where, old, new)
+        yield from nested.contents(where, old, new)
+
+    def values(self, where: str, old: Json, new: Json) -> Lines:
+        if "enum" in old and "enum" in new:
+            for value in old["enum"]:
+                if value not in new["enum"]:
+                    yield f"{where}: enum lost {json.dumps(value)}"
+            for value in new["enum"]:
+                if value not in old["enum"] and self.way == "reply":
+                    yield f"{where}: reply enum gained {json.dumps(value)}"
+        elif "enum" in old and self.way == "reply":
+            yield f"{where}: reply enum opened"
+        elif "enum" in new and self.way == "request":
+            yield f"{where}: request narrowed to an enum"
+
+    def limits(self, where: str, old: Json, new: Json) -> Lines:
+        sent, read = self.sent_and_read(old, new)
+        broken = [key for key in FLOORS if read.get(key, -inf) > sent.get(key, -inf)]
+        broken += [key for key in CEILINGS if read.get(key, inf) < sent.get(key, inf)]
+        if "pattern" in read and not pattern_covers(read["pattern"], sent.get("pattern")):
+            broken.append("pattern")
+        return (changed(where, key, old, new) for key in broken)
+
+    def fields(self, where: str, old: Json, new: Json) -> Lines:
+        olds, news = old.get("properties", {}), new.get("properties", {})
+        yield from (f"{where}.{name}: removed" for name in olds if name not in news)
+        for name, before, after in shared(olds, news):
+            yield from self.compare(f"{where}.{name}", before, after)
+        sent, read = self.sent_and_read(old, new)
+        verdict = "newly required" if self.way == "request" else "no longer required"
+        for name in read.get("required", []):
+            if name not in sent.get("required", []):
+                yield f"{where}.{name}: {verdict}"
+
+    def contents(self, where: str, old: Json, new: Json) -> Lines:
+        for key in ("items", "additionalProperties"):
+            if key in old or key in new:
+                yield from self.compare(f"{where}.{key}", old.get(key, {}), new.get(key, {}))
+
+
+def operations(document: Json) -> dict[str, Json]:
+    """Each operation by method and path, with what it inherits from its path and the document."""
+    found = {}
+    for path, reference in document.get("paths", {}).items():
+        item = resolve(document, reference)
+        for method in filter(METHODS.__contains__, item):
+            operation = {key: item[key] for key in item.keys() - METHODS} | item[method]
+            listed = item.get("parameters", []) + item[method].get("parameters", [])
+            parameters = [resolve(document, parameter) for parameter in listed]
+            found[f"{method.upper()} {path}"] = operation | {
+                "parameters": {f"{p['in']} parameter {p['name']}": p for p in parameters},
+                "security": operation.get("security", document.get("security")) or [{}],
+            }
+    return found
+
+
+def resolve(document: Json, node: Json) -> Json:
+    if "$ref" not in node:
+        return node
+    steps = node["$ref"].removeprefix("#/").split("/")
+    target: Any = document
+    for step in steps:
+        target = target.get(step) if isinstance(target, dict) else None
+    if not isinstance(target, dict):
+        return node  # The `$ref` stays, and is reported if it differs.
+    beside = {key: value for key, value in node.items() if key != "$ref"}
+    return resolve(document, target) | beside | {NAME: steps[-1]}
+
+
+def alternatives(document: Json, schema: Json | bool) -> list[Json]:
+    """The schemas, of one type each, that together allow what this one allows."""
+    if isinstance(schema, bool):
+        return [{}] if schema else []
+    schema = dict(resolve(document, schema))
+    if "const" in schema:
+        schema["enum"] = [schema.pop("const")]
+    if "anyOf" in schema:
+        options = schema.pop("anyOf")
+        return [one | schema for option in options for one in alternatives(document, option)]
+    if isinstance(schema.get("type"), list):
+        return [schema | {"type": name} for name in schema["type"]]
+    return [schema]
+
+
+def type_of(schema: Json) -> str:
+    return str(schema.get("type", "any"))
+
+
+def pattern_covers(wide: str, narrow: str | None) -> bool:
+    """True only where it is plain to see: the same pattern, alone or as one branch."""
+    if narrow is None:
+        return False
+    return wide == narrow or wide.startswith(f"{narrow}|") or wide.endswith(f"|{narrow}")
+
+
+def fewest(attempts: Iterable[Lines]) -> list[str]:
+    """The complaints about the nearest match, so none if any alternative fits."""
+    return min((list(attempt) for attempt in attempts), key=len)
+
+
+def shared(old: Json, new: Json) -> Iterator[tuple[str, Any, Any]]:
+    return ((name, old[name], new[name]) for name in old if name in new)
+
+
+def removed(label: str, old: Json, new: Json) -> Lines:
+    return (f"{label} {name}: removed" for name in old if name not in new)
+
+
+def unjudged(where: str, old: Json, new: Json, judged: Iterable[str] = ()) -> Lines:
+    """Any change to a key that is not prose and has no rule of its own."""
+    keys = sorted((old.keys() | new.keys()) - PROSE - {NAME, *judged})
+    return (changed(where, key, old, new) for key in keys if differs(key, old, new))
+
+
+def differs(key: str, old: Json, new: Json) -> bool:
+    return (key in old, old.get(key)) != (key in new, new.get(key))
+
+
+def changed(where: str, key: str, old: Json, new: Json) -> str:
+    before, after = (json.dumps(side[key]) if key in side else "nothing" for side in (old, new))
+    return f"{where}: {key} changed from {before} to {after}"
