@@ -143,6 +143,9 @@ class Schemas:
     def compare(self, where: str, old: Json | bool, new: Json | bool) -> Lines:
         olds = alternatives(self.documents.released, old)
         news = alternatives(self.documents.current, new)
+        if len(olds) == len(news) == 1 and self.types_fit(olds[0], news[0]):
+            yield from self.alternative(where, olds[0], news[0])
+            return
         for before in olds:
             matches = [after for after in news if self.types_fit(before, after)]
             if not matches and (self.way == "request" or before.get("type") != "null"):
