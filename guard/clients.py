@@ -1,0 +1,47 @@
+"""A client generated from a release's openapi.json works with today's server."""
+
+import json
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from guard.calls import ADMIN_EMAIL, User, visiting
+from guard.environments import pins_in, python_with
+from guard.furnishing import furnish
+from guard.versions import PROBES, TODAY, Version, run
+
+
+def check(release: Version, work: Path) -> Iterator[str]:
+    example, data = release.tree / "examples" / "python", work / "data"
+    python = python_with(
+        [pin for pin in pins_in(example / "requirements.txt") if pin.name != "mypy"]
+    )
+    _generate(python, release.tree / "openapi.json", work)
+    for script in (example / "scenario.py", PROBES / "read_with_client.py"):
+        shutil.copy(script, work)
+
+    admin = User("the server admin", ADMIN_EMAIL, secrets.token_hex(20))
+    with TODAY.serving(data, ANNOTATE_ADMIN_KEY=admin.key) as url, visiting(url) as site:
+        token = site.create(admin, "/tokens")["token"]
+        run(python, "scenario.py", cwd=work, API_URL=url, API_TOKEN=token)
+        room = furnish(site, partial(TODAY.command, data), User.with_token(admin.name, token))
+        readers = json.dumps([(user.name, user.headers, ws) for user, ws in room.readers])
+        faults = run(python, "read_with_client.py", cwd=work, API_URL=url, READERS=readers)
+    yield from faults.splitlines()
+
+
+def _generate(python: Path, openapi: Path, work: Path) -> None:
+    options = ["--meta", "none", "--output-path", "annotate_client", "--fail-on-warning"]
+    generator: list[str | Path] = [
+        python,
+        "-m",
+        "openapi_python_client",
+        "generate",
+        "--path",
+        openapi,
+    ]
+    # The generator looks for ruff on the path.
+    run(*generator, *options, cwd=work, PATH=f"{python.parent}{os.pathsep}{os.environ['PATH']}")

@@ -1,0 +1,100 @@
+"""Whether today's reply says what the release's said. It may say more, in new keys."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import httpx
+
+_HEADERS = ("Content-Type", "Content-Disposition", "Idempotency-Replayed")
+# Their form may change. That the old ones work is shown by sending them.
+_CURSORS = {"cursor", "next_cursor", "resume_cursor"}
+# The keys of these are users' data, so that a new one is a difference.
+_MAPS = {"extra", "fields", "foldersbyid"}
+
+
+class Difference(NamedTuple):
+    call: str
+    place: str
+    change: str
+
+    def __str__(self) -> str:
+        return f"{self.call}: {self.place} {self.change}"
+
+
+class Correction(NamedTuple):
+    """A wrong result of one release. `call` and `place` are patterns that must match in full."""
+
+    release: str
+    call: str
+    place: str
+    reason: str
+
+    def covers(self, difference: Difference) -> bool:
+        return bool(
+            re.fullmatch(self.call, difference.call) and re.fullmatch(self.place, difference.place)
+        )
+
+
+def differences(call: str, old: httpx.Response, new: httpx.Response) -> list[Difference]:
+    if old.status_code != new.status_code:
+        return [Difference(call, "status", _change(old.status_code, new.status_code))]
+    found = [
+        *_of_headers(old, new),
+        *_of_values("body", _body(old), _body(new)),
+    ]
+    return [Difference(call, place, change) for place, change in found]
+
+
+def unexplained(found: Sequence[Difference], corrections: Sequence[Correction]) -> list[str]:
+    """The differences that no correction names, and the corrections that name none."""
+    return [str(each) for each in found if not any(c.covers(each) for c in corrections)] + [
+        f"this correction matches nothing: {correction}"
+        for correction in corrections
+        if not any(map(correction.covers, found))
+    ]
+
+
+def _of_headers(old: httpx.Response, new: httpx.Response) -> Iterator[tuple[str, str]]:
+    for name in (*_HEADERS, "ETag"):
+        before, after = old.headers.get(name), new.headers.get(name)
+        if before is None or before == after:
+            continue
+        # A version must hold, for `If-Match`. Any other tag is a digest, and follows the body.
+        is_digest = name == "ETag" and not before.strip('"').isdigit()
+        if not (is_digest and after and old.content != new.content):
+            yield name, _change(before, after)
+
+
+def _body(reply: httpx.Response) -> Any:
+    if "Content-Disposition" in reply.headers:  # A stored file, even if it holds JSON.
+        return reply.content
+    try:
+        return reply.json()
+    except ValueError:
+        return reply.content
+
+
+def _of_values(place: str, old: Any, new: Any, key: str = "") -> Iterator[tuple[str, str]]:
+    if type(old) is not type(new):
+        yield place, _change(old, new)
+    elif isinstance(old, dict):
+        if key in _MAPS and (added := new.keys() - old.keys()):
+            yield place, f"has gained {sorted(added)}"
+        for name, value in old.items():
+            if name not in new:
+                yield f"{place}.{name}", "is gone"
+            else:
+                yield from _of_values(f"{place}.{name}", value, new[name], name)
+    elif isinstance(old, list):
+        if len(old) != len(new):
+            yield place, f"had {len(old)} items and has {len(new)}"
+        else:
+            for index, pair in enumerate(zip(old, new, strict=True)):
+                yield from _of_values(f"{place}.{index}", *pair)
+    elif old != new and key not in _CURSORS:
+        yield place, _change(old, new)
+
+
+def _change(old: object, new: object) -> str:
+    return f"was {old!r:.120} and is {new!r:.120}"

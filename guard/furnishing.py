@@ -1,0 +1,136 @@
+"""A workspace that uses every feature of today's code, for a release's client to read.
+
+A new feature adds a step to STEPS. The step leaves its traces in the feed and the grants, and
+adds a reader if the feature lets in a new kind of user.
+"""
+
+from dataclasses import dataclass, field
+
+from guard.calls import Site, User
+from guard.versions import Command
+
+
+@dataclass
+class Showroom:
+    site: Site
+    owner: User
+    id: int
+    # Each holds a token, and must be able to read the feed of the workspace that it is paired with.
+    readers: list[tuple[User, int]] = field(default_factory=list)
+
+    @property
+    def path(self) -> str:
+        return f"/workspaces/{self.id}"
+
+    def add(self, kind: str, /, **fields: object) -> str:
+        """Create a thing as the owner, and return its path."""
+        listing = f"{self.path}/{kind}"
+        return f"{listing}/{self.site.create(self.owner, listing, **fields)['id']}"
+
+    def admit(self, name: str, role_id: int, workspace_id: int | None = None) -> User:
+        """Add a member, who is also a reader."""
+        email, workspace_id = f"{name}@example.com", workspace_id or self.id
+        self.site.create(self.owner, "/accounts", email=email)
+        members = f"/workspaces/{workspace_id}/members"
+        self.site.create(self.owner, members, email=email, role_id=role_id, send_invitation=False)
+        reader = self.site.mint(self.owner, name, user=email)
+        self.readers.append((reader, workspace_id))
+        return reader
+
+
+def workspace_and_settings(room: Showroom) -> None:
+    room.site.update(room.owner, room.path, about="Every feature")
+    room.site.update(room.owner, f"{room.path}/settings", extra={"theme": "dark"})
+
+
+def members(room: Showroom) -> None:
+    room.admit("user", role_id=1)
+    room.admit("viewer", role_id=2)
+    passing = room.add("members", email="passing@example.com", role_id=2, send_invitation=False)
+    room.site.update(room.owner, passing, role_id=1)
+    room.site.delete(room.owner, passing)
+
+
+def roles_groups_doctypes_and_doctags(room: Showroom) -> None:
+    for kind in ("roles", "groups", "doctypes", "doctags"):
+        room.add(kind, name="Kept")
+        passing = room.add(kind, name="Passing")
+        room.site.update(room.owner, passing, name="Renamed")
+        room.site.delete(room.owner, passing)
+
+
+def folders_and_documents(room: Showroom) -> None:
+    site, owner = room.site, room.owner
+    kept = site.create(owner, f"{room.path}/folders", name="Kept")["id"]
+    site.upload(owner, room.path, "kept.txt", folder_id=kept)
+    folder = room.add("folders", name="Passing")
+    document = f"{room.path}/documents/{site.upload(owner, room.path, 'passing.txt')['id']}"
+    for thing, parent in ((folder, "parent_id"), (document, "folder_id")):
+        site.update(owner, thing, name="Renamed")
+        site.post(owner, f"{thing}/move", **{parent: kept})
+        site.delete(owner, thing)
+
+
+def notes(room: Showroom) -> None:
+    document_id = room.site.upload(room.owner, room.path, "noted.txt")["id"]
+    for visibility in ("shared", "private", "feedback"):
+        note = room.add(f"documents/{document_id}/notes", text="A note", visibility=visibility)
+        room.site.update(room.owner, note, text="Edited")
+        room.site.delete(room.owner, note)
+
+
+def own_work_only(room: Showroom) -> None:
+    flags = {"accessws": True, "viewown": True, "upload": True}
+    role = room.site.create(room.owner, f"{room.path}/roles", name="Own work", flags=flags)
+    author = room.admit("author", role["id"])
+    room.site.create(author, f"{room.path}/folders", name="Mine")
+    room.site.upload(author, room.path, "mine.txt")
+
+
+def clones(room: Showroom) -> None:
+    clone = room.site.create(room.owner, f"{room.path}/clone", name="Clone", with_members=True)
+    room.readers.append((room.owner, clone["id"]))
+
+
+def mirrors(room: Showroom) -> None:
+    kept, passing = (
+        room.site.create(room.owner, "/workspaces", name=name, master_id=room.id)["id"]
+        for name in ("Mirror", "Detached")
+    )
+    room.admit("onlooker", role_id=2, workspace_id=kept)
+    room.site.delete(room.owner, f"{room.path}/mirrors/{passing}")
+
+
+def workspaces_of_managed_accounts(room: Showroom) -> None:
+    manager = room.admit("manager", role_id=1)
+    theirs = room.site.create(manager, "/workspaces", name="Managed")["id"]
+    room.readers += [(manager, theirs), (room.owner, theirs)]
+
+
+def bounded_tokens(room: Showroom) -> None:
+    bounded = room.site.mint(room.owner, "a bounded token", workspace_id=room.id, read_only=True)
+    room.readers.append((bounded, room.id))
+
+
+STEPS = [
+    workspace_and_settings,
+    members,
+    roles_groups_doctypes_and_doctags,
+    folders_and_documents,
+    notes,
+    own_work_only,
+    clones,
+    mirrors,
+    workspaces_of_managed_accounts,
+    bounded_tokens,
+]
+
+
+def furnish(site: Site, command: Command, admin: User) -> Showroom:
+    email = site.create(admin, "/accounts", email="owner@example.com", licensed=True)["email"]
+    owner = site.mint(User("the owner", email, command("keys", "create", email)), "the owner")
+    room = Showroom(site, owner, site.create(owner, "/workspaces", name="Showroom")["id"])
+    room.readers += [(admin, room.id), (owner, room.id)]
+    for step in STEPS:
+        step(room)
+    return room

@@ -1,0 +1,38 @@
+"""The releases, as git history has them."""
+
+from pathlib import Path
+
+from guard.environments import pins_in, python_with
+from guard.versions import ROOT, Broken, Version, run
+
+
+def listed() -> list[str]:
+    lines = (ROOT / "guard" / "releases.txt").read_text().splitlines()
+    commits = [commit for line in lines if (commit := line.partition("#")[0].strip())]
+    if not commits:
+        raise Broken("guard/releases.txt lists no release")
+    return commits
+
+
+def check_out(commit: str, work: Path) -> Version:
+    try:
+        run("git", "cat-file", "-e", f"{commit}^{{commit}}", cwd=ROOT)
+    except Broken:
+        raise Broken(
+            f"the release {commit} is not in this checkout's git history. "
+            "In a shallow clone, run `git fetch --unshallow`."
+        ) from None
+    archive, tree = work / "release.tar", work / "release"
+    tree.mkdir()
+    run("git", "archive", "--output", archive, commit, cwd=ROOT)
+    run("tar", "-xf", archive, cwd=tree)
+    release = Version(commit, tree, python_with(pins_in(tree / "requirements" / "runtime.txt")))
+    require_own_code(release, work)
+    return release
+
+
+def require_own_code(version: Version, work: Path) -> None:
+    """Today's package is installed too, and would agree with itself about everything."""
+    found = version.run_python("-c", "import annotate_ws; print(annotate_ws.__file__)", cwd=work)
+    if not Path(found.strip()).is_relative_to(version.tree):
+        raise Broken(f"{version.name} would run the code at {found.strip()}, not its own")

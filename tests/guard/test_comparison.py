@@ -1,0 +1,113 @@
+"""The guard's comparisons can fail. scripts/check-releases runs them on the real thing."""
+
+from zipfile import ZipFile
+
+import httpx
+import pytest
+
+from guard import data, releases, surface
+from guard.comparison import Correction, Difference, differences, unexplained
+from guard.versions import TODAY, Broken, Version
+
+FOLDER = {"id": 1, "name": "A", "open": True, "tags": ["x", "y"], "extra": {}, "next_cursor": "c"}
+
+
+def reply(body=FOLDER, status=200, **headers):
+    return httpx.Response(status, json=body, headers=headers)
+
+
+def places(old, new):
+    return [difference.place for difference in differences("GET /x", old, new)]
+
+
+def test_new_keys_and_another_form_of_cursor_are_no_difference():
+    new = FOLDER | {"colour": "red", "next_cursor": "d"}
+    assert places(reply({"items": [FOLDER]}), reply({"items": [new], "total": 1})) == []
+
+
+@pytest.mark.parametrize(
+    ("change", "expected"),
+    [
+        ({"name": "B"}, ["body.name"]),
+        ({"id": "1"}, ["body.id"]),
+        ({"id": 1.0}, ["body.id"]),
+        ({"open": 1}, ["body.open"]),
+        ({"tags": ["x"]}, ["body.tags"]),
+        ({"tags": ["x", "y", "z"]}, ["body.tags"]),
+        ({"tags": ["y", "x"]}, ["body.tags.0", "body.tags.1"]),
+        ({"extra": {"ours": 1}}, ["body.extra"]),
+        ({"next_cursor": None}, ["body.next_cursor"]),
+    ],
+)
+def test_a_changed_value_is_a_difference(change, expected):
+    assert places(reply(), reply(FOLDER | change)) == expected
+
+
+def test_a_lost_key_status_or_header_is_a_difference():
+    assert places(reply({"a": None}), reply({})) == ["body.a"]
+    assert places(reply(), reply(status=404)) == ["status"]
+    assert places(reply(**{"Idempotency-Replayed": "true"}), reply()) == ["Idempotency-Replayed"]
+
+
+def test_text_and_files_are_compared_byte_for_byte():
+    assert places(httpx.Response(200, text="OK 1"), httpx.Response(200, text="OK 1\n")) == ["body"]
+    file = {"Content-Disposition": "attachment"}
+    assert places(reply({}, **file), reply({"new": 1}, **file)) == ["body"]
+
+
+def test_only_a_digest_may_change_and_only_with_its_body():
+    grown = FOLDER | {"colour": "red"}
+    assert places(reply(ETag='"ab"'), reply(grown, ETag='"cd"')) == []
+    assert places(reply(ETag='"ab"'), reply(ETag='"cd"')) == ["ETag"]
+    assert places(reply(ETag='"ab"'), reply(grown)) == ["ETag"]
+    assert places(reply(ETag='"3"'), reply(grown, ETag='"4"')) == ["ETag"]
+
+
+def test_a_correction_excuses_only_what_it_names_and_must_name_something():
+    name, size = (Difference("GET /x as a member", f"body.{key}", "") for key in ("name", "size"))
+    correction = Correction("abc", r"GET /x as .*", r"body\.name", "It was cut short.")
+    assert unexplained([name], [correction]) == []
+    assert unexplained([name, size], [correction]) == [str(size)]
+    assert unexplained([], [correction]) == [f"this correction matches nothing: {correction}"]
+
+
+def test_a_lost_flag_or_a_changed_default_is_reported():
+    released = {"the flag --a": "", "the setting B": "default 1", "the module c": ""}
+    current = {"the setting B": "default 2", "the module c": "", "the module d": ""}
+    assert list(surface.losses(released, current)) == [
+        "the flag --a is gone",
+        "the setting B has changed from (default 1) to (default 2)",
+    ]
+
+
+def tree_with(folder, **migrations):
+    (folder / "alembic/versions").mkdir(parents=True)
+    for name, text in migrations.items():
+        (folder / f"alembic/versions/{name}.py").write_text(text)
+    return folder
+
+
+def test_an_edited_or_missing_migration_is_reported(tmp_path):
+    released = tree_with(tmp_path / "old", a="1", b="2", c="3")
+    current = tree_with(tmp_path / "new", a="1", b="2 ", d="4")
+    assert list(surface.edited_migrations(released, current)) == [
+        f"the released migration alembic/versions/{name}.py is edited or gone" for name in "bc"
+    ]
+
+
+def test_a_table_that_is_empty_or_not_backed_up_is_reported(tmp_path):
+    tree = tree_with(tmp_path, a='op.create_table(\n "full")\nop.create_table("left_out")')
+    with ZipFile(tmp_path / "backup.zip", "w") as backup:
+        backup.writestr("tables/full", "1\n")
+        backup.writestr("tables/empty", "")
+    assert data.empty_tables(tree, tmp_path / "backup.zip") == ["empty", "left_out"]
+
+
+def test_a_release_that_history_lacks_is_named(tmp_path):
+    with pytest.raises(Broken, match=r"release 0{40} is not in .* --unshallow"):
+        releases.check_out("0" * 40, tmp_path)
+
+
+def test_a_release_that_would_run_todays_code_is_refused(tmp_path):
+    with pytest.raises(Broken, match="not its own"):
+        releases.require_own_code(Version("empty", tmp_path, TODAY.python), tmp_path)
