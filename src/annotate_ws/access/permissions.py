@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum, auto
+from typing import Protocol
 
 from annotate_ws.access.flags import ALL_FLAGS, held_through
 from annotate_ws.access.standing import Standing
 from annotate_ws.auth.caller import Caller, one_workspace_only, read_only
-from annotate_ws.doctypes.schemas import Doctype
 from annotate_ws.errors import Conflict, Forbidden, Refusal
 
 # An owner id that no account has.
@@ -41,6 +41,13 @@ class Action(StrEnum):
     DOWNLOAD = auto()
     ADD_NOTE = auto()
     CHANGE_NOTE = auto()
+
+
+class Switches(Protocol):
+    """What the table needs to know of a document's doctype."""
+
+    add_notes: bool
+    download: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -134,7 +141,7 @@ class Access:
         return others[0] if others and self.allows(Action.DELETE_CONTENT, owner_id) else owner_id
 
     def refusal(
-        self, action: Action, owner_id: int | None = None, doctype: Doctype | None = None
+        self, action: Action, owner_id: int | None = None, doctype: Switches | None = None
     ) -> Refusal | None:
         """Why the caller may not do this to a thing of `owner_id`, or None if they may."""
         rule, standing, credential = RULES[action], self.standing, self.caller.credential
@@ -162,12 +169,12 @@ class Access:
         return None
 
     def allows(
-        self, action: Action, owner_id: int | None = None, doctype: Doctype | None = None
+        self, action: Action, owner_id: int | None = None, doctype: Switches | None = None
     ) -> bool:
         return self.refusal(action, owner_id, doctype) is None
 
     def require(
-        self, action: Action, owner_id: int | None = None, doctype: Doctype | None = None
+        self, action: Action, owner_id: int | None = None, doctype: Switches | None = None
     ) -> None:
         if refusal := self.refusal(action, owner_id, doctype):
             raise refusal

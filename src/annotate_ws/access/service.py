@@ -2,11 +2,10 @@
 
 from dataclasses import dataclass
 
-from annotate_ws.access.permissions import Access
+from annotate_ws.access.permissions import Access, Switches
 from annotate_ws.access.permissions import Action as Action
 from annotate_ws.access.scope import reading
 from annotate_ws.context import Context
-from annotate_ws.doctypes.schemas import Doctype
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,7 +15,7 @@ class Rights:
     _access: Access
 
     def allows(
-        self, action: Action, owner_email: str | None = None, doctype: Doctype | None = None
+        self, action: Action, owner_email: str | None = None, doctype: Switches | None = None
     ) -> bool:
         actor = self._access.caller.actor
         return self._access.allows(

@@ -88,7 +88,8 @@ async def documents_download(
     ctx: Ctx, workspace_id: PathId, document_id: PathContentId
 ) -> Response:
     """Streams the bytes as they were uploaded. Needs `downloaddocs`."""
-    return attachment(*await service.download(ctx, workspace_id, document_id))
+    document, content = await service.download(ctx, workspace_id, document_id)
+    return attachment(content, name=document.name, size=document.size, etag=document.etag())
 
 
 @router.put(

@@ -19,7 +19,7 @@ async def login_as(ctx: Context, params: Params) -> Response:
             await accounts.create(ctx, params)
         session = await service.open_session(ctx, new.email, remember=params.is_on("remember"))
     response = redirect(target or safe_target(params.request, "documents.php"))
-    set_session(params.request, response, session)
+    set_session(params.request, response, *session)
     return response
 
 

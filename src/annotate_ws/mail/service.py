@@ -2,15 +2,11 @@ from datetime import UTC, datetime, timedelta
 
 import structlog
 
-from annotate_ws.context import Context, Runtime
+from annotate_ws.context import Runtime
 from annotate_ws.db.connection import Connection
 from annotate_ws.mail import repository
 from annotate_ws.mail.delivery import SECONDS_TO_DELIVER, Undelivered, deliver
 from annotate_ws.mail.schemas import Mail
-from annotate_ws.members.schemas import Member
-from annotate_ws.roles.schemas import Role
-from annotate_ws.signin.schemas import PAGE_PATH
-from annotate_ws.workspaces.schemas import Workspace
 
 log = structlog.get_logger()
 
@@ -19,29 +15,10 @@ _LONGEST_PAUSE_SECONDS = 600
 _PAUSE_AFTER_REFUSAL_SECONDS = 12 * 3600
 _GIVE_UP_AFTER = timedelta(days=3)
 
-_INVITATION = """\
-Hello{name},
 
-{inviter} has added you to the workspace "{workspace}",
-in the role {role}.
-
-Once you are signed in, you will find it here:
-{link}
-"""
-
-
-async def invite(
-    ctx: Context, db: Connection, workspace: Workspace, member: Member, role: Role
-) -> None:
-    """Queue an invitation. It is sent only if the transaction of `db` commits."""
-    body = _INVITATION.format(
-        name=f" {member.first_name}".rstrip(),
-        inviter=ctx.caller.actor.email,
-        workspace=workspace.name,
-        role=role.name,
-        link=f"{ctx.runtime.settings.base_url}{PAGE_PATH}?ws={workspace.id}",
-    )
-    await repository.insert(db, member.email, f"You have been added to {workspace.name}", body)
+async def queue(db: Connection, recipient: str, subject: str, body: str) -> None:
+    """The message is sent only if the transaction of `db` commits."""
+    await repository.insert(db, recipient, subject, body)
 
 
 async def deliver_next(runtime: Runtime) -> bool:

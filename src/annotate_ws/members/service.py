@@ -6,8 +6,7 @@ from annotate_ws.context import Context
 from annotate_ws.db.connection import Connection, Row
 from annotate_ws.errors import Conflict
 from annotate_ws.groups import repository as groups
-from annotate_ws.mail import service as mail
-from annotate_ws.members import repository
+from annotate_ws.members import invitation, repository
 from annotate_ws.members.schemas import (
     Member,
     MemberCreate,
@@ -58,7 +57,7 @@ async def add(ctx: Context, workspace_id: int, new: MemberCreate) -> Member:
         write.record("member.added", member.id, member)
         if new.send_invitation:
             workspace = await workspaces.get(write.db, workspace_id)
-            await mail.invite(ctx, write.db, workspace, member, role)
+            await invitation.send(ctx, write.db, workspace, member, role)
     return member
 
 

@@ -36,5 +36,5 @@ async def sign_in(request: Request, code: str = "", ws: str = "") -> Response:
     response = redirect(f"{PAGE_PATH}?{urlencode({'ws': ws})}" if ws else PAGE_PATH)
     # A spent link still leads to the page, which either knows the browser or asks for a new link.
     with suppress(Unauthenticated):
-        set_session(request, response, await service.redeem(runtime, code))
+        set_session(request, response, *await service.redeem(runtime, code))
     return response

@@ -3,17 +3,15 @@
 from starlette.requests import Request
 from starlette.responses import Response
 
-from annotate_ws.signin.schemas import Session
-
 SESSION_COOKIE = "annotate_session"
 
 
-def set_session(request: Request, response: Response, session: Session) -> None:
+def set_session(request: Request, response: Response, secret: str, max_age: int | None) -> None:
     base_url = request.app.state.runtime.settings.base_url
     response.set_cookie(
         SESSION_COOKIE,
-        session.secret,
-        max_age=session.max_age,
+        secret,
+        max_age=max_age,
         httponly=True,
         # Not strict: the visitor arrives by a link on the integrating site.
         samesite="lax",

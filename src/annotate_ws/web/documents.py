@@ -26,7 +26,8 @@ async def show(visit: Visit) -> Response:
 
 async def download(visit: Visit) -> Response:
     document_id = visit.content_id("document")
-    response = attachment(*await service.download(visit.ctx, visit.workspace_id, document_id))
+    document, content = await service.download(visit.ctx, visit.workspace_id, document_id)
+    response = attachment(content, name=document.name, size=document.size, etag=document.etag())
     # A shared browser must not keep the file for whoever signs in next.
     response.headers["Cache-Control"] = "no-store"
     return response
