@@ -1,9 +1,9 @@
-"""Runs migrations on the connection that `annotate_ws.db.migrate` hands over."""
+"""Runs migrations on the connection that `annotate_ws.storage.db.migrate` hands over."""
 
 from alembic import context
 from sqlmodel import SQLModel
 
-import annotate_ws.db.tables  # noqa: F401 - fills the metadata
+import annotate_ws.storage.db.tables  # noqa: F401 - fills the metadata
 
 context.configure(
     connection=context.config.attributes["connection"],

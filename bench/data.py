@@ -6,13 +6,13 @@ from typing import Any
 
 import asyncpg
 
-from annotate_ws.accounts import admin
-from annotate_ws.accounts.schemas import AccountCreate
-from annotate_ws.auth import service as auth
 from annotate_ws.config import Settings
-from annotate_ws.context import Context, Runtime
-from annotate_ws.workspaces import creation
-from annotate_ws.workspaces.schemas import WorkspaceCreate
+from annotate_ws.core.auth import service as auth
+from annotate_ws.core.context import Context, Runtime
+from annotate_ws.resources.accounts import admin
+from annotate_ws.resources.accounts.schemas import AccountCreate
+from annotate_ws.resources.workspaces import creation
+from annotate_ws.resources.workspaces.schemas import WorkspaceCreate
 
 # Folder n is the parent of folders 8n to 8n + 7, and folder 0 is the root.
 _FOLDERS = """

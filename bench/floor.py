@@ -10,7 +10,7 @@ import asyncpg
 import orjson
 from fastapi import FastAPI, HTTPException, Request, Response
 
-from annotate_ws import collector
+from annotate_ws.kit import collector
 
 AT = "/api/v1/workspaces/{workspace_id}"
 FLAGS = """

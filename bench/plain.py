@@ -16,7 +16,7 @@ from sqlalchemy.ext.asyncio import create_async_engine
 from sqlmodel import SQLModel, col, select
 from sqlmodel.ext.asyncio.session import AsyncSession
 
-from annotate_ws.db import tables as t
+from annotate_ws.storage.db import tables as t
 
 engine = create_async_engine(
     "postgresql+asyncpg://",

@@ -13,9 +13,9 @@ from urllib.parse import unquote, urlsplit
 
 from pydantic import SecretStr
 
-from annotate_ws import collector
 from annotate_ws.config import Settings
-from annotate_ws.db import embedded
+from annotate_ws.kit import collector
+from annotate_ws.storage.db import embedded
 from bench.calls import KINTO_PASSWORD, Kinto
 from bench.data import Place, Store
 from bench.load import require, send

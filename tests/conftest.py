@@ -14,7 +14,7 @@ import pytest
 pytest.register_assert_rewrite("tests.support.legacy")
 
 from annotate_ws.config import Settings  # noqa: E402
-from annotate_ws.db import embedded, migrate  # noqa: E402
+from annotate_ws.storage.db import embedded, migrate  # noqa: E402
 from tests.support.postgres import Postgres  # noqa: E402
 from tests.support.server import Server, running_server  # noqa: E402
 from tests.support.users import User  # noqa: E402

@@ -2,4 +2,8 @@
 
 from importlib.metadata import version
 
+from annotate_ws import aliases
+
 __version__ = version("annotate-ws")
+
+aliases.install()

@@ -11,31 +11,33 @@ from fastapi_offline import FastAPIOffline
 from starlette.responses import Response
 from starlette.types import Scope
 
-from annotate_ws import __version__, background, health, logs
-from annotate_ws.accounts.router import router as accounts
-from annotate_ws.api import cors, openapi, problems
-from annotate_ws.cloning.router import router as cloning
+from annotate_ws import __version__
 from annotate_ws.config import Settings, load_settings
-from annotate_ws.context import Runtime
-from annotate_ws.doctags.router import router as doctags
-from annotate_ws.doctypes.router import router as doctypes
-from annotate_ws.documents.router import router as documents
-from annotate_ws.events.router import router as events
-from annotate_ws.explain.router import router as explain
-from annotate_ws.folders.router import router as folders
-from annotate_ws.groups.router import router as groups
+from annotate_ws.core.context import Runtime
+from annotate_ws.http.transport.middleware import RequestMiddleware
+from annotate_ws.http.typed import cors, openapi, problems
+from annotate_ws.kit import logs
+from annotate_ws.kit.metrics import Metrics
 from annotate_ws.legacy import endpoint as legacy
-from annotate_ws.members.router import router as members
-from annotate_ws.metrics import Metrics
-from annotate_ws.mirrors.router import router as mirrors
-from annotate_ws.notes.router import router as notes
-from annotate_ws.roles.router import router as roles
-from annotate_ws.settings.router import router as workspace_settings
-from annotate_ws.signin import router as signin
-from annotate_ws.tokens.router import router as tokens
-from annotate_ws.transport.middleware import RequestMiddleware
+from annotate_ws.operations import background, health
+from annotate_ws.resources.accounts.router import router as accounts
+from annotate_ws.resources.cloning.router import router as cloning
+from annotate_ws.resources.doctags.router import router as doctags
+from annotate_ws.resources.doctypes.router import router as doctypes
+from annotate_ws.resources.documents.router import router as documents
+from annotate_ws.resources.events.router import router as events
+from annotate_ws.resources.explain.router import router as explain
+from annotate_ws.resources.folders.router import router as folders
+from annotate_ws.resources.groups.router import router as groups
+from annotate_ws.resources.members.router import router as members
+from annotate_ws.resources.mirrors.router import router as mirrors
+from annotate_ws.resources.notes.router import router as notes
+from annotate_ws.resources.roles.router import router as roles
+from annotate_ws.resources.settings.router import router as workspace_settings
+from annotate_ws.resources.signin import router as signin
+from annotate_ws.resources.tokens.router import router as tokens
+from annotate_ws.resources.workspaces.router import router as workspaces
 from annotate_ws.web import routes as web
-from annotate_ws.workspaces.router import router as workspaces
 
 ROUTERS: list[APIRouter] = [
     workspaces,

@@ -8,7 +8,7 @@ from urllib.parse import quote
 import httpx
 from http_message_signatures import HTTPMessageSigner, MappingKeyResolver, algorithms
 
-from annotate_ws.auth.legacy_signature import sign
+from annotate_ws.kit.legacy_signature import sign
 
 _Flow = Generator[httpx.Request, httpx.Response, None]
 

@@ -20,11 +20,11 @@ from pydantic import (
 )
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
-from annotate_ws.env_file import checked_encoding
-from annotate_ws.errors import StartupError
-from annotate_ws.limits import MIB, Limits
-from annotate_ws.origins import origin_of
-from annotate_ws.text import Email
+from annotate_ws.kit.env_file import checked_encoding
+from annotate_ws.kit.errors import StartupError
+from annotate_ws.kit.limits import MIB, Limits
+from annotate_ws.kit.origins import origin_of
+from annotate_ws.kit.text import Email
 
 
 def _split(value: object) -> object:

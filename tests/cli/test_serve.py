@@ -7,8 +7,8 @@ from urllib.parse import urlencode, urlsplit
 import httpx
 
 from annotate_ws.client import LegacyAuth, SignatureAuth
-from annotate_ws.db.embedded import locks
-from annotate_ws.db.embedded.layout import Layout
+from annotate_ws.storage.db.embedded import locks
+from annotate_ws.storage.db.embedded.layout import Layout
 from tests.cli.shell import Serving, Shell
 
 ADMIN = "admin@example.com"

@@ -3,11 +3,11 @@ import zipfile
 
 import pytest
 
-from annotate_ws.backup import archive, service
 from annotate_ws.config import Settings
-from annotate_ws.db import embedded, migrate
-from annotate_ws.errors import StartupError
-from annotate_ws.files.store import FileStore
+from annotate_ws.kit.errors import StartupError
+from annotate_ws.operations.backup import archive, service
+from annotate_ws.storage.db import embedded, migrate
+from annotate_ws.storage.files.store import FileStore
 from tests.cli.shell import Shell
 from tests.resilience.invariants import breaches
 from tests.support.process import ServerProcess

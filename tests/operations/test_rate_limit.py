@@ -1,7 +1,7 @@
 import pytest
 
-from annotate_ws.auth.rate_limit import RateLimit
-from annotate_ws.errors import RateLimited
+from annotate_ws.core.auth.rate_limit import RateLimit
+from annotate_ws.kit.errors import RateLimited
 from tests.support.typed import refusal
 
 

@@ -13,8 +13,8 @@ from dataclasses import dataclass, field, replace
 import httpx
 import pytest
 
-from annotate_ws.db import embedded
-from annotate_ws.db.embedded.layout import Layout
+from annotate_ws.storage.db import embedded
+from annotate_ws.storage.db.embedded.layout import Layout
 from tests.legacy.vocabulary import USERS
 from tests.resilience.invariants import breaches
 from tests.support.process import ServerProcess

@@ -8,7 +8,7 @@ from urllib.parse import urlencode
 import asyncpg
 import pytest
 
-from annotate_ws.limits import MIB
+from annotate_ws.kit.limits import MIB
 from tests.support.process import ServerProcess
 from tests.support.typed import workspace_of
 from tests.support.waiting import eventually

@@ -6,7 +6,7 @@ import socket
 import asyncpg
 import pytest
 
-from annotate_ws.db import driver
+from annotate_ws.storage.db import driver
 from tests.resilience.relay import relaying
 from tests.support.typed import refusal, workspace_of
 from tests.support.waiting import eventually

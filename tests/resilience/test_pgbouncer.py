@@ -12,8 +12,8 @@ from urllib.parse import unquote, urlsplit
 import asyncpg
 import pytest
 
-from annotate_ws.backup import service as backup
-from annotate_ws.db import migrate
+from annotate_ws.operations.backup import service as backup
+from annotate_ws.storage.db import migrate
 from tests.resilience.invariants import breaches
 from tests.resilience.relay import relaying, through
 from tests.support.typed import one_of_everything, workspace_of

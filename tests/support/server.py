@@ -14,12 +14,12 @@ import httpx
 import uvicorn
 from fastapi import FastAPI
 
-from annotate_ws.accounts import admin
-from annotate_ws.accounts.schemas import AccountCreate
 from annotate_ws.app import create_app
 from annotate_ws.config import Settings
-from annotate_ws.db.engine import Database
-from annotate_ws.transport.protocol import BoundedProtocol
+from annotate_ws.http.transport.protocol import BoundedProtocol
+from annotate_ws.resources.accounts import admin
+from annotate_ws.resources.accounts.schemas import AccountCreate
+from annotate_ws.storage.db.engine import Database
 from tests.support.contract import Contract
 from tests.support.legacy import Legacy
 from tests.support.users import User, unique_email
@@ -37,7 +37,7 @@ _EXPIRIES = " UNION ALL ".join(
 class Server:
     """A running service, with a way in to what it stores.
 
-    `db` is a connection pool apart from the application's, for `annotate_ws.accounts.admin`.
+    `db` is a connection pool apart from the application's, for `annotate_ws.resources.accounts.admin`.
     """
 
     settings: Settings

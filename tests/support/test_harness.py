@@ -3,7 +3,7 @@
 import httpx
 import pytest
 
-from annotate_ws.auth import service as auth
+from annotate_ws.core.auth import service as auth
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import time
 import pytest
 
 from annotate_ws.config import load_settings
-from annotate_ws.errors import StartupError
+from annotate_ws.kit.errors import StartupError
 from tests.legacy.vocabulary import SETTINGS, USERS
 from tests.support.legacy import reply_text
 from tests.support.typed import body, refusal, workspace_of

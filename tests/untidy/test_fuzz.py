@@ -7,8 +7,8 @@ from urllib.parse import parse_qsl, quote_from_bytes, urlencode
 from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 
+from annotate_ws.http.transport.fields import Form
 from annotate_ws.legacy.calls import CALLS
-from annotate_ws.transport.fields import Form
 from tests.resilience.invariants import breaches
 from tests.support.legacy import reply_text
 from tests.support.typed import one_of_everything

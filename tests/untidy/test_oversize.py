@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 
 import pytest
 
-from annotate_ws.limits import KIB, MIB
+from annotate_ws.kit.limits import KIB, MIB
 from tests.support.typed import invalid_fields, one_of_everything, refusal, workspace_of
 
 UPLOAD_LIMIT = 3 * MIB

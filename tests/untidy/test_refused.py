@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import pytest
 
-from tests.api.operations import OPERATIONS
+from tests.http.operations import OPERATIONS
 from tests.legacy.vocabulary import SETTINGS, USERS
 from tests.support.legacy import reply_text
 from tests.support.typed import invalid_fields, one_of_everything, refusal, workspace_of

@@ -7,7 +7,7 @@ from typing import Any
 
 import httpx
 
-from annotate_ws.transport.cookies import SESSION_COOKIE
+from annotate_ws.http.transport.cookies import SESSION_COOKIE
 from annotate_ws.web import links
 from tests.support.server import Server
 from tests.support.typed import Resource

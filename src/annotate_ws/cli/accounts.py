@@ -19,11 +19,11 @@ def add(
     """Add an account. To sign requests it also needs `keys create`."""
     from pydantic import ValidationError
 
-    from annotate_ws.accounts import admin
-    from annotate_ws.accounts.schemas import Account, AccountCreate
     from annotate_ws.cli.database import administer
-    from annotate_ws.db.engine import Database
-    from annotate_ws.schemas import invalid_input
+    from annotate_ws.kit.schemas import invalid_input
+    from annotate_ws.resources.accounts import admin
+    from annotate_ws.resources.accounts.schemas import Account, AccountCreate
+    from annotate_ws.storage.db.engine import Database
 
     async def add_account(db: Database) -> Account:
         try:

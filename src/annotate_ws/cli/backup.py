@@ -5,11 +5,11 @@ def backup(file: Path) -> None:
     """Write the database and the stored files to one new file. The server may be running."""
     import asyncio
 
-    from annotate_ws.backup import service
     from annotate_ws.cli import database
     from annotate_ws.config import load_settings
-    from annotate_ws.db.embedded.layout import Layout
-    from annotate_ws.errors import StartupError
+    from annotate_ws.kit.errors import StartupError
+    from annotate_ws.operations.backup import service
+    from annotate_ws.storage.db.embedded.layout import Layout
 
     settings = load_settings()
     if not (settings.database_url or Layout(settings.data_dir).has_cluster()):
@@ -23,9 +23,9 @@ def restore(file: Path) -> None:
     """Fill a new data folder, or an empty external database, from a backup."""
     import asyncio
 
-    from annotate_ws.backup import archive, service
     from annotate_ws.cli import database
     from annotate_ws.config import load_settings
+    from annotate_ws.operations.backup import archive, service
 
     settings = load_settings()
     with (

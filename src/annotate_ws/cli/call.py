@@ -2,7 +2,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from annotate_ws.errors import StartupError
+from annotate_ws.kit.errors import StartupError
 
 if TYPE_CHECKING:
     from annotate_ws.config import Settings
@@ -49,9 +49,9 @@ def _key_of(user: str, settings: "Settings") -> str:
     if settings.admin_key and user.strip().lower() == settings.admin_email:
         return settings.admin_key.get_secret_value()
 
-    from annotate_ws.accounts import admin
     from annotate_ws.cli.database import administer
-    from annotate_ws.db.embedded.layout import Layout
+    from annotate_ws.resources.accounts import admin
+    from annotate_ws.storage.db.embedded.layout import Layout
 
     if not settings.database_url and not Layout(settings.data_dir).has_cluster():
         raise StartupError(

@@ -7,7 +7,7 @@ from typing import NoReturn
 import typer
 
 from annotate_ws.cli import accounts, backup, call, demo, keys, migrate, openapi, serve, token
-from annotate_ws.errors import Refusal, StartupError
+from annotate_ws.kit.errors import Refusal, StartupError
 
 app = typer.Typer(
     help="Workspaces, folders and documents. Settings come from ANNOTATE_* variables and .env.",

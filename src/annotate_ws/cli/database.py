@@ -10,10 +10,10 @@ from pydantic import SecretStr
 from sqlalchemy.exc import DBAPIError
 
 from annotate_ws.config import Settings, load_settings
-from annotate_ws.db import embedded, migrate
-from annotate_ws.db.engine import Database
-from annotate_ws.errors import StartupError
-from annotate_ws.limits import current_limits
+from annotate_ws.kit.errors import StartupError
+from annotate_ws.kit.limits import current_limits
+from annotate_ws.storage.db import embedded, migrate
+from annotate_ws.storage.db.engine import Database
 
 Result = TypeVar("Result")
 Operation = Callable[[Database], Awaitable[Result]]

@@ -4,11 +4,11 @@ import sys
 
 def demo() -> None:
     """Fill a new sample workspace, and print a link that signs in to it."""
-    from annotate_ws import data_folder
     from annotate_ws.cli import database, sample
     from annotate_ws.config import Settings, load_settings
-    from annotate_ws.context import Runtime
-    from annotate_ws.errors import StartupError
+    from annotate_ws.core.context import Runtime
+    from annotate_ws.kit.errors import StartupError
+    from annotate_ws.storage import data_folder
 
     async def fill(settings: Settings) -> str:
         async with Runtime.open(settings) as runtime:

@@ -3,10 +3,10 @@
 import sys
 from typing import NamedTuple
 
-from annotate_ws.accounts import admin
 from annotate_ws.config import Settings
-from annotate_ws.db.engine import Database
-from annotate_ws.errors import NotFound
+from annotate_ws.kit.errors import NotFound
+from annotate_ws.resources.accounts import admin
+from annotate_ws.storage.db.engine import Database
 
 
 class FirstAdmin(NamedTuple):

@@ -12,9 +12,9 @@ from uvicorn.supervisors import Multiprocess
 
 from annotate_ws.cli import signals
 from annotate_ws.config import Settings
-from annotate_ws.errors import StartupError
-from annotate_ws.metrics import SHARED_FOLDER_VARIABLE
-from annotate_ws.transport.protocol import BoundedProtocol
+from annotate_ws.http.transport.protocol import BoundedProtocol
+from annotate_ws.kit.errors import StartupError
+from annotate_ws.kit.metrics import SHARED_FOLDER_VARIABLE
 
 _DRAIN_SECONDS = 20
 _WORKER_START_SECONDS = 120

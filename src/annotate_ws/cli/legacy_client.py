@@ -8,7 +8,7 @@ from pathlib import Path
 import httpx
 
 from annotate_ws.client import LegacyAuth
-from annotate_ws.errors import Malformed, StartupError
+from annotate_ws.kit.errors import Malformed, StartupError
 
 _FILE_PARAMETER = "Filedata"
 _TIMEOUT = httpx.Timeout(300, connect=10)

@@ -5,7 +5,7 @@ import os
 import socket
 import time
 
-from annotate_ws.errors import StartupError
+from annotate_ws.kit.errors import StartupError
 
 _LOOPBACK_OF_WILDCARD = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 # The workers of a killed server take a moment to let go of the port.

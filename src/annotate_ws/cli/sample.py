@@ -3,29 +3,29 @@
 from contextlib import closing, suppress
 from typing import Any
 
-from annotate_ws.accounts import admin
-from annotate_ws.accounts.schemas import AccountCreate
-from annotate_ws.auth import service as auth
-from annotate_ws.context import Context, Runtime
-from annotate_ws.doctags import service as doctags
-from annotate_ws.doctags.schemas import DoctagCreate
-from annotate_ws.doctypes import service as doctypes
-from annotate_ws.doctypes.schemas import CustomFieldInput, DoctypeCreate
-from annotate_ws.documents import service as documents
-from annotate_ws.documents.schemas import DocumentCreate, DocumentUpdate
-from annotate_ws.errors import Conflict
-from annotate_ws.files import service as files
-from annotate_ws.files.upload import Upload
-from annotate_ws.folders import service as folders
-from annotate_ws.folders.schemas import FolderCreate
-from annotate_ws.members import service as members
-from annotate_ws.members.schemas import MemberCreate
-from annotate_ws.notes import service as notes
-from annotate_ws.notes.schemas import NoteCreate
-from annotate_ws.signin import service as signin
-from annotate_ws.signin.schemas import SignInLink, SignInLinkCreate
-from annotate_ws.workspaces import creation as workspaces
-from annotate_ws.workspaces.schemas import WorkspaceCreate
+from annotate_ws.core.auth import service as auth
+from annotate_ws.core.context import Context, Runtime
+from annotate_ws.core.files import service as files
+from annotate_ws.kit.errors import Conflict
+from annotate_ws.resources.accounts import admin
+from annotate_ws.resources.accounts.schemas import AccountCreate
+from annotate_ws.resources.doctags import service as doctags
+from annotate_ws.resources.doctags.schemas import DoctagCreate
+from annotate_ws.resources.doctypes import service as doctypes
+from annotate_ws.resources.doctypes.schemas import CustomFieldInput, DoctypeCreate
+from annotate_ws.resources.documents import service as documents
+from annotate_ws.resources.documents.schemas import DocumentCreate, DocumentUpdate
+from annotate_ws.resources.folders import service as folders
+from annotate_ws.resources.folders.schemas import FolderCreate
+from annotate_ws.resources.members import service as members
+from annotate_ws.resources.members.schemas import MemberCreate
+from annotate_ws.resources.notes import service as notes
+from annotate_ws.resources.notes.schemas import NoteCreate
+from annotate_ws.resources.signin import service as signin
+from annotate_ws.resources.signin.schemas import SignInLink, SignInLinkCreate
+from annotate_ws.resources.workspaces import creation as workspaces
+from annotate_ws.resources.workspaces.schemas import WorkspaceCreate
+from annotate_ws.storage.files.upload import Upload
 
 OWNER = "demo@example.com"
 EDITOR = "demo-editor@example.com"

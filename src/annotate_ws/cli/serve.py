@@ -17,9 +17,10 @@ def serve(
 
     signals.on_stop(lambda: sys.exit(0))
 
-    from annotate_ws import data_folder, logs
     from annotate_ws.cli import database, first_admin, http_server, listener, welcome
     from annotate_ws.config import load_settings
+    from annotate_ws.kit import logs
+    from annotate_ws.storage import data_folder
 
     # Workers read their settings from the environment, so that is where overrides go.
     for name, value in {"HOST": host, "PORT": port, "WORKERS": workers}.items():

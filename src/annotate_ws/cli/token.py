@@ -12,7 +12,7 @@ def token(
     ] = _DAY_SECONDS,
 ) -> None:
     """Print a bearer token for an account, and nothing else."""
-    from annotate_ws.accounts import admin
     from annotate_ws.cli.database import administer
+    from annotate_ws.resources.accounts import admin
 
     print(administer(lambda db: admin.create_token(db, email, lifetime)))

@@ -9,8 +9,8 @@ from types import FrameType
 
 from fastapi import FastAPI
 
-from annotate_ws import collector, logs
 from annotate_ws.app import create_app
+from annotate_ws.kit import collector, logs
 
 
 def load_app() -> FastAPI:

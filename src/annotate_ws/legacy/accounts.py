@@ -1,13 +1,13 @@
 """The calls about accounts and credentials."""
 
 from annotate_ws import __version__
-from annotate_ws.accounts import deletion, service
-from annotate_ws.accounts.schemas import AccountCreate, AccountQuery, AccountUpdate
-from annotate_ws.context import Context
-from annotate_ws.errors import Invalid
+from annotate_ws.core.context import Context
+from annotate_ws.http.transport.json import dump
+from annotate_ws.kit.errors import Invalid
 from annotate_ws.legacy import values
 from annotate_ws.legacy.params import FieldMap, Params
-from annotate_ws.transport.json import dump
+from annotate_ws.resources.accounts import deletion, service
+from annotate_ws.resources.accounts.schemas import AccountCreate, AccountQuery, AccountUpdate
 
 PROFILE: FieldMap = {
     "first_name": ("firstname", values.text),

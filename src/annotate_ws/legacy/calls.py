@@ -6,7 +6,7 @@ from enum import Enum, auto
 
 from starlette.responses import Response
 
-from annotate_ws.context import Context
+from annotate_ws.core.context import Context
 from annotate_ws.legacy import (
     accounts,
     documents,

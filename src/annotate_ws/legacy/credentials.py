@@ -3,12 +3,12 @@
 import hmac
 import re
 
-from annotate_ws.auth import service as auth
-from annotate_ws.auth.caller import Caller
-from annotate_ws.auth.legacy_signature import sign_bytes
-from annotate_ws.context import Runtime
-from annotate_ws.errors import Unauthenticated
-from annotate_ws.ids import id_if_plain
+from annotate_ws.core.auth import service as auth
+from annotate_ws.core.auth.caller import Caller
+from annotate_ws.core.context import Runtime
+from annotate_ws.kit.errors import Unauthenticated
+from annotate_ws.kit.ids import id_if_plain
+from annotate_ws.kit.legacy_signature import sign_bytes
 from annotate_ws.legacy import values
 from annotate_ws.legacy.params import Params
 

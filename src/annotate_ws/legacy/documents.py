@@ -6,22 +6,22 @@ from datetime import date
 from pathlib import PurePosixPath
 from typing import Any
 
-from annotate_ws.access.scope import wherever_shown
-from annotate_ws.content.schemas import TOP
-from annotate_ws.context import Context
-from annotate_ws.documents import service
-from annotate_ws.documents.schemas import (
+from annotate_ws.core.access.scope import wherever_shown
+from annotate_ws.core.context import Context
+from annotate_ws.http.transport.json import dump, dump_between
+from annotate_ws.kit.text import clean_name, clean_text
+from annotate_ws.legacy import values, workspaces
+from annotate_ws.legacy.notes import write as write_note
+from annotate_ws.legacy.params import FieldMap, Params, read
+from annotate_ws.resources.content.schemas import TOP
+from annotate_ws.resources.documents import service
+from annotate_ws.resources.documents.schemas import (
     Document,
     DocumentMove,
     DocumentQuery,
     DocumentUpdate,
 )
-from annotate_ws.legacy import values, workspaces
-from annotate_ws.legacy.notes import write as write_note
-from annotate_ws.legacy.params import FieldMap, Params, read
-from annotate_ws.notes.service import on_documents
-from annotate_ws.text import clean_name, clean_text
-from annotate_ws.transport.json import dump, dump_between
+from annotate_ws.resources.notes.service import on_documents
 
 
 def _first_day(value: str) -> date:

@@ -7,14 +7,14 @@ from starlette.requests import Request
 from starlette.responses import PlainTextResponse, Response
 from starlette.routing import Route
 
-from annotate_ws.context import Context, Runtime
-from annotate_ws.errors import Forbidden, Malformed, Refusal, RetryLater, Unauthenticated
+from annotate_ws.core.context import Context, Runtime
+from annotate_ws.http.transport.forms import receiving
+from annotate_ws.http.transport.json import JSON
+from annotate_ws.http.transport.middleware import REFUSAL, ROUTE_NAME
+from annotate_ws.kit.errors import Forbidden, Malformed, Refusal, RetryLater, Unauthenticated
 from annotate_ws.legacy.calls import CALLS, Acting, Call, Reply
 from annotate_ws.legacy.credentials import authenticate
 from annotate_ws.legacy.params import Params
-from annotate_ws.transport.forms import receiving
-from annotate_ws.transport.json import JSON
-from annotate_ws.transport.middleware import REFUSAL, ROUTE_NAME
 
 PREFIXES = ("/annotate/php/", "/php/")
 

@@ -4,17 +4,17 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from annotate_ws.access.renderings import Rendering
-from annotate_ws.access.scope import remembered, wherever_shown
-from annotate_ws.context import Context
-from annotate_ws.folders import service
-from annotate_ws.folders.schemas import Folder, FolderCreate, FolderUpdate
+from annotate_ws.core.access.renderings import Rendering
+from annotate_ws.core.access.scope import remembered, wherever_shown
+from annotate_ws.core.context import Context
+from annotate_ws.http.transport.json import dump, dump_between
+from annotate_ws.kit.slices import in_slices
 from annotate_ws.legacy import values, workspaces
 from annotate_ws.legacy.params import FieldMap, Params
 from annotate_ws.legacy.values import legacy_id
-from annotate_ws.slices import in_slices
-from annotate_ws.transport.json import dump, dump_between
-from annotate_ws.workspaces.creation import given_or_private
+from annotate_ws.resources.folders import service
+from annotate_ws.resources.folders.schemas import Folder, FolderCreate, FolderUpdate
+from annotate_ws.resources.workspaces.creation import given_or_private
 
 Rows = Sequence[Mapping[str, Any]]
 

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from annotate_ws.access.scope import wherever_shown
-from annotate_ws.context import Context
-from annotate_ws.errors import Invalid
+from annotate_ws.core.access.scope import wherever_shown
+from annotate_ws.core.context import Context
+from annotate_ws.kit.errors import Invalid
 from annotate_ws.legacy import values
 from annotate_ws.legacy.params import FieldMap, Params
-from annotate_ws.notes import service
-from annotate_ws.notes.schemas import Note, NoteCreate, NoteUpdate
+from annotate_ws.resources.notes import service
+from annotate_ws.resources.notes.schemas import Note, NoteCreate, NoteUpdate
 
 _NOTE: FieldMap = {
     "text": ("notetext", values.text),

@@ -7,13 +7,13 @@ from typing import Any, TypeVar
 from pydantic import BaseModel
 from starlette import requests
 
-from annotate_ws.access.scope import Named
-from annotate_ws.errors import Invalid
+from annotate_ws.core.access.scope import Named
+from annotate_ws.http.transport.fields import Form
+from annotate_ws.http.transport.json import parse_json
+from annotate_ws.http.transport.redirects import safe_target
+from annotate_ws.kit.errors import Invalid
+from annotate_ws.kit.schemas import validated
 from annotate_ws.legacy import values
-from annotate_ws.schemas import validated
-from annotate_ws.transport.fields import Form
-from annotate_ws.transport.json import parse_json
-from annotate_ws.transport.redirects import safe_target
 
 Value = TypeVar("Value")
 Request = TypeVar("Request", bound=BaseModel)

@@ -6,22 +6,22 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from annotate_ws.context import Context
-from annotate_ws.doctags import service as doctags
-from annotate_ws.doctags.schemas import DoctagCreate, DoctagUpdate
-from annotate_ws.doctypes import service as doctypes
-from annotate_ws.doctypes.schemas import DoctypeCreate, DoctypeUpdate
-from annotate_ws.errors import Invalid
-from annotate_ws.groups import service as groups
-from annotate_ws.groups.schemas import GroupCreate, GroupUpdate
+from annotate_ws.core.context import Context
+from annotate_ws.kit.errors import Invalid
 from annotate_ws.legacy import shapes, values
 from annotate_ws.legacy.params import Params, read
 from annotate_ws.legacy.shapes import Json
-from annotate_ws.roles import service as roles
-from annotate_ws.roles.schemas import RoleCreate, RoleUpdate
-from annotate_ws.settings import service as settings
-from annotate_ws.workspaces import service as workspaces
-from annotate_ws.workspaces.creation import given_or_private
+from annotate_ws.resources.doctags import service as doctags
+from annotate_ws.resources.doctags.schemas import DoctagCreate, DoctagUpdate
+from annotate_ws.resources.doctypes import service as doctypes
+from annotate_ws.resources.doctypes.schemas import DoctypeCreate, DoctypeUpdate
+from annotate_ws.resources.groups import service as groups
+from annotate_ws.resources.groups.schemas import GroupCreate, GroupUpdate
+from annotate_ws.resources.roles import service as roles
+from annotate_ws.resources.roles.schemas import RoleCreate, RoleUpdate
+from annotate_ws.resources.settings import service as settings
+from annotate_ws.resources.workspaces import service as workspaces
+from annotate_ws.resources.workspaces.creation import given_or_private
 
 Action = Callable[[Context, int, Json], Awaitable[str]]
 

@@ -2,12 +2,12 @@
 
 from starlette.responses import Response
 
-from annotate_ws.context import Context
+from annotate_ws.core.context import Context
+from annotate_ws.http.transport.cookies import set_session
+from annotate_ws.http.transport.redirects import redirect, safe_target
 from annotate_ws.legacy import accounts
 from annotate_ws.legacy.params import Params
-from annotate_ws.signin import service
-from annotate_ws.transport.cookies import set_session
-from annotate_ws.transport.redirects import redirect, safe_target
+from annotate_ws.resources.signin import service
 
 
 async def login_as(ctx: Context, params: Params) -> Response:

@@ -4,19 +4,19 @@ from contextlib import AbstractAsyncContextManager, nullcontext
 
 from starlette.responses import Response
 
-from annotate_ws.access.scope import Named, wherever_shown
-from annotate_ws.context import Context
-from annotate_ws.documents import service
-from annotate_ws.documents.schemas import Document, DocumentCreate, DocumentUpdate
-from annotate_ws.errors import Invalid
-from annotate_ws.files import service as files
-from annotate_ws.files.fetch import fetched
-from annotate_ws.files.upload import Upload
+from annotate_ws.core.access.scope import Named, wherever_shown
+from annotate_ws.core.context import Context
+from annotate_ws.core.files import service as files
+from annotate_ws.http.transport.redirects import redirect
+from annotate_ws.kit.errors import Invalid
+from annotate_ws.kit.text import clean_name
 from annotate_ws.legacy import values
 from annotate_ws.legacy.params import FieldMap, Params, read
-from annotate_ws.text import clean_name
-from annotate_ws.transport.redirects import redirect
-from annotate_ws.workspaces.creation import given_or_private
+from annotate_ws.resources.documents import service
+from annotate_ws.resources.documents.schemas import Document, DocumentCreate, DocumentUpdate
+from annotate_ws.resources.workspaces.creation import given_or_private
+from annotate_ws.storage.files.fetch import fetched
+from annotate_ws.storage.files.upload import Upload
 
 _DESCRIPTION: FieldMap = {"description": ("desc", values.text), "tags": ("tags", values.tags)}
 

@@ -3,8 +3,8 @@
 import re
 from typing import Any
 
-from annotate_ws.ids import CONTENT_ID_PATTERN, MAX_ID
-from annotate_ws.text import restore_plus
+from annotate_ws.kit.ids import CONTENT_ID_PATTERN, MAX_ID
+from annotate_ws.kit.text import restore_plus
 
 _SWITCHES = {
     **dict.fromkeys(("1", "true", "on", "yes"), True),

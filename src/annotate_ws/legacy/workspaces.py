@@ -1,14 +1,14 @@
 """The calls about whole workspaces."""
 
-from annotate_ws.access.renderings import Rendering
-from annotate_ws.access.scope import remembered
-from annotate_ws.context import Context
-from annotate_ws.errors import Invalid
+from annotate_ws.core.access.renderings import Rendering
+from annotate_ws.core.access.scope import remembered
+from annotate_ws.core.context import Context
+from annotate_ws.http.transport.json import dump, dump_between
+from annotate_ws.kit.errors import Invalid
 from annotate_ws.legacy import shapes, values
 from annotate_ws.legacy.params import FieldMap, Params
-from annotate_ws.transport.json import dump, dump_between
-from annotate_ws.workspaces import creation, service
-from annotate_ws.workspaces.schemas import WorkspaceCreate, WorkspaceQuery
+from annotate_ws.resources.workspaces import creation, service
+from annotate_ws.resources.workspaces.schemas import WorkspaceCreate, WorkspaceQuery
 
 _NEW: FieldMap = {
     "name": ("name", values.text),

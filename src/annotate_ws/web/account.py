@@ -2,13 +2,13 @@
 
 from starlette.responses import Response
 
-from annotate_ws.signin import service as signin
-from annotate_ws.transport.cookies import SESSION_COOKIE
+from annotate_ws.http.transport.cookies import SESSION_COOKIE
+from annotate_ws.resources.signin import service as signin
+from annotate_ws.resources.workspaces import service as workspaces
+from annotate_ws.resources.workspaces.schemas import WorkspaceQuery
 from annotate_ws.web import links
 from annotate_ws.web.rendering import see_other
 from annotate_ws.web.visit import Visit, build
-from annotate_ws.workspaces import service as workspaces
-from annotate_ws.workspaces.schemas import WorkspaceQuery
 
 
 async def list_workspaces(visit: Visit) -> Response:

@@ -4,18 +4,18 @@ from typing import NamedTuple
 
 from starlette.responses import Response
 
-from annotate_ws.content.schemas import TOP
-from annotate_ws.context import Context
-from annotate_ws.documents import service as documents
-from annotate_ws.documents.schemas import DocumentPage, DocumentQuery
-from annotate_ws.errors import Refusal
-from annotate_ws.folders import service as folders
-from annotate_ws.folders.schemas import FolderPage, FolderQuery
+from annotate_ws.core.context import Context
+from annotate_ws.kit.errors import Refusal
+from annotate_ws.resources.content.schemas import TOP
+from annotate_ws.resources.documents import service as documents
+from annotate_ws.resources.documents.schemas import DocumentPage, DocumentQuery
+from annotate_ws.resources.folders import service as folders
+from annotate_ws.resources.folders.schemas import FolderPage, FolderQuery
+from annotate_ws.resources.workspaces import service as workspaces
+from annotate_ws.resources.workspaces.schemas import WorkspaceQuery
 from annotate_ws.web import cards, frame, tree
 from annotate_ws.web.csrf import ForeignForm
 from annotate_ws.web.visit import Visit, build
-from annotate_ws.workspaces import service as workspaces
-from annotate_ws.workspaces.schemas import WorkspaceQuery
 
 FOLDERS_PER_PAGE = 48
 DOCUMENTS_PER_PAGE = 25

@@ -4,17 +4,17 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from annotate_ws.content.schemas import ContentLabelQuery
-from annotate_ws.context import Context
-from annotate_ws.doctags import service as doctags
-from annotate_ws.doctags.schemas import Doctag
-from annotate_ws.doctypes import service as doctypes
-from annotate_ws.doctypes.schemas import Doctype
-from annotate_ws.documents.schemas import Document
-from annotate_ws.errors import NotFound
-from annotate_ws.members import service as members
-from annotate_ws.notes import service as notes
-from annotate_ws.notes.schemas import Note
+from annotate_ws.core.context import Context
+from annotate_ws.kit.errors import NotFound
+from annotate_ws.resources.content.schemas import ContentLabelQuery
+from annotate_ws.resources.doctags import service as doctags
+from annotate_ws.resources.doctags.schemas import Doctag
+from annotate_ws.resources.doctypes import service as doctypes
+from annotate_ws.resources.doctypes.schemas import Doctype
+from annotate_ws.resources.documents.schemas import Document
+from annotate_ws.resources.members import service as members
+from annotate_ws.resources.notes import service as notes
+from annotate_ws.resources.notes.schemas import Note
 
 
 class Thread(NamedTuple):

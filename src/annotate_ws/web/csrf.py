@@ -2,8 +2,8 @@
 
 import hmac
 
-from annotate_ws.errors import Forbidden
-from annotate_ws.transport.fields import Form
+from annotate_ws.http.transport.fields import Form
+from annotate_ws.kit.errors import Forbidden
 
 FIELD = "csrf"
 

@@ -2,11 +2,11 @@
 
 from starlette.responses import Response
 
-from annotate_ws.documents import service
-from annotate_ws.documents.schemas import DocumentCreate
-from annotate_ws.errors import Invalid, Refusal
-from annotate_ws.files import service as files
-from annotate_ws.transport.download import attachment
+from annotate_ws.core.files import service as files
+from annotate_ws.http.transport.download import attachment
+from annotate_ws.kit.errors import Invalid, Refusal
+from annotate_ws.resources.documents import service
+from annotate_ws.resources.documents.schemas import DocumentCreate
 from annotate_ws.web import browse, cards, frame, links, tree
 from annotate_ws.web.browse import Failure
 from annotate_ws.web.rendering import see_other

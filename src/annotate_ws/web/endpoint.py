@@ -6,11 +6,11 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
-from annotate_ws.auth import service as auth
-from annotate_ws.context import Context, Runtime
-from annotate_ws.errors import Refusal, RetryLater, Unauthenticated
-from annotate_ws.transport.cookies import SESSION_COOKIE
-from annotate_ws.transport.middleware import REFUSAL, ROUTE_NAME
+from annotate_ws.core.auth import service as auth
+from annotate_ws.core.context import Context, Runtime
+from annotate_ws.http.transport.cookies import SESSION_COOKIE
+from annotate_ws.http.transport.middleware import REFUSAL, ROUTE_NAME
+from annotate_ws.kit.errors import Refusal, RetryLater, Unauthenticated
 from annotate_ws.web import csrf, rendering
 from annotate_ws.web.visit import Visit
 

@@ -2,10 +2,15 @@
 
 from starlette.responses import Response
 
-from annotate_ws.content.schemas import TOP
-from annotate_ws.errors import Refusal
-from annotate_ws.folders import service
-from annotate_ws.folders.schemas import FolderCreate, FolderMove, FolderQuery, FolderUpdate
+from annotate_ws.kit.errors import Refusal
+from annotate_ws.resources.content.schemas import TOP
+from annotate_ws.resources.folders import service
+from annotate_ws.resources.folders.schemas import (
+    FolderCreate,
+    FolderMove,
+    FolderQuery,
+    FolderUpdate,
+)
 from annotate_ws.web import browse, frame, links, tree
 from annotate_ws.web.browse import FOLDERS_PER_PAGE, Failure
 from annotate_ws.web.rendering import see_other

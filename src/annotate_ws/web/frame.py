@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from annotate_ws.access import service as access
-from annotate_ws.access.service import Rights
-from annotate_ws.context import Context
-from annotate_ws.workspaces import service as workspaces
-from annotate_ws.workspaces.schemas import Workspace, WorkspacePage, WorkspaceQuery
+from annotate_ws.core.access import service as access
+from annotate_ws.core.access.service import Rights
+from annotate_ws.core.context import Context
+from annotate_ws.resources.workspaces import service as workspaces
+from annotate_ws.resources.workspaces.schemas import Workspace, WorkspacePage, WorkspaceQuery
 
 SWITCHER_SIZE = 12
 

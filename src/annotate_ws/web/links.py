@@ -2,7 +2,7 @@
 
 from urllib.parse import urlencode
 
-from annotate_ws.signin.schemas import PAGE_PATH
+from annotate_ws.resources.signin.schemas import PAGE_PATH
 
 HOME = PAGE_PATH
 WORKSPACES = "/web/workspaces"

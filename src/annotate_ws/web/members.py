@@ -2,9 +2,9 @@
 
 from starlette.responses import Response
 
-from annotate_ws.members import service
-from annotate_ws.paging import PageQuery
-from annotate_ws.roles import service as roles
+from annotate_ws.kit.paging import PageQuery
+from annotate_ws.resources.members import service
+from annotate_ws.resources.roles import service as roles
 from annotate_ws.web import frame
 from annotate_ws.web.visit import Visit, build
 

@@ -7,7 +7,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
-from annotate_ws.access.service import Action
+from annotate_ws.core.access.service import Action
 from annotate_ws.web import assets, links
 
 _HEADERS = {

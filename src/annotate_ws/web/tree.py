@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from annotate_ws.content.schemas import TOP
-from annotate_ws.context import Context
-from annotate_ws.folders import service as folders
-from annotate_ws.folders.schemas import Folder, FolderQuery
+from annotate_ws.core.context import Context
+from annotate_ws.resources.content.schemas import TOP
+from annotate_ws.resources.folders import service as folders
+from annotate_ws.resources.folders.schemas import Folder, FolderQuery
 
 MAX_LEVELS = 5
 MAX_SIBLINGS = 12

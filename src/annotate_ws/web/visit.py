@@ -10,12 +10,12 @@ from pydantic import BaseModel, ValidationError
 from starlette.requests import Request
 from starlette.responses import Response
 
-from annotate_ws.context import Context
-from annotate_ws.errors import NotFound
-from annotate_ws.ids import CONTENT_ID_PATTERN, MAX_ID
-from annotate_ws.schemas import invalid_input
-from annotate_ws.transport.fields import Form
-from annotate_ws.transport.forms import receiving
+from annotate_ws.core.context import Context
+from annotate_ws.http.transport.fields import Form
+from annotate_ws.http.transport.forms import receiving
+from annotate_ws.kit.errors import NotFound
+from annotate_ws.kit.ids import CONTENT_ID_PATTERN, MAX_ID
+from annotate_ws.kit.schemas import invalid_input
 from annotate_ws.web import csrf, rendering
 
 Schema = TypeVar("Schema", bound=BaseModel)

@@ -1,0 +1,75 @@
+"""The flags that a role can hold."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+
+from pydantic import ConfigDict, Field
+
+from annotate_ws.kit.schemas import Input
+
+
+def _flag(allows: str = "Stored for clients; the service does not act on it.") -> bool:
+    # No default in the schema, or generated clients would send it and switch the flag off.
+    return Field(default_factory=bool, description=allows)
+
+
+class RoleFlagChanges(Input):
+    """Flags to switch on or off."""
+
+    upload: bool = _flag("Add folders and documents; change and delete one's own.")
+    purge: bool = _flag("Delete other people's folders and documents.")
+    viewown: bool = _flag("See one's own folders and documents.")
+    viewall: bool = _flag("See all folders and documents.")
+    edittags: bool = _flag("Edit doctags.")
+    editusers: bool = _flag("Edit members' names and sig.")
+    batchexport: bool = _flag()
+    viewhome: bool = _flag()
+    viewreviews: bool = _flag()
+    viewnotesindex: bool = _flag()
+    viewsearch: bool = _flag()
+    viewdocsindex: bool = _flag()
+    annotate: bool = _flag("Add notes; change one's own.")
+    moderate: bool = _flag()
+    editfiles: bool = _flag("Change other people's folders and documents.")
+    useradmin: bool = _flag("Make any change to members and groups.")
+    rolesadmin: bool = _flag("Edit roles.")
+    adminws: bool = _flag("Administer the workspace.")
+    createws: bool = _flag()
+    moderatenotes: bool = _flag("Change other people's notes.")
+    resolve: bool = _flag()
+    exportdocs: bool = _flag()
+    downloaddocs: bool = _flag("Fetch a document's file.")
+    accessws: bool = _flag("Enter the workspace. No other flag counts without it.")
+    sharews: bool = _flag("Add members.")
+
+    def names(self) -> list[str]:
+        return [flag for flag, held in self if held]
+
+
+class RoleFlags(RoleFlagChanges):
+    """What a role allows."""
+
+    model_config = ConfigDict(extra="ignore", json_schema_serialization_defaults_required=True)
+
+
+ALL_FLAGS = tuple(RoleFlags.model_fields)
+
+_IMPLIES = {
+    "adminws": (
+        *("accessws", "viewall", "viewown", "upload", "editfiles", "purge"),
+        *("sharews", "editusers", "useradmin", "rolesadmin", "edittags"),
+    ),
+    "useradmin": ("sharews", "editusers"),
+    "viewall": ("viewown",),
+}
+
+
+def held_through(flags: Iterable[str]) -> dict[str, str]:
+    """Each flag in effect, mapped to the stored flag that gives it. Do not change the result."""
+    return _held_through(tuple(flags))
+
+
+@lru_cache(maxsize=1024)
+def _held_through(flags: tuple[str, ...]) -> dict[str, str]:
+    implied = {weaker: flag for flag in flags for weaker in _IMPLIES.get(flag, ())}
+    return implied | {flag: flag for flag in flags}

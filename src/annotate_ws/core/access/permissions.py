@@ -1,0 +1,190 @@
+"""The permission table. Every check in the service is a look-up here."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import StrEnum, auto
+from typing import Protocol
+
+from annotate_ws.core.access.flags import ALL_FLAGS, held_through
+from annotate_ws.core.access.standing import Standing
+from annotate_ws.core.auth.caller import Caller, one_workspace_only, read_only
+from annotate_ws.kit.errors import Conflict, Forbidden, Refusal
+
+# An owner id that no account has.
+NOBODY = 0
+
+
+class Action(StrEnum):
+    """Something that a caller may be allowed to do."""
+
+    VIEW_WORKSPACE = auto()
+    UPDATE_WORKSPACE = auto()
+    ARCHIVE_WORKSPACE = auto()
+    HAND_OVER_WORKSPACE = auto()
+    DELETE_WORKSPACE = auto()
+    CLONE_WORKSPACE = auto()
+    EXPLAIN_ACCESS = auto()
+    MIRROR_WORKSPACE = auto()
+    LIST_MIRRORS = auto()
+    DETACH_MIRROR = auto()
+    ADD_MEMBERS = auto()
+    EDIT_MEMBER_NAMES = auto()
+    MANAGE_MEMBERS = auto()
+    MANAGE_GROUPS = auto()
+    MANAGE_ROLES = auto()
+    MANAGE_DOCTYPES = auto()
+    MANAGE_DOCTAGS = auto()
+    VIEW_CONTENT = auto()
+    ADD_CONTENT = auto()
+    CHANGE_CONTENT = auto()
+    DELETE_CONTENT = auto()
+    DOWNLOAD = auto()
+    ADD_NOTE = auto()
+    CHANGE_NOTE = auto()
+
+
+class Switches(Protocol):
+    """What the table needs to know of a document's doctype."""
+
+    add_notes: bool
+    download: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Rule:
+    flag: str
+    # Takes the place of `flag` when the thing is the caller's own.
+    own_flag: str | None = None
+    writes: bool = True
+    # Content belongs to the master, so a mirror cannot change it.
+    content: bool = False
+    owner_only: bool = False
+    while_archived: bool = False
+    shared_only: bool = False
+    master_only: bool = False
+    makes_workspace: bool = False
+    # The switch by which a document's doctype can forbid it to everyone.
+    doctype_switch: str | None = None
+
+
+RULES = {
+    Action.VIEW_WORKSPACE: Rule("accessws", writes=False),
+    Action.UPDATE_WORKSPACE: Rule("adminws"),
+    Action.ARCHIVE_WORKSPACE: Rule("adminws", while_archived=True),
+    Action.HAND_OVER_WORKSPACE: Rule("adminws", owner_only=True, shared_only=True),
+    Action.DELETE_WORKSPACE: Rule("adminws", owner_only=True, while_archived=True),
+    Action.CLONE_WORKSPACE: Rule("adminws", while_archived=True, makes_workspace=True),
+    Action.EXPLAIN_ACCESS: Rule("adminws", writes=False),
+    Action.MIRROR_WORKSPACE: Rule(
+        "adminws", while_archived=True, shared_only=True, master_only=True, makes_workspace=True
+    ),
+    Action.LIST_MIRRORS: Rule("adminws", writes=False),
+    Action.DETACH_MIRROR: Rule("adminws", while_archived=True),
+    Action.ADD_MEMBERS: Rule("sharews", shared_only=True),
+    Action.EDIT_MEMBER_NAMES: Rule("editusers"),
+    Action.MANAGE_MEMBERS: Rule("useradmin"),
+    Action.MANAGE_GROUPS: Rule("useradmin"),
+    Action.MANAGE_ROLES: Rule("rolesadmin"),
+    Action.MANAGE_DOCTYPES: Rule("adminws"),
+    Action.MANAGE_DOCTAGS: Rule("edittags"),
+    Action.VIEW_CONTENT: Rule("viewall", own_flag="viewown", writes=False),
+    Action.ADD_CONTENT: Rule("upload", content=True),
+    Action.CHANGE_CONTENT: Rule("editfiles", own_flag="upload", content=True),
+    Action.DELETE_CONTENT: Rule("purge", own_flag="upload", content=True),
+    Action.DOWNLOAD: Rule("downloaddocs", writes=False, doctype_switch="download"),
+    Action.ADD_NOTE: Rule("annotate", content=True, doctype_switch="add_notes"),
+    Action.CHANGE_NOTE: Rule("moderatenotes", own_flag="annotate", content=True),
+}
+
+
+class Access:
+    """A caller's rights in one workspace."""
+
+    __slots__ = ("caller", "flags", "oversees", "standing")
+
+    def __init__(self, caller: Caller, standing: Standing) -> None:
+        self.caller = caller
+        self.standing = standing
+        # The owner, or an admin over the owner, holds every flag, member or not.
+        self.oversees = caller.administers(standing.owner_id, standing.owner_created_by_id)
+        self.flags = held_through(ALL_FLAGS if self.oversees else standing.role_flags or ())
+
+    @property
+    def is_outsider(self) -> bool:
+        standing = self.standing
+        return not (
+            self.caller.credential.covers(standing.workspace_id)
+            and self.caller.reaches(standing.owner_id, standing.owner_created_by_id)
+            and (self.oversees or standing.member_id is not None)
+        )
+
+    @property
+    def content_id(self) -> int:
+        """The workspace that holds the folders and documents shown in this one."""
+        return self.standing.master_id or self.standing.workspace_id
+
+    @property
+    def only_owner_id(self) -> int | None:
+        """Whose content alone the caller sees, or None if everyone's."""
+        if self.allows(Action.VIEW_CONTENT):
+            return None
+        actor_id = self.caller.actor.id
+        return actor_id if self.allows(Action.VIEW_CONTENT, actor_id) else NOBODY
+
+    def flag_needed(self, action: Action, owner_id: int | None = None) -> str:
+        rule = RULES[action]
+        return rule.own_flag if rule.own_flag and owner_id == self.caller.actor.id else rule.flag
+
+    def decisive_owner_to_delete(self, owner_id: int, inner_owner_ids: Iterable[int]) -> int:
+        """Deleting a folder deletes what others keep in it, so their claim may be what decides."""
+        others = [each for each in inner_owner_ids if each != self.caller.actor.id]
+        return others[0] if others and self.allows(Action.DELETE_CONTENT, owner_id) else owner_id
+
+    def refusal(
+        self, action: Action, owner_id: int | None = None, doctype: Switches | None = None
+    ) -> Refusal | None:
+        """Why the caller may not do this to a thing of `owner_id`, or None if they may."""
+        rule, standing, credential = RULES[action], self.standing, self.caller.credential
+        if "accessws" not in self.flags:
+            return _lacks("accessws")
+        if rule.writes and credential.read_only:
+            return read_only()
+        if rule.makes_workspace and credential.workspace_id is not None:
+            return one_workspace_only()
+        if rule.content and standing.master_id is not None:
+            return Forbidden("content is read-only through a mirror", "mirror_read_only")
+        if rule.owner_only and not self.oversees:
+            return Forbidden("only the workspace's owner may do this", "owner_only")
+        if (flag := self.flag_needed(action, owner_id)) not in self.flags:
+            return _lacks(flag)
+        if rule.doctype_switch and doctype and not getattr(doctype, rule.doctype_switch):
+            cause = f"the document's doctype has {rule.doctype_switch} turned off"
+            return Forbidden(cause, "doctype_forbids")
+        if rule.master_only and standing.master_id is not None:
+            return Conflict("a mirror cannot be mirrored", "mirror_of_mirror")
+        if rule.shared_only and standing.private:
+            return Conflict("a private workspace cannot be shared", "private_workspace")
+        if rule.writes and standing.archived and not rule.while_archived:
+            return Conflict("the workspace is archived, so it is read-only", "workspace_archived")
+        return None
+
+    def allows(
+        self, action: Action, owner_id: int | None = None, doctype: Switches | None = None
+    ) -> bool:
+        return self.refusal(action, owner_id, doctype) is None
+
+    def require(
+        self, action: Action, owner_id: int | None = None, doctype: Switches | None = None
+    ) -> None:
+        if refusal := self.refusal(action, owner_id, doctype):
+            raise refusal
+
+    def require_flags(self, flags: Iterable[str], doing: str) -> None:
+        """Without `adminws`, nobody hands out, or takes from another, more than they hold."""
+        if "adminws" not in self.flags and (lacking := sorted(set(flags) - self.flags.keys())):
+            cause = f"you may not {doing} flags that you lack: {', '.join(lacking)}"
+            raise Forbidden(cause, "exceeds_own_flags")
+
+
+def _lacks(flag: str) -> Forbidden:
+    return Forbidden(f"permission denied: your role lacks {flag}", "missing_flag")

@@ -1,0 +1,91 @@
+"""The queries behind the read and write paths."""
+
+from collections.abc import Sequence
+from typing import Any, Literal
+
+from annotate_ws.core.access.standing import Standing
+from annotate_ws.storage.db.connection import Connection
+
+Counter = Literal["member", "group", "role", "doctype", "doctag"]
+ContentKind = Literal["folder", "document"]
+
+STANDING_COLUMNS = """
+    w.id, w.revision, w.owner_id, owner.created_by_id, w.private, w.archived, w.master_id,
+    member.id, role.id, role.flags, w.revised_at
+"""
+
+
+def standing_joins(account_id: str) -> str:
+    """What `STANDING_COLUMNS` needs beside a workspace `w`."""
+    return f"""
+        LEFT JOIN accounts owner ON owner.id = w.owner_id
+        LEFT JOIN members member ON member.workspace_id = w.id AND member.account_id = {account_id}
+        LEFT JOIN roles role ON role.workspace_id = w.id AND role.id = member.role_id
+    """
+
+
+_STANDINGS = f"SELECT {STANDING_COLUMNS} FROM workspaces w {standing_joins('$1')}"
+
+_APPEND_EVENTS = """
+    WITH raised AS (
+        UPDATE workspaces
+        SET revision = revision + jsonb_array_length($2), revised_at = clock_timestamp()
+        WHERE id = $1
+        RETURNING revision - jsonb_array_length($2) AS previous, revised_at
+    )
+    INSERT INTO events (
+        workspace_id, revision, occurred_at, actor, signer, api,
+        type, resource_id, resource, source_id, owner_id, parent_owner_id, reader_ids)
+    SELECT $1, previous + e.ordinality, revised_at, $3, $4, $5,
+           e.type, e.resource_id, e.resource, e.source_id, e.owner_id, e.parent_owner_id,
+           e.reader_ids
+    FROM raised, ROWS FROM (jsonb_to_recordset($2) AS (
+        type text, resource_id text, resource jsonb,
+        source_id int, owner_id int, parent_owner_id int, reader_ids int[])) WITH ORDINALITY e
+"""
+
+
+async def standing(db: Connection, account_id: int, workspace_id: int) -> Standing | None:
+    row = await db.row(f"{_STANDINGS} WHERE w.id = $2", account_id, workspace_id)
+    return Standing(*row) if row else None
+
+
+async def standings(db: Connection, account_id: int, workspace_ids: list[int]) -> list[Standing]:
+    query = f"{_STANDINGS} WHERE w.id = ANY($2) ORDER BY w.id"
+    return [Standing(*row) for row in await db.rows(query, account_id, workspace_ids)]
+
+
+async def workspaces_showing(db: Connection, kind: ContentKind, content_id: str) -> list[int]:
+    """The workspace that holds a folder or document, then its mirrors."""
+    query = f"""
+        SELECT workspace_id || ARRAY(SELECT id FROM workspaces WHERE master_id = workspace_id)
+        FROM {kind}s WHERE id = $1
+    """
+    return await db.value(query, content_id) or []
+
+
+async def lock(db: Connection, workspace_id: int) -> None:
+    await db.run("SELECT FROM workspaces WHERE id = $1 FOR NO KEY UPDATE", workspace_id)
+
+
+async def lock_mirrors(db: Connection, master_id: int) -> list[int]:
+    query = "SELECT id FROM workspaces WHERE master_id = $1 ORDER BY id FOR NO KEY UPDATE"
+    return [row["id"] for row in await db.rows(query, master_id)]
+
+
+async def next_id(db: Connection, workspace_id: int, counter: Counter) -> int:
+    last = f"last_{counter}_id"
+    query = f"UPDATE workspaces SET {last} = {last} + 1 WHERE id = $1 RETURNING {last}"
+    return int(await db.value(query, workspace_id))
+
+
+async def append_events(
+    db: Connection,
+    workspace_id: int,
+    events: Sequence[dict[str, Any]],
+    *,
+    actor: str,
+    signer: str,
+    api: str,
+) -> None:
+    await db.run(_APPEND_EVENTS, workspace_id, events, actor, signer, api)

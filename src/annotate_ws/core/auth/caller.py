@@ -1,0 +1,90 @@
+"""Who is calling, and whom they may act for."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Literal
+
+from annotate_ws.core.access.standing import Standing
+from annotate_ws.kit.errors import Forbidden
+
+TokenKind = Literal["bearer", "cookie", "link"]
+
+
+@dataclass(frozen=True, slots=True)
+class Identity:
+    id: int
+    email: str
+    is_server_admin: bool
+    has_key: bool
+    created_by_id: int | None
+
+    def administers(self, account_id: int, created_by_id: int | None) -> bool:
+        """A server admin is over everyone; another key holder, over the accounts it created."""
+        return (
+            self.is_server_admin
+            or self.id == account_id
+            or (self.has_key and self.id == created_by_id)
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class Credential:
+    """The key or token that a request proved, and the bounds that come with it."""
+
+    secret: str = field(repr=False)
+    key_id: int | None = None
+    token_id: str | None = None
+    expires_at: datetime | None = None
+    workspace_id: int | None = None
+    read_only: bool = False
+
+    @property
+    def id(self) -> int | str | None:
+        return self.token_id or self.key_id
+
+    def covers(self, workspace_id: int | None) -> bool:
+        return self.workspace_id in (None, workspace_id)
+
+
+@dataclass(frozen=True, slots=True)
+class Caller:
+    signer: Identity
+    """Whose key signed the request, or minted its token. Only ever narrows the actor's rights."""
+    actor: Identity
+    """Whose rights apply."""
+    credential: Credential
+    standing: Standing | None = None
+    """The actor's place in the workspace that the request is about, if that was asked for."""
+
+    @property
+    def tenant_id(self) -> int:
+        """The account on whose behalf new accounts are made."""
+        return self.actor.id if self.actor.has_key else self.signer.id
+
+    def require_whole_account(self) -> None:
+        if self.credential.workspace_id is not None:
+            raise one_workspace_only()
+
+    def require_server_admin(self, doing: str) -> None:
+        self.require_whole_account()
+        if not self.actor.is_server_admin:
+            raise Forbidden(f"only a server admin may {doing}", "admin_only")
+
+    def reaches(self, owner_id: int, owner_created_by_id: int | None) -> bool:
+        """Acting for someone opens only the signer's own tenant, wherever else they are invited."""
+        return self.signer.id == self.actor.id or self.signer.administers(
+            owner_id, owner_created_by_id
+        )
+
+    def administers(self, account_id: int, created_by_id: int | None) -> bool:
+        return self.actor.administers(account_id, created_by_id) and self.reaches(
+            account_id, created_by_id
+        )
+
+
+def read_only() -> Forbidden:
+    return Forbidden("this token is read-only", "read_only_token")
+
+
+def one_workspace_only() -> Forbidden:
+    return Forbidden("this token is for one workspace only", "workspace_token")

@@ -1,0 +1,147 @@
+"""Turning a proof of identity into a caller, whichever API it came through."""
+
+import hashlib
+import time
+from collections.abc import Callable
+from datetime import UTC, datetime
+
+from annotate_ws.config import Settings
+from annotate_ws.core.auth import repository
+from annotate_ws.core.auth.caller import Caller, TokenKind
+from annotate_ws.core.auth.repository import Claim
+from annotate_ws.core.context import Runtime
+from annotate_ws.kit.errors import Forbidden, Unauthenticated
+from annotate_ws.kit.text import clean_email
+
+# No time in seconds is this large, and none in milliseconds since 1973 is smaller.
+_SMALLEST_TIME_IN_MILLISECONDS = 10**11
+# A nonce outlives its signature by this much, in case a node's clock is behind the database's.
+_CLOCK_MARGIN_SECONDS = 300
+
+
+def hash_secret(secret: str) -> bytes:
+    return hashlib.sha256(secret.encode(errors="replace")).digest()
+
+
+async def by_signature(
+    runtime: Runtime,
+    *,
+    signer: str,
+    acting: str | None,
+    signed_at: int | None,
+    signed_with: Callable[[str], bool],
+    workspace_id: int | None = None,
+) -> Caller:
+    """The caller whose key `signed_with` accepts. Any of an account's keys will do."""
+    async with runtime.database.connection() as db:
+        claims = await repository.keys_of(
+            db, _address(signer), _address(acting or signer), workspace_id
+        )
+    # With no such signer the work is done all the same, so that timing does not reveal accounts.
+    if not claims:
+        signed_with("no key")
+    claim = next((claim for claim in claims if signed_with(claim.credential.secret)), None)
+    if claim is None:
+        raise Unauthenticated("signature not valid", "invalid_signature")
+    _check_time(runtime.settings, signed_at)
+    return _counted(runtime, claim)
+
+
+async def by_token(
+    runtime: Runtime,
+    secret: str,
+    acting: str | None = None,
+    *,
+    kind: TokenKind = "bearer",
+    workspace_id: int | None = None,
+) -> Caller:
+    return _counted(runtime, await _token(runtime, secret, acting, kind, workspace_id))
+
+
+async def recheck(runtime: Runtime, caller: Caller) -> Caller:
+    """The same caller as things stand now, for a request that lasts."""
+    credential = caller.credential
+    if credential.key_id is None:
+        return _caller(await _token(runtime, credential.secret, caller.actor.email, "bearer"))
+    async with runtime.database.connection() as db:
+        claims = await repository.keys_of(db, caller.signer.email, caller.actor.email)
+    for claim in claims:
+        if claim.credential == credential:
+            return _caller(claim)
+    raise Unauthenticated("the key was revoked", "invalid_signature")
+
+
+async def spend_nonce(runtime: Runtime, caller: Caller, nonce: str, signed_at: int) -> None:
+    lifetime = runtime.settings.signature_max_age_seconds + _CLOCK_MARGIN_SECONDS
+    expires_at = datetime.fromtimestamp(signed_at + lifetime, UTC)
+    async with runtime.database.connection() as db:
+        if not await repository.spend_nonce(db, caller.signer.id, hash_secret(nonce), expires_at):
+            raise Unauthenticated("this nonce was already used: sign again", "replayed_request")
+
+
+async def forget_expired(runtime: Runtime) -> None:
+    runtime.rate_limit.forget_idle()
+    async with runtime.database.connection() as db:
+        await repository.forget_expired(db)
+
+
+def cannot_act_for() -> Forbidden:
+    # One answer for both, so that a tenant cannot probe for another's accounts.
+    return Forbidden("account not found, or not one you may act for", "cannot_act_for")
+
+
+async def _token(
+    runtime: Runtime,
+    secret: str,
+    acting: str | None,
+    kind: TokenKind,
+    workspace_id: int | None = None,
+) -> Claim:
+    async with runtime.database.connection() as db:
+        actor = _address(acting) if acting else None
+        claim = await repository.token(db, secret, hash_secret(secret), actor, kind, workspace_id)
+    if claim is None:
+        raise Unauthenticated("token is unknown, expired or revoked", "invalid_token")
+    return claim
+
+
+def _address(text: str) -> str:
+    """What is not an address becomes one that matches no account."""
+    try:
+        return clean_email(text)
+    except ValueError:
+        return ""
+
+
+def _check_time(settings: Settings, signed_at: int | None) -> None:
+    if signed_at is None:
+        raise Unauthenticated("api-requesttime must be a Unix time in seconds", "invalid_time")
+    if signed_at >= _SMALLEST_TIME_IN_MILLISECONDS:
+        raise Unauthenticated("request time is in milliseconds: send seconds", "invalid_time")
+    now = int(time.time())
+    age = now - signed_at
+    if not -settings.signature_max_ahead_seconds <= age <= settings.signature_max_age_seconds:
+        raise Unauthenticated(
+            "authorization expired - check clock settings on server "
+            f"(request date: {signed_at}, server time: {now})",
+            "expired_signature",
+        )
+
+
+def _counted(runtime: Runtime, claim: Claim) -> Caller:
+    """Only a proven call counts, so nobody can spend another's allowance."""
+    caller = _caller(claim)
+    runtime.rate_limit.spend((caller.signer.id, caller.actor.id))
+    return caller
+
+
+def _caller(claim: Claim) -> Caller:
+    signer, actor = claim.signer, claim.actor
+    if (
+        actor is None
+        or claim.bound_actor_id not in (None, actor.id)
+        or not signer.administers(actor.id, actor.created_by_id)
+        or (actor.is_server_admin and not signer.is_server_admin)
+    ):
+        raise cannot_act_for()
+    return Caller(signer, actor, claim.credential, claim.standing)

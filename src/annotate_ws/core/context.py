@@ -1,0 +1,80 @@
+"""What services work with: the process's resources, and one request's caller."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, nullcontext
+from dataclasses import dataclass, field
+from typing import Literal, Self
+
+from annotate_ws.config import Settings
+from annotate_ws.core.access.renderings import Renderings
+from annotate_ws.core.access.standing import Standing
+from annotate_ws.core.access.turns import Turns
+from annotate_ws.core.auth.caller import Caller, read_only
+from annotate_ws.core.auth.rate_limit import RateLimit
+from annotate_ws.core.watch import Watch
+from annotate_ws.kit.errors import VersionMismatch
+from annotate_ws.storage.db.connection import Connection
+from annotate_ws.storage.db.engine import SNAPSHOT, WRITE, Database
+from annotate_ws.storage.files.store import FileStore
+
+Api = Literal["typed", "legacy", "web", "cli"]
+
+
+@dataclass(slots=True)
+class Runtime:
+    settings: Settings
+    database: Database
+    files: FileStore
+    rate_limit: RateLimit
+    renderings: Renderings
+    turns: Turns = field(default_factory=Turns)
+    watch: Watch = field(default_factory=Watch)
+
+    @classmethod
+    @asynccontextmanager
+    async def open(cls, settings: Settings) -> AsyncIterator[Self]:
+        async with Database.open(settings) as database:
+            yield cls(
+                settings,
+                database,
+                FileStore(settings),
+                RateLimit(settings.rate_limit_per_minute),
+                Renderings(settings.reply_cache_bytes),
+            )
+
+
+@dataclass(slots=True)
+class Context:
+    runtime: Runtime
+    caller: Caller
+    api: Api
+    # The versions that the caller allows the thing it changes to be at. None allows any.
+    expected_versions: frozenset[int] | None = None
+    # From the look-up of the credential, and then from each read.
+    last_standing: Standing | None = field(init=False)
+    _db: Connection | None = None
+
+    def __post_init__(self) -> None:
+        self.last_standing = self.caller.standing
+
+    def check_version(self, version: int) -> None:
+        if self.expected_versions is not None and version not in self.expected_versions:
+            raise VersionMismatch(f"it has changed since you read it, and is at version {version}")
+
+    @asynccontextmanager
+    async def transaction(
+        self, *, snapshot: bool = False, writing_to: int | None = None
+    ) -> AsyncIterator[Connection]:
+        """Begin a transaction, or join the one that is open, so that operations compose."""
+        if self.caller.credential.read_only and not snapshot:
+            raise read_only()
+        if self._db is not None:
+            yield self._db
+            return
+        turn = nullcontext() if writing_to is None else self.runtime.turns.at(writing_to)
+        async with turn, self.runtime.database.transaction(SNAPSHOT if snapshot else WRITE) as db:
+            self._db = db
+            try:
+                yield db
+            finally:
+                self._db = None

@@ -1,0 +1,1 @@
+"""The ledger that keeps stored files in step with documents."""

@@ -1,0 +1,34 @@
+"""The list of files that are waiting to be removed."""
+
+from annotate_ws.storage.db.connection import Connection
+from annotate_ws.storage.db.tables import FileRemovalRow
+
+# A backup holds this alone, so that no file goes while it copies them.
+REMOVAL_LOCK = int.from_bytes(b"removals")
+
+
+async def schedule(db: Connection, keys: list[str], delay_seconds: int = 0) -> None:
+    insert = "INSERT INTO file_removals SELECT unnest($1::text[]), now() + $2 * interval '1 second'"
+    await db.run(insert, keys, delay_seconds)
+
+
+async def cancel(db: Connection, key: str) -> bool:
+    return await db.delete(FileRemovalRow, file_key=key)
+
+
+async def hasten(db: Connection, key: str) -> bool:
+    hasten = "UPDATE file_removals SET due_at = now() WHERE file_key = $1 RETURNING true"
+    return bool(await db.value(hasten, key))
+
+
+async def take_due(db: Connection, limit: int, overdue_seconds: int) -> list[str]:
+    """Take keys off the list. They return to it unless the transaction commits."""
+    take = """
+        DELETE FROM file_removals WHERE file_key = ANY(ARRAY(
+            SELECT file_key FROM file_removals
+            WHERE due_at <= now() - $3 * interval '1 second'
+              AND (SELECT pg_try_advisory_xact_lock_shared($2))
+            ORDER BY due_at DESC LIMIT $1 FOR UPDATE SKIP LOCKED))
+        RETURNING file_key
+    """
+    return [row["file_key"] for row in await db.rows(take, limit, REMOVAL_LOCK, overdue_seconds)]

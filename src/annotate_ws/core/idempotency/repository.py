@@ -1,0 +1,27 @@
+from annotate_ws.core.idempotency.schemas import Answer
+from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.tables import AnswerRow
+
+
+async def find(db: Connection, key_hash: bytes) -> Row | None:
+    return await db.find(AnswerRow, key_hash=key_hash)
+
+
+async def claim(db: Connection, key_hash: bytes, request_hash: bytes, seconds: int) -> Row:
+    """Take a key, or wait for whoever has it. Only a key that was free comes back with no body."""
+    claim = """
+        INSERT INTO answers (key_hash, request_hash, expires_at)
+        VALUES ($1, $2, now() + $3 * interval '1 second')
+        ON CONFLICT (key_hash) DO UPDATE SET etag = answers.etag RETURNING *
+    """
+    [row] = await db.rows(claim, key_hash, request_hash, seconds)
+    return row
+
+
+async def keep(db: Connection, key_hash: bytes, answer: Answer) -> None:
+    keep = "UPDATE answers SET body = $2, etag = $3 WHERE key_hash = $1"
+    await db.run(keep, key_hash, answer.body, answer.etag)
+
+
+async def forget_expired(db: Connection) -> None:
+    await db.run("DELETE FROM answers WHERE expires_at < now()")

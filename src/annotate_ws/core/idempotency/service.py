@@ -1,0 +1,52 @@
+from collections.abc import Awaitable, Callable
+
+from annotate_ws.core.auth.service import hash_secret
+from annotate_ws.core.context import Context, Runtime
+from annotate_ws.core.idempotency import repository
+from annotate_ws.core.idempotency.schemas import Answer
+from annotate_ws.kit.errors import Invalid
+from annotate_ws.storage.db.connection import Row
+
+
+async def once(
+    ctx: Context,
+    key: str,
+    request_hash: bytes,
+    operation: Callable[[], Awaitable[Answer]],
+    workspace_id: int | None,
+) -> Answer:
+    """The key, the change and the answer commit together, so a refused call leaves its key free."""
+    key_hash, seconds = _key_hash(ctx, key), ctx.runtime.settings.idempotency_retention_seconds
+    async with ctx.transaction(writing_to=workspace_id) as db:
+        row = await repository.claim(db, key_hash, request_hash, seconds)
+        if row["body"] is not None:
+            return _replay(row, request_hash)
+        answer = await operation()
+        await repository.keep(db, key_hash, answer)
+    return answer
+
+
+async def recall(ctx: Context, key: str, request_hash: bytes) -> Answer | None:
+    async with ctx.transaction(snapshot=True) as db:
+        row = await repository.find(db, _key_hash(ctx, key))
+    return _replay(row, request_hash) if row else None
+
+
+async def forget_expired(runtime: Runtime) -> None:
+    async with runtime.database.connection() as db:
+        await repository.forget_expired(db)
+
+
+def _key_hash(ctx: Context, key: str) -> bytes:
+    """Each caller has keys of their own, so that nobody can read or block another's."""
+    caller = ctx.caller
+    return hash_secret(
+        f"{caller.signer.id} {caller.actor.id} {caller.credential.workspace_id} {key}"
+    )
+
+
+def _replay(row: Row, request_hash: bytes) -> Answer:
+    if row["request_hash"] != request_hash:
+        cause = "this Idempotency-Key was used for a different request"
+        raise Invalid(cause, "idempotency_key_reused")
+    return Answer(row["body"], row["etag"], replayed=True)

@@ -1,0 +1,49 @@
+from datetime import UTC, datetime, timedelta
+
+import structlog
+
+from annotate_ws.core.context import Runtime
+from annotate_ws.core.mail import repository
+from annotate_ws.core.mail.delivery import SECONDS_TO_DELIVER, Undelivered, deliver
+from annotate_ws.core.mail.schemas import Mail
+from annotate_ws.storage.db.connection import Connection
+
+log = structlog.get_logger()
+
+_LONGEST_PAUSE_SECONDS = 600
+# A refusal for good may still be a relay that is set up wrongly, so it gets a few more tries.
+_PAUSE_AFTER_REFUSAL_SECONDS = 12 * 3600
+_GIVE_UP_AFTER = timedelta(days=3)
+
+
+async def queue(db: Connection, recipient: str, subject: str, body: str) -> None:
+    """The message is sent only if the transaction of `db` commits."""
+    await repository.insert(db, recipient, subject, body)
+
+
+async def deliver_next(runtime: Runtime) -> bool:
+    """Try one message, and tell whether it is worth trying another now."""
+    async with runtime.database.connection() as db:
+        mail = await repository.lease(db, 2 * SECONDS_TO_DELIVER)
+    if mail is None:
+        return False
+    pause = None
+    try:
+        await deliver(runtime.settings, mail)
+    except Undelivered as failure:
+        pause = _pause_after(mail, failure)
+        log.warning("mail not delivered", mail=mail.id, cause=str(failure), retry_in=pause)
+    async with runtime.database.connection() as db:
+        if pause is None:
+            await repository.delete(db, mail.id)
+        else:
+            await repository.postpone(db, mail.id, pause)
+    return pause is None
+
+
+def _pause_after(mail: Mail, failure: Undelivered) -> int | None:
+    """None gives the message up."""
+    if not failure.is_permanent:
+        return min(1 << min(mail.attempts - 1, 16), _LONGEST_PAUSE_SECONDS)
+    is_old = datetime.now(UTC) - mail.created_at > _GIVE_UP_AFTER
+    return None if is_old else _PAUSE_AFTER_REFUSAL_SECONDS

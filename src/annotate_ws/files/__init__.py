@@ -1,1 +1,0 @@
-"""Stored files: putting, fetching and removing them."""

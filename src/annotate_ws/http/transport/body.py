@@ -1,0 +1,53 @@
+"""Reading a request's body within a limit."""
+
+from collections.abc import AsyncIterator
+from typing import Protocol
+
+from starlette.requests import ClientDisconnect, Request
+
+from annotate_ws.kit.errors import Malformed, TooLarge
+from annotate_ws.kit.limits import current_limits
+
+BODY_CHECK = "annotate.body_check"
+
+
+class BodyCheck(Protocol):
+    """Put in the scope under `BODY_CHECK`, it sees the body pass and has the last word on it."""
+
+    def update(self, chunk: bytes) -> None: ...
+
+    async def finish(self) -> None: ...
+
+
+def body_too_large() -> TooLarge:
+    limit = current_limits.get().max_body_bytes
+    return TooLarge(f"the request body must be at most {limit} bytes long", "body_too_large")
+
+
+def declared_length(request: Request) -> int:
+    return int(request.headers.get("content-length") or 0)
+
+
+async def chunks(request: Request) -> AsyncIterator[bytes]:
+    check: BodyCheck | None = request.scope.get(BODY_CHECK)
+    try:
+        async for chunk in request.stream():
+            if check:
+                check.update(chunk)
+            yield chunk
+    except ClientDisconnect:
+        raise Malformed("the request body was cut short") from None
+    if check:
+        await check.finish()
+
+
+async def read_body(request: Request) -> bytes:
+    limit = current_limits.get().max_body_bytes
+    if declared_length(request) > limit:
+        raise body_too_large()
+    body = bytearray()
+    async for chunk in chunks(request):
+        if len(body) + len(chunk) > limit:
+            raise body_too_large()
+        body += chunk
+    return bytes(body)

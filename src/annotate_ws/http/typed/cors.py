@@ -1,0 +1,24 @@
+"""Letting browser applications on listed origins call the service."""
+
+from fastapi import FastAPI
+from starlette.middleware.cors import CORSMiddleware
+
+from annotate_ws.http.typed.retries import KEY_HEADER, REPLAYED_HEADER
+
+_SENT = [
+    *("Authorization", "Content-Type", "Annotate-User", "If-Match", "If-None-Match", KEY_HEADER),
+    *("Last-Event-ID", "Cache-Control", "Signature", "Signature-Input", "Content-Digest"),
+]
+_EXPOSED = ["ETag", REPLAYED_HEADER, "Retry-After", "X-Request-ID", "Content-Disposition"]
+
+
+def install(app: FastAPI, origins: list[str]) -> None:
+    """Cookies are never allowed, so the workspace page stays closed to other origins."""
+    if origins:
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=origins,
+            allow_methods=["GET", "POST", "PUT", "PATCH", "DELETE"],
+            allow_headers=_SENT,
+            expose_headers=_EXPOSED,
+        )

@@ -1,0 +1,70 @@
+"""The one way in which a typed route learns who is calling, and the ids in its path."""
+
+from functools import partial
+from typing import Annotated
+from urllib.parse import unquote
+
+from fastapi import Depends, Path
+from starlette.requests import Request
+
+from annotate_ws.core.auth import service as auth
+from annotate_ws.core.auth.caller import Caller
+from annotate_ws.core.context import Context, Runtime
+from annotate_ws.http.transport.body import BODY_CHECK
+from annotate_ws.http.typed.signatures import ACTING_HEADER, SignedBody, read_signature
+from annotate_ws.kit.errors import Unauthenticated
+from annotate_ws.kit.ids import CONTENT_ID_PATTERN, MAX_ID, id_if_plain
+
+_CONTEXT = "annotate.context"
+
+
+async def authenticate(request: Request) -> Context:
+    """Take a bearer token or a signature. Asked twice in one request, it does the work once."""
+    ctx: Context | None = request.scope.get(_CONTEXT)
+    if ctx is None:
+        runtime: Runtime = request.app.state.runtime
+        caller = await _caller(runtime, request)
+        # An unset variable in a client must not lend the signer's rights to the call.
+        if request.headers.get(ACTING_HEADER) == "":
+            raise auth.cannot_act_for()
+        ctx = request.scope[_CONTEXT] = Context(runtime, caller, "typed")
+    return ctx
+
+
+def workspace_in_path(request: Request) -> int | None:
+    return id_if_plain(request.path_params.get("workspace_id", ""))
+
+
+async def _caller(runtime: Runtime, request: Request) -> Caller:
+    acting = unquote(request.headers.get(ACTING_HEADER, "")) or None
+    workspace_id = workspace_in_path(request) if request.method == "GET" else None
+    if "signature-input" in request.headers:
+        return await _signer(runtime, request, acting, workspace_id)
+    scheme, _, token = request.headers.get("authorization", "").partition(" ")
+    if scheme.lower() != "bearer":
+        raise Unauthenticated("send a bearer token or an RFC 9421 signature")
+    return await auth.by_token(runtime, token.strip(), acting, workspace_id=workspace_id)
+
+
+async def _signer(
+    runtime: Runtime, request: Request, acting: str | None, workspace_id: int | None
+) -> Caller:
+    signature = read_signature(request)
+    caller = await auth.by_signature(
+        runtime,
+        signer=signature.signer,
+        acting=acting,
+        signed_at=signature.created,
+        signed_with=signature.made_with,
+        workspace_id=workspace_id,
+    )
+    if signature.nonce:
+        # Spent only once the body has proved intact, so that a forgery cannot use it up.
+        spend = partial(auth.spend_nonce, runtime, caller, signature.nonce, signature.created)
+        request.scope[BODY_CHECK] = SignedBody(request, spend)
+    return caller
+
+
+Ctx = Annotated[Context, Depends(authenticate)]
+PathId = Annotated[int, Path(ge=0, le=MAX_ID)]
+PathContentId = Annotated[str, Path(pattern=CONTENT_ID_PATTERN, examples=["2026-01-31_abc234"])]

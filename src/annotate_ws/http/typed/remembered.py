@@ -1,0 +1,44 @@
+"""Replies to the most frequent reads, rendered once for each revision."""
+
+from collections.abc import Awaitable, Callable
+from typing import TypeVar
+
+from starlette.requests import Request
+from starlette.responses import Response
+
+from annotate_ws.core.access.renderings import Rendering
+from annotate_ws.core.access.scope import remembered
+from annotate_ws.core.context import Context
+from annotate_ws.http.transport.json import JSON
+from annotate_ws.http.typed.conditions import tag_of
+from annotate_ws.http.typed.dependencies import workspace_in_path
+from annotate_ws.kit.limits import KIB
+
+Endpoint = TypeVar("Endpoint")
+
+REMEMBERED: set[object] = set()
+
+_MAX_QUERY_BYTES = 2 * KIB
+
+
+def once_per_revision(endpoint: Endpoint) -> Endpoint:
+    """Mark an endpoint that meets the terms of `remembered`, given its path and query."""
+    REMEMBERED.add(endpoint)
+    return endpoint
+
+
+async def recall_or_run(
+    ctx: Context, request: Request, run_endpoint: Callable[[Request], Awaitable[Response]]
+) -> Response:
+    workspace_id, query = workspace_in_path(request), request.scope["query_string"]
+    if workspace_id is None or len(query) > _MAX_QUERY_BYTES:
+        return await run_endpoint(request)
+
+    async def render() -> Rendering:
+        response = await run_endpoint(request)
+        return Rendering(
+            bytes(response.body), response.headers.get("etag") or tag_of(response.body)
+        )
+
+    body, etag = await remembered(ctx, workspace_id, (request.scope["path"], query), render)
+    return Response(body, headers={"ETag": etag}, media_type=JSON)

@@ -1,0 +1,65 @@
+"""`Idempotency-Key`, on the calls that create something."""
+
+import hashlib
+from collections.abc import Awaitable, Callable
+from typing import Any
+
+import orjson
+from pydantic import BaseModel
+from starlette.requests import Request
+from starlette.responses import Response
+
+from annotate_ws.core.context import Context
+from annotate_ws.core.idempotency import service
+from annotate_ws.core.idempotency.schemas import Answer
+from annotate_ws.http.transport.json import JSON
+from annotate_ws.http.typed.dependencies import workspace_in_path
+from annotate_ws.kit.schemas import Versioned, invalid_field
+
+KEY_HEADER = "Idempotency-Key"
+REPLAYED_HEADER = "Idempotency-Replayed"
+MAX_KEY_LENGTH = 255
+
+
+class Retry:
+    """One attempt at a creating call. `inputs` is whatever, beside its path, makes it that call."""
+
+    def __init__(self, ctx: Context, request: Request, *inputs: Any) -> None:
+        self._ctx = ctx
+        self._key = request.headers.get(KEY_HEADER)
+        if self._key is None:
+            return
+        if not 0 < len(self._key) <= MAX_KEY_LENGTH:
+            raise invalid_field(KEY_HEADER, f"must be 1 to {MAX_KEY_LENGTH} characters long")
+        identity = orjson.dumps(
+            [request.scope["path"], *inputs],
+            default=lambda model: model.model_dump(exclude_unset=True),
+            option=orjson.OPT_SORT_KEYS,
+        )
+        self._workspace_id = workspace_in_path(request)
+        self._request_hash = hashlib.sha256(identity).digest()
+
+    async def earlier(self) -> Response | None:
+        """The first answer, if there is one, for a call with costly work ahead of `once`."""
+        answer = self._key and await service.recall(self._ctx, self._key, self._request_hash)
+        return created(answer) if answer else None
+
+    async def once(self, operation: Callable[[], Awaitable[BaseModel]]) -> Answer:
+        async def answering() -> Answer:
+            result = await operation()
+            etag = result.etag() if isinstance(result, Versioned) else None
+            return Answer(result.model_dump_json().encode(), etag)
+
+        if self._key is None:
+            return await answering()
+        return await service.once(
+            self._ctx, self._key, self._request_hash, answering, self._workspace_id
+        )
+
+
+def created(answer: Answer, body: BaseModel | None = None) -> Response:
+    """`body` stands in for an answer that was kept without its secret."""
+    headers = {"ETag": answer.etag} if answer.etag else {}
+    if answer.replayed:
+        headers[REPLAYED_HEADER] = "true"
+    return Response(body.model_dump_json() if body else answer.body, 201, headers, JSON)

@@ -1,0 +1,131 @@
+"""The route class of the typed API: authenticate, then read the body, then run the endpoint."""
+
+import inspect
+from collections.abc import Awaitable, Callable, Coroutine, Iterator
+from contextvars import ContextVar
+from functools import wraps
+from typing import Any
+from urllib.parse import unquote_to_bytes
+
+from fastapi import APIRouter
+from fastapi.dependencies.models import Dependant
+from fastapi.routing import APIRoute
+from pydantic import BaseModel
+from starlette.requests import Request
+from starlette.responses import Response
+
+from annotate_ws.http.transport.body import read_body
+from annotate_ws.http.transport.json import JSON, parse_json
+from annotate_ws.http.typed.conditions import expected_versions, unless_known
+from annotate_ws.http.typed.dependencies import authenticate
+from annotate_ws.http.typed.remembered import REMEMBERED, recall_or_run
+from annotate_ws.http.typed.retries import Retry, created
+from annotate_ws.http.typed.signatures import SAFE_METHODS
+from annotate_ws.kit.errors import UnsupportedMedia
+from annotate_ws.kit.schemas import Tagged, invalid_field, invalid_input
+
+PREFIX = "/api/v1"
+IN_WORKSPACE = "/workspaces/{workspace_id}"
+
+_UNKNOWN = "is not a parameter of this call"
+
+_current_request: ContextVar[Request] = ContextVar("request")
+
+Endpoint = Callable[..., Awaitable[Any]]
+
+
+def resource_router(tag: str, prefix: str = "") -> APIRouter:
+    """A router whose operation ids are the names of its endpoints."""
+    return APIRouter(
+        prefix=PREFIX + prefix,
+        tags=[tag],
+        route_class=TypedRoute,
+        generate_unique_id_function=lambda route: route.name,
+    )
+
+
+def reply(result: BaseModel | Response | None, status: int = 200) -> Response:
+    if isinstance(result, Response):
+        return result
+    if result is None:
+        return Response(status_code=status)
+    headers = {"ETag": result.etag()} if isinstance(result, Tagged) else None
+    return Response(result.model_dump_json(), status, headers, JSON)
+
+
+class TypedRoute(APIRoute):
+    def __init__(self, path: str, endpoint: Endpoint, **options: Any) -> None:
+        status = options["status_code"] or 200
+        # An endpoint that takes the request has work to do around its `Retry`, and makes its own.
+        needs_retry = status == 201 and "request" not in inspect.signature(endpoint).parameters
+
+        # A result is already a valid model, so it skips the framework's second validation.
+        @wraps(endpoint)
+        async def replying(**arguments: Any) -> Response:
+            if not needs_retry:
+                return reply(await endpoint(**arguments), status)
+            retry = Retry(arguments["ctx"], _current_request.get(), arguments["body"])
+            return created(await retry.once(lambda: endpoint(**arguments)))
+
+        super().__init__(path, replying, **options)
+
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        run_endpoint = super().get_route_handler()
+        is_remembered = inspect.unwrap(self.endpoint) in REMEMBERED
+        streams_its_body = "requestBody" in (self.openapi_extra or {})
+        query_names = set(_query_names(self.dependant))
+
+        async def handle(request: Request) -> Response:
+            # First, or the framework would parse a stranger's body before turning them away.
+            ctx = await authenticate(request)
+            _check_query(request, query_names)
+            if request.method in SAFE_METHODS:
+                if is_remembered:
+                    response = await recall_or_run(ctx, request, run_endpoint)
+                else:
+                    response = await run_endpoint(request)
+                return unless_known(response, request.headers.get("if-none-match"))
+            ctx.expected_versions = expected_versions(request.headers.getlist("if-match"))
+            _current_request.set(request)
+            if streams_its_body:
+                return await run_endpoint(request)
+            return await run_endpoint(_JsonRequest(request, await read_body(request)))
+
+        return handle
+
+
+def _check_query(request: Request, known: set[str]) -> None:
+    if not (query := request.scope["query_string"]):
+        return
+    if unknown := [name for name in request.query_params if name not in known]:
+        raise invalid_input({"loc": [name], "msg": _UNKNOWN} for name in unknown)
+    try:
+        unquote_to_bytes(query).decode()
+    except UnicodeDecodeError:  # The framework would search for something else instead.
+        raise invalid_field("query", "is not valid UTF-8") from None
+
+
+def _query_names(dependant: Dependant) -> Iterator[str]:
+    """The query parameters that an endpoint takes, singly or as the fields of a model."""
+    for field in dependant.query_params:
+        yield from getattr(field.field_info.annotation, "model_fields", [field.alias])
+    for dependency in dependant.dependencies:
+        yield from _query_names(dependency)
+
+
+class _JsonRequest(Request):
+    """A request whose body has been read within its limit, and parsed by our stricter rules."""
+
+    def __init__(self, request: Request, body: bytes) -> None:
+        super().__init__(request.scope, request.receive)
+        media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
+        if body and media_type not in (JSON, "application/merge-patch+json"):
+            raise UnsupportedMedia(f"send the body as {JSON}")
+        self._content = body
+        self._parsed = parse_json(body, "body") if body else None
+
+    async def body(self) -> bytes:
+        return self._content
+
+    async def json(self) -> Any:
+        return self._parsed

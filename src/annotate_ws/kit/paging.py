@@ -1,0 +1,81 @@
+"""Keyset paging: a cursor is the sort key of the last item sent."""
+
+import base64
+from collections.abc import Callable, Sequence
+from typing import Any, Generic, Self, TypeVar
+
+import orjson
+from pydantic import BaseModel, ConfigDict, Field
+
+from annotate_ws.kit.errors import Invalid
+from annotate_ws.kit.ids import MAX_ID
+from annotate_ws.kit.schemas import omitted
+
+Item = TypeVar("Item")
+
+MAX_PAGE_SIZE = 1000
+
+
+def encode_cursor(*key: int | str) -> str:
+    return base64.urlsafe_b64encode(orjson.dumps(key)).decode().rstrip("=")
+
+
+def decode_cursor(cursor: str, *types: type, max_number: int = MAX_ID) -> list[Any]:
+    try:
+        key = orjson.loads(base64.urlsafe_b64decode(cursor + "=="))
+    except ValueError:
+        key = None
+    if not (
+        isinstance(key, list)
+        and tuple(map(type, key)) == types
+        and all("\0" not in v if isinstance(v, str) else 0 <= v <= max_number for v in key)
+    ):
+        raise invalid_cursor()
+    return key
+
+
+def invalid_cursor() -> Invalid:
+    return Invalid("cursor is not one that this list gave out", "invalid_cursor")
+
+
+class PageQuery(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    limit: int = Field(100, ge=1, le=MAX_PAGE_SIZE, description="The most items to return.")
+    cursor: str = omitted("The `next_cursor` of the page before.")
+
+    def unlimited(self) -> Self:
+        """The same query for the whole list at once, as callers inside the service may ask."""
+        return self.model_copy(update={"limit": MAX_ID})
+
+    @property
+    def rows(self) -> int:
+        """How many rows to fetch: one beyond the page shows that another page follows."""
+        return self.limit + 1
+
+    def after_id(self) -> int:
+        return decode_cursor(self.cursor, int)[0] if self.cursor else -1
+
+    def after_name(self) -> list[str]:
+        return decode_cursor(self.cursor, str, str) if self.cursor else ["", ""]
+
+
+def by_id(item: Any) -> tuple[int]:
+    return (item.id,)
+
+
+def by_name(item: Any) -> tuple[str, str]:
+    return item.name, item.id
+
+
+class Page(BaseModel, Generic[Item]):
+    items: list[Item]
+    next_cursor: str | None = Field(description="Null on the last page.")
+
+    @classmethod
+    def of(
+        cls, rows: list[Item], query: PageQuery, key: Callable[[Item], Sequence[int | str]] = by_id
+    ) -> Self:
+        items = rows[: query.limit]
+        cursor = encode_cursor(*key(items[-1])) if len(rows) > query.limit else None
+        return cls(items=items, next_cursor=cursor)

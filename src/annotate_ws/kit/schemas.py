@@ -1,0 +1,105 @@
+"""What the request and reply models of every resource have in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any, TypeVar
+
+import orjson
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from annotate_ws.kit.errors import FieldFault, Invalid
+from annotate_ws.kit.limits import current_limits
+
+Schema = TypeVar("Schema", bound=BaseModel)
+
+_MAX_FAULTS = 10
+
+
+def omitted(description: str | None = None) -> Any:
+    """The default of a field that may be left out, which is not the same as sending null."""
+    return Field(default_factory=lambda: None, description=description)
+
+
+def example(**fields: Any) -> ConfigDict:
+    return ConfigDict(json_schema_extra={"examples": [fields]})
+
+
+class Input(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
+
+    def given(self) -> dict[str, Any]:
+        """The fields that the caller named."""
+        return self.model_dump(include=self.model_fields_set)
+
+
+class Tagged(BaseModel, ABC):
+    @abstractmethod
+    def etag(self) -> str:
+        """A quoted tag that differs whenever the thing reads differently."""
+
+
+class Versioned(Tagged):
+    version: int = Field(description="Rises with every change. Send it in `If-Match`.")
+
+    def etag(self) -> str:
+        return f'"{self.version}"'
+
+
+Extra = Annotated[
+    dict[str, Any],
+    Field(description="Keys of your own. An update merges them by key; null removes a key."),
+]
+
+
+def differences(current: BaseModel, wanted: Mapping[str, Any]) -> dict[str, Any]:
+    """The new value of each field of `current` that `wanted` would change."""
+    present = current.model_dump(include=set(wanted))
+    values = {
+        name: _merged(name, present[name], value) if isinstance(value, dict) else value
+        for name, value in wanted.items()
+    }
+    # Compared as JSON, because in Python 1 == True.
+    return {
+        name: value for name, value in values.items() if _as_json(value) != _as_json(present[name])
+    }
+
+
+def _merged(field: str, current: dict[str, Any], update: dict[str, Any]) -> dict[str, Any]:
+    """Merge by key. Null removes a key, and the result is bounded however many merges made it."""
+    result = {key: value for key, value in (current | update).items() if value is not None}
+    if len(_as_json(result)) > (limit := current_limits.get().max_body_bytes):
+        raise invalid_field(field, f"must be at most {limit} bytes long in all")
+    return result
+
+
+def _as_json(value: Any) -> bytes:
+    return orjson.dumps(value, option=orjson.OPT_SORT_KEYS)
+
+
+def validated(
+    schema: type[Schema], values: Mapping[str, Any], names: Mapping[str, str] | None = None
+) -> Schema:
+    try:
+        return schema.model_validate(values)
+    except ValidationError as error:
+        raise invalid_input(error.errors(), names) from None
+
+
+def invalid_field(field: str, message: str, code: str | None = None) -> Invalid:
+    field = _quotable(field)
+    return Invalid(f"{field}: {message}", code, [FieldFault(field, message)])
+
+
+def invalid_input(errors: Iterable[Any], names: Mapping[str, str] | None = None) -> Invalid:
+    """Word Pydantic's errors as one refusal. `names` gives fields the caller's names for them."""
+    faults = []
+    for error in list(errors)[:_MAX_FAULTS]:
+        path = (_quotable((names or {}).get(part, part)) for part in error["loc"])
+        faults.append(FieldFault(".".join(path), error["msg"].removeprefix("Value error, ")))
+    return Invalid("; ".join(f"{field}: {message}" for field, message in faults), faults=faults)
+
+
+def _quotable(part: str | int) -> str:
+    # The name of an unknown field is the caller's own text.
+    name = str(part)
+    return name if len(name) <= 64 and name.replace("_", "").replace("-", "").isalnum() else "?"

@@ -1,1 +1,0 @@
-"""Invitation mail: queued with the write that causes it, and delivered in the background."""

@@ -1,7 +1,0 @@
-from annotate_ws.db.connection import Connection, parse_all
-from annotate_ws.workspaces.schemas import Workspace
-
-
-async def page(db: Connection, master_id: int, after: int = -1, limit: int = 1) -> list[Workspace]:
-    select = "SELECT * FROM workspaces WHERE master_id = $1 AND id > $2 ORDER BY id LIMIT $3"
-    return parse_all(Workspace, await db.rows(select, master_id, after, limit))

@@ -1,0 +1,1 @@
+"""Running the service: backups, health and background chores."""

@@ -1,0 +1,54 @@
+"""Work that no request waits for. Every node does it; the database hands out the turns."""
+
+import asyncio
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager
+
+import structlog
+
+from annotate_ws.core.auth import service as auth
+from annotate_ws.core.context import Runtime
+from annotate_ws.core.files import service as files
+from annotate_ws.core.idempotency import service as idempotency
+from annotate_ws.core.mail import service as mail
+from annotate_ws.kit.errors import Unavailable
+from annotate_ws.resources.events import service as events
+
+log = structlog.get_logger()
+
+# A chore returns True when more of the same is waiting.
+Chore = Callable[[Runtime], Awaitable[bool | None]]
+
+_SECONDS_BETWEEN: dict[Chore, float] = {
+    files.remove_left_over: 2,
+    mail.deliver_next: 0.5,
+    auth.forget_expired: 60,
+    idempotency.forget_expired: 60,
+    events.wake_streams: 0.1,
+}
+
+
+@asynccontextmanager
+async def running(runtime: Runtime) -> AsyncIterator[None]:
+    tasks = [
+        asyncio.create_task(_repeat(chore, seconds, runtime))
+        for chore, seconds in _SECONDS_BETWEEN.items()
+    ]
+    try:
+        yield
+    finally:
+        for task in tasks:
+            task.cancel()
+        await asyncio.wait(tasks)
+
+
+async def _repeat(chore: Chore, seconds: float, runtime: Runtime) -> None:
+    while True:
+        await asyncio.sleep(seconds)
+        try:
+            while await chore(runtime):
+                pass
+        except Unavailable as outage:
+            log.warning("chore postponed", chore=chore.__name__, cause=outage.message)
+        except Exception:
+            log.exception("chore failed", chore=chore.__name__)

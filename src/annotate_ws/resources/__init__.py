@@ -1,0 +1,1 @@
+"""A folder for each resource: router, schemas, service and repository."""

@@ -1,0 +1,72 @@
+"""Deleting an account, which is a write to every workspace that it belongs to."""
+
+import asyncio
+
+from annotate_ws.core.access import repository as access
+from annotate_ws.core.access.permissions import Access
+from annotate_ws.core.access.scope import Write, publish
+from annotate_ws.core.access.standing import Standing
+from annotate_ws.core.auth.caller import Caller
+from annotate_ws.core.context import Context
+from annotate_ws.core.files import service as files
+from annotate_ws.kit.errors import Conflict
+from annotate_ws.resources.accounts import repository, service
+from annotate_ws.resources.members import service as members
+from annotate_ws.resources.workspaces import repository as workspaces
+from annotate_ws.storage.db.connection import Connection
+
+_ATTEMPTS = 40
+_PAUSE_SECONDS = 0.05
+
+
+async def delete(ctx: Context, account_id: int) -> None:
+    for _ in range(_ATTEMPTS):
+        async with ctx.transaction() as db:
+            deleted = await _try_to_delete(ctx, db, account_id)
+        if deleted:
+            return await files.remove_promptly(ctx.runtime)
+        await asyncio.sleep(_PAUSE_SECONDS)
+    raise Conflict("the account is busy: try again", "account_busy")
+
+
+async def _try_to_delete(ctx: Context, db: Connection, account_id: int) -> bool:
+    await repository.lock_roster(db)
+    service.administered(ctx, await repository.find(db, account_id))
+    workspace_ids = await workspaces.ids_joined_by(db, account_id)
+    for workspace_id in workspace_ids:
+        await access.lock(db, workspace_id)
+    # Whoever holds the account may be waiting for one of those workspaces, so let go and retry.
+    row = await repository.try_lock_for_deletion(db, account_id)
+    if row is None or workspace_ids != await workspaces.ids_joined_by(db, account_id):
+        return False
+
+    account = service.administered(ctx, row)
+    ctx.check_version(account.version)
+    if account.is_server_admin and await repository.count_server_admins(db) == 1:
+        raise Conflict("the last server admin cannot be deleted", "last_server_admin")
+    for standing in await access.standings(db, account_id, workspace_ids):
+        await _leave(ctx, db, account_id, standing)
+    await repository.delete(db, account_id)
+    return True
+
+
+async def _leave(ctx: Context, db: Connection, account_id: int, standing: Standing) -> None:
+    caller = ctx.caller
+    if standing.private:
+        await files.discard(db, await workspaces.delete(db, standing.workspace_id))
+    elif standing.owner_id == account_id:
+        cause = "the account owns a shared workspace: delete it or hand it over first"
+        raise Conflict(cause, "account_owns_workspace")
+    elif _may_withdraw(caller, account_id, standing):
+        # The standing is the leaver's, and nothing below consults it: leaving needs no flag.
+        write = Write(db, Access(caller, standing))
+        await members.expel(write, [standing.member_id or 0])
+        await publish(ctx, write)
+    else:
+        raise Conflict("the account belongs to another tenant's workspace", "account_in_use")
+
+
+def _may_withdraw(caller: Caller, account_id: int, standing: Standing) -> bool:
+    """An account may leave wherever it reaches; an admin takes it only from its own workspaces."""
+    owner = (standing.owner_id, standing.owner_created_by_id)
+    return caller.reaches(*owner) if caller.actor.id == account_id else caller.administers(*owner)

@@ -1,0 +1,103 @@
+from typing import Any
+
+from annotate_ws.resources.accounts.schemas import (
+    Account,
+    AccountCreate,
+    AccountQuery,
+    Key,
+    default_sig,
+)
+from annotate_ws.storage.db.connection import (
+    Conditions,
+    Connection,
+    Row,
+    parse,
+    parse_all,
+    parse_many,
+)
+from annotate_ws.storage.db.tables import AccountRow, KeyRow
+
+_ROSTER_LOCK = int.from_bytes(b"accounts")
+
+
+async def find(db: Connection, account_id: int) -> Row | None:
+    return await db.find(AccountRow, id=account_id)
+
+
+async def find_by_email(db: Connection, email: str) -> Row | None:
+    return await db.find(AccountRow, email=email)
+
+
+async def hold_by_email(db: Connection, email: str) -> Row | None:
+    """Find an account and keep it from being deleted until the transaction ends."""
+    return await db.row("SELECT * FROM accounts WHERE email = $1 FOR KEY SHARE", email)
+
+
+async def lock(db: Connection, account_id: int) -> Row | None:
+    return await db.row("SELECT * FROM accounts WHERE id = $1 FOR NO KEY UPDATE", account_id)
+
+
+async def try_lock_for_deletion(db: Connection, account_id: int) -> Row | None:
+    return await db.row("SELECT * FROM accounts WHERE id = $1 FOR UPDATE SKIP LOCKED", account_id)
+
+
+async def lock_roster(db: Connection) -> None:
+    """Take turns at the changes that depend on which other accounts exist."""
+    await db.run("SELECT pg_advisory_xact_lock($1)", _ROSTER_LOCK)
+
+
+async def count_server_admins(db: Connection) -> int:
+    return int(await db.value("SELECT count(*) FROM accounts WHERE is_server_admin"))
+
+
+async def any_admin_key(db: Connection) -> bool:
+    select = "SELECT true FROM api_keys JOIN accounts a ON a.id = account_id WHERE is_server_admin"
+    return bool(await db.value(select))
+
+
+async def page(
+    db: Connection, query: AccountQuery, tenant_id: int | None, *, created: bool
+) -> list[Account]:
+    """One account, with those it created if `created`; or, with no `tenant_id`, every account."""
+    where = Conditions(query.rows)
+    where.add("id > {}", query.after_id())
+    if tenant_id is not None:
+        where.add("(id = {0} OR created_by_id = {0})" if created else "id = {}", tenant_id)
+    if query.email:
+        where.add("email = {}", query.email)
+    select = f"SELECT * FROM accounts WHERE {where} ORDER BY id LIMIT $1"
+    return await parse_many(Account, await db.rows(select, *where.arguments))
+
+
+async def insert_unless_taken(
+    db: Connection, new: AccountCreate, created_by_id: int | None
+) -> Row | None:
+    insert = """
+        INSERT INTO accounts (email, first_name, last_name, sig, licensed, created_by_id)
+        VALUES ($1, $2, $3, $4, $5, $6) ON CONFLICT (email) DO NOTHING RETURNING *
+    """
+    sig = new.sig or default_sig(new.email)
+    return await db.row(
+        insert, new.email, new.first_name, new.last_name, sig, new.licensed, created_by_id
+    )
+
+
+async def update(db: Connection, account_id: int, changes: dict[str, Any]) -> Account:
+    return parse(Account, await db.update(AccountRow, changes, id=account_id))
+
+
+async def delete(db: Connection, account_id: int) -> None:
+    await db.delete(AccountRow, id=account_id)
+
+
+async def insert_key(db: Connection, account_id: int, secret: str) -> Key:
+    return parse(Key, await db.insert(KeyRow, account_id=account_id, secret=secret))
+
+
+async def keys(db: Connection, account_id: int) -> list[Key]:
+    select = "SELECT * FROM api_keys WHERE account_id = $1 ORDER BY id"
+    return parse_all(Key, await db.rows(select, account_id))
+
+
+async def delete_key(db: Connection, key_id: int) -> bool:
+    return await db.delete(KeyRow, id=key_id)

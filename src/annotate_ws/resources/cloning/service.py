@@ -1,0 +1,26 @@
+from annotate_ws.core.access.permissions import Action
+from annotate_ws.core.access.scope import writing
+from annotate_ws.core.context import Context
+from annotate_ws.resources.cloning import repository
+from annotate_ws.resources.cloning.schemas import WorkspaceClone
+from annotate_ws.resources.workspaces import creation
+from annotate_ws.resources.workspaces import repository as workspaces
+from annotate_ws.resources.workspaces.schemas import Workspace
+
+
+async def clone(ctx: Context, workspace_id: int, wanted: WorkspaceClone) -> Workspace:
+    async with writing(ctx, workspace_id, Action.CLONE_WORKSPACE) as original:
+        db = original.db
+        about = wanted.given().get("about", (await workspaces.get(db, workspace_id)).about)
+        copy = await creation.found(
+            ctx,
+            db,
+            lambda db, copy_id: repository.copy_definitions(db, workspace_id, copy_id),
+            name=wanted.name,
+            about=about,
+        )
+        await repository.copy_folders(db, original.access.content_id, copy.id, ctx.caller.actor)
+        if wanted.with_members:
+            await repository.copy_people(db, workspace_id, copy.id)
+        original.record("workspace.cloned", copy.id)
+    return copy

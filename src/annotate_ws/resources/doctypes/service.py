@@ -1,0 +1,65 @@
+from annotate_ws.core.access.permissions import Action
+from annotate_ws.core.access.scope import Write, reading, writing
+from annotate_ws.core.context import Context
+from annotate_ws.kit.errors import Conflict
+from annotate_ws.kit.schemas import differences
+from annotate_ws.resources.content.schemas import ContentLabelQuery
+from annotate_ws.resources.doctypes import repository
+from annotate_ws.resources.doctypes.schemas import (
+    Doctype,
+    DoctypeCreate,
+    DoctypePage,
+    DoctypeUpdate,
+)
+from annotate_ws.resources.documents import repository as documents
+
+
+async def page(ctx: Context, workspace_id: int, query: ContentLabelQuery) -> DoctypePage:
+    async with reading(ctx, workspace_id) as read:
+        source_id = read.access.content_id if query.master else workspace_id
+        doctypes = await repository.page(read.db, source_id, query.after_id(), query.rows)
+    return DoctypePage.of(doctypes, query)
+
+
+async def get(ctx: Context, workspace_id: int, doctype_id: int) -> Doctype:
+    async with reading(ctx, workspace_id) as read:
+        return await repository.get(read.db, workspace_id, doctype_id)
+
+
+async def create(ctx: Context, workspace_id: int, new: DoctypeCreate) -> Doctype:
+    async with writing(ctx, workspace_id, Action.MANAGE_DOCTYPES) as write:
+        doctype_id = await write.next_id("doctype")
+        doctype = await repository.insert(write.db, workspace_id, doctype_id, new.model_dump())
+        write.record("doctype.created", doctype_id, doctype)
+    return doctype
+
+
+async def update(
+    ctx: Context, workspace_id: int, doctype_id: int, wanted: DoctypeUpdate
+) -> Doctype:
+    async with writing(ctx, workspace_id, Action.MANAGE_DOCTYPES) as write:
+        doctype = await repository.get(write.db, workspace_id, doctype_id)
+        ctx.check_version(doctype.version)
+        if changes := differences(doctype, wanted.given()):
+            if "custom_fields" in changes:
+                await _check_no_value_is_lost(write, doctype, wanted)
+            doctype = await repository.update(write.db, workspace_id, doctype_id, changes)
+            write.record("doctype.updated", doctype_id, doctype)
+    return doctype
+
+
+async def delete(ctx: Context, workspace_id: int, doctype_id: int) -> None:
+    async with writing(ctx, workspace_id, Action.MANAGE_DOCTYPES) as write:
+        ctx.check_version((await repository.get(write.db, workspace_id, doctype_id)).version)
+        if await documents.any_of_doctype(write.db, workspace_id, doctype_id):
+            raise Conflict("the doctype is in use by a document", "doctype_in_use")
+        await repository.delete(write.db, workspace_id, doctype_id)
+        write.record("doctype.deleted", doctype_id)
+
+
+async def _check_no_value_is_lost(write: Write, doctype: Doctype, wanted: DoctypeUpdate) -> None:
+    kept = {(field.name, field.type) for field in wanted.custom_fields}
+    lost = [field.name for field in doctype.custom_fields if (field.name, field.type) not in kept]
+    if lost and await documents.any_of_doctype(write.db, write.workspace_id, doctype.id, lost):
+        cause = "a custom field that documents fill cannot be removed or change its type"
+        raise Conflict(cause, "field_in_use")

@@ -1,0 +1,56 @@
+from typing import Any
+
+from annotate_ws.core.access.permissions import Access
+from annotate_ws.resources.content.repository import listing
+from annotate_ws.resources.documents.schemas import DocumentQuery
+from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.tables import DocumentRow
+
+_DAY_CREATED = "(created_at AT TIME ZONE 'UTC')::date"
+
+
+async def find(db: Connection, workspace_id: int, document_id: str) -> Row | None:
+    return await db.find(DocumentRow, workspace_id=workspace_id, id=document_id)
+
+
+async def page(db: Connection, access: Access, query: DocumentQuery) -> list[Row]:
+    where = listing(access, query, "folder_id", query.folder_id)
+    if query.created_from:
+        where.add(f"{_DAY_CREATED} >= {{}}", query.created_from)
+    if query.created_to:
+        where.add(f"{_DAY_CREATED} <= {{}}", query.created_to)
+    select = f"SELECT * FROM documents WHERE {where} ORDER BY name, id LIMIT $1"
+    return await db.rows(select, *where.arguments)
+
+
+async def insert(db: Connection, **values: Any) -> Row:
+    return await db.insert(DocumentRow, **values)
+
+
+async def update(
+    db: Connection, workspace_id: int, document_id: str, changes: dict[str, Any]
+) -> Row:
+    return await db.update(DocumentRow, changes, workspace_id=workspace_id, id=document_id)
+
+
+async def delete(db: Connection, workspace_id: int, document_id: str) -> None:
+    await db.delete(DocumentRow, workspace_id=workspace_id, id=document_id)
+
+
+async def any_of_doctype(
+    db: Connection, workspace_id: int, doctype_id: int, filling: list[str] | None = None
+) -> bool:
+    """Whether a document has this doctype and, if fields are named, a value for one of them."""
+    select = """
+        SELECT EXISTS (SELECT FROM documents WHERE workspace_id = $1 AND doctype_id = $2
+                       AND ($3::text[] IS NULL OR fields ?| $3))
+    """
+    return bool(await db.value(select, workspace_id, doctype_id, filling))
+
+
+async def drop_doctag(db: Connection, workspace_id: int, doctag_id: int) -> list[Row]:
+    update = """
+        UPDATE documents SET doctag_ids = array_remove(doctag_ids, $2), version = version + 1
+        WHERE workspace_id = $1 AND $2 = ANY(doctag_ids) RETURNING *
+    """
+    return await db.rows(update, workspace_id, doctag_id)

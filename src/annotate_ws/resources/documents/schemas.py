@@ -1,0 +1,108 @@
+from datetime import date
+from typing import Any
+
+from pydantic import Field
+
+from annotate_ws.kit.ids import ContentId, Id, Ids
+from annotate_ws.kit.paging import Page
+from annotate_ws.kit.schemas import Extra, Input, example, omitted
+from annotate_ws.kit.text import Line, Name, Tags, Text
+from annotate_ws.resources.content.schemas import Content, ContentQuery, FolderFilter
+
+
+class Document(Content):
+    model_config = example(
+        id="2026-01-31_xyz789",
+        workspace_id=100000,
+        folder_id="2026-01-31_abc234",
+        name="report.pdf",
+        title="Annual report",
+        authors="",
+        description="",
+        doctype_id=1,
+        fields={"total": 120.5},
+        doctag_ids=[1],
+        extra={},
+        tags=["2026"],
+        note_tags=["typo", "question"],
+        content_type="application/pdf",
+        size=48213,
+        sha256="9f" * 32,
+        owner="jill@example.com",
+        created_at="2026-01-31T09:30:00Z",
+        version=1,
+    )
+    PARENT = "folder_id"
+
+    folder_id: str | None = Field(description="Null at top level, or if you cannot see the folder.")
+    title: str
+    authors: str
+    description: str
+    doctype_id: int | None
+    fields: dict[str, Any] = Field(
+        description="The values of its doctype's custom fields, by name."
+    )
+    doctag_ids: list[int]
+    extra: Extra
+    tags: list[str]
+    note_tags: list[str] = Field(description="The tags of the last folder that it entered.")
+    content_type: str
+    size: int = Field(description="In bytes.")
+    sha256: str = Field(description="Of the file, in hex.")
+
+
+class DocumentPage(Page[Document]):
+    pass
+
+
+class DocumentQuery(ContentQuery):
+    folder_id: FolderFilter = omitted("Only those directly in this folder, or in `top`.")
+    created_from: date = omitted("Only those added on or after this day (UTC).")
+    created_to: date = omitted("Only those added on or before this day (UTC).")
+
+
+class DocumentCreate(Input):
+    name: Name
+    folder_id: ContentId = omitted("Left out for the top level.")
+    description: Text = ""
+    tags: Tags = Field(default_factory=list)
+
+
+class DocumentImport(Input):
+    model_config = example(url="https://files.example.com/report.pdf")
+
+    url: Text = Field(description="On a host that the operator lists.")
+    name: Name = omitted("By default, the last part of the URL's path.")
+    folder_id: ContentId = omitted("Left out for the top level.")
+    description: Text = ""
+    tags: Tags = Field(default_factory=list)
+
+
+class FileReplacement(Input):
+    name: Name
+
+
+class DocumentUpdate(Input):
+    model_config = example(name="report-final.pdf")
+
+    name: Name = omitted()
+    folder_id: ContentId | None = omitted("Null moves it to the top level; left out, it stays.")
+    title: Line = omitted()
+    authors: Text = omitted()
+    description: Text = omitted()
+    tags: Tags = omitted()
+    doctype_id: Id | None = omitted(
+        "A change drops the values of fields that the new doctype lacks."
+    )
+    fields: dict[str, Any] = omitted(
+        "Merged by name; null removes a value. A `date` is `YYYY-MM-DD`; a `user`, `tag` or "
+        "`document` is the id of a member, doctag or document."
+    )
+    doctag_ids: Ids = omitted("Replaces the list.")
+    extra: Extra = omitted()
+
+
+class DocumentMove(Input):
+    model_config = example(folder_id="2026-01-31_abc234")
+
+    folder_id: ContentId | None = Field(description="Null for the top level.")

@@ -1,0 +1,54 @@
+from annotate_ws.core.access.permissions import Action
+from annotate_ws.core.access.scope import Write, reading, writing
+from annotate_ws.core.context import Context
+from annotate_ws.kit.paging import PageQuery
+from annotate_ws.kit.schemas import differences
+from annotate_ws.resources.groups import repository
+from annotate_ws.resources.groups.schemas import Group, GroupCreate, GroupPage, GroupUpdate
+from annotate_ws.resources.members import repository as members
+
+
+async def page(ctx: Context, workspace_id: int, query: PageQuery) -> GroupPage:
+    async with reading(ctx, workspace_id) as read:
+        groups = await repository.page(read.db, workspace_id, query.after_id(), query.rows)
+    return GroupPage.of(groups, query)
+
+
+async def get(ctx: Context, workspace_id: int, group_id: int) -> Group:
+    async with reading(ctx, workspace_id) as read:
+        return await repository.get(read.db, workspace_id, group_id)
+
+
+async def create(ctx: Context, workspace_id: int, new: GroupCreate) -> Group:
+    async with writing(ctx, workspace_id, Action.MANAGE_GROUPS) as write:
+        group_id = await write.next_id("group")
+        await repository.insert(write.db, workspace_id, group_id, new.name)
+        await _set_members(write, group_id, new.member_ids)
+        group = await repository.get(write.db, workspace_id, group_id)
+        write.record("group.created", group_id, group)
+    return group
+
+
+async def update(ctx: Context, workspace_id: int, group_id: int, wanted: GroupUpdate) -> Group:
+    async with writing(ctx, workspace_id, Action.MANAGE_GROUPS) as write:
+        group = await repository.get(write.db, workspace_id, group_id)
+        ctx.check_version(group.version)
+        if changes := differences(group, wanted.given()):
+            await repository.update(write.db, workspace_id, group_id, wanted.name or group.name)
+            if "member_ids" in changes:
+                await _set_members(write, group_id, wanted.member_ids)
+            group = await repository.get(write.db, workspace_id, group_id)
+            write.record("group.updated", group_id, group)
+    return group
+
+
+async def delete(ctx: Context, workspace_id: int, group_id: int) -> None:
+    async with writing(ctx, workspace_id, Action.MANAGE_GROUPS) as write:
+        ctx.check_version((await repository.get(write.db, workspace_id, group_id)).version)
+        await repository.delete(write.db, workspace_id, group_id)
+        write.record("group.deleted", group_id)
+
+
+async def _set_members(write: Write, group_id: int, member_ids: list[int]) -> None:
+    await members.get_all(write.db, write.workspace_id, member_ids)
+    await repository.set_members(write.db, write.workspace_id, group_id, member_ids)

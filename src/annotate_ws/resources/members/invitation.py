@@ -1,0 +1,32 @@
+"""The mail to a new member."""
+
+from annotate_ws.core.context import Context
+from annotate_ws.core.mail import service as mail
+from annotate_ws.resources.members.schemas import Member
+from annotate_ws.resources.roles.schemas import Role
+from annotate_ws.resources.signin.schemas import PAGE_PATH
+from annotate_ws.resources.workspaces.schemas import Workspace
+from annotate_ws.storage.db.connection import Connection
+
+_INVITATION = """\
+Hello{name},
+
+{inviter} has added you to the workspace "{workspace}",
+in the role {role}.
+
+Once you are signed in, you will find it here:
+{link}
+"""
+
+
+async def send(
+    ctx: Context, db: Connection, workspace: Workspace, member: Member, role: Role
+) -> None:
+    body = _INVITATION.format(
+        name=f" {member.first_name}".rstrip(),
+        inviter=ctx.caller.actor.email,
+        workspace=workspace.name,
+        role=role.name,
+        link=f"{ctx.runtime.settings.base_url}{PAGE_PATH}?ws={workspace.id}",
+    )
+    await mail.queue(db, member.email, f"You have been added to {workspace.name}", body)

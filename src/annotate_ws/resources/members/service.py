@@ -1,0 +1,152 @@
+from annotate_ws.core.access.permissions import Action
+from annotate_ws.core.access.scope import Write, reading, writing
+from annotate_ws.core.context import Context
+from annotate_ws.kit.errors import Conflict
+from annotate_ws.kit.paging import PageQuery
+from annotate_ws.kit.schemas import differences, invalid_field
+from annotate_ws.resources.accounts import repository as accounts
+from annotate_ws.resources.accounts.schemas import AccountCreate, default_sig
+from annotate_ws.resources.groups import repository as groups
+from annotate_ws.resources.members import invitation, repository
+from annotate_ws.resources.members.schemas import (
+    Member,
+    MemberCreate,
+    MemberPage,
+    MemberSelection,
+    MemberUpdate,
+    RoleAssignment,
+)
+from annotate_ws.resources.roles import repository as roles
+from annotate_ws.resources.roles.schemas import ADMIN_ROLE_ID, Role
+from annotate_ws.resources.workspaces import repository as workspaces
+from annotate_ws.storage.db.connection import Connection, Row
+
+PROFILE_FIELDS = ("first_name", "last_name", "sig")
+
+
+async def page(ctx: Context, workspace_id: int, query: PageQuery) -> MemberPage:
+    async with reading(ctx, workspace_id) as read:
+        members = await repository.page(read.db, workspace_id, query.after_id(), query.rows)
+    return MemberPage.of(members, query)
+
+
+async def get(ctx: Context, workspace_id: int, member_id: int) -> Member:
+    async with reading(ctx, workspace_id) as read:
+        [member] = await repository.get_all(read.db, workspace_id, [member_id])
+    return member
+
+
+async def add(ctx: Context, workspace_id: int, new: MemberCreate) -> Member:
+    async with writing(ctx, workspace_id, Action.ADD_MEMBERS) as write:
+        role = await _grantable(write, new.role_id)
+        account = await _account_for(ctx, write.db, new)
+        if await repository.find_by_account(write.db, workspace_id, account["id"]):
+            raise Conflict("this address is already a member", "already_member")
+        # Another tenant's account gives away nothing, and cannot choose its name here.
+        is_ours = ctx.caller.signer.administers(account["id"], account["created_by_id"])
+        defaults = dict(account) if is_ours else {"sig": default_sig(new.email)}
+        member = await repository.insert(
+            write.db,
+            workspace_id,
+            await write.next_id("member"),
+            account_id=account["id"],
+            email=new.email,
+            role_id=new.role_id,
+            **{name: getattr(new, name) or defaults.get(name, "") for name in PROFILE_FIELDS},
+        )
+        write.record("member.added", member.id, member)
+        if new.send_invitation:
+            workspace = await workspaces.get(write.db, workspace_id)
+            await invitation.send(ctx, write.db, workspace, member, role)
+    return member
+
+
+async def update(ctx: Context, workspace_id: int, member_id: int, wanted: MemberUpdate) -> Member:
+    async with writing(ctx, workspace_id, Action.EDIT_MEMBER_NAMES) as write:
+        [member] = await _changeable(write, [member_id])
+        ctx.check_version(member.version)
+        changes = differences(member, wanted.given())
+        if "email" in changes:
+            raise invalid_field(
+                "email", "is not this member's, and cannot be changed", "email_mismatch"
+            )
+        if "role_id" in changes:
+            write.access.require(Action.MANAGE_MEMBERS)
+            await _check_may_assign(write, [member_id], wanted.role_id)
+        if changes:
+            member = await repository.update(write.db, workspace_id, member_id, changes)
+            write.record("member.updated", member_id, member)
+    return member
+
+
+async def set_role(ctx: Context, workspace_id: int, assignment: RoleAssignment) -> None:
+    async with writing(ctx, workspace_id, Action.MANAGE_MEMBERS) as write:
+        await _changeable(write, assignment.member_ids)
+        ctx.check_version(write.access.standing.revision)
+        await _check_may_assign(write, assignment.member_ids, assignment.role_id)
+        await assign(write, assignment.member_ids, assignment.role_id)
+
+
+async def remove(ctx: Context, workspace_id: int, member_id: int) -> Member:
+    async with writing(ctx, workspace_id, Action.MANAGE_MEMBERS) as write:
+        [member] = await _changeable(write, [member_id])
+        ctx.check_version(member.version)
+        await expel(write, [member_id])
+    return member
+
+
+async def remove_many(ctx: Context, workspace_id: int, selection: MemberSelection) -> None:
+    async with writing(ctx, workspace_id, Action.MANAGE_MEMBERS) as write:
+        await _changeable(write, selection.member_ids)
+        ctx.check_version(write.access.standing.revision)
+        await expel(write, selection.member_ids)
+
+
+async def assign(write: Write, member_ids: list[int], role_id: int) -> None:
+    for member in await repository.set_role(write.db, write.workspace_id, member_ids, role_id):
+        write.record("member.updated", member.id, member)
+
+
+async def expel(write: Write, member_ids: list[int]) -> None:
+    if await _includes_owner(write, member_ids):
+        raise Conflict("the owner cannot be removed", "owner_fixed")
+    for group in await groups.drop_members(write.db, write.workspace_id, member_ids):
+        write.record("group.updated", group.id, group)
+    for member in await repository.delete(write.db, write.workspace_id, member_ids):
+        write.record("member.removed", member.id, member)
+
+
+async def _account_for(ctx: Context, db: Connection, new: MemberCreate) -> Row:
+    profile = AccountCreate.model_construct(**new.model_dump(include={"email", *PROFILE_FIELDS}))
+    # An insert that loses a race waits for the winner, whose account the next round finds.
+    while True:
+        if account := (
+            await accounts.hold_by_email(db, new.email)
+            or await accounts.insert_unless_taken(db, profile, ctx.caller.tenant_id)
+        ):
+            return account
+
+
+async def _changeable(write: Write, member_ids: list[int]) -> list[Member]:
+    members = await repository.get_all(write.db, write.workspace_id, member_ids)
+    flags = await repository.flags_held(write.db, write.workspace_id, member_ids)
+    write.access.require_flags(flags, "change members who hold")
+    return members
+
+
+async def _grantable(write: Write, role_id: int) -> Role:
+    role = await roles.get(write.db, write.workspace_id, role_id)
+    write.access.require_flags(role.flags.names(), "grant")
+    return role
+
+
+async def _check_may_assign(write: Write, member_ids: list[int], role_id: int) -> None:
+    await _grantable(write, role_id)
+    if role_id != ADMIN_ROLE_ID and await _includes_owner(write, member_ids):
+        raise Conflict("the owner cannot leave role 0", "owner_fixed")
+
+
+async def _includes_owner(write: Write, member_ids: list[int]) -> bool:
+    owner_id = write.access.standing.owner_id
+    owner = await repository.find_by_account(write.db, write.workspace_id, owner_id)
+    return owner is not None and owner.id in member_ids

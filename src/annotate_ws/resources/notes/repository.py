@@ -1,0 +1,56 @@
+from typing import Any
+
+from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.tables import NoteRow
+
+# With what decides who sees a note: its document's owner, and the note that opened its thread.
+_NOTES = """
+    SELECT note.*, document.owner_id AS document_owner_id,
+           opener.visibility AS opener_visibility, opener.author_id AS opener_author_id
+    FROM notes note
+    JOIN documents document ON document.workspace_id = $1 AND document.id = note.document_id
+    JOIN notes opener ON opener.workspace_id = $1 AND opener.document_id = note.document_id
+                     AND opener.id = coalesce(note.reply_to, note.id)
+    WHERE note.workspace_id = $1
+"""
+
+
+async def find(db: Connection, workspace_id: int, document_id: str, note_id: int) -> Row | None:
+    select = f"{_NOTES} AND note.document_id = $2 AND note.id = $3"
+    return await db.row(select, workspace_id, document_id, note_id)
+
+
+async def page(
+    db: Connection, workspace_id: int, document_id: str, after: int, limit: int
+) -> list[Row]:
+    select = f"{_NOTES} AND note.document_id = $2 AND note.id > $3 ORDER BY note.id LIMIT $4"
+    return await db.rows(select, workspace_id, document_id, after, limit)
+
+
+async def on_documents(db: Connection, workspace_id: int, document_ids: list[str]) -> list[Row]:
+    select = f"{_NOTES} AND note.document_id = ANY($2) ORDER BY note.id"
+    return await db.rows(select, workspace_id, document_ids)
+
+
+async def insert(db: Connection, workspace_id: int, document_id: str, **values: Any) -> int:
+    take_id = """
+        UPDATE documents SET last_note_id = last_note_id + 1 WHERE workspace_id = $1 AND id = $2
+        RETURNING last_note_id
+    """
+    note_id = int(await db.value(take_id, workspace_id, document_id))
+    await db.insert(
+        NoteRow, workspace_id=workspace_id, document_id=document_id, id=note_id, **values
+    )
+    return note_id
+
+
+async def update(db: Connection, note: Row, changes: dict[str, Any]) -> None:
+    await db.update(NoteRow, changes, **_key(note))
+
+
+async def delete(db: Connection, note: Row) -> None:
+    await db.delete(NoteRow, **_key(note))
+
+
+def _key(note: Row) -> dict[str, Any]:
+    return {name: note[name] for name in ("workspace_id", "document_id", "id")}

@@ -1,0 +1,143 @@
+from collections import defaultdict
+
+from annotate_ws.core.access.permissions import Access, Action
+from annotate_ws.core.access.scope import Read, Write, reading, writing
+from annotate_ws.core.context import Context
+from annotate_ws.kit.errors import NotFound
+from annotate_ws.kit.paging import PageQuery
+from annotate_ws.kit.schemas import differences, invalid_field
+from annotate_ws.resources.accounts.schemas import default_sig
+from annotate_ws.resources.documents import service as documents
+from annotate_ws.resources.members import repository as members
+from annotate_ws.resources.notes import repository
+from annotate_ws.resources.notes.schemas import Note, NoteCreate, NotePage, NoteUpdate
+from annotate_ws.storage.db.connection import Row, parse, parse_all
+
+
+async def page(ctx: Context, workspace_id: int, document_id: str, query: PageQuery) -> NotePage:
+    async with reading(ctx, workspace_id) as read:
+        await documents.find(read, document_id)
+        content_id, after = read.access.content_id, query.after_id()
+        seen: list[Row] = []
+        while len(seen) < query.rows:
+            rows = await repository.page(read.db, content_id, document_id, after, query.rows)
+            seen += (row for row in rows if _sees(read.access, row))
+            if len(rows) < query.rows:
+                break
+            after = rows[-1]["id"]
+    return NotePage.of(parse_all(Note, seen), query)
+
+
+async def on_documents(
+    ctx: Context, workspace_id: int, document_ids: list[str]
+) -> dict[str, list[Note]]:
+    """The notes that the caller sees on each of these documents, from one query."""
+    async with reading(ctx, workspace_id) as read:
+        rows = await repository.on_documents(read.db, read.access.content_id, document_ids)
+    notes = defaultdict(list)
+    for row in rows:
+        if _sees(read.access, row):
+            notes[row["document_id"]].append(parse(Note, row))
+    return {document_id: notes[document_id] for document_id in document_ids}
+
+
+async def get(ctx: Context, workspace_id: int, document_id: str, note_id: int) -> Note:
+    async with reading(ctx, workspace_id) as read:
+        await documents.find(read, document_id)
+        return parse(Note, await _find(read, document_id, note_id))
+
+
+async def create(ctx: Context, workspace_id: int, document_id: str, new: NoteCreate) -> Note:
+    author = ctx.caller.actor
+    async with writing(ctx, workspace_id) as write:
+        document = await documents.find(write, document_id)
+        write.access.require(Action.ADD_NOTE, doctype=await documents.doctype_of(write, document))
+        values, answered = new.model_dump(), None
+        if new.reply_to is not None:
+            answered = await _find(write, document_id, new.reply_to)
+            values["reply_to"] = answered["reply_to"] or answered["id"]
+        if not new.signed:
+            member = await members.find_by_account(write.db, workspace_id, author.id)
+            values["signed"] = member.sig if member else default_sig(author.email)
+        note_id = await repository.insert(
+            write.db, workspace_id, document_id, author_id=author.id, author=author.email, **values
+        )
+        row = await _find(write, document_id, note_id)
+        # Threads are flat, so a reply that is answered does not hide the answer as a note does.
+        if answered and _reaches_further(row, answered):
+            cause = "would show this to people who cannot see the reply that it answers"
+            raise invalid_field("visibility", cause)
+        _record(write, "note.created", row)
+    return parse(Note, row)
+
+
+async def update(
+    ctx: Context, workspace_id: int, document_id: str, note_id: int, wanted: NoteUpdate
+) -> Note:
+    async with writing(ctx, workspace_id) as write:
+        before = await _find_to_change(ctx, write, document_id, note_id)
+        if not (changes := differences(parse(Note, before), wanted.given())):
+            return parse(Note, before)
+        await repository.update(write.db, before, changes)
+        # Not `_find`: a moderator may just have hidden it from themselves.
+        after = await repository.find(write.db, workspace_id, document_id, note_id) or before
+        _record(write, "note.updated", before, after)
+    return parse(Note, after)
+
+
+async def delete(ctx: Context, workspace_id: int, document_id: str, note_id: int) -> None:
+    async with writing(ctx, workspace_id) as write:
+        row = await _find_to_change(ctx, write, document_id, note_id)
+        await repository.delete(write.db, row)
+        _record(write, "note.deleted", row)
+
+
+def _readers(note: Row) -> set[int] | None:
+    """Who sees a note, of those who see its document. None is all of them."""
+    circles = [
+        {author_id, note["document_owner_id"]} if visibility == "feedback" else {author_id}
+        for visibility, author_id in (
+            (note["visibility"], note["author_id"]),
+            (note["opener_visibility"], note["opener_author_id"]),
+        )
+        if visibility != "shared"
+    ]
+    return set.intersection(*circles) if circles else None
+
+
+def _reaches_further(note: Row, other: Row) -> bool:
+    readers, others = _readers(note), _readers(other)
+    return others is not None and (readers is None or not readers <= others)
+
+
+def _sees(access: Access, note: Row) -> bool:
+    readers = _readers(note)
+    return access.allows(Action.VIEW_CONTENT, note["document_owner_id"]) and (
+        readers is None or access.caller.actor.id in readers
+    )
+
+
+async def _find(read: Read, document_id: str, note_id: int) -> Row:
+    row = await repository.find(read.db, read.access.content_id, document_id, note_id)
+    if row is None or not _sees(read.access, row):
+        raise NotFound("note")
+    return row
+
+
+async def _find_to_change(ctx: Context, write: Write, document_id: str, note_id: int) -> Row:
+    await documents.find(write, document_id)
+    row = await _find(write, document_id, note_id)
+    write.access.require(Action.CHANGE_NOTE, row["author_id"])
+    ctx.check_version(row["version"])
+    return row
+
+
+def _record(write: Write, event_type: str, note: Row, *later: Row) -> None:
+    """The event holds no text: a note that is shared today may be private tomorrow."""
+    circles = [_readers(state) for state in (note, *later)]
+    write.record(
+        event_type,
+        f"{note['document_id']}/{note['id']}",
+        owner_id=note["document_owner_id"],
+        reader_ids=None if None in circles else [id_ for each in circles for id_ in each or ()],
+    )

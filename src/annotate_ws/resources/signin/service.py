@@ -1,0 +1,50 @@
+import secrets
+from urllib.parse import urlencode
+
+from annotate_ws.core.auth.service import hash_secret
+from annotate_ws.core.context import Context, Runtime
+from annotate_ws.kit.errors import Unauthenticated
+from annotate_ws.resources.signin.schemas import SIGN_IN_PATH, Session, SignInLink, SignInLinkCreate
+from annotate_ws.resources.tokens import repository
+from annotate_ws.resources.tokens import service as tokens
+from annotate_ws.resources.tokens.schemas import Token, TokenCreate
+
+_SESSION_SECONDS = 12 * 3600
+_REMEMBERED_SECONDS = 30 * 24 * 3600
+
+
+async def open_session(ctx: Context, user: str, *, remember: bool) -> Session:
+    seconds = _within_limit(ctx.runtime, _REMEMBERED_SECONDS if remember else _SESSION_SECONDS)
+    token = await tokens.create(ctx, TokenCreate(user=user, expires_in=seconds), "cookie")
+    return Session(tokens.reveal(ctx, token).token, seconds if remember else None)
+
+
+async def close(ctx: Context) -> None:
+    await tokens.revoke(ctx, ctx.caller.credential.token_id or "")
+
+
+async def create_link(ctx: Context, new: SignInLinkCreate) -> Token:
+    seconds = _within_limit(ctx.runtime, new.expires_in)
+    wanted = TokenCreate(user=new.user or ctx.caller.actor.email, expires_in=seconds)
+    return await tokens.create(ctx, wanted, "link")
+
+
+def reveal_link(ctx: Context, token: Token, workspace_id: int | None) -> SignInLink:
+    query = {"code": tokens.reveal(ctx, token).token} | (
+        {"ws": str(workspace_id)} if workspace_id else {}
+    )
+    url = f"{ctx.runtime.settings.base_url}{SIGN_IN_PATH}?{urlencode(query)}"
+    return SignInLink(url=url, user=token.user, expires_at=token.expires_at)
+
+
+async def redeem(runtime: Runtime, code: str) -> Session:
+    """Turn a link into a cookie with the same bounds, so that the link works only once."""
+    secret, seconds = secrets.token_urlsafe(), _within_limit(runtime, _SESSION_SECONDS)
+    async with runtime.database.connection() as db:
+        if not await repository.link_to_cookie(db, hash_secret(code), hash_secret(secret), seconds):
+            raise Unauthenticated("this sign-in link is used or expired", "invalid_token")
+    return Session(secret, None)
+
+
+def _within_limit(runtime: Runtime, seconds: int) -> int:
+    return min(seconds, runtime.settings.token_max_lifetime_seconds)

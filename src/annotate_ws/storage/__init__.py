@@ -1,0 +1,1 @@
+"""Where data is kept: the database, the file store and the data folder."""

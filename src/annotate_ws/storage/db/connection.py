@@ -1,0 +1,78 @@
+"""What repositories can do with a connection."""
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from asyncpg import Record
+from pydantic import BaseModel
+
+from annotate_ws.kit.slices import converted
+from annotate_ws.storage.db import statements
+from annotate_ws.storage.db.statements import Model
+
+if TYPE_CHECKING:
+    from asyncpg.pool import PoolConnectionProxy
+
+Row = Record
+Schema = TypeVar("Schema", bound=BaseModel)
+
+
+def parse(schema: type[Schema], row: Row) -> Schema:
+    return schema.model_validate(dict(row.items()))
+
+
+def parse_all(schema: type[Schema], rows: Iterable[Row]) -> list[Schema]:
+    return [parse(schema, row) for row in rows]
+
+
+async def parse_many(schema: type[Schema], rows: list[Row]) -> list[Schema]:
+    """For a list that the legacy API asks for whole, however long."""
+    return await converted(rows, lambda row: parse(schema, row))
+
+
+class Connection:
+    def __init__(self, driver: "PoolConnectionProxy[Record]") -> None:
+        self.run = driver.execute
+        self.rows = driver.fetch
+        self.row = driver.fetchrow
+        self.value = driver.fetchval
+
+    async def find(self, model: Model, **key: Any) -> Row | None:
+        return await self.row(statements.select(model, tuple(key)), *key.values())
+
+    async def page(
+        self, model: Model, workspace_id: int, after: int, limit: int | None
+    ) -> list[Row]:
+        return await self.rows(statements.select_page(model), workspace_id, after, limit)
+
+    async def insert(self, model: Model, **values: Any) -> Row:
+        [row] = await self.rows(statements.insert(model, tuple(values)), *values.values())
+        return row
+
+    async def update(self, model: Model, changes: Mapping[str, Any], **key: Any) -> Row:
+        """Change one row, which must exist, and raise its version."""
+        statement = statements.update(model, tuple(key), tuple(changes))
+        [row] = await self.rows(statement, *key.values(), *changes.values())
+        return row
+
+    async def delete(self, model: Model, **key: Any) -> bool:
+        status = await self.run(statements.delete(model, tuple(key)), *key.values())
+        return status != "DELETE 0"
+
+
+class Conditions:
+    """A WHERE clause with only the filters that apply, so that each shape gets its own plan."""
+
+    def __init__(self, *arguments: Any) -> None:
+        self.arguments = list(arguments)
+        self._clauses: list[str] = []
+
+    def slot(self, argument: Any) -> str:
+        self.arguments.append(argument)
+        return f"${len(self.arguments)}"
+
+    def add(self, clause: str, *arguments: Any) -> None:
+        self._clauses.append(clause.format(*map(self.slot, arguments)))
+
+    def __str__(self) -> str:
+        return " AND ".join(self._clauses)

@@ -1,0 +1,136 @@
+"""The connection pool, transactions, and the telling of an outage from a bug."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from typing import Self
+
+import asyncpg
+
+from annotate_ws.config import Settings
+from annotate_ws.kit.errors import Conflict, StartupError, Unavailable
+from annotate_ws.storage.db import driver as drivers
+from annotate_ws.storage.db.connection import Connection
+from annotate_ws.storage.db.driver import Driver
+from annotate_ws.storage.db.watchdog import Watchdog
+
+# Every query here has an index. Left alone, the planner goes by statistics that may know nothing of
+# a large workspace, and a scan for each of its folders turns seconds into hours.
+_PLAN_BY_INDEX = """
+    SET LOCAL enable_seqscan = off; SET LOCAL plan_cache_mode = force_generic_plan;
+    SET LOCAL jit = off
+"""
+# Named in full, because the write path is wrong under any other default a server may have.
+WRITE = f"BEGIN ISOLATION LEVEL READ COMMITTED; {_PLAN_BY_INDEX}"
+SNAPSHOT = f"BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; {_PLAN_BY_INDEX}"
+
+OUTAGES = (
+    OSError,
+    asyncpg.InterfaceError,
+    asyncpg.InternalClientError,
+    asyncpg.PostgresConnectionError,
+    asyncpg.OperatorInterventionError,
+    asyncpg.InsufficientResourcesError,
+    asyncpg.ReadOnlySQLTransactionError,
+    asyncpg.IdleInTransactionSessionTimeoutError,
+    asyncpg.LockNotAvailableError,
+)
+
+
+class Database:
+    def __init__(self, url: str, settings: Settings) -> None:
+        self._url = url
+        self._connect_seconds = settings.database_connect_timeout_seconds
+        self._prepared = settings.database_prepared_statements
+        self._watchdog = Watchdog(url, self._connect_seconds)
+        self._drivers: set[Driver] = set()
+        self._pool = asyncpg.create_pool(
+            min_size=0,
+            max_size=settings.database_pool_size,
+            connect=self._connect,
+            reset=_keep_session,
+        )
+
+    @classmethod
+    @asynccontextmanager
+    async def open(cls, settings: Settings) -> AsyncIterator[Self]:
+        if settings.database_url is None:
+            raise StartupError("ANNOTATE_DATABASE_URL is not set; `annotate-ws serve` needs none")
+        database = cls(settings.database_url.get_secret_value(), settings)
+        await database._pool
+        watching = asyncio.create_task(database._watchdog.run(database._drop_connections))
+        try:
+            yield database
+        finally:
+            watching.cancel()
+            # A polite close would wait for a server that may be gone.
+            database._pool.terminate()
+            await asyncio.wait([watching])
+
+    @asynccontextmanager
+    async def connection(self) -> AsyncIterator[Connection]:
+        """A connection on which each statement commits by itself."""
+        self._watchdog.began()
+        driver, answered = None, True
+        try:
+            driver = await self._pool.acquire()
+            yield Connection(driver)
+        except asyncpg.ForeignKeyViolationError as error:
+            # Workspaces are locked, but an account, key or token can go while it is in use.
+            raise Conflict("something that the call refers to was just deleted") from error
+        except OUTAGES as error:
+            if isinstance(error, ValueError):  # An argument that the driver cannot encode.
+                raise
+            answered = False
+            raise Unavailable("the database is unavailable") from error
+        except asyncio.CancelledError:
+            # Nothing can be awaited now, and closing is a rollback that needs no waiting.
+            if driver is not None:
+                with suppress(*OUTAGES):
+                    driver.terminate()
+            raise
+        finally:
+            self._watchdog.ended(answered=answered)
+            if driver is not None:
+                with suppress(*OUTAGES):
+                    await self._pool.release(driver)
+
+    @asynccontextmanager
+    async def transaction(self, begin: str = WRITE) -> AsyncIterator[Connection]:
+        async with self.connection() as db:
+            await db.run(begin)
+            try:
+                yield db
+            except Exception:
+                with suppress(*OUTAGES):
+                    await db.run("ROLLBACK")
+                raise
+            # After a failed statement PostgreSQL answers COMMIT with a rollback, not an error.
+            if await db.run("COMMIT") != "COMMIT":
+                raise RuntimeError("the transaction was rolled back")
+
+    async def ping(self) -> None:
+        async with self.connection() as db:
+            await db.run("SELECT 1")
+
+    async def _connect(self, *_: object, **__: object) -> Driver:
+        if self._watchdog.database_is_away:
+            raise ConnectionError("the database does not answer")
+        try:
+            if self._prepared is None:
+                self._prepared = not await drivers.is_pooled(self._url, self._connect_seconds)
+            driver = await drivers.connect(
+                self._url, self._connect_seconds, prepared=self._prepared
+            )
+        except asyncpg.PostgresError as error:
+            raise ConnectionError(f"the database refused a connection: {error}") from error
+        self._drivers = {each for each in self._drivers if not each.is_closed()} | {driver}
+        return driver
+
+    def _drop_connections(self) -> None:
+        for driver in self._drivers:
+            driver.terminate()
+
+
+async def _keep_session(driver: Driver) -> None:
+    """Nothing here sets session state, so a connection goes back without a round trip."""

@@ -1,0 +1,58 @@
+"""Where the bytes of documents live: a local folder, or an S3-compatible bucket."""
+
+from collections.abc import AsyncIterator, Iterator, Sequence
+from contextlib import contextmanager
+from typing import IO
+
+from obstore.exceptions import BaseError
+
+from annotate_ws.config import Settings
+from annotate_ws.kit.errors import NotFound, Unavailable
+from annotate_ws.kit.limits import KIB
+from annotate_ws.storage import data_folder
+from annotate_ws.storage.files.backends import Bucket, LocalFolder
+
+# With the size of a part, these bound the memory that a transfer of any size takes.
+_PARTS_IN_FLIGHT = 2
+_DOWNLOAD_CHUNK_BYTES = 256 * KIB
+
+
+class FileStore:
+    def __init__(self, settings: Settings) -> None:
+        data_folder.prepare(settings.data_dir)  # Uploads are spooled there in either case.
+        url = settings.storage_url
+        self._backend = Bucket(url) if url else LocalFolder(settings.data_dir / "files")
+
+    async def put(self, key: str, content: IO[bytes]) -> None:
+        content.seek(0)
+        with _outage_as_refusal():
+            await self._backend.store.put_async(
+                key, content, chunk_size=self._backend.PART_BYTES, max_concurrency=_PARTS_IN_FLIGHT
+            )
+            await self._backend.make_durable(key)
+
+    async def open(self, key: str) -> AsyncIterator[memoryview]:
+        with _outage_as_refusal():
+            try:
+                found = await self._backend.store.get_async(key)
+            except FileNotFoundError:
+                raise NotFound("file") from None
+
+        async def chunks() -> AsyncIterator[memoryview]:
+            with _outage_as_refusal():
+                async for chunk in found.stream(_DOWNLOAD_CHUNK_BYTES):
+                    yield memoryview(chunk)
+
+        return chunks()
+
+    async def remove(self, keys: Sequence[str]) -> None:
+        with _outage_as_refusal():
+            await self._backend.remove(keys)
+
+
+@contextmanager
+def _outage_as_refusal() -> Iterator[None]:
+    try:
+        yield
+    except (BaseError, OSError) as error:
+        raise Unavailable("file storage is unavailable") from error

@@ -1,0 +1,103 @@
+"""No route but the public ones answers without credentials, or across tenants."""
+
+import pytest
+
+from annotate_ws.legacy.calls import CALLS
+from annotate_ws.web.routes import ROUTES as PAGES
+from tests.http.operations import OPERATIONS, call, name_of
+from tests.support.typed import (
+    MISSING_CONTENT_ID,
+    MISSING_ID,
+    one_of_everything,
+    refusal,
+    workspace_of,
+)
+
+PUBLIC = {
+    "/healthz",
+    "/readyz",
+    "/metrics",  # It has a token of its own: see tests/operations/test_metrics.py.
+    "/openapi.json",
+    "/docs",
+    "/sign-in",
+    "/docs/oauth2-redirect",
+    "/static-offline-docs",
+    "/web/static/{name}",
+}
+WITH_IDS = [route for route in OPERATIONS if route.param_convertors]
+
+
+def missing(name, real_id):
+    if name == "token_id":
+        return "0" * len(real_id)
+    return MISSING_ID if isinstance(real_id, int) else MISSING_CONTENT_ID
+
+
+async def test_only_public_routes_answer_without_credentials(server, tenant):
+    _, ids = tenant
+    assert {route.path for route in server.app.routes} >= PUBLIC
+    async with server.unchanged():
+        for route in server.app.routes:
+            if route.path in PUBLIC:
+                continue
+            if "{script}" in route.path:
+                for script in CALLS:
+                    reply = await server.http.post(route.path.format(script=script))
+                    assert reply.text.startswith("ERR "), script
+                continue
+            if route in PAGES:
+                [method] = route.methods - {"HEAD"}
+                path = route.path.format(
+                    ws=ids["workspace_id"], folder=ids["folder_id"], document=ids["document_id"]
+                )
+                assert (await server.browser().request(method, path)).status_code == 401, path
+                continue
+            assert route in OPERATIONS, f"{route.path} is neither public nor walked"
+            for token, code in ((None, "unauthenticated"), ("anw_wrong", "invalid_token")):
+                reply = await call(server.api(token), route, ids)
+                assert refusal(reply) == (401, code), route.name
+                assert reply.headers["www-authenticate"] == "Bearer"
+
+
+@pytest.mark.parametrize("route", OPERATIONS, ids=name_of)
+async def test_the_owner_can_make_each_request_of_the_walk(tenant, route):
+    owner, ids = tenant
+    if route.methods != {"GET"}:
+        ids = await one_of_everything(owner)
+    if route.name == "workspaces_delete":
+        await workspace_of(owner, ids["mirror_id"]).remove()
+    reply = await call(owner.api, route, ids)
+    if route.name == "documents_import":  # Valid, but the server lists no host to fetch from.
+        assert reply.status_code == 403, reply.text
+    else:
+        assert reply.status_code == (route.status_code or 200), reply.text
+
+
+async def test_another_tenant_gets_what_a_missing_id_gets(server, tenant, outsider):
+    _, ids = tenant
+    nothing = {name: missing(name, real_id) for name, real_id in ids.items()}
+    async with server.unchanged():
+        for route in WITH_IDS:
+            real = await call(outsider.api, route, ids)
+            absent = await call(outsider.api, route, nothing)
+            assert real.status_code == 404, route.name
+            assert real.content == absent.content, route.name
+            assert real.headers.keys() == absent.headers.keys(), route.name
+
+
+async def test_ones_own_workspace_is_no_way_to_another_tenants_things(server, tenant, outsider):
+    _, ids = tenant
+    own = {"workspace_id": await outsider.legacy.create_workspace()}
+    async with server.unchanged():
+        for route in WITH_IDS:
+            for name in list(route.param_convertors)[1:2]:
+                reply = await call(outsider.api, route, ids | own)
+                assert refusal(reply) == (404, f"{name.removesuffix('_id')}_not_found"), route.name
+
+
+async def test_no_route_lets_a_tenant_act_for_another(server, tenant, outsider):
+    owner, ids = tenant
+    api = server.acting_as(outsider, owner.email).api
+    async with server.unchanged():
+        for route in OPERATIONS:
+            assert refusal(await call(api, route, ids)) == (403, "cannot_act_for"), route.name

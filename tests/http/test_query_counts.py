@@ -1,0 +1,82 @@
+"""Listing folders and reading details take a fixed number of queries, whatever the size."""
+
+import pytest
+
+from annotate_ws.kit.limits import current_limits
+from annotate_ws.storage.db.connection import Connection
+from tests.support.typed import workspace_of
+from tests.support.users import unique_email
+
+
+async def grow(workspace, size):
+    parent_id = None
+    for number in range(size):
+        name = f"{size}-{number}"
+        folder = await (workspace / "folders").create(name=name, parent_id=parent_id, tags=[name])
+        parent_id = folder["id"]
+        await (workspace / "documents").upload(folder_id=parent_id)
+        member = await (workspace / "members").create(email=unique_email(), role_id=1)
+        await (workspace / "groups").create(name=name, member_ids=[member["id"]])
+        for kind in ("roles", "doctypes", "doctags"):
+            await (workspace / kind).create(name=name)
+
+
+@pytest.fixture
+def queries(monkeypatch):
+    queries = []
+    connect = Connection.__init__
+
+    def recording(send):
+        def record(query, *arguments):
+            if current_limits.get(None):  # Set in a request, and not in background work.
+                queries.append(query)
+            return send(query, *arguments)
+
+        return record
+
+    def connect_and_record(self, driver):
+        connect(self, driver)
+        for name, send in list(vars(self).items()):
+            setattr(self, name, recording(send))
+
+    monkeypatch.setattr(Connection, "__init__", connect_and_record)
+    return queries
+
+
+async def count(queries, read):
+    # The fewest of three, because a read may have to fill the cache or open a connection.
+    counts = []
+    for _ in range(3):
+        queries.clear()
+        await read()
+        counts.append(len(queries))
+    return min(counts)
+
+
+async def test_an_unchanged_workspace_is_read_in_one_query(owner, ws, queries):
+    workspace = workspace_of(owner, ws)
+    for read in [
+        *((workspace / name).read for name in ("folders", "tree", "details")),
+        lambda: owner.legacy.folders(ws),
+        lambda: owner.legacy.details(ws),
+    ]:
+        assert await count(queries, read) == 1
+
+
+async def test_reads_take_as_many_queries_in_a_larger_workspace(make_server, queries):
+    owner = await (await make_server(reply_cache_bytes=0)).user()
+    workspace = workspace_of(owner, ws := await owner.legacy.create_workspace())
+    reads = {
+        "folders": (workspace / "folders").read,
+        "tree": (workspace / "tree").read,
+        "documents": (workspace / "documents").read,
+        "details": lambda: (workspace / "details").read(all_members=True),
+        "legacy folders": lambda: owner.legacy.folders(ws),
+        "legacy details": lambda: owner.legacy.details(ws, listall=1),
+    }
+
+    await grow(workspace, 1)
+    small = {name: await count(queries, read) for name, read in reads.items()}
+    await grow(workspace, 12)
+    assert {name: await count(queries, read) for name, read in reads.items()} == small
+    assert min(small.values()) > 1
