@@ -16,7 +16,18 @@ from sqlalchemy.ext.asyncio import create_async_engine
 from sqlmodel import SQLModel, col, select
 from sqlmodel.ext.asyncio.session import AsyncSession
 
-from annotate_ws.storage.db import tables as t
+from annotate_ws.storage.db.tables.accounts import TokenRow
+from annotate_ws.storage.db.tables.content import FolderRow
+from annotate_ws.storage.db.tables.records import EventRow
+from annotate_ws.storage.db.tables.workspaces import (
+    DoctagRow,
+    DoctypeRow,
+    GroupRow,
+    MemberRow,
+    RoleRow,
+    SettingsRow,
+    WorkspaceRow,
+)
 
 engine = create_async_engine(
     "postgresql+asyncpg://",
@@ -44,13 +55,13 @@ class FolderChange(SQLModel):
 
 
 class Details(SQLModel):
-    workspace: t.WorkspaceRow
-    settings: t.SettingsRow
-    members: list[t.MemberRow]
-    groups: list[t.GroupRow]
-    roles: list[t.RoleRow]
-    doctypes: list[t.DoctypeRow]
-    doctags: list[t.DoctagRow]
+    workspace: WorkspaceRow
+    settings: SettingsRow
+    members: list[MemberRow]
+    groups: list[GroupRow]
+    roles: list[RoleRow]
+    doctypes: list[DoctypeRow]
+    doctags: list[DoctagRow]
 
 
 async def get_session() -> AsyncIterator[AsyncSession]:
@@ -63,28 +74,28 @@ Session = Annotated[AsyncSession, Depends(get_session)]
 
 async def get_member(
     session: Session, workspace_id: int, authorization: Annotated[str, Header()]
-) -> t.MemberRow:
+) -> MemberRow:
     secret_hash = hashlib.sha256(authorization.removeprefix("Bearer ").encode()).digest()
     found = await session.exec(
-        select(t.MemberRow, t.RoleRow)
-        .join(t.TokenRow, col(t.TokenRow.actor_id) == t.MemberRow.account_id)
-        .join(t.RoleRow)
-        .where(t.TokenRow.secret_hash == secret_hash, t.TokenRow.expires_at > datetime.now(UTC))
-        .where(t.MemberRow.workspace_id == workspace_id)
+        select(MemberRow, RoleRow)
+        .join(TokenRow, col(TokenRow.actor_id) == MemberRow.account_id)
+        .join(RoleRow)
+        .where(TokenRow.secret_hash == secret_hash, TokenRow.expires_at > datetime.now(UTC))
+        .where(MemberRow.workspace_id == workspace_id)
     )
     if (row := found.first()) is None or "adminws" not in row[1].flags:
         raise HTTPException(403)
     return row[0]
 
 
-Member = Annotated[t.MemberRow, Depends(get_member)]
+Member = Annotated[MemberRow, Depends(get_member)]
 
 
 @app.get(f"{AT}/folders", response_model=list[Folder])
 @app.get(f"{AT}/tree", response_model=list[Folder])
 async def list_folders(session: Session, member: Member) -> Any:
-    folders = select(t.FolderRow).where(t.FolderRow.workspace_id == member.workspace_id)
-    return (await session.exec(folders.order_by(t.FolderRow.name, t.FolderRow.id))).all()
+    folders = select(FolderRow).where(FolderRow.workspace_id == member.workspace_id)
+    return (await session.exec(folders.order_by(FolderRow.name, FolderRow.id))).all()
 
 
 @app.get(f"{AT}/details")
@@ -94,21 +105,21 @@ async def details(session: Session, member: Member) -> Details:
         return (await session.exec(rows)).all()
 
     return Details(
-        workspace=await session.get_one(t.WorkspaceRow, member.workspace_id),
-        settings=await session.get_one(t.SettingsRow, member.workspace_id),
-        members=await all_of(t.MemberRow),
-        groups=await all_of(t.GroupRow),
-        roles=await all_of(t.RoleRow),
-        doctypes=await all_of(t.DoctypeRow),
-        doctags=await all_of(t.DoctagRow),
+        workspace=await session.get_one(WorkspaceRow, member.workspace_id),
+        settings=await session.get_one(SettingsRow, member.workspace_id),
+        members=await all_of(MemberRow),
+        groups=await all_of(GroupRow),
+        roles=await all_of(RoleRow),
+        doctypes=await all_of(DoctypeRow),
+        doctags=await all_of(DoctagRow),
     )
 
 
 @app.post(f"{AT}/folders", response_model=Folder, status_code=201)
 async def create_folder(session: Session, member: Member, new: FolderChange) -> Any:
-    workspace = await session.get_one(t.WorkspaceRow, member.workspace_id, with_for_update=True)
+    workspace = await session.get_one(WorkspaceRow, member.workspace_id, with_for_update=True)
     now = datetime.now(UTC)
-    folder = t.FolderRow(
+    folder = FolderRow(
         workspace_id=workspace.id,
         id=f"{now.date()}_{secrets.token_hex(6)}",
         name=new.name,
@@ -127,8 +138,8 @@ async def create_folder(session: Session, member: Member, new: FolderChange) -> 
 async def update_folder(
     session: Session, member: Member, folder_id: str, change: FolderChange
 ) -> Any:
-    workspace = await session.get_one(t.WorkspaceRow, member.workspace_id, with_for_update=True)
-    folder = await session.get_one(t.FolderRow, (workspace.id, folder_id))
+    workspace = await session.get_one(WorkspaceRow, member.workspace_id, with_for_update=True)
+    folder = await session.get_one(FolderRow, (workspace.id, folder_id))
     if change.name:
         folder.name, folder.folded_name = change.name, change.name.casefold()
     else:
@@ -137,25 +148,25 @@ async def update_folder(
     return await commit(session, member, workspace, folder, "folder.updated")
 
 
-async def place(session: AsyncSession, folder: t.FolderRow, parent_id: str | None) -> None:
+async def place(session: AsyncSession, folder: FolderRow, parent_id: str | None) -> None:
     ancestor_id = parent_id
     while ancestor_id:
         if ancestor_id == folder.id:
             raise HTTPException(409)
-        ancestor = await session.get_one(t.FolderRow, (folder.workspace_id, ancestor_id))
+        ancestor = await session.get_one(FolderRow, (folder.workspace_id, ancestor_id))
         ancestor_id = ancestor.parent_id
     folder.parent_id = parent_id
 
 
 async def commit(
     session: AsyncSession,
-    member: t.MemberRow,
-    workspace: t.WorkspaceRow,
-    folder: t.FolderRow,
+    member: MemberRow,
+    workspace: WorkspaceRow,
+    folder: FolderRow,
     event_type: str,
-) -> t.FolderRow:
+) -> FolderRow:
     workspace.revision += 1
-    event = t.EventRow(
+    event = EventRow(
         workspace_id=workspace.id,
         revision=workspace.revision,
         type=event_type,

@@ -37,7 +37,7 @@ _EXPIRIES = " UNION ALL ".join(
 class Server:
     """A running service, with a way in to what it stores.
 
-    `db` is a connection pool apart from the application's, for `annotate_ws.resources.accounts.admin`.
+    `db` is a connection pool apart from the application's, for the operator's `accounts.admin`.
     """
 
     settings: Settings

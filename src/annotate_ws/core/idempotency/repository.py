@@ -1,6 +1,6 @@
 from annotate_ws.core.idempotency.schemas import Answer
 from annotate_ws.storage.db.connection import Connection, Row
-from annotate_ws.storage.db.tables import AnswerRow
+from annotate_ws.storage.db.tables.records import AnswerRow
 
 
 async def find(db: Connection, key_hash: bytes) -> Row | None:

@@ -4,7 +4,7 @@ import secrets
 
 from annotate_ws.core.mail.schemas import Mail
 from annotate_ws.storage.db.connection import Connection, parse
-from annotate_ws.storage.db.tables import MailRow
+from annotate_ws.storage.db.tables.records import MailRow
 
 
 async def insert(db: Connection, recipient: str, subject: str, body: str) -> None:

@@ -15,7 +15,7 @@ from annotate_ws.storage.db.connection import (
     parse_all,
     parse_many,
 )
-from annotate_ws.storage.db.tables import AccountRow, KeyRow
+from annotate_ws.storage.db.tables.accounts import AccountRow, KeyRow
 
 _ROSTER_LOCK = int.from_bytes(b"accounts")
 

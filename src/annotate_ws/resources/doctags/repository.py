@@ -3,7 +3,7 @@ from typing import Any
 from annotate_ws.kit.errors import NotFound
 from annotate_ws.resources.doctags.schemas import Doctag
 from annotate_ws.storage.db.connection import Connection, parse, parse_all
-from annotate_ws.storage.db.tables import DoctagRow
+from annotate_ws.storage.db.tables.workspaces import DoctagRow
 
 
 async def page(

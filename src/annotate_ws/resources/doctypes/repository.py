@@ -3,7 +3,7 @@ from typing import Any
 from annotate_ws.kit.errors import NotFound
 from annotate_ws.resources.doctypes.schemas import Doctype
 from annotate_ws.storage.db.connection import Connection, parse, parse_all
-from annotate_ws.storage.db.tables import DoctypeRow
+from annotate_ws.storage.db.tables.workspaces import DoctypeRow
 
 
 async def page(

@@ -4,7 +4,7 @@ from annotate_ws.core.access.permissions import Access
 from annotate_ws.resources.content.repository import listing
 from annotate_ws.resources.documents.schemas import DocumentQuery
 from annotate_ws.storage.db.connection import Connection, Row
-from annotate_ws.storage.db.tables import DocumentRow
+from annotate_ws.storage.db.tables.content import DocumentRow
 
 _DAY_CREATED = "(created_at AT TIME ZONE 'UTC')::date"
 

@@ -5,7 +5,7 @@ from annotate_ws.core.access.permissions import Access
 from annotate_ws.resources.content.repository import listing
 from annotate_ws.resources.folders.schemas import FolderQuery
 from annotate_ws.storage.db.connection import Connection, Row
-from annotate_ws.storage.db.tables import FolderRow
+from annotate_ws.storage.db.tables.content import FolderRow
 
 # OFFSET 0 holds each step of a walk to an index look-up, whatever the planner's statistics say.
 _LINEAGE = """

@@ -1,7 +1,7 @@
 from typing import Any
 
 from annotate_ws.storage.db.connection import Connection, Row
-from annotate_ws.storage.db.tables import NoteRow
+from annotate_ws.storage.db.tables.content import NoteRow
 
 # With what decides who sees a note: its document's owner, and the note that opened its thread.
 _NOTES = """

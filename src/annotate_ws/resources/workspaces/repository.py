@@ -3,7 +3,7 @@ from typing import Any
 from annotate_ws.kit.errors import NotFound
 from annotate_ws.resources.workspaces.schemas import Workspace
 from annotate_ws.storage.db.connection import Connection, parse, parse_many
-from annotate_ws.storage.db.tables import WorkspaceRow
+from annotate_ws.storage.db.tables.workspaces import WorkspaceRow
 
 
 async def get(db: Connection, workspace_id: int) -> Workspace:

@@ -1,0 +1,131 @@
+"""Folders, documents and notes."""
+
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import (
+    BigInteger,
+    CheckConstraint,
+    ForeignKeyConstraint,
+    Index,
+    Integer,
+    Text,
+    text,
+)
+from sqlalchemy.dialects.postgresql import ARRAY
+from sqlmodel import SQLModel
+
+from annotate_ws.storage.db.columns import (
+    SORTED_TEXT,
+    column,
+    counter,
+    json_object,
+    local_key,
+    optional_text,
+    refers,
+    text_list,
+    timestamp,
+    workspace_key,
+)
+
+
+class FolderRow(SQLModel, table=True):
+    __tablename__ = "folders"
+    __table_args__ = (
+        refers("parent_id", "folders"),
+        CheckConstraint("parent_id <> id", name="not_own_parent"),
+        Index(None, "workspace_id", "parent_id"),
+        Index(
+            "folders_at_top",
+            "workspace_id",
+            "name",
+            "id",
+            postgresql_where=text("parent_id IS NULL"),
+        ),
+        Index(None, "workspace_id", "name", "id"),
+    )
+
+    workspace_id: int = workspace_key()
+    # Unique on its own too, since legacy calls name a folder without its workspace.
+    id: str = column(SORTED_TEXT, primary_key=True, unique=True)
+    parent_id: str | None = column(SORTED_TEXT, nullable=True)
+    # Tells, with no join, whether a reader who sees only their own things sees the parent.
+    parent_owner_id: int | None = None
+    name: str = column(SORTED_TEXT)
+    folded_name: str = column(Text)
+    tags: list[str] = text_list()
+    owner_id: int
+    owner: str = column(Text)
+    created_at: datetime = timestamp()
+    version: int = counter(1)
+
+
+class DocumentRow(SQLModel, table=True):
+    __tablename__ = "documents"
+    __table_args__ = (
+        refers("folder_id", "folders"),
+        refers("doctype_id", "doctypes"),
+        Index(None, "workspace_id", "folder_id"),
+        Index(
+            "documents_at_top",
+            "workspace_id",
+            "name",
+            "id",
+            postgresql_where=text("folder_id IS NULL"),
+        ),
+        Index(None, "workspace_id", "name", "id"),
+    )
+
+    workspace_id: int = workspace_key()
+    id: str = column(SORTED_TEXT, primary_key=True, unique=True)
+    folder_id: str | None = column(SORTED_TEXT, nullable=True)
+    parent_owner_id: int | None = None
+    name: str = column(SORTED_TEXT)
+    folded_name: str = column(Text)
+    title: str = optional_text()
+    authors: str = optional_text()
+    description: str = optional_text()
+    doctype_id: int | None = None
+    fields: dict[str, Any] = json_object()
+    doctag_ids: list[int] = column(ARRAY(Integer), server_default="{}")
+    extra: dict[str, Any] = json_object()
+    last_note_id: int = counter(0)
+    tags: list[str] = text_list()
+    note_tags: list[str] = text_list()
+    file_key: str = column(Text)
+    content_type: str = column(Text)
+    size: int = column(BigInteger)
+    sha256: str = column(Text)
+    owner_id: int
+    owner: str = column(Text)
+    created_at: datetime = timestamp()
+    version: int = counter(1)
+
+
+class NoteRow(SQLModel, table=True):
+    __tablename__ = "notes"
+    __table_args__ = (
+        refers("document_id", "documents", ondelete="CASCADE"),
+        ForeignKeyConstraint(
+            ["workspace_id", "document_id", "reply_to"],
+            ["notes.workspace_id", "notes.document_id", "notes.id"],
+            ondelete="CASCADE",
+        ),
+    )
+
+    workspace_id: int = local_key()
+    document_id: str = column(SORTED_TEXT, primary_key=True)
+    id: int = local_key()
+    reply_to: int | None = None
+    text: str = column(Text)
+    subject: str = optional_text()
+    context: str = optional_text()
+    tags: list[str] = text_list()
+    match: str = optional_text()
+    mark: str = optional_text()
+    visibility: str = column(Text)
+    signed: str = optional_text()
+    author_id: int
+    author: str = column(Text)
+    created_at: datetime = timestamp()
+    version: int = counter(1)

@@ -1,0 +1,76 @@
+"""What a write leaves beside its change: events, kept answers and work to do."""
+
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import (
+    BigInteger,
+    Integer,
+    LargeBinary,
+    Text,
+)
+from sqlalchemy.dialects.postgresql import ARRAY, JSONB
+from sqlmodel import SQLModel
+
+from annotate_ws.storage.db.columns import (
+    TIME,
+    column,
+    counter,
+    timestamp,
+    workspace_key,
+)
+
+
+class EventRow(SQLModel, table=True):
+    __tablename__ = "events"
+
+    workspace_id: int = workspace_key()
+    revision: int = column(BigInteger, primary_key=True, autoincrement=False)
+    type: str = column(Text)
+    resource_id: str = column(Text)
+    resource: dict[str, Any] | None = column(JSONB, nullable=True)
+    actor: str = column(Text)
+    signer: str = column(Text)
+    api: str = column(Text)
+    occurred_at: datetime = column(TIME)
+    # The rest decides who may read an event about content, and is null on any other.
+    source_id: int | None = None
+    owner_id: int | None = None
+    parent_owner_id: int | None = None
+    reader_ids: list[int] | None = column(ARRAY(Integer), nullable=True)
+
+
+class AnswerRow(SQLModel, table=True):
+    """The reply to a call with an idempotency key. `body` is null only until that call commits."""
+
+    __tablename__ = "answers"
+
+    key_hash: bytes = column(LargeBinary, primary_key=True)
+    request_hash: bytes = column(LargeBinary)
+    body: bytes | None = column(LargeBinary, nullable=True)
+    etag: str | None = column(Text, nullable=True)
+    expires_at: datetime = column(TIME, index=True)
+
+
+class FileRemovalRow(SQLModel, table=True):
+    """A stored file that no document holds, and the time from which it may be removed."""
+
+    __tablename__ = "file_removals"
+
+    file_key: str = column(Text, primary_key=True)
+    due_at: datetime = timestamp(index=True)
+
+
+class MailRow(SQLModel, table=True):
+    """A message that has not been delivered yet."""
+
+    __tablename__ = "mails"
+
+    # Also its Message-ID, so that a message sent twice can be known for one.
+    id: str = column(Text, primary_key=True)
+    recipient: str = column(Text)
+    subject: str = column(Text)
+    body: str = column(Text)
+    attempts: int = counter(0)
+    created_at: datetime = timestamp()
+    due_at: datetime = timestamp(index=True)

@@ -1,0 +1,140 @@
+"""Workspaces, and what they define."""
+
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import (
+    BigInteger,
+    ForeignKey,
+    Index,
+    Text,
+    UniqueConstraint,
+    text,
+)
+from sqlalchemy.dialects.postgresql import JSONB
+from sqlmodel import SQLModel
+
+from annotate_ws.storage.db.columns import (
+    column,
+    counter,
+    json_object,
+    local_key,
+    optional_text,
+    refers,
+    serial_key,
+    switch,
+    text_list,
+    timestamp,
+    workspace_key,
+)
+
+
+class WorkspaceRow(SQLModel, table=True):
+    __tablename__ = "workspaces"
+    __table_args__ = (
+        Index("workspaces_one_private", "owner_id", unique=True, postgresql_where=text("private")),
+    )
+
+    id: int = serial_key(start=100_000)
+    name: str = column(Text)
+    about: str = optional_text()
+    owner_id: int = column(ForeignKey("accounts.id"), index=True)
+    owner: str = column(Text)
+    private: bool = switch()
+    archived: bool = switch()
+    master_id: int | None = column(ForeignKey("workspaces.id"), nullable=True, index=True)
+    created_at: datetime = timestamp()
+    version: int = counter(1)
+    # The number of the latest event, so it rises with any change to anything inside.
+    revision: int = column(BigInteger, server_default="0")
+    revised_at: datetime = timestamp()
+    last_member_id: int = counter(0)
+    last_group_id: int = counter(0)
+    last_role_id: int = counter(0)
+    last_doctype_id: int = counter(0)
+    last_doctag_id: int = counter(0)
+
+
+class SettingsRow(SQLModel, table=True):
+    __tablename__ = "workspace_settings"
+
+    workspace_id: int = workspace_key()
+    note_style: str = column(Text, server_default="box")
+    thumb_size: str = column(Text, server_default="m")
+    to_options: str = column(Text, server_default="svug")
+    extra: dict[str, Any] = json_object()
+    version: int = counter(1)
+
+
+class RoleRow(SQLModel, table=True):
+    __tablename__ = "roles"
+
+    workspace_id: int = workspace_key()
+    id: int = local_key()
+    name: str = column(Text)
+    flags: list[str] = text_list()
+    version: int = counter(1)
+
+
+class MemberRow(SQLModel, table=True):
+    __tablename__ = "members"
+    __table_args__ = (UniqueConstraint("account_id", "workspace_id"), refers("role_id", "roles"))
+
+    workspace_id: int = workspace_key()
+    id: int = local_key()
+    account_id: int = column(ForeignKey("accounts.id"))
+    email: str = column(Text)
+    role_id: int
+    first_name: str = optional_text()
+    last_name: str = optional_text()
+    sig: str = optional_text()
+    version: int = counter(1)
+
+
+class GroupRow(SQLModel, table=True):
+    __tablename__ = "groups"
+
+    workspace_id: int = workspace_key()
+    id: int = local_key()
+    name: str = column(Text)
+    version: int = counter(1)
+
+
+class GroupMemberRow(SQLModel, table=True):
+    __tablename__ = "group_members"
+    __table_args__ = (
+        refers("group_id", "groups", ondelete="CASCADE"),
+        refers("member_id", "members", ondelete="CASCADE"),
+        Index(None, "member_id", "workspace_id"),
+    )
+
+    workspace_id: int = local_key()
+    group_id: int = local_key()
+    member_id: int = local_key()
+
+
+class DoctypeRow(SQLModel, table=True):
+    __tablename__ = "doctypes"
+
+    workspace_id: int = workspace_key()
+    id: int = local_key()
+    name: str = column(Text)
+    about: str = optional_text()
+    add_notes: bool
+    download: bool
+    new_tags: bool
+    to_choice: str = column(Text)
+    default_to: str = column(Text)
+    custom_fields: list[dict[str, Any]] = column(JSONB)
+    extra: dict[str, Any] = json_object()
+    version: int = counter(1)
+
+
+class DoctagRow(SQLModel, table=True):
+    __tablename__ = "doctags"
+
+    workspace_id: int = workspace_key()
+    id: int = local_key()
+    name: str = column(Text)
+    color: str = column(Text)
+    version: int = counter(1)
