@@ -1,7 +1,6 @@
 """Replies to the most frequent reads, rendered once for each revision."""
 
 from collections.abc import Awaitable, Callable
-from typing import TypeVar
 
 from starlette.requests import Request
 from starlette.responses import Response
@@ -14,17 +13,7 @@ from annotate_ws.http.typed.conditions import tag_of
 from annotate_ws.http.typed.dependencies import workspace_in_path
 from annotate_ws.kit.limits import KIB
 
-Endpoint = TypeVar("Endpoint")
-
-REMEMBERED: set[object] = set()
-
 _MAX_QUERY_BYTES = 2 * KIB
-
-
-def once_per_revision(endpoint: Endpoint) -> Endpoint:
-    """Mark an endpoint that meets the terms of `remembered`, given its path and query."""
-    REMEMBERED.add(endpoint)
-    return endpoint
 
 
 async def recall_or_run(

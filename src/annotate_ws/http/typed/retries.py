@@ -1,7 +1,9 @@
 """`Idempotency-Key`, on the calls that create something."""
 
 import hashlib
+import inspect
 from collections.abc import Awaitable, Callable
+from functools import wraps
 from typing import Any
 
 import orjson
@@ -14,11 +16,32 @@ from annotate_ws.core.idempotency import service
 from annotate_ws.core.idempotency.schemas import Answer
 from annotate_ws.http.transport.json import JSON
 from annotate_ws.http.typed.dependencies import workspace_in_path
+from annotate_ws.http.typed.marks import Endpoint
 from annotate_ws.kit.schemas import Versioned, invalid_field
 
 KEY_HEADER = "Idempotency-Key"
 REPLAYED_HEADER = "Idempotency-Replayed"
 MAX_KEY_LENGTH = 255
+
+
+def idempotent(endpoint: Endpoint) -> Endpoint:
+    """Honour `Idempotency-Key` for an endpoint that creates something from `ctx` and a `body`.
+
+    One that has work to do around its transaction makes a `Retry` of its own instead.
+    """
+
+    @wraps(endpoint)
+    async def retrying(request: Request, **arguments: Any) -> Response:
+        retry = Retry(arguments["ctx"], request, arguments["body"])
+        return created(await retry.once(lambda: endpoint(**arguments)))
+
+    # The framework reads the signature to learn what to pass.
+    signature = inspect.signature(endpoint)
+    request = inspect.Parameter("request", inspect.Parameter.KEYWORD_ONLY, annotation=Request)
+    vars(retrying)["__signature__"] = signature.replace(
+        parameters=[*signature.parameters.values(), request]
+    )
+    return retrying
 
 
 class Retry:

@@ -1,8 +1,6 @@
 """The route class of the typed API: authenticate, then read the body, then run the endpoint."""
 
-import inspect
-from collections.abc import Awaitable, Callable, Coroutine, Iterator
-from contextvars import ContextVar
+from collections.abc import Callable, Coroutine, Iterator
 from functools import wraps
 from typing import Any
 from urllib.parse import unquote_to_bytes
@@ -18,8 +16,8 @@ from annotate_ws.http.transport.body import read_body
 from annotate_ws.http.transport.json import JSON, parse_json
 from annotate_ws.http.typed.conditions import expected_versions, unless_known
 from annotate_ws.http.typed.dependencies import authenticate
-from annotate_ws.http.typed.remembered import REMEMBERED, recall_or_run
-from annotate_ws.http.typed.retries import Retry, created
+from annotate_ws.http.typed.marks import Endpoint, Mark, marks_of
+from annotate_ws.http.typed.remembered import recall_or_run
 from annotate_ws.http.typed.signatures import SAFE_METHODS
 from annotate_ws.kit.errors import UnsupportedMedia
 from annotate_ws.kit.schemas import Tagged, invalid_field, invalid_input
@@ -28,10 +26,6 @@ PREFIX = "/api/v1"
 IN_WORKSPACE = "/workspaces/{workspace_id}"
 
 _UNKNOWN = "is not a parameter of this call"
-
-_current_request: ContextVar[Request] = ContextVar("request")
-
-Endpoint = Callable[..., Awaitable[Any]]
 
 
 def resource_router(tag: str, prefix: str = "") -> APIRouter:
@@ -56,23 +50,18 @@ def reply(result: BaseModel | Response | None, status: int = 200) -> Response:
 class TypedRoute(APIRoute):
     def __init__(self, path: str, endpoint: Endpoint, **options: Any) -> None:
         status = options["status_code"] or 200
-        # An endpoint that takes the request has work to do around its `Retry`, and makes its own.
-        needs_retry = status == 201 and "request" not in inspect.signature(endpoint).parameters
 
         # A result is already a valid model, so it skips the framework's second validation.
         @wraps(endpoint)
         async def replying(**arguments: Any) -> Response:
-            if not needs_retry:
-                return reply(await endpoint(**arguments), status)
-            retry = Retry(arguments["ctx"], _current_request.get(), arguments["body"])
-            return created(await retry.once(lambda: endpoint(**arguments)))
+            return reply(await endpoint(**arguments), status)
 
         super().__init__(path, replying, **options)
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         run_endpoint = super().get_route_handler()
-        is_remembered = inspect.unwrap(self.endpoint) in REMEMBERED
-        streams_its_body = "requestBody" in (self.openapi_extra or {})
+        is_remembered = Mark.ONCE_PER_REVISION in marks_of(self.endpoint)
+        streams_its_body = Mark.STREAMS_BODY in marks_of(self.endpoint)
         query_names = set(_query_names(self.dependant))
 
         async def handle(request: Request) -> Response:
@@ -86,7 +75,6 @@ class TypedRoute(APIRoute):
                     response = await run_endpoint(request)
                 return unless_known(response, request.headers.get("if-none-match"))
             ctx.expected_versions = expected_versions(request.headers.getlist("if-match"))
-            _current_request.set(request)
             if streams_its_body:
                 return await run_endpoint(request)
             return await run_endpoint(_JsonRequest(request, await read_body(request)))

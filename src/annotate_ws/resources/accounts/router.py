@@ -3,6 +3,7 @@ from typing import Annotated
 from fastapi import Query
 
 from annotate_ws.http.typed.dependencies import Ctx, PathId
+from annotate_ws.http.typed.retries import idempotent
 from annotate_ws.http.typed.route import resource_router
 from annotate_ws.resources.accounts import deletion, service
 from annotate_ws.resources.accounts.schemas import (
@@ -30,6 +31,7 @@ async def accounts_list(ctx: Ctx, query: Annotated[AccountQuery, Query()]) -> Ac
 
 
 @router.post("/accounts", summary="Create an account", status_code=201)
+@idempotent
 async def accounts_create(ctx: Ctx, body: AccountCreate) -> Account:
     """For server admins and key holders, who may then act as the new account."""
     return await service.create(ctx, body)

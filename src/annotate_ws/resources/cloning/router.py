@@ -1,4 +1,5 @@
 from annotate_ws.http.typed.dependencies import Ctx, PathId
+from annotate_ws.http.typed.retries import idempotent
 from annotate_ws.http.typed.route import IN_WORKSPACE, resource_router
 from annotate_ws.resources.cloning import service
 from annotate_ws.resources.cloning.schemas import WorkspaceClone
@@ -8,6 +9,7 @@ router = resource_router("workspaces", IN_WORKSPACE)
 
 
 @router.post("/clone", summary="Clone a workspace", status_code=201)
+@idempotent
 async def workspaces_clone(ctx: Ctx, workspace_id: PathId, body: WorkspaceClone) -> Workspace:
     """Copies its roles, doctypes, doctags, settings and folder tree, but no documents.
 

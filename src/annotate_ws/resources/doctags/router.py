@@ -3,6 +3,7 @@ from typing import Annotated
 from fastapi import Query
 
 from annotate_ws.http.typed.dependencies import Ctx, PathId
+from annotate_ws.http.typed.retries import idempotent
 from annotate_ws.http.typed.route import IN_WORKSPACE, resource_router
 from annotate_ws.resources.content.schemas import ContentLabelQuery
 from annotate_ws.resources.doctags import service
@@ -20,6 +21,7 @@ async def doctags_list(
 
 
 @router.post("", summary="Create a doctag", status_code=201)
+@idempotent
 async def doctags_create(ctx: Ctx, workspace_id: PathId, body: DoctagCreate) -> Doctag:
     """Makes a coloured label for documents. Needs `edittags`."""
     return await service.create(ctx, workspace_id, body)

@@ -3,6 +3,7 @@ from typing import Annotated
 from fastapi import Query
 
 from annotate_ws.http.typed.dependencies import Ctx, PathId
+from annotate_ws.http.typed.retries import idempotent
 from annotate_ws.http.typed.route import IN_WORKSPACE, resource_router
 from annotate_ws.resources.content.schemas import ContentLabelQuery
 from annotate_ws.resources.doctypes import service
@@ -25,6 +26,7 @@ async def doctypes_list(
 
 
 @router.post("", summary="Create a doctype", status_code=201)
+@idempotent
 async def doctypes_create(ctx: Ctx, workspace_id: PathId, body: DoctypeCreate) -> Doctype:
     """Makes a document type, whose custom fields its documents can fill. Needs `adminws`."""
     return await service.create(ctx, workspace_id, body)

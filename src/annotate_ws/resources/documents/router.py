@@ -5,6 +5,7 @@ from fastapi import Query, Request, Response
 from annotate_ws.core.files import service as files
 from annotate_ws.http.transport.download import attachment
 from annotate_ws.http.typed.dependencies import Ctx, PathContentId, PathId
+from annotate_ws.http.typed.marks import streams_body
 from annotate_ws.http.typed.retries import Retry, created
 from annotate_ws.http.typed.route import IN_WORKSPACE, resource_router
 from annotate_ws.http.typed.uploads import upload_body, uploaded
@@ -42,6 +43,7 @@ async def documents_list(
     response_model=Document,
     openapi_extra=upload_body("DocumentUpload", DocumentCreate),
 )
+@streams_body
 async def documents_upload(ctx: Ctx, workspace_id: PathId, request: Request) -> Response:
     """Stores the file as a new document, which takes on its folder's note tags. Needs `upload`."""
     await service.check_may_upload(ctx, workspace_id)
@@ -97,6 +99,7 @@ async def documents_download(
     summary="Replace a document's file",
     openapi_extra=upload_body("DocumentReplacement", FileReplacement),
 )
+@streams_body
 async def documents_replace_file(
     ctx: Ctx, workspace_id: PathId, document_id: PathContentId, request: Request
 ) -> Document:

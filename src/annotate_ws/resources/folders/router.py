@@ -4,7 +4,8 @@ from fastapi import Query, Response
 
 from annotate_ws.http.transport.json import JSON, dump, dump_between
 from annotate_ws.http.typed.dependencies import Ctx, PathContentId, PathId
-from annotate_ws.http.typed.remembered import once_per_revision
+from annotate_ws.http.typed.marks import once_per_revision
+from annotate_ws.http.typed.retries import idempotent
 from annotate_ws.http.typed.route import IN_WORKSPACE, resource_router
 from annotate_ws.resources.folders import service
 from annotate_ws.resources.folders.schemas import (
@@ -43,6 +44,7 @@ async def folders_tree(ctx: Ctx, workspace_id: PathId) -> Response:
 
 
 @router.post("/folders", summary="Create a folder", status_code=201)
+@idempotent
 async def folders_create(ctx: Ctx, workspace_id: PathId, body: FolderCreate) -> Folder:
     """Needs `upload`. Siblings may share a name."""
     return await service.create(ctx, workspace_id, body)

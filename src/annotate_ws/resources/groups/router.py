@@ -3,6 +3,7 @@ from typing import Annotated
 from fastapi import Query
 
 from annotate_ws.http.typed.dependencies import Ctx, PathId
+from annotate_ws.http.typed.retries import idempotent
 from annotate_ws.http.typed.route import IN_WORKSPACE, resource_router
 from annotate_ws.kit.paging import PageQuery
 from annotate_ws.resources.groups import service
@@ -20,6 +21,7 @@ async def groups_list(
 
 
 @router.post("", summary="Create a group", status_code=201)
+@idempotent
 async def groups_create(ctx: Ctx, workspace_id: PathId, body: GroupCreate) -> Group:
     """Makes a named set of current members. Needs `useradmin`."""
     return await service.create(ctx, workspace_id, body)

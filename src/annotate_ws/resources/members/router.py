@@ -3,6 +3,7 @@ from typing import Annotated
 from fastapi import Query
 
 from annotate_ws.http.typed.dependencies import Ctx, PathId
+from annotate_ws.http.typed.retries import idempotent
 from annotate_ws.http.typed.route import IN_WORKSPACE, resource_router
 from annotate_ws.kit.paging import PageQuery
 from annotate_ws.resources.members import service
@@ -27,6 +28,7 @@ async def members_list(
 
 
 @router.post("/members", summary="Add a member", status_code=201)
+@idempotent
 async def members_add(ctx: Ctx, workspace_id: PathId, body: MemberCreate) -> Member:
     """Needs `sharews`. Refused with `already_member` if the address is one."""
     return await service.add(ctx, workspace_id, body)

@@ -3,6 +3,7 @@ from typing import Annotated
 from fastapi import Query
 
 from annotate_ws.http.typed.dependencies import Ctx, PathContentId, PathId
+from annotate_ws.http.typed.retries import idempotent
 from annotate_ws.http.typed.route import IN_WORKSPACE, resource_router
 from annotate_ws.kit.paging import PageQuery
 from annotate_ws.resources.notes import service
@@ -20,6 +21,7 @@ async def notes_list(
 
 
 @router.post("", summary="Add a note or a reply", status_code=201)
+@idempotent
 async def notes_create(
     ctx: Ctx, workspace_id: PathId, document_id: PathContentId, body: NoteCreate
 ) -> Note:

@@ -3,6 +3,7 @@ from typing import Annotated
 from fastapi import Query
 
 from annotate_ws.http.typed.dependencies import Ctx, PathId
+from annotate_ws.http.typed.retries import idempotent
 from annotate_ws.http.typed.route import IN_WORKSPACE, resource_router
 from annotate_ws.kit.paging import PageQuery
 from annotate_ws.resources.roles import service
@@ -20,6 +21,7 @@ async def roles_list(
 
 
 @router.post("", summary="Create a role", status_code=201)
+@idempotent
 async def roles_create(ctx: Ctx, workspace_id: PathId, body: RoleCreate) -> Role:
     """Needs `rolesadmin`. Without `adminws` you can grant only flags that you hold."""
     return await service.create(ctx, workspace_id, body)

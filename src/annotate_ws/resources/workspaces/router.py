@@ -3,7 +3,8 @@ from typing import Annotated
 from fastapi import Query
 
 from annotate_ws.http.typed.dependencies import Ctx, PathId
-from annotate_ws.http.typed.remembered import once_per_revision
+from annotate_ws.http.typed.marks import once_per_revision
+from annotate_ws.http.typed.retries import idempotent
 from annotate_ws.http.typed.route import IN_WORKSPACE, resource_router
 from annotate_ws.resources.workspaces import creation, service
 from annotate_ws.resources.workspaces.schemas import (
@@ -25,6 +26,7 @@ async def workspaces_list(ctx: Ctx, query: Annotated[WorkspaceQuery, Query()]) -
 
 
 @router.post("/workspaces", summary="Create a workspace", status_code=201)
+@idempotent
 async def workspaces_create(ctx: Ctx, body: WorkspaceCreate) -> Workspace:
     """You become its owner: member 1, in role 0. With `master_id` it is a mirror."""
     return await creation.create(ctx, body)
