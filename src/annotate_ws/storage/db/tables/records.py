@@ -27,6 +27,8 @@ class EventRow(SQLModel, table=True):
     workspace_id: int = workspace_key()
     revision: int = column(BigInteger, primary_key=True, autoincrement=False)
     type: str = column(Text)
+    # Set where `type`, which is closed to new values, is only the nearest.
+    exact_type: str | None = column(Text, nullable=True)
     resource_id: str = column(Text)
     resource: dict[str, Any] | None = column(JSONB, nullable=True)
     actor: str = column(Text)

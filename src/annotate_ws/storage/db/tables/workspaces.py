@@ -88,6 +88,8 @@ class MemberRow(SQLModel, table=True):
     first_name: str = optional_text()
     last_name: str = optional_text()
     sig: str = optional_text()
+    # The revision after which the member has seen as much as they do now.
+    sight_since: int = column(BigInteger, server_default="0")
     version: int = counter(1)
 
 
