@@ -2,7 +2,7 @@
 
 from collections.abc import AsyncIterator, Iterator, Sequence
 from contextlib import contextmanager
-from typing import IO
+from typing import IO, TYPE_CHECKING
 
 from obstore.exceptions import BaseError
 
@@ -11,6 +11,9 @@ from annotate_ws.kit.errors import NotFound, Unavailable
 from annotate_ws.kit.limits import KIB
 from annotate_ws.storage import data_folder
 from annotate_ws.storage.files.backends import Bucket, LocalFolder
+
+if TYPE_CHECKING:
+    from obstore import GetOptions
 
 # With the size of a part, these bound the memory that a transfer of any size takes.
 _PARTS_IN_FLIGHT = 2
@@ -31,10 +34,12 @@ class FileStore:
             )
             await self._backend.make_durable(key)
 
-    async def open(self, key: str) -> AsyncIterator[memoryview]:
+    async def open(self, key: str, span: range | None = None) -> AsyncIterator[memoryview]:
+        """The whole file, or the bytes at the offsets in `span`, of which there must be some."""
+        options: GetOptions = {} if span is None else {"range": (span.start, span.stop)}
         with _outage_as_refusal():
             try:
-                found = await self._backend.store.get_async(key)
+                found = await self._backend.store.get_async(key, options=options)
             except FileNotFoundError:
                 raise NotFound("file") from None
 
