@@ -1,6 +1,7 @@
 """The flags that a role can hold."""
 
 from collections.abc import Iterable
+from enum import IntEnum
 from functools import lru_cache
 
 from pydantic import ConfigDict, Field
@@ -73,3 +74,21 @@ def held_through(flags: Iterable[str]) -> dict[str, str]:
 def _held_through(flags: tuple[str, ...]) -> dict[str, str]:
     implied = {weaker: flag for flag in flags for weaker in _IMPLIES.get(flag, ())}
     return implied | {flag: flag for flag in flags}
+
+
+class Sight(IntEnum):
+    """How much a set of flags lets one see."""
+
+    NOTHING = 0
+    WORKSPACE = 1
+    OWN_CONTENT = 2
+    ALL_CONTENT = 3
+
+    @classmethod
+    def of(cls, flags: Iterable[str]) -> "Sight":
+        held = held_through(flags)
+        if "accessws" not in held:
+            return cls.NOTHING
+        if "viewall" in held:
+            return cls.ALL_CONTENT
+        return cls.OWN_CONTENT if "viewown" in held else cls.WORKSPACE

@@ -62,7 +62,8 @@ class Rule:
     while_archived: bool = False
     shared_only: bool = False
     master_only: bool = False
-    makes_workspace: bool = False
+    # It makes or changes another workspace, which a token for this one must not.
+    reaches_beyond: bool = False
     # The switch by which a document's doctype can forbid it to everyone.
     doctype_switch: str | None = None
 
@@ -73,13 +74,13 @@ RULES = {
     Action.ARCHIVE_WORKSPACE: Rule("adminws", while_archived=True),
     Action.HAND_OVER_WORKSPACE: Rule("adminws", owner_only=True, shared_only=True),
     Action.DELETE_WORKSPACE: Rule("adminws", owner_only=True, while_archived=True),
-    Action.CLONE_WORKSPACE: Rule("adminws", while_archived=True, makes_workspace=True),
+    Action.CLONE_WORKSPACE: Rule("adminws", while_archived=True, reaches_beyond=True),
     Action.EXPLAIN_ACCESS: Rule("adminws", writes=False),
     Action.MIRROR_WORKSPACE: Rule(
-        "adminws", while_archived=True, shared_only=True, master_only=True, makes_workspace=True
+        "adminws", while_archived=True, shared_only=True, master_only=True, reaches_beyond=True
     ),
     Action.LIST_MIRRORS: Rule("adminws", writes=False),
-    Action.DETACH_MIRROR: Rule("adminws", while_archived=True),
+    Action.DETACH_MIRROR: Rule("adminws", while_archived=True, reaches_beyond=True),
     Action.ADD_MEMBERS: Rule("sharews", shared_only=True),
     Action.EDIT_MEMBER_NAMES: Rule("editusers"),
     Action.MANAGE_MEMBERS: Rule("useradmin"),
@@ -149,7 +150,7 @@ class Access:
             return _lacks("accessws")
         if rule.writes and credential.read_only:
             return read_only()
-        if rule.makes_workspace and credential.workspace_id is not None:
+        if rule.reaches_beyond and credential.workspace_id is not None:
             return one_workspace_only()
         if rule.content and standing.master_id is not None:
             return Forbidden("content is read-only through a mirror", "mirror_read_only")

@@ -11,7 +11,7 @@ ContentKind = Literal["folder", "document"]
 
 STANDING_COLUMNS = """
     w.id, w.revision, w.owner_id, owner.created_by_id, w.private, w.archived, w.master_id,
-    member.id, role.id, role.flags, w.revised_at
+    member.id, role.id, role.flags, member.sight_since, w.revised_at
 """
 
 
@@ -35,12 +35,12 @@ _APPEND_EVENTS = """
     )
     INSERT INTO events (
         workspace_id, revision, occurred_at, actor, signer, api,
-        type, resource_id, resource, source_id, owner_id, parent_owner_id, reader_ids)
+        type, exact_type, resource_id, resource, source_id, owner_id, parent_owner_id, reader_ids)
     SELECT $1, previous + e.ordinality, revised_at, $3, $4, $5,
-           e.type, e.resource_id, e.resource, e.source_id, e.owner_id, e.parent_owner_id,
-           e.reader_ids
+           e.type, e.exact_type, e.resource_id, e.resource, e.source_id, e.owner_id,
+           e.parent_owner_id, e.reader_ids
     FROM raised, ROWS FROM (jsonb_to_recordset($2) AS (
-        type text, resource_id text, resource jsonb,
+        type text, exact_type text, resource_id text, resource jsonb,
         source_id int, owner_id int, parent_owner_id int, reader_ids int[])) WITH ORDINALITY e
 """
 

@@ -39,6 +39,11 @@ class Read:
 class Write(Read):
     events: list[dict[str, Any]] = field(default_factory=list)
 
+    @property
+    def revision(self) -> int:
+        """That of the latest event, counting those recorded so far."""
+        return self.access.standing.revision + len(self.events)
+
     async def next_id(self, counter: Counter) -> int:
         return await repository.next_id(self.db, self.workspace_id, counter)
 
@@ -48,6 +53,7 @@ class Write(Read):
         resource_id: int | str,
         resource: BaseModel | None = None,
         *,
+        exact_type: str | None = None,
         owner_id: int | None = None,
         parent_owner_id: int | None = None,
         reader_ids: list[int] | None = None,
@@ -56,6 +62,7 @@ class Write(Read):
         self.events.append(
             {
                 "type": event_type,
+                "exact_type": exact_type,
                 "resource_id": str(resource_id),
                 "resource": resource.model_dump(mode="json") if resource else None,
                 "source_id": None if owner_id is None else self.workspace_id,

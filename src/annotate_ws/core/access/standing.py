@@ -17,6 +17,8 @@ class Standing(NamedTuple):
     member_id: int | None
     role_id: int | None
     role_flags: list[str] | None
+    # The revision after which the member has seen as much as they do now.
+    sight_since: int | None
     # The time of that revision. After a restore, or a failover that loses commits, a revision
     # number is used a second time, and this tells the two apart.
     revised_at: datetime

@@ -1,5 +1,5 @@
 from annotate_ws.core.access.permissions import Action
-from annotate_ws.core.access.scope import reading, writing
+from annotate_ws.core.access.scope import reading
 from annotate_ws.core.context import Context
 from annotate_ws.kit.schemas import differences
 from annotate_ws.resources.content.schemas import ContentLabelQuery
@@ -8,6 +8,7 @@ from annotate_ws.resources.doctags import repository
 from annotate_ws.resources.doctags.schemas import Doctag, DoctagCreate, DoctagPage, DoctagUpdate
 from annotate_ws.resources.documents import repository as documents
 from annotate_ws.resources.documents.schemas import Document
+from annotate_ws.resources.mirrors.notices import writing_labels
 
 
 async def page(ctx: Context, workspace_id: int, query: ContentLabelQuery) -> DoctagPage:
@@ -23,7 +24,7 @@ async def get(ctx: Context, workspace_id: int, doctag_id: int) -> Doctag:
 
 
 async def create(ctx: Context, workspace_id: int, new: DoctagCreate) -> Doctag:
-    async with writing(ctx, workspace_id, Action.MANAGE_DOCTAGS) as write:
+    async with writing_labels(ctx, workspace_id, Action.MANAGE_DOCTAGS) as write:
         doctag_id = await write.next_id("doctag")
         doctag = await repository.insert(write.db, workspace_id, doctag_id, new.model_dump())
         write.record("doctag.created", doctag_id, doctag)
@@ -31,7 +32,7 @@ async def create(ctx: Context, workspace_id: int, new: DoctagCreate) -> Doctag:
 
 
 async def update(ctx: Context, workspace_id: int, doctag_id: int, wanted: DoctagUpdate) -> Doctag:
-    async with writing(ctx, workspace_id, Action.MANAGE_DOCTAGS) as write:
+    async with writing_labels(ctx, workspace_id, Action.MANAGE_DOCTAGS) as write:
         doctag = await repository.get(write.db, workspace_id, doctag_id)
         ctx.check_version(doctag.version)
         if changes := differences(doctag, wanted.given()):
@@ -41,7 +42,7 @@ async def update(ctx: Context, workspace_id: int, doctag_id: int, wanted: Doctag
 
 
 async def delete(ctx: Context, workspace_id: int, doctag_id: int) -> None:
-    async with writing(ctx, workspace_id, Action.MANAGE_DOCTAGS) as write:
+    async with writing_labels(ctx, workspace_id, Action.MANAGE_DOCTAGS) as write:
         ctx.check_version((await repository.get(write.db, workspace_id, doctag_id)).version)
         for row in await documents.drop_doctag(write.db, workspace_id, doctag_id):
             announce(write, "document.updated", Document, row)

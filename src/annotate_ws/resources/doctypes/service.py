@@ -1,5 +1,5 @@
 from annotate_ws.core.access.permissions import Action
-from annotate_ws.core.access.scope import Write, reading, writing
+from annotate_ws.core.access.scope import Write, reading
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Conflict
 from annotate_ws.kit.schemas import differences
@@ -12,6 +12,7 @@ from annotate_ws.resources.doctypes.schemas import (
     DoctypeUpdate,
 )
 from annotate_ws.resources.documents import repository as documents
+from annotate_ws.resources.mirrors.notices import writing_labels
 
 
 async def page(ctx: Context, workspace_id: int, query: ContentLabelQuery) -> DoctypePage:
@@ -27,7 +28,7 @@ async def get(ctx: Context, workspace_id: int, doctype_id: int) -> Doctype:
 
 
 async def create(ctx: Context, workspace_id: int, new: DoctypeCreate) -> Doctype:
-    async with writing(ctx, workspace_id, Action.MANAGE_DOCTYPES) as write:
+    async with writing_labels(ctx, workspace_id, Action.MANAGE_DOCTYPES) as write:
         doctype_id = await write.next_id("doctype")
         doctype = await repository.insert(write.db, workspace_id, doctype_id, new.model_dump())
         write.record("doctype.created", doctype_id, doctype)
@@ -37,7 +38,7 @@ async def create(ctx: Context, workspace_id: int, new: DoctypeCreate) -> Doctype
 async def update(
     ctx: Context, workspace_id: int, doctype_id: int, wanted: DoctypeUpdate
 ) -> Doctype:
-    async with writing(ctx, workspace_id, Action.MANAGE_DOCTYPES) as write:
+    async with writing_labels(ctx, workspace_id, Action.MANAGE_DOCTYPES) as write:
         doctype = await repository.get(write.db, workspace_id, doctype_id)
         ctx.check_version(doctype.version)
         if changes := differences(doctype, wanted.given()):
@@ -49,7 +50,7 @@ async def update(
 
 
 async def delete(ctx: Context, workspace_id: int, doctype_id: int) -> None:
-    async with writing(ctx, workspace_id, Action.MANAGE_DOCTYPES) as write:
+    async with writing_labels(ctx, workspace_id, Action.MANAGE_DOCTYPES) as write:
         ctx.check_version((await repository.get(write.db, workspace_id, doctype_id)).version)
         if await documents.any_of_doctype(write.db, workspace_id, doctype_id):
             raise Conflict("the doctype is in use by a document", "doctype_in_use")

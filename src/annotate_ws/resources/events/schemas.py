@@ -50,8 +50,15 @@ class Event(BaseModel):
     revision: int = Field(description="Counts the workspace's events in commit order.")
     cursor: str = Field(description="Resumes the feed after this event.")
     type: EventType
+    exact_type: str | None = Field(
+        None,
+        description="Where `type` is only the nearest: what happened, such as "
+        "`master.doctag.updated`. Later releases add values.",
+    )
     resource_id: str = Field(description="For a note, `document_id/note_id`.")
-    actor: str | None = Field(description="Whose rights were used. Null for a master's change.")
+    actor: str | None = Field(
+        description="Whose rights were used. Null for a master's change, or one before your time."
+    )
     signer: str | None = Field(description="Whose key or token made the call on their behalf.")
     api: Literal["typed", "legacy", "web", "cli"]
     occurred_at: datetime

@@ -1,3 +1,4 @@
+from annotate_ws.core.access.flags import Sight
 from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.scope import Write, reading, writing
 from annotate_ws.core.context import Context
@@ -52,6 +53,7 @@ async def add(ctx: Context, workspace_id: int, new: MemberCreate) -> Member:
             account_id=account["id"],
             email=new.email,
             role_id=new.role_id,
+            sight_since=write.revision,
             **{name: getattr(new, name) or defaults.get(name, "") for name in PROFILE_FIELDS},
         )
         write.record("member.added", member.id, member)
@@ -73,6 +75,7 @@ async def update(ctx: Context, workspace_id: int, member_id: int, wanted: Member
         if "role_id" in changes:
             write.access.require(Action.MANAGE_MEMBERS)
             await _check_may_assign(write, [member_id], wanted.role_id)
+            await _mark_wider_sight(write, [member_id], wanted.role_id)
         if changes:
             member = await repository.update(write.db, workspace_id, member_id, changes)
             write.record("member.updated", member_id, member)
@@ -103,6 +106,7 @@ async def remove_many(ctx: Context, workspace_id: int, selection: MemberSelectio
 
 
 async def assign(write: Write, member_ids: list[int], role_id: int) -> None:
+    await _mark_wider_sight(write, member_ids, role_id)
     for member in await repository.set_role(write.db, write.workspace_id, member_ids, role_id):
         write.record("member.updated", member.id, member)
 
@@ -144,6 +148,16 @@ async def _check_may_assign(write: Write, member_ids: list[int], role_id: int) -
     await _grantable(write, role_id)
     if role_id != ADMIN_ROLE_ID and await _includes_owner(write, member_ids):
         raise Conflict("the owner cannot leave role 0", "owner_fixed")
+
+
+async def _mark_wider_sight(write: Write, member_ids: list[int], role_id: int) -> None:
+    """A role that sees more does not open the feed's history of what it sees."""
+    all_roles = await roles.page(write.db, write.workspace_id)
+    sights = {role.id: Sight.of(role.flags.names()) for role in all_roles}
+    if lesser := [each for each, sight in sights.items() if sight < sights[role_id]]:
+        await repository.mark_wider_sight(
+            write.db, write.workspace_id, write.revision, lesser, member_ids
+        )
 
 
 async def _includes_owner(write: Write, member_ids: list[int]) -> bool:

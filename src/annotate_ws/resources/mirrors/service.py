@@ -1,10 +1,11 @@
 from annotate_ws.core.access import repository as access
-from annotate_ws.core.access.permissions import Access, Action
-from annotate_ws.core.access.scope import Write, publish, reading, writing
+from annotate_ws.core.access.permissions import Action
+from annotate_ws.core.access.scope import reading, writing
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import NotFound
 from annotate_ws.kit.paging import PageQuery
 from annotate_ws.resources.mirrors import repository
+from annotate_ws.resources.mirrors.notices import beside
 from annotate_ws.resources.workspaces import repository as workspaces
 from annotate_ws.resources.workspaces.schemas import WorkspacePage
 
@@ -18,15 +19,10 @@ async def page(ctx: Context, workspace_id: int, query: PageQuery) -> WorkspacePa
 async def detach(ctx: Context, workspace_id: int, mirror_id: int) -> None:
     """The mirror lives on as an ordinary, empty workspace."""
     async with writing(ctx, workspace_id, Action.DETACH_MIRROR) as write:
-        standing = None
-        if mirror_id in await access.lock_mirrors(write.db, workspace_id):
-            standing = await access.standing(write.db, ctx.caller.actor.id, mirror_id)
-        if standing is None:
+        if mirror_id not in await access.lock_mirrors(write.db, workspace_id):
             raise NotFound("mirror")
         ctx.check_version((await workspaces.get(write.db, mirror_id)).version)
         mirror = await workspaces.update(write.db, mirror_id, {"master_id": None})
         write.record("mirror.detached", mirror_id)
-        # The right to do this comes from the master, so the caller need not be in the mirror.
-        in_mirror = Write(write.db, Access(ctx.caller, standing))
-        in_mirror.record("workspace.updated", mirror_id, mirror)
-        await publish(ctx, in_mirror)
+        async with beside(ctx, write, mirror_id) as in_mirror:
+            in_mirror.record("workspace.updated", mirror_id, mirror)

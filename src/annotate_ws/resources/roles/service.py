@@ -1,9 +1,10 @@
-from annotate_ws.core.access.flags import ALL_FLAGS
+from annotate_ws.core.access.flags import ALL_FLAGS, Sight
 from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.scope import reading, writing
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Conflict
 from annotate_ws.kit.paging import PageQuery
+from annotate_ws.resources.members import repository as members
 from annotate_ws.resources.roles import repository
 from annotate_ws.resources.roles.schemas import (
     ADMIN_ROLE_ID,
@@ -55,6 +56,8 @@ async def update(ctx: Context, workspace_id: int, role_id: int, wanted: RoleUpda
             write.access.require_flags(set(flags) - set(held), "grant")
             if await repository.in_use(write.db, workspace_id, role_id):
                 write.access.require_flags(held, "change members who hold")
+        if Sight.of(flags) > Sight.of(held):
+            await members.mark_wider_sight(write.db, workspace_id, write.revision, [role_id])
         if (name, flags) != (role.name, held):
             role = await repository.update(write.db, workspace_id, role_id, name, flags)
             write.record("role.updated", role_id, role)

@@ -1,6 +1,6 @@
 from annotate_ws.core.access import repository as access
 from annotate_ws.core.access.permissions import Access, Action
-from annotate_ws.core.access.scope import Read, Write, reading, writing
+from annotate_ws.core.access.scope import Read, Write, reading
 from annotate_ws.core.context import Context
 from annotate_ws.core.files import service as files
 from annotate_ws.kit.errors import Conflict
@@ -12,6 +12,7 @@ from annotate_ws.resources.groups import repository as groups
 from annotate_ws.resources.members import repository as members
 from annotate_ws.resources.members.service import assign
 from annotate_ws.resources.mirrors import repository as mirrors
+from annotate_ws.resources.mirrors.notices import tell_master, writing_workspace
 from annotate_ws.resources.roles import repository as roles
 from annotate_ws.resources.roles.schemas import ADMIN_ROLE_ID
 from annotate_ws.resources.settings import repository as settings
@@ -54,7 +55,7 @@ async def details(ctx: Context, workspace_id: int, *, all_members: bool) -> Work
 
 
 async def update(ctx: Context, workspace_id: int, wanted: WorkspaceUpdate) -> Workspace:
-    async with writing(ctx, workspace_id, Action.ARCHIVE_WORKSPACE) as write:
+    async with writing_workspace(ctx, workspace_id, Action.ARCHIVE_WORKSPACE) as write:
         workspace = await repository.get(write.db, workspace_id)
         ctx.check_version(workspace.version)
         if not (changes := differences(workspace, wanted.given())):
@@ -67,14 +68,16 @@ async def update(ctx: Context, workspace_id: int, wanted: WorkspaceUpdate) -> Wo
             changes["owner_id"] = await _promote_heir(write, wanted.owner)
         workspace = await repository.update(write.db, workspace_id, changes)
         write.record("workspace.updated", workspace_id, workspace)
+        await tell_master(ctx, write, "mirror.attached", "mirror.updated")
     return workspace
 
 
 async def delete(ctx: Context, workspace_id: int) -> None:
-    async with writing(ctx, workspace_id, Action.DELETE_WORKSPACE) as write:
+    async with writing_workspace(ctx, workspace_id, Action.DELETE_WORKSPACE) as write:
         ctx.check_version((await repository.get(write.db, workspace_id)).version)
         if await mirrors.page(write.db, workspace_id):
             raise Conflict("the workspace has mirrors: delete or detach them first", "has_mirrors")
+        await tell_master(ctx, write, "mirror.detached", "mirror.deleted")
         await files.discard(write.db, await repository.delete(write.db, workspace_id))
     await files.remove_promptly(ctx.runtime)
 
