@@ -1,6 +1,6 @@
 from collections import defaultdict
 
-from annotate_ws.core.access.permissions import Access, Action
+from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.scope import Read, Write, reading, writing
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import NotFound
@@ -10,6 +10,7 @@ from annotate_ws.resources.accounts.schemas import default_sig
 from annotate_ws.resources.documents import service as documents
 from annotate_ws.resources.members import repository as members
 from annotate_ws.resources.notes import repository
+from annotate_ws.resources.notes.audience import reaches_further, readers, sees
 from annotate_ws.resources.notes.schemas import Note, NoteCreate, NotePage, NoteUpdate
 from annotate_ws.storage.db.connection import Row, parse, parse_all
 
@@ -21,7 +22,7 @@ async def page(ctx: Context, workspace_id: int, document_id: str, query: PageQue
         seen: list[Row] = []
         while len(seen) < query.rows:
             rows = await repository.page(read.db, content_id, document_id, after, query.rows)
-            seen += (row for row in rows if _sees(read.access, row))
+            seen += (row for row in rows if sees(read.access, row))
             if len(rows) < query.rows:
                 break
             after = rows[-1]["id"]
@@ -36,7 +37,7 @@ async def on_documents(
         rows = await repository.on_documents(read.db, read.access.content_id, document_ids)
     notes = defaultdict(list)
     for row in rows:
-        if _sees(read.access, row):
+        if sees(read.access, row):
             notes[row["document_id"]].append(parse(Note, row))
     return {document_id: notes[document_id] for document_id in document_ids}
 
@@ -64,7 +65,7 @@ async def create(ctx: Context, workspace_id: int, document_id: str, new: NoteCre
         )
         row = await _find(write, document_id, note_id)
         # Threads are flat, so a reply that is answered does not hide the answer as a note does.
-        if answered and _reaches_further(row, answered):
+        if answered and reaches_further(row, answered):
             cause = "would show this to people who cannot see the reply that it answers"
             raise invalid_field("visibility", cause)
         _record(write, "note.created", row)
@@ -92,34 +93,9 @@ async def delete(ctx: Context, workspace_id: int, document_id: str, note_id: int
         _record(write, "note.deleted", row)
 
 
-def _readers(note: Row) -> set[int] | None:
-    """Who sees a note, of those who see its document. None is all of them."""
-    circles = [
-        {author_id, note["document_owner_id"]} if visibility == "feedback" else {author_id}
-        for visibility, author_id in (
-            (note["visibility"], note["author_id"]),
-            (note["opener_visibility"], note["opener_author_id"]),
-        )
-        if visibility != "shared"
-    ]
-    return set.intersection(*circles) if circles else None
-
-
-def _reaches_further(note: Row, other: Row) -> bool:
-    readers, others = _readers(note), _readers(other)
-    return others is not None and (readers is None or not readers <= others)
-
-
-def _sees(access: Access, note: Row) -> bool:
-    readers = _readers(note)
-    return access.allows(Action.VIEW_CONTENT, note["document_owner_id"]) and (
-        readers is None or access.caller.actor.id in readers
-    )
-
-
 async def _find(read: Read, document_id: str, note_id: int) -> Row:
     row = await repository.find(read.db, read.access.content_id, document_id, note_id)
-    if row is None or not _sees(read.access, row):
+    if row is None or not sees(read.access, row):
         raise NotFound("note")
     return row
 
@@ -134,7 +110,7 @@ async def _find_to_change(ctx: Context, write: Write, document_id: str, note_id:
 
 def _record(write: Write, event_type: str, note: Row, *later: Row) -> None:
     """The event holds no text: a note that is shared today may be private tomorrow."""
-    circles = [_readers(state) for state in (note, *later)]
+    circles = [readers(state) for state in (note, *later)]
     write.record(
         event_type,
         f"{note['document_id']}/{note['id']}",
