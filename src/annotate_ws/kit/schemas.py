@@ -58,22 +58,26 @@ def differences(current: BaseModel, wanted: Mapping[str, Any]) -> dict[str, Any]
         name: _merged(name, present[name], value) if isinstance(value, dict) else value
         for name, value in wanted.items()
     }
-    # Compared as JSON, because in Python 1 == True.
-    return {
-        name: value for name, value in values.items() if _as_json(value) != _as_json(present[name])
-    }
+    return {name: value for name, value in values.items() if not same_json(value, present[name])}
+
+
+def same_json(one: Any, other: Any) -> bool:
+    """Unlike in Python, 1 is not true. It is 1.0, which many clients cannot tell from it."""
+    if isinstance(one, dict) and isinstance(other, dict):
+        return one.keys() == other.keys() and all(same_json(one[key], other[key]) for key in one)
+    if isinstance(one, list) and isinstance(other, list):
+        return len(one) == len(other) and all(map(same_json, one, other))
+    return isinstance(one, bool) == isinstance(other, bool) and bool(one == other)
 
 
 def _merged(field: str, current: dict[str, Any], update: dict[str, Any]) -> dict[str, Any]:
     """Merge by key. Null removes a key, and the result is bounded however many merges made it."""
+    if same_json(current | update, current):
+        return current  # Even a null, which a thing may have been made with, can be sent back.
     result = {key: value for key, value in (current | update).items() if value is not None}
-    if len(_as_json(result)) > (limit := current_limits.get().max_body_bytes):
+    if len(orjson.dumps(result)) > (limit := current_limits.get().max_body_bytes):
         raise invalid_field(field, f"must be at most {limit} bytes long in all")
     return result
-
-
-def _as_json(value: Any) -> bytes:
-    return orjson.dumps(value, option=orjson.OPT_SORT_KEYS)
 
 
 def validated(

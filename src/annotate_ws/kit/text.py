@@ -1,10 +1,11 @@
-"""What counts as a name, a text, a tag or an address, and how each is tidied."""
+"""What counts as a name, a text, a tag, an address or a day, and how each is tidied."""
 
 import re
 import unicodedata
-from typing import Annotated
+from datetime import date
+from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from annotate_ws.kit.limits import current_limits
 
@@ -13,6 +14,7 @@ _CONTROL = re.compile("[\0-\x1f\x7f-\x9f\u2028\u2029]")
 _ADDRESS_PART = r'[^\s@<>()\[\],;:"\\]+'
 _ADDRESS = re.compile(f"{_ADDRESS_PART}@{_ADDRESS_PART}")
 _MAX_ADDRESS_LENGTH = 254
+_OFFSET = re.compile(r":[0-9.,]+[-+\u2212]([0-9:]+)$")
 
 
 def unstorable(value: str) -> str | None:
@@ -83,9 +85,11 @@ def clean_tags(values: list[str]) -> list[str]:
     return list(tags)
 
 
-def fold(name: str) -> str:
-    """The form of a name that searches compare, the same under every database locale."""
-    return unicodedata.normalize("NFC", name.casefold())
+def _day_in_utc(value: Any) -> Any:
+    """Pydantic takes any midnight for its day, and would drop the offset that makes it another."""
+    if isinstance(value, str) and (offset := _OFFSET.search(value)) and offset[1].strip("0:"):
+        raise ValueError("must be a day in UTC, like 2026-01-31, with no offset")
+    return value
 
 
 Line = Annotated[str, AfterValidator(clean_line)]
@@ -93,3 +97,4 @@ Name = Annotated[str, AfterValidator(clean_name), Field(json_schema_extra={"minL
 Text = Annotated[str, AfterValidator(clean_text)]
 Email = Annotated[str, AfterValidator(clean_email), Field(json_schema_extra={"format": "email"})]
 Tags = Annotated[list[str], AfterValidator(clean_tags)]
+Day = Annotated[date, BeforeValidator(_day_in_utc)]

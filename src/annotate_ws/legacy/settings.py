@@ -68,6 +68,14 @@ async def _update_settings(ctx: Context, workspace_id: int, source: Json) -> str
     return "OK"
 
 
+async def _update_doctype(ctx: Context, workspace_id: int, source: Json) -> str:
+    doctype_id, wanted = _id(source), shapes.read_doctype(DoctypeUpdate, source)
+    if wanted.custom_fields:
+        shapes.keep_unseen_keys(wanted, await doctypes.get(ctx, workspace_id, doctype_id))
+    await doctypes.update(ctx, workspace_id, doctype_id, wanted)
+    return "OK"
+
+
 def _id(source: Json) -> int:
     if "id" not in source:
         raise Invalid("id: is required in json")
@@ -77,7 +85,8 @@ def _id(source: Json) -> int:
 _SETTINGS: dict[str, dict[str, Action]] = {
     "groups": _List(groups, shapes.read_group, GroupCreate, GroupUpdate).actions(),
     "roles": _List(roles, shapes.read_role, RoleCreate, RoleUpdate).actions(),
-    "doctypes": _List(doctypes, shapes.read_doctype, DoctypeCreate, DoctypeUpdate).actions(),
+    "doctypes": _List(doctypes, shapes.read_doctype, DoctypeCreate, DoctypeUpdate).actions()
+    | {"update": _update_doctype},
     "doctags": _List(doctags, shapes.read_doctag, DoctagCreate, DoctagUpdate).actions(),
     "info": {"update": _update_info},
     "settings": {"update": _update_settings},

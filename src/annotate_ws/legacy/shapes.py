@@ -11,7 +11,7 @@ from annotate_ws.core.access.flags import ALL_FLAGS
 from annotate_ws.legacy import values
 from annotate_ws.legacy.params import FieldMap, Request, build, translate, unknown_keys
 from annotate_ws.resources.doctags.schemas import Doctag
-from annotate_ws.resources.doctypes.schemas import Doctype
+from annotate_ws.resources.doctypes.schemas import Doctype, DoctypeUpdate
 from annotate_ws.resources.members.schemas import Member
 from annotate_ws.resources.roles.schemas import Role
 from annotate_ws.resources.settings.schemas import WorkspaceSettings, WorkspaceSettingsUpdate
@@ -35,11 +35,12 @@ _GROUP: FieldMap = {**_NAME, "member_ids": ("members", values.numbers)}
 _FLAGS: FieldMap = {flag: (flag, values.switch) for flag in ALL_FLAGS}
 _DOCTAG: FieldMap = {**_NAME, "color": ("color", values.word)}
 _CUSTOM_FIELD: FieldMap = {**_NAME, "type": ("type", values.keyword)}
+_SENT_FIELD: FieldMap = {**_CUSTOM_FIELD, "renamed_from": ("renamedFrom", values.text)}
 
 
 def _read_custom_fields(value: Any) -> list[Json]:
     return [
-        translate(_CUSTOM_FIELD, field) | {"extra": unknown_keys(_CUSTOM_FIELD, field)}
+        translate(_SENT_FIELD, field) | {"extra": unknown_keys(_SENT_FIELD, field)}
         for field in map(values.mapping, values.array(value))
     ]
 
@@ -74,6 +75,14 @@ def read_role(schema: type[Request], source: Json) -> Request:
 
 def read_doctype(schema: type[Request], source: Json) -> Request:
     return build(schema, _DOCTYPE, source, extra=unknown_keys(_DOCTYPE, source, "id"))
+
+
+def keep_unseen_keys(wanted: DoctypeUpdate, doctype: Doctype) -> None:
+    """A field's `extra` may hold a key such as `type`, which this API can neither show nor send."""
+    extras = {field.name: field.extra for field in doctype.custom_fields}
+    for field in wanted.custom_fields:
+        extra = extras.get(field.renamed_from or field.name, {})
+        field.extra |= {key: extra[key] for key, _ in _SENT_FIELD.values() if key in extra}
 
 
 def read_doctag(schema: type[Request], source: Json) -> Request:
@@ -125,7 +134,8 @@ def _write_role(role: Role) -> Json:
 
 def _write_doctype(doctype: Doctype) -> Json:
     fields = [
-        _with_extra(_renamed(_CUSTOM_FIELD, each), each.extra) for each in doctype.custom_fields
+        _renamed(_CUSTOM_FIELD, each) | unknown_keys(_SENT_FIELD, each.extra)
+        for each in doctype.custom_fields
     ]
     known = {"id": doctype.id} | _renamed(_DOCTYPE, doctype) | {"customFields": fields}
     return _with_extra(known, doctype.extra)

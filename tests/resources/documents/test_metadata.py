@@ -1,6 +1,9 @@
+import json
+from decimal import Decimal
+
 import pytest
 
-from tests.support.typed import body, invalid_fields, refusal, workspace_of
+from tests.support.typed import body, invalid_fields, member_with, refusal, workspace_of
 
 TYPES = ("string", "text", "number", "date", "user", "tag", "document")
 
@@ -84,6 +87,64 @@ async def test_a_doctype_can_forbid_notes_and_downloads(owner, place, document):
     assert refusal(await (document / "notes").post(text="x")) == (403, "doctype_forbids")
     assert "add_notes" in await owner.legacy.err("addNote.php", d=date, c=code, notetext="x")
     assert refusal(await (document / "file").get()) == (403, "doctype_forbids")
+
+
+@pytest.mark.parametrize("switch", ["download", "add_notes"])
+async def test_only_an_admin_takes_a_document_out_of_a_ban(
+    server, owner, ws, place, document, switch
+):
+    banning = await (place / "doctypes").create(name="Banning", **{switch: False})
+    stricter = await (place / "doctypes").create(name="Strict", download=False, add_notes=False)
+    editor = await member_with(server, owner, ws, "viewall", "editfiles")
+    as_editor = workspace_of(editor, ws) / "documents" / (await document.read())["id"]
+    await as_editor.update(doctype_id=banning["id"])
+    async with server.unchanged():
+        for doctype_id in (None, 1):
+            reply = await as_editor.patch(doctype_id=doctype_id)
+            assert refusal(reply) == (403, "missing_flag")
+            assert f"lacks adminws, and this would lift the doctype's ban on {switch}" in reply.text
+    await as_editor.update(doctype_id=stricter["id"])
+    assert refusal(await as_editor.patch(doctype_id=banning["id"])) == (403, "missing_flag")
+    assert (await document.update(doctype_id=None))["doctype_id"] is None
+
+
+async def patch_raw(resource, content):
+    headers = {"Content-Type": "application/json"}
+    return await resource.api.patch(resource.path, content=content, headers=headers)
+
+
+async def test_a_number_keeps_its_value(document):
+    for number in (
+        *("0.1", "120.50", "1E-7", "0.30000000000000004", "5e-324", "1e19", "1.5e300", "-1e19"),
+        *("9007199254740993", "18446744073709551615", "-9223372036854775808", "1.2345678e22"),
+    ):
+        body(await patch_raw(document, f'{{"fields": {{"number": {number}}}}}'))
+        read = (await document.get()).text
+        assert json.loads(read, parse_float=Decimal)["fields"]["number"] == Decimal(number)
+        stored = json.loads(read)
+        assert await document.update(fields=stored["fields"]) == stored
+
+
+async def test_a_number_that_would_be_rounded_is_refused(server, owner, ws, place, document):
+    update = {"ws": ws, "action": "update", "setting": "settings"}
+    async with server.unchanged():
+        for number in ("987654321098765.4321", "9007199254740993.0", "1e-400", "1e-" + "9" * 30):
+            for resource, content in (
+                (document, f'{{"fields": {{"number": {number}}}}}'),
+                (document, f'{{"extra": {{"number": [{number}]}}}}'),
+                (place / "settings", f'{{"extra": {{"number": {number}}}}}'),
+            ):
+                assert invalid_fields(await patch_raw(resource, content)) == ["number"]
+            cause = await owner.legacy.err(
+                "apiUpdateWorkspaceSettings.php", **update, json=f'{{"zoom": {number}}}'
+            )
+            assert cause.startswith("zoom: has a number that would be rounded")
+
+
+async def test_one_is_one_point_nought_but_not_true(document):
+    stored = await document.update(extra={"zoom": [1.0]})
+    assert await document.update(extra={"zoom": [1]}) == stored
+    assert (await document.update(extra={"zoom": [True]}))["extra"]["zoom"][0] is True
 
 
 async def test_a_deleted_doctag_leaves_its_documents(place, document):

@@ -4,6 +4,7 @@ import io
 import json
 import math
 from collections.abc import Callable, Sequence
+from decimal import Decimal, InvalidOperation
 from typing import Any, TypeVar
 
 import orjson
@@ -18,13 +19,17 @@ Item = TypeVar("Item")
 
 JSON = "application/json"
 
+# Stands for a number that would be rounded, until the check can name its field.
+_INEXACT = object()
+
 
 def parse_json(source: str | bytes, what: str) -> Any:
     """Parse JSON, and refuse what PostgreSQL or another parser could not hold."""
     depth_limit = current_limits.get().max_json_depth
     try:
         # Given bytes, the parser finds the encoding, and a byte-order mark, for itself.
-        value = json.loads(source.removeprefix("\ufeff") if isinstance(source, str) else source)
+        unmarked = source.removeprefix("\ufeff") if isinstance(source, str) else source
+        value = json.loads(unmarked, parse_float=_exact)
         _check(value, what, depth_limit)
     except json.JSONDecodeError as error:
         cause = f"is not valid JSON: {error.msg} (line {error.lineno}, column {error.colno})"
@@ -37,6 +42,16 @@ def parse_json(source: str | bytes, what: str) -> Any:
     else:
         return value
     raise Malformed(f"{what} {cause}", "invalid_json")
+
+
+def _exact(literal: str) -> object:
+    """The float, if it will be written out again as the same number."""
+    number = float(literal)
+    try:
+        is_kept = math.isinf(number) or Decimal(repr(number)) == Decimal(literal)
+    except InvalidOperation:
+        is_kept = False
+    return number if is_kept else _INEXACT
 
 
 def _check(value: Any, field: str, depth_left: int) -> None:
@@ -56,9 +71,12 @@ def _check(value: Any, field: str, depth_left: int) -> None:
 def _fault(value: Any) -> str | None:
     if isinstance(value, str):
         return unstorable(value)
+    if value is _INEXACT:
+        return "has a number that would be rounded: send at most 15 digits, or a string"
     if isinstance(value, float) and not math.isfinite(value):
         return "must not be NaN or Infinity"
-    if isinstance(value, int) and not -(2**63) <= value < 2**63:
+    # Unsigned too, since PostgreSQL gives 1e19 back as a whole number.
+    if isinstance(value, int) and not -(2**63) <= value < 2**64:
         return "must not be a whole number beyond 64 bits"
     return None
 

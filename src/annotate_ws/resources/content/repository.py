@@ -1,5 +1,5 @@
 from annotate_ws.core.access.permissions import Access
-from annotate_ws.kit.text import fold
+from annotate_ws.kit.folding import fold
 from annotate_ws.resources.content.schemas import TOP, ContentQuery
 from annotate_ws.storage.db.connection import Conditions
 

@@ -31,7 +31,7 @@ class Content(Versioned):
 
 
 class ContentQuery(PageQuery):
-    name: Name = omitted("Only those whose name contains this, in any case.")
+    name: Name = omitted("Only those whose name contains this. Case and accents do not count.")
 
 
 class ContentLabelQuery(PageQuery):

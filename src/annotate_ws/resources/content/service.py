@@ -3,7 +3,7 @@ from typing import Any, TypeVar
 from annotate_ws.core.access.permissions import Access, Action
 from annotate_ws.core.access.scope import Write
 from annotate_ws.kit.errors import NotFound
-from annotate_ws.kit.text import fold
+from annotate_ws.kit.folding import fold
 from annotate_ws.resources.content.schemas import Content
 from annotate_ws.storage.db.connection import Row, parse
 
@@ -20,9 +20,22 @@ def visible(access: Access, row: Row | None, kind: str) -> Row:
 def shown(schema: type[Kind], row: Row, only_owner_id: int | None) -> Kind:
     """A thing whose parent is hidden from the caller shows at top level."""
     values = dict(row.items())
-    if only_owner_id is not None and row["parent_owner_id"] not in (None, only_owner_id):
+    if _is_parent_hidden(row, only_owner_id):
         values |= {schema.PARENT: None, "parent_hidden": True}
     return schema.model_validate(values)
+
+
+def without_mask(
+    schema: type[Content], given: dict[str, Any], row: Row, access: Access
+) -> dict[str, Any]:
+    """The null that stands for a hidden parent asks for no move when it is sent back."""
+    if given.get(schema.PARENT) is None and _is_parent_hidden(row, access.only_owner_id):
+        return {name: value for name, value in given.items() if name != schema.PARENT}
+    return given
+
+
+def _is_parent_hidden(row: Row, only_owner_id: int | None) -> bool:
+    return only_owner_id is not None and row["parent_owner_id"] not in (None, only_owner_id)
 
 
 def announce(write: Write, event_type: str, schema: type[Kind], row: Row) -> Kind:

@@ -19,6 +19,9 @@ class CustomFieldInput(Input):
     name: Name
     type: FieldType
     extra: Extra = Field(default_factory=dict, description="Keys of your own.")
+    renamed_from: Annotated[Name, Field(exclude=True)] = omitted(
+        "In an update, the field's name until now. Documents keep their values."
+    )
 
 
 def _distinct_names(fields: list[CustomFieldInput]) -> list[CustomFieldInput]:

@@ -1,10 +1,10 @@
 from annotate_ws.core.access.permissions import Action
-from annotate_ws.core.access.scope import Write, reading
+from annotate_ws.core.access.scope import reading
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Conflict
 from annotate_ws.kit.schemas import differences
 from annotate_ws.resources.content.schemas import ContentLabelQuery
-from annotate_ws.resources.doctypes import repository
+from annotate_ws.resources.doctypes import custom_fields, repository
 from annotate_ws.resources.doctypes.schemas import (
     Doctype,
     DoctypeCreate,
@@ -29,6 +29,7 @@ async def get(ctx: Context, workspace_id: int, doctype_id: int) -> Doctype:
 
 async def create(ctx: Context, workspace_id: int, new: DoctypeCreate) -> Doctype:
     async with writing_labels(ctx, workspace_id, Action.MANAGE_DOCTYPES) as write:
+        custom_fields.new_names([], new.custom_fields)  # Refuses any: there is none to rename yet.
         doctype_id = await write.next_id("doctype")
         doctype = await repository.insert(write.db, workspace_id, doctype_id, new.model_dump())
         write.record("doctype.created", doctype_id, doctype)
@@ -41,11 +42,20 @@ async def update(
     async with writing_labels(ctx, workspace_id, Action.MANAGE_DOCTYPES) as write:
         doctype = await repository.get(write.db, workspace_id, doctype_id)
         ctx.check_version(doctype.version)
-        if changes := differences(doctype, wanted.given()):
-            if "custom_fields" in changes:
-                await _check_no_value_is_lost(write, doctype, wanted)
+        given = wanted.given()
+        changes = differences(doctype, given)
+        if renamed := custom_fields.new_names(doctype.custom_fields, wanted.custom_fields or []):
+            # Two fields that swap names may leave the list as it was.
+            changes["custom_fields"] = given["custom_fields"]
+        if "custom_fields" in changes:
+            await custom_fields.check_no_value_is_lost(
+                write, doctype, wanted.custom_fields, renamed
+            )
+        if changes:
             doctype = await repository.update(write.db, workspace_id, doctype_id, changes)
             write.record("doctype.updated", doctype_id, doctype)
+        if renamed:
+            await custom_fields.carry_values(write, doctype_id, renamed)
     return doctype
 
 
@@ -56,11 +66,3 @@ async def delete(ctx: Context, workspace_id: int, doctype_id: int) -> None:
             raise Conflict("the doctype is in use by a document", "doctype_in_use")
         await repository.delete(write.db, workspace_id, doctype_id)
         write.record("doctype.deleted", doctype_id)
-
-
-async def _check_no_value_is_lost(write: Write, doctype: Doctype, wanted: DoctypeUpdate) -> None:
-    kept = {(field.name, field.type) for field in wanted.custom_fields}
-    lost = [field.name for field in doctype.custom_fields if (field.name, field.type) not in kept]
-    if lost and await documents.any_of_doctype(write.db, write.workspace_id, doctype.id, lost):
-        cause = "a custom field that documents fill cannot be removed or change its type"
-        raise Conflict(cause, "field_in_use")

@@ -4,19 +4,21 @@ import re
 from datetime import date
 from typing import Any
 
+from annotate_ws.core.access.permissions import RULES, Action
 from annotate_ws.core.access.scope import Write
-from annotate_ws.kit.errors import NotFound
+from annotate_ws.kit.errors import Forbidden, NotFound
 from annotate_ws.kit.ids import CONTENT_ID_PATTERN, MAX_ID
 from annotate_ws.kit.schemas import invalid_input
 from annotate_ws.kit.text import clean_line, clean_name, clean_text
 from annotate_ws.resources.content.service import visible
 from annotate_ws.resources.doctags import repository as doctags
 from annotate_ws.resources.doctypes import repository as doctypes
-from annotate_ws.resources.doctypes.schemas import FieldType
+from annotate_ws.resources.doctypes.schemas import Doctype, FieldType
 from annotate_ws.resources.documents import repository
 from annotate_ws.resources.documents.schemas import Document, DocumentUpdate
 from annotate_ws.resources.members import repository as members
 
+_SWITCHES = [rule.doctype_switch for rule in RULES.values() if rule.doctype_switch]
 _EXPECTED: dict[FieldType, str] = {
     "string": "a string",
     "text": "a string",
@@ -38,8 +40,10 @@ async def checked(write: Write, document: Document, wanted: DocumentUpdate) -> d
     if not given.keys() & {"doctype_id", "fields"}:
         return given
 
-    before = await _field_types(write, document.doctype_id)
-    after = await _field_types(write, given.get("doctype_id", document.doctype_id))
+    old = await _doctype(write, document.doctype_id)
+    new = await _doctype(write, given.get("doctype_id", document.doctype_id))
+    _check_may_lift_bans(write, old, new)
+    before, after = _field_types(old), _field_types(new)
     fields: dict[str, Any] = {
         name: None for name in document.fields if before[name] != after.get(name)
     }
@@ -56,11 +60,26 @@ async def checked(write: Write, document: Document, wanted: DocumentUpdate) -> d
     return given | {"fields": fields}
 
 
-async def _field_types(write: Write, doctype_id: int | None) -> dict[str, FieldType]:
+async def _doctype(write: Write, doctype_id: int | None) -> Doctype | None:
     if doctype_id is None:
-        return {}
-    doctype = await doctypes.get(write.db, write.workspace_id, doctype_id)
-    return {field.name: field.type for field in doctype.custom_fields}
+        return None
+    return await doctypes.get(write.db, write.workspace_id, doctype_id)
+
+
+def _check_may_lift_bans(write: Write, old: Doctype | None, new: Doctype | None) -> None:
+    """Taking a document out of a ban is for those who could switch the ban off."""
+    lifted = [each for each in _SWITCHES if _bans(old, each) and not _bans(new, each)]
+    if lifted and (refusal := write.access.refusal(Action.MANAGE_DOCTYPES)):
+        cause = f"this would lift the doctype's ban on {' and '.join(lifted)}"
+        raise Forbidden(f"{refusal}, and {cause}", refusal.code)
+
+
+def _bans(doctype: Doctype | None, switch: str) -> bool:
+    return doctype is not None and not getattr(doctype, switch)
+
+
+def _field_types(doctype: Doctype | None) -> dict[str, FieldType]:
+    return {field.name: field.type for field in doctype.custom_fields} if doctype else {}
 
 
 async def _tidy(write: Write, field_type: FieldType, value: Any) -> Any:

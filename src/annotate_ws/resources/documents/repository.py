@@ -48,6 +48,19 @@ async def any_of_doctype(
     return bool(await db.value(select, workspace_id, doctype_id, filling))
 
 
+async def rename_fields(
+    db: Connection, workspace_id: int, doctype_id: int, new_names: dict[str, str]
+) -> list[Row]:
+    """All at once, so that two fields can swap names."""
+    update = """
+        UPDATE documents SET version = version + 1, fields = (
+            SELECT jsonb_object_agg(coalesce($3::jsonb ->> key, key), value) FROM jsonb_each(fields)
+        )
+        WHERE workspace_id = $1 AND doctype_id = $2 AND fields ?| $4::text[] RETURNING *
+    """
+    return await db.rows(update, workspace_id, doctype_id, new_names, list(new_names))
+
+
 async def drop_doctag(db: Connection, workspace_id: int, doctag_id: int) -> list[Row]:
     update = """
         UPDATE documents SET doctag_ids = array_remove(doctag_ids, $2), version = version + 1

@@ -1,4 +1,3 @@
-from datetime import date
 from typing import Any
 
 from pydantic import Field
@@ -6,7 +5,7 @@ from pydantic import Field
 from annotate_ws.kit.ids import ContentId, Id, Ids
 from annotate_ws.kit.paging import Page
 from annotate_ws.kit.schemas import Extra, Input, example, omitted
-from annotate_ws.kit.text import Line, Name, Tags, Text
+from annotate_ws.kit.text import Day, Line, Name, Tags, Text
 from annotate_ws.resources.content.schemas import Content, ContentQuery, FolderFilter
 
 
@@ -57,8 +56,8 @@ class DocumentPage(Page[Document]):
 
 class DocumentQuery(ContentQuery):
     folder_id: FolderFilter = omitted("Only those directly in this folder, or in `top`.")
-    created_from: date = omitted("Only those added on or after this day (UTC).")
-    created_to: date = omitted("Only those added on or before this day (UTC).")
+    created_from: Day = omitted("Only those added on or after this day (UTC).")
+    created_to: Day = omitted("Only those added on or before this day (UTC).")
 
 
 class DocumentCreate(Input):
@@ -86,13 +85,16 @@ class DocumentUpdate(Input):
     model_config = example(name="report-final.pdf")
 
     name: Name = omitted()
-    folder_id: ContentId | None = omitted("Null moves it to the top level; left out, it stays.")
+    folder_id: ContentId | None = omitted(
+        "Null moves it to the top level, unless it reads as null already. Left out, it stays."
+    )
     title: Line = omitted()
     authors: Text = omitted()
     description: Text = omitted()
     tags: Tags = omitted()
     doctype_id: Id | None = omitted(
-        "A change drops the values of fields that the new doctype lacks."
+        "A change drops the values of fields that the new doctype lacks. One that lifts a ban on "
+        "downloads or notes needs `adminws`."
     )
     fields: dict[str, Any] = omitted(
         "Merged by name; null removes a value. A `date` is `YYYY-MM-DD`; a `user`, `tag` or "

@@ -12,7 +12,14 @@ from annotate_ws.kit.paging import by_name
 from annotate_ws.kit.schemas import differences
 from annotate_ws.kit.slices import converted
 from annotate_ws.resources.content.schemas import TOP
-from annotate_ws.resources.content.service import announce, naming, ownership, shown, visible
+from annotate_ws.resources.content.service import (
+    announce,
+    naming,
+    ownership,
+    shown,
+    visible,
+    without_mask,
+)
 from annotate_ws.resources.doctypes import repository as doctypes
 from annotate_ws.resources.doctypes.schemas import Doctype
 from annotate_ws.resources.documents import classification, repository
@@ -94,7 +101,8 @@ async def update(
     async with writing(ctx, workspace_id) as write:
         row = await _find_to(Action.CHANGE_CONTENT, ctx, write, document_id)
         document = parse(Document, row)
-        changes = differences(document, await classification.checked(write, document, wanted))
+        given = await classification.checked(write, document, wanted)
+        changes = differences(document, without_mask(Document, given, row, write.access))
         if file:
             await files.keep(write.db, file)
             await files.discard(write.db, [row["file_key"]])

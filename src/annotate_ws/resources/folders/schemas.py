@@ -72,7 +72,9 @@ class FolderUpdate(Input):
     model_config = example(name="Final")
 
     name: Name = omitted()
-    parent_id: ContentId | None = omitted("Null moves it to the top level; left out, it stays.")
+    parent_id: ContentId | None = omitted(
+        "Null moves it to the top level, unless it reads as null already. Left out, it stays."
+    )
     tags: Tags = omitted(_TAGS)
 
 

@@ -9,7 +9,14 @@ from annotate_ws.kit.errors import Conflict
 from annotate_ws.kit.ids import new_content_id
 from annotate_ws.kit.paging import by_name
 from annotate_ws.resources.content.schemas import TOP
-from annotate_ws.resources.content.service import announce, naming, ownership, shown, visible
+from annotate_ws.resources.content.service import (
+    announce,
+    naming,
+    ownership,
+    shown,
+    visible,
+    without_mask,
+)
 from annotate_ws.resources.events.cursors import latest_cursor
 from annotate_ws.resources.folders import repository
 from annotate_ws.resources.folders.schemas import (
@@ -82,7 +89,8 @@ async def update(ctx: Context, workspace_id: int, folder_id: str, wanted: Folder
         row = await find(write, folder_id)
         write.access.require(Action.CHANGE_CONTENT, row["owner_id"])
         ctx.check_version(row["version"])
-        changes = {name: value for name, value in wanted.given().items() if value != row[name]}
+        given = without_mask(Folder, wanted.given(), row, write.access)
+        changes = {name: value for name, value in given.items() if value != row[name]}
         if not changes:
             return shown(Folder, row, write.access.only_owner_id)
         if "name" in changes:
