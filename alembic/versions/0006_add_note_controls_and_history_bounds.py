@@ -1,5 +1,9 @@
 """Add note controls, and the point from which each member may read the feed's history."""
 
+import re
+import unicodedata
+from contextlib import suppress
+
 import sqlalchemy as sa
 from alembic import op
 
@@ -48,6 +52,7 @@ _SIGHT_SINCE = f"""
 
 def upgrade() -> None:
     _bound_history()
+    _fold_names_again()
 
 
 def _bound_history() -> None:
@@ -56,3 +61,52 @@ def _bound_history() -> None:
     )
     op.add_column("events", sa.Column("exact_type", sa.Text(), nullable=True))
     op.execute(_SIGHT_SINCE)
+
+
+# The folding of names as this release has it, frozen.
+_ACCENTS = re.compile(
+    "["
+    "\u0300-\u0337\u0339-\u036f\u0483-\u0489\u1ab0-\u1aff\u1dc0-\u1dff\ufe20-\ufe2f"
+    "\u0591-\u05bd\u05bf\u05c1\u05c2\u05c4\u05c5\u05c7"  # Hebrew points
+    "\u0610-\u061a\u0640\u064b-\u065f\u0670\u0730-\u074a"  # Arabic and Syriac vowels, tatweel
+    "\u00ad\u200b-\u200f\ufe00-\ufe0f"  # What does not show at all
+    "]"
+)
+_LATIN_AND_CYRILLIC = (*range(0xC0, 0x530), *range(0x1D00, 0x1F00), *range(0x2C60, 0x2C80))
+_SPELLED_OUT = {"\u0131": "i", "ð": "d", "þ": "th", "æ": "ae", "œ": "oe", "\u0671": "\u0627"}
+
+
+def _plain_letters() -> dict[int, str]:
+    plain = {ord(letter): spelling for letter, spelling in _SPELLED_OUT.items()}
+    for code in _LATIN_AND_CYRILLIC:
+        base, _, mark = unicodedata.name(chr(code), "").partition(" WITH ")
+        if mark:
+            with suppress(KeyError):
+                plain[code] = unicodedata.lookup(base)
+    return plain
+
+
+_PLAIN_LETTERS = _plain_letters()
+_FOLDING_BATCH = 2000
+
+
+def _fold(name: str) -> str:
+    bare = _ACCENTS.sub("", unicodedata.normalize("NFKD", name))
+    return unicodedata.normalize("NFC", bare.casefold().translate(_PLAIN_LETTERS))
+
+
+def _fold_names_again() -> None:
+    """Searches now ignore accents. A name in ASCII folds as it did."""
+    connection = op.get_bind()
+    for table in ("folders", "documents"):
+        select = sa.text(f"""
+            SELECT id, name FROM {table} WHERE id > :after AND octet_length(name) > length(name)
+            ORDER BY id LIMIT {_FOLDING_BATCH}
+        """)
+        update = sa.text(f"""
+            UPDATE {table} SET folded_name = :folded WHERE id = :id AND folded_name <> :folded
+        """)
+        after = ""
+        while rows := connection.execute(select, {"after": after}).all():
+            connection.execute(update, [{"id": row.id, "folded": _fold(row.name)} for row in rows])
+            after = rows[-1].id

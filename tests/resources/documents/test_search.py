@@ -1,6 +1,10 @@
 import pytest
+from alembic.migration import MigrationContext
+from alembic.operations import Operations
+from alembic.script import ScriptDirectory
 
 from annotate_ws.kit.folding import fold
+from annotate_ws.storage.db import migrate
 from tests.support.typed import body, invalid_fields, workspace_of
 
 FOUND = [
@@ -54,3 +58,25 @@ async def test_an_offset_is_never_dropped_from_a_day(owner, ws, bound):
         *("T00:00:00+13", "T09:30:00Z"),
     ):
         assert invalid_fields(await documents.get(**{bound: day + time})) == [bound]
+
+
+async def test_the_migration_folds_stored_names_again(make_server, monkeypatch):
+    server = await make_server()
+    owner = await server.user()
+    ws = await owner.legacy.create_workspace()
+    for _, name in FOUND + NOT_FOUND:
+        await owner.legacy.create_folder(ws, name)
+    await owner.legacy.upload(ws, "Résumé.pdf")
+    migration = ScriptDirectory.from_config(migrate.alembic_config()).get_revision("0006").module
+    monkeypatch.setattr(migration, "_FOLDING_BATCH", 4)
+
+    def fold_again(connection):
+        with Operations.context(MigrationContext.configure(connection)):
+            migration._fold_names_again()
+
+    async with server.unchanged():
+        for table in ("folders", "documents"):
+            await server.sql(f"UPDATE {table} SET folded_name = lower(name)")
+        assert await (workspace_of(owner, ws) / "documents").ids(name="resume") == []
+        async with migrate.schema_transaction(server.database_url) as connection:
+            await connection.run_sync(fold_again)
