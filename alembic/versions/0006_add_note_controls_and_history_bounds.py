@@ -52,6 +52,7 @@ _SIGHT_SINCE = f"""
 
 def upgrade() -> None:
     _bound_history()
+    _control_notes()
     _fold_names_again()
 
 
@@ -110,3 +111,29 @@ def _fold_names_again() -> None:
         while rows := connection.execute(select, {"after": after}).all():
             connection.execute(update, [{"id": row.id, "folded": _fold(row.name)} for row in rows])
             after = rows[-1].id
+
+
+def _control_notes() -> None:
+    for table, name, kind, default in (
+        ("documents", "closed_for_comments", sa.Boolean(), "false"),
+        ("documents", "allowed_annotators", sa.ARRAY(sa.Text()), "{}"),
+        ("documents", "denied_annotators", sa.ARRAY(sa.Text()), "{}"),
+        ("documents", "default_note_visibility", sa.Text(), "shared"),
+        ("documents", "allow_note_visibility_change", sa.Boolean(), "true"),
+        ("documents", "allow_new_note_tags", sa.Boolean(), "true"),
+        ("documents", "add_to_contacts", sa.Boolean(), "false"),
+        ("notes", "border", sa.Text(), ""),
+        ("notes", "drawing", sa.Text(), ""),
+    ):
+        op.add_column(table, sa.Column(name, kind, server_default=default, nullable=False))
+    op.add_column("notes", sa.Column("addressee_id", sa.Integer(), nullable=True))
+    op.add_column("notes", sa.Column("edited_by", sa.Text(), nullable=True))
+    op.create_table(
+        "contacts",
+        sa.Column("account_id", sa.Integer(), nullable=False),
+        sa.Column("email", sa.Text(collation="C"), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["account_id"], ["accounts.id"], name="contacts_account_id_fk", ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("account_id", "email", name="contacts_pk"),
+    )

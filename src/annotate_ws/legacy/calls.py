@@ -9,6 +9,7 @@ from starlette.responses import Response
 from annotate_ws.core.context import Context
 from annotate_ws.legacy import (
     accounts,
+    contacts,
     documents,
     folders,
     members,
@@ -69,6 +70,9 @@ CALLS = {
     "createAccount.php": Call(accounts.create, acting=Acting.NEW),
     "updateAccount.php": Call(accounts.update),
     "apiDeleteAccount.php": Call(accounts.delete, post_only=True),
+    "apiAddContacts.php": Call(contacts.add),
+    "apiDeleteContacts.php": Call(contacts.remove),
+    "apiGetContacts.php": Call(contacts.list_all),
     "listUsers.php": Call(accounts.list_all),
     "checkAPIRequest.php": Call(accounts.check),
     "apiGetVersion.php": Call(accounts.version),

@@ -9,6 +9,7 @@ from typing import Any
 from annotate_ws.core.access.scope import wherever_shown
 from annotate_ws.core.context import Context
 from annotate_ws.http.transport.json import dump, dump_between
+from annotate_ws.kit.errors import Invalid
 from annotate_ws.kit.text import clean_name, clean_text
 from annotate_ws.legacy import values, workspaces
 from annotate_ws.legacy.notes import write as write_note
@@ -41,6 +42,15 @@ _META: FieldMap = {
     "authors": ("authors", values.text),
     "description": ("notes", values.text),
     "tags": ("tags", values.tags),
+}
+_CONTROLS: FieldMap = {
+    "closed_for_comments": ("closedForComments", values.switch),
+    "allowed_annotators": ("allowAnnotationUsers", values.addresses),
+    "denied_annotators": ("denyAnnotationUsers", values.addresses),
+    "default_note_visibility": ("defaultNoteStatus", values.keyword),
+    "allow_note_visibility_change": ("allowNoteStatusChange", values.switch),
+    "allow_new_note_tags": ("allowNewNoteTags", values.switch),
+    "add_to_contacts": ("addToContacts", values.switch),
 }
 _FILTERS: FieldMap = {
     "created_from": ("from", _first_day),
@@ -75,13 +85,15 @@ async def list_notes(ctx: Context, params: Params) -> bytes:
 
 
 async def update_meta(ctx: Context, params: Params) -> str:
+    if params.optional("perPagePermissions", values.text):
+        raise Invalid("perPagePermissions: is not supported, as documents have no pages here")
     custom = {
         read("an x_ name", clean_name, name): read("an x_ value", clean_text, params.text(name))
         for name in params.names()
         if name.startswith(_CUSTOM)
     }
-    wanted = params.build(DocumentUpdate, _META, extra=custom)
-    await wherever_shown(ctx, params.document, service.update, wanted, None)
+    wanted = params.build(DocumentUpdate, _META | _CONTROLS, extra=custom)
+    await wherever_shown(ctx, params.document, _update_meta, wanted)
     return "OK"
 
 
@@ -115,7 +127,37 @@ def _write_meta(document: Document) -> dict[str, Any]:
         "notes": document.description,
         "tags": ",".join(document.tags),
         "notetags": ",".join(document.note_tags),
+        **{
+            name: _write_control(getattr(document, field)) for field, (name, _) in _CONTROLS.items()
+        },
     } | {name: value for name, value in document.extra.items() if name.startswith(_CUSTOM)}
+
+
+def _write_control(value: bool | str | list[str]) -> int | str:
+    if isinstance(value, list):
+        return "\n".join(value)
+    return int(value) if isinstance(value, bool) else value
+
+
+async def _update_meta(
+    ctx: Context, workspace_id: int, document_id: str, wanted: DocumentUpdate
+) -> None:
+    """Leaves out what only repeats how `_write_meta` shows the document."""
+    document = await service.get(ctx, workspace_id, document_id)
+    given = wanted.given()
+    if not document.title and wanted.title == document.name:
+        del given["title"]
+    given["extra"] = {
+        name: text
+        for name, text in wanted.extra.items()
+        if not _is_text_of(document.extra.get(name), text)
+    }
+    await service.update(ctx, workspace_id, document_id, DocumentUpdate.model_construct(**given))
+
+
+def _is_text_of(stored: Any, text: str) -> bool:
+    """The typed API can store any JSON under an `x_` name, and a form sends it back as text."""
+    return stored is not None and not isinstance(stored, str) and dump(stored).decode() == text
 
 
 async def _meta_and_notes(ctx: Context, workspace_id: int, document_id: str) -> bytes:

@@ -14,31 +14,41 @@ _NOTE: FieldMap = {
     "text": ("notetext", values.text),
     "tags": ("tags", values.tags),
     "visibility": ("visibility", values.keyword),
-    **{name: (name, values.text) for name in ("subject", "context", "match", "mark", "signed")},
+    **{
+        name: (name, values.text)
+        for name in ("subject", "context", "match", "mark", "signed", "border", "drawing")
+    },
 }
 
 
 async def add(ctx: Context, params: Params) -> str:
+    return f"OK {await wherever_shown(ctx, params.document, _save, params)}"
+
+
+async def _save(ctx: Context, workspace_id: int, document_id: str, params: Params) -> int:
     is_reply = params.choice("type", {"note": False, "reply": True}, default="note")
     is_dead = params.choice("state", {"live": False, "dead": True}, default="live")
-    gid, reply_id = (params.optional(name, values.number) for name in ("gid", "replyid"))
-    named = {each for each in (gid, reply_id) if each}
-    if not named and (is_dead or is_reply):
+    gid, reply_id = (params.optional(name, values.number) or 0 for name in ("gid", "replyid"))
+    if not (gid or reply_id) and (is_dead or is_reply):
         raise Invalid("gid or replyid: is required, to name a note")
-    # Of two ids, one is a note and the other its reply, which is the later.
-    note_id = max(named, default=0)
-    document = params.document
+    # Of a note and its reply, the reply is the later. `write` gives them the other way round.
+    note_id = max(gid, reply_id)
+    where = (ctx, workspace_id, document_id)
+    # A note never changes threads, so this still holds when the write is made.
+    opener_id = (await service.get(*where, note_id)).reply_to if note_id else None
+    if gid and reply_id and opener_id != min(gid, reply_id):
+        raise Invalid("replyid: is not a reply to the note that gid names")
 
     if is_dead:
-        await wherever_shown(ctx, document, service.delete, note_id)
-    elif len(named) == 2 or (gid and not is_reply):
-        await wherever_shown(
-            ctx, document, service.update, note_id, params.build(NoteUpdate, _NOTE)
-        )
+        if opener_id is None and (reply_id or is_reply):
+            raise Invalid("replyid: must name a reply; to delete a note, send gid and type=note")
+        await service.delete(*where, note_id)
+    elif (reply_id and opener_id) or (gid and not is_reply):
+        await service.update(*where, note_id, params.build(NoteUpdate, _NOTE))
     else:
         new = params.build(NoteCreate, _NOTE, text="", reply_to=note_id or None)
-        note_id = (await wherever_shown(ctx, document, service.create, new)).id
-    return f"OK {note_id}"
+        return (await service.create(*where, new)).id
+    return note_id
 
 
 def write(note: Note) -> dict[str, Any]:
@@ -48,6 +58,7 @@ def write(note: Note) -> dict[str, Any]:
         "state": "live",
         "replyid": str(note.reply_to or ""),
         "author": note.author,
+        "editedby": note.edited_by or "",
         "date": f"{note.created_at:%Y-%m-%d %H:%M:%S}",
         "num": note.id,
         "gid": str(note.id),

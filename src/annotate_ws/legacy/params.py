@@ -78,12 +78,12 @@ class Params(Form):
         return options[chosen]
 
     def build(self, schema: type[Request], fields: FieldMap, **more: Any) -> Request:
-        """A blank parameter empties a text, but for anything else it counts as absent."""
+        """A blank parameter empties a text or a list, but for anything else it counts as absent."""
         source = {
             name: value
             for name, reader in fields.values()
             if (value := self.text(name)) is not None
-            and (value.strip() or reader in (values.text, values.tags))
+            and (value.strip() or reader in (values.text, values.tags, values.addresses))
         }
         return build(schema, fields, source, **more)
 

@@ -54,6 +54,10 @@ def address(value: Any) -> str:
     return restore_plus(text(value))
 
 
+def addresses(value: Any) -> list[str]:
+    return [address(part) for part in tags(value) if part.strip()]
+
+
 def tags(value: Any) -> list[str]:
     return re.split(r"[,\r\n]", text(value))
 

@@ -44,13 +44,17 @@ async def test_a_note_comes_back_as_it_was_sent(desk):
         "visibility": "shared",
         "state": "live",
         "signed": "R.",
+        "border": "b1",
+        "drawing": "[{width:2, xpts:[1.5,2], ypts:[3,4]}]",
     }
     assert await desk.reader.legacy.post("addNote.php", **desk.doc, **sent) == "OK 1"
     [note] = (await desk.other.legacy.json("listNotes.php", **desk.doc))["notes"]
     typed = await (desk.notes(desk.other) / 1).read()
     assert note.pop("date") == typed["created_at"][:19].replace("T", " ")
+    assert note.pop("editedby") == ""
     assert note == sent | {"author": desk.reader.email, "num": 1, "gid": "1", "replyid": ""}
     assert (typed["text"], typed["tags"]) == (sent["notetext"], ["a", "b"])
+    assert (typed["border"], typed["drawing"]) == (sent["border"], sent["drawing"])
 
 
 async def test_a_note_is_signed_with_the_members_sig_by_default(desk):
@@ -71,7 +75,7 @@ async def test_visibility_holds_even_against_an_admin(desk):
 
 async def test_a_reply_is_seen_only_with_its_note(desk):
     note = await desk.add(desk.reader, notetext="note", visibility="feedback")
-    await desk.add(desk.writer, notetext="reply", type="reply", replyid=note)
+    await desk.add(desk.writer, notetext="reply", type="reply", replyid=note, visibility="shared")
     assert await desk.texts(desk.reader) == ["note", "reply"]
     assert await desk.texts(desk.other) == []
     await (desk.notes(desk.reader) / note).update(visibility="shared")

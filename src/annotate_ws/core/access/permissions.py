@@ -50,6 +50,14 @@ class Switches(Protocol):
     download: bool
 
 
+class Controls(Protocol):
+    """What the table needs to know of a document's note controls."""
+
+    closed_for_comments: bool
+    allowed_annotators: list[str]
+    denied_annotators: list[str]
+
+
 @dataclass(frozen=True, slots=True)
 class Rule:
     flag: str
@@ -66,6 +74,8 @@ class Rule:
     reaches_beyond: bool = False
     # The switch by which a document's doctype can forbid it to everyone.
     doctype_switch: str | None = None
+    # A document's note controls can forbid it, whatever the caller's flags.
+    annotates: bool = False
 
 
 RULES = {
@@ -93,8 +103,8 @@ RULES = {
     Action.CHANGE_CONTENT: Rule("editfiles", own_flag="upload", content=True),
     Action.DELETE_CONTENT: Rule("purge", own_flag="upload", content=True),
     Action.DOWNLOAD: Rule("downloaddocs", writes=False, doctype_switch="download"),
-    Action.ADD_NOTE: Rule("annotate", content=True, doctype_switch="add_notes"),
-    Action.CHANGE_NOTE: Rule("moderatenotes", own_flag="annotate", content=True),
+    Action.ADD_NOTE: Rule("annotate", content=True, doctype_switch="add_notes", annotates=True),
+    Action.CHANGE_NOTE: Rule("moderatenotes", own_flag="annotate", content=True, annotates=True),
 }
 
 
@@ -142,7 +152,11 @@ class Access:
         return others[0] if others and self.allows(Action.DELETE_CONTENT, owner_id) else owner_id
 
     def refusal(
-        self, action: Action, owner_id: int | None = None, doctype: Switches | None = None
+        self,
+        action: Action,
+        owner_id: int | None = None,
+        doctype: Switches | None = None,
+        controls: Controls | None = None,
     ) -> Refusal | None:
         """Why the caller may not do this to a thing of `owner_id`, or None if they may."""
         rule, standing, credential = RULES[action], self.standing, self.caller.credential
@@ -161,6 +175,8 @@ class Access:
         if rule.doctype_switch and doctype and not getattr(doctype, rule.doctype_switch):
             cause = f"the document's doctype has {rule.doctype_switch} turned off"
             return Forbidden(cause, "doctype_forbids")
+        if rule.annotates and controls and (barred := _barred(controls, self.caller.actor.email)):
+            return barred
         if rule.master_only and standing.master_id is not None:
             return Conflict("a mirror cannot be mirrored", "mirror_of_mirror")
         if rule.shared_only and standing.private:
@@ -170,21 +186,48 @@ class Access:
         return None
 
     def allows(
-        self, action: Action, owner_id: int | None = None, doctype: Switches | None = None
+        self,
+        action: Action,
+        owner_id: int | None = None,
+        doctype: Switches | None = None,
+        controls: Controls | None = None,
     ) -> bool:
-        return self.refusal(action, owner_id, doctype) is None
+        return self.refusal(action, owner_id, doctype, controls) is None
 
     def require(
-        self, action: Action, owner_id: int | None = None, doctype: Switches | None = None
+        self,
+        action: Action,
+        owner_id: int | None = None,
+        doctype: Switches | None = None,
+        controls: Controls | None = None,
     ) -> None:
-        if refusal := self.refusal(action, owner_id, doctype):
+        if refusal := self.refusal(action, owner_id, doctype, controls):
             raise refusal
+
+    def require_to_widen_note(self, author_id: int) -> None:
+        """No flag lets anyone publish another's words."""
+        if author_id != self.caller.actor.id:
+            raise Forbidden("only a note's author may show it to more people", "author_only")
+
+    def require_to_loosen_note_controls(self, owner_id: int) -> None:
+        """Otherwise they would not bind anyone who can edit the document."""
+        if owner_id != self.caller.actor.id and "adminws" not in self.flags:
+            raise _lacks("adminws")
 
     def require_flags(self, flags: Iterable[str], doing: str) -> None:
         """Without `adminws`, nobody hands out, or takes from another, more than they hold."""
         if "adminws" not in self.flags and (lacking := sorted(set(flags) - self.flags.keys())):
             cause = f"you may not {doing} flags that you lack: {', '.join(lacking)}"
             raise Forbidden(cause, "exceeds_own_flags")
+
+
+def _barred(controls: Controls, email: str) -> Forbidden | None:
+    if controls.closed_for_comments:
+        return Forbidden("the document is closed for comments", "closed_for_comments")
+    allowed = controls.allowed_annotators
+    if email in controls.denied_annotators or (allowed and email not in allowed):
+        return Forbidden("the document does not take notes from you", "annotator_barred")
+    return None
 
 
 def _lacks(flag: str) -> Forbidden:

@@ -7,9 +7,10 @@ from annotate_ws.kit.paging import Page
 from annotate_ws.kit.schemas import Extra, Input, example, omitted
 from annotate_ws.kit.text import Day, Line, Name, Tags, Text
 from annotate_ws.resources.content.schemas import Content, ContentQuery, FolderFilter
+from annotate_ws.resources.documents.note_controls import NoteControlChanges, NoteControls
 
 
-class Document(Content):
+class Document(NoteControls, Content):
     model_config = example(
         id="2026-01-31_xyz789",
         workspace_id=100000,
@@ -30,6 +31,7 @@ class Document(Content):
         owner="jill@example.com",
         created_at="2026-01-31T09:30:00Z",
         version=1,
+        **NoteControls().model_dump(),
     )
     PARENT = "folder_id"
 
@@ -81,7 +83,7 @@ class FileReplacement(Input):
     name: Name
 
 
-class DocumentUpdate(Input):
+class DocumentUpdate(NoteControlChanges):
     model_config = example(name="report-final.pdf")
 
     name: Name = omitted()

@@ -23,6 +23,7 @@ from annotate_ws.resources.content.service import (
 from annotate_ws.resources.doctypes import repository as doctypes
 from annotate_ws.resources.doctypes.schemas import Doctype
 from annotate_ws.resources.documents import classification, repository
+from annotate_ws.resources.documents.note_controls import loosens
 from annotate_ws.resources.documents.schemas import (
     Document,
     DocumentCreate,
@@ -103,6 +104,8 @@ async def update(
         document = parse(Document, row)
         given = await classification.checked(write, document, wanted)
         changes = differences(document, without_mask(Document, given, row, write.access))
+        if loosens(document, document.model_copy(update=changes)):
+            write.access.require_to_loosen_note_controls(row["owner_id"])
         if file:
             await files.keep(write.db, file)
             await files.discard(write.db, [row["file_key"]])

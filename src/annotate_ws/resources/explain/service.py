@@ -9,11 +9,13 @@ from annotate_ws.core.context import Context
 from annotate_ws.kit.paging import PageQuery, decode_cursor, encode_cursor
 from annotate_ws.resources.doctypes.schemas import Doctype
 from annotate_ws.resources.documents import service as documents
+from annotate_ws.resources.documents.note_controls import NoteControls
 from annotate_ws.resources.explain import repository
 from annotate_ws.resources.explain.schemas import Decision, Grant, GrantPage, Via
 from annotate_ws.resources.folders import repository as folder_rows
 from annotate_ws.resources.folders import service as folders
 from annotate_ws.resources.roles import repository as roles
+from annotate_ws.storage.db.connection import parse
 
 _ON_CONTENT = (Action.VIEW_CONTENT, Action.CHANGE_CONTENT, Action.DELETE_CONTENT)
 _ON_FOLDER = (*_ON_CONTENT, Action.ADD_CONTENT)
@@ -28,6 +30,7 @@ class _Target:
     owner_id: int | None = None
     inner_owner_ids: list[int] = field(default_factory=list)
     doctype: Doctype | None = None
+    controls: NoteControls | None = None
 
 
 async def own_grant(
@@ -68,7 +71,8 @@ async def _target(read: Read, folder_id: str, document_id: str) -> _Target:
     if document_id:
         document = await documents.find(read, document_id)
         doctype = await documents.doctype_of(read, document)
-        return _Target(_ON_DOCUMENT, document["owner_id"], doctype=doctype)
+        controls = parse(NoteControls, document)
+        return _Target(_ON_DOCUMENT, document["owner_id"], doctype=doctype, controls=controls)
     return _Target()
 
 
@@ -114,7 +118,7 @@ def _owners_to_ask_about(access: Access, action: Action, target: _Target) -> lis
 
 
 def _decision(access: Access, action: Action, owner_id: int | None, target: _Target) -> Decision:
-    refusal = access.refusal(action, owner_id, target.doctype)
+    refusal = access.refusal(action, owner_id, target.doctype, target.controls)
     flag = access.flag_needed(action, owner_id)
     is_own = owner_id == access.caller.actor.id
     return Decision(

@@ -32,6 +32,11 @@ async def on_documents(db: Connection, workspace_id: int, document_ids: list[str
     return await db.rows(select, workspace_id, document_ids)
 
 
+async def replies(db: Connection, note: Row) -> list[Row]:
+    select = f"{_NOTES} AND note.document_id = $2 AND note.reply_to = $3 ORDER BY note.id"
+    return await db.rows(select, *_key(note).values())
+
+
 async def insert(db: Connection, workspace_id: int, document_id: str, **values: Any) -> int:
     take_id = """
         UPDATE documents SET last_note_id = last_note_id + 1 WHERE workspace_id = $1 AND id = $2

@@ -25,7 +25,7 @@ async def notes_list(
 async def notes_create(
     ctx: Ctx, workspace_id: PathId, document_id: PathContentId, body: NoteCreate
 ) -> Note:
-    """Needs `annotate`, and a document whose doctype takes notes."""
+    """Needs `annotate`, and a document whose doctype and note controls let you."""
     return await service.create(ctx, workspace_id, document_id, body)
 
 
@@ -41,7 +41,10 @@ async def notes_get(
 async def notes_update(
     ctx: Ctx, workspace_id: PathId, document_id: PathContentId, note_id: PathId, body: NoteUpdate
 ) -> Note:
-    """Changes the fields that you send. Needs `moderatenotes`, or `annotate` for your own."""
+    """Changes the fields that you send. Needs `moderatenotes`, or `annotate` for your own.
+
+    The document's note controls apply, as they do to a new note.
+    """
     return await service.update(ctx, workspace_id, document_id, note_id, body)
 
 

@@ -11,13 +11,16 @@ from annotate_ws.kit.text import Line, Tags, Text
 Visibility = Annotated[
     Literal["shared", "private", "feedback"],
     Field(
-        description="`private` is for its author alone; `feedback` also for the document's owner."
+        description="`private` is for its author alone; `feedback` also for the document's owner "
+        "or, if it is the owner's answer, for the person answered."
     ),
 ]
 
 _CONTEXT = "The passage that it is about."
 _MATCH = "Where it is anchored, in the annotation client's own format."
 _MARK = "How the passage is marked, in the annotation client's own format."
+_BORDER = "The outline of a region, in the annotation client's own format."
+_DRAWING = "Freehand strokes, in the annotation client's own format."
 _SIGNED = "The name that it is signed with."
 
 
@@ -37,6 +40,9 @@ class Note(Versioned):
         author="jill@example.com",
         created_at="2026-01-31T09:30:00Z",
         version=1,
+        border="",
+        drawing="",
+        edited_by=None,
     )
 
     id: int = Field(description="Counts up within the document, and is never reused.")
@@ -52,6 +58,11 @@ class Note(Versioned):
     signed: str = Field(description=_SIGNED)
     author: str
     created_at: datetime
+    border: str = Field("", description=_BORDER)
+    drawing: str = Field("", description=_DRAWING)
+    edited_by: str | None = Field(
+        None, description="The last person other than its author to change it, if anyone has."
+    )
 
 
 class NotePage(Page[Note]):
@@ -70,8 +81,12 @@ class NoteCreate(Input):
     tags: Tags = Field(default_factory=list)
     match: Text = Field("", description=_MATCH)
     mark: Line = Field("", description=_MARK)
-    visibility: Visibility = "shared"
+    visibility: Visibility = omitted(
+        "By default, that of what it answers, or else the document's `default_note_visibility`."
+    )
     signed: Line = Field("", description=f"{_SIGNED} By default, your sig.")
+    border: Text = omitted(_BORDER)
+    drawing: Text = omitted(_DRAWING)
 
 
 class NoteUpdate(Input):
@@ -83,5 +98,7 @@ class NoteUpdate(Input):
     tags: Tags = omitted()
     match: Text = omitted(_MATCH)
     mark: Line = omitted(_MARK)
-    visibility: Visibility = omitted()
-    signed: Line = omitted(_SIGNED)
+    visibility: Visibility = omitted("Only its author may widen it.")
+    signed: Line = omitted(f"{_SIGNED} If blank, its author's sig.")
+    border: Text = omitted(_BORDER)
+    drawing: Text = omitted(_DRAWING)

@@ -1,4 +1,5 @@
 from collections import defaultdict
+from typing import Any
 
 from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.scope import Read, Write, reading, writing
@@ -7,10 +8,19 @@ from annotate_ws.kit.errors import NotFound
 from annotate_ws.kit.paging import PageQuery
 from annotate_ws.kit.schemas import differences, invalid_field
 from annotate_ws.resources.accounts.schemas import default_sig
+from annotate_ws.resources.contacts import repository as contacts
 from annotate_ws.resources.documents import service as documents
+from annotate_ws.resources.documents.note_controls import NoteControls, check_tags, check_visibility
 from annotate_ws.resources.members import repository as members
 from annotate_ws.resources.notes import repository
-from annotate_ws.resources.notes.audience import reaches_further, readers, sees
+from annotate_ws.resources.notes.audience import (
+    addressee_id,
+    inherited,
+    is_wider,
+    reaches_further,
+    readers,
+    sees,
+)
 from annotate_ws.resources.notes.schemas import Note, NoteCreate, NotePage, NoteUpdate
 from annotate_ws.storage.db.connection import Row, parse, parse_all
 
@@ -52,14 +62,20 @@ async def create(ctx: Context, workspace_id: int, document_id: str, new: NoteCre
     author = ctx.caller.actor
     async with writing(ctx, workspace_id) as write:
         document = await documents.find(write, document_id)
-        write.access.require(Action.ADD_NOTE, doctype=await documents.doctype_of(write, document))
-        values, answered = new.model_dump(), None
-        if new.reply_to is not None:
-            answered = await _find(write, document_id, new.reply_to)
+        controls = parse(NoteControls, document)
+        doctype = await documents.doctype_of(write, document)
+        write.access.require(Action.ADD_NOTE, doctype=doctype, controls=controls)
+        answered = None if new.reply_to is None else await _find(write, document_id, new.reply_to)
+        usual = inherited(answered) if answered else controls.default_note_visibility
+        values = new.model_dump(exclude_none=True) | {
+            "visibility": new.visibility or usual,
+            "signed": new.signed or await _sig(write, author.id, author.email),
+        }
+        check_visibility(controls, values["visibility"], usual)
+        check_tags(controls, new.tags, document["note_tags"])
+        if answered:
             values["reply_to"] = answered["reply_to"] or answered["id"]
-        if not new.signed:
-            member = await members.find_by_account(write.db, workspace_id, author.id)
-            values["signed"] = member.sig if member else default_sig(author.email)
+            values["addressee_id"] = addressee_id(answered)
         note_id = await repository.insert(
             write.db, workspace_id, document_id, author_id=author.id, author=author.email, **values
         )
@@ -68,6 +84,8 @@ async def create(ctx: Context, workspace_id: int, document_id: str, new: NoteCre
         if answered and reaches_further(row, answered):
             cause = "would show this to people who cannot see the reply that it answers"
             raise invalid_field("visibility", cause)
+        if controls.add_to_contacts:
+            await _introduce_to_owner(write, row)
         _record(write, "note.created", row)
     return parse(Note, row)
 
@@ -75,22 +93,69 @@ async def create(ctx: Context, workspace_id: int, document_id: str, new: NoteCre
 async def update(
     ctx: Context, workspace_id: int, document_id: str, note_id: int, wanted: NoteUpdate
 ) -> Note:
+    actor = ctx.caller.actor
     async with writing(ctx, workspace_id) as write:
+        document = await documents.find(write, document_id)
         before = await _find_to_change(ctx, write, document_id, note_id)
-        if not (changes := differences(parse(Note, before), wanted.given())):
+        if not (changes := await _changes(write, before, wanted)):
             return parse(Note, before)
+        _check_edit(write, document, before, changes)
+        if actor.id != before["author_id"]:
+            changes["edited_by"] = actor.email
+        replies = await repository.replies(write.db, before) if "visibility" in changes else []
         await repository.update(write.db, before, changes)
         # Not `_find`: a moderator may just have hidden it from themselves.
         after = await repository.find(write.db, workspace_id, document_id, note_id) or before
         _record(write, "note.updated", before, after)
+        if replies:
+            for was, now in zip(replies, await repository.replies(write.db, after), strict=True):
+                if readers(was) != readers(now):
+                    _record(write, "note.updated", was, now)
     return parse(Note, after)
 
 
 async def delete(ctx: Context, workspace_id: int, document_id: str, note_id: int) -> None:
     async with writing(ctx, workspace_id) as write:
+        await documents.find(write, document_id)
         row = await _find_to_change(ctx, write, document_id, note_id)
+        for each in (row, *await repository.replies(write.db, row)):
+            _record(write, "note.deleted", each)
         await repository.delete(write.db, row)
-        _record(write, "note.deleted", row)
+
+
+async def _changes(write: Write, note: Row, wanted: NoteUpdate) -> dict[str, Any]:
+    current = parse(Note, note)
+    changes = differences(current, wanted.given())
+    # Only in a real edit, so that a note that has no signature can be sent back as it is.
+    if changes and wanted.signed == "":
+        signed = await _sig(write, note["author_id"], note["author"])
+        return differences(current, changes | {"signed": signed})
+    return changes
+
+
+def _check_edit(write: Write, document: Row, note: Row, changes: dict[str, Any]) -> None:
+    controls = parse(NoteControls, document)
+    visibility = changes.get("visibility", note["visibility"])
+    widens = is_wider(visibility, note["visibility"])
+    if widens:
+        write.access.require_to_widen_note(note["author_id"])
+    # Hiding a note, like deleting it, adds nothing to a document that is closed.
+    if widens or changes.keys() != {"visibility"}:
+        write.access.require(Action.CHANGE_NOTE, note["author_id"], controls=controls)
+    check_visibility(controls, visibility, note["visibility"])
+    check_tags(controls, changes.get("tags", []), [*document["note_tags"], *note["tags"]])
+
+
+async def _sig(write: Write, account_id: int, email: str) -> str:
+    member = await members.find_by_account(write.db, write.workspace_id, account_id)
+    return member.sig if member else default_sig(email)
+
+
+async def _introduce_to_owner(write: Write, note: Row) -> None:
+    """A note that the owner cannot see must not give its author away."""
+    owner_id, circle = note["document_owner_id"], readers(note)
+    if note["author_id"] != owner_id and (circle is None or owner_id in circle):
+        await contacts.add(write.db, owner_id, [note["author"]])
 
 
 async def _find(read: Read, document_id: str, note_id: int) -> Row:
@@ -101,7 +166,6 @@ async def _find(read: Read, document_id: str, note_id: int) -> Row:
 
 
 async def _find_to_change(ctx: Context, write: Write, document_id: str, note_id: int) -> Row:
-    await documents.find(write, document_id)
     row = await _find(write, document_id, note_id)
     write.access.require(Action.CHANGE_NOTE, row["author_id"])
     ctx.check_version(row["version"])

@@ -49,8 +49,8 @@ def counter(start: int) -> Any:
     return column(Integer, server_default=str(start))
 
 
-def switch() -> Any:
-    return column(Boolean, server_default="false")
+def switch(*, on: bool = False) -> Any:
+    return column(Boolean, server_default="true" if on else "false")
 
 
 def optional_text() -> Any:

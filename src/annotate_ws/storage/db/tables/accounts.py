@@ -44,6 +44,13 @@ class AccountRow(SQLModel, table=True):
     version: int = counter(1)
 
 
+class ContactRow(SQLModel, table=True):
+    __tablename__ = "contacts"
+
+    account_id: int = column(ForeignKey("accounts.id", ondelete="CASCADE"), primary_key=True)
+    email: str = column(SORTED_TEXT, primary_key=True)
+
+
 class KeyRow(SQLModel, table=True):
     __tablename__ = "api_keys"
 

@@ -23,6 +23,7 @@ from annotate_ws.storage.db.columns import (
     local_key,
     optional_text,
     refers,
+    switch,
     text_list,
     timestamp,
     workspace_key,
@@ -92,6 +93,13 @@ class DocumentRow(SQLModel, table=True):
     last_note_id: int = counter(0)
     tags: list[str] = text_list()
     note_tags: list[str] = text_list()
+    closed_for_comments: bool = switch()
+    allowed_annotators: list[str] = text_list()
+    denied_annotators: list[str] = text_list()
+    default_note_visibility: str = column(Text, server_default="shared")
+    allow_note_visibility_change: bool = switch(on=True)
+    allow_new_note_tags: bool = switch(on=True)
+    add_to_contacts: bool = switch()
     file_key: str = column(Text)
     content_type: str = column(Text)
     size: int = column(BigInteger)
@@ -123,9 +131,14 @@ class NoteRow(SQLModel, table=True):
     tags: list[str] = text_list()
     match: str = optional_text()
     mark: str = optional_text()
+    border: str = optional_text()
+    drawing: str = optional_text()
     visibility: str = column(Text)
     signed: str = optional_text()
     author_id: int
     author: str = column(Text)
+    # Whom the document's owner gives feedback to here. Null stands for the thread's opener.
+    addressee_id: int | None = None
+    edited_by: str | None = column(Text, nullable=True)
     created_at: datetime = timestamp()
     version: int = counter(1)

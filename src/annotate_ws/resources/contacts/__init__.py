@@ -1,0 +1,1 @@
+"""The addresses that an account keeps at hand. They grant nothing."""
