@@ -10,7 +10,7 @@ from pydantic import SecretStr
 from sqlalchemy.exc import DBAPIError
 
 from annotate_ws.config import Settings, load_settings
-from annotate_ws.kit.errors import StartupError
+from annotate_ws.kit.errors import StartupError, Unavailable
 from annotate_ws.kit.limits import current_limits
 from annotate_ws.storage.db import embedded, migrate
 from annotate_ws.storage.db.engine import Database
@@ -58,6 +58,11 @@ def run(settings: Settings, operation: Operation[Result]) -> Result:
         return asyncio.run(connected())
     except asyncpg.InsufficientPrivilegeError as error:
         raise StartupError(f"the database refused: {error}") from error
+    except Unavailable as error:
+        # A caller over HTTP is not told why, but the operator needs to be.
+        if isinstance(error.__cause__, ConnectionError):
+            raise StartupError(f"{error}: {error.__cause__}") from error
+        raise
 
 
 def administer(operation: Operation[Result]) -> Result:

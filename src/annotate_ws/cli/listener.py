@@ -1,9 +1,11 @@
 """The socket that the service listens on."""
 
 import errno
+import ipaddress
 import os
 import socket
 import time
+from contextlib import suppress
 
 from annotate_ws.kit.errors import StartupError
 
@@ -19,9 +21,10 @@ def listen(host: str, port: int) -> socket.socket:
         address = socket.getaddrinfo(host, port, family, socket.SOCK_STREAM)[0][4]
     except (OSError, UnicodeError):
         raise StartupError(f"cannot listen on {host}: no such host") from None
+    both = address[0] == "::" and socket.has_dualstack_ipv6()
     while True:
         try:
-            return socket.create_server(address, family=family)
+            return socket.create_server(address, family=family, dualstack_ipv6=both)
         except OSError as error:
             if error.errno != errno.EADDRINUSE:
                 cause = os.strerror(error.errno or errno.EINVAL)
@@ -29,6 +32,17 @@ def listen(host: str, port: int) -> socket.socket:
             if time.monotonic() > deadline:
                 raise StartupError(f"port {port} is in use: choose another with --port") from error
         time.sleep(0.1)
+
+
+def trusted_proxies() -> list[str]:
+    """`FORWARDED_ALLOW_IPS`, and the names that its IPv4 peers have on a socket for both kinds."""
+    listed = os.environ.get("FORWARDED_ALLOW_IPS", "127.0.0.1,::1").split(",")
+    proxies = [each.strip() for each in listed]
+    for proxy in proxies.copy():
+        with suppress(ValueError):
+            network = ipaddress.IPv4Network(proxy)
+            proxies.append(f"::ffff:{network.network_address}/{96 + network.prefixlen}")
+    return proxies
 
 
 def local_url(host: str, port: int) -> str:

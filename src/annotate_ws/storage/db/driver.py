@@ -2,31 +2,27 @@
 
 import asyncio
 import socket
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import asyncpg
 import orjson
 
 from annotate_ws.kit.errors import StartupError
-
-if TYPE_CHECKING:
-    Driver = asyncpg.Connection[asyncpg.Record]
-else:
-    Driver = asyncpg.Connection
+from annotate_ws.storage.db.hosts import Driver as Driver
+from annotate_ws.storage.db.hosts import HostDriver, reach_best
+from annotate_ws.storage.db.target import Target, target_of
 
 _COMMAND_CONNECT_SECONDS = 10
 _CACHED_STATEMENTS = 500
-_TCP_OPTIONS = {"TCP_KEEPIDLE": 4, "TCP_KEEPINTVL": 2, "TCP_KEEPCNT": 3, "TCP_USER_TIMEOUT": 10_000}
+_KEEPALIVES = {"TCP_KEEPIDLE": 4, "TCP_KEEPINTVL": 2, "TCP_KEEPCNT": 3}
+# Not for commands: a restore may send faster than the server reads for longer than this.
+_IMPATIENCE = {"TCP_USER_TIMEOUT": 10_000}
 
 
-async def connect(url: str, seconds: float, *, prepared: bool) -> Driver:
-    driver = await asyncpg.connect(
-        url,
-        timeout=seconds,
-        statement_cache_size=_CACHED_STATEMENTS if prepared else 0,
-        max_cached_statement_lifetime=0,
-    )
-    _keep_alive(driver)
+async def connect(url: str, seconds: float, *, prepared: bool) -> HostDriver:
+    target = target_of(url)
+    driver = await reach_best(target, seconds, _CACHED_STATEMENTS if prepared else 0)
+    _keep_alive(driver, target, _KEEPALIVES | _IMPATIENCE)
     await driver.set_type_codec(
         "jsonb", schema="pg_catalog", format="binary", encoder=_to_jsonb, decoder=_from_jsonb
     )
@@ -35,6 +31,8 @@ async def connect(url: str, seconds: float, *, prepared: bool) -> Driver:
 
 async def is_pooled(url: str, seconds: float) -> bool:
     """A pooler greets its clients with a process id of its own making."""
+    if target_of(url).pooled:
+        return True
     driver = await connect(url, seconds, prepared=False)
     try:
         async with asyncio.timeout(seconds), driver.transaction():
@@ -45,29 +43,26 @@ async def is_pooled(url: str, seconds: float) -> bool:
 
 async def connect_for_command(url: str) -> Driver:
     """A connection outside the pool, whose failure is worded for the operator."""
+    target = target_of(url)
     try:
-        driver = await asyncpg.connect(
-            url, timeout=_COMMAND_CONNECT_SECONDS, statement_cache_size=0
-        )
-    except ValueError:
-        # The driver's own message may quote part of the password.
-        raise StartupError("ANNOTATE_DATABASE_URL is not a valid PostgreSQL URL") from None
-    except (OSError, asyncpg.PostgresError) as error:
-        cause = str(error) or "timed out"
-        raise StartupError(f"cannot connect to the database: {cause}") from error
+        driver = await reach_best(target, _COMMAND_CONNECT_SECONDS)
+    except (OSError, asyncpg.PostgresError, asyncpg.InterfaceError) as error:
+        raise StartupError(f"cannot connect to the database: {error}") from error
+    _keep_alive(driver, target, _KEEPALIVES)
     if driver.get_settings().server_encoding != "UTF8":
         await driver.close()
         raise StartupError("the database must be created with ENCODING 'UTF8'")
     return driver
 
 
-def _keep_alive(driver: Driver) -> None:
+def _keep_alive(driver: Driver, target: Target, defaults: dict[str, int]) -> None:
     """Have the system close a connection whose other end has gone, while new ones work."""
+    # The driver has no public way to its socket, hence the bound on its version.
     link = driver._transport.get_extra_info("socket")  # type: ignore[attr-defined]
     if link.family != socket.AF_UNIX:
-        link.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
-        for name, value in _TCP_OPTIONS.items():
-            if hasattr(socket, name):
+        link.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, int(target.keepalives))
+        for name, value in (defaults | target.tcp_options).items():
+            if value and hasattr(socket, name):  # Zero asks for the system's default.
                 link.setsockopt(socket.IPPROTO_TCP, getattr(socket, name), value)
 
 

@@ -6,13 +6,16 @@ from contextlib import asynccontextmanager, suppress
 from typing import Self
 
 import asyncpg
+import structlog
 
 from annotate_ws.config import Settings
 from annotate_ws.kit.errors import Conflict, StartupError, Unavailable
 from annotate_ws.storage.db import driver as drivers
 from annotate_ws.storage.db.connection import Connection
-from annotate_ws.storage.db.driver import Driver
+from annotate_ws.storage.db.hosts import Driver, HostDriver
 from annotate_ws.storage.db.watchdog import Watchdog
+
+log = structlog.get_logger()
 
 # Every query here has an index. Left alone, the planner goes by statistics that may know nothing of
 # a large workspace, and a scan for each of its folders turns seconds into hours.
@@ -24,6 +27,9 @@ _PLAN_BY_INDEX = """
 WRITE = f"BEGIN ISOLATION LEVEL READ COMMITTED; {_PLAN_BY_INDEX}"
 SNAPSHOT = f"BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; {_PLAN_BY_INDEX}"
 
+_ROW_IF_WRITABLE = "SELECT WHERE current_setting('transaction_read_only') = 'off'"
+_READ_ONLY = "the database is read-only"
+
 OUTAGES = (
     OSError,
     asyncpg.InterfaceError,
@@ -34,6 +40,7 @@ OUTAGES = (
     asyncpg.ReadOnlySQLTransactionError,
     asyncpg.IdleInTransactionSessionTimeoutError,
     asyncpg.LockNotAvailableError,
+    asyncpg.SerializationError,  # At our isolation levels, only a standby that must catch up.
 )
 
 
@@ -43,7 +50,8 @@ class Database:
         self._connect_seconds = settings.database_connect_timeout_seconds
         self._prepared = settings.database_prepared_statements
         self._watchdog = Watchdog(url, self._connect_seconds)
-        self._drivers: set[Driver] = set()
+        self._drivers: list[HostDriver] = []
+        self._last_failure = ""
         self._pool = asyncpg.create_pool(
             min_size=0,
             max_size=settings.database_pool_size,
@@ -58,7 +66,7 @@ class Database:
             raise StartupError("ANNOTATE_DATABASE_URL is not set; `annotate-ws serve` needs none")
         database = cls(settings.database_url.get_secret_value(), settings)
         await database._pool
-        watching = asyncio.create_task(database._watchdog.run(database._drop_connections))
+        watching = asyncio.create_task(database._watchdog.run(database._open_drivers))
         try:
             yield database
         finally:
@@ -78,6 +86,10 @@ class Database:
         except asyncpg.ForeignKeyViolationError as error:
             # Workspaces are locked, but an account, key or token can go while it is in use.
             raise Conflict("something that the call refers to was just deleted") from error
+        except asyncpg.ReadOnlySQLTransactionError as error:
+            # After a failover the others lead to the same standby, and new ones may not.
+            await self._pool.expire_connections()
+            raise Unavailable(_READ_ONLY) from error
         except OUTAGES as error:
             if isinstance(error, ValueError):  # An argument that the driver cannot encode.
                 raise
@@ -110,8 +122,16 @@ class Database:
                 raise RuntimeError("the transaction was rolled back")
 
     async def ping(self) -> None:
+        """Raise unless a write could be made now, if need be on a new connection."""
+        if not (await self._takes_writes() or await self._takes_writes()):
+            raise Unavailable(_READ_ONLY)
+
+    async def _takes_writes(self) -> bool:
         async with self.connection() as db:
-            await db.run("SELECT 1")
+            if await db.run(_ROW_IF_WRITABLE) == "SELECT 1":
+                return True
+            await self._pool.expire_connections()
+            return False
 
     async def _connect(self, *_: object, **__: object) -> Driver:
         if self._watchdog.database_is_away:
@@ -122,14 +142,17 @@ class Database:
             driver = await drivers.connect(
                 self._url, self._connect_seconds, prepared=self._prepared
             )
-        except asyncpg.PostgresError as error:
-            raise ConnectionError(f"the database refused a connection: {error}") from error
-        self._drivers = {each for each in self._drivers if not each.is_closed()} | {driver}
+        except (OSError, asyncpg.PostgresError, StartupError) as error:
+            if str(error) != self._last_failure:
+                self._last_failure = str(error)
+                log.warning("cannot connect to the database", cause=self._last_failure)
+            raise ConnectionError(str(error) or "timed out") from error
+        self._last_failure = ""
+        self._drivers = [*self._open_drivers(), driver]
         return driver
 
-    def _drop_connections(self) -> None:
-        for driver in self._drivers:
-            driver.terminate()
+    def _open_drivers(self) -> list[HostDriver]:
+        return [each for each in self._drivers if not each.is_closed()]
 
 
 async def _keep_session(driver: Driver) -> None:

@@ -2,28 +2,42 @@
 
 A closed connection fails by itself. One whose other end is frozen or cut off would wait for ever,
 and no time limit on statements could tell that from a large clone or the wait for a lock.
+
+It also moves the pool off a host that a failover has left silent or read-only.
 """
 
 import asyncio
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from enum import Enum, auto
 
-import asyncpg
 import structlog
+
+from annotate_ws.storage.db.hosts import HostDriver, reach
+from annotate_ws.storage.db.target import target_of
+from annotate_ws.storage.db.url import Host
 
 log = structlog.get_logger()
 
 _SILENCE_SECONDS = 1
 _PAUSE_SECONDS = 0.25
+_UNSETTLED_SECONDS = 2
+
+
+class _Answer(Enum):
+    NONE = auto()
+    NO_WRITES = auto()
+    WRITABLE = auto()
 
 
 class Watchdog:
     def __init__(self, url: str, connect_seconds: float) -> None:
         self.database_is_away = False
-        self._url = url
-        self._connect_seconds = connect_seconds
+        self._target = target_of(url)
+        self._connect_seconds = self._target.connect_seconds or connect_seconds
         self._waiting = 0
         self._silent_since = 0.0
+        self._looked_at = time.monotonic()
 
     def began(self) -> None:
         if not self._waiting:
@@ -35,34 +49,62 @@ class Watchdog:
         if answered:
             self._silent_since = time.monotonic()
 
-    async def run(self, drop_connections: Callable[[], None]) -> None:
+    async def run(self, open_drivers: Callable[[], list[HostDriver]]) -> None:
         while True:
             await asyncio.sleep(_PAUSE_SECONDS)
-            if self.database_is_away:
-                if await self._answers():
-                    log.info("the database answers again")
-                    self.database_is_away = False
-            elif self._is_silent() and not await self._answers() and self._is_silent():
-                log.error("the database does not answer")
-                self.database_is_away = True
-                drop_connections()
+            if self.database_is_away or self._is_silent() or self._is_unsettled(open_drivers()):
+                self._act_on(await self._ask_every_host(), open_drivers())
 
     def _is_silent(self) -> bool:
         return self._waiting > 0 and time.monotonic() - self._silent_since > _SILENCE_SECONDS
 
-    async def _answers(self) -> bool:
-        """Whether a query on a new connection gets any answer. A refusal is one too."""
+    def _is_unsettled(self, drivers: list[HostDriver]) -> bool:
+        """Calls are answered, but perhaps by the wrong host, or by only one of two."""
+        return time.monotonic() - self._looked_at > _UNSETTLED_SECONDS and (
+            len({each.host for each in drivers}) > 1 or any(each.is_read_only() for each in drivers)
+        )
+
+    def _act_on(self, answers: dict[Host, _Answer], drivers: list[HostDriver]) -> None:
+        self._looked_at = time.monotonic()
+        if set(answers.values()) != {_Answer.NONE}:
+            if self.database_is_away:
+                log.info("the database answers again")
+            self.database_is_away = False
+            self._silent_since = time.monotonic()
+            _drop(each for each in drivers if _is_left_behind(each, answers))
+        elif self._is_silent() and not self.database_is_away:
+            log.error("the database does not answer")
+            self.database_is_away = True
+            _drop(drivers)
+
+    async def _ask_every_host(self) -> dict[Host, _Answer]:
+        hosts = self._target.hosts
+        return dict(zip(hosts, await asyncio.gather(*map(self._ask, hosts)), strict=True))
+
+    async def _ask(self, host: Host) -> _Answer:
+        """What a query on a new connection gets. A refusal is an answer too."""
         try:
             # A pooler would accept the connection by itself, but must pass the query on.
             async with asyncio.timeout(self._connect_seconds):
-                driver = await asyncpg.connect(self._url)
+                driver = await reach(self._target, host, self._connect_seconds)
                 try:
                     await driver.execute("SELECT 1")
+                    return _Answer.NO_WRITES if driver.is_read_only() else _Answer.WRITABLE
                 finally:
                     driver.terminate()
         except OSError:
-            return False
+            return _Answer.NONE
         except Exception as refusal:
             log.warning("the database refuses new connections", cause=type(refusal).__name__)
-        self._silent_since = time.monotonic()
-        return True
+            return _Answer.NO_WRITES
+
+
+def _is_left_behind(driver: HostDriver, answers: dict[Host, _Answer]) -> bool:
+    return answers[driver.host] is _Answer.NONE or (
+        driver.is_read_only() and _Answer.WRITABLE in answers.values()
+    )
+
+
+def _drop(drivers: Iterable[HostDriver]) -> None:
+    for driver in drivers:
+        driver.terminate()

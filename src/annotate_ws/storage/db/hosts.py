@@ -1,0 +1,94 @@
+"""Reaching the right one of a URL's hosts, with a time limit for each."""
+
+import random
+from typing import TYPE_CHECKING
+from urllib.parse import urlencode
+
+import asyncpg
+
+from annotate_ws.storage.db import tls
+from annotate_ws.storage.db.target import Target
+from annotate_ws.storage.db.url import BadUrl, Host
+
+if TYPE_CHECKING:
+    Driver = asyncpg.Connection[asyncpg.Record]
+else:
+    Driver = asyncpg.Connection
+
+_TRY_THE_NEXT = (
+    OSError,
+    UnicodeError,  # A name that cannot be looked up.
+    asyncpg.CannotConnectNowError,
+    asyncpg.ConnectionDoesNotExistError,
+    asyncpg.TargetServerAttributeNotMatched,
+)
+
+
+class HostDriver(Driver):
+    host: Host
+
+    def is_read_only(self) -> bool:
+        """As the server last reported, so with no round trip. A pooler may not pass it on."""
+        reports = ("in_hot_standby", "default_transaction_read_only")
+        return any(getattr(self.get_settings(), name, None) == "on" for name in reports)
+
+
+async def reach_best(target: Target, seconds: float, cached_statements: int = 0) -> HostDriver:
+    """A host that takes writes, or failing that any: reads and backups work on a standby."""
+    wants_read_only = target.session in ("read-only", "standby", "prefer-standby")
+    reached: list[HostDriver] = []
+    causes = []
+    try:
+        for host in _in_order(target):
+            try:
+                reached.append(await reach(target, host, seconds, cached_statements))
+            except _TRY_THE_NEXT as error:
+                causes.append(f"{host}: {_cause(error, target)}")
+                continue
+            if reached[-1].is_read_only() == wants_read_only:
+                target.last_chosen = host
+                return reached.pop()
+        if not reached:
+            raise ConnectionError("; ".join(causes))
+        return reached.pop(0)
+    finally:
+        for spare in reached:
+            spare.terminate()
+
+
+async def reach(
+    target: Target, host: Host, seconds: float, cached_statements: int = 0
+) -> HostDriver:
+    parameters = target.driver_parameters | {"target_session_attrs": target.session}
+    if host.name and host.name.startswith("/"):  # As in libpq, a socket needs no TLS.
+        parameters |= {"sslmode": "disable", "sslrootcert": "", "sslnegotiation": "postgres"}
+    try:
+        driver = await asyncpg.connect(
+            f"postgresql://?{urlencode(parameters)}",
+            host=host.name,
+            port=host.port or 5432,
+            ssl=tls.context_for(parameters),
+            server_settings=target.server_settings,
+            timeout=target.connect_seconds or seconds,
+            statement_cache_size=cached_statements,
+            max_cached_statement_lifetime=0,
+            connection_class=HostDriver,
+        )
+    except asyncpg.ClientConfigurationError as error:
+        raise BadUrl(str(error)) from None
+    driver.host = host
+    return driver
+
+
+def _in_order(target: Target) -> list[Host]:
+    if target.shuffled:
+        return random.sample(target.hosts, len(target.hosts))
+    return sorted(target.hosts, key=lambda host: host != target.last_chosen)
+
+
+def _cause(error: Exception, target: Target) -> str:
+    if isinstance(error, asyncpg.TargetServerAttributeNotMatched):
+        return f"it does not meet target_session_attrs={target.session}"
+    if isinstance(error, TimeoutError):
+        return "timed out"
+    return str(error) or "it closed the connection"
