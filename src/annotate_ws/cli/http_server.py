@@ -11,6 +11,7 @@ from uvicorn.config import STARTUP_FAILURE
 from uvicorn.supervisors import Multiprocess
 
 from annotate_ws.cli import signals
+from annotate_ws.cli.listener import trusted_proxies
 from annotate_ws.config import Settings
 from annotate_ws.http.transport.protocol import BoundedProtocol
 from annotate_ws.kit.errors import StartupError
@@ -36,6 +37,7 @@ def run(settings: Settings, listener: socket, on_ready: Callable[[], None]) -> N
         # The query string of a legacy call holds a signature that can be replayed.
         access_log=False,
         server_header=False,
+        forwarded_allow_ips=trusted_proxies(),
         timeout_graceful_shutdown=_DRAIN_SECONDS,
         timeout_worker_healthcheck=_WORKER_PING_SECONDS,
     )
