@@ -17,10 +17,12 @@ def serve(
 
     signals.on_stop(lambda: sys.exit(0))
 
+    import asyncio
+
     from annotate_ws.cli import database, first_admin, http_server, listener, welcome
     from annotate_ws.config import load_settings
     from annotate_ws.kit import logs
-    from annotate_ws.storage import data_folder
+    from annotate_ws.storage.files.store import FileStore
 
     # Workers read their settings from the environment, so that is where overrides go.
     for name, value in {"HOST": host, "PORT": port, "WORKERS": workers}.items():
@@ -32,7 +34,7 @@ def serve(
 
     with listener.listen(configured.host, configured.port) as socket:
         os.environ["ANNOTATE_PORT"] = str(bound_port := socket.getsockname()[1])
-        data_folder.prepare(configured.data_dir)
+        asyncio.run(FileStore(configured).check())
         with database.migrated(configured, supervise=True) as settings:
             assert settings.database_url
             os.environ["ANNOTATE_DATABASE_URL"] = settings.database_url.get_secret_value()

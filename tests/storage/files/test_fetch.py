@@ -1,8 +1,15 @@
 import asyncio
 import gzip
+import ssl
 from contextlib import AsyncExitStack
+from datetime import UTC, datetime, timedelta
+from ipaddress import ip_address
 
 import pytest
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes
+from cryptography.hazmat.primitives.asymmetric import ec
+from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
 from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response, StreamingResponse
 
@@ -100,3 +107,32 @@ async def test_the_time_limit_covers_the_whole_body(settings, sites):
     settings.upload_url_timeout_seconds = 0.3
     refusal = await refusal_of(settings, f"http://{sites[0].host}/slow")
     assert refusal.message == "url: was not fetched within 0.3 seconds"
+
+
+async def test_an_authority_that_the_system_trusts_is_trusted(settings, tmp_path, monkeypatch):
+    key, now = ec.generate_private_key(ec.SECP256R1()), datetime.now(UTC)
+    name = x509.Name.from_rfc4514_string("CN=Private")
+    certificate = (
+        x509.CertificateBuilder(name, name, key.public_key(), 1, now, now + timedelta(days=1))
+        .add_extension(
+            x509.SubjectAlternativeName([x509.IPAddress(ip_address("127.0.0.1"))]), False
+        )
+        .sign(key, hashes.SHA256())
+    )
+    (pem := tmp_path / "site.pem").write_bytes(
+        certificate.public_bytes(Encoding.PEM)
+        + key.private_bytes(Encoding.PEM, PrivateFormat.PKCS8, NoEncryption())
+    )
+    (tls := ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)).load_cert_chain(pem)
+
+    async def answer(reader, writer):
+        await reader.readuntil(b"\r\n\r\n")
+        writer.write(b"HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\nhi")
+        writer.close()
+
+    async with await asyncio.start_server(answer, "127.0.0.1", 0, ssl=tls) as site:
+        settings.upload_url_hosts = [host := f"127.0.0.1:{site.sockets[0].getsockname()[1]}"]
+        assert "does not trust" in (await refusal_of(settings, f"https://{host}/a")).message
+        monkeypatch.setenv("SSL_CERT_FILE", str(pem))
+        async with fetched(settings, f"https://{host}/a") as got:
+            assert got.size == 2

@@ -1,4 +1,5 @@
 import asyncio
+import io
 import os
 import random
 
@@ -10,6 +11,7 @@ from pydantic import ValidationError
 from annotate_ws.config import Settings
 from annotate_ws.operations.backup import archive
 from annotate_ws.operations.backup import service as backup
+from annotate_ws.storage.files.store import FileStore
 from tests.support.typed import body, refusal, workspace_of
 
 
@@ -78,3 +80,13 @@ async def test_backups_move_files_into_a_bucket_and_out(s3, make_server, postgre
 def test_another_kind_of_url_is_refused():
     with pytest.raises(ValidationError, match="s3://bucket"):
         Settings(_env_file=None, storage_url="/var/files")
+
+
+@pytest.mark.parametrize("url", [None, "s3://papers"])
+async def test_a_span_of_a_file_is_read(s3, tmp_path, url):
+    store = FileStore(Settings(_env_file=None, data_dir=tmp_path, storage_url=url))
+    content = random.Random(0).randbytes(600_000)
+    await store.put("a/b", io.BytesIO(content))
+    for span in (range(1), range(100, 500_000), range(599_999, 600_000)):
+        chunks = [chunk async for chunk in await store.open("a/b", span)]
+        assert b"".join(chunks) == content[span.start : span.stop]

@@ -1,6 +1,8 @@
 """What differs between a local folder and a bucket."""
 
 import asyncio
+import os
+import re
 from collections.abc import Sequence
 from datetime import timedelta
 from pathlib import Path
@@ -12,13 +14,22 @@ from annotate_ws.kit.errors import StartupError
 from annotate_ws.kit.limits import MIB
 from annotate_ws.storage.data_folder import fsync
 
+_SILENCE = timedelta(seconds=30)
+_FIRST_PAUSE = timedelta(milliseconds=250)
+_REMOVALS_IN_FLIGHT = 16
+_ENDPOINT = re.compile(r"https?://([\w.-]+|\[[\da-f:.]+\])(:\d{1,5})?(/[\w./~%-]*)?", re.I | re.A)
+_ERROR_CODE = re.compile(r"<Code>(\w+)</Code>")
+
 
 class LocalFolder:
     PART_BYTES = MIB
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self.store = LocalStore(folder, mkdir=True)
+        self.reader = self.writer = LocalStore(folder, mkdir=True)
+
+    async def check(self) -> None:
+        """The folder is there, or was made just now."""
 
     async def make_durable(self, key: str) -> None:
         """The row that names a file must not survive a power cut that the file does not."""
@@ -41,23 +52,79 @@ class Bucket:
     PART_BYTES = 5 * MIB  # The least that S3 takes.
 
     def __init__(self, url: str) -> None:
+        _check_variables()
+        self._url = url
+        # The whole time spans a download, at the pace of the slowest reader.
+        self.reader = _client(url, timedelta(hours=6), _SILENCE, retry_for=timedelta(seconds=15))
+        # A store is silent for as long as a part takes to reach it.
+        per_part = timedelta(minutes=10)
+        self.writer = _client(url, per_part, per_part, retry_for=timedelta(minutes=3))
+
+    async def check(self) -> None:
+        """Ask for a file that is not there, which takes no right that the service lacks."""
         try:
-            self.store = S3Store.from_url(
-                url,
-                client_options={
-                    # Only an endpoint that the operator gives as http:// is reached that way.
-                    "allow_http": True,
-                    # This spans a whole download, at the pace of the slowest reader.
-                    "timeout": timedelta(hours=6),
-                    "read_timeout": timedelta(seconds=30),
-                },
-                retry_config={"max_retries": 2, "retry_timeout": timedelta(seconds=5)},
-            )
-        except (BaseError, ValueError) as error:
-            raise StartupError("ANNOTATE_STORAGE_URL or an AWS_* variable is not valid") from error
+            await self.reader.get_async("start-up-check")
+        except (BaseError, OSError) as error:
+            # Amazon denies a missing file to whoever may not list the bucket.
+            if not (is_missing_file(error) or _code(error) == "AccessDenied"):
+                raise StartupError(
+                    f"cannot use ANNOTATE_STORAGE_URL {self._url}: {_cause(error)}. "
+                    "Check it, and the AWS_* variables"
+                ) from error
 
     async def make_durable(self, key: str) -> None:
         """A bucket has done so by the time it answers."""
 
     async def remove(self, keys: Sequence[str]) -> None:
-        await self.store.delete_async(keys)
+        """A request for each, since not every store can delete in bulk."""
+        for start in range(0, len(keys), _REMOVALS_IN_FLIGHT):
+            await asyncio.gather(*map(self._remove, keys[start : start + _REMOVALS_IN_FLIGHT]))
+
+    async def _remove(self, key: str) -> None:
+        try:
+            await self.reader.delete_async(key)
+        except FileNotFoundError as error:
+            if not is_missing_file(error):
+                raise
+
+
+def is_missing_file(error: Exception) -> bool:
+    return isinstance(error, FileNotFoundError) and _code(error) != "NoSuchBucket"
+
+
+def _client(url: str, whole: timedelta, silence: timedelta, retry_for: timedelta) -> S3Store:
+    try:
+        return S3Store.from_url(
+            url,
+            disable_bulk_delete=True,
+            # Only an endpoint that the operator gives as http:// is reached that way.
+            client_options={"allow_http": True, "timeout": whole, "read_timeout": silence},
+            retry_config={
+                "max_retries": 6,
+                "retry_timeout": retry_for,
+                "backoff": {"init_backoff": _FIRST_PAUSE, "max_backoff": timedelta(seconds=4)},
+            },
+        )
+    except (BaseError, ValueError) as error:
+        raise StartupError("ANNOTATE_STORAGE_URL or an AWS_* variable is not valid") from error
+
+
+def _check_variables() -> None:
+    """The library takes these as they are, and panics at its first request."""
+    for name in ("AWS_ENDPOINT_URL", "AWS_ENDPOINT_URL_S3", "AWS_ENDPOINT"):
+        if name in os.environ and not _ENDPOINT.fullmatch(os.environ[name]):
+            raise StartupError(f"{name} must be a URL such as https://s3.example.com")
+    for name in ("AWS_ACCESS_KEY_ID", "AWS_SESSION_TOKEN", "AWS_REGION", "AWS_DEFAULT_REGION"):
+        if re.search(r"[^!-~]", os.environ.get(name, "")):
+            raise StartupError(f"{name} must be ASCII, with no space or line break")
+
+
+def _code(error: Exception) -> str | None:
+    return found[1] if (found := _ERROR_CODE.search(str(error))) else None
+
+
+def _cause(error: Exception) -> str:
+    """Not the body of a refusal, which can repeat the credentials."""
+    if code := _code(error):
+        return f"the store answered {code}"
+    return re.split(r"[\n<]", str(error))[0].rstrip(": ")

@@ -1,6 +1,7 @@
 """Fetching a file by URL, from hosts that the operator lists and no others."""
 
 import asyncio
+import ssl
 from collections.abc import AsyncIterator
 from contextlib import ExitStack, asynccontextmanager, closing
 
@@ -28,6 +29,8 @@ async def fetched(
         except (httpx.InvalidURL, UnicodeError):
             raise _failed("is not a valid URL") from None
         except httpx.HTTPError as error:
+            if "CERTIFICATE_VERIFY_FAILED" in str(error):
+                raise _failed("has a certificate that this server does not trust") from None
             raise _failed(f"could not be fetched ({type(error).__name__})") from None
         yield upload
 
@@ -38,7 +41,10 @@ async def _fetch(
     _check_listed(settings, url)
     # Asked for as it is, so that a small reply cannot unpack to a huge one.
     headers = {"Accept-Encoding": "identity"}
-    async with httpx.AsyncClient(headers=headers, timeout=None, trust_env=False) as client:
+    roots = await asyncio.to_thread(_trusted_roots)
+    async with httpx.AsyncClient(
+        headers=headers, timeout=None, trust_env=False, verify=roots
+    ) as client:
         for _ in range(_MAX_REDIRECTS + 1):
             async with client.stream("GET", url) as response:
                 if response.next_request is None:
@@ -51,6 +57,13 @@ async def _fetch(
                     return upload
             _check_listed(settings, url := response.next_request.url)
     raise _failed(f"redirects more than {_MAX_REDIRECTS} times")
+
+
+def _trusted_roots() -> ssl.SSLContext:
+    """The system's, and the public ones too, for a system that has none."""
+    context = httpx.create_ssl_context(trust_env=False)
+    context.load_default_certs()
+    return context
 
 
 def _check_listed(settings: Settings, url: httpx.URL) -> None:

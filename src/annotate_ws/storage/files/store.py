@@ -10,7 +10,7 @@ from annotate_ws.config import Settings
 from annotate_ws.kit.errors import NotFound, Unavailable
 from annotate_ws.kit.limits import KIB
 from annotate_ws.storage import data_folder
-from annotate_ws.storage.files.backends import Bucket, LocalFolder
+from annotate_ws.storage.files.backends import Bucket, LocalFolder, is_missing_file
 
 if TYPE_CHECKING:
     from obstore import GetOptions
@@ -26,10 +26,14 @@ class FileStore:
         url = settings.storage_url
         self._backend = Bucket(url) if url else LocalFolder(settings.data_dir / "files")
 
+    async def check(self) -> None:
+        """Tell the operator at the start of a store that cannot work."""
+        await self._backend.check()
+
     async def put(self, key: str, content: IO[bytes]) -> None:
         content.seek(0)
         with _outage_as_refusal():
-            await self._backend.store.put_async(
+            await self._backend.writer.put_async(
                 key, content, chunk_size=self._backend.PART_BYTES, max_concurrency=_PARTS_IN_FLIGHT
             )
             await self._backend.make_durable(key)
@@ -39,9 +43,11 @@ class FileStore:
         options: GetOptions = {} if span is None else {"range": (span.start, span.stop)}
         with _outage_as_refusal():
             try:
-                found = await self._backend.store.get_async(key, options=options)
-            except FileNotFoundError:
-                raise NotFound("file") from None
+                found = await self._backend.reader.get_async(key, options=options)
+            except FileNotFoundError as error:
+                if is_missing_file(error):
+                    raise NotFound("file") from None
+                raise
 
         async def chunks() -> AsyncIterator[memoryview]:
             with _outage_as_refusal():
