@@ -16,7 +16,15 @@ from tests.support.waiting import eventually
 
 
 async def contents(server) -> tuple[set, dict]:
-    rows = {row for row in await server.snapshot() if row[0] not in ("file", "mail")}
+    """Every row and file, but for the counters of ids, which a restore moves on."""
+    counting = ("workspaces", "documents")
+    rows = {row for row in await server.snapshot() if row[0] not in ("file", "mail", *counting)}
+    for table in counting:
+        cells = f"""
+            SELECT t.id::text, key, value FROM {table} t, jsonb_each_text(to_jsonb(t))
+            WHERE key !~ '^last_.+_id$'
+        """
+        rows |= {(table, *cell) for cell in await server.sql(cells)}
     return rows, {path.name: path.read_bytes() for path in server.stored_files()}
 
 
@@ -54,7 +62,9 @@ async def test_a_running_embedded_install_moves_to_an_external_database(
 
     new.mkdir()
     shell = Shell(new, {"ANNOTATE_DATABASE_URL": empty_url})
-    assert shell.output("restore", str(file)) == "Restored. Workspaces: 3. Documents: 2."
+    restored = shell.run("restore", str(file))
+    assert (restored.returncode, restored.stdout) == (0, "Restored. Workspaces: 3. Documents: 2.\n")
+    assert "revoked after this backup" in restored.stderr
     target = await make_server(database_url=empty_url, data_dir=new / "data")
     assert await contents(target) == before
     assert "in use already" in shell.refusal("restore", str(file))
@@ -62,7 +72,7 @@ async def test_a_running_embedded_install_moves_to_an_external_database(
     api = target.api(owner.token)
     download = f"/workspaces/{ids['workspace_id']}/documents/{ids['document_id']}/file"
     assert (await api.get(download)).content == b"%PDF-1.7"
-    assert (await api.post("/workspaces", json={"name": "Next"})).json()["id"] == int(ws) + 1
+    assert (await api.post("/workspaces", json={"name": "Next"})).json()["id"] > int(ws) + 1_000_000
 
 
 async def test_a_backup_shows_one_moment_whatever_is_deleted_meanwhile(
@@ -78,7 +88,10 @@ async def test_a_backup_shows_one_moment_whatever_is_deleted_meanwhile(
         return await open_file(store, key)
 
     monkeypatch.setattr(FileStore, "open", delete_everything_first)
-    assert await service.back_up(server.settings, server.database_url, tmp_path / "b") == (1, 3)
+    assert await service.back_up(server.settings, server.database_url, tmp_path / "b") == (
+        (1, 3),
+        [],
+    )
     await eventually(lambda: not server.stored_files())
     await restore(tmp_path / "b", empty_url, tmp_path / "data")
     target = await make_server(database_url=empty_url, data_dir=tmp_path / "data")
@@ -149,7 +162,7 @@ async def test_a_damaged_backup_leaves_the_database_empty(server, owner, ws, tmp
         bad.write_bytes(data)
         with pytest.raises(StartupError, match=cause):
             await restore(bad, empty_url, tmp_path / "data")
-    assert await restore(good, empty_url, tmp_path / "data") == ((1, 1), ["billing"])
+    assert await restore(good, empty_url, tmp_path / "data") == ((1, 1), ["billing"], [])
 
 
 def test_there_is_no_backup_of_nothing(tmp_path):

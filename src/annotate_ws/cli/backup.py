@@ -1,4 +1,13 @@
+import sys
 from pathlib import Path
+from typing import Annotated
+
+import typer
+
+_UNDONE = (
+    "Warning: whatever was revoked after this backup was taken works again. Once more, revoke "
+    "those keys and tokens, and remove or demote those members and accounts."
+)
 
 
 def backup(file: Path) -> None:
@@ -15,11 +24,18 @@ def backup(file: Path) -> None:
     if not (settings.database_url or Layout(settings.data_dir).has_cluster()):
         raise StartupError(f"there is no database in {settings.data_dir} to back up")
     with database.reachable(settings) as url, database.failing_as("cannot back up"):
-        totals = asyncio.run(service.back_up(settings, url, file))
+        totals, unread_tables = asyncio.run(service.back_up(settings, url, file))
     print(f"Backed up to {file}. Workspaces: {totals.workspaces}. Documents: {totals.documents}.")
+    if unread_tables:
+        print(f"Left out, as unreadable tables of another program: {', '.join(unread_tables)}.")
 
 
-def restore(file: Path) -> None:
+def restore(
+    file: Path,
+    allow_incomplete: Annotated[
+        bool, typer.Option("--allow-incomplete", help="Accept a backup that lacks tables.")
+    ] = False,
+) -> None:
     """Fill a new data folder, or an empty external database, from a backup."""
     import asyncio
 
@@ -33,7 +49,12 @@ def restore(file: Path) -> None:
         database.reachable(settings) as url,
         database.failing_as("cannot restore"),
     ):
-        totals, foreign_tables = asyncio.run(service.restore(settings, url, source))
+        totals, foreign_tables, lacking = asyncio.run(
+            service.restore(settings, url, source, allow_incomplete=allow_incomplete)
+        )
     print(f"Restored. Workspaces: {totals.workspaces}. Documents: {totals.documents}.")
     if foreign_tables:
         print(f"Left in the backup, as tables of another program: {', '.join(foreign_tables)}.")
+    if lacking:
+        print(f"Warning: the backup lacked {', '.join(lacking)}.", file=sys.stderr)
+    print(_UNDONE, file=sys.stderr)

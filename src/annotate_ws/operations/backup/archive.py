@@ -3,7 +3,7 @@
 import os
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
@@ -33,6 +33,9 @@ class Archive:
         except KeyError:
             raise BadZipFile(f"it has no {name}") from None
 
+    def names(self) -> set[str]:
+        return set(self._zip.namelist())
+
     def manifest(self) -> Manifest:
         try:
             with self.open(MANIFEST) as entry:
@@ -42,8 +45,8 @@ class Archive:
 
 
 @contextmanager
-def writing(path: Path) -> Iterator[Archive]:
-    """The file is for its owner alone, and gets its name only once it is whole and on disk."""
+def writing(path: Path, check: Callable[[Archive], None]) -> Iterator[Archive]:
+    """The file is for its owner alone. It gets its name once it is on disk and passes `check`."""
     try:
         if path.exists():
             raise StartupError(f"{path} exists already: choose another name")
@@ -54,10 +57,14 @@ def writing(path: Path) -> Iterator[Archive]:
                     yield Archive(zip_file)
                 file.flush()
                 os.fsync(descriptor)
+                with _tested(file) as written:
+                    check(Archive(written))
             Path(unfinished).rename(path)
             fsync(path.parent)
         finally:
             Path(unfinished).unlink(missing_ok=True)
+    except BadZipFile as error:
+        raise StartupError(f"{path} was not kept, as it failed its check: {error}") from error
     except OSError as error:
         raise StartupError(f"cannot write {path}: {error.strerror or error}") from error
 

@@ -1,37 +1,29 @@
-"""Whole tables in and out. They are found in the catalogue, so any migration's schema will do."""
+"""Whole tables in and out, at any migration's schema."""
 
-from collections.abc import AsyncIterator
-from datetime import UTC, datetime
+from collections.abc import AsyncIterator, Iterable
 from typing import IO
 
 from sqlalchemy import MetaData
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from annotate_ws.core.files.repository import REMOVAL_LOCK
-from annotate_ws.operations.backup.schemas import Manifest, Totals
+from annotate_ws.operations.backup.catalogue import IdSequence
+from annotate_ws.operations.backup.schemas import Totals
 from annotate_ws.storage.db.driver import Driver
 from annotate_ws.storage.db.migrate import MIGRATION_LOCK
 
-# The first is in the manifest. The second names files that a backup leaves behind.
-_LEFT_OUT = ["alembic_version", "file_removals"]
-
-_COLUMNS = """
-    SELECT table_name::text, array_agg(column_name::text ORDER BY ordinal_position)
-    FROM information_schema.columns JOIN information_schema.tables USING (table_schema, table_name)
-    WHERE table_schema = current_schema() AND table_type = 'BASE TABLE' AND table_name <> ALL($1)
-    GROUP BY table_name ORDER BY table_name
-"""
-_SEQUENCES = """
-    SELECT sequencename::text, last_value FROM pg_sequences
-    WHERE schemaname = current_schema() AND last_value IS NOT NULL
-"""
-
 
 async def settle(driver: Driver) -> None:
-    """Set aside, for this transaction, any default of the server's that would spoil a copy."""
+    """Set aside, for this transaction, any default of the server's that would spoil a copy.
+
+    With `row_security` off, a query fails where a policy would hide rows from it.
+    """
     await driver.execute("""
         SET LOCAL statement_timeout = 0; SET LOCAL idle_in_transaction_session_timeout = 0;
-        SET LOCAL lock_timeout = 0; SET LOCAL datestyle = 'ISO'
+        SET LOCAL lock_timeout = 0; SET LOCAL row_security = off; SET LOCAL datestyle = 'ISO';
+        SET LOCAL intervalstyle = 'postgres'; SET LOCAL extra_float_digits = 3;
+        SELECT set_config('transaction_timeout', '0', true)
+        WHERE current_setting('transaction_timeout', true) IS NOT NULL  -- From PostgreSQL 17.
     """)
 
 
@@ -40,23 +32,12 @@ async def hold_off_migration_and_file_removal(driver: Driver) -> None:
     await driver.execute("SELECT pg_advisory_xact_lock($1)", REMOVAL_LOCK)
 
 
-async def has_schema(driver: Driver) -> bool:
-    return bool(await driver.fetchval("SELECT to_regclass('alembic_version') IS NOT NULL"))
-
-
-async def describe(driver: Driver) -> Manifest:
-    return Manifest(
-        format=1,
-        created_at=datetime.now(UTC),
-        migration=await driver.fetchval("SELECT version_num FROM alembic_version"),
-        columns_by_table={row[0]: row[1] for row in await driver.fetch(_COLUMNS, _LEFT_OUT)},
-        sequences={row[0]: row[1] for row in await driver.fetch(_SEQUENCES)},
-    )
+async def count_rows(driver: Driver, table: str) -> int:
+    return int(await driver.fetchval(f"SELECT count(*) FROM {_quoted(table)}"))
 
 
 async def totals(driver: Driver) -> Totals:
-    count = "SELECT (SELECT count(*) FROM workspaces), (SELECT count(*) FROM documents)"
-    return Totals(*(await driver.fetch(count))[0])
+    return Totals(await count_rows(driver, "workspaces"), await count_rows(driver, "documents"))
 
 
 async def stored_files(driver: Driver) -> AsyncIterator[tuple[str, str, str]]:
@@ -68,21 +49,46 @@ async def stored_files(driver: Driver) -> AsyncIterator[tuple[str, str, str]]:
             yield after, key, sha256
 
 
-async def tables_parents_first(connection: AsyncConnection) -> list[str]:
+async def parents_first(connection: AsyncConnection, tables: Iterable[str]) -> list[str]:
     metadata = MetaData()
-    await connection.run_sync(metadata.reflect)
+    await connection.run_sync(metadata.reflect, only=list(tables))
     return [table.name for table in metadata.sorted_tables]
 
 
 async def copy_out(driver: Driver, table: str, columns: list[str], target: IO[bytes]) -> None:
-    await driver.copy_from_table(table, columns=columns, output=target)  # type: ignore[arg-type]
+    # A query, because a partitioned table cannot be copied by name.
+    select = f"SELECT {', '.join(map(_quoted, columns))} FROM {_quoted(table)}"
+    await driver.copy_from_query(select, output=target)  # type: ignore[arg-type]
 
 
 async def copy_in(driver: Driver, table: str, columns: list[str], source: IO[bytes]) -> None:
     await driver.copy_to_table(table, columns=columns, source=source)  # type: ignore[arg-type]
     # The next table's foreign keys are checked against this one, and need a good plan.
-    await driver.execute(f'ANALYZE "{table}"')
+    await driver.execute(f"ANALYZE {_quoted(table)}")
 
 
-async def set_sequence(driver: Driver, name: str, value: int) -> None:
-    await driver.execute("SELECT setval(to_regclass(quote_ident($1)), $2)", name, value)
+async def last_value(driver: Driver, sequence: IdSequence) -> int | None:
+    select = "SELECT pg_sequence_last_value($1::text::regclass)"
+    value: int | None = await driver.fetchval(select, sequence.sql_name)
+    return value
+
+
+async def advance_sequence(
+    driver: Driver, sequence: IdSequence, saved: int | None, gap: int
+) -> None:
+    """The rows count too, since the first release could leave a sequence out of a backup."""
+    highest = f"SELECT max({_quoted(sequence.column)}) FROM {_quoted(sequence.table)}"
+    advance = f"""
+        SELECT setval(seqrelid, greatest(seqstart, $2, ({highest})) + $3)
+        FROM pg_sequence WHERE seqrelid = $1::text::regclass
+    """
+    await driver.execute(advance, sequence.sql_name, saved, gap)
+
+
+async def advance_counters(driver: Driver, table: str, counters: list[str], gap: int) -> None:
+    changes = ", ".join(f"{name} = {name} + $1" for name in map(_quoted, counters))
+    await driver.execute(f"UPDATE {_quoted(table)} SET {changes}", gap)
+
+
+def _quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'

@@ -19,7 +19,15 @@ class Totals(NamedTuple):
     documents: int
 
 
+class Saved(NamedTuple):
+    totals: Totals
+    # Tables of another program, in the service's schema, that the role may not read in full.
+    unread_tables: list[str]
+
+
 class Restored(NamedTuple):
     totals: Totals
     # Those that shared the service's schema. A backup has their rows, but not their definitions.
     foreign_tables: list[str]
+    # Tables and columns that the backup should have held.
+    lacking: list[str]

@@ -3,54 +3,74 @@ import shutil
 import tempfile
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 from typing import IO, cast
+from zipfile import BadZipFile
 
 from annotate_ws.config import Settings
 from annotate_ws.kit.errors import NotFound, StartupError
-from annotate_ws.operations.backup import archive, repository
+from annotate_ws.operations.backup import archive, catalogue, ids, needs, repository
 from annotate_ws.operations.backup.archive import Archive
-from annotate_ws.operations.backup.schemas import Restored, Totals
+from annotate_ws.operations.backup.schemas import Manifest, Restored, Saved
 from annotate_ws.storage.db import migrate
 from annotate_ws.storage.db.driver import Driver, connect_for_command
 from annotate_ws.storage.db.engine import SNAPSHOT, WRITE
 from annotate_ws.storage.files.store import FileStore
 
 
-async def back_up(settings: Settings, url: str, path: Path) -> Totals:
+async def back_up(settings: Settings, url: str, path: Path) -> Saved:
     """Copy one moment of a service that may be running. The database is not migrated first."""
     store = FileStore(settings)
+    await store.check()
     async with _transaction(url, WRITE) as guard:
-        if not await repository.has_schema(guard):
-            raise StartupError("the database holds nothing of annotate-ws to back up")
+        if not await catalogue.has_schema(guard):
+            raise StartupError(
+                "the database holds nothing of annotate-ws to back up, "
+                "in the schemas that this role may use and has on its search_path"
+            )
         # Before the snapshot is taken, so that every file that it names is still there.
         await repository.hold_off_migration_and_file_removal(guard)
         async with _transaction(url, SNAPSHOT) as snapshot:
-            with archive.writing(path) as backup:
-                await _save_tables(snapshot, backup)
+            manifest, unread_tables = await _describe(snapshot)
+            row_counts = {
+                table: await repository.count_rows(snapshot, table)
+                for table in needs.needed_at(manifest.migration)
+            }
+            totals = await repository.totals(snapshot)
+            with archive.writing(path, partial(_check_written, row_counts)) as backup:
+                await _save_tables(snapshot, manifest, backup)
                 async for document_id, key, sha256 in repository.stored_files(snapshot):
                     with backup.add(f"files/{key}", compress=False) as entry:
                         await _save_file(store, document_id, key, sha256, entry)
-            return await repository.totals(snapshot)
+            return Saved(totals, unread_tables)
 
 
-async def restore(settings: Settings, url: str, backup: Archive) -> Restored:
+async def restore(
+    settings: Settings, url: str, backup: Archive, *, allow_incomplete: bool = False
+) -> Restored:
     """Fill an empty database in one transaction, and bring it to the current schema."""
     manifest, store = backup.manifest(), FileStore(settings)
+    await store.check()
     async with migrate.schema_transaction(url) as connection:
         driver = cast("Driver", (await connection.get_raw_connection()).driver_connection)
         await repository.settle(driver)
-        if await repository.has_schema(driver):
+        if await catalogue.has_schema(driver):
             raise StartupError(
                 "the database is in use already: restore to a new data folder or an empty database"
             )
         await migrate.upgrade_within(connection, manifest.migration)
-        for table in (tables := await repository.tables_parents_first(connection)):
+        if (lacking := needs.lacking(manifest)) and not allow_incomplete:
+            raise StartupError(
+                f"the backup lacks {', '.join(lacking)}: "
+                "use another, or pass --allow-incomplete to restore the rest"
+            )
+        tables = await repository.parents_first(connection, needs.needed_at(manifest.migration))
+        for table in tables:
             if columns := manifest.columns_by_table.get(table):
                 with backup.open(f"tables/{table}") as entry:
                     await repository.copy_in(driver, table, columns, entry)
-        for name, value in manifest.sequences.items():
-            await repository.set_sequence(driver, name, value)
         async for _, key, _ in repository.stored_files(driver):
             # Spooled, because the store seeks, and a zip's entry does that by reading.
             with (
@@ -60,8 +80,9 @@ async def restore(settings: Settings, url: str, backup: Archive) -> Restored:
                 shutil.copyfileobj(entry, content)
                 await store.put(key, content)
         await migrate.upgrade_within(connection, "head")
+        await ids.skip_ahead(driver, manifest)
         foreign = sorted(manifest.columns_by_table.keys() - tables)
-        return Restored(await repository.totals(driver), foreign)
+        return Restored(await repository.totals(driver), foreign, lacking)
 
 
 @asynccontextmanager
@@ -76,8 +97,60 @@ async def _transaction(url: str, begin: str) -> AsyncIterator[Driver]:
         driver.terminate()
 
 
-async def _save_tables(driver: Driver, backup: Archive) -> None:
-    manifest = await repository.describe(driver)
+async def _describe(driver: Driver) -> tuple[Manifest, list[str]]:
+    """What is to be saved, and which tables of other programs cannot be."""
+    migration = await catalogue.migration(driver)
+    needed = needs.needed_at(migration)
+    around = await catalogue.tables_around(driver, needed)
+    tables = [table for table in around if table.name not in needs.LEFT_OUT]
+    sequences = await catalogue.sequences_of(driver, needed)
+    _check_readable([table for table in tables if table.name in needed], sequences)
+    manifest = Manifest(
+        format=1,
+        created_at=datetime.now(UTC),
+        migration=migration,
+        columns_by_table={table.name: table.columns for table in tables if table.readable},
+        sequences={
+            sequence.name: value
+            for sequence in sequences
+            if (value := await repository.last_value(driver, sequence)) is not None
+        },
+    )
+    if lacking := needs.lacking(manifest):
+        raise StartupError(
+            f"cannot back up: the database, at migration {migration}, lacks {', '.join(lacking)} "
+            "on this role's search_path"
+        )
+    return manifest, [table.name for table in tables if not table.readable]
+
+
+def _check_readable(tables: list[catalogue.Table], sequences: list[catalogue.IdSequence]) -> None:
+    denied = [table.name for table in tables if not table.granted]
+    denied += [sequence.name for sequence in sequences if not sequence.readable]
+    if denied:
+        raise StartupError(f"cannot back up: this role needs SELECT on {', '.join(denied)}")
+    if filtered := [table.name for table in tables if table.hides_rows]:
+        raise StartupError(
+            f"cannot back up: row-level security may hide rows of {', '.join(filtered)} "
+            "from this role, which needs BYPASSRLS"
+        )
+
+
+def _check_written(row_counts: dict[str, int], backup: Archive) -> None:
+    """Read back what a restore will need."""
+    if lacking := needs.lacking(backup.manifest()):
+        raise BadZipFile(f"it lacks {', '.join(lacking)}")
+    for table, expected in row_counts.items():
+        with backup.open(f"tables/{table}") as entry:
+            if (found := sum(1 for _ in entry)) != expected:
+                raise BadZipFile(f"it has {found} of the {expected} rows of {table}")
+    if (files := sum(name.startswith("files/") for name in backup.names())) < row_counts[
+        "documents"
+    ]:
+        raise BadZipFile(f"it has {files} files for {row_counts['documents']} documents")
+
+
+async def _save_tables(driver: Driver, manifest: Manifest, backup: Archive) -> None:
     with backup.add(archive.MANIFEST) as entry:
         entry.write(manifest.model_dump_json(indent=2).encode())
     for table, columns in manifest.columns_by_table.items():

@@ -1,0 +1,48 @@
+"""Which tables a backup cannot do without."""
+
+import re
+from pathlib import Path
+
+from alembic.script import ScriptDirectory
+from sqlmodel import SQLModel
+
+import annotate_ws.storage.db.tables  # noqa: F401 - fills the metadata
+from annotate_ws.operations.backup.schemas import Manifest
+from annotate_ws.storage.db.migrate import alembic_config
+
+# The first is in the manifest. The second names files that a backup leaves behind.
+LEFT_OUT = frozenset({"alembic_version", "file_removals"})
+
+_CREATED_TABLE = re.compile(r'(?:create_table\(\s*"|CREATE TABLE )(\w+)')
+
+
+def needed_at(migration: str) -> dict[str, set[str]]:
+    """Each table, with the columns that it is known to have.
+
+    The table models describe today's schema, and the least that a newer one has. An older one
+    has the tables that its migrations create: a test holds this against each real schema.
+    """
+    scripts = ScriptDirectory.from_config(alembic_config())
+    history = list(scripts.walk_revisions())
+    needed: dict[str, set[str]]
+    if migration in [script.revision for script in history[1:]]:
+        applied = scripts.walk_revisions(head=migration)
+        source = "".join(Path(script.path).read_text("utf-8") for script in applied)
+        needed = {name: set() for name in _CREATED_TABLE.findall(source)}
+    else:
+        needed = {
+            table.name: {column.name for column in table.columns if column.computed is None}
+            for table in SQLModel.metadata.tables.values()
+        }
+    return {name: columns for name, columns in needed.items() if name not in LEFT_OUT}
+
+
+def lacking(manifest: Manifest) -> list[str]:
+    """The tables and columns that should be in it, and are not."""
+    names = []
+    for table, columns in needed_at(manifest.migration).items():
+        if held := manifest.columns_by_table.get(table):
+            names += [f"{table}.{column}" for column in columns.difference(held)]
+        else:
+            names.append(table)
+    return sorted(names)
