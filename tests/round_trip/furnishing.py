@@ -8,7 +8,18 @@ from tests.support.server import Server
 from tests.support.typed import Json, Resource, body, member_with, workspace_of
 from tests.support.users import User
 
-LINES = ["Résumé", "e\u0301", " padded ", "0", "007", "1.0", "null", "a+b & c=%20", '"<i>\\', "한🙂"]
+LINES = [
+    "Résumé",
+    "e\u0301",
+    " padded ",
+    "0",
+    "007",
+    "1.0",
+    "null",
+    "a+b & c=%20",
+    '"<i>\\',
+    "한🙂",
+]
 TEXTS = [*LINES, "", "two\r\nlines\n", "\ttab"]
 VALUES = [*TEXTS, 0, 1.0, -0.0, 0.1, 1e19, 1e300, 2**63, True, False, [], {}, [None], {"a": {}}]
 # One of each kind that has been mangled on its way back, whatever the seed.
@@ -48,9 +59,14 @@ class Furnisher:
         await (place / "roles" / 3).update(flags={"viewall": False, "viewown": True})
 
         seats = {name: Seat(user, ws) for name, user in users.items()}
-        for name, bounds in {"one workspace": {"workspace_id": ws}, "read-only": {"read_only": True}}.items():
+        for name, bounds in {
+            "one workspace": {"workspace_id": ws},
+            "read-only": {"read_only": True},
+        }.items():
             token = await Resource(tenant.api, "/tokens").create(user=owner.email, **bounds)
-            seats[f"a token: {name}"] = Seat(replace(owner, api=server.api(token["token"]), legacy=None), ws)
+            seats[f"a token: {name}"] = Seat(
+                replace(owner, api=server.api(token["token"]), legacy=None), ws
+            )
         mirror_id = (await workspaces.create(name=self.line(), master_id=ws))["id"]
         member = await self.admit(workspace_of(owner, mirror_id), await server.user(), 0)
         return seats | {"a mirror's member": Seat(member, mirror_id)}
@@ -68,7 +84,9 @@ class Furnisher:
         await (place / "doctags").create(name=self.line(), color="#AbC")
         await (place / "doctags").create(name="Passing")
         extra = self.extra() | SHADOWED | {"nothing": None}
-        fields = [{"name": kind, "type": kind, "extra": extra} for kind in ("number", "text", "tag")]
+        fields = [
+            {"name": kind, "type": kind, "extra": extra} for kind in ("number", "text", "tag")
+        ]
         await (place / "doctypes").create(
             name=self.line(), about=self.text(), download=False, custom_fields=fields, extra=extra
         )

@@ -67,10 +67,16 @@ async def _workspace(seat: Seat) -> AsyncIterator[tuple[str, Json]]:
     details = await seat.user.legacy.details(seat.workspace_id)
     del details["usercount"]
     for member in details.pop("users"):
-        yield "apiUpdateWorkspaceUsers.php", {"action": "update", "userid": member.pop("id")} | member
+        yield (
+            "apiUpdateWorkspaceUsers.php",
+            {"action": "update", "userid": member.pop("id")} | member,
+        )
     for setting, held in details.items():
         for thing in held if isinstance(held, list) else [held]:
-            yield "apiUpdateWorkspaceSettings.php", {"action": "update", "setting": setting, "json": thing}
+            yield (
+                "apiUpdateWorkspaceSettings.php",
+                {"action": "update", "setting": setting, "json": thing},
+            )
     # The legacy API has no call that reads an account.
     [account] = (await Resource(seat.user.api, "/accounts").read(email=seat.user.email))["items"]
     names = {"firstname": account["first_name"], "lastname": account["last_name"]}

@@ -8,7 +8,9 @@ from tests.round_trip import sending
 from tests.round_trip.furnishing import Furnisher
 from tests.support.typed import refusal
 
-LEGACY_CHANGES = {name for name in CALLS if re.search("[Uu]pdate|Rename|Move|Set[A-Z]|addNote", name)}
+LEGACY_CHANGES = {
+    name for name in CALLS if re.search("[Uu]pdate|Rename|Move|Set[A-Z]|addNote", name)
+}
 # A user may lack the right to send it back, but what they send is never invalid.
 NO_RIGHT = re.compile("ERR .*(permission denied|you may not|read-only|only the|api-annotateuser)")
 

@@ -8,8 +8,9 @@ from typing import Any
 
 from annotate_ws.core.access.scope import wherever_shown
 from annotate_ws.core.context import Context
-from annotate_ws.http.transport.json import dump, dump_between
-from annotate_ws.kit.errors import Invalid
+from annotate_ws.http.transport.json import dump, dump_between, parse_json
+from annotate_ws.kit.errors import Invalid, Refusal
+from annotate_ws.kit.schemas import same_json
 from annotate_ws.kit.text import clean_name, clean_text
 from annotate_ws.legacy import values, workspaces
 from annotate_ws.legacy.notes import write as write_note
@@ -88,7 +89,7 @@ async def update_meta(ctx: Context, params: Params) -> str:
     if params.optional("perPagePermissions", values.text):
         raise Invalid("perPagePermissions: is not supported, as documents have no pages here")
     custom = {
-        read("an x_ name", clean_name, name): read("an x_ value", clean_text, params.text(name))
+        name: read("an x_ value", clean_text, params.text(name))
         for name in params.names()
         if name.startswith(_CUSTOM)
     }
@@ -148,7 +149,7 @@ async def _update_meta(
     if not document.title and wanted.title == document.name:
         del given["title"]
     given["extra"] = {
-        name: text
+        read("an x_ name", clean_name, name): text
         for name, text in wanted.extra.items()
         if not _is_text_of(document.extra.get(name), text)
     }
@@ -157,7 +158,12 @@ async def _update_meta(
 
 def _is_text_of(stored: Any, text: str) -> bool:
     """The typed API can store any JSON under an `x_` name, and a form sends it back as text."""
-    return stored is not None and not isinstance(stored, str) and dump(stored).decode() == text
+    if stored is None or isinstance(stored, str):
+        return stored == text
+    try:
+        return same_json(parse_json(text, "an x_ value"), stored)
+    except Refusal:
+        return False
 
 
 async def _meta_and_notes(ctx: Context, workspace_id: int, document_id: str) -> bytes:
