@@ -9,6 +9,7 @@ import httpx
 from http_message_signatures import HTTPMessageSigner, MappingKeyResolver, algorithms
 
 from annotate_ws.kit.legacy_signature import sign
+from annotate_ws.kit.signed_target import TargetAsSent
 
 _Flow = Generator[httpx.Request, httpx.Response, None]
 
@@ -23,7 +24,9 @@ class SignatureAuth(httpx.Auth):
         self._acting = acting
         keys = MappingKeyResolver(public_keys={}, private_keys={self._key_id: key.encode()})
         self._signer = HTTPMessageSigner(
-            signature_algorithm=algorithms.HMAC_SHA256, key_resolver=keys
+            signature_algorithm=algorithms.HMAC_SHA256,
+            key_resolver=keys,
+            component_resolver_class=TargetAsSent,
         )
 
     def auth_flow(self, request: httpx.Request) -> _Flow:

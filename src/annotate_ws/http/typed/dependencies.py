@@ -11,7 +11,13 @@ from annotate_ws.core.auth import service as auth
 from annotate_ws.core.auth.caller import Caller
 from annotate_ws.core.context import Context, Runtime
 from annotate_ws.http.transport.body import BODY_CHECK
-from annotate_ws.http.typed.signatures import ACTING_HEADER, SignedBody, read_signature
+from annotate_ws.http.typed.signatures import (
+    ACTING_HEADER,
+    Signature,
+    SignedBody,
+    callers_labels,
+    read_signature,
+)
 from annotate_ws.kit.errors import Unauthenticated
 from annotate_ws.kit.ids import CONTENT_ID_PATTERN, MAX_ID, id_if_plain
 
@@ -38,18 +44,33 @@ def workspace_in_path(request: Request) -> int | None:
 async def _caller(runtime: Runtime, request: Request) -> Caller:
     acting = unquote(request.headers.get(ACTING_HEADER, "")) or None
     workspace_id = workspace_in_path(request) if request.method == "GET" else None
-    if "signature-input" in request.headers:
-        return await _signer(runtime, request, acting, workspace_id)
+    if labels := callers_labels(request):
+        return await _first_signer(runtime, request, labels, acting, workspace_id)
     scheme, _, token = request.headers.get("authorization", "").partition(" ")
     if scheme.lower() != "bearer":
         raise Unauthenticated("send a bearer token or an RFC 9421 signature")
     return await auth.by_token(runtime, token.strip(), acting, workspace_id=workspace_id)
 
 
-async def _signer(
-    runtime: Runtime, request: Request, acting: str | None, workspace_id: int | None
+async def _first_signer(
+    runtime: Runtime,
+    request: Request,
+    labels: list[str],
+    acting: str | None,
+    workspace_id: int | None,
 ) -> Caller:
-    signature = read_signature(request)
+    refusals = []
+    for label in labels:
+        try:
+            return await _signer(runtime, read_signature(request, label), acting, workspace_id)
+        except Unauthenticated as refusal:
+            refusals.append(refusal)
+    raise refusals[0]
+
+
+async def _signer(
+    runtime: Runtime, signature: Signature, acting: str | None, workspace_id: int | None
+) -> Caller:
     caller = await auth.by_signature(
         runtime,
         signer=signature.signer,
@@ -61,7 +82,7 @@ async def _signer(
     if signature.nonce:
         # Spent only once the body has proved intact, so that a forgery cannot use it up.
         spend = partial(auth.spend_nonce, runtime, caller, signature.nonce, signature.created)
-        request.scope[BODY_CHECK] = SignedBody(request, spend)
+        signature.request.scope[BODY_CHECK] = SignedBody(signature.request, spend)
     return caller
 
 

@@ -3,7 +3,8 @@
 import hashlib
 import hmac
 import time
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import Any
@@ -16,16 +17,22 @@ from http_message_signatures import (
     MappingKeyResolver,
     algorithms,
 )
+from starlette.datastructures import Headers, MutableHeaders
 from starlette.requests import Request
 
 from annotate_ws.http.transport.body import declared_length
 from annotate_ws.kit.errors import Unauthenticated
+from annotate_ws.kit.origins import origin_of
+from annotate_ws.kit.signed_target import TargetAsSent
 
 ACTING_HEADER = "annotate-user"
 SAFE_METHODS = ("GET", "HEAD")
 
 _HASHES = {"sha-256": hashlib.sha256, "sha-512": hashlib.sha512}
 _WHOLE_TARGET = {"@target-uri", "@request-target"}
+_FIELDS = ("signature-input", "signature")
+# Each costs a look-up of its signer.
+_MAX_SIGNATURES = 4
 
 
 class _Verifier(HTTPMessageVerifier):
@@ -38,6 +45,7 @@ class Signature:
     """What a request claims. It covers all that it must, but is not yet verified."""
 
     request: Request
+    headers: Headers
     key_id: str
     created: int
     nonce: str | None
@@ -47,26 +55,44 @@ class Signature:
         return unquote(self.key_id)
 
     def made_with(self, key: str) -> bool:
-        scope = self.request.scope
-        target = scope["raw_path"] + (
-            b"?" + scope["query_string"] if scope["query_string"] else b""
+        verifier = _Verifier(
+            signature_algorithm=algorithms.HMAC_SHA256,
+            key_resolver=MappingKeyResolver(
+                public_keys={self.key_id: key.encode()}, private_keys={}
+            ),
+            component_resolver_class=TargetAsSent,
         )
-        host = self.request.headers.get("host", "localhost")
-        url = f"{scope['scheme']}://{host}{target.decode('latin-1')}"
-        message = SimpleNamespace(method=scope["method"], url=url, headers=self.request.headers)
-        keys = MappingKeyResolver(public_keys={self.key_id: key.encode()}, private_keys={})
-        try:
-            _Verifier(signature_algorithm=algorithms.HMAC_SHA256, key_resolver=keys).verify(message)
-        except HTTPMessageSignaturesException:
-            return False
-        return True
+        for origin, target in _addresses(self.request):
+            message = SimpleNamespace(
+                method=self.request.method, url=origin, request_target=target, headers=self.headers
+            )
+            with suppress(HTTPMessageSignaturesException):
+                verifier.verify(message)
+                return True
+        return False
 
 
-def read_signature(request: Request) -> Signature:
-    inputs = list(_dictionary(request, "signature-input").values())
-    if len(inputs) != 1 or not isinstance(inputs[0][0], list):
-        raise _refused("Signature-Input must describe exactly one signature")
-    components, parameters = inputs[0]
+def callers_labels(request: Request) -> list[str]:
+    """The signatures that may be an account's. A proxy may have added its own, before or after."""
+    if "signature-input" not in request.headers:
+        return []
+    inputs = _dictionary(request, "signature-input")
+    labels = [
+        label
+        for label, (_, parameters) in inputs.items()
+        if "@" in unquote(str(parameters.get("keyid")))
+    ]
+    if len(labels) > _MAX_SIGNATURES:
+        raise _refused(f"at most {_MAX_SIGNATURES} signatures may have an address as their keyid")
+    if not labels and "authorization" not in request.headers:
+        raise _refused("the signature needs keyid (the signer's address) and created")
+    return labels
+
+
+def read_signature(request: Request, label: str) -> Signature:
+    components, parameters = _dictionary(request, "signature-input")[label]
+    if not isinstance(components, list):
+        raise _refused("Signature-Input must list the components that are covered")
     # With parameters a component may stand for only a part of its field.
     covered = {name for name, narrowed in components if isinstance(name, str) and not narrowed}
     if covered & _WHOLE_TARGET:
@@ -81,7 +107,7 @@ def read_signature(request: Request) -> Signature:
         raise _refused("the signature of a write needs a nonce")
     if type(expires := parameters.get("expires")) is int and expires < time.time():
         raise Unauthenticated("the signature has expired", "expired_signature")
-    return Signature(request, key_id, created, nonce)
+    return Signature(request, _headers_with_only(request, label), key_id, created, nonce)
 
 
 class SignedBody:
@@ -110,6 +136,29 @@ class SignedBody:
         ):
             raise _refused("the body does not match its Content-Digest")
         await self._on_verified()
+
+
+def _addresses(request: Request) -> Iterator[tuple[str, str]]:
+    """Each origin and target that the caller may have used, through the proxy or not."""
+    scope, public_url = request.scope, request.app.state.runtime.settings.public_url
+    here = f"{scope['scheme']}://{request.headers.get('host', 'localhost')}"
+    public = scope["raw_path"].decode("latin-1")
+    paths = [public, public.removeprefix(scope.get("root_path", ""))]
+    query = scope["query_string"].decode("latin-1")
+    for origin in dict.fromkeys([here, origin_of(public_url or "") or here]):
+        for path in dict.fromkeys(paths):
+            yield origin, f"{path}?{query}" if query else path
+
+
+def _headers_with_only(request: Request, label: str) -> Headers:
+    if len(_dictionary(request, "signature-input")) == 1:
+        return request.headers
+    headers = MutableHeaders(raw=list(request.headers.raw))
+    for field in _FIELDS:
+        if (member := _dictionary(request, field).get(label)) is None:
+            raise _refused("Signature and Signature-Input must have the same labels")
+        headers[field] = http_sf.ser({label: member})
+    return headers
 
 
 def _must_cover(request: Request) -> list[str]:
