@@ -35,6 +35,7 @@ class MailServer:
     def __init__(self, certificate):
         self.inbox = asyncio.Queue()
         self.refused = set()
+        self.refusal = "550 No such user"
         self._tls = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
         self._tls.load_cert_chain(certificate)
         self._listener = self._socket = socket.socket()
@@ -47,12 +48,12 @@ class MailServer:
             "smtp_ca_file": certificate,
         }
 
-    async def start(self, security="starttls"):
+    async def start(self, security="starttls", *, smtputf8=True):
         def protocol():
             return SMTP(
                 self,
                 hostname="mail",
-                enable_SMTPUTF8=True,
+                enable_SMTPUTF8=smtputf8,
                 tls_context=self._tls if security == "starttls" else None,
                 auth_require_tls=security == "starttls",
                 authenticator=lambda *given: AuthResult(
@@ -71,7 +72,7 @@ class MailServer:
         if not session.authenticated:
             return "530 Log in first"
         if address in self.refused:
-            return "550 No such user"
+            return self.refusal
         envelope.rcpt_tos.append(address)
         return "250 OK"
 

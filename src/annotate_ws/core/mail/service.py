@@ -4,7 +4,7 @@ import structlog
 
 from annotate_ws.core.context import Runtime
 from annotate_ws.core.mail import repository
-from annotate_ws.core.mail.delivery import SECONDS_TO_DELIVER, Undelivered, deliver
+from annotate_ws.core.mail.delivery import SECONDS_TO_DELIVER, Undeliverable, Undelivered, deliver
 from annotate_ws.core.mail.schemas import Mail
 from annotate_ws.storage.db.connection import Connection
 
@@ -14,6 +14,8 @@ _LONGEST_PAUSE_SECONDS = 600
 # A refusal for good may still be a relay that is set up wrongly, so it gets a few more tries.
 _PAUSE_AFTER_REFUSAL_SECONDS = 12 * 3600
 _GIVE_UP_AFTER = timedelta(days=3)
+# Some servers answer "try later" for ever, as for a domain that does not exist.
+_GIVE_UP_DEFERRED_AFTER = timedelta(days=30)
 
 
 async def queue(db: Connection, recipient: str, subject: str, body: str) -> None:
@@ -30,6 +32,8 @@ async def deliver_next(runtime: Runtime) -> bool:
     pause = None
     try:
         await deliver(runtime.settings, mail)
+    except Undeliverable as failure:
+        log.warning("mail not delivered", mail=mail.id, cause=str(failure), retry_in=None)
     except Undelivered as failure:
         pause = _pause_after(mail, failure)
         log.warning("mail not delivered", mail=mail.id, cause=str(failure), retry_in=pause)
@@ -43,7 +47,9 @@ async def deliver_next(runtime: Runtime) -> bool:
 
 def _pause_after(mail: Mail, failure: Undelivered) -> int | None:
     """None gives the message up."""
-    if not failure.is_permanent:
-        return min(1 << min(mail.attempts - 1, 16), _LONGEST_PAUSE_SECONDS)
-    is_old = datetime.now(UTC) - mail.created_at > _GIVE_UP_AFTER
-    return None if is_old else _PAUSE_AFTER_REFUSAL_SECONDS
+    age = datetime.now(UTC) - mail.created_at
+    if failure.is_permanent:
+        return None if age > _GIVE_UP_AFTER else _PAUSE_AFTER_REFUSAL_SECONDS
+    if failure.is_about_message and age > _GIVE_UP_DEFERRED_AFTER:
+        return None
+    return min(1 << min(mail.attempts - 1, 16), _LONGEST_PAUSE_SECONDS)
