@@ -8,6 +8,8 @@ services:
     environment:
       ANNOTATE_HOST: 0.0.0.0
       ANNOTATE_PORT: "8000"
+      # Links must name the published port, not the one inside the container.
+      ANNOTATE_PUBLIC_URL: ${ANNOTATE_PUBLIC_URL:-http://localhost:${ANNOTATE_PORT:-8000}}
       ANNOTATE_DATA_DIR: /data
       ANNOTATE_DATABASE_URL: postgresql://annotate@postgres/annotate
       # Apart from the URL, where some characters would need escaping.

@@ -15,6 +15,7 @@ from annotate_ws import __version__
 from annotate_ws.config import Settings, load_settings
 from annotate_ws.core.context import Runtime
 from annotate_ws.http.transport.middleware import RequestMiddleware
+from annotate_ws.http.transport.prefix import PrefixMiddleware, route_path
 from annotate_ws.http.typed import cors, openapi, problems
 from annotate_ws.kit import logs
 from annotate_ws.kit.metrics import Metrics
@@ -80,6 +81,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app.router.routes += web.INNER_ROUTES
     app.state.metrics = metrics = Metrics()
     app.add_middleware(RequestMiddleware, limits=settings, metrics=metrics, on_crash=_crash_reply)
+    app.add_middleware(PrefixMiddleware, prefix=settings.path_prefix, routes=app.routes)
     cors.install(app, settings.cors_origins)
     return app
 
@@ -109,6 +111,6 @@ def _typed_app(**options: Any) -> FastAPI:
 
 def _crash_reply(scope: Scope) -> Response:
     cause = "internal error: the log has the details, under this reply's X-Request-ID"
-    if scope["path"].startswith(legacy.PREFIXES):
+    if route_path(scope).startswith(legacy.PREFIXES):
         return legacy.error(cause, 500)
     return problems.problem(500, "internal_error", cause)

@@ -3,7 +3,7 @@
 import re
 import ssl
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, cast
 from urllib.parse import urlsplit
 
 from pydantic import (
@@ -18,12 +18,20 @@ from pydantic import (
     ValidationError,
     field_validator,
 )
-from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+from pydantic_settings import (
+    BaseSettings,
+    DotEnvSettingsSource,
+    EnvSettingsSource,
+    NoDecode,
+    PydanticBaseSettingsSource,
+    SettingsConfigDict,
+)
 
-from annotate_ws.kit.env_file import checked_encoding
+from annotate_ws.kit.env_file import checked_encoding, read_values
 from annotate_ws.kit.errors import StartupError
 from annotate_ws.kit.limits import MIB, Limits
-from annotate_ws.kit.origins import origin_of
+from annotate_ws.kit.mailboxes import clean_sender
+from annotate_ws.kit.origins import origin_of, site_url
 from annotate_ws.kit.text import Email
 
 
@@ -66,6 +74,21 @@ def _certificates(path: Path) -> Path:
     return path
 
 
+def _drop_service_links(source: EnvSettingsSource) -> None:
+    """Kubernetes sets NAME_PORT=tcp://... for a service, such as `annotate` or `annotate-smtp`."""
+    source.env_vars = {
+        name: value
+        for name, value in source.env_vars.items()
+        if not (name.endswith("_port") and re.match("(tcp|udp|sctp)://", value or ""))
+    }
+
+
+def _read_as_written(source: DotEnvSettingsSource) -> None:
+    if isinstance(file := source.env_file, str | Path) and Path(file).is_file():
+        values = read_values(Path(file), source.env_file_encoding, source.env_prefix)
+        source.env_vars = {name.lower(): value for name, value in values.items() if value}
+
+
 Host = Annotated[str, AfterValidator(_bare_host)]
 Origin = Annotated[str, AfterValidator(_bare_origin)]
 _COMMA_SEPARATED = BeforeValidator(_split)
@@ -106,7 +129,7 @@ class Settings(BaseSettings, Limits):
     idempotency_retention_seconds: PositiveInt = 24 * 3600
 
     cors_origins: Annotated[list[Origin], NoDecode, _COMMA_SEPARATED] = []
-    public_url: Origin | None = None
+    public_url: Annotated[str, AfterValidator(site_url)] | None = None
     redirect_origins: Annotated[list[Origin], NoDecode, _COMMA_SEPARATED] = []
 
     storage_url: Annotated[str, AfterValidator(_bucket_url)] | None = None
@@ -120,7 +143,7 @@ class Settings(BaseSettings, Limits):
     smtp_user: str | None = None
     smtp_password: SecretStr | None = None
     smtp_ca_file: Annotated[FilePath, AfterValidator(_certificates)] | None = None
-    mail_from: Email = "annotate-ws@localhost"
+    mail_from: Annotated[str, AfterValidator(clean_sender)] = "annotate-ws@localhost"
 
     @property
     def base_url(self) -> str:
@@ -131,6 +154,23 @@ class Settings(BaseSettings, Limits):
     @property
     def mail_dir(self) -> Path:
         return self.data_dir / "mail"
+
+    @property
+    def path_prefix(self) -> str:
+        return urlsplit(self.public_url or "").path
+
+    @classmethod
+    def settings_customise_sources(
+        cls,
+        settings_cls: type[BaseSettings],
+        init_settings: PydanticBaseSettingsSource,
+        env_settings: PydanticBaseSettingsSource,
+        dotenv_settings: PydanticBaseSettingsSource,
+        file_secret_settings: PydanticBaseSettingsSource,
+    ) -> tuple[PydanticBaseSettingsSource, ...]:
+        _drop_service_links(cast(EnvSettingsSource, env_settings))
+        _read_as_written(cast(DotEnvSettingsSource, dotenv_settings))
+        return init_settings, env_settings, dotenv_settings, file_secret_settings
 
     @field_validator("database_url")
     @classmethod

@@ -1,11 +1,13 @@
 """The origin of a URL, read only where a browser could not read it differently."""
 
 import re
+from urllib.parse import urlsplit
 
 _ABSOLUTE = re.compile(
     r"(https?)://([a-z0-9._-]+|\[[0-9a-f:.]+\])(?::([0-9]{1,5}))?(?=[/?#]|\Z)",
     re.ASCII | re.IGNORECASE,
 )
+_PLAIN_PATH = re.compile(r"(/(?!\.\.?(/|\Z))[\w.~-]+)*", re.ASCII)
 _DEFAULT_PORTS = {"http": 80, "https": 443}
 
 
@@ -16,3 +18,15 @@ def origin_of(url: str) -> str | None:
     scheme, host, port = match[1].lower(), match[2].lower(), match[3]
     is_default = port is None or int(port) == _DEFAULT_PORTS[scheme]
     return f"{scheme}://{host}" if is_default else f"{scheme}://{host}:{int(port)}"
+
+
+def site_url(url: str) -> str:
+    """An origin and perhaps a path, with no slash at the end. The path needs no escaping."""
+    origin, parts = origin_of(url := url.strip()), urlsplit(url)
+    path = parts.path.rstrip("/")
+    if origin is None or not _PLAIN_PATH.fullmatch(path) or (path and re.search("[?#]", url)):
+        raise ValueError(
+            "must be like https://app.example.com or https://example.com/dms, "
+            "with only letters, digits and -._~ in its path"
+        )
+    return origin + path

@@ -2,7 +2,7 @@
 
 from starlette.responses import Response
 
-from annotate_ws.http.transport.cookies import SESSION_COOKIE
+from annotate_ws.http.transport.cookies import clear_session
 from annotate_ws.resources.signin import service as signin
 from annotate_ws.resources.workspaces import service as workspaces
 from annotate_ws.resources.workspaces.schemas import WorkspaceQuery
@@ -22,6 +22,6 @@ async def list_workspaces(visit: Visit) -> Response:
 async def sign_out(visit: Visit) -> Response:
     async with visit.form():
         await signin.close(visit.ctx)
-    response = see_other(links.HOME)
-    response.delete_cookie(SESSION_COOKIE, httponly=True)
+    response = see_other(links.home())
+    clear_session(response)
     return response

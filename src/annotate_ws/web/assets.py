@@ -16,10 +16,7 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
 }
 
-URLS = {
-    name: f"{PATH.format(name=name)}?v={hashlib.sha256(content).hexdigest()[:12]}"
-    for name, content in _CONTENT.items()
-}
+VERSIONS = {name: hashlib.sha256(content).hexdigest()[:12] for name, content in _CONTENT.items()}
 
 
 async def serve(request: Request) -> Response:

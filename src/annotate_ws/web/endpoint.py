@@ -8,7 +8,7 @@ from starlette.routing import Route
 
 from annotate_ws.core.auth import service as auth
 from annotate_ws.core.context import Context, Runtime
-from annotate_ws.http.transport.cookies import SESSION_COOKIE
+from annotate_ws.http.transport.cookies import read_session
 from annotate_ws.http.transport.middleware import REFUSAL, ROUTE_NAME
 from annotate_ws.kit.errors import Refusal, RetryLater, Unauthenticated
 from annotate_ws.web import csrf, rendering
@@ -34,7 +34,7 @@ def signed_in(method: str, path: str, handle: Handler) -> Route:
 
 
 async def _identify(request: Request) -> Visit:
-    if not (cookie := request.cookies.get(SESSION_COOKIE)):
+    if not (cookie := read_session(request)):
         raise Unauthenticated("not signed in")
     runtime: Runtime = request.app.state.runtime
     caller = await auth.by_token(runtime, cookie, kind="cookie")

@@ -1,8 +1,14 @@
-"""The page's own addresses. All are paths, so they hold behind any host name."""
+"""The page's own addresses. All are paths, so they hold behind any host name.
+
+The constants are for routes. A link comes from a function, which adds the prefix that the service
+runs under, and templates are given nothing else.
+"""
 
 from urllib.parse import urlencode
 
+from annotate_ws.http.transport.prefix import public_path
 from annotate_ws.resources.signin.schemas import PAGE_PATH
+from annotate_ws.web import assets
 
 HOME = PAGE_PATH
 WORKSPACES = "/web/workspaces"
@@ -11,14 +17,40 @@ SIGN_OUT = "/web/sign-out"
 Value = str | int | None
 
 
-def with_query(path: str, **query: Value) -> str:
+def with_query(link: str, **query: Value) -> str:
     given = {name: value for name, value in query.items() if value not in (None, "")}
-    return f"{path}?{urlencode(given)}" if given else path
+    return f"{link}?{urlencode(given)}" if given else link
+
+
+def home(**query: Value) -> str:
+    return _link(HOME, query)
+
+
+def workspaces(**query: Value) -> str:
+    return _link(WORKSPACES, query)
+
+
+def sign_out() -> str:
+    return _link(SIGN_OUT, {})
+
+
+def asset(name: str) -> str:
+    return _link(assets.PATH.format(name=name), {"v": assets.VERSIONS[name]})
 
 
 def browse(workspace_id: int, folder_id: str | None = None, **query: Value) -> str:
-    return with_query(HOME, ws=workspace_id, folder=folder_id, **query)
+    return home(ws=workspace_id, folder=folder_id, **query)
 
 
 def within(workspace_id: int, *steps: str, **query: Value) -> str:
-    return with_query("/".join([WORKSPACES, str(workspace_id), *steps]), **query)
+    return _link("/".join([WORKSPACES, str(workspace_id), *steps]), query)
+
+
+def _link(route: str, query: dict[str, Value]) -> str:
+    return with_query(public_path(route), **query)
+
+
+FOR_TEMPLATES = {
+    build.__name__: build
+    for build in (with_query, home, workspaces, sign_out, asset, browse, within)
+}

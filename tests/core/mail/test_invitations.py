@@ -1,10 +1,13 @@
 import email
 import email.policy
+from email.header import decode_header, make_header
+from email.utils import parseaddr
 
 import pytest
 from pydantic import ValidationError
 
 from annotate_ws.config import Settings
+from annotate_ws.kit.mailboxes import Mailbox
 from tests.support.typed import workspace_of
 from tests.support.waiting import eventually
 
@@ -123,9 +126,53 @@ async def test_only_a_member_added_with_mail_gets_a_file(make_server):
         ("smtp_host", "mail.example.com:587", "ANNOTATE_SMTP_PORT"),
         ("smtp_host", "smtp://mail.example.com", "ANNOTATE_SMTP_PORT"),
         ("smtp_ca_file", __file__, "PEM"),
+        ("mail_from", "Docs\r\nBcc: x <docs@example.com>", "control"),
+        ("mail_from", "Docs <docs>", "email address"),
     ],
-    ids=["port", "scheme", "certificates"],
+    ids=["port", "scheme", "certificates", "line end", "no address"],
 )
 def test_a_setting_that_could_never_deliver_is_refused(name, value, cause):
     with pytest.raises(ValidationError, match=cause):
         Settings(_env_file=None, **{name: value})
+
+
+async def test_a_server_without_smtputf8_gets_punycode_and_the_rest_is_given_up(make_server, smtp):
+    await smtp.start(smtputf8=False)
+    server = await make_server(**smtp.settings, mail_from="Bücher, Inc. <docs@straße.example>")
+    for address in ("zoë@example.com", "anna@ü..example.com", "anna@bücher.example.com"):
+        await invite(server, address)
+    envelope = await received(smtp)
+    message = parse(envelope.content)
+    assert envelope.rcpt_tos == [message["To"]] == ["anna@xn--bcher-kva.example.com"]
+    [sender] = message["From"].addresses
+    assert envelope.mail_from == sender.addr_spec == "docs@xn--strae-oqa.example"
+    assert sender.display_name == "Bücher, Inc."
+    await eventually(lambda: server.sql("SELECT WHERE NOT EXISTS (SELECT FROM mails)"))
+    assert smtp.inbox.empty()
+
+
+async def test_a_recipient_who_is_put_off_for_ever_is_given_up(make_server, smtp):
+    smtp.refused.add("jill@example.com")
+    smtp.refusal = "450 Domain not found"
+    await smtp.start()
+    server = await make_server(**smtp.settings)
+    await invite(server)
+    await eventually(lambda: server.sql(RETRIED))
+    await server.sql("UPDATE mails SET due_at = now(), created_at = now() - interval '31 days'")
+    await eventually(lambda: server.sql("SELECT WHERE NOT EXISTS (SELECT FROM mails)"))
+
+
+@pytest.mark.parametrize(
+    ("written", "name"),
+    [
+        ("Docs@example.com", ""),
+        ("<docs@example.com>", ""),
+        ("Docs <docs@example.com>", "Docs"),
+        (r'"Docs, \"A\" <b>" <docs@example.com>', 'Docs, "A" <b>'),
+        ("Büro " * 30 + "1 <docs@example.com>", "Büro " * 30 + "1"),
+    ],
+)
+def test_the_sender_may_have_a_name(written, name):
+    header = Mailbox.parse(Settings(_env_file=None, mail_from=written).mail_from).as_header()
+    read_name, address = parseaddr(header.replace("\n", ""))
+    assert (str(make_header(decode_header(read_name))), address) == (name, "docs@example.com")

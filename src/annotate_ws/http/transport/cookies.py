@@ -3,7 +3,18 @@
 from starlette.requests import Request
 from starlette.responses import Response
 
+from annotate_ws.http.transport.prefix import public_path
+
 SESSION_COOKIE = "annotate_session"
+
+
+def read_session(request: Request) -> str | None:
+    """The first of that name, whose path is the longest. Another may be a service's above ours."""
+    for cookie in ";".join(request.headers.getlist("cookie")).split(";"):
+        name, _, value = cookie.partition("=")
+        if name.strip() == SESSION_COOKIE:
+            return value.strip().strip('"')
+    return None
 
 
 def set_session(request: Request, response: Response, secret: str, max_age: int | None) -> None:
@@ -12,8 +23,13 @@ def set_session(request: Request, response: Response, secret: str, max_age: int 
         SESSION_COOKIE,
         secret,
         max_age=max_age,
+        path=public_path("/"),
         httponly=True,
         # Not strict: the visitor arrives by a link on the integrating site.
         samesite="lax",
         secure=request.scope["scheme"] == "https" or base_url.startswith("https:"),
     )
+
+
+def clear_session(response: Response) -> None:
+    response.delete_cookie(SESSION_COOKIE, path=public_path("/"), httponly=True)

@@ -20,7 +20,7 @@ def safe_target(request: Request, target: str) -> str:
     if target.isprintable() and "\\" not in target and len(target) <= _MAX_LENGTH:
         here = origin_of(f"{request.scope['scheme']}://{request.headers.get('host')}")
         if origin := origin_of(target):
-            if origin in (here, settings.public_url, *settings.redirect_origins):
+            if origin in (here, origin_of(settings.public_url or ""), *settings.redirect_origins):
                 return target
         elif not target.startswith("//") and not urlsplit(target).scheme:
             path = urljoin(request.scope["path"], target)

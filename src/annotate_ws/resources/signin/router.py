@@ -1,9 +1,9 @@
 from contextlib import suppress
-from urllib.parse import urlencode
 
 from fastapi import APIRouter, Request, Response
 
 from annotate_ws.http.transport.cookies import set_session
+from annotate_ws.http.transport.prefix import public_path
 from annotate_ws.http.transport.redirects import redirect
 from annotate_ws.http.typed.dependencies import Ctx
 from annotate_ws.http.typed.retries import Retry, created
@@ -38,7 +38,8 @@ async def tokens_create_sign_in_link(
 @landing.get(SIGN_IN_PATH)
 async def sign_in(request: Request, code: str = "", ws: str = "") -> Response:
     runtime = request.app.state.runtime
-    response = redirect(f"{PAGE_PATH}?{urlencode({'ws': ws})}" if ws else PAGE_PATH)
+    page = public_path(PAGE_PATH)
+    response = redirect(page, ws=ws) if ws else redirect(page)
     # A spent link still leads to the page, which either knows the browser or asks for a new link.
     with suppress(Unauthenticated):
         set_session(request, response, *await service.redeem(runtime, code))
