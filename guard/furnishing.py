@@ -71,6 +71,15 @@ def folders_and_documents(room: Showroom) -> None:
         site.delete(owner, thing)
 
 
+def renamed_fields(room: Showroom) -> None:
+    site, owner, field = room.site, room.owner, {"name": "total", "type": "number"}
+    doctype = site.create(owner, f"{room.path}/doctypes", name="Bill", custom_fields=[field])["id"]
+    document = f"{room.path}/documents/{site.upload(owner, room.path, 'bill.txt')['id']}"
+    site.update(owner, document, doctype_id=doctype, fields={"total": 1})
+    renamed = field | {"name": "sum", "renamed_from": "total"}
+    site.update(owner, f"{room.path}/doctypes/{doctype}", custom_fields=[renamed])
+
+
 def notes(room: Showroom) -> None:
     document_id = room.site.upload(room.owner, room.path, "noted.txt")["id"]
     for visibility in ("shared", "private", "feedback"):
@@ -117,6 +126,7 @@ STEPS = [
     members,
     roles_groups_doctypes_and_doctags,
     folders_and_documents,
+    renamed_fields,
     notes,
     own_work_only,
     clones,
