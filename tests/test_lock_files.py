@@ -32,3 +32,10 @@ def test_each_dependency_is_pinned() -> None:
 
 def test_the_tests_run_on_the_versions_that_are_served() -> None:
     assert pins("runtime").items() <= pins("dev").items()
+
+
+def test_a_library_whose_internals_are_used_stays_on_the_tested_minor_version() -> None:
+    allowed = {each.name: each.specifier for each in map(Requirement, PROJECT["dependencies"])}
+    for name in ("asyncpg", "fastapi", "python-dotenv", "uvicorn"):
+        major, minor, *_ = pins("runtime")[name].split(".")
+        assert f"{major}.{int(minor) + 1}" not in allowed[name], name
