@@ -1,6 +1,9 @@
+from functools import partial
 from typing import Annotated
 
 import typer
+
+from annotate_ws.cli import stranding
 
 app = typer.Typer(help="Add accounts.", no_args_is_help=True)
 
@@ -15,6 +18,7 @@ def add(
     first_name: str = "",
     last_name: str = "",
     sig: Annotated[str, typer.Option(help="Short name. Default: the part before the @.")] = "",
+    force: stranding.Force = False,
 ) -> None:
     """Add an account. To sign requests it also needs `keys create`."""
     from pydantic import ValidationError
@@ -30,7 +34,8 @@ def add(
             new = AccountCreate(email=email, first_name=first_name, last_name=last_name, sig=sig)
         except ValidationError as error:
             raise invalid_input(error.errors()) from None
-        return await admin.add_account(db, new, server_admin=server_admin)
+        warn = partial(stranding.warn, force=force)
+        return await admin.add_account(db, new, server_admin=server_admin, on_stranding=warn)
 
     account = administer(add_account)
     print(f"{account.email} is {'a server admin' if server_admin else 'added'}.")

@@ -1,18 +1,22 @@
 import sys
+from functools import partial
 from typing import Annotated
 
 import typer
+
+from annotate_ws.cli import stranding
 
 app = typer.Typer(help="Create, list and revoke API keys.", no_args_is_help=True)
 
 
 @app.command()
-def create(email: str) -> None:
+def create(email: str, force: stranding.Force = False) -> None:
     """Create a key for an account. The secret goes to stdout, its id to stderr."""
     from annotate_ws.cli.database import administer
     from annotate_ws.resources.accounts import admin
 
-    key = administer(lambda db: admin.create_key(db, email))
+    warn = partial(stranding.warn, force=force)
+    key = administer(lambda db: admin.create_key(db, email, on_stranding=warn))
     print(f"Key id: {key.id}", file=sys.stderr)
     print(key.secret)
 

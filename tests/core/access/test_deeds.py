@@ -78,6 +78,8 @@ async def test_each_barrier_stops_every_deed(
     await stage.owner.legacy.update_setting(stage.ws, "info", {"archived": 1})
     async with stage.server.unchanged():
         for deed, attempt in attempts:
+            if deed.flag == "useradmin" and deed.event.startswith("member."):
+                continue  # These take access away: see test_archives.py.
             expected = "workspace_archived" if deed.event else ""
             assert (await attempt(server_admin)).refusal == expected, deed.name
 

@@ -70,6 +70,12 @@ def held_through(flags: Iterable[str]) -> dict[str, str]:
     return _held_through(tuple(flags))
 
 
+def gives_more(flags: Iterable[str], *, than: Iterable[str]) -> bool:
+    """Whether `flags` allow anything that the others do not."""
+    held = held_through(flags).keys()
+    return "accessws" in held and not held <= held_through(than).keys()
+
+
 @lru_cache(maxsize=1024)
 def _held_through(flags: tuple[str, ...]) -> dict[str, str]:
     implied = {weaker: flag for flag in flags for weaker in _IMPLIES.get(flag, ())}

@@ -214,6 +214,11 @@ class Access:
         if owner_id != self.caller.actor.id and "adminws" not in self.flags:
             raise _lacks("adminws")
 
+    def require_to_withdraw(self, action: Action) -> None:
+        """Access can always be taken away, so an archive refuses only a change that does more."""
+        if (refusal := self.refusal(action)) and refusal.code != "workspace_archived":
+            raise refusal
+
     def require_flags(self, flags: Iterable[str], doing: str) -> None:
         """Without `adminws`, nobody hands out, or takes from another, more than they hold."""
         if "adminws" not in self.flags and (lacking := sorted(set(flags) - self.flags.keys())):

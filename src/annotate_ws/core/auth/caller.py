@@ -18,6 +18,15 @@ class Identity:
     has_key: bool
     created_by_id: int | None
 
+    @property
+    def tenant_id(self) -> int:
+        """The account at the head of this one's tenant. A key holder has no creator."""
+        return self.created_by_id or self.id
+
+    def knows(self, account_id: int, created_by_id: int | None) -> bool:
+        """Whether an account's stored names are this one's to see."""
+        return self.is_server_admin or self.tenant_id in (account_id, created_by_id)
+
     def administers(self, account_id: int, created_by_id: int | None) -> bool:
         """A server admin is over everyone; another key holder, over the accounts it created."""
         return (
@@ -55,11 +64,6 @@ class Caller:
     credential: Credential
     standing: Standing | None = None
     """The actor's place in the workspace that the request is about, if that was asked for."""
-
-    @property
-    def tenant_id(self) -> int:
-        """The account on whose behalf new accounts are made."""
-        return self.actor.id if self.actor.has_key else self.signer.id
 
     def require_whole_account(self) -> None:
         if self.credential.workspace_id is not None:

@@ -1,6 +1,7 @@
 """What the operator does from the command line. Having the database is the only credential."""
 
 import secrets
+from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 
 from annotate_ws.kit.errors import Conflict, Invalid, NotFound
@@ -14,6 +15,9 @@ from annotate_ws.storage.db.engine import Database
 
 _KEY_BYTES = 24
 _SERVER_ADMIN = {"is_server_admin": True, "created_by_id": None}
+
+# Is told who is about to lose which workspaces, by workspace id. It may refuse by raising.
+OnStranding = Callable[[dict[int, list[str]]], None]
 
 
 async def ensure_first_admin(database: Database, email: str, key: str | None) -> str | None:
@@ -32,24 +36,36 @@ async def ensure_first_admin(database: Database, email: str, key: str | None) ->
 
 
 async def add_account(
-    database: Database, new: AccountCreate, *, server_admin: bool = False
+    database: Database,
+    new: AccountCreate,
+    *,
+    server_admin: bool = False,
+    on_stranding: OnStranding | None = None,
 ) -> Account:
     """Add an account. With `server_admin`, one that exists is promoted."""
     async with database.transaction() as db:
         row = await repository.insert_unless_taken(db, new, None)
         if server_admin:
             account = await _account(db, new.email)
+            await _check_stranding(db, account, on_stranding)
             return await repository.update(db, account["id"], _SERVER_ADMIN)
     if row is None:
         raise Conflict("an account with this address exists", "account_exists")
     return parse(Account, row)
 
 
-async def create_key(database: Database, email: str, secret: str | None = None) -> Key:
+async def create_key(
+    database: Database,
+    email: str,
+    secret: str | None = None,
+    *,
+    on_stranding: OnStranding | None = None,
+) -> Key:
     async with database.transaction() as db:
         account = await _account(db, email)
         # A key holder is a tenant of its own, or whoever named the address first would be over it.
         if account["created_by_id"] is not None:
+            await _check_stranding(db, account, on_stranding)
             await repository.update(db, account["id"], {"created_by_id": None})
         return await repository.insert_key(db, account["id"], secret or _new_secret())
 
@@ -71,6 +87,15 @@ async def create_token(database: Database, email: str, lifetime_seconds: int) ->
     expires_at = datetime.now(UTC) + timedelta(seconds=lifetime_seconds)
     async with database.connection() as db:
         return await tokens.issue_for_operator(db, (await _account(db, email))["id"], expires_at)
+
+
+async def _check_stranding(db: Connection, account: Row, tell: OnStranding | None) -> None:
+    """An account that leaves its tenant takes its workspaces out of that tenant's reach."""
+    tenant_id = account["created_by_id"]
+    if not (tell and tenant_id and await repository.is_account_admin(db, tenant_id)):
+        return
+    if rows := await repository.stranded_by_leaving(db, account["id"], tenant_id):
+        tell({row["workspace_id"]: row["emails"] for row in rows})
 
 
 async def _account(db: Connection, email: str) -> Row:

@@ -50,6 +50,28 @@ async def count_server_admins(db: Connection) -> int:
     return int(await db.value("SELECT count(*) FROM accounts WHERE is_server_admin"))
 
 
+async def is_account_admin(db: Connection, creator_id: int) -> bool:
+    """Whether the creator of an account is bound to its own tenant, as a server admin is not."""
+    return bool(
+        await db.value("SELECT NOT is_server_admin FROM accounts WHERE id = $1", creator_id)
+    )
+
+
+async def stranded_by_leaving(db: Connection, account_id: int, tenant_id: int) -> list[Row]:
+    """Who loses which of an account's shared workspaces, if the account leaves its tenant."""
+    select = """
+        SELECT w.id AS workspace_id, array_agg(a.email ORDER BY a.email) AS emails
+        FROM members own
+        JOIN workspaces w ON w.id = own.workspace_id AND w.owner_id = $1 AND NOT w.private
+        JOIN accounts a ON a.id <> $1 AND $2 IN (a.id, a.created_by_id)
+        LEFT JOIN members m ON m.workspace_id = w.id AND m.account_id = a.id
+        -- The tenant's admin keeps a workspace only as a member, and its accounts not even so.
+        WHERE own.account_id = $1 AND (a.id = $2) = (m.id IS NULL)
+        GROUP BY w.id ORDER BY w.id
+    """
+    return await db.rows(select, account_id, tenant_id)
+
+
 async def any_admin_key(db: Connection) -> bool:
     select = "SELECT true FROM api_keys JOIN accounts a ON a.id = account_id WHERE is_server_admin"
     return bool(await db.value(select))

@@ -51,7 +51,7 @@ async def create_unless_taken(ctx: Context, new: AccountCreate) -> Account | Non
     if not (actor.is_server_admin or actor.has_key):
         raise Forbidden("only a server admin or a key holder may create accounts", "admin_only")
     async with ctx.transaction() as db:
-        row = await repository.insert_unless_taken(db, new, ctx.caller.tenant_id)
+        row = await repository.insert_unless_taken(db, new, actor.tenant_id)
     return parse(Account, row) if row else None
 
 

@@ -30,10 +30,13 @@ async def create(ctx: Context, workspace_id: int, new: GroupCreate) -> Group:
 
 
 async def update(ctx: Context, workspace_id: int, group_id: int, wanted: GroupUpdate) -> Group:
-    async with writing(ctx, workspace_id, Action.MANAGE_GROUPS) as write:
+    async with writing(ctx, workspace_id) as write:
+        write.access.require_to_withdraw(Action.MANAGE_GROUPS)
         group = await repository.get(write.db, workspace_id, group_id)
         ctx.check_version(group.version)
         if changes := differences(group, wanted.given()):
+            if "name" in changes or set(wanted.member_ids) - set(group.member_ids):
+                write.access.require(Action.MANAGE_GROUPS)
             await repository.update(write.db, workspace_id, group_id, wanted.name or group.name)
             if "member_ids" in changes:
                 await _set_members(write, group_id, wanted.member_ids)

@@ -32,9 +32,11 @@ async def find_by_account(db: Connection, workspace_id: int, account_id: int) ->
     return parse(Member, row) if row else None
 
 
-async def flags_held(db: Connection, workspace_id: int, member_ids: list[int]) -> list[str]:
+async def flags_of_roles(
+    db: Connection, workspace_id: int, member_ids: list[int]
+) -> list[list[str]]:
     select = f"""
-        SELECT DISTINCT unnest(flags) FROM roles
+        SELECT flags FROM roles
         WHERE workspace_id = $1 AND id IN (SELECT role_id FROM members WHERE {_SELECTED})
     """
     return [row[0] for row in await db.rows(select, workspace_id, member_ids)]

@@ -1,4 +1,6 @@
-from annotate_ws.core.access.flags import Sight
+from itertools import chain
+
+from annotate_ws.core.access.flags import Sight, gives_more
 from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.scope import Write, reading, writing
 from annotate_ws.core.context import Context
@@ -44,7 +46,7 @@ async def add(ctx: Context, workspace_id: int, new: MemberCreate) -> Member:
         if await repository.find_by_account(write.db, workspace_id, account["id"]):
             raise Conflict("this address is already a member", "already_member")
         # Another tenant's account gives away nothing, and cannot choose its name here.
-        is_ours = ctx.caller.signer.administers(account["id"], account["created_by_id"])
+        is_ours = ctx.caller.actor.knows(account["id"], account["created_by_id"])
         defaults = dict(account) if is_ours else {"sig": default_sig(new.email)}
         member = await repository.insert(
             write.db,
@@ -64,7 +66,8 @@ async def add(ctx: Context, workspace_id: int, new: MemberCreate) -> Member:
 
 
 async def update(ctx: Context, workspace_id: int, member_id: int, wanted: MemberUpdate) -> Member:
-    async with writing(ctx, workspace_id, Action.EDIT_MEMBER_NAMES) as write:
+    async with writing(ctx, workspace_id) as write:
+        write.access.require_to_withdraw(Action.EDIT_MEMBER_NAMES)
         [member] = await _changeable(write, [member_id])
         ctx.check_version(member.version)
         changes = differences(member, wanted.given())
@@ -72,8 +75,10 @@ async def update(ctx: Context, workspace_id: int, member_id: int, wanted: Member
             raise invalid_field(
                 "email", "is not this member's, and cannot be changed", "email_mismatch"
             )
+        if changes.keys() - {"role_id"}:
+            write.access.require(Action.EDIT_MEMBER_NAMES)
         if "role_id" in changes:
-            write.access.require(Action.MANAGE_MEMBERS)
+            write.access.require_to_withdraw(Action.MANAGE_MEMBERS)
             await _check_may_assign(write, [member_id], wanted.role_id)
             await _mark_wider_sight(write, [member_id], wanted.role_id)
         if changes:
@@ -83,7 +88,8 @@ async def update(ctx: Context, workspace_id: int, member_id: int, wanted: Member
 
 
 async def set_role(ctx: Context, workspace_id: int, assignment: RoleAssignment) -> None:
-    async with writing(ctx, workspace_id, Action.MANAGE_MEMBERS) as write:
+    async with writing(ctx, workspace_id) as write:
+        write.access.require_to_withdraw(Action.MANAGE_MEMBERS)
         await _changeable(write, assignment.member_ids)
         ctx.check_version(write.access.standing.revision)
         await _check_may_assign(write, assignment.member_ids, assignment.role_id)
@@ -91,7 +97,8 @@ async def set_role(ctx: Context, workspace_id: int, assignment: RoleAssignment) 
 
 
 async def remove(ctx: Context, workspace_id: int, member_id: int) -> Member:
-    async with writing(ctx, workspace_id, Action.MANAGE_MEMBERS) as write:
+    async with writing(ctx, workspace_id) as write:
+        write.access.require_to_withdraw(Action.MANAGE_MEMBERS)
         [member] = await _changeable(write, [member_id])
         ctx.check_version(member.version)
         await expel(write, [member_id])
@@ -99,7 +106,8 @@ async def remove(ctx: Context, workspace_id: int, member_id: int) -> Member:
 
 
 async def remove_many(ctx: Context, workspace_id: int, selection: MemberSelection) -> None:
-    async with writing(ctx, workspace_id, Action.MANAGE_MEMBERS) as write:
+    async with writing(ctx, workspace_id) as write:
+        write.access.require_to_withdraw(Action.MANAGE_MEMBERS)
         await _changeable(write, selection.member_ids)
         ctx.check_version(write.access.standing.revision)
         await expel(write, selection.member_ids)
@@ -126,15 +134,15 @@ async def _account_for(ctx: Context, db: Connection, new: MemberCreate) -> Row:
     while True:
         if account := (
             await accounts.hold_by_email(db, new.email)
-            or await accounts.insert_unless_taken(db, profile, ctx.caller.tenant_id)
+            or await accounts.insert_unless_taken(db, profile, ctx.caller.actor.tenant_id)
         ):
             return account
 
 
 async def _changeable(write: Write, member_ids: list[int]) -> list[Member]:
     members = await repository.get_all(write.db, write.workspace_id, member_ids)
-    flags = await repository.flags_held(write.db, write.workspace_id, member_ids)
-    write.access.require_flags(flags, "change members who hold")
+    held = await repository.flags_of_roles(write.db, write.workspace_id, member_ids)
+    write.access.require_flags(chain(*held), "change members who hold")
     return members
 
 
@@ -145,7 +153,10 @@ async def _grantable(write: Write, role_id: int) -> Role:
 
 
 async def _check_may_assign(write: Write, member_ids: list[int], role_id: int) -> None:
-    await _grantable(write, role_id)
+    role = await _grantable(write, role_id)
+    present = await repository.flags_of_roles(write.db, write.workspace_id, member_ids)
+    if any(gives_more(role.flags.names(), than=flags) for flags in present):
+        write.access.require(Action.MANAGE_MEMBERS)
     if role_id != ADMIN_ROLE_ID and await _includes_owner(write, member_ids):
         raise Conflict("the owner cannot leave role 0", "owner_fixed")
 

@@ -45,11 +45,14 @@ async def create(ctx: Context, workspace_id: int, new: RoleCreate) -> Role:
 
 
 async def update(ctx: Context, workspace_id: int, role_id: int, wanted: RoleUpdate) -> Role:
-    async with writing(ctx, workspace_id, Action.MANAGE_ROLES) as write:
+    async with writing(ctx, workspace_id) as write:
+        write.access.require_to_withdraw(Action.MANAGE_ROLES)
         role = await repository.get(write.db, workspace_id, role_id)
         ctx.check_version(role.version)
         name, held = wanted.name or role.name, role.flags.names()
         flags = role.flags.model_copy(update=wanted.flags.given()).names() if wanted.flags else held
+        if name != role.name or set(flags) - set(held):
+            write.access.require(Action.MANAGE_ROLES)
         if flags != held:
             if role_id == ADMIN_ROLE_ID:
                 raise Conflict("role 0 cannot lose a flag", "admin_role_fixed")

@@ -123,6 +123,9 @@ async def _promote_heir(write: Write, email: str) -> int:
         raise invalid_field("owner", "must be a member of the workspace", "owner_not_member")
     if await _is_new_overseer(write, account["created_by_id"]):
         raise Conflict("owner: is an account that another tenant manages", "owner_in_other_tenant")
+    if await _strands_tenant(write, account["created_by_id"] or account["id"]):
+        cause = "owner: is an account that another tenant manages, so only your tenant's admin,"
+        raise Conflict(f"{cause} as itself, may hand the workspace to it", "owner_in_other_tenant")
     await assign(write, [heir.id], ADMIN_ROLE_ID)
     return int(account["id"])
 
@@ -132,5 +135,14 @@ async def _is_new_overseer(write: Write, creator_id: int | None) -> bool:
     standing = write.access.standing
     if creator_id is None or creator_id in (standing.owner_id, standing.owner_created_by_id):
         return False
-    creator = await accounts.find(write.db, creator_id)
-    return creator is not None and not creator["is_server_admin"]
+    return await accounts.is_account_admin(write.db, creator_id)
+
+
+async def _strands_tenant(write: Write, heir_tenant_id: int) -> bool:
+    """A tenant's accounts reach only its own workspaces, so giving one away is for its admin."""
+    standing = write.access.standing
+    tenant_id = standing.owner_created_by_id
+    if tenant_id is None or tenant_id == heir_tenant_id:
+        return False
+    by_owner = write.access.caller.actor.id == standing.owner_id
+    return by_owner and await accounts.is_account_admin(write.db, tenant_id)
