@@ -24,7 +24,7 @@ async def test_the_page_is_private_and_inert(visitor, ws, prefix):
 
 
 async def test_static_files_are_public_and_nothing_beside_them_is(server):
-    for url in assets.URLS.values():
+    for url in map(links.asset, assets.VERSIONS):
         assert "immutable" in (await server.http.get(url)).headers["cache-control"]
     assert (await server.http.get("/web/static/base.html")).status_code == 404
 
