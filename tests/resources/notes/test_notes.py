@@ -3,35 +3,6 @@ import pytest
 from tests.support.typed import body, invalid_fields, refusal, workspace_of
 
 
-class Desk:
-    """A document owned by `writer`, in a workspace shared with `reader` and `other`."""
-
-    def notes(self, user):
-        return workspace_of(user, self.ws) / "documents" / "{d}_{c}".format_map(self.doc) / "notes"
-
-    async def add(self, user, **params):
-        return int(await user.legacy.ok("addNote.php", **self.doc, **params))
-
-    async def texts(self, user):
-        """What a user sees, checked to be the same by every way of asking."""
-        listed = (await user.legacy.json("listNotes.php", **self.doc))["notes"]
-        [document] = await user.legacy.documents(self.ws, withnotes=1)
-        assert document["notes"] == listed
-        assert await self.notes(user).ids(limit=1) == [note["num"] for note in listed]
-        return [note["notetext"] for note in listed]
-
-
-@pytest.fixture
-async def desk(server, owner, ws):
-    desk = Desk()
-    desk.ws, desk.admin = ws, owner
-    desk.writer, desk.reader, desk.other = [await server.managed_user(owner) for _ in range(3)]
-    for user in (desk.writer, desk.reader, desk.other):
-        await owner.legacy.add_member(ws, user.email, sig="Sig", noemail=1)
-    desk.doc = await desk.writer.legacy.upload(ws)
-    return desk
-
-
 async def test_a_note_comes_back_as_it_was_sent(desk):
     sent = {
         "notetext": "Two\nlines, <b>plain</b>",
@@ -168,3 +139,40 @@ async def test_replacing_the_file_keeps_the_id_metadata_and_notes(server, desk):
         file = ("x.pdf", b"x")
         cause = await desk.other.legacy.err("uploadDocument.php", Filedata=file, replace=replace)
         assert "editfiles" in cause
+
+
+async def test_a_blank_signature_on_an_edit_is_the_authors_sig(desk):
+    note = await desk.add(desk.reader, signed="R.")
+    await desk.add(desk.reader, gid=note, signed="")
+    assert (await (desk.notes(desk.reader) / note).read())["signed"] == "Sig"
+    await desk.add(desk.reader, gid=note, signed="R.")
+    assert (await (desk.notes(desk.admin) / note).update(signed=" "))["signed"] == "Sig"
+
+
+async def test_two_ids_must_be_a_note_and_its_reply(server, desk):
+    first, second = [await desk.add(desk.reader, notetext=text) for text in "ab"]
+    reply = await desk.add(desk.reader, notetext="c", type="reply", gid=second)
+    async with server.unchanged():
+        for gid, replyid in ((first, second), (second, first), (first, reply), (first, first)):
+            for state in ("live", "dead"):
+                ids = {"gid": gid, "replyid": replyid, "type": "reply", "state": state}
+                assert "replyid: is not a reply" in await desk.refused(desk.reader, **ids)
+        for ids in ({"gid": second, "type": "reply"}, {"replyid": second}):
+            assert "must name a reply" in await desk.refused(desk.reader, **ids, state="dead")
+    assert await desk.add(desk.reader, notetext="C", type="reply", replyid=reply) == reply
+    assert await desk.texts(desk.reader) == ["a", "b", "C"]
+    await desk.add(desk.reader, type="reply", gid=second, replyid=reply, state="dead")
+    assert await desk.texts(desk.reader) == ["a", "b"]
+
+
+async def test_sending_back_what_was_listed_changes_nothing(server, desk):
+    note = await desk.add(desk.reader, notetext=" a\r\nb ", tags="x, y", border="b1")
+    await desk.add(desk.other, notetext="reply", type="reply", gid=note)
+    erase = "UPDATE notes SET signed = '' WHERE workspace_id = $1 AND id = $2"
+    await server.sql(erase, int(desk.ws), note)
+    await desk.document(desk.writer).update(extra={"x_count": 5, "x_word": "five"})
+    await desk.control(closedForComments=1, denyAnnotationUsers="a@example.com\nb@example.com")
+    listed = await desk.admin.legacy.json("listNotes.php", **desk.doc)
+    async with server.unchanged():
+        assert [await desk.add(desk.admin, **each) for each in listed["notes"]] == [1, 2]
+        await desk.control(**listed["meta"])
