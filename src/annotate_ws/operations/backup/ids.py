@@ -3,8 +3,6 @@
 import re
 from datetime import UTC, datetime
 
-from sqlmodel import SQLModel
-
 from annotate_ws.operations.backup import catalogue, repository
 from annotate_ws.operations.backup.schemas import Manifest
 from annotate_ws.storage.db.driver import Driver
@@ -20,11 +18,11 @@ async def skip_ahead(driver: Driver, manifest: Manifest) -> None:
     # It grows with the backup's age, so that a second restore lands beyond the first.
     age_seconds = max(0, int(datetime.now(UTC).timestamp() - manifest.created_at.timestamp()))
     gap = min(_LEAST_GAP + age_seconds, _GREATEST_GAP)
-    tables = SQLModel.metadata.tables
+    tables = repository.modelled_columns()
     for sequence in await catalogue.sequences_of(driver, tables):
         await repository.advance_sequence(
             driver, sequence, manifest.sequences.get(sequence.name), gap
         )
-    for table in tables.values():
-        if counters := [column.name for column in table.columns if _COUNTER.fullmatch(column.name)]:
-            await repository.advance_counters(driver, table.name, counters, gap // _COUNTER_SHARE)
+    for table, columns in tables.items():
+        if counters := [column for column in columns if _COUNTER.fullmatch(column)]:
+            await repository.advance_counters(driver, table, counters, gap // _COUNTER_SHARE)

@@ -4,9 +4,8 @@ import re
 from pathlib import Path
 
 from alembic.script import ScriptDirectory
-from sqlmodel import SQLModel
 
-import annotate_ws.storage.db.tables  # noqa: F401 - fills the metadata
+from annotate_ws.operations.backup import repository
 from annotate_ws.operations.backup.schemas import Manifest
 from annotate_ws.storage.db.migrate import alembic_config
 
@@ -30,10 +29,7 @@ def needed_at(migration: str) -> dict[str, set[str]]:
         source = "".join(Path(script.path).read_text("utf-8") for script in applied)
         needed = {name: set() for name in _CREATED_TABLE.findall(source)}
     else:
-        needed = {
-            table.name: {column.name for column in table.columns if column.computed is None}
-            for table in SQLModel.metadata.tables.values()
-        }
+        needed = repository.modelled_columns()
     return {name: columns for name, columns in needed.items() if name not in LEFT_OUT}
 
 

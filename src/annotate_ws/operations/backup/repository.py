@@ -5,12 +5,22 @@ from typing import IO
 
 from sqlalchemy import MetaData
 from sqlalchemy.ext.asyncio import AsyncConnection
+from sqlmodel import SQLModel
 
+import annotate_ws.storage.db.tables  # noqa: F401 - fills the metadata
 from annotate_ws.core.files.repository import REMOVAL_LOCK
 from annotate_ws.operations.backup.catalogue import IdSequence
 from annotate_ws.operations.backup.schemas import Totals
 from annotate_ws.storage.db.driver import Driver
 from annotate_ws.storage.db.migrate import MIGRATION_LOCK
+
+
+def modelled_columns() -> dict[str, set[str]]:
+    """Today's tables, each with the columns that the database does not compute."""
+    return {
+        table.name: {column.name for column in table.columns if column.computed is None}
+        for table in SQLModel.metadata.tables.values()
+    }
 
 
 async def settle(driver: Driver) -> None:
