@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from guard import clients, data, releases, surface
-from guard.corrections import CORRECTIONS
+from guard.corrections import CORRECTIONS, uncorrected
 from guard.openapi_changes import breaks
 from guard.versions import TODAY, Broken, Version
 
@@ -17,7 +17,9 @@ _FAULTS_SHOWN = 40
 
 # A part is given a release and an empty folder, and yields what it finds broken.
 PARTS: dict[str, Callable[[Version, Path], Iterable[str]]] = {
-    "openapi": lambda release, _: breaks(release.openapi(), TODAY.openapi()),
+    "openapi": lambda release, _: uncorrected(
+        release.name, breaks(release.openapi(), TODAY.openapi())
+    ),
     "surface": surface.check,
     "data": data.check,
     "clients": clients.check,

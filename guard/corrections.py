@@ -1,5 +1,33 @@
 """The replies that differ from a release's because the release's were wrong."""
 
+from typing import NamedTuple
+
 from guard.comparison import Correction
 
 CORRECTIONS: list[Correction] = []
+
+
+class ContractCorrection(NamedTuple):
+    """Something wrong in a release's `openapi.json`. `fault` is the line that the guard prints."""
+
+    release: str
+    fault: str
+    reason: str
+
+
+CONTRACT_CORRECTIONS = [
+    ContractCorrection(
+        "2b332db",
+        'NoteCreate.visibility: default changed from "shared" to nothing',
+        "An answer to feedback was published with its thread. A client that sends `shared` still "
+        "gets it.",
+    ),
+]
+
+
+def uncorrected(release: str, faults: list[str]) -> list[str]:
+    """The faults in the contract that no correction names, and the corrections that name none."""
+    named = [each.fault for each in CONTRACT_CORRECTIONS if each.release == release]
+    return [fault for fault in faults if fault not in named] + [
+        f"this correction matches nothing: {fault}" for fault in named if fault not in faults
+    ]

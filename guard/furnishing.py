@@ -88,6 +88,18 @@ def notes(room: Showroom) -> None:
         room.site.delete(room.owner, note)
 
 
+def note_controls(room: Showroom) -> None:
+    document = f"documents/{room.site.upload(room.owner, room.path, 'closed.txt')['id']}"
+    room.add(f"{document}/notes", text="A sketch", border="b1", drawing="[]")
+    room.site.update(
+        room.owner,
+        f"{room.path}/{document}",
+        closed_for_comments=True,
+        denied_annotators=["user@example.com"],
+        default_note_visibility="feedback",
+    )
+
+
 def own_work_only(room: Showroom) -> None:
     flags = {"accessws": True, "viewown": True, "upload": True}
     role = room.site.create(room.owner, f"{room.path}/roles", name="Own work", flags=flags)
@@ -128,6 +140,7 @@ STEPS = [
     folders_and_documents,
     renamed_fields,
     notes,
+    note_controls,
     own_work_only,
     clones,
     mirrors,

@@ -160,6 +160,9 @@ async def test_legacy_metadata_changes_only_what_is_named(owner, ws, place):
     await legacy.ok("apiSetFolderTags.php", f=folder, t="typo,query")
     doc = await legacy.upload(ws, desc="About", tags="a, b")
     meta = {"title": "report.pdf", "authors": "", "notes": "About", "tags": "a,b", "notetags": ""}
+    meta |= dict.fromkeys(["closedForComments", "addToContacts"], 0)
+    meta |= dict.fromkeys(["allowNoteStatusChange", "allowNewNoteTags"], 1)
+    meta |= {"allowAnnotationUsers": "", "denyAnnotationUsers": "", "defaultNoteStatus": "shared"}
     assert await legacy.json("listNotes.php", **doc) == {"meta": meta, "notes": []}
 
     changes = {"title": "Title", "authors": "A; B", "x_case": "42"}
