@@ -52,6 +52,7 @@ _SIGHT_SINCE = f"""
 
 def upgrade() -> None:
     _bound_history()
+    _mark_former_owners()
     _control_notes()
     _fold_names_again()
 
@@ -137,3 +138,14 @@ def _control_notes() -> None:
         ),
         sa.PrimaryKeyConstraint("account_id", "email", name="contacts_pk"),
     )
+
+
+def _mark_former_owners() -> None:
+    for table, who in (("folders", "owner"), ("documents", "owner"), ("notes", "author")):
+        op.add_column(
+            table, sa.Column(f"{who}_deleted", sa.Boolean(), server_default="false", nullable=False)
+        )
+        op.execute(
+            f"""UPDATE {table} SET {who}_deleted = true
+                WHERE NOT EXISTS (SELECT FROM accounts WHERE accounts.id = {who}_id)"""
+        )

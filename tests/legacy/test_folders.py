@@ -144,7 +144,7 @@ async def test_a_folder_id_must_match_in_date_and_case(legacy, ws):
         ("tag1,tag2,tag456", "OK\ntag1\ntag2\ntag456"),
         ("tag1\ntag2\r\ntag456\n", "OK\ntag1\ntag2\ntag456"),
         (" z , two words,,z,Z\n a", "OK\nz\ntwo words\nZ\na"),
-        ("", "OK"),
+        ("", "OK\n"),
     ],
 )
 async def test_set_and_get_tags(jill, ws, sent, reply):

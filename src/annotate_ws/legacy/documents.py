@@ -116,6 +116,7 @@ def _write(document: Document) -> dict[str, Any]:
         "code": code,
         "name": document.name,
         "owner": document.owner,
+        **values.marked("ownerdeleted", document.owner_deleted),
         "type": PurePosixPath(document.name).suffix.removeprefix(".").lower(),
         "parentid": values.legacy_id(document.folder_id),
     }

@@ -46,7 +46,7 @@ async def set_tags(ctx: Context, params: Params) -> str:
 
 async def get_tags(ctx: Context, params: Params) -> str:
     folder = await wherever_shown(ctx, params.folder, service.get)
-    return "\n".join(["OK", *folder.tags])
+    return "OK\n" + "\n".join(folder.tags)
 
 
 async def delete(ctx: Context, params: Params) -> str:
@@ -83,6 +83,7 @@ async def _listing(folders: list[Mapping[str, Any]]) -> bytes:
                 "parentid": legacy_id(row["parent_id"]),
                 "childids": children.get(row["id"], ()),
                 "meta": {"created": folder_id[:10], "tags": ",".join(row["tags"])},
+                **values.marked("ownerdeleted", row["owner_deleted"]),
             }
             for row in rows
         }

@@ -58,6 +58,7 @@ def write(note: Note) -> dict[str, Any]:
         "state": "live",
         "replyid": str(note.reply_to or ""),
         "author": note.author,
+        **values.marked("authordeleted", note.author_deleted),
         "editedby": note.edited_by or "",
         "date": f"{note.created_at:%Y-%m-%d %H:%M:%S}",
         "num": note.id,

@@ -15,12 +15,9 @@ class Rights:
     _access: Access
 
     def allows(
-        self, action: Action, owner_email: str | None = None, doctype: Switches | None = None
+        self, action: Action, owner_id: int | None = None, doctype: Switches | None = None
     ) -> bool:
-        actor = self._access.caller.actor
-        return self._access.allows(
-            action, actor.id if owner_email == actor.email else None, doctype
-        )
+        return self._access.allows(action, owner_id, doctype)
 
 
 async def rights(ctx: Context, workspace_id: int) -> Rights:

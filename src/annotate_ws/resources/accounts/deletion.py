@@ -1,4 +1,4 @@
-"""Deleting an account, which is a write to every workspace that it belongs to."""
+"""Deleting an account, which is a write to every workspace that it belongs or has added to."""
 
 import asyncio
 
@@ -10,7 +10,7 @@ from annotate_ws.core.auth.caller import Caller
 from annotate_ws.core.context import Context
 from annotate_ws.core.files import service as files
 from annotate_ws.kit.errors import Conflict
-from annotate_ws.resources.accounts import repository, service
+from annotate_ws.resources.accounts import leavings, repository, service
 from annotate_ws.resources.members import service as members
 from annotate_ws.resources.workspaces import repository as workspaces
 from annotate_ws.storage.db.connection import Connection
@@ -32,12 +32,12 @@ async def delete(ctx: Context, account_id: int) -> None:
 async def _try_to_delete(ctx: Context, db: Connection, account_id: int) -> bool:
     await repository.lock_roster(db)
     service.administered(ctx, await repository.find(db, account_id))
-    workspace_ids = await workspaces.ids_joined_by(db, account_id)
+    workspace_ids = await repository.workspaces_touched(db, account_id)
     for workspace_id in workspace_ids:
         await access.lock(db, workspace_id)
     # Whoever holds the account may be waiting for one of those workspaces, so let go and retry.
     row = await repository.try_lock_for_deletion(db, account_id)
-    if row is None or workspace_ids != await workspaces.ids_joined_by(db, account_id):
+    if row is None or workspace_ids != await repository.workspaces_touched(db, account_id):
         return False
 
     account = service.administered(ctx, row)
@@ -51,19 +51,21 @@ async def _try_to_delete(ctx: Context, db: Connection, account_id: int) -> bool:
 
 
 async def _leave(ctx: Context, db: Connection, account_id: int, standing: Standing) -> None:
-    caller = ctx.caller
-    if standing.private:
+    is_owner = standing.owner_id == account_id
+    if is_owner and standing.private:
         await files.discard(db, await workspaces.delete(db, standing.workspace_id))
-    elif standing.owner_id == account_id:
+        return
+    if is_owner:
         cause = "the account owns a shared workspace: delete it or hand it over first"
         raise Conflict(cause, "account_owns_workspace")
-    elif _may_withdraw(caller, account_id, standing):
-        # The standing is the leaver's, and nothing below consults it: leaving needs no flag.
-        write = Write(db, Access(caller, standing))
-        await members.expel(write, [standing.member_id or 0])
-        await publish(ctx, write)
-    else:
-        raise Conflict("the account belongs to another tenant's workspace", "account_in_use")
+    # The standing is the leaver's, and nothing below checks it: leaving needs no flag.
+    write = Write(db, Access(ctx.caller, standing))
+    if standing.member_id is not None:
+        if not _may_withdraw(ctx.caller, account_id, standing):
+            raise Conflict("the account belongs to another tenant's workspace", "account_in_use")
+        await members.expel(write, [standing.member_id])
+    await leavings.mark(write, account_id)
+    await publish(ctx, write)
 
 
 def _may_withdraw(caller: Caller, account_id: int, standing: Standing) -> bool:

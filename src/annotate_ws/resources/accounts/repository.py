@@ -1,4 +1,4 @@
-from typing import Any
+from typing import Any, Literal
 
 from annotate_ws.resources.accounts.schemas import (
     Account,
@@ -110,6 +110,37 @@ async def update(db: Connection, account_id: int, changes: dict[str, Any]) -> Ac
 
 async def delete(db: Connection, account_id: int) -> None:
     await db.delete(AccountRow, id=account_id)
+
+
+async def workspaces_touched(db: Connection, account_id: int) -> list[int]:
+    """Those that the account is in or has added content to, and the latter's mirrors."""
+    # This reads the three tables whole: an index for so rare a call would slow every write.
+    select = """
+        WITH holding AS (
+            SELECT workspace_id AS id FROM folders WHERE owner_id = $1
+            UNION SELECT workspace_id FROM documents WHERE owner_id = $1
+            UNION SELECT workspace_id FROM notes WHERE author_id = $1
+        )
+        SELECT id FROM holding
+        UNION SELECT id FROM workspaces WHERE master_id IN (SELECT id FROM holding)
+        UNION SELECT workspace_id FROM members WHERE account_id = $1
+        ORDER BY id
+    """
+    return [row[0] for row in await db.rows(select, account_id)]
+
+
+async def disown(
+    db: Connection,
+    table: Literal["folders", "documents", "notes"],
+    workspace_id: int,
+    account_id: int,
+) -> list[Row]:
+    who = "author" if table == "notes" else "owner"
+    update = f"""
+        UPDATE {table} SET {who}_deleted = true, version = version + 1
+        WHERE workspace_id = $1 AND {who}_id = $2 RETURNING *
+    """
+    return await db.rows(update, workspace_id, account_id)
 
 
 async def insert_key(db: Connection, account_id: int, secret: str) -> Key:

@@ -52,7 +52,8 @@ _DELETE_SUBTREE = f"""
 
 # The limit is null, but it makes the planner read in index order, so rows flow at once.
 _TREE = """
-    SELECT id, workspace_id, name, owner, created_at, version, tags, {parent_id} AS parent_id
+    SELECT id, workspace_id, name, owner, owner_deleted, created_at, version, tags,
+           {parent_id} AS parent_id
     FROM folders WHERE workspace_id = $1 {only_own} ORDER BY name, id LIMIT $2
 """
 _WHOLE_TREE = _TREE.format(parent_id="parent_id", only_own="")

@@ -7,6 +7,7 @@ from annotate_ws.kit.ids import Id
 from annotate_ws.kit.paging import Page
 from annotate_ws.kit.schemas import Input, Versioned, example, omitted
 from annotate_ws.kit.text import Line, Tags, Text
+from annotate_ws.resources.content.schemas import ACCOUNT_DELETED
 
 Visibility = Annotated[
     Literal["shared", "private", "feedback"],
@@ -57,6 +58,7 @@ class Note(Versioned):
     visibility: Visibility
     signed: str = Field(description=_SIGNED)
     author: str
+    author_deleted: bool = Field(False, description=ACCOUNT_DELETED)
     created_at: datetime
     border: str = Field("", description=_BORDER)
     drawing: str = Field("", description=_DRAWING)

@@ -33,11 +33,6 @@ async def page_joined_by(
     return await parse_many(Workspace, await db.rows(select, account_id, after, limit))
 
 
-async def ids_joined_by(db: Connection, account_id: int) -> list[int]:
-    select = "SELECT workspace_id FROM members WHERE account_id = $1 ORDER BY workspace_id"
-    return [row[0] for row in await db.rows(select, account_id)]
-
-
 async def insert(db: Connection, **values: Any) -> Workspace:
     return parse(Workspace, await db.insert(WorkspaceRow, **values))
 

@@ -57,6 +57,7 @@ class FolderRow(SQLModel, table=True):
     tags: list[str] = text_list()
     owner_id: int
     owner: str = column(Text)
+    owner_deleted: bool = switch()
     created_at: datetime = timestamp()
     version: int = counter(1)
 
@@ -106,6 +107,7 @@ class DocumentRow(SQLModel, table=True):
     sha256: str = column(Text)
     owner_id: int
     owner: str = column(Text)
+    owner_deleted: bool = switch()
     created_at: datetime = timestamp()
     version: int = counter(1)
 
@@ -137,6 +139,7 @@ class NoteRow(SQLModel, table=True):
     signed: str = optional_text()
     author_id: int
     author: str = column(Text)
+    author_deleted: bool = switch()
     # Whom the document's owner gives feedback to here. Null stands for the thread's opener.
     addressee_id: int | None = None
     edited_by: str | None = column(Text, nullable=True)
