@@ -107,6 +107,8 @@ class Settings(BaseSettings, Limits):
     host: str = "127.0.0.1"
     port: Annotated[int, Field(ge=0, le=65535)] = 8000
     workers: PositiveInt = 1
+    # Longer than balancers keep an idle connection, so that they are the ones to close it.
+    keep_alive_seconds: PositiveInt = 620
     data_dir: Path = Path("data")
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 

@@ -38,6 +38,7 @@ def run(settings: Settings, listener: socket, on_ready: Callable[[], None]) -> N
         access_log=False,
         server_header=False,
         forwarded_allow_ips=trusted_proxies(),
+        timeout_keep_alive=settings.keep_alive_seconds,
         timeout_graceful_shutdown=_DRAIN_SECONDS,
         timeout_worker_healthcheck=_WORKER_PING_SECONDS,
     )
