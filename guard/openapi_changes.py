@@ -25,6 +25,7 @@ SCHEMA_KEYWORDS = {
 }
 # The key under which a resolved schema remembers the component that it came from.
 NAME = "$name"
+RANGE = "header parameter Range"
 
 
 def breaks(released: dict[str, Any], current: dict[str, Any]) -> list[str]:
@@ -74,7 +75,11 @@ class Documents:
             yield changed(where, "security", old, new)
         yield from self.parameters(where, old["parameters"], new["parameters"])
         yield from self.body(f"{where} body", old.get("requestBody"), new.get("requestBody"))
-        yield from self.responses(where, old.get("responses", {}), new.get("responses", {}))
+        replies = dict(new.get("responses", {}))
+        # Only a caller who sends `Range` gets a 206, and no released one had that header to send.
+        if RANGE in new["parameters"] and RANGE not in old["parameters"]:
+            replies.pop("206", None)
+        yield from self.responses(where, old.get("responses", {}), replies)
 
     def parameters(self, where: str, old: Json, new: Json) -> Lines:
         yield from removed(where, old, new)

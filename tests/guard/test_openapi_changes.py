@@ -166,3 +166,12 @@ def test_a_schema_may_hold_itself():
 def test_a_schema_that_no_route_uses_is_held_both_ways():
     released, current = (edited((*SCHEMAS, "Extra"), {"enum": values}) for values in ([1], [1, 2]))
     assert breaks(released, current) == ["Extra: reply enum gained 2"]
+
+
+def test_partial_content_passes_only_beside_a_new_range_header():
+    current = edited((*LIST, "responses", "206"), {})
+    assert "status 206: a new success status" in "".join(breaks(RELEASED, current))
+    header = {"name": "Range", "in": "header", "schema": STRING}
+    current["paths"][FOLDERS[1]]["get"]["parameters"].append(header)
+    assert breaks(RELEASED, current) == []
+    assert breaks(edited(PARAMETERS, plus(header)), current) != []
