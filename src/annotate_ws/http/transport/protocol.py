@@ -1,5 +1,6 @@
-"""Uvicorn's HTTP protocol, with the limit on a request's head that it lacks."""
+"""Uvicorn's HTTP protocol, with a limit on a request's head, and with `Upgrade` declined."""
 
+from httptools import HttpParserError, HttpParserUpgrade, HttpRequestParser
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
 from annotate_ws.kit.limits import KIB
@@ -12,15 +13,48 @@ class BoundedProtocol(HttpToolsProtocol):
     _held = 0
 
     def data_received(self, data: bytes) -> None:
+        self._unset_keepalive_if_required()
         self._held += len(data)
-        super().data_received(data)
+        try:
+            self._parse(data)
+        except HttpParserError as error:
+            self.send_400_response(_cause(error))
         if self._held > MAX_HEAD_BYTES and not self.transport.is_closing():
             self.send_400_response(f"the headers must be at most {MAX_HEAD_BYTES} bytes long")
 
     def on_headers_complete(self) -> None:
         self._held = 0
-        super().on_headers_complete()
+        if not self.parser.should_upgrade():
+            super().on_headers_complete()
 
     def on_body(self, body: bytes) -> None:
         self._held = 0
         super().on_body(body)
+
+    def on_message_complete(self) -> None:
+        if not self.parser.should_upgrade():
+            super().on_message_complete()
+
+    def _parse(self, data: bytes) -> None:
+        """The parser stops at an offer to upgrade, so it gets that request again without one."""
+        while True:
+            try:
+                return self.parser.feed_data(data)
+            except HttpParserUpgrade as offer:
+                if self.parser.get_method() == b"CONNECT":
+                    return self.send_400_response("CONNECT is not supported")
+                data = self._head_without_offer() + data[offer.args[0] :]
+                self.parser = HttpRequestParser(self)
+                # As uvicorn has it: bytes after a request that closes do not cost it its reply.
+                self.parser.set_dangerous_leniencies(lenient_data_after_close=True)
+
+    def _head_without_offer(self) -> bytes:
+        method, version = self.parser.get_method(), self.parser.get_http_version().encode()
+        fields = (b"%s: %s\r\n" % field for field in self.headers if field[0] != b"upgrade")
+        return b"%s %s HTTP/%s\r\n%s\r\n" % (method, self.url, version, b"".join(fields))
+
+
+def _cause(error: HttpParserError) -> str:
+    if "transfer-encoding" in str(error).lower():
+        return "Transfer-Encoding must be chunked alone, and come without Content-Length"
+    return "Invalid HTTP request received."
