@@ -17,10 +17,12 @@ from annotate_ws.core.context import Runtime
 from annotate_ws.http.transport.middleware import RequestMiddleware
 from annotate_ws.http.transport.prefix import PrefixMiddleware, route_path
 from annotate_ws.http.typed import cors, openapi, problems
+from annotate_ws.http.typed.head import head_routes
 from annotate_ws.kit import logs
 from annotate_ws.kit.metrics import Metrics
 from annotate_ws.legacy import endpoint as legacy
 from annotate_ws.operations import background, health
+from annotate_ws.resources import sight
 from annotate_ws.resources.accounts.router import router as accounts
 from annotate_ws.resources.cloning.router import router as cloning
 from annotate_ws.resources.doctags.router import router as doctags
@@ -78,7 +80,8 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app = _typed_app(lifespan=lifespan)
     # Routes are tried in order. The page's entrances have `.php` names, and must beat the calls.
     app.router.routes[:0] = [*web.ENTRANCES, *legacy.routes(enabled=settings.legacy_api)]
-    app.router.routes += web.INNER_ROUTES
+    app.router.routes += [*web.INNER_ROUTES, *head_routes(app.routes)]
+    app.state.check_sight = sight.check
     app.state.metrics = metrics = Metrics()
     app.add_middleware(RequestMiddleware, limits=settings, metrics=metrics, on_crash=_crash_reply)
     app.add_middleware(PrefixMiddleware, prefix=settings.path_prefix, routes=app.routes)

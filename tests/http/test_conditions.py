@@ -8,7 +8,7 @@ from tests.http.operations import OPERATIONS, call, declares, name_of, path_of
 from tests.support.typed import body, one_of_everything, refusal, workspace_of
 
 CONDITIONAL = [route for route in OPERATIONS if declares(route, "If-Match")]
-CACHEABLE = [route for route in OPERATIONS if declares(route, "If-None-Match")]
+CACHEABLE = [r for r in OPERATIONS if r.methods == {"GET"} and declares(r, "If-None-Match")]
 
 
 def test_every_update_move_and_delete_is_conditional():
@@ -92,3 +92,50 @@ async def test_a_tag_tells_an_outsider_nothing(server, tenant, outsider):
     for method in ("GET", "DELETE"):
         reply = await api.request(method, f"/workspaces/{ids['workspace_id']}")
         assert refusal(reply) == (404, "workspace_not_found")
+
+
+@pytest.mark.parametrize("route", OPERATIONS, ids=name_of)
+async def test_no_operation_drops_a_precondition_that_fails(server, tenant, route):
+    owner, ids = tenant
+    await owner.api.put("/me/private-workspace")
+    failing = [{"If-Match": '"999"'}, {"If-Unmodified-Since": "Wed, 21 Oct 2015 07:28:00 GMT"}]
+    if route not in CACHEABLE:
+        failing.append({"If-None-Match": "*"})
+    async with server.unchanged():
+        for headers in failing:
+            reply = await call(server.api(owner.token, headers=headers), route, ids)
+            assert reply.status_code == 412, headers
+
+
+@pytest.mark.parametrize("route", CACHEABLE, ids=name_of)
+async def test_a_read_is_answered_while_its_tag_matches(server, tenant, route):
+    owner, ids = tenant
+    tag = (await call(owner.api, route, ids)).headers["etag"]
+    api = server.api(owner.token, headers={"If-Match": f'"other", {tag}'})
+    assert (await call(api, route, ids)).status_code == 200
+
+
+async def test_a_write_may_rule_out_versions(owner, ws):
+    async def rename(**headers):
+        return await owner.api.patch(f"/workspaces/{ws}", json={"name": "New"}, headers=headers)
+
+    tag = (await owner.api.get(f"/workspaces/{ws}")).headers["etag"]
+    assert refusal(await rename(**{"If-None-Match": tag})) == (412, "version_mismatch")
+    outranked = {"If-Match": tag, "If-Unmodified-Since": "Wed, 21 Oct 2015 07:28:00 GMT"}
+    assert body(await rename(**{"If-None-Match": '"999"'}, **outranked))["name"] == "New"
+
+
+async def test_the_private_workspace_is_made_only_if_the_caller_allows_it(owner):
+    statuses = [
+        (await owner.api.put("/me/private-workspace", headers={name: "*"})).status_code
+        for name in ("If-Match", "If-None-Match", "If-None-Match", "If-Match")
+    ]
+    assert statuses == [412, 200, 412, 200]
+
+
+@pytest.mark.parametrize("name", ["If-Match", "If-None-Match", "If-Unmodified-Since"])
+async def test_a_legacy_write_refuses_a_precondition(server, owner, name):
+    async with server.unchanged():
+        sent = {"headers": {name: '"1"'}}
+        reply = await owner.legacy.request("POST", "updateAccount.php", {"sig": "new"}, **sent)
+    assert reply.text.startswith(f"ERR {name}")

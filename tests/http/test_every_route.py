@@ -52,6 +52,8 @@ async def test_only_public_routes_answer_without_credentials(server, tenant):
                 )
                 assert (await server.browser().request(method, path)).status_code == 401, path
                 continue
+            if route.methods == {"HEAD"}:  # Walked with its `GET`, in test_head.py.
+                continue
             assert route in OPERATIONS, f"{route.path} is neither public nor walked"
             for token, code in ((None, "unauthenticated"), ("anw_wrong", "invalid_token")):
                 reply = await call(server.api(token), route, ids)

@@ -1,14 +1,25 @@
 import asyncio
 import secrets
+from functools import partial
 
 import pytest
 
 from annotate_ws.core.idempotency import service
+from annotate_ws.resources import sight
 from tests.http.operations import OPERATIONS, call, declares, name_of
-from tests.support.typed import Resource, body, invalid_fields, refusal, workspace_of
+from tests.support.typed import (
+    Resource,
+    body,
+    invalid_fields,
+    member_with,
+    one_of_everything,
+    refusal,
+    workspace_of,
+)
 from tests.support.users import unique_email
 
 CREATING = [route for route in OPERATIONS if route.status_code == 201]
+VIEWING = {"accessws": True, "viewall": True}
 
 
 def with_key(server, user, key=None):
@@ -92,3 +103,50 @@ async def test_a_key_is_forgotten_when_its_time_is_up(make_server):
     await server.sql("UPDATE answers SET expires_at = now()")
     await service.forget_expired(server.app.state.runtime)
     assert (await workspaces.create(name="A"))["id"] != first["id"]
+
+
+IN_WORKSPACE = [r for r in CREATING if "{workspace_id}" in r.path and r.name != "documents_import"]
+
+
+def test_sight_can_be_checked_for_all_that_has_a_read():
+    unchecked = {route.name for route in CREATING if route.response_model not in sight.KINDS}
+    assert unchecked == {"tokens_create", "tokens_create_sign_in_link"}
+
+
+@pytest.mark.parametrize("route", IN_WORKSPACE, ids=name_of)
+async def test_a_retry_is_answered_for_as_long_as_the_caller_is_let_in(server, owner, route):
+    ids = await one_of_everything(owner)
+    place = workspace_of(owner, ids["workspace_id"])
+    admin = await server.user()
+    member = (
+        place / "members" / (await (place / "members").create(email=admin.email, role_id=0))["id"]
+    )
+    same = {"email": unique_email()} if route.name == "members_add" else {}
+    retry = partial(call, with_key(server, admin), route, ids, **same)
+    first = body(await retry(), 201)
+
+    await place.update(archived=True)
+    assert body(await retry(), 201) == first
+    await place.update(archived=False)
+    viewing = await (place / "roles").create(name="Views", flags=VIEWING)
+    await member.update(role_id=viewing["id"])
+    async with server.unchanged():
+        assert body(await retry(), 201) == first
+    await member.remove()
+    assert refusal(await retry()) == (404, "workspace_not_found")
+
+
+@pytest.mark.parametrize("kind", ["folder", "document"])
+async def test_a_retry_is_refused_while_the_thing_is_hidden_but_not_once_it_is_gone(
+    server, owner, ws, kind
+):
+    place = workspace_of(owner, ws)
+    author = await member_with(server, owner, ws, "upload", "viewall")
+    things = Resource(with_key(server, author), f"{place.path}/{kind}s")
+    retry = things.upload if kind == "document" else partial(things.post, name="Mine")
+    first = body(await retry(), 201)
+    role = place / "roles" / max(await (place / "roles").ids())
+    await role.update(flags={"viewall": False})
+    assert refusal(await retry()) == refusal(await (things / first["id"]).get())
+    await (place / f"{kind}s" / first["id"]).remove()
+    assert body(await retry(), 201) == first

@@ -43,7 +43,7 @@ async def test_bad_input_is_a_problem_that_does_not_quote_it(
 
 
 async def test_a_wrong_method_names_all_the_right_ones(owner):
-    assert (await owner.api.put("/workspaces/1")).headers["allow"] == "DELETE, GET, PATCH"
+    assert (await owner.api.put("/workspaces/1")).headers["allow"] == "DELETE, GET, HEAD, PATCH"
 
 
 async def test_a_bug_is_a_problem_that_keeps_its_cause_to_the_log(server, owner, monkeypatch):

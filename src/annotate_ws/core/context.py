@@ -11,8 +11,8 @@ from annotate_ws.core.access.standing import Standing
 from annotate_ws.core.access.turns import Turns
 from annotate_ws.core.auth.caller import Caller, read_only
 from annotate_ws.core.auth.rate_limit import RateLimit
+from annotate_ws.core.precondition import Precondition
 from annotate_ws.core.watch import Watch
-from annotate_ws.kit.errors import VersionMismatch
 from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.engine import SNAPSHOT, WRITE, Database
 from annotate_ws.storage.files.store import FileStore
@@ -48,8 +48,7 @@ class Context:
     runtime: Runtime
     caller: Caller
     api: Api
-    # The versions that the caller allows the thing it changes to be at. None allows any.
-    expected_versions: frozenset[int] | None = None
+    precondition: Precondition | None = None
     # From the look-up of the credential, and then from each read.
     last_standing: Standing | None = field(init=False)
     _db: Connection | None = None
@@ -57,9 +56,9 @@ class Context:
     def __post_init__(self) -> None:
         self.last_standing = self.caller.standing
 
-    def check_version(self, version: int) -> None:
-        if self.expected_versions is not None and version not in self.expected_versions:
-            raise VersionMismatch(f"it has changed since you read it, and is at version {version}")
+    def check_version(self, version: int | None) -> None:
+        if self.precondition:
+            self.precondition.check(version)
 
     @asynccontextmanager
     async def transaction(

@@ -8,6 +8,7 @@ from starlette.responses import PlainTextResponse, Response
 from starlette.routing import Route
 
 from annotate_ws.core.context import Context, Runtime
+from annotate_ws.http.transport.conditions import refuse_conditions
 from annotate_ws.http.transport.forms import receiving
 from annotate_ws.http.transport.json import JSON
 from annotate_ws.http.transport.middleware import REFUSAL, ROUTE_NAME
@@ -19,6 +20,12 @@ from annotate_ws.legacy.params import Params
 PREFIXES = ("/annotate/php/", "/php/")
 
 _METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"]
+# The only calls that take HEAD. Several others take GET, but change something or sign in.
+READS = {
+    *("apiGetWorkspaceDetails.php", "apiListWorkspaces.php", "apiListAllWorkspaces.php"),
+    *("listFolders.php", "apiGetFolderTags.php", "listDocuments.php", "listNotes.php"),
+    *("listUsers.php", "apiGetContacts.php", "checkAPIRequest.php", "apiGetVersion.php"),
+}
 # A reply is for one user, and its address alone may not say which.
 _HEADERS = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
 
@@ -73,7 +80,7 @@ def _refuse(call: Call, params: Params, refusal: Refusal) -> Response:
 
 async def _dispatch(script: str, call: Call, params: Params) -> Reply:
     request = params.request
-    if request.method not in ("GET", "POST"):
+    if request.method not in (("GET", "HEAD", "POST") if script in READS else ("GET", "POST")):
         raise Malformed("use GET or POST")
     runtime: Runtime = request.app.state.runtime
     params.add_urlencoded(request.scope["query_string"])
@@ -93,6 +100,7 @@ async def _dispatch(script: str, call: Call, params: Params) -> Reply:
 
     async with receiving(request, params, call.file_field, admit_large_file):
         caller = await identify()
+        refuse_conditions(request.headers, is_read=script in READS)
         if call.post_only and request.method != "POST":
             raise Malformed("this call needs POST")
         if call.acting is Acting.SIGNER and caller.actor.id != caller.signer.id:

@@ -4,6 +4,7 @@ from starlette.responses import Response
 
 from annotate_ws.core.files import service as files
 from annotate_ws.http.transport.download import attachment
+from annotate_ws.http.transport.ranges import Unsatisfiable
 from annotate_ws.kit.errors import Invalid, Refusal
 from annotate_ws.resources.documents import service
 from annotate_ws.resources.documents.schemas import DocumentCreate
@@ -26,8 +27,14 @@ async def show(visit: Visit) -> Response:
 
 async def download(visit: Visit) -> Response:
     document_id = visit.content_id("document")
-    document, content = await service.download(visit.ctx, visit.workspace_id, document_id)
-    response = attachment(content, name=document.name, size=document.size, etag=document.etag())
+    document, read = await service.download(visit.ctx, visit.workspace_id, document_id)
+    try:
+        response = await attachment(
+            visit.request, read, name=document.name, size=document.size, etag=document.etag()
+        )
+    except Unsatisfiable as refusal:
+        response = visit.render("refused.html", refusal.status, refusal=refusal)
+        response.headers.update(refusal.headers)
     # A shared browser must not keep the file for whoever signs in next.
     response.headers["Cache-Control"] = "no-store"
     return response

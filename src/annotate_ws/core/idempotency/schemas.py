@@ -1,4 +1,6 @@
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from pydantic import BaseModel
 
 
 class Answer(NamedTuple):
@@ -7,3 +9,10 @@ class Answer(NamedTuple):
     body: bytes
     etag: str | None
     replayed: bool = False
+
+
+class Created(NamedTuple):
+    """The thing in a kept answer: its `id`, and the ids of what holds it."""
+
+    schema: type[BaseModel]
+    ids: dict[str, Any]

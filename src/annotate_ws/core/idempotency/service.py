@@ -1,5 +1,6 @@
 from collections.abc import Awaitable, Callable
 
+from annotate_ws.core.auth.caller import read_only
 from annotate_ws.core.auth.service import hash_secret
 from annotate_ws.core.context import Context, Runtime
 from annotate_ws.core.idempotency import repository
@@ -27,14 +28,24 @@ async def once(
 
 
 async def recall(ctx: Context, key: str, request_hash: bytes) -> Answer | None:
-    async with ctx.transaction(snapshot=True) as db:
-        row = await repository.find(db, _key_hash(ctx, key))
+    row = await _find(ctx, key)
     return _replay(row, request_hash) if row else None
+
+
+async def is_used(ctx: Context, key: str) -> bool:
+    return await _find(ctx, key) is not None
 
 
 async def forget_expired(runtime: Runtime) -> None:
     async with runtime.database.connection() as db:
         await repository.forget_expired(db)
+
+
+async def _find(ctx: Context, key: str) -> Row | None:
+    if ctx.caller.credential.read_only:  # As `once` would refuse it.
+        raise read_only()
+    async with ctx.transaction(snapshot=True) as db:
+        return await repository.find(db, _key_hash(ctx, key))
 
 
 def _key_hash(ctx: Context, key: str) -> bytes:

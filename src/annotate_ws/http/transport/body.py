@@ -5,6 +5,7 @@ from typing import Protocol
 
 from starlette.requests import ClientDisconnect, Request
 
+from annotate_ws.http.transport.encodings import require_unencoded
 from annotate_ws.kit.errors import Malformed, TooLarge
 from annotate_ws.kit.limits import current_limits
 
@@ -29,6 +30,8 @@ def declared_length(request: Request) -> int:
 
 
 async def chunks(request: Request) -> AsyncIterator[bytes]:
+    if declared_length(request) or "transfer-encoding" in request.headers:
+        require_unencoded(request.scope["headers"], "the body")
     check: BodyCheck | None = request.scope.get(BODY_CHECK)
     try:
         async for chunk in request.stream():

@@ -1,26 +1,75 @@
-"""Sending a stored file so that no browser will run it."""
+"""Sending a stored file, or ranges of it, so that no browser will run it."""
 
 import re
-from collections.abc import AsyncIterator
+import secrets
+from collections.abc import AsyncIterator, Awaitable, Callable
 from urllib.parse import quote
 
-from starlette.responses import StreamingResponse
+from starlette.requests import Request
+from starlette.responses import Response, StreamingResponse
+
+from annotate_ws.http.transport.conditions import is_known
+from annotate_ws.http.transport.ranges import spans_wanted
+
+# One type for all: generated clients expect bytes, and browsers render nothing.
+BYTES = "application/octet-stream"
+BYTE_RANGES = "multipart/byteranges"
+
+Open = Callable[[range | None], Awaitable[AsyncIterator[memoryview]]]
 
 
-def attachment(
-    content: AsyncIterator[memoryview], *, name: str, size: int, etag: str
-) -> StreamingResponse:
+async def attachment(request: Request, read: Open, *, name: str, size: int, etag: str) -> Response:
+    if is_known(request.headers, etag):
+        return Response(status_code=304, headers={"ETag": etag})
+    headers = _headers(name, size, etag)
+    if request.method == "HEAD":
+        return Response(headers=headers)
+    match spans_wanted(request, size, etag):
+        case []:
+            return StreamingResponse(await read(None), 200, headers)
+        case [span]:
+            headers |= {"Content-Length": str(len(span)), "Content-Range": _place(span, size)}
+            return StreamingResponse(await read(span), 206, headers)
+        case spans:
+            return await _in_parts(read, spans, size, headers)
+
+
+def _headers(name: str, size: int, etag: str) -> dict[str, str]:
     plain_name = re.sub(r"[^\w .()-]", "_", name, flags=re.ASCII)
     exact_name = quote(name, safe="")
     disposition = f"attachment; filename=\"{plain_name}\"; filename*=UTF-8''{exact_name}"
-    headers = {
-        # One type for all: generated clients expect bytes, and browsers render nothing.
-        "Content-Type": "application/octet-stream",
+    return {
+        "Content-Type": BYTES,
         "Content-Length": str(size),
         "Content-Disposition": disposition,
         "Content-Security-Policy": "sandbox; default-src 'none'",
         "X-Content-Type-Options": "nosniff",
         "Cache-Control": "private, no-cache",
+        "Accept-Ranges": "bytes",
         "ETag": etag,
     }
-    return StreamingResponse(content, headers=headers)
+
+
+def _place(span: range, size: int) -> str:
+    return f"bytes {span.start}-{span.stop - 1}/{size}"
+
+
+async def _in_parts(read: Open, spans: list[range], size: int, headers: dict[str, str]) -> Response:
+    boundary = secrets.token_hex(16)
+    opening = f"\r\n--{boundary}\r\nContent-Type: {BYTES}\r\nContent-Range: "
+    heads = [f"{opening}{_place(span, size)}\r\n\r\n".encode() for span in spans]
+    end = f"\r\n--{boundary}--\r\n".encode()
+    first = await read(spans[0])  # Ahead of the reply, so that an outage can still be told.
+
+    async def parts() -> AsyncIterator[bytes | memoryview]:
+        for head, span in zip(heads, spans, strict=True):
+            yield head
+            async for chunk in first if span is spans[0] else await read(span):
+                yield chunk
+        yield end
+
+    headers |= {
+        "Content-Type": f"{BYTE_RANGES}; boundary={boundary}",
+        "Content-Length": str(sum(map(len, heads)) + sum(map(len, spans)) + len(end)),
+    }
+    return StreamingResponse(parts(), 206, headers)

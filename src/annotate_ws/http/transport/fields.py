@@ -4,15 +4,14 @@ import codecs
 import re
 from urllib.parse import unquote_to_bytes
 
-from annotate_ws.kit.errors import Malformed, TooLarge
+from annotate_ws.http.transport.encodings import codec_for
+from annotate_ws.kit.errors import TooLarge
 from annotate_ws.kit.schemas import invalid_field
 from annotate_ws.kit.text import storable
 from annotate_ws.storage.files.upload import Upload
 
 _MAX_FIELDS = 5000
 _SURROGATE = re.compile(rb"\xed[\xa0-\xbf][\x80-\xbf]")
-# Python knows these as encodings, but they are not character sets.
-_NOT_CHARSETS = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined")
 
 
 class Form:
@@ -41,10 +40,14 @@ class Form:
 
     def text(self, name: str) -> str | None:
         """As in PHP, the last of a repeated field wins; so the body wins over the query."""
-        return decode(name, *self._fields[name][-1]) if name in self._fields else None
+        return self._decode(name, *self._fields[name][-1]) if name in self._fields else None
 
     def texts(self, name: str) -> list[str]:
-        return [decode(name, *field) for field in self._fields.get(name, ())]
+        return [self._decode(name, *field) for field in self._fields.get(name, ())]
+
+    def _decode(self, name: str, value: bytes, charset: str) -> str:
+        """A browser names its charset in a field, if the form has one for that."""
+        return decode(name, value, charset or self.raw("_charset_").decode("latin-1"))
 
 
 def _unquote(data: bytes) -> bytes:
@@ -52,26 +55,20 @@ def _unquote(data: bytes) -> bytes:
 
 
 def decode(name: str, data: bytes, charset: str = "") -> str:
+    codec = codec_for(charset)
     try:
-        try:
-            text = data.decode(_codec(charset))
-        except UnicodeDecodeError:
-            if _SURROGATE.search(data):  # Broken Unicode, not Windows text.
-                raise ValueError("must not contain a lone surrogate") from None
-            text = data.decode("cp1252")
-        return storable(text)
-    except LookupError:
-        raise Malformed("the declared charset is not known", "unknown_charset") from None
+        return storable(_utf8_or_windows(data) if codec == "utf-8" else data.decode(codec))
     except UnicodeDecodeError:
-        raise invalid_field(name, "is neither UTF-8 nor Windows-1252 text") from None
+        cause = "neither UTF-8 nor Windows-1252" if codec == "utf-8" else f"not valid {codec}"
+        raise invalid_field(name, f"is {cause} text") from None
     except ValueError as error:
         raise invalid_field(name, str(error)) from None
 
 
-def _codec(charset: str) -> str:
-    if not charset:
-        return "utf-8"
-    if not charset.isprintable() or (codec := codecs.lookup(charset).name) in _NOT_CHARSETS:
-        raise LookupError
-    # As in browsers, these two labels stand for what their senders really use.
-    return {"iso8859-1": "cp1252", "ascii": "utf-8"}.get(codec, codec)
+def _utf8_or_windows(data: bytes) -> str:
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        if _SURROGATE.search(data):  # Broken Unicode, not Windows text.
+            raise ValueError("must not contain a lone surrogate") from None
+        return data.decode("cp1252")

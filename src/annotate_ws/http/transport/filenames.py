@@ -1,6 +1,7 @@
 """The name of an uploaded file, in the ways that clients write it."""
 
 import base64
+import quopri
 import re
 from urllib.parse import unquote_to_bytes
 
@@ -13,6 +14,7 @@ _EXTENDED = re.compile(rb";\s*filename\*=([\w-]*)'[\w-]*'([^\s;\"]+)\s*(?:;|$)",
 _MAIL_STYLE = re.compile(
     rb"=\?([\w-]+)\?B\?((?:[a-z0-9+/]{4})*(?:[a-z0-9+/]{2}==|[a-z0-9+/]{3}=)?)\?=", re.IGNORECASE
 )
+_MAIL_STYLE_QUOTED = re.compile(rb"=\?([\w-]+)\?Q\?([^?\s]*)\?=", re.IGNORECASE)
 
 
 def filename_in(disposition: bytes, charset: str) -> str:
@@ -22,4 +24,6 @@ def filename_in(disposition: bytes, charset: str) -> str:
         name, charset = unquote_to_bytes(found[2]), found[1].decode()
     elif found := _MAIL_STYLE.fullmatch(name):
         name, charset = base64.b64decode(found[2]), found[1].decode()
+    elif found := _MAIL_STYLE_QUOTED.fullmatch(name):
+        name, charset = quopri.decodestring(found[2], header=True), found[1].decode()
     return decode("filename", name, charset)

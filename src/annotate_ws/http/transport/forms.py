@@ -1,5 +1,6 @@
 """Forms: a query string, and a URL-encoded or multipart body with at most one file."""
 
+import re
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
 from typing import TYPE_CHECKING
@@ -11,15 +12,19 @@ from starlette.requests import Request
 
 from annotate_ws.config import Settings
 from annotate_ws.http.transport.body import body_too_large, chunks, declared_length, read_body
+from annotate_ws.http.transport.encodings import require_unencoded
 from annotate_ws.http.transport.fields import Form
 from annotate_ws.http.transport.filenames import filename_in
-from annotate_ws.kit.errors import Malformed
+from annotate_ws.kit.errors import Malformed, UnsupportedMedia
 from annotate_ws.storage.files.upload import Upload, upload_too_large
 
 if TYPE_CHECKING:
     from python_multipart.multipart import MultipartCallbacks
 
 MULTIPART = "multipart/form-data"
+
+# Read as a form, these would be one field that nobody asks for.
+_JSON_OR_XML = re.compile(rb'\s*(?:(?:\[\s*)?\{\s*"|<[?\w])')
 
 Admit = Callable[[], Awaitable[object]]
 
@@ -39,7 +44,11 @@ async def receiving(
             reader = _MultipartReader(request.app.state.runtime.settings, form, file_field, charset)
             await reader.read(request, options.get(b"boundary", b""), admit)
         else:
-            form.add_urlencoded(await read_body(request), charset)
+            body = await read_body(request)
+            if media_type.lower().startswith(b"multipart/") or _JSON_OR_XML.match(body):
+                cause = f"send the body URL-encoded or as {MULTIPART}"
+                raise UnsupportedMedia(f"{cause}: JSON, XML and other multipart types are not read")
+            form.add_urlencoded(body, charset)
         yield
     finally:
         if form.upload:
@@ -108,6 +117,8 @@ class _MultipartReader:
         return parse_options_header(self._header(header))[1].get(name, b"").decode("latin-1")
 
     def _begin_part(self) -> None:
+        headers = ((bytes(name).lower(), bytes(value)) for name, value in self._headers)
+        require_unencoded(headers, "each part")
         self._name = self._option(b"content-disposition", b"name")
         self._in_file = self._name == self._file_field
         if not self._in_file:
@@ -116,6 +127,8 @@ class _MultipartReader:
             raise Malformed("send one file at a time", "invalid_multipart")
         filename = filename_in(self._header(b"content-disposition"), self._charset)
         media_type = self._header(b"content-type").decode("latin-1")
+        if not filename and media_type.lower().startswith("multipart/"):
+            raise UnsupportedMedia("send the file as one part: a nested multipart is not read")
         self._form.upload = Upload(self._settings, filename, media_type)
 
     def _take(self, data: bytes, start: int, end: int) -> None:

@@ -1,12 +1,23 @@
-"""Entity tags: `If-Match` and `If-None-Match`."""
+"""What preconditions mean on a typed route: tags on reads, and versions on writes."""
 
 import hashlib
 import re
 
+from starlette.datastructures import Headers
 from starlette.responses import Response
 
-# A proxy that compresses a reply marks its tag as weak, or adds the coding to it.
-_PROXY_MARKS = re.compile(r'^W/|"|(?:-{1,2}|;)(?:gzip|br|zstd|deflate)(?="?$)')
+from annotate_ws.core.precondition import Precondition, Versions
+from annotate_ws.http.transport.conditions import (
+    ANY,
+    is_known,
+    refuse_conditions,
+    refuse_dates,
+    tags_in,
+)
+
+# Beside the calls that create, these change nothing that has a version.
+UNVERSIONED = {"tokens_revoke"}
+
 _VERSION = re.compile(r"([0-9]{1,18})(?:-own)?")
 
 # A reply is for one caller, and is never used again without asking.
@@ -14,14 +25,17 @@ _VARY = [(b"vary", b"Authorization, Annotate-User")]
 _REVALIDATE = [(b"cache-control", b"private, no-cache")]
 
 
-def _tags(header: str) -> set[str]:
-    return {_PROXY_MARKS.sub("", tag.strip()) for tag in header.split(",")}
+def precondition_in(headers: Headers) -> Precondition:
+    refuse_dates(headers)
+    return Precondition(_versions(headers, "if-match"), _versions(headers, "if-none-match"))
 
 
-def expected_versions(if_match: list[str]) -> frozenset[int] | None:
-    """None allows any version. A tag that we never gave out matches none."""
-    if not if_match or "*" in (tags := _tags(",".join(if_match))):
+def _versions(headers: Headers, name: str) -> Versions | None:
+    """A tag that we never gave out stands for no version."""
+    if (tags := tags_in(headers, name)) is None:
         return None
+    if ANY in tags:
+        return "any"
     return frozenset(int(found[1]) for tag in tags if (found := _VERSION.fullmatch(tag)))
 
 
@@ -29,14 +43,15 @@ def tag_of(body: bytes | memoryview) -> str:
     return f'"{hashlib.blake2b(body, digest_size=12).hexdigest()}"'
 
 
-def unless_known(response: Response, if_none_match: str | None) -> Response:
+def unless_known(response: Response, headers: Headers) -> Response:
     """Tag the reply to a read, and leave out its body if the caller has that already."""
     etag = response.headers.get("etag")
     if etag is None:
         if not hasattr(response, "body"):  # An open-ended stream.
+            refuse_conditions(headers, is_read=True)
             return response
         response.headers["etag"] = etag = tag_of(response.body)
-    if if_none_match and _tags(if_none_match) & {"*", etag.strip('"')}:
+    if is_known(headers, etag):
         response = Response(status_code=304, headers={"ETag": etag})
     response.raw_headers += _VARY if "cache-control" in response.headers else _VARY + _REVALIDATE
     return response

@@ -8,8 +8,12 @@ from annotate_ws.http.typed.retries import KEY_HEADER, REPLAYED_HEADER
 _SENT = [
     *("Authorization", "Content-Type", "Annotate-User", "If-Match", "If-None-Match", KEY_HEADER),
     *("Last-Event-ID", "Cache-Control", "Signature", "Signature-Input", "Content-Digest"),
+    *("Range", "If-Range"),
 ]
-_EXPOSED = ["ETag", REPLAYED_HEADER, "Retry-After", "X-Request-ID", "Content-Disposition"]
+_EXPOSED = [
+    *("ETag", REPLAYED_HEADER, "Retry-After", "X-Request-ID"),
+    *("Content-Disposition", "Accept-Ranges", "Content-Range"),
+]
 
 
 def install(app: FastAPI, origins: list[str]) -> None:
@@ -18,7 +22,7 @@ def install(app: FastAPI, origins: list[str]) -> None:
         app.add_middleware(
             CORSMiddleware,
             allow_origins=origins,
-            allow_methods=["GET", "POST", "PUT", "PATCH", "DELETE"],
+            allow_methods=["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"],
             allow_headers=_SENT,
             expose_headers=_EXPOSED,
         )

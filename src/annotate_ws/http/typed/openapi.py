@@ -6,6 +6,7 @@ from fastapi import FastAPI
 from fastapi.openapi.utils import get_openapi
 
 from annotate_ws.http.transport.json import JSON
+from annotate_ws.http.typed.conditions import UNVERSIONED
 from annotate_ws.http.typed.openapi_examples import illustrate, restore_nulls
 from annotate_ws.http.typed.openapi_types import (
     SCHEMAS,
@@ -50,16 +51,15 @@ _PROBLEMS = {
     403: "The caller may not do this.",
     404: "There is no such thing, or none that the caller may see.",
     409: "The present state of things does not allow it.",
-    412: "The thing is not at a version that `If-Match` names.",
+    412: "A precondition, such as `If-Match`, does not hold or cannot be judged.",
     413: "The body is over its limit.",
-    415: "The body has the wrong media type.",
+    415: "The body has the wrong media type, or an encoding that is not read.",
+    416: "No range that was asked for lies within the file.",
     422: "A parameter or field is not valid.",
     429: "The caller is over its rate limit (`rate_limited`). Wait, and try again.",
     503: "The database or the file storage is unavailable. Try again.",
 }
-_ONLY_ON_WRITES = {400, 409, 412, 413, 415}
-# These change nothing that has a version.
-_UNCONDITIONAL = {"tokens_revoke", "workspaces_ensure_private"}
+_ONLY_ON_WRITES = {400, 409, 413, 415}
 
 
 def _header(name: str, description: str) -> Json:
@@ -73,6 +73,10 @@ def _reply_header(name: str, description: str, json_type: str = "string") -> Jso
 _ACTING = _header("Annotate-User", "The address of an account to act as, with its rights alone.")
 _IF_MATCH = _header("If-Match", 'Apply only if the thing is still at this ETag, such as `"3"`.')
 _IF_NONE_MATCH = _header("If-None-Match", "Answer 304 if the reply would still have this ETag.")
+_IF_ABSENT = _header("If-None-Match", "With `*`, apply only if the thing does not exist yet.")
+_RANGE = _header("Range", "Send only these bytes, such as `bytes=1000-`.")
+_IF_RANGE = _header("If-Range", "Send the whole file after all, unless it still has this ETag.")
+_CONTENT_RANGE = _reply_header("Content-Range", "Which bytes these are, and of how many.")
 _KEY = _header(KEY_HEADER, "A unique value of yours. A retry with it gets the first answer.")
 _ETAG = _reply_header("ETag", "For `If-Match` and `If-None-Match`.")
 _REPLAYED = _reply_header(REPLAYED_HEADER, "`true` if this is the kept answer to an earlier call.")
@@ -125,6 +129,9 @@ def _complete(method: str, operation: Json, schemas: Json) -> None:
         replies["304"] = {"description": "Not modified.", "headers": _ETAG}
     for status in _problem_statuses(method, operation):
         replies[str(status)] = _problem(status)
+    if _RANGE in operation["parameters"]:
+        replies["206"]["headers"] = _ETAG | _CONTENT_RANGE
+        replies["416"]["headers"] = _CONTENT_RANGE
     operation["responses"] = dict(sorted(replies.items()))
 
 
@@ -141,17 +148,21 @@ def _problem(status: int) -> Json:
 
 
 def _headers(method: str, operation: Json) -> list[Json]:
+    if "206" in operation["responses"]:
+        return [_ACTING, _IF_NONE_MATCH, _RANGE, _IF_RANGE]
+    if operation["operationId"] == "workspaces_ensure_private":
+        return [_ACTING, _IF_ABSENT]
     if method == "get":
         return (
             [_ACTING] if operation["operationId"] == "events_stream" else [_ACTING, _IF_NONE_MATCH]
         )
     if "201" in operation["responses"]:
         return [_ACTING, _KEY]
-    return [_ACTING] if operation["operationId"] in _UNCONDITIONAL else [_ACTING, _IF_MATCH]
+    return [_ACTING] if operation["operationId"] in UNVERSIONED else [_ACTING, _IF_MATCH]
 
 
 def _problem_statuses(method: str, operation: Json) -> set[int]:
     statuses = set(_PROBLEMS) - (_ONLY_ON_WRITES if method == "get" else set())
     if "events" in operation["tags"]:
         statuses.add(409)  # An outdated cursor.
-    return statuses if _IF_MATCH in operation["parameters"] else statuses - {412}
+    return statuses if _RANGE in operation["parameters"] else statuses - {416}

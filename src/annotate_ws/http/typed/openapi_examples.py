@@ -34,6 +34,8 @@ def illustrate(operation: Json, schemas: Json) -> None:
 def _example(media_type: str, schema: Json, schemas: Json) -> Any:
     if media_type == "application/octet-stream":
         return schemas["DocumentUpload"]["examples"][0]["file"]
+    if media_type == "multipart/byteranges":
+        return "--b\r\nContent-Range: bytes 0-3/8\r\n\r\n%PDF\r\n--b--\r\n"
     if media_type == "text/event-stream":
         event = schemas["Event"]["examples"][0]
         return f"id: {event['cursor']}\ndata: {json.dumps(event)}\n\n"

@@ -11,7 +11,9 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Match
 
+from annotate_ws.http.transport.encodings import UnreadEncoding
 from annotate_ws.http.transport.middleware import REFUSAL
+from annotate_ws.http.transport.ranges import Unsatisfiable
 from annotate_ws.kit.errors import Invalid, Refusal, RetryLater, Unauthenticated
 from annotate_ws.kit.schemas import example, invalid_input
 
@@ -68,6 +70,10 @@ def _from_refusal(request: Request, refusal: Refusal) -> Response:
         headers["Retry-After"] = str(refusal.retry_after)
     if isinstance(refusal, Unauthenticated):
         headers["WWW-Authenticate"] = "Bearer"
+    if isinstance(refusal, UnreadEncoding):
+        headers["Accept-Encoding"] = "identity"
+    if isinstance(refusal, Unsatisfiable):
+        headers |= refusal.headers
     faults = refusal.faults if isinstance(refusal, Invalid) else ()
     errors = [FieldError(field=field, message=message) for field, message in faults]
     return problem(refusal.status, refusal.code, refusal.message, errors, headers)

@@ -1,4 +1,8 @@
-"""`Idempotency-Key`, on the calls that create something."""
+"""`Idempotency-Key`, on the calls that create something.
+
+A retry is a read of the first answer. So it needs no right to create, but the caller must still be
+let into the workspace, and still see the thing if that exists.
+"""
 
 import hashlib
 import inspect
@@ -11,9 +15,10 @@ from pydantic import BaseModel
 from starlette.requests import Request
 from starlette.responses import Response
 
+from annotate_ws.core.access.scope import reading
 from annotate_ws.core.context import Context
 from annotate_ws.core.idempotency import service
-from annotate_ws.core.idempotency.schemas import Answer
+from annotate_ws.core.idempotency.schemas import Answer, Created
 from annotate_ws.http.transport.json import JSON
 from annotate_ws.http.typed.dependencies import workspace_in_path
 from annotate_ws.http.typed.marks import Endpoint
@@ -22,6 +27,9 @@ from annotate_ws.kit.schemas import Versioned, invalid_field
 KEY_HEADER = "Idempotency-Key"
 REPLAYED_HEADER = "Idempotency-Replayed"
 MAX_KEY_LENGTH = 255
+
+# The application keeps one as `state.check_sight`, since it takes every resource to write it.
+CheckSight = Callable[[Context, Created], Awaitable[None]]
 
 
 def idempotent(endpoint: Endpoint) -> Endpoint:
@@ -44,11 +52,27 @@ def idempotent(endpoint: Endpoint) -> Endpoint:
     return retrying
 
 
+async def may_be_retry(ctx: Context, request: Request) -> bool:
+    """For a call that cannot tell before it has received a file."""
+    key = request.headers.get(KEY_HEADER)
+    if not key or not await service.is_used(ctx, key):
+        return False
+    await _enter(ctx, workspace_in_path(request))
+    return True
+
+
+async def _enter(ctx: Context, workspace_id: int | None) -> None:
+    if workspace_id is not None:
+        async with reading(ctx, workspace_id):
+            pass
+
+
 class Retry:
     """One attempt at a creating call. `inputs` is whatever, beside its path, makes it that call."""
 
     def __init__(self, ctx: Context, request: Request, *inputs: Any) -> None:
         self._ctx = ctx
+        self._request = request
         self._key = request.headers.get(KEY_HEADER)
         if self._key is None:
             return
@@ -65,7 +89,7 @@ class Retry:
     async def earlier(self) -> Response | None:
         """The first answer, if there is one, for a call with costly work ahead of `once`."""
         answer = self._key and await service.recall(self._ctx, self._key, self._request_hash)
-        return created(answer) if answer else None
+        return created(await self._if_still_seen(answer)) if answer else None
 
     async def once(self, operation: Callable[[], Awaitable[BaseModel]]) -> Answer:
         async def answering() -> Answer:
@@ -75,9 +99,22 @@ class Retry:
 
         if self._key is None:
             return await answering()
-        return await service.once(
+        answer = await service.once(
             self._ctx, self._key, self._request_hash, answering, self._workspace_id
         )
+        return await self._if_still_seen(answer) if answer.replayed else answer
+
+    async def _if_still_seen(self, answer: Answer) -> Answer:
+        request = self._request
+        check_sight: CheckSight = request.app.state.check_sight
+        ids = request.path_params | {
+            "workspace_id": self._workspace_id,
+            "id": orjson.loads(answer.body)["id"],
+        }
+        async with self._ctx.transaction(snapshot=True):
+            await _enter(self._ctx, self._workspace_id)
+            await check_sight(self._ctx, Created(request.scope["route"].response_model, ids))
+        return answer
 
 
 def created(answer: Answer, body: BaseModel | None = None) -> Response:

@@ -9,13 +9,17 @@ from fastapi import APIRouter
 from fastapi.dependencies.models import Dependant
 from fastapi.routing import APIRoute
 from pydantic import BaseModel
+from python_multipart.multipart import parse_options_header
 from starlette.requests import Request
 from starlette.responses import Response
 
 from annotate_ws.http.transport.body import read_body
+from annotate_ws.http.transport.conditions import refuse_conditions
+from annotate_ws.http.transport.encodings import json_text
 from annotate_ws.http.transport.json import JSON, parse_json
-from annotate_ws.http.typed.conditions import expected_versions, unless_known
+from annotate_ws.http.typed.conditions import UNVERSIONED, precondition_in, unless_known
 from annotate_ws.http.typed.dependencies import authenticate
+from annotate_ws.http.typed.head import without_stream
 from annotate_ws.http.typed.marks import Endpoint, Mark, marks_of
 from annotate_ws.http.typed.remembered import recall_or_run
 from annotate_ws.http.typed.signatures import SAFE_METHODS
@@ -25,6 +29,7 @@ from annotate_ws.kit.schemas import Tagged, invalid_field, invalid_input
 PREFIX = "/api/v1"
 IN_WORKSPACE = "/workspaces/{workspace_id}"
 
+_JSON_TYPES = (JSON, "application/merge-patch+json")
 _UNKNOWN = "is not a parameter of this call"
 
 
@@ -62,6 +67,7 @@ class TypedRoute(APIRoute):
         run_endpoint = super().get_route_handler()
         is_remembered = Mark.ONCE_PER_REVISION in marks_of(self.endpoint)
         streams_its_body = Mark.STREAMS_BODY in marks_of(self.endpoint)
+        is_versioned = self.status_code != 201 and self.name not in UNVERSIONED
         query_names = set(_query_names(self.dependant))
 
         async def handle(request: Request) -> Response:
@@ -73,8 +79,12 @@ class TypedRoute(APIRoute):
                     response = await recall_or_run(ctx, request, run_endpoint)
                 else:
                     response = await run_endpoint(request)
-                return unless_known(response, request.headers.get("if-none-match"))
-            ctx.expected_versions = expected_versions(request.headers.getlist("if-match"))
+                response = unless_known(response, request.headers)
+                return without_stream(response) if request.method == "HEAD" else response
+            if is_versioned:
+                ctx.precondition = precondition_in(request.headers)
+            else:
+                refuse_conditions(request.headers, is_read=False)
             if streams_its_body:
                 return await run_endpoint(request)
             return await run_endpoint(_JsonRequest(request, await read_body(request)))
@@ -106,11 +116,12 @@ class _JsonRequest(Request):
 
     def __init__(self, request: Request, body: bytes) -> None:
         super().__init__(request.scope, request.receive)
-        media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
-        if body and media_type not in (JSON, "application/merge-patch+json"):
+        media_type, options = parse_options_header(request.headers.get("content-type"))
+        if body and media_type.decode("latin-1").lower() not in _JSON_TYPES:
             raise UnsupportedMedia(f"send the body as {JSON}")
         self._content = body
-        self._parsed = parse_json(body, "body") if body else None
+        charset = options.get(b"charset", b"").decode("latin-1")
+        self._parsed = parse_json(json_text(body, charset), "body") if body else None
 
     async def body(self) -> bytes:
         return self._content

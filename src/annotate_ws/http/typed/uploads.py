@@ -6,13 +6,11 @@ from typing import Any, TypeVar, get_origin
 
 from starlette.requests import Request
 
-from annotate_ws.core.context import Context
-from annotate_ws.core.files import service as files
-from annotate_ws.core.files.service import StoredFile
 from annotate_ws.http.transport.fields import Form
 from annotate_ws.http.transport.forms import MULTIPART, receiving
 from annotate_ws.kit.errors import UnsupportedMedia
 from annotate_ws.kit.schemas import Input, invalid_field, validated
+from annotate_ws.storage.files.upload import Upload
 
 Fields = TypeVar("Fields", bound=Input)
 
@@ -35,9 +33,7 @@ def upload_body(title: str, fields: type[Input]) -> dict[str, Any]:
 
 
 @asynccontextmanager
-async def uploaded(
-    ctx: Context, request: Request, schema: type[Fields]
-) -> AsyncIterator[tuple[Fields, StoredFile]]:
+async def uploaded(request: Request, schema: type[Fields]) -> AsyncIterator[tuple[Fields, Upload]]:
     if not request.headers.get("content-type", "").lower().startswith(MULTIPART):
         raise UnsupportedMedia(f"send the body as {MULTIPART}")
     form = Form()
@@ -49,6 +45,4 @@ async def uploaded(
             field = schema.model_fields.get(name)
             is_list = field and get_origin(field.annotation) is list
             values[name] = field and (form.texts(name) if is_list else form.text(name))
-        fields = validated(schema, values)
-        async with files.stored(ctx.runtime, form.upload) as file:
-            yield fields, file
+        yield validated(schema, values), form.upload

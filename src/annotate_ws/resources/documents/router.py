@@ -3,10 +3,10 @@ from typing import Annotated
 from fastapi import Query, Request, Response
 
 from annotate_ws.core.files import service as files
-from annotate_ws.http.transport.download import attachment
+from annotate_ws.http.transport.download import BYTE_RANGES, BYTES, attachment
 from annotate_ws.http.typed.dependencies import Ctx, PathContentId, PathId
 from annotate_ws.http.typed.marks import streams_body
-from annotate_ws.http.typed.retries import Retry, created
+from annotate_ws.http.typed.retries import Retry, created, may_be_retry
 from annotate_ws.http.typed.route import IN_WORKSPACE, resource_router
 from annotate_ws.http.typed.uploads import upload_body, uploaded
 from annotate_ws.kit.schemas import validated
@@ -25,7 +25,12 @@ from annotate_ws.storage.files.fetch import fetched
 
 router = resource_router("documents", IN_WORKSPACE)
 
-_BYTES = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
+_BINARY = {"schema": {"type": "string", "format": "binary"}}
+_FILE = {"description": "The file, as an attachment.", "content": {BYTES: _BINARY}}
+_RANGES = {
+    "description": "The bytes that `Range` asks for: one range as it is, or several as parts.",
+    "content": {BYTES: _BINARY, BYTE_RANGES: _BINARY},
+}
 
 
 @router.get("/documents", summary="List and find documents")
@@ -46,10 +51,14 @@ async def documents_list(
 @streams_body
 async def documents_upload(ctx: Ctx, workspace_id: PathId, request: Request) -> Response:
     """Stores the file as a new document, which takes on its folder's note tags. Needs `upload`."""
-    await service.check_may_upload(ctx, workspace_id)
-    async with uploaded(ctx, request, DocumentCreate) as (new, file):
-        retry = Retry(ctx, request, new, file.sha256)
-        return created(await retry.once(lambda: service.create(ctx, workspace_id, new, file)))
+    if not await may_be_retry(ctx, request):
+        await service.check_may_upload(ctx, workspace_id)
+    async with uploaded(request, DocumentCreate) as (new, upload):
+        retry = Retry(ctx, request, new, upload.sha256)
+        if earlier := await retry.earlier():
+            return earlier
+        async with files.stored(ctx.runtime, upload) as file:
+            return created(await retry.once(lambda: service.create(ctx, workspace_id, new, file)))
 
 
 @router.get("/documents/{document_id}", summary="Get a document")
@@ -84,14 +93,16 @@ async def documents_move(
     "/documents/{document_id}/file",
     summary="Download a document's file",
     response_class=Response,
-    responses={200: {"description": "The file, as an attachment.", "content": _BYTES}},
+    responses={200: _FILE, 206: _RANGES},
 )
 async def documents_download(
-    ctx: Ctx, workspace_id: PathId, document_id: PathContentId
+    ctx: Ctx, workspace_id: PathId, document_id: PathContentId, request: Request
 ) -> Response:
     """Streams the bytes as they were uploaded. Needs `downloaddocs`."""
-    document, content = await service.download(ctx, workspace_id, document_id)
-    return attachment(content, name=document.name, size=document.size, etag=document.etag())
+    document, read = await service.download(ctx, workspace_id, document_id)
+    return await attachment(
+        request, read, name=document.name, size=document.size, etag=document.etag()
+    )
 
 
 @router.put(
@@ -105,7 +116,10 @@ async def documents_replace_file(
 ) -> Document:
     """It keeps its id, metadata and notes. Needs `editfiles`, or `upload` for your own."""
     await service.check_may_replace(ctx, workspace_id, document_id)
-    async with uploaded(ctx, request, FileReplacement) as (new, file):
+    async with (
+        uploaded(request, FileReplacement) as (new, upload),
+        files.stored(ctx.runtime, upload) as file,
+    ):
         return await service.update(
             ctx, workspace_id, document_id, DocumentUpdate(name=new.name), file
         )

@@ -1,5 +1,6 @@
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Awaitable, Callable
 from dataclasses import asdict
+from functools import partial
 from typing import Any
 
 from annotate_ws.core.access.permissions import Action
@@ -53,12 +54,13 @@ async def get(ctx: Context, workspace_id: int, document_id: str) -> Document:
 
 async def download(
     ctx: Context, workspace_id: int, document_id: str
-) -> tuple[Document, AsyncIterator[memoryview]]:
+) -> tuple[Document, Callable[[range | None], Awaitable[AsyncIterator[memoryview]]]]:
+    """The document, and a way to open its file or a span of it."""
     async with reading(ctx, workspace_id) as read:
         row = await find(read, document_id)
         read.access.require(Action.DOWNLOAD, doctype=await doctype_of(read, row))
     document = shown(Document, row, read.access.only_owner_id)
-    return document, await ctx.runtime.files.open(row["file_key"])
+    return document, partial(ctx.runtime.files.open, row["file_key"])
 
 
 async def check_may_upload(ctx: Context, workspace_id: int) -> None:

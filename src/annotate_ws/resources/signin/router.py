@@ -40,6 +40,8 @@ async def sign_in(request: Request, code: str = "", ws: str = "") -> Response:
     runtime = request.app.state.runtime
     page = public_path(PAGE_PATH)
     response = redirect(page, ws=ws) if ws else redirect(page)
+    if request.method == "HEAD":  # As mail scanners and link previews send it.
+        return response
     # A spent link still leads to the page, which either knows the browser or asks for a new link.
     with suppress(Unauthenticated):
         set_session(request, response, *await service.redeem(runtime, code))

@@ -40,7 +40,10 @@ async def ensure_private(ctx: Context) -> Workspace:
         # Under the account's lock, two first writes agree on one workspace.
         await accounts.lock(db, owner_id)
         if workspace_id := await repository.private_id(db, owner_id):
-            return await repository.get(db, workspace_id)
+            workspace = await repository.get(db, workspace_id)
+            ctx.check_version(workspace.version)
+            return workspace
+        ctx.check_version(None)
         return await found(ctx, db, name="Private", private=True)
 
 

@@ -1,0 +1,76 @@
+"""Whether a caller may still be shown what an earlier call of theirs created."""
+
+from collections.abc import Awaitable, Callable
+from typing import Any, NamedTuple
+
+from pydantic import BaseModel
+from sqlmodel import SQLModel
+
+from annotate_ws.core.context import Context
+from annotate_ws.core.idempotency.schemas import Created
+from annotate_ws.kit.errors import Forbidden, NotFound
+from annotate_ws.resources.accounts import service as accounts
+from annotate_ws.resources.accounts.schemas import Account
+from annotate_ws.resources.doctags import service as doctags
+from annotate_ws.resources.doctags.schemas import Doctag
+from annotate_ws.resources.doctypes import service as doctypes
+from annotate_ws.resources.doctypes.schemas import Doctype
+from annotate_ws.resources.documents import service as documents
+from annotate_ws.resources.documents.schemas import Document
+from annotate_ws.resources.folders import service as folders
+from annotate_ws.resources.folders.schemas import Folder
+from annotate_ws.resources.groups import service as groups
+from annotate_ws.resources.groups.schemas import Group
+from annotate_ws.resources.members import service as members
+from annotate_ws.resources.members.schemas import Member
+from annotate_ws.resources.notes import service as notes
+from annotate_ws.resources.notes.schemas import Note
+from annotate_ws.resources.roles import service as roles
+from annotate_ws.resources.roles.schemas import Role
+from annotate_ws.resources.workspaces import service as workspaces
+from annotate_ws.resources.workspaces.schemas import Workspace
+from annotate_ws.storage.db.tables.accounts import AccountRow
+from annotate_ws.storage.db.tables.content import DocumentRow, FolderRow, NoteRow
+from annotate_ws.storage.db.tables.workspaces import (
+    DoctagRow,
+    DoctypeRow,
+    GroupRow,
+    MemberRow,
+    RoleRow,
+    WorkspaceRow,
+)
+
+
+class Kind(NamedTuple):
+    get: Callable[..., Awaitable[Any]]
+    table: type[SQLModel]
+    # The columns that name one, in the order in which `get` takes them.
+    key: tuple[str, ...] = ("workspace_id", "id")
+
+
+# Tokens and sign-in links have no read of their own, and are bounded whenever they are used.
+KINDS: dict[type[BaseModel], Kind] = {
+    Account: Kind(accounts.get, AccountRow, ("id",)),
+    Workspace: Kind(workspaces.get, WorkspaceRow, ("id",)),
+    Member: Kind(members.get, MemberRow),
+    Group: Kind(groups.get, GroupRow),
+    Role: Kind(roles.get, RoleRow),
+    Doctype: Kind(doctypes.get, DoctypeRow),
+    Doctag: Kind(doctags.get, DoctagRow),
+    Folder: Kind(folders.get, FolderRow),
+    Document: Kind(documents.get, DocumentRow),
+    Note: Kind(notes.get, NoteRow, ("workspace_id", "document_id", "id")),
+}
+
+
+async def check(ctx: Context, created: Created) -> None:
+    """Refuse as a read of the thing would, unless it no longer exists."""
+    if (kind := KINDS.get(created.schema)) is None:
+        return
+    key = {column: created.ids[column] for column in kind.key}
+    async with ctx.transaction(snapshot=True) as db:
+        try:
+            await kind.get(ctx, *key.values())
+        except (NotFound, Forbidden):
+            if await db.find(kind.table, **key):
+                raise
