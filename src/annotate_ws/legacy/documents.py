@@ -93,7 +93,7 @@ async def update_meta(ctx: Context, params: Params) -> str:
         for name in params.names()
         if name.startswith(_CUSTOM)
     }
-    wanted = params.build(DocumentUpdate, _META | _CONTROLS, extra=custom)
+    wanted = params.build(DocumentUpdate, {**_META, **_CONTROLS}, extra=custom)
     await wherever_shown(ctx, params.document, _update_meta, wanted)
     return "OK"
 

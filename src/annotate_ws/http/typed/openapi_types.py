@@ -13,7 +13,10 @@ _ENUMS = {
     "EventType": ["Event.type"],
     "FieldType": ["CustomField.type", "CustomFieldInput.type"],
     "Via": ["Grant.via"],
-    "Visibility": ["Note.visibility", "NoteCreate.visibility", "NoteUpdate.visibility"],
+    "Visibility": [
+        *("Note.visibility", "NoteCreate.visibility", "NoteUpdate.visibility"),
+        *("Document.default_note_visibility", "DocumentUpdate.default_note_visibility"),
+    ],
     "Whose": ["Decision.whose"],
 }
 _ANY_OBJECT = {"type": "object", "additionalProperties": True}

@@ -67,11 +67,12 @@ async def create(ctx: Context, workspace_id: int, document_id: str, new: NoteCre
         write.access.require(Action.ADD_NOTE, doctype=doctype, controls=controls)
         answered = None if new.reply_to is None else await _find(write, document_id, new.reply_to)
         usual = inherited(answered) if answered else controls.default_note_visibility
+        visibility = new.visibility or usual
         values = new.model_dump(exclude_none=True) | {
-            "visibility": new.visibility or usual,
+            "visibility": visibility,
             "signed": new.signed or await _sig(write, author.id, author.email),
         }
-        check_visibility(controls, values["visibility"], usual)
+        check_visibility(controls, visibility, usual)
         check_tags(controls, new.tags, document["note_tags"])
         if answered:
             values["reply_to"] = answered["reply_to"] or answered["id"]
