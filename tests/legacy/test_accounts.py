@@ -91,4 +91,5 @@ async def test_delete_needs_confirmation_and_no_owned_workspace(server, owner):
 
 async def test_check_and_version(legacy):
     assert await legacy.get("checkAPIRequest.php") == "OK"
+    assert await legacy.acting_as(unique_email()).get("checkAPIRequest.php") == "OK"
     assert await legacy.get("apiGetVersion.php") == f"OK {version('annotate-ws')}"

@@ -148,7 +148,7 @@ async def test_the_account_of_another_tenant_looks_like_a_missing_one(
     as_nobody = outsider.legacy.acting_as(unique_email())
     async with server.unchanged():
         for script, params in [*calls, *ACCOUNT_CALLS.items()]:
-            if script != "createAccount.php":
+            if script not in ("createAccount.php", "checkAPIRequest.php"):
                 reply = await as_owner.post(script, **params)
                 assert reply == await as_nobody.post(script, **params), script
                 assert owner.email not in reply

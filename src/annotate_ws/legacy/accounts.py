@@ -23,11 +23,16 @@ def named_account(ctx: Context, params: Params) -> AccountCreate:
 
 
 async def create(ctx: Context, params: Params) -> str:
+    # The vendor's samples always send its default, which asks for nothing.
+    if params.optional("tagsfile", values.word) not in (None, "inittags"):
+        raise Invalid("tagsfile: is not supported, as note tags belong to folders here")
     await service.create_unless_taken(ctx, named_account(ctx, params))
     return "OK"
 
 
 async def update(ctx: Context, params: Params) -> str:
+    if params.optional("passwd", values.text):
+        raise Invalid("passwd: is not supported, as accounts have no passwords here")
     await service.update(ctx, ctx.caller.actor.id, params.build(AccountUpdate, _ACCOUNT))
     return "OK"
 
@@ -50,7 +55,7 @@ async def list_all(ctx: Context, params: Params) -> bytes:
 
 
 async def check(ctx: Context, params: Params) -> str:
-    """Only a request whose credentials hold gets this far."""
+    """Only a request whose signature holds gets this far. It need not name an account."""
     return "OK"
 
 

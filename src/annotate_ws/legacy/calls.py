@@ -74,6 +74,6 @@ CALLS = {
     "apiDeleteContacts.php": Call(contacts.remove),
     "apiGetContacts.php": Call(contacts.list_all),
     "listUsers.php": Call(accounts.list_all),
-    "checkAPIRequest.php": Call(accounts.check),
+    "checkAPIRequest.php": Call(accounts.check, acting=Acting.NEW),
     "apiGetVersion.php": Call(accounts.version),
 }

@@ -55,6 +55,10 @@ async def change(ctx: Context, params: Params) -> str:
     action = params.choice("action", params.choice("setting", _SETTINGS))
     source = params.json()
     async with given_or_private(ctx, params.workspace_id) as workspace_id:
+        # Without `ws`, another workspace's info would be written to the private one.
+        by_id_alone = action is _update_info and params.workspace_id is None and "id" in source
+        if by_id_alone and _id(source) != workspace_id:
+            raise Invalid("id: does not choose the workspace: send it as ws")
         return await action(ctx, workspace_id, source)
 
 

@@ -44,14 +44,17 @@ def refused(params: Params, cause: str) -> Response | None:
 
 
 def _redirects(params: Params) -> bool:
-    return (params.optional("fmt", values.word) or "").lower() == "redir"
+    return params.choice("fmt", {"txt": False, "redir": True}, default="txt")
 
 
 async def _source(ctx: Context, params: Params) -> AbstractAsyncContextManager[Upload]:
+    url = params.optional("url", values.word)
     # A browser sends a nameless, empty file for an input that was left alone.
     if params.upload and (params.upload.filename or params.upload.size):
+        if url:
+            raise Invalid("url: cannot be sent along with a file")
         return nullcontext(params.upload)
-    if not (url := params.optional("url", values.word)):
+    if not url:
         raise Invalid("Filedata: is required, as a file in a multipart body, unless url is given")
     if params.workspace_id is not None and not params.optional("replace", values.content_id):
         await service.check_may_upload(ctx, params.workspace_id)
