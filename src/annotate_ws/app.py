@@ -22,7 +22,6 @@ from annotate_ws.kit import logs
 from annotate_ws.kit.metrics import Metrics
 from annotate_ws.legacy import endpoint as legacy
 from annotate_ws.operations import background, health
-from annotate_ws.resources import sight
 from annotate_ws.resources.accounts.router import router as accounts
 from annotate_ws.resources.cloning.router import router as cloning
 from annotate_ws.resources.doctags.router import router as doctags
@@ -37,6 +36,7 @@ from annotate_ws.resources.mirrors.router import router as mirrors
 from annotate_ws.resources.notes.router import router as notes
 from annotate_ws.resources.roles.router import router as roles
 from annotate_ws.resources.settings.router import router as workspace_settings
+from annotate_ws.resources.sight import service as sight
 from annotate_ws.resources.signin import router as signin
 from annotate_ws.resources.tokens.router import router as tokens
 from annotate_ws.resources.workspaces.router import router as workspaces

@@ -30,7 +30,9 @@ def test_an_operation_is_explained_and_shown_by_example(name):
     assert operation["summary"].lower() != name.replace("_", " ")
     assert operation["description"].endswith(".")
 
-    [(status, reply)] = [item for item in operation["responses"].items() if item[0][0] == "2"]
+    [(status, reply)] = [
+        item for item in operation["responses"].items() if "200" <= item[0] < "206"
+    ]
     assert ("content" in reply) == (status != "204")
     for message in (operation.get("requestBody", {}), reply):
         for media in message.get("content", {}).values():

@@ -1,10 +1,7 @@
-"""Whether a caller may still be shown what an earlier call of theirs created."""
-
 from collections.abc import Awaitable, Callable
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel
-from sqlmodel import SQLModel
 
 from annotate_ws.core.context import Context
 from annotate_ws.core.idempotency.schemas import Created
@@ -27,39 +24,30 @@ from annotate_ws.resources.notes import service as notes
 from annotate_ws.resources.notes.schemas import Note
 from annotate_ws.resources.roles import service as roles
 from annotate_ws.resources.roles.schemas import Role
+from annotate_ws.resources.sight import repository
 from annotate_ws.resources.workspaces import service as workspaces
 from annotate_ws.resources.workspaces.schemas import Workspace
-from annotate_ws.storage.db.tables.accounts import AccountRow
-from annotate_ws.storage.db.tables.content import DocumentRow, FolderRow, NoteRow
-from annotate_ws.storage.db.tables.workspaces import (
-    DoctagRow,
-    DoctypeRow,
-    GroupRow,
-    MemberRow,
-    RoleRow,
-    WorkspaceRow,
-)
 
 
 class Kind(NamedTuple):
     get: Callable[..., Awaitable[Any]]
-    table: type[SQLModel]
+    name: str
     # The columns that name one, in the order in which `get` takes them.
     key: tuple[str, ...] = ("workspace_id", "id")
 
 
 # Tokens and sign-in links have no read of their own, and are bounded whenever they are used.
 KINDS: dict[type[BaseModel], Kind] = {
-    Account: Kind(accounts.get, AccountRow, ("id",)),
-    Workspace: Kind(workspaces.get, WorkspaceRow, ("id",)),
-    Member: Kind(members.get, MemberRow),
-    Group: Kind(groups.get, GroupRow),
-    Role: Kind(roles.get, RoleRow),
-    Doctype: Kind(doctypes.get, DoctypeRow),
-    Doctag: Kind(doctags.get, DoctagRow),
-    Folder: Kind(folders.get, FolderRow),
-    Document: Kind(documents.get, DocumentRow),
-    Note: Kind(notes.get, NoteRow, ("workspace_id", "document_id", "id")),
+    Account: Kind(accounts.get, "account", ("id",)),
+    Workspace: Kind(workspaces.get, "workspace", ("id",)),
+    Member: Kind(members.get, "member"),
+    Group: Kind(groups.get, "group"),
+    Role: Kind(roles.get, "role"),
+    Doctype: Kind(doctypes.get, "doctype"),
+    Doctag: Kind(doctags.get, "doctag"),
+    Folder: Kind(folders.get, "folder"),
+    Document: Kind(documents.get, "document"),
+    Note: Kind(notes.get, "note", ("workspace_id", "document_id", "id")),
 }
 
 
@@ -72,5 +60,5 @@ async def check(ctx: Context, created: Created) -> None:
         try:
             await kind.get(ctx, *key.values())
         except (NotFound, Forbidden):
-            if await db.find(kind.table, **key):
+            if await repository.exists(db, kind.name, key):
                 raise

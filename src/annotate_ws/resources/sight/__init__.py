@@ -1,0 +1,1 @@
+"""Whether a caller may still be shown what an earlier call of theirs created."""
