@@ -6,6 +6,7 @@ import pytest
 
 from tests.http.operations import OPERATIONS, call, declares, name_of, path_of
 from tests.support.typed import body, one_of_everything, refusal, workspace_of
+from tests.web.visitor import sign_in
 
 CONDITIONAL = [route for route in OPERATIONS if declares(route, "If-Match")]
 CACHEABLE = [r for r in OPERATIONS if r.methods == {"GET"} and declares(r, "If-None-Match")]
@@ -139,3 +140,11 @@ async def test_a_legacy_write_refuses_a_precondition(server, owner, name):
         sent = {"headers": {name: '"1"'}}
         reply = await owner.legacy.request("POST", "updateAccount.php", {"sig": "new"}, **sent)
     assert reply.text.startswith(f"ERR {name}")
+
+
+async def test_a_form_on_the_page_refuses_a_precondition(server, owner, ws):
+    visitor = await sign_in(server, owner)
+    visitor.http.headers["If-Match"] = '"1"'
+    async with server.unchanged():
+        reply = await visitor.post(f"/web/workspaces/{ws}/folders", name="New")
+    assert reply.status_code == 412

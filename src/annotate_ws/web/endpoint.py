@@ -8,6 +8,7 @@ from starlette.routing import Route
 
 from annotate_ws.core.auth import service as auth
 from annotate_ws.core.context import Context, Runtime
+from annotate_ws.http.transport.conditions import refuse_conditions
 from annotate_ws.http.transport.cookies import read_session
 from annotate_ws.http.transport.middleware import REFUSAL, ROUTE_NAME
 from annotate_ws.kit.errors import Refusal, RetryLater, Unauthenticated
@@ -23,6 +24,8 @@ def signed_in(method: str, path: str, handle: Handler) -> Route:
         visit = None
         try:
             visit = await _identify(request)
+            if method != "GET":
+                refuse_conditions(request.headers, is_read=False)
             return await handle(visit)
         except Unauthenticated:
             return rendering.page("signed_out.html", 401, user=None)
