@@ -121,7 +121,7 @@ async def test_a_request_time_in_milliseconds(server, owner):
         ('filename=""', "Filedata's name: must not be empty"),
         ("filename*=utf-8''a%0D%0Ab", "Filedata's name: must not contain control characters"),
         ("filename*=utf-8''a%00", "filename: must not contain a NUL character"),
-        ("filename*=none''a", "the declared charset is not known"),
+        ("filename*=none''a", "the declared charset is not known: none"),
         ('filename="=?utf-8?B?7aCA?="', "filename: must not contain a lone surrogate"),
     ],
 )

@@ -41,8 +41,8 @@ def codec_for(charset: str) -> str:
             raise LookupError
         "".encode(codec)  # Refuses one that is not for text, such as base64.
     except (LookupError, ValueError):
-        cause = f"{_named('the declared charset', charset)} is not known"
-        raise Malformed(cause, "unknown_charset") from None
+        name = f": {charset}" if _PLAIN_NAME.fullmatch(charset) else ""
+        raise Malformed(f"the declared charset is not known{name}", "unknown_charset") from None
     # As in browsers, these two labels stand for what their senders really use.
     return {"iso8859-1": "cp1252", "ascii": "utf-8"}.get(codec, codec)
 
