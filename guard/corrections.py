@@ -4,7 +4,20 @@ from typing import NamedTuple
 
 from guard.comparison import Correction
 
-CORRECTIONS: list[Correction] = []
+CORRECTIONS = [
+    Correction(
+        "2b332db",
+        r"GET \S+/events(\?\S+)? as (a member|a viewown member|another tenant)",
+        r"body\.items(\..+)?",
+        "The feed told a member of what had gone before they joined.",
+    ),
+    Correction(
+        "2b332db",
+        r"GET \S+/apiGetFolderTags\.php\S+ as .+",
+        "body",
+        "With no tags, the reply lacked the line end that the vendor's has.",
+    ),
+]
 
 
 class ContractCorrection(NamedTuple):

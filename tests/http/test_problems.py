@@ -55,3 +55,8 @@ async def test_a_bug_is_a_problem_that_keeps_its_cause_to_the_log(server, owner,
     assert refusal(reply) == (500, "internal_error")
     assert reply.headers["x-request-id"]
     assert INPUT not in reply.text
+
+
+async def test_a_parameter_with_two_values_is_refused(owner, ws):
+    reply = await owner.api.get(f"/workspaces/{ws}/folders?name=a&name=b&limit=1&limit=1")
+    assert [error["field"] for error in reply.json()["errors"]] == ["name"]

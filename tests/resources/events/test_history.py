@@ -136,3 +136,24 @@ async def test_the_migration_finds_in_old_events_what_is_now_kept(make_server):
     migration = ScriptDirectory.from_config(migrate.alembic_config()).get_revision("0006").module
     await server.sql(migration._SIGHT_SINCE)
     assert await server.sql(select) == kept
+
+
+async def test_a_copy_goes_on_if_nothing_in_it_went_while_its_reader_was_away(server, owner, ws):
+    place, reader = workspace_of(owner, ws), await member_with(server, owner, ws, "viewall")
+    own = workspace_of(reader, ws)
+    cursor = (await (own / "tree").read())["cursor"]
+    await (place / "roles" / 3).update(flags={"accessws": False})
+    folder, _ = await leave_traces(place)
+    await (place / "roles" / 3).update(flags={"accessws": True})
+    events = await feed(own, cursor, limit=2)
+    assert [event["folder"] for event in events if event["folder"]] == [folder]
+    assert "gone" not in str(events)
+
+
+async def test_a_former_member_is_not_named_as_an_actor(server, owner, ws):
+    place, leaver = workspace_of(owner, ws), await member_with(server, owner, ws, "edittags")
+    await (workspace_of(leaver, ws) / "doctags").create(name="Kept")
+    await (place / "members" / 2).remove()
+    events = await feed(workspace_of(await member_with(server, owner, ws, "viewall"), ws))
+    assert {event["actor"] for event in events} == {owner.email, None}
+    assert leaver.email not in str(events)

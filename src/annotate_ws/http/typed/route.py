@@ -97,6 +97,10 @@ def _check_query(request: Request, known: set[str]) -> None:
         return
     if unknown := [name for name in request.query_params if name not in known]:
         raise invalid_input({"loc": [name], "msg": _UNKNOWN} for name in unknown)
+    # The framework would keep the last value, and drop the others.
+    values = request.query_params
+    if repeated := [name for name in values if len(set(values.getlist(name))) > 1]:
+        raise invalid_input({"loc": [name], "msg": "is given more than once"} for name in repeated)
     try:
         unquote_to_bytes(query).decode()
     except UnicodeDecodeError:  # The framework would search for something else instead.

@@ -40,7 +40,9 @@ async def place_of(read: Read, cursor: str) -> Place:
     if revised_at is None or _stamp(revised_at) != stamp:
         raise _outdated("the server's data has gone back to before this cursor")
     start = history.start_of(read.access)
-    if revision < start and await repository.any_untold(read.db, workspace_id, as_of, start):
+    if revision < start and await repository.any_untold(
+        read.db, workspace_id, revision, as_of, start
+    ):
         raise _outdated("things have gone that the feed cannot tell you of")
     return Place(revision, revised_at)
 

@@ -25,7 +25,11 @@ _VERSION_NOW = f"""
 """
 
 _VISIBLE = f"""
-    SELECT * FROM events
+    SELECT *, revision <= $8 AND (
+        SELECT true FROM members
+        WHERE workspace_id = $1 AND account_id = (SELECT id FROM accounts WHERE email = actor)
+    ) IS NULL AS by_stranger
+    FROM events
     WHERE workspace_id = $1 AND revision > $2 AND CASE
         WHEN source_id IS NULL
             THEN $4 OR type <> ALL ('{{mirror.attached, mirror.detached, workspace.cloned}}')
@@ -36,6 +40,12 @@ _VISIBLE = f"""
         ELSE exact_type IS NULL AND (resource->>'version')::int = {_VERSION_NOW}
     END
     ORDER BY revision LIMIT $3
+"""
+
+# A deletion after `start` is told, but a folder's may take with it the link to things in a copy.
+_UNTOLD = """
+    revision > $2 AND (type = 'folder.deleted' OR revision <= $3 AND (
+        type LIKE '%.deleted' OR type IN ('member.removed', 'note.updated')))
 """
 
 
@@ -54,18 +64,19 @@ async def page(db: Connection, access: Access, after: int, limit: int, start: in
     )
 
 
-async def any_untold(db: Connection, workspace_id: int, as_of: int, start: int) -> bool:
-    """Whether a copy made at `as_of`, from events before `start`, may have kept what has gone.
-
-    A later deletion is told, but a folder's may take with it the link to things in the copy.
+async def any_untold(db: Connection, workspace_id: int, after: int, as_of: int, start: int) -> bool:
+    """Whether a copy of the events up to `after`, as read at `as_of`, may keep what has gone."""
+    any_gone = f"SELECT true FROM events WHERE workspace_id = $1 AND {_UNTOLD} LIMIT 1"
+    # What was made later is not in the copy, but a new folder can take an old thing with it.
+    any_known = f"""
+        SELECT bool_or(gone AND NOT is_new) OR bool_or(gone) AND bool_or(moved AND NOT is_new)
+        FROM (SELECT bool_or(type ~ '[.](created|added)$') AS is_new, bool_or({_UNTOLD}) AS gone,
+                     bool_or(type LIKE '%.moved') AS moved
+              FROM events WHERE workspace_id = $1 AND revision > $4
+              GROUP BY split_part(type, '.', 1), resource_id) things
     """
-    select = """
-        SELECT EXISTS (
-            SELECT FROM events WHERE workspace_id = $1 AND revision > $2 AND (
-                type = 'folder.deleted' OR revision <= $3 AND (
-                    type LIKE '%.deleted' OR type IN ('member.removed', 'note.updated'))))
-    """
-    return bool(await db.value(select, workspace_id, as_of, start))
+    key = workspace_id, as_of, start
+    return bool(await db.value(any_gone, *key) and await db.value(any_known, *key, after))
 
 
 async def time_of(db: Connection, workspace_id: int, revision: int) -> datetime | None:

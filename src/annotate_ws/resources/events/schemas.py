@@ -57,7 +57,7 @@ class Event(BaseModel):
     )
     resource_id: str = Field(description="For a note, `document_id/note_id`.")
     actor: str | None = Field(
-        description="Whose rights were used. Null for a master's change, or one before your time."
+        description="Whose rights were used. Null for a master's change or a former member's."
     )
     signer: str | None = Field(description="Whose key or token made the call on their behalf.")
     api: Literal["typed", "legacy", "web", "cli"]

@@ -95,7 +95,7 @@ def _event(access: Access, row: Row) -> Event:
     if resource and access.only_owner_id is not None and row["parent_owner_id"] != row["owner_id"]:
         resource = resource | {_PARENT_FIELDS[kind]: None}
     # The master's members are not the mirror's to know, nor former members a newcomer's.
-    if _is_the_masters(row) or row["revision"] <= history.start_of(access):
+    if _is_the_masters(row) or row["by_stranger"]:
         values |= {"actor": None, "signer": None}
     return Event.model_validate(values | {kind: resource})
 
