@@ -37,7 +37,7 @@ async def test_one_caller_is_limited_on_both_apis_and_no_other_is(make_server):
     assert (legacy.status_code, legacy.text) == (429, "ERR too many calls: the limit is 2 a minute")
     assert all(0 < int(reply.headers["retry-after"]) <= 30 for reply in (typed, legacy))
     for user in (other, managed):
-        await user.legacy.ok("checkAPIRequest.php")
+        await user.legacy.json("apiListWorkspaces.php")
 
 
 async def test_zero_means_no_limit(make_server):

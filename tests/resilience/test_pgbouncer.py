@@ -82,7 +82,8 @@ async def test_everything_works_through_a_transaction_pooler(pooled_url, make_se
     await asyncio.gather(*(work() for _ in range(8)))
     await eventually(lambda: len(list(server.settings.mail_dir.glob("*.eml"))) == 8)
     assert await breaches(server) == {}
-    assert await backup.back_up(server.settings, pooled_url, tmp_path / "backup") == (16, 0)
+    saved = await backup.back_up(server.settings, pooled_url, tmp_path / "backup")
+    assert saved.totals == (16, 0)
 
 
 async def test_a_silent_database_behind_the_pooler_gives_503(relay, pooled_url, make_server):

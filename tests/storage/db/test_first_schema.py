@@ -37,7 +37,7 @@ async def first_url(postgres, tmp_path):
         yield url
 
 
-async def check_it_works(server):
+async def check_it_works(server, ids_skipped=False):
     legacy = Legacy(server.http, "joe@example.com", "first-key", "jill@example.com")
     details = await legacy.details("100000")
     assert (details["info"]["title"], details["settings"]["own"]) == ("Café", [1])
@@ -51,9 +51,10 @@ async def check_it_works(server):
     assert event["document"] == await document.read()
     assert (await (workspace / "tree").read())["cursor"] == event["cursor"]
     assert (await (document / "file").get()).content == b"%PDF"
-    assert (await (document / "notes").create(text="New"))["id"] == 1
+    assert ((await (document / "notes").create(text="New"))["id"] > 1) == ids_skipped
     assert (await document.update(doctype_id=1, fields={"Due": "2026-02-01"}))["doctype_id"] == 1
-    assert (await (workspace / "members").create(email="jack@example.com", role_id=1))["id"] == 3
+    member = await (workspace / "members").create(email="jack@example.com", role_id=1)
+    assert (member["id"] > 3) == ids_skipped
 
 
 async def test_migrating_keeps_every_value(first_url, make_server, tmp_path):
@@ -83,7 +84,7 @@ async def test_a_migration_waits_for_a_backup_and_holds_up_nobody(first_url, tmp
 
     monkeypatch.setattr(FileStore, "open", migrate_meanwhile)
     settings = Settings(_env_file=None, data_dir=tmp_path / "old")
-    assert await backup.back_up(settings, first_url, tmp_path / "backup") == (1, 1)
+    assert (await backup.back_up(settings, first_url, tmp_path / "backup")).totals == (1, 1)
     await migrations[0]
 
 
@@ -96,4 +97,6 @@ async def test_a_backup_of_it_restores_to_the_current_schema(
         with archive.reading(tmp_path / "backup") as source:
             assert source.manifest().migration == "0001"
             await backup.restore(new, url, source)
-        await check_it_works(await make_server(database_url=url, data_dir=new.data_dir))
+        await check_it_works(
+            await make_server(database_url=url, data_dir=new.data_dir), ids_skipped=True
+        )

@@ -18,7 +18,8 @@ class BoundedProtocol(HttpToolsProtocol):
         try:
             self._parse(data)
         except HttpParserError as error:
-            self.send_400_response(_cause(error))
+            self.logger.warning(cause := _cause(error))
+            self.send_400_response(cause)
         if self._held > MAX_HEAD_BYTES and not self.transport.is_closing():
             self.send_400_response(f"the headers must be at most {MAX_HEAD_BYTES} bytes long")
 
