@@ -17,6 +17,12 @@ CORRECTIONS = [
         "body",
         "With no tags, the reply lacked the line end that the vendor's has.",
     ),
+    Correction(
+        "2b332db",
+        r"POST \S+/documents with Idempotency-Key as a tenant",
+        "status",
+        "In an archived workspace, a retried upload was refused instead of getting its answer.",
+    ),
 ]
 
 

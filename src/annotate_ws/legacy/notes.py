@@ -43,7 +43,7 @@ async def _save(ctx: Context, workspace_id: int, document_id: str, params: Param
         if opener_id is None and (reply_id or is_reply):
             raise Invalid("replyid: must name a reply; to delete a note, send gid and type=note")
         await service.delete(*where, note_id)
-    elif (reply_id and opener_id) or (gid and not is_reply):
+    elif gid and (reply_id or not is_reply):
         await service.update(*where, note_id, params.build(NoteUpdate, _NOTE))
     else:
         new = params.build(NoteCreate, _NOTE, text="", reply_to=note_id or None)

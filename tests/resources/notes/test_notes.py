@@ -159,8 +159,10 @@ async def test_two_ids_must_be_a_note_and_its_reply(server, desk):
                 assert "replyid: is not a reply" in await desk.refused(desk.reader, **ids)
         for ids in ({"gid": second, "type": "reply"}, {"replyid": second}):
             assert "must name a reply" in await desk.refused(desk.reader, **ids, state="dead")
-    assert await desk.add(desk.reader, notetext="C", type="reply", replyid=reply) == reply
-    assert await desk.texts(desk.reader) == ["a", "b", "C"]
+    answer = await desk.add(desk.reader, notetext="C", type="reply", replyid=reply)
+    assert answer != reply
+    await desk.add(desk.reader, type="reply", gid=second, replyid=answer, state="dead")
+    assert await desk.texts(desk.reader) == ["a", "b", "c"]
     await desk.add(desk.reader, type="reply", gid=second, replyid=reply, state="dead")
     assert await desk.texts(desk.reader) == ["a", "b"]
 
