@@ -36,6 +36,7 @@ from annotate_ws.resources.mirrors.router import router as mirrors
 from annotate_ws.resources.notes.router import router as notes
 from annotate_ws.resources.roles.router import router as roles
 from annotate_ws.resources.settings.router import router as workspace_settings
+from annotate_ws.resources.shares.router import router as shares
 from annotate_ws.resources.sight import service as sight
 from annotate_ws.resources.signin import router as signin
 from annotate_ws.resources.tokens.router import router as tokens
@@ -47,6 +48,7 @@ ROUTERS: list[APIRouter] = [
     folders,
     documents,
     notes,
+    shares,
     members,
     groups,
     roles,

@@ -55,6 +55,14 @@ class RoleFlags(RoleFlagChanges):
 
 ALL_FLAGS = tuple(RoleFlags.model_fields)
 
+# Those that a share carries. On an item, `sharews` is the right to share it.
+CONTENT_FLAGS = frozenset(
+    (
+        *("viewall", "viewown", "upload", "editfiles", "purge", "sharews"),
+        *("annotate", "moderatenotes", "downloaddocs"),
+    )
+)
+
 _IMPLIES = {
     "adminws": (
         *("accessws", "viewall", "viewown", "upload", "editfiles", "purge"),
@@ -82,6 +90,11 @@ def _held_through(flags: tuple[str, ...]) -> dict[str, str]:
     return implied | {flag: flag for flag in flags}
 
 
+def on_content(flags: Iterable[str]) -> dict[str, str]:
+    """The part of `held_through` that a share in a role with these flags gives."""
+    return {flag: by for flag, by in held_through(flags).items() if flag in CONTENT_FLAGS}
+
+
 class Sight(IntEnum):
     """How much a set of flags lets one see."""
 
@@ -98,3 +111,7 @@ class Sight(IntEnum):
         if "viewall" in held:
             return cls.ALL_CONTENT
         return cls.OWN_CONTENT if "viewown" in held else cls.WORKSPACE
+
+    @classmethod
+    def through_share(cls, flags: Iterable[str]) -> "Sight":
+        return cls.of(("accessws", *flags))

@@ -1,12 +1,13 @@
 """The permission table. Every check in the service is a look-up here."""
 
 from collections.abc import Iterable
+from copy import copy
 from dataclasses import dataclass
 from enum import StrEnum, auto
-from typing import Protocol
+from typing import Protocol, Self
 
-from annotate_ws.core.access.flags import ALL_FLAGS, held_through
-from annotate_ws.core.access.standing import Standing
+from annotate_ws.core.access.flags import ALL_FLAGS, Sight, held_through, on_content
+from annotate_ws.core.access.standing import Holding, Standing
 from annotate_ws.core.auth.caller import Caller, one_workspace_only, read_only
 from annotate_ws.kit.errors import Conflict, Forbidden, Refusal
 
@@ -43,6 +44,19 @@ class Action(StrEnum):
     CHANGE_NOTE = auto()
 
 
+class NewerAction(StrEnum):
+    """The actions that `Action` cannot take, since released clients know all of its values."""
+
+    # As a member, or as a guest who comes for what is shared.
+    ENTER = auto()
+    SHARE = auto()
+    UNSHARE = auto()
+    RESTRICT = auto()
+
+
+AnyAction = Action | NewerAction
+
+
 class Switches(Protocol):
     """What the table needs to know of a document's doctype."""
 
@@ -66,6 +80,7 @@ class Rule:
     writes: bool = True
     # Content belongs to the master, so a mirror cannot change it.
     content: bool = False
+    members_only: bool = False
     owner_only: bool = False
     while_archived: bool = False
     shared_only: bool = False
@@ -78,8 +93,9 @@ class Rule:
     annotates: bool = False
 
 
-RULES = {
-    Action.VIEW_WORKSPACE: Rule("accessws", writes=False),
+RULES: dict[AnyAction, Rule] = {
+    NewerAction.ENTER: Rule("accessws", writes=False),
+    Action.VIEW_WORKSPACE: Rule("accessws", writes=False, members_only=True),
     Action.UPDATE_WORKSPACE: Rule("adminws"),
     Action.ARCHIVE_WORKSPACE: Rule("adminws", while_archived=True),
     Action.HAND_OVER_WORKSPACE: Rule("adminws", owner_only=True, shared_only=True),
@@ -105,13 +121,19 @@ RULES = {
     Action.DOWNLOAD: Rule("downloaddocs", writes=False, doctype_switch="download"),
     Action.ADD_NOTE: Rule("annotate", content=True, doctype_switch="add_notes", annotates=True),
     Action.CHANGE_NOTE: Rule("moderatenotes", own_flag="annotate", content=True, annotates=True),
+    NewerAction.SHARE: Rule("sharews", content=True),
+    NewerAction.UNSHARE: Rule("sharews", content=True, while_archived=True),
+    NewerAction.RESTRICT: Rule("sharews", content=True),
 }
 
 
-class Access:
-    """A caller's rights in one workspace."""
+_ENTRY = {"accessws": "accessws"}
 
-    __slots__ = ("caller", "flags", "oversees", "standing")
+
+class Access:
+    """A caller's rights in one workspace or, from `at`, on one folder or document in it."""
+
+    __slots__ = ("caller", "flags", "holdings", "is_given", "oversees", "standing", "wall_id")
 
     def __init__(self, caller: Caller, standing: Standing) -> None:
         self.caller = caller
@@ -119,6 +141,38 @@ class Access:
         # The owner, or an admin over the owner, holds every flag, member or not.
         self.oversees = caller.administers(standing.owner_id, standing.owner_created_by_id)
         self.flags = held_through(ALL_FLAGS if self.oversees else standing.role_flags or ())
+        if standing.holds_shares and self.is_guest:
+            self.flags = _ENTRY
+        self.holdings: tuple[Holding, ...] = ()
+        self.wall_id: str | None = None
+        self.is_given = False
+
+    def at(self, holdings: tuple[Holding, ...], wall_id: str | None, *, is_given: bool) -> Self:
+        """With the shares that reach a thing, and the nearest restricted folder around it.
+
+        `is_given` says that one of the shares is on the thing itself, which then is always seen.
+        """
+        there = copy(self)
+        there.holdings, there.is_given = holdings, is_given
+        if wall_id and not self.passes_walls:
+            there.wall_id = wall_id
+            there.flags = _ENTRY if "accessws" in self.flags else {}
+        for holding in holdings:
+            there.flags = on_content(holding.role_flags) | there.flags
+        return there
+
+    @property
+    def is_guest(self) -> bool:
+        return not self.oversees and self.standing.member_id is None
+
+    @property
+    def passes_walls(self) -> bool:
+        """A mirror's admins are not the master's."""
+        return "adminws" in self.flags and self.standing.master_id is None
+
+    @property
+    def sight(self) -> Sight:
+        return Sight.of(self.flags)
 
     @property
     def is_outsider(self) -> bool:
@@ -126,7 +180,7 @@ class Access:
         return not (
             self.caller.credential.covers(standing.workspace_id)
             and self.caller.reaches(standing.owner_id, standing.owner_created_by_id)
-            and (self.oversees or standing.member_id is not None)
+            and (self.oversees or standing.member_id is not None or standing.holds_shares)
         )
 
     @property
@@ -134,26 +188,18 @@ class Access:
         """The workspace that holds the folders and documents shown in this one."""
         return self.standing.master_id or self.standing.workspace_id
 
-    @property
-    def only_owner_id(self) -> int | None:
-        """Whose content alone the caller sees, or None if everyone's."""
-        if self.allows(Action.VIEW_CONTENT):
-            return None
-        actor_id = self.caller.actor.id
-        return actor_id if self.allows(Action.VIEW_CONTENT, actor_id) else NOBODY
+    def by_role(self, flag: str) -> bool:
+        """Whether the workspace role gives this flag here, whatever shares may give."""
+        held = ALL_FLAGS if self.oversees else held_through(self.standing.role_flags or ())
+        return self.wall_id is None and flag in held
 
-    def flag_needed(self, action: Action, owner_id: int | None = None) -> str:
+    def flag_needed(self, action: AnyAction, owner_id: int | None = None) -> str:
         rule = RULES[action]
         return rule.own_flag if rule.own_flag and owner_id == self.caller.actor.id else rule.flag
 
-    def decisive_owner_to_delete(self, owner_id: int, inner_owner_ids: Iterable[int]) -> int:
-        """Deleting a folder deletes what others keep in it, so their claim may be what decides."""
-        others = [each for each in inner_owner_ids if each != self.caller.actor.id]
-        return others[0] if others and self.allows(Action.DELETE_CONTENT, owner_id) else owner_id
-
     def refusal(
         self,
-        action: Action,
+        action: AnyAction,
         owner_id: int | None = None,
         doctype: Switches | None = None,
         controls: Controls | None = None,
@@ -162,6 +208,10 @@ class Access:
         rule, standing, credential = RULES[action], self.standing, self.caller.credential
         if "accessws" not in self.flags:
             return _lacks("accessws")
+        if rule.members_only and self.is_guest:
+            return Forbidden("a guest reaches only what is shared with them", "members_only")
+        if action is Action.VIEW_CONTENT and self.is_given:
+            return None
         if rule.writes and credential.read_only:
             return read_only()
         if rule.reaches_beyond and credential.workspace_id is not None:
@@ -187,7 +237,7 @@ class Access:
 
     def allows(
         self,
-        action: Action,
+        action: AnyAction,
         owner_id: int | None = None,
         doctype: Switches | None = None,
         controls: Controls | None = None,
@@ -196,13 +246,20 @@ class Access:
 
     def require(
         self,
-        action: Action,
+        action: AnyAction,
         owner_id: int | None = None,
         doctype: Switches | None = None,
         controls: Controls | None = None,
     ) -> None:
         if refusal := self.refusal(action, owner_id, doctype, controls):
             raise refusal
+
+    def require_somewhere(self, action: AnyAction) -> None:
+        """Before the place is known. A share may give there what the role lacks."""
+        everywhere = copy(self)
+        if self.standing.holds_shares:
+            everywhere.flags = self.flags | on_content(ALL_FLAGS)
+        everywhere.require(action)
 
     def require_to_widen_note(self, author_id: int) -> None:
         """No flag lets anyone publish another's words."""
@@ -214,7 +271,7 @@ class Access:
         if owner_id != self.caller.actor.id and "adminws" not in self.flags:
             raise _lacks("adminws")
 
-    def require_to_withdraw(self, action: Action) -> None:
+    def require_to_withdraw(self, action: AnyAction) -> None:
         """Access can always be taken away, so an archive refuses only a change that does more."""
         if (refusal := self.refusal(action)) and refusal.code != "workspace_archived":
             raise refusal

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from cachetools import LRUCache
 
 from annotate_ws.core.access.permissions import Access
+from annotate_ws.core.access.view import sameness
 from annotate_ws.kit.limits import KIB
 
 
@@ -36,7 +37,7 @@ class Renderings:
 
 
 def _key(what: Hashable, access: Access) -> Hashable:
-    return what, access.standing.workspace_id, access.only_owner_id
+    return what, access.standing.workspace_id, sameness(access)
 
 
 def _moment(access: Access) -> tuple[int, datetime]:

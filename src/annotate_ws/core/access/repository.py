@@ -3,15 +3,18 @@
 from collections.abc import Sequence
 from typing import Any, Literal
 
+from annotate_ws.core.access import holdings
 from annotate_ws.core.access.standing import Standing
 from annotate_ws.storage.db.connection import Connection
 
-Counter = Literal["member", "group", "role", "doctype", "doctag"]
+Counter = Literal["member", "group", "role", "doctype", "doctag", "share"]
 ContentKind = Literal["folder", "document"]
 
 STANDING_COLUMNS = """
     w.id, w.revision, w.owner_id, owner.created_by_id, w.private, w.archived, w.master_id,
-    member.id, role.id, role.flags, member.sight_since, w.revised_at
+    member.id, role.id, role.flags, member.sight_since, w.revised_at,
+    CASE WHEN w.master_id IS NULL THEN w.divided_since
+         ELSE (SELECT divided_since FROM workspaces WHERE id = w.master_id) END
 """
 
 
@@ -35,22 +38,25 @@ _APPEND_EVENTS = """
     )
     INSERT INTO events (
         workspace_id, revision, occurred_at, actor, signer, api,
-        type, exact_type, resource_id, resource, source_id, owner_id, parent_owner_id, reader_ids)
+        type, exact_type, resource_id, resource, source_id, owner_id, parent_owner_id, reader_ids,
+        trail, former_trail, inner_owner_ids)
     SELECT $1, previous + e.ordinality, revised_at, $3, $4, $5,
            e.type, e.exact_type, e.resource_id, e.resource, e.source_id, e.owner_id,
-           e.parent_owner_id, e.reader_ids
+           e.parent_owner_id, e.reader_ids, e.trail, e.former_trail, e.inner_owner_ids
     FROM raised, ROWS FROM (jsonb_to_recordset($2) AS (
         type text, exact_type text, resource_id text, resource jsonb,
-        source_id int, owner_id int, parent_owner_id int, reader_ids int[])) WITH ORDINALITY e
+        source_id int, owner_id int, parent_owner_id int, reader_ids int[],
+        trail text[], former_trail text[], inner_owner_ids int[])) WITH ORDINALITY e
 """
 
 
 async def standing(db: Connection, account_id: int, workspace_id: int) -> Standing | None:
     row = await db.row(f"{_STANDINGS} WHERE w.id = $2", account_id, workspace_id)
-    return Standing(*row) if row else None
+    return await holdings.completed(db, Standing(*row), account_id) if row else None
 
 
 async def standings(db: Connection, account_id: int, workspace_ids: list[int]) -> list[Standing]:
+    """These know nothing of shares."""
     query = f"{_STANDINGS} WHERE w.id = ANY($2) ORDER BY w.id"
     return [Standing(*row) for row in await db.rows(query, account_id, workspace_ids)]
 
@@ -71,6 +77,10 @@ async def lock(db: Connection, workspace_id: int) -> None:
 async def lock_mirrors(db: Connection, master_id: int) -> list[int]:
     query = "SELECT id FROM workspaces WHERE master_id = $1 ORDER BY id FOR NO KEY UPDATE"
     return [row["id"] for row in await db.rows(query, master_id)]
+
+
+async def divide(db: Connection, workspace_id: int, revision: int) -> None:
+    await db.run("UPDATE workspaces SET divided_since = $2 WHERE id = $1", workspace_id, revision)
 
 
 async def next_id(db: Connection, workspace_id: int, counter: Counter) -> int:

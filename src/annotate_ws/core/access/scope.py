@@ -13,10 +13,11 @@ from typing import Any, NamedTuple, TypeVar, TypeVarTuple
 from pydantic import BaseModel
 
 from annotate_ws.core.access import repository
-from annotate_ws.core.access.permissions import Access, Action
+from annotate_ws.core.access.permissions import Access, Action, AnyAction, NewerAction
 from annotate_ws.core.access.renderings import Rendering
 from annotate_ws.core.access.repository import ContentKind, Counter
 from annotate_ws.core.access.standing import Standing
+from annotate_ws.core.access.view import Trail, View
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Forbidden, NotFound, Refusal
 from annotate_ws.storage.db.connection import Connection
@@ -24,11 +25,21 @@ from annotate_ws.storage.db.connection import Connection
 Result = TypeVar("Result")
 Arguments = TypeVarTuple("Arguments")
 
+# For calls about content, which guests may make too. Any other call is for members.
+ENTER = NewerAction.ENTER
+
 
 @dataclass(slots=True)
 class Read:
     db: Connection
     access: Access
+    _view: View | None = field(default=None, init=False)
+
+    @property
+    def view(self) -> View:
+        if self._view is None:
+            self._view = View(self.db, self.access, for_events=isinstance(self, Write))
+        return self._view
 
     @property
     def workspace_id(self) -> int:
@@ -44,6 +55,13 @@ class Write(Read):
         """That of the latest event, counting those recorded so far."""
         return self.access.standing.revision + len(self.events)
 
+    async def divide(self) -> None:
+        """Ahead of a first share or restriction. The view is new afterwards, and knows nothing."""
+        if not (standing := self.access.standing).is_divided:
+            await repository.divide(self.db, self.workspace_id, self.revision)
+            self.access = Access(self.access.caller, standing._replace(divided_since=self.revision))
+            self._view = None
+
     async def next_id(self, counter: Counter) -> int:
         return await repository.next_id(self.db, self.workspace_id, counter)
 
@@ -51,12 +69,15 @@ class Write(Read):
         self,
         event_type: str,
         resource_id: int | str,
-        resource: BaseModel | None = None,
+        resource: BaseModel | dict[str, Any] | None = None,
         *,
         exact_type: str | None = None,
         owner_id: int | None = None,
         parent_owner_id: int | None = None,
         reader_ids: list[int] | None = None,
+        trail: Trail = (),
+        former_trail: Trail = (),
+        inner_owner_ids: list[int] | None = None,
     ) -> None:
         """Note a change. One with an `owner_id` is about content, and so reaches mirrors too."""
         self.events.append(
@@ -64,18 +85,23 @@ class Write(Read):
                 "type": event_type,
                 "exact_type": exact_type,
                 "resource_id": str(resource_id),
-                "resource": resource.model_dump(mode="json") if resource else None,
+                "resource": resource.model_dump(mode="json")
+                if isinstance(resource, BaseModel)
+                else resource,
                 "source_id": None if owner_id is None else self.workspace_id,
                 "owner_id": owner_id,
                 "parent_owner_id": parent_owner_id,
                 "reader_ids": reader_ids,
+                "trail": trail or None,
+                "former_trail": former_trail or None,
+                "inner_owner_ids": inner_owner_ids,
             }
         )
 
 
 @asynccontextmanager
 async def reading(
-    ctx: Context, workspace_id: int, action: Action = Action.VIEW_WORKSPACE
+    ctx: Context, workspace_id: int, action: AnyAction = Action.VIEW_WORKSPACE
 ) -> AsyncIterator[Read]:
     """One snapshot, in which the caller's rights and all that they read agree."""
     async with ctx.transaction(snapshot=True) as db:
@@ -90,23 +116,23 @@ async def remembered(
     """What `render` gives, or gave before at this revision to a caller who sees the same things.
 
     `render` must make one read of this workspace, that any member may make, and depend on nothing
-    else but `what`.
+    else but `what`. Guests never share a reply, so it may refuse them.
     """
     renderings, standing = ctx.runtime.renderings, ctx.last_standing
-    if standing is None or standing.workspace_id != workspace_id:
+    if standing is None or standing.workspace_id != workspace_id or standing.is_divided:
         async with ctx.runtime.database.connection() as db:
             standing = await repository.standing(db, ctx.caller.actor.id, workspace_id)
-    if kept := renderings.find(what, _admit(ctx, standing, Action.VIEW_WORKSPACE)):
+    if kept := renderings.find(what, _admit(ctx, standing, ENTER)):
         return kept
     rendering = await render()
     # Its own snapshot may be later than the look-up above.
-    renderings.keep(what, _admit(ctx, ctx.last_standing, Action.VIEW_WORKSPACE), rendering)
+    renderings.keep(what, _admit(ctx, ctx.last_standing, ENTER), rendering)
     return rendering
 
 
 @asynccontextmanager
 async def writing(
-    ctx: Context, workspace_id: int, action: Action = Action.VIEW_WORKSPACE
+    ctx: Context, workspace_id: int, action: AnyAction = Action.VIEW_WORKSPACE
 ) -> AsyncIterator[Write]:
     async with ctx.transaction(writing_to=workspace_id) as db:
         ctx.last_standing = None
@@ -162,8 +188,10 @@ async def wherever_shown(
     raise refusals[0] if refusals else NotFound(kind)
 
 
-def _admit(ctx: Context, standing: Standing | None, action: Action) -> Access:
+def _admit(ctx: Context, standing: Standing | None, action: AnyAction) -> Access:
     if standing is None or (access := Access(ctx.caller, standing)).is_outsider:
         raise NotFound("workspace")
+    if access.is_guest and action is not ENTER:
+        access.require(Action.VIEW_WORKSPACE)
     access.require(action)
     return access

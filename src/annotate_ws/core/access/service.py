@@ -1,10 +1,12 @@
 """Asking the permission table without doing anything."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from annotate_ws.core.access.permissions import Access, Switches
+from annotate_ws.core.access.permissions import Access, AnyAction, Switches
 from annotate_ws.core.access.permissions import Action as Action
-from annotate_ws.core.access.scope import reading
+from annotate_ws.core.access.permissions import NewerAction as NewerAction
+from annotate_ws.core.access.scope import ENTER, reading
 from annotate_ws.core.context import Context
 
 
@@ -14,12 +16,25 @@ class Rights:
 
     _access: Access
 
+    @property
+    def is_guest(self) -> bool:
+        return self._access.is_guest
+
     def allows(
-        self, action: Action, owner_id: int | None = None, doctype: Switches | None = None
+        self, action: AnyAction, owner_id: int | None = None, doctype: Switches | None = None
     ) -> bool:
         return self._access.allows(action, owner_id, doctype)
 
 
 async def rights(ctx: Context, workspace_id: int) -> Rights:
-    async with reading(ctx, workspace_id) as read:
+    """In the workspace, and so at its top level."""
+    async with reading(ctx, workspace_id, ENTER) as read:
         return Rights(read.access)
+
+
+async def rights_on(ctx: Context, workspace_id: int, ids: Iterable[str]) -> Mapping[str, Rights]:
+    """On each of these folders and documents that the caller sees."""
+    async with reading(ctx, workspace_id, ENTER) as read:
+        view = read.view
+        things = await view.look_up(ids)
+    return {id_: Rights(view.rights(thing)) for id_, thing in things.items() if view.sees(thing)}

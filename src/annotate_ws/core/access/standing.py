@@ -22,3 +22,30 @@ class Standing(NamedTuple):
     # The time of that revision. After a restore, or a failover that loses commits, a revision
     # number is used a second time, and this tells the two apart.
     revised_at: datetime
+    # The revision after which the content has had a share or a restricted folder, if it ever has.
+    divided_since: int | None
+    # Only a divided workspace has the rest looked up. A share expires with no write, so the time of
+    # the latest expiry stands beside the revision, and decides which shares are live.
+    lapsed_at: datetime | None = None
+    holds_shares: bool = False
+
+    @property
+    def is_divided(self) -> bool:
+        return self.divided_since is not None
+
+
+# How many of the fields come from the workspace's row and the account's membership.
+STANDING_WIDTH = len(Standing._fields) - len(Standing._field_defaults)
+
+
+class Holding(NamedTuple):
+    """A live share, as it counts for one account."""
+
+    share_id: int
+    item_id: str
+    role_id: int
+    role_flags: tuple[str, ...]
+    group_id: int | None
+    expires_at: datetime | None
+    # The revision after which it has shown this account as much as it does now.
+    since: int

@@ -18,7 +18,7 @@ from annotate_ws.http.transport.conditions import (
 # Beside the calls that create, these change nothing that has a version.
 UNVERSIONED = {"tokens_revoke"}
 
-_VERSION = re.compile(r"([0-9]{1,18})(?:-own)?")
+_VERSION = re.compile(r"([0-9]{1,18})(?:-own)?(?:-[0-9a-f]{8})?")
 
 # A reply is for one caller, and is never used again without asking.
 _VARY = [(b"vary", b"Authorization, Annotate-User")]

@@ -32,6 +32,7 @@ _TAGS = {
     "folders": "The tree in which a workspace keeps its documents.",
     "documents": "Files, and what is known about each.",
     "notes": "Comments on a document, and replies to them.",
+    "shares": "One folder or document, given to an account or a group in a role.",
     "members": "The accounts that belong to a workspace, each in one role.",
     "groups": "Named sets of a workspace's members.",
     "roles": "Named sets of flags, which decide what a member may do.",

@@ -12,6 +12,8 @@ from annotate_ws.core.files import service as files
 from annotate_ws.kit.errors import Conflict
 from annotate_ws.resources.accounts import leavings, repository, service
 from annotate_ws.resources.members import service as members
+from annotate_ws.resources.shares import repository as share_rows
+from annotate_ws.resources.shares import upkeep as shares
 from annotate_ws.resources.workspaces import repository as workspaces
 from annotate_ws.storage.db.connection import Connection
 
@@ -60,10 +62,13 @@ async def _leave(ctx: Context, db: Connection, account_id: int, standing: Standi
         raise Conflict(cause, "account_owns_workspace")
     # The standing is the leaver's, and nothing below checks it: leaving needs no flag.
     write = Write(db, Access(ctx.caller, standing))
+    is_member = standing.member_id is not None
+    is_in = is_member or await share_rows.any_held(db, standing.workspace_id, account_id)
+    if is_in and not _may_withdraw(ctx.caller, account_id, standing):
+        raise Conflict("the account belongs to another tenant's workspace", "account_in_use")
     if standing.member_id is not None:
-        if not _may_withdraw(ctx.caller, account_id, standing):
-            raise Conflict("the account belongs to another tenant's workspace", "account_in_use")
         await members.expel(write, [standing.member_id])
+    await shares.end(write, "account_id", [account_id])
     await leavings.mark(write, account_id)
     await publish(ctx, write)
 

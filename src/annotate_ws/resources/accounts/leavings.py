@@ -2,7 +2,7 @@
 
 from annotate_ws.core.access.scope import Write
 from annotate_ws.resources.accounts import repository
-from annotate_ws.resources.content.service import announce
+from annotate_ws.resources.content.service import announce_all
 from annotate_ws.resources.documents.schemas import Document
 from annotate_ws.resources.folders.schemas import Folder
 from annotate_ws.resources.notes import repository as notes
@@ -12,15 +12,16 @@ from annotate_ws.resources.notes.audience import readers
 async def mark(write: Write, account_id: int) -> None:
     """Each is a change like any other, so that ETags, kept replies and copies follow."""
     db, workspace_id = write.db, write.workspace_id
-    for row in await repository.disown(db, "folders", workspace_id, account_id):
-        announce(write, "folder.updated", Folder, row)
-    for row in await repository.disown(db, "documents", workspace_id, account_id):
-        announce(write, "document.updated", Document, row)
+    folders = await repository.disown(db, "folders", workspace_id, account_id)
+    await announce_all(write, "folder.updated", Folder, folders)
+    documents = await repository.disown(db, "documents", workspace_id, account_id)
+    await announce_all(write, "document.updated", Document, documents)
     if marked := await repository.disown(db, "notes", workspace_id, account_id):
         await _announce_notes(write, account_id, list({row["document_id"] for row in marked}))
 
 
 async def _announce_notes(write: Write, author_id: int, document_ids: list[str]) -> None:
+    documents = await write.view.look_up(document_ids)
     for note in await notes.on_documents(write.db, write.workspace_id, document_ids):
         if note["author_id"] == author_id:
             write.record(
@@ -28,4 +29,5 @@ async def _announce_notes(write: Write, author_id: int, document_ids: list[str])
                 f"{note['document_id']}/{note['id']}",
                 owner_id=note["document_owner_id"],
                 reader_ids=None if (circle := readers(note)) is None else sorted(circle),
+                trail=write.view.trail(documents[note["document_id"]]),
             )

@@ -104,6 +104,15 @@ async def insert_unless_taken(
     )
 
 
+async def hold_or_insert(db: Connection, new: AccountCreate, created_by_id: int) -> Row:
+    # An insert that loses a race waits for the winner, whose account the next round finds.
+    while True:
+        if account := (
+            await hold_by_email(db, new.email) or await insert_unless_taken(db, new, created_by_id)
+        ):
+            return account
+
+
 async def update(db: Connection, account_id: int, changes: dict[str, Any]) -> Account:
     return parse(Account, await db.update(AccountRow, changes, id=account_id))
 
@@ -124,6 +133,7 @@ async def workspaces_touched(db: Connection, account_id: int) -> list[int]:
         SELECT id FROM holding
         UNION SELECT id FROM workspaces WHERE master_id IN (SELECT id FROM holding)
         UNION SELECT workspace_id FROM members WHERE account_id = $1
+        UNION SELECT workspace_id FROM shares WHERE account_id = $1
         ORDER BY id
     """
     return [row[0] for row in await db.rows(select, account_id)]

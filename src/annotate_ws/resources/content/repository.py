@@ -1,25 +1,111 @@
+"""Fetching candidates for a list. These queries only narrow the search: the view decides."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from annotate_ws.core.access import holdings
+from annotate_ws.core.access.flags import Sight
 from annotate_ws.core.access.permissions import Access
-from annotate_ws.kit.folding import fold
-from annotate_ws.resources.content.schemas import TOP, ContentQuery
-from annotate_ws.storage.db.connection import Conditions
+from annotate_ws.storage.db.connection import Conditions, Connection, Row
 
 
-def listing(
-    access: Access, query: ContentQuery, parent_column: str, parent: str | None
-) -> Conditions:
-    """The rows of a page that the caller sees. `$1` is the number of rows to fetch."""
-    where = Conditions(query.rows)
-    where.add("workspace_id = {}", access.content_id)
-    if query.cursor:
-        where.add("(name, id) > ({}, {})", *query.after_name())
-    if query.name:
-        where.add("strpos(folded_name, {}) > 0", fold(query.name))
-    if (only_owner_id := access.only_owner_id) is not None:
-        where.add("owner_id = {}", only_owner_id)
-    if parent == TOP and only_owner_id is not None:
-        where.add("parent_owner_id IS DISTINCT FROM owner_id")
-    elif parent == TOP:
-        where.add(f"{parent_column} IS NULL")
-    elif parent:
-        where.add(f"{parent_column} = {{}}", parent)
-    return where
+class Table(NamedTuple):
+    name: str
+    parent: str
+
+
+FOLDERS = Table("folders", "parent_id")
+DOCUMENTS = Table("documents", "folder_id")
+
+
+class Source(NamedTuple):
+    """The rows that meet a clause, which has `{}` for each argument."""
+
+    clause: str
+    arguments: Sequence[Any] = ()
+    # Few enough to fetch all and sort, where reading in order of name might pass very many.
+    is_few: bool = False
+
+
+Filter = Callable[[Conditions], None]
+
+EVERYTHING = Source("true")
+
+_REACH = """
+    WITH RECURSIVE reach AS (
+        SELECT unnest($2::text[]) COLLATE "C" AS id
+        UNION
+        SELECT child.id FROM reach, LATERAL (
+            SELECT id FROM folders
+            WHERE workspace_id = $1 AND parent_id = reach.id AND NOT restricted OFFSET 0
+        ) child
+    )
+    SELECT id FROM reach LIMIT $3
+"""
+
+
+def owned(access: Access) -> Source:
+    return Source("owner_id = {}", [access.caller.actor.id])
+
+
+def owned_roots(access: Access) -> Source:
+    """The caller's things that are not in a folder of theirs."""
+    clause = "owner_id = {} AND parent_owner_id IS DISTINCT FROM owner_id"
+    return Source(clause, [access.caller.actor.id])
+
+
+def at_top(table: Table) -> Source:
+    return Source(f"{table.parent} IS NULL")
+
+
+def among(ids: list[str], column: str = "id") -> Source:
+    return Source(f"{column} = ANY({{}})", [ids], is_few=True)
+
+
+def children(table: Table, parent_id: str, inside: Access) -> Source:
+    clause, arguments = "true", list[Any]()
+    if inside.sight is not Sight.ALL_CONTENT:
+        clause, arguments = "owner_id = {1}", [inside.caller.actor.id]
+    if table is FOLDERS and inside.standing.is_divided and not inside.passes_walls:
+        clause += " AND NOT restricted"
+    if inside.standing.holds_shares and clause != "true":
+        slots = [f"{{{len(arguments) + number}}}" for number in (1, 2, 3, 4)]
+        mine = holdings.held(*slots, f"share.item_id = {table.name}.id")  # type: ignore[call-arg]
+        clause = f"({clause} OR (SELECT true FROM ({mine}) mine LIMIT 1))"
+        arguments += holdings.key(inside.standing, inside.caller.actor.id)
+    return Source(f"{table.parent} = {{0}} AND {clause}", [parent_id, *arguments])
+
+
+async def reach(db: Connection, workspace_id: int, folder_ids: list[str], most: int) -> list[str]:
+    """These folders and those below them, short of restricted ones. It stops at `most`."""
+    return [row[0] for row in await db.rows(_REACH, workspace_id, folder_ids, most)]
+
+
+async def candidates(
+    db: Connection,
+    table: Table,
+    workspace_id: int,
+    sources: list[Source],
+    narrow: Filter,
+    after: Sequence[str] | None,
+    count: int,
+) -> list[Row]:
+    """The next rows from any of the sources, by name and then id."""
+    where = Conditions(count, workspace_id)
+    narrow(where)
+    if after:
+        where.add("(name, id) > ({}, {})", *after)
+
+    def select(source: Source) -> str:
+        clause = source.clause.format(*map(where.slot, source.arguments))
+        rows = f"SELECT * FROM {table.name} WHERE workspace_id = $2 AND {clause}"
+        return f"""
+            SELECT * FROM ({rows} {"OFFSET 0" if source.is_few else ""}) source
+            WHERE {str(where) or "true"} ORDER BY name, id LIMIT $1
+        """
+
+    query = select(sources[0])
+    if sources[1:]:
+        parts = " UNION ALL ".join(f"({each})" for each in (query, *map(select, sources[1:])))
+        query = f"SELECT DISTINCT ON (name, id) * FROM ({parts}) parts ORDER BY name, id LIMIT $1"
+    return await db.rows(query, *where.arguments)

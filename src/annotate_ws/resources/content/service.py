@@ -1,7 +1,9 @@
+from collections.abc import Sequence
 from typing import Any, TypeVar
 
-from annotate_ws.core.access.permissions import Access, Action
-from annotate_ws.core.access.scope import Write
+from annotate_ws.core.access.permissions import Access, Action, NewerAction
+from annotate_ws.core.access.scope import Read, Write
+from annotate_ws.core.access.view import Trail, View, above, walls
 from annotate_ws.kit.errors import NotFound
 from annotate_ws.kit.folding import fold
 from annotate_ws.resources.content.schemas import Content
@@ -10,46 +12,77 @@ from annotate_ws.storage.db.connection import Row, parse
 Kind = TypeVar("Kind", bound=Content)
 
 
-def visible(access: Access, row: Row | None, kind: str) -> Row:
+async def visible(read: Read, row: Row | None, kind: str) -> Row:
     """A folder or document that the caller sees. Any other looks like none."""
-    if row is None or not access.allows(Action.VIEW_CONTENT, row["owner_id"]):
-        raise NotFound(kind)
-    return row
+    if row is not None:
+        await read.view.learn([row])
+        if read.view.sees(row):
+            return row
+    raise NotFound(kind)
 
 
-def shown(schema: type[Kind], row: Row, only_owner_id: int | None) -> Kind:
+def shown(schema: type[Kind], row: Row, view: View) -> Kind:
     """A thing whose parent is hidden from the caller shows at top level."""
     values = dict(row.items())
-    if _is_parent_hidden(row, only_owner_id):
+    if view.hides_parent(row):
         values |= {schema.PARENT: None, "parent_hidden": True}
     return schema.model_validate(values)
 
 
 def without_mask(
-    schema: type[Content], given: dict[str, Any], row: Row, access: Access
+    schema: type[Content], given: dict[str, Any], row: Row, view: View
 ) -> dict[str, Any]:
     """The null that stands for a hidden parent asks for no move when it is sent back."""
-    if given.get(schema.PARENT) is None and _is_parent_hidden(row, access.only_owner_id):
+    if given.get(schema.PARENT) is None and view.hides_parent(row):
         return {name: value for name, value in given.items() if name != schema.PARENT}
     return given
 
 
-def _is_parent_hidden(row: Row, only_owner_id: int | None) -> bool:
-    return only_owner_id is not None and row["parent_owner_id"] not in (None, only_owner_id)
+def check_move(view: View, row: Row, destination: Row | None) -> None:
+    """It takes a right to put things there and, to leave a restricted folder, to share."""
+    there = view.rights(destination)
+    if not there.allows(Action.CHANGE_CONTENT):
+        there.require(Action.ADD_CONTENT)
+    if walls(above(view.trail(row))) - walls(view.trail(destination) if destination else ()):
+        view.rights(row).require(NewerAction.SHARE)
 
 
-def announce(write: Write, event_type: str, schema: type[Kind], row: Row) -> Kind:
-    """Record a change, and return its result as the caller sees it."""
-    content = parse(schema, row)
+def placing(parent_column: str, parent: Row | None) -> dict[str, Any]:
+    if parent is None:
+        return {parent_column: None, "parent_owner_id": None}
+    return {parent_column: parent["id"], "parent_owner_id": parent["owner_id"]}
+
+
+def announce(
+    write: Write,
+    event_type: str,
+    schema: type[Kind],
+    row: Row,
+    former_trail: Trail = (),
+    inner_owner_ids: list[int] | None = None,
+) -> Kind:
+    """Record a change, and return its result as the caller sees it. The view knows the parent."""
+    content, trail = parse(schema, row), write.view.trail(row)
     write.record(
         event_type,
         content.id,
         content,
         owner_id=row["owner_id"],
         parent_owner_id=row["parent_owner_id"],
+        trail=trail,
+        former_trail=former_trail if former_trail != trail else (),
+        inner_owner_ids=inner_owner_ids,
     )
-    only_owner_id = write.access.only_owner_id
-    return content if only_owner_id is None else shown(schema, row, only_owner_id)
+    return shown(schema, row, write.view) if write.view.hides_parent(row) else content
+
+
+async def announce_all(
+    write: Write, event_type: str, schema: type[Content], rows: Sequence[Row]
+) -> None:
+    """For a change that reaches things wherever they are, seen or not."""
+    await write.view.learn(rows)
+    for row in rows:
+        announce(write, event_type, schema, row)
 
 
 def naming(name: str) -> dict[str, Any]:

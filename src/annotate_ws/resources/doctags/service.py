@@ -3,7 +3,7 @@ from annotate_ws.core.access.scope import reading
 from annotate_ws.core.context import Context
 from annotate_ws.kit.schemas import differences
 from annotate_ws.resources.content.schemas import ContentLabelQuery
-from annotate_ws.resources.content.service import announce
+from annotate_ws.resources.content.service import announce_all
 from annotate_ws.resources.doctags import repository
 from annotate_ws.resources.doctags.schemas import Doctag, DoctagCreate, DoctagPage, DoctagUpdate
 from annotate_ws.resources.documents import repository as documents
@@ -44,7 +44,7 @@ async def update(ctx: Context, workspace_id: int, doctag_id: int, wanted: Doctag
 async def delete(ctx: Context, workspace_id: int, doctag_id: int) -> None:
     async with writing_labels(ctx, workspace_id, Action.MANAGE_DOCTAGS) as write:
         ctx.check_version((await repository.get(write.db, workspace_id, doctag_id)).version)
-        for row in await documents.drop_doctag(write.db, workspace_id, doctag_id):
-            announce(write, "document.updated", Document, row)
+        rows = await documents.drop_doctag(write.db, workspace_id, doctag_id)
+        await announce_all(write, "document.updated", Document, rows)
         await repository.delete(write.db, workspace_id, doctag_id)
         write.record("doctag.deleted", doctag_id)

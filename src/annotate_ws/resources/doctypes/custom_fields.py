@@ -3,7 +3,7 @@
 from annotate_ws.core.access.scope import Write
 from annotate_ws.kit.errors import Conflict
 from annotate_ws.kit.schemas import invalid_input
-from annotate_ws.resources.content.service import announce
+from annotate_ws.resources.content.service import announce_all
 from annotate_ws.resources.doctypes.schemas import CustomField, CustomFieldInput, Doctype
 from annotate_ws.resources.documents import repository as documents
 from annotate_ws.resources.documents.schemas import Document
@@ -40,5 +40,5 @@ async def check_no_value_is_lost(
 
 
 async def carry_values(write: Write, doctype_id: int, renamed: dict[str, str]) -> None:
-    for row in await documents.rename_fields(write.db, write.workspace_id, doctype_id, renamed):
-        announce(write, "document.updated", Document, row)
+    rows = await documents.rename_fields(write.db, write.workspace_id, doctype_id, renamed)
+    await announce_all(write, "document.updated", Document, rows)

@@ -101,7 +101,7 @@ async def _tidy(write: Write, field_type: FieldType, value: Any) -> Any:
                 return (await doctags.get(write.db, write.workspace_id, value)).id
             case "document", str() if re.fullmatch(CONTENT_ID_PATTERN, value):
                 row = await repository.find(write.db, write.workspace_id, value)
-                return visible(write.access, row, "document")["id"]
+                return (await visible(write, row, "document"))["id"]
     except NotFound:
         pass
     raise ValueError(f"must be {_EXPECTED[field_type]}")

@@ -1,9 +1,7 @@
 from typing import Any
 
-from annotate_ws.core.access.permissions import Access
-from annotate_ws.resources.content.repository import listing
 from annotate_ws.resources.documents.schemas import DocumentQuery
-from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.connection import Conditions, Connection, Row
 from annotate_ws.storage.db.tables.content import DocumentRow
 
 _DAY_CREATED = "(created_at AT TIME ZONE 'UTC')::date"
@@ -13,14 +11,11 @@ async def find(db: Connection, workspace_id: int, document_id: str) -> Row | Non
     return await db.find(DocumentRow, workspace_id=workspace_id, id=document_id)
 
 
-async def page(db: Connection, access: Access, query: DocumentQuery) -> list[Row]:
-    where = listing(access, query, "folder_id", query.folder_id)
+def narrow(query: DocumentQuery, where: Conditions) -> None:
     if query.created_from:
         where.add(f"{_DAY_CREATED} >= {{}}", query.created_from)
     if query.created_to:
         where.add(f"{_DAY_CREATED} <= {{}}", query.created_to)
-    select = f"SELECT * FROM documents WHERE {where} ORDER BY name, id LIMIT $1"
-    return await db.rows(select, *where.arguments)
 
 
 async def insert(db: Connection, **values: Any) -> Row:

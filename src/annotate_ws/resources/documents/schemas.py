@@ -1,6 +1,8 @@
+import zlib
 from typing import Any
 
 from pydantic import Field
+from pydantic.json_schema import SkipJsonSchema
 
 from annotate_ws.kit.ids import ContentId, Id, Ids
 from annotate_ws.kit.paging import Page
@@ -50,6 +52,12 @@ class Document(NoteControls, Content):
     content_type: str
     size: int = Field(description="In bytes.")
     sha256: str = Field(description="Of the file, in hex.")
+    hidden_fields: SkipJsonSchema[tuple[str, ...]] = Field((), exclude=True)
+
+    def etag(self) -> str:
+        if not self.hidden_fields:
+            return super().etag()
+        return f'{super().etag()[:-1]}-{zlib.crc32(repr(self.hidden_fields).encode()):08x}"'
 
 
 class DocumentPage(Page[Document]):

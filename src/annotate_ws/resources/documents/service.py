@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 from annotate_ws.core.access.permissions import Action
-from annotate_ws.core.access.scope import Read, Write, reading, writing
+from annotate_ws.core.access.scope import ENTER, Read, reading, writing
 from annotate_ws.core.context import Context
 from annotate_ws.core.files import service as files
 from annotate_ws.core.files.service import StoredFile
@@ -12,11 +12,14 @@ from annotate_ws.kit.ids import new_content_id
 from annotate_ws.kit.paging import by_name
 from annotate_ws.kit.schemas import differences
 from annotate_ws.kit.slices import converted
-from annotate_ws.resources.content.schemas import TOP
+from annotate_ws.resources.content.listing import listed
+from annotate_ws.resources.content.repository import DOCUMENTS
 from annotate_ws.resources.content.service import (
     announce,
+    check_move,
     naming,
     ownership,
+    placing,
     shown,
     visible,
     without_mask,
@@ -24,6 +27,7 @@ from annotate_ws.resources.content.service import (
 from annotate_ws.resources.doctypes import repository as doctypes
 from annotate_ws.resources.doctypes.schemas import Doctype
 from annotate_ws.resources.documents import classification, repository
+from annotate_ws.resources.documents.masks import mask_fields
 from annotate_ws.resources.documents.note_controls import loosens
 from annotate_ws.resources.documents.schemas import (
     Document,
@@ -33,51 +37,56 @@ from annotate_ws.resources.documents.schemas import (
     DocumentQuery,
     DocumentUpdate,
 )
-from annotate_ws.resources.folders.service import find_parent
+from annotate_ws.resources.folders.service import find_parent, find_place
+from annotate_ws.resources.shares import upkeep
 from annotate_ws.storage.db.connection import Row, parse
 
 
 async def page(ctx: Context, workspace_id: int, query: DocumentQuery) -> DocumentPage:
-    async with reading(ctx, workspace_id) as read:
-        if query.folder_id not in (None, TOP):
-            await find_parent(read, query.folder_id)
-        rows = await repository.page(read.db, read.access, query)
-    only_owner_id = read.access.only_owner_id
-    documents = await converted(rows, lambda row: shown(Document, row, only_owner_id))
-    return DocumentPage.of(documents, query, by_name)
+    async with reading(ctx, workspace_id, ENTER) as read:
+        place = await find_place(read, query.folder_id)
+        rows = await listed(read, DOCUMENTS, query, place, partial(repository.narrow, query))
+        if not read.view.is_uniform:
+            await mask_fields(read, documents := await _all_shown(read, rows))
+            return DocumentPage.of(documents, query, by_name)
+    # A long list takes a while to build, and this one needs no connection for it.
+    return DocumentPage.of(await _all_shown(read, rows), query, by_name)
 
 
 async def get(ctx: Context, workspace_id: int, document_id: str) -> Document:
-    async with reading(ctx, workspace_id) as read:
-        return shown(Document, await find(read, document_id), read.access.only_owner_id)
+    async with reading(ctx, workspace_id, ENTER) as read:
+        return await _masked(read, shown(Document, await find(read, document_id), read.view))
 
 
 async def download(
     ctx: Context, workspace_id: int, document_id: str
 ) -> tuple[Document, Callable[[range | None], Awaitable[AsyncIterator[memoryview]]]]:
     """The document, and a way to open its file or a span of it."""
-    async with reading(ctx, workspace_id) as read:
+    async with reading(ctx, workspace_id, ENTER) as read:
         row = await find(read, document_id)
-        read.access.require(Action.DOWNLOAD, doctype=await doctype_of(read, row))
-    document = shown(Document, row, read.access.only_owner_id)
+        read.view.rights(row).require(Action.DOWNLOAD, doctype=await doctype_of(read, row))
+    document = shown(Document, row, read.view)
     return document, partial(ctx.runtime.files.open, row["file_key"])
 
 
 async def check_may_upload(ctx: Context, workspace_id: int) -> None:
     """Refuse before a file is received. `create` checks again, under the lock."""
-    async with reading(ctx, workspace_id, Action.ADD_CONTENT):
-        pass
+    async with reading(ctx, workspace_id, ENTER) as read:
+        read.access.require_somewhere(Action.ADD_CONTENT)
 
 
 async def check_may_replace(ctx: Context, workspace_id: int, document_id: str) -> None:
-    async with reading(ctx, workspace_id) as read:
+    async with reading(ctx, workspace_id, ENTER) as read:
         await _find_to(Action.CHANGE_CONTENT, ctx, read, document_id)
 
 
 async def create(
     ctx: Context, workspace_id: int, new: DocumentCreate, file: StoredFile
 ) -> Document:
-    async with writing(ctx, workspace_id, Action.ADD_CONTENT) as write:
+    async with writing(ctx, workspace_id, ENTER) as write:
+        write.access.require_somewhere(Action.ADD_CONTENT)
+        folder = await find_parent(write, new.folder_id)
+        write.view.rights(folder).require(Action.ADD_CONTENT)
         await files.keep(write.db, file)
         row = await repository.insert(
             write.db,
@@ -87,7 +96,7 @@ async def create(
             tags=new.tags,
             **asdict(file),
             **naming(new.name),
-            **await _placing(write, new.folder_id),
+            **_placing(folder),
             **ownership(write.access),
         )
         return announce(write, "document.created", Document, row)
@@ -101,11 +110,11 @@ async def update(
     file: StoredFile | None = None,
 ) -> Document:
     """Change a document and, given a `file`, put that in place of its own. Notes stay."""
-    async with writing(ctx, workspace_id) as write:
+    async with writing(ctx, workspace_id, ENTER) as write:
         row = await _find_to(Action.CHANGE_CONTENT, ctx, write, document_id)
         document = parse(Document, row)
         given = await classification.checked(write, document, wanted)
-        changes = differences(document, without_mask(Document, given, row, write.access))
+        changes = differences(document, without_mask(Document, given, row, write.view))
         if loosens(document, document.model_copy(update=changes)):
             write.access.require_to_loosen_note_controls(row["owner_id"])
         if file:
@@ -113,13 +122,16 @@ async def update(
             await files.discard(write.db, [row["file_key"]])
             changes |= asdict(file)
         if not changes:
-            return shown(Document, row, write.access.only_owner_id)
+            return await _masked(write, shown(Document, row, write.view))
         if "name" in changes:
             changes |= naming(wanted.name)
         if moved := "folder_id" in changes:
-            changes |= await _placing(write, wanted.folder_id)
+            check_move(write.view, row, folder := await find_parent(write, wanted.folder_id))
+            changes |= _placing(folder)
+        former_trail = write.view.trail(row)
         row = await repository.update(write.db, workspace_id, document_id, changes)
-        document = announce(write, "document.moved" if moved else "document.updated", Document, row)
+        event_type = "document.moved" if moved else "document.updated"
+        document = await _masked(write, announce(write, event_type, Document, row, former_trail))
     if file:
         await files.remove_promptly(ctx.runtime)
     return document
@@ -130,17 +142,19 @@ async def move(ctx: Context, workspace_id: int, document_id: str, to: DocumentMo
 
 
 async def delete(ctx: Context, workspace_id: int, document_id: str) -> None:
-    async with writing(ctx, workspace_id) as write:
+    async with writing(ctx, workspace_id, ENTER) as write:
         row = await _find_to(Action.DELETE_CONTENT, ctx, write, document_id)
         await repository.delete(write.db, workspace_id, document_id)
         await files.discard(write.db, [row["file_key"]])
-        write.record("document.deleted", document_id, owner_id=row["owner_id"])
+        await upkeep.end(write, "item_id", [document_id])
+        trail = write.view.trail(row)
+        write.record("document.deleted", document_id, owner_id=row["owner_id"], trail=trail)
     await files.remove_promptly(ctx.runtime)
 
 
 async def find(read: Read, document_id: str) -> Row:
     row = await repository.find(read.db, read.access.content_id, document_id)
-    return visible(read.access, row, "document")
+    return await visible(read, row, "document")
 
 
 async def doctype_of(read: Read, document: Row) -> Doctype | None:
@@ -151,17 +165,19 @@ async def doctype_of(read: Read, document: Row) -> Doctype | None:
 
 async def _find_to(action: Action, ctx: Context, read: Read, document_id: str) -> Row:
     row = await find(read, document_id)
-    read.access.require(action, row["owner_id"])
+    read.view.rights(row).require(action, row["owner_id"])
     ctx.check_version(row["version"])
     return row
 
 
-async def _placing(write: Write, folder_id: str | None) -> dict[str, Any]:
-    if folder_id is None:
-        return {"folder_id": None, "parent_owner_id": None}
-    folder = await find_parent(write, folder_id)
-    return {
-        "folder_id": folder_id,
-        "parent_owner_id": folder["owner_id"],
-        "note_tags": folder["tags"],
-    }
+async def _all_shown(read: Read, rows: list[Row]) -> list[Document]:
+    return await converted(rows, lambda row: shown(Document, row, read.view))
+
+
+async def _masked(read: Read, document: Document) -> Document:
+    await mask_fields(read, [document])
+    return document
+
+
+def _placing(folder: Row | None) -> dict[str, Any]:
+    return placing("folder_id", folder) | ({"note_tags": folder["tags"]} if folder else {})

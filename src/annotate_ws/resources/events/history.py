@@ -1,8 +1,67 @@
-"""How far back a reader may look."""
+"""What a reader sees of the feed, and since when.
 
-from annotate_ws.core.access.permissions import Access
+From `start` on, the reader's view has not changed, so each event can be judged by where its thing
+stood at the time. Earlier ones are told only if they show a thing as it is now.
+"""
+
+import hashlib
+from dataclasses import dataclass
+
+from annotate_ws.core.access.flags import Sight
+from annotate_ws.core.access.scope import Read
+from annotate_ws.core.access.view import Opening, View
+from annotate_ws.resources.events import repository
+from annotate_ws.storage.db.connection import Row
+
+# Marks up to here are account ids, as in the cursors of the first release.
+PASSES_WALLS = 2**32
 
 
-def start_of(access: Access) -> int:
-    """The revision after which the reader has seen what they see now."""
-    return 0 if "adminws" in access.flags else access.standing.sight_since or 0
+@dataclass(frozen=True, slots=True)
+class Viewpoint:
+    view: View
+    start: int
+    # The latest revision at which a folder's move or restriction changed the view.
+    reshaped: int
+
+
+async def mark_of(read: Read) -> int:
+    """A number that changes with what the reader's role and shares show them."""
+    access = read.access
+    if access.passes_walls and access.standing.is_divided:
+        return PASSES_WALLS
+    by_role = {Sight.ALL_CONTENT: 0, Sight.OWN_CONTENT: access.caller.actor.id + 1}
+    mark = by_role.get(access.sight, 1)
+    if not (openings := await read.view.openings()):
+        return mark
+    shown = [(holding.item_id, int(sight), holding.since) for holding, sight in openings]
+    digest = hashlib.blake2b(repr((mark, access.is_guest, shown)).encode(), digest_size=7).digest()
+    return PASSES_WALLS + 1 + int.from_bytes(digest)
+
+
+async def viewpoint(read: Read, after: int) -> Viewpoint:
+    """Exact for what follows `after`. How much earlier the view began makes no difference."""
+    access = read.access
+    start = 0 if "adminws" in access.flags else access.standing.sight_since or 0
+    if read.view.is_uniform:
+        return Viewpoint(read.view, start, 0)
+    openings = await read.view.openings()
+    view = read.view.only_through(openings)
+    start = max([start, *(opening.holding.since for opening in openings)])
+    reshaped = await _last_reshaping(read, view, openings, after)
+    return Viewpoint(view, max(start, reshaped), reshaped)
+
+
+async def _last_reshaping(read: Read, view: View, openings: list[Opening], after: int) -> int:
+    item_ids = [opening.holding.item_id for opening in openings]
+    events = await repository.reshapings(read.db, read.access, after, item_ids)
+    return next((event["revision"] for event in events if _alters(view, event)), 0)
+
+
+def _alters(view: View, event: Row) -> bool:
+    trails = tuple(event["former_trail"]), tuple(event["trail"])
+    if len({view.sees_at(trail, event["owner_id"]) for trail in trails}) > 1:
+        return True
+    less, more = sorted(view.rights_at(trail).sight for trail in trails)
+    owns_some = view.access.caller.actor.id in event["inner_owner_ids"]
+    return less < more and (more is Sight.ALL_CONTENT or owns_some)

@@ -1,6 +1,8 @@
 from datetime import datetime
 
-from annotate_ws.core.access.permissions import Access, Action
+from annotate_ws.core.access.flags import Sight
+from annotate_ws.core.access.permissions import NOBODY, Access, Action
+from annotate_ws.core.access.view import WALL
 from annotate_ws.storage.db.connection import Connection, Row
 
 
@@ -24,15 +26,19 @@ _VERSION_NOW = f"""
     END
 """
 
-_VISIBLE = f"""
+_FOR_ADMINS = """(
+    type IN ('mirror.attached', 'mirror.detached', 'workspace.cloned')
+    OR coalesce(exact_type, '') LIKE 'share.%'
+)"""
+
+_CANDIDATES = f"""
     SELECT *, revision <= $8 AND (
         SELECT true FROM members
         WHERE workspace_id = $1 AND account_id = (SELECT id FROM accounts WHERE email = actor)
     ) IS NULL AS by_stranger
     FROM events
     WHERE workspace_id = $1 AND revision > $2 AND CASE
-        WHEN source_id IS NULL
-            THEN $4 OR type <> ALL ('{{mirror.attached, mirror.detached, workspace.cloned}}')
+        WHEN source_id IS NULL THEN $4 OR NOT $9 AND NOT {_FOR_ADMINS}
         ELSE source_id = $5 AND ($6::int IS NULL OR owner_id = $6)
              AND (reader_ids IS NULL OR $7 = ANY(reader_ids))
     END AND CASE
@@ -45,23 +51,44 @@ _VISIBLE = f"""
 # A deletion after `start` is told, but a folder's may take with it the link to things in a copy.
 _UNTOLD = """
     revision > $2 AND (type = 'folder.deleted' OR revision <= $3 AND (
-        type LIKE '%.deleted' OR type IN ('member.removed', 'note.updated')))
+        type LIKE '%.deleted' OR type IN ('member.removed', 'note.updated')
+        OR former_trail IS NOT NULL))
 """
 
 
 async def page(db: Connection, access: Access, after: int, limit: int, start: int) -> list[Row]:
     """Up to `start`, only events that show a thing as it is now, and those of notes."""
     return await db.rows(
-        _VISIBLE,
+        _CANDIDATES,
         access.standing.workspace_id,
         after,
         limit,
         access.allows(Action.LIST_MIRRORS),
         access.content_id,
-        access.only_owner_id,
+        _sole_owner_id(access),
         access.caller.actor.id,
         start,
+        access.is_guest,
     )
+
+
+def _sole_owner_id(access: Access) -> int | None:
+    """Spares the view the events that it is sure to turn down."""
+    if access.standing.holds_shares or access.sight is Sight.ALL_CONTENT:
+        return None
+    return access.caller.actor.id if access.sight is Sight.OWN_CONTENT else NOBODY
+
+
+async def reshapings(db: Connection, access: Access, after: int, item_ids: list[str]) -> list[Row]:
+    """The moves and restrictions of folders that pass a wall or these items, latest first."""
+    select = """
+        SELECT revision, owner_id, trail, former_trail, inner_owner_ids FROM events
+        WHERE workspace_id = $1 AND revision > $2 AND inner_owner_ids IS NOT NULL
+          AND source_id = $3 AND (trail || former_trail) && $4
+        ORDER BY revision DESC
+    """
+    workspace_id = access.standing.workspace_id
+    return await db.rows(select, workspace_id, after, access.content_id, [WALL, *item_ids])
 
 
 async def any_untold(db: Connection, workspace_id: int, after: int, as_of: int, start: int) -> bool:

@@ -13,6 +13,7 @@ from annotate_ws.resources.groups.schemas import Group
 from annotate_ws.resources.members.schemas import Member
 from annotate_ws.resources.roles.schemas import Role
 from annotate_ws.resources.settings.schemas import WorkspaceSettings
+from annotate_ws.resources.shares.schemas import Share
 from annotate_ws.resources.workspaces.schemas import Workspace
 
 # fmt: off
@@ -71,6 +72,7 @@ class Event(BaseModel):
     doctag: Doctag | None = None
     folder: Folder | None = None
     document: Document | None = None
+    share: Share | None = None
 
 
 class EventPage(Page[Event]):

@@ -1,20 +1,15 @@
 from collections.abc import AsyncIterator
 
-from annotate_ws.core.access.permissions import Access
-from annotate_ws.core.access.scope import Read, reading
+from annotate_ws.core.access.scope import ENTER, reading
 from annotate_ws.core.auth import service as auth
 from annotate_ws.core.context import Context, Runtime
-from annotate_ws.resources.events import history, repository
-from annotate_ws.resources.events.cursors import cursor_at, latest_cursor, place_of
-from annotate_ws.resources.events.schemas import Event, EventPage, EventQuery
-from annotate_ws.resources.mirrors.notices import OF_THE_MASTER
-from annotate_ws.resources.notes import repository as notes
-from annotate_ws.resources.notes.audience import readers
-from annotate_ws.storage.db.connection import Row
+from annotate_ws.resources.events import repository
+from annotate_ws.resources.events.cursors import latest_cursor, place_of
+from annotate_ws.resources.events.schemas import EventPage, EventQuery
+from annotate_ws.resources.events.telling import told
 
 # An idle stream checks this often that its reader still has access.
 _IDLE_SECONDS = 2
-_PARENT_FIELDS = {"folder": "parent_id", "document": "folder_id"}
 
 
 async def page(ctx: Context, workspace_id: int, query: EventQuery) -> EventPage:
@@ -23,11 +18,13 @@ async def page(ctx: Context, workspace_id: int, query: EventQuery) -> EventPage:
 
 async def start(ctx: Context, workspace_id: int, cursor: str | None) -> str:
     """Check that a stream can begin, and return where: with no cursor, at the present."""
-    async with reading(ctx, workspace_id) as read:
+    async with reading(ctx, workspace_id, ENTER) as read:
         if not cursor:
-            return latest_cursor(read.access)
-        # Written anew, since it goes into the stream and decoding overlooks stray characters.
-        return cursor_at(read.access, *await place_of(read, cursor))
+            return await latest_cursor(read)
+        place = await place_of(read, cursor)
+    assert place.revised_at
+    # Written anew, since it goes into the stream and decoding overlooks stray characters.
+    return place.cursors.at(place.revision, place.revised_at)
 
 
 async def follow(ctx: Context, workspace_id: int, cursor: str) -> AsyncIterator[EventPage]:
@@ -50,56 +47,11 @@ async def wake_streams(runtime: Runtime) -> None:
 
 
 async def _page(ctx: Context, workspace_id: int, query: EventQuery) -> tuple[EventPage, int]:
-    async with reading(ctx, workspace_id) as read:
-        access = read.access
-        after = (await place_of(read, query.cursor)).revision if query.cursor else 0
-        rows = await _told(read, after, query.rows)
-    items = [_event(access, row) for row in rows[: query.limit]]
-    next_cursor = items[-1].cursor if len(rows) > query.limit else None
-    resume_cursor = next_cursor or latest_cursor(access)
+    async with reading(ctx, workspace_id, ENTER) as read:
+        place = await place_of(read, query.cursor)
+        found = await told(read, place, query.rows)
+    items = found[: query.limit]
+    next_cursor = items[-1].cursor if len(found) > query.limit else None
+    resume_cursor = next_cursor or place.cursors.latest()
     events = EventPage(items=items, next_cursor=next_cursor, resume_cursor=resume_cursor)
-    return events, access.standing.revision
-
-
-async def _told(read: Read, after: int, count: int) -> list[Row]:
-    start = history.start_of(read.access)
-    told: list[Row] = []
-    while len(told) < count:
-        rows = await repository.page(read.db, read.access, after, count, start)
-        earlier = {
-            r["resource_id"]
-            for r in rows
-            if r["revision"] <= start and r["type"].startswith("note.")
-        }
-        gone = earlier - await _notes_seen(read, earlier)
-        told += (r for r in rows if r["revision"] > start or r["resource_id"] not in gone)
-        if len(rows) < count:
-            break
-        after = rows[-1]["revision"]
-    return told
-
-
-async def _notes_seen(read: Read, resource_ids: set[str]) -> set[str]:
-    if not (document_ids := list({each.partition("/")[0] for each in resource_ids})):
-        return set()
-    return {
-        f"{note['document_id']}/{note['id']}"
-        for note in await notes.on_documents(read.db, read.access.content_id, document_ids)
-        if (circle := readers(note)) is None or read.access.caller.actor.id in circle
-    }
-
-
-def _event(access: Access, row: Row) -> Event:
-    kind, resource = row["type"].partition(".")[0], row["resource"]
-    values = dict(row.items()) | {"cursor": cursor_at(access, row["revision"], row["occurred_at"])}
-    if resource and access.only_owner_id is not None and row["parent_owner_id"] != row["owner_id"]:
-        resource = resource | {_PARENT_FIELDS[kind]: None}
-    # The master's members are not the mirror's to know, nor former members a newcomer's.
-    if _is_the_masters(row) or row["by_stranger"]:
-        values |= {"actor": None, "signer": None}
-    return Event.model_validate(values | {kind: resource})
-
-
-def _is_the_masters(event: Row) -> bool:
-    is_content = event["source_id"] not in (None, event["workspace_id"])
-    return is_content or (event["exact_type"] or "").startswith(OF_THE_MASTER)
+    return events, read.access.standing.revision

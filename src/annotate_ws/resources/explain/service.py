@@ -66,7 +66,8 @@ async def grants(
 async def _target(read: Read, folder_id: str, document_id: str) -> _Target:
     if folder_id:
         folder = await folders.find(read, folder_id)
-        inner = await folder_rows.owners_within(read.db, read.access.content_id, folder_id)
+        roots = await folder_rows.roots(read.db, read.access.content_id, folder_id)
+        inner = [root["owner_id"] for root in roots]
         return _Target(_ON_FOLDER, folder["owner_id"], inner)
     if document_id:
         document = await documents.find(read, document_id)
@@ -113,7 +114,13 @@ def _owners_to_ask_about(access: Access, action: Action, target: _Target) -> lis
     if target.owner_id is None or action is Action.CHANGE_NOTE:
         return [access.caller.actor.id, NOBODY]
     if action is Action.DELETE_CONTENT:
-        return [access.decisive_owner_to_delete(target.owner_id, target.inner_owner_ids)]
+        owners = [target.owner_id, *target.inner_owner_ids]
+        return [
+            next(
+                (each for each in owners if not access.allows(action, each)),
+                max(owners, key=lambda each: each != access.caller.actor.id),
+            )
+        ]
     return [target.owner_id]
 
 

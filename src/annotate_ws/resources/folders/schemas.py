@@ -10,6 +10,7 @@ from annotate_ws.kit.text import Name, Tags
 from annotate_ws.resources.content.schemas import Content, ContentQuery, FolderFilter
 
 _TAGS = "The default note tags, which documents take on as they enter the folder."
+_RESTRICTED = "It lets in only `adminws`, and the shares on it or below it."
 
 
 class Folder(Content):
@@ -19,6 +20,7 @@ class Folder(Content):
         parent_id=None,
         name="Drafts",
         tags=["typo", "question"],
+        restricted=False,
         owner="jill@example.com",
         created_at="2026-01-31T09:30:00Z",
         version=1,
@@ -27,6 +29,7 @@ class Folder(Content):
 
     parent_id: str | None = Field(description="Null at top level, or if you cannot see the parent.")
     tags: list[str] = Field(description=_TAGS)
+    restricted: bool = Field(False, description=_RESTRICTED)
 
 
 class FolderPage(Page[Folder]):
@@ -66,6 +69,7 @@ class FolderCreate(Input):
     name: Name
     parent_id: ContentId | None = omitted("Null or left out for the top level.")
     tags: Tags = Field(default_factory=list, description=_TAGS)
+    restricted: bool = omitted(f"{_RESTRICTED} Needs `sharews`.")
 
 
 class FolderUpdate(Input):
@@ -76,6 +80,7 @@ class FolderUpdate(Input):
         "Null moves it to the top level, unless it reads as null already. Left out, it stays."
     )
     tags: Tags = omitted(_TAGS)
+    restricted: bool = omitted(f"{_RESTRICTED} A change needs `sharews`.")
 
 
 class FolderMove(Input):

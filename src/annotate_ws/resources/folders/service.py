@@ -1,18 +1,23 @@
 from itertools import takewhile
 from typing import Any
 
-from annotate_ws.core.access.permissions import Action
-from annotate_ws.core.access.scope import Read, Write, reading, writing
+from annotate_ws.core.access.permissions import Action, NewerAction
+from annotate_ws.core.access.scope import ENTER, Read, Write, reading, writing
 from annotate_ws.core.context import Context
 from annotate_ws.core.files import service as files
 from annotate_ws.kit.errors import Conflict
 from annotate_ws.kit.ids import new_content_id
 from annotate_ws.kit.paging import by_name
+from annotate_ws.kit.slices import converted
+from annotate_ws.resources.content.listing import listed
+from annotate_ws.resources.content.repository import FOLDERS
 from annotate_ws.resources.content.schemas import TOP
 from annotate_ws.resources.content.service import (
     announce,
+    check_move,
     naming,
     ownership,
+    placing,
     shown,
     visible,
     without_mask,
@@ -29,76 +34,104 @@ from annotate_ws.resources.folders.schemas import (
     FolderUpdate,
     TreeRows,
 )
+from annotate_ws.resources.shares import repository as shares
+from annotate_ws.resources.shares import upkeep
 from annotate_ws.storage.db.connection import Row
 
 
 async def page(ctx: Context, workspace_id: int, query: FolderQuery) -> FolderPage:
-    async with reading(ctx, workspace_id) as read:
-        if query.parent_id not in (None, TOP):
-            await find_parent(read, query.parent_id)
-        rows = await repository.page(read.db, read.access, query)
-    only_owner_id = read.access.only_owner_id
-    return FolderPage.of([shown(Folder, row, only_owner_id) for row in rows], query, by_name)
+    async with reading(ctx, workspace_id, ENTER) as read:
+        rows = await listed(read, FOLDERS, query, await find_place(read, query.parent_id))
+    return FolderPage.of([shown(Folder, row, read.view) for row in rows], query, by_name)
 
 
 async def tree(ctx: Context, workspace_id: int) -> TreeRows:
-    async with reading(ctx, workspace_id) as read:
-        folders = await repository.tree(read.db, read.access)
-    return TreeRows(read.access.standing.revision, latest_cursor(read.access), folders)
+    def masked(row: Row) -> dict[str, Any]:
+        values = {column: row[column] for column in repository.TREE_COLUMNS}
+        return values | {"parent_id": None} if read.view.hides_parent(row) else values
+
+    async with reading(ctx, workspace_id, ENTER) as read:
+        if read.view.sees_all:
+            folders = await repository.whole_tree(read.db, read.access.content_id)
+        else:
+            rows = await listed(read, FOLDERS, FolderQuery().unlimited(), None)
+            folders = await converted(rows, masked)
+        return TreeRows(read.access.standing.revision, await latest_cursor(read), folders)
 
 
 async def get(ctx: Context, workspace_id: int, folder_id: str) -> Folder:
-    async with reading(ctx, workspace_id) as read:
-        return shown(Folder, await find(read, folder_id), read.access.only_owner_id)
+    async with reading(ctx, workspace_id, ENTER) as read:
+        return shown(Folder, await find(read, folder_id), read.view)
 
 
 async def get_many(ctx: Context, workspace_id: int, folder_ids: list[str]) -> list[Folder]:
     """Those of them that exist and that the caller sees."""
-    async with reading(ctx, workspace_id) as read:
-        rows = await repository.find_many(read.db, read.access, folder_ids)
-    return [shown(Folder, row, read.access.only_owner_id) for row in rows]
+    async with reading(ctx, workspace_id, ENTER) as read:
+        rows = await repository.find_many(read.db, read.access.content_id, folder_ids)
+        await read.view.learn(rows)
+    return [shown(Folder, row, read.view) for row in rows if read.view.sees(row)]
 
 
 async def path(ctx: Context, workspace_id: int, folder_id: str) -> FolderPath:
-    async with reading(ctx, workspace_id) as read:
-        lineage = await repository.lineage(read.db, read.access.content_id, folder_id)
-    access = read.access
-    visible(access, lineage[0] if lineage else None, "folder")
-    seen = takewhile(lambda row: access.allows(Action.VIEW_CONTENT, row["owner_id"]), lineage)
-    return FolderPath(items=[shown(Folder, row, access.only_owner_id) for row in seen][::-1])
+    async with reading(ctx, workspace_id, ENTER) as read:
+        lineage = await _lineage(read, folder_id, "folder")
+    seen = takewhile(read.view.sees, lineage)
+    return FolderPath(items=[shown(Folder, row, read.view) for row in seen][::-1])
 
 
 async def create(ctx: Context, workspace_id: int, new: FolderCreate) -> Folder:
-    async with writing(ctx, workspace_id, Action.ADD_CONTENT) as write:
+    async with writing(ctx, workspace_id, ENTER) as write:
+        write.access.require_somewhere(Action.ADD_CONTENT)
+        if new.restricted:
+            await write.divide()
         ancestors = await _ancestors_under(write, new.parent_id)
+        parent = next(iter(ancestors), None)
+        rights = write.view.rights(parent)
+        rights.require(Action.ADD_CONTENT)
+        if new.restricted:
+            rights.require(NewerAction.RESTRICT)
         _check_depth(ctx, len(ancestors) + 1)
         row = await repository.insert(
             write.db,
             workspace_id=workspace_id,
             id=new_content_id(),
             tags=new.tags,
+            restricted=bool(new.restricted),
             **naming(new.name),
-            **_placing(ancestors),
+            **placing("parent_id", parent),
             **ownership(write.access),
         )
+        if new.restricted:
+            await upkeep.keep_restricter_in(write, rights, row["id"])
         return announce(write, "folder.created", Folder, row)
 
 
 async def update(ctx: Context, workspace_id: int, folder_id: str, wanted: FolderUpdate) -> Folder:
-    async with writing(ctx, workspace_id) as write:
+    async with writing(ctx, workspace_id, ENTER) as write:
         row = await find(write, folder_id)
-        write.access.require(Action.CHANGE_CONTENT, row["owner_id"])
-        ctx.check_version(row["version"])
-        given = without_mask(Folder, wanted.given(), row, write.access)
+        given = without_mask(Folder, wanted.given(), row, write.view)
         changes = {name: value for name, value in given.items() if value != row[name]}
+        _check_may_change(write, row, given, changes)
+        ctx.check_version(row["version"])
         if not changes:
-            return shown(Folder, row, write.access.only_owner_id)
+            return shown(Folder, row, write.view)
+        if changes.get("restricted"):
+            await write.divide()
+            await write.view.learn([row])
+            await upkeep.keep_restricter_in(write, write.view.rights(row), folder_id)
+        former_trail, inner_owner_ids = write.view.trail(row), None
+        if former_trail and changes.keys() & {"parent_id", "restricted"}:
+            roots = await repository.roots(write.db, workspace_id, folder_id)
+            inner_owner_ids = sorted({root["owner_id"] for root in roots})
+            if "parent_id" in changes:
+                await _check_may_move_all(write, roots)
         if "name" in changes:
             changes |= naming(wanted.name)
         if moved := "parent_id" in changes:
-            changes |= await _placing_for_move(ctx, write, folder_id, wanted.parent_id)
+            changes |= await _placing_for_move(ctx, write, row, wanted.parent_id)
         row = await repository.update(write.db, workspace_id, folder_id, changes)
-        return announce(write, "folder.moved" if moved else "folder.updated", Folder, row)
+        event_type = "folder.moved" if moved else "folder.updated"
+        return announce(write, event_type, Folder, row, former_trail, inner_owner_ids)
 
 
 async def move(ctx: Context, workspace_id: int, folder_id: str, to: FolderMove) -> Folder:
@@ -106,18 +139,19 @@ async def move(ctx: Context, workspace_id: int, folder_id: str, to: FolderMove) 
 
 
 async def delete(ctx: Context, workspace_id: int, folder_id: str) -> None:
-    async with writing(ctx, workspace_id) as write:
-        row = await find(write, folder_id)
-        write.access.require(Action.DELETE_CONTENT, row["owner_id"])
+    async with writing(ctx, workspace_id, ENTER) as write:
+        row, view = await find(write, folder_id), write.view
+        view.rights(row).require(Action.DELETE_CONTENT, row["owner_id"])
         ctx.check_version(row["version"])
+        if write.access.standing.is_divided:
+            await view.learn(await repository.roots(write.db, workspace_id, folder_id))
         gone = await repository.delete_subtree(write.db, workspace_id, folder_id)
-        roots = [thing for thing in gone if thing["is_root"]]
         # One walk finds and deletes; a refusal here takes the deletion back.
-        inner_owner_ids = {root["owner_id"] for root in roots}
-        owner_id = write.access.decisive_owner_to_delete(row["owner_id"], inner_owner_ids)
-        write.access.require(Action.DELETE_CONTENT, owner_id)
-        for root in roots:
-            write.record(f"{root['kind']}.deleted", root["id"], owner_id=root["owner_id"])
+        for root in (thing for thing in gone if thing["is_root"]):
+            owner_id, trail = root["owner_id"], view.trail(root)
+            view.rights_at(trail).require(Action.DELETE_CONTENT, owner_id)
+            write.record(f"{root['kind']}.deleted", root["id"], owner_id=owner_id, trail=trail)
+        await upkeep.forget_deleted(write)
         keys = [thing["file_key"] for thing in gone if thing["file_key"]]
         await files.discard(write.db, keys)
     if keys:
@@ -125,42 +159,73 @@ async def delete(ctx: Context, workspace_id: int, folder_id: str) -> None:
 
 
 async def find(read: Read, folder_id: str, kind: str = "folder") -> Row:
-    row = await repository.find(read.db, read.access.content_id, folder_id)
-    return visible(read.access, row, kind)
+    return await visible(
+        read, await repository.find(read.db, read.access.content_id, folder_id), kind
+    )
 
 
-async def find_parent(read: Read, folder_id: str) -> Row:
-    return await find(read, folder_id, "parent_folder")
+async def find_parent(read: Read, folder_id: str | None) -> Row | None:
+    return None if folder_id is None else await find(read, folder_id, "parent_folder")
+
+
+async def find_place(read: Read, folder_filter: str | None) -> Row | str | None:
+    return TOP if folder_filter == TOP else await find_parent(read, folder_filter)
+
+
+async def _lineage(read: Read, folder_id: str, kind: str) -> list[Row]:
+    lineage = await repository.lineage(read.db, read.access.content_id, folder_id)
+    await read.view.learn(lineage)
+    await visible(read, next(iter(lineage), None), kind)
+    return lineage
 
 
 async def _ancestors_under(write: Write, parent_id: str | None) -> list[Row]:
     """The ancestors that a folder placed there would have, nearest first."""
-    if parent_id is None:
-        return []
-    lineage = await repository.lineage(write.db, write.workspace_id, parent_id)
-    visible(write.access, lineage[0] if lineage else None, "parent_folder")
-    return lineage
+    return [] if parent_id is None else await _lineage(write, parent_id, "parent_folder")
 
 
-def _placing(ancestors: list[Row]) -> dict[str, Any]:
-    if not ancestors:
-        return {"parent_id": None, "parent_owner_id": None}
-    return {"parent_id": ancestors[0]["id"], "parent_owner_id": ancestors[0]["owner_id"]}
+def _check_may_change(
+    write: Write, row: Row, given: dict[str, Any], changes: dict[str, Any]
+) -> None:
+    """Restricting is sharing, and takes no right to edit."""
+    rights = write.view.rights(row)
+    only_restricts = "restricted" in given and not changes.keys() - {"restricted"}
+    if changes.get("restricted"):
+        rights.require_to_withdraw(NewerAction.RESTRICT)
+    elif "restricted" in changes:
+        rights.require(NewerAction.RESTRICT)
+    if not (only_restricts and (changes or rights.allows(NewerAction.RESTRICT))):
+        rights.require(Action.CHANGE_CONTENT, row["owner_id"])
+
+
+async def _check_may_move_all(write: Write, roots: list[Row]) -> None:
+    """Where nothing is shared or restricted, a move shows nobody more, whatever it takes along."""
+    db, standing = write.db, write.access.standing
+    if write.access.passes_walls or not (
+        await repository.any_restricted(db, write.workspace_id)
+        or await shares.any_live(db, standing)
+    ):
+        return
+    await write.view.learn(roots)
+    for root in roots:
+        write.view.rights(root).require(Action.CHANGE_CONTENT, root["owner_id"])
 
 
 async def _placing_for_move(
-    ctx: Context, write: Write, folder_id: str, parent_id: str | None
+    ctx: Context, write: Write, row: Row, parent_id: str | None
 ) -> dict[str, Any]:
-    ancestors = await _ancestors_under(write, parent_id)
+    ancestors, folder_id = await _ancestors_under(write, parent_id), row["id"]
+    parent = next(iter(ancestors), None)
     if any(ancestor["id"] == folder_id for ancestor in ancestors):
         raise Conflict("a folder cannot move into itself or a descendant", "folder_cycle")
+    check_move(write.view, row, parent)
     if ancestors:
         # Measuring the subtree means walking it, which only a move downwards calls for.
         depth_now = len(await repository.lineage(write.db, write.workspace_id, folder_id))
         if len(ancestors) >= depth_now:
             height = await repository.height(write.db, write.workspace_id, folder_id)
             _check_depth(ctx, len(ancestors) + height)
-    return _placing(ancestors)
+    return placing("parent_id", parent)
 
 
 def _check_depth(ctx: Context, depth: int) -> None:

@@ -1,7 +1,7 @@
 from annotate_ws.kit.errors import NotFound
 from annotate_ws.resources.groups.schemas import Group
 from annotate_ws.storage.db.connection import Connection, parse, parse_all
-from annotate_ws.storage.db.tables.workspaces import GroupMemberRow, GroupRow
+from annotate_ws.storage.db.tables.workspaces import GroupRow
 
 _COLUMNS = """
     g.id, g.name, g.version,
@@ -33,11 +33,30 @@ async def update(db: Connection, workspace_id: int, group_id: int, name: str) ->
 
 
 async def set_members(
-    db: Connection, workspace_id: int, group_id: int, member_ids: list[int]
+    db: Connection, workspace_id: int, group_id: int, member_ids: list[int], revision: int
 ) -> None:
-    await db.delete(GroupMemberRow, workspace_id=workspace_id, group_id=group_id)
-    insert = "INSERT INTO group_members SELECT $1, $2, unnest($3::int[])"
-    await db.run(insert, workspace_id, group_id, member_ids)
+    """Those who stay keep the revision at which they joined."""
+    delete = """
+        DELETE FROM group_members WHERE workspace_id = $1 AND group_id = $2
+        AND member_id NOT IN (SELECT unnest($3::int[]))
+    """
+    await db.run(delete, workspace_id, group_id, member_ids)
+    insert = """
+        INSERT INTO group_members (workspace_id, group_id, member_id, since)
+        SELECT $1, $2, unnest($3::int[]), $4 ON CONFLICT DO NOTHING
+    """
+    await db.run(insert, workspace_id, group_id, member_ids, revision)
+
+
+async def addresses_let_in(db: Connection, workspace_id: int, group_id: int) -> list[str]:
+    """Of the group's members whose role lets them enter the workspace."""
+    select = """
+        SELECT member.email FROM group_members joined
+        JOIN members member ON member.workspace_id = $1 AND member.id = joined.member_id
+        JOIN roles role ON role.workspace_id = $1 AND role.id = member.role_id
+        WHERE joined.workspace_id = $1 AND group_id = $2 AND role.flags && '{accessws, adminws}'
+    """
+    return [row[0] for row in await db.rows(select, workspace_id, group_id)]
 
 
 async def drop_members(db: Connection, workspace_id: int, member_ids: list[int]) -> list[Group]:

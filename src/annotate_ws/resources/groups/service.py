@@ -6,6 +6,7 @@ from annotate_ws.kit.schemas import differences
 from annotate_ws.resources.groups import repository
 from annotate_ws.resources.groups.schemas import Group, GroupCreate, GroupPage, GroupUpdate
 from annotate_ws.resources.members import repository as members
+from annotate_ws.resources.shares import upkeep as shares
 
 
 async def page(ctx: Context, workspace_id: int, query: PageQuery) -> GroupPage:
@@ -35,8 +36,11 @@ async def update(ctx: Context, workspace_id: int, group_id: int, wanted: GroupUp
         group = await repository.get(write.db, workspace_id, group_id)
         ctx.check_version(group.version)
         if changes := differences(group, wanted.given()):
-            if "name" in changes or set(wanted.member_ids) - set(group.member_ids):
+            joining = set(wanted.member_ids or ()) - set(group.member_ids)
+            if "name" in changes or joining:
                 write.access.require(Action.MANAGE_GROUPS)
+            if joining:
+                await shares.check_may_widen(write, group_id=group_id)
             await repository.update(write.db, workspace_id, group_id, wanted.name or group.name)
             if "member_ids" in changes:
                 await _set_members(write, group_id, wanted.member_ids)
@@ -48,10 +52,11 @@ async def update(ctx: Context, workspace_id: int, group_id: int, wanted: GroupUp
 async def delete(ctx: Context, workspace_id: int, group_id: int) -> None:
     async with writing(ctx, workspace_id, Action.MANAGE_GROUPS) as write:
         ctx.check_version((await repository.get(write.db, workspace_id, group_id)).version)
+        await shares.end(write, "group_id", [group_id])
         await repository.delete(write.db, workspace_id, group_id)
         write.record("group.deleted", group_id)
 
 
 async def _set_members(write: Write, group_id: int, member_ids: list[int]) -> None:
     await members.get_all(write.db, write.workspace_id, member_ids)
-    await repository.set_members(write.db, write.workspace_id, group_id, member_ids)
+    await repository.set_members(write.db, write.workspace_id, group_id, member_ids, write.revision)

@@ -32,6 +32,11 @@ async def find_by_account(db: Connection, workspace_id: int, account_id: int) ->
     return parse(Member, row) if row else None
 
 
+async def account_ids(db: Connection, workspace_id: int, member_ids: list[int]) -> list[int]:
+    select = f"SELECT account_id FROM members WHERE {_SELECTED}"
+    return [row[0] for row in await db.rows(select, workspace_id, member_ids)]
+
+
 async def flags_of_roles(
     db: Connection, workspace_id: int, member_ids: list[int]
 ) -> list[list[str]]:

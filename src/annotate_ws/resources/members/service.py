@@ -21,6 +21,7 @@ from annotate_ws.resources.members.schemas import (
 )
 from annotate_ws.resources.roles import repository as roles
 from annotate_ws.resources.roles.schemas import ADMIN_ROLE_ID, Role
+from annotate_ws.resources.shares import upkeep as shares
 from annotate_ws.resources.workspaces import repository as workspaces
 from annotate_ws.storage.db.connection import Connection, Row
 
@@ -122,6 +123,9 @@ async def assign(write: Write, member_ids: list[int], role_id: int) -> None:
 async def expel(write: Write, member_ids: list[int]) -> None:
     if await _includes_owner(write, member_ids):
         raise Conflict("the owner cannot be removed", "owner_fixed")
+    if write.access.standing.is_divided:
+        account_ids = await repository.account_ids(write.db, write.workspace_id, member_ids)
+        await shares.end(write, "account_id", account_ids)
     for group in await groups.drop_members(write.db, write.workspace_id, member_ids):
         write.record("group.updated", group.id, group)
     for member in await repository.delete(write.db, write.workspace_id, member_ids):
@@ -130,13 +134,7 @@ async def expel(write: Write, member_ids: list[int]) -> None:
 
 async def _account_for(ctx: Context, db: Connection, new: MemberCreate) -> Row:
     profile = AccountCreate.model_construct(**new.model_dump(include={"email", *PROFILE_FIELDS}))
-    # An insert that loses a race waits for the winner, whose account the next round finds.
-    while True:
-        if account := (
-            await accounts.hold_by_email(db, new.email)
-            or await accounts.insert_unless_taken(db, profile, ctx.caller.actor.tenant_id)
-        ):
-            return account
+    return await accounts.hold_or_insert(db, profile, ctx.caller.actor.tenant_id)
 
 
 async def _changeable(write: Write, member_ids: list[int]) -> list[Member]:

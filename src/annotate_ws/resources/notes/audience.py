@@ -2,7 +2,7 @@
 
 from typing import cast
 
-from annotate_ws.core.access.permissions import Access, Action
+from annotate_ws.core.access.permissions import Access
 from annotate_ws.resources.notes.schemas import Visibility
 from annotate_ws.storage.db.connection import Row
 
@@ -50,7 +50,6 @@ def reaches_further(note: Row, other: Row) -> bool:
 
 
 def sees(access: Access, note: Row) -> bool:
+    """Given that the caller sees its document."""
     circle = readers(note)
-    return access.allows(Action.VIEW_CONTENT, note["document_owner_id"]) and (
-        circle is None or access.caller.actor.id in circle
-    )
+    return circle is None or access.caller.actor.id in circle

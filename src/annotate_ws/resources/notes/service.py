@@ -2,7 +2,7 @@ from collections import defaultdict
 from typing import Any
 
 from annotate_ws.core.access.permissions import Action
-from annotate_ws.core.access.scope import Read, Write, reading, writing
+from annotate_ws.core.access.scope import ENTER, Read, Write, reading, writing
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import NotFound
 from annotate_ws.kit.paging import PageQuery
@@ -26,7 +26,7 @@ from annotate_ws.storage.db.connection import Row, parse, parse_all
 
 
 async def page(ctx: Context, workspace_id: int, document_id: str, query: PageQuery) -> NotePage:
-    async with reading(ctx, workspace_id) as read:
+    async with reading(ctx, workspace_id, ENTER) as read:
         await documents.find(read, document_id)
         content_id, after = read.access.content_id, query.after_id()
         seen: list[Row] = []
@@ -43,8 +43,11 @@ async def on_documents(
     ctx: Context, workspace_id: int, document_ids: list[str]
 ) -> dict[str, list[Note]]:
     """The notes that the caller sees on each of these documents, from one query."""
-    async with reading(ctx, workspace_id) as read:
+    async with reading(ctx, workspace_id, ENTER) as read:
         rows = await repository.on_documents(read.db, read.access.content_id, document_ids)
+        if not read.view.sees_all:
+            noted = await read.view.look_up(row["document_id"] for row in rows)
+            rows = [row for row in rows if read.view.sees(noted[row["document_id"]])]
     notes = defaultdict(list)
     for row in rows:
         if sees(read.access, row):
@@ -53,18 +56,18 @@ async def on_documents(
 
 
 async def get(ctx: Context, workspace_id: int, document_id: str, note_id: int) -> Note:
-    async with reading(ctx, workspace_id) as read:
+    async with reading(ctx, workspace_id, ENTER) as read:
         await documents.find(read, document_id)
         return parse(Note, await _find(read, document_id, note_id))
 
 
 async def create(ctx: Context, workspace_id: int, document_id: str, new: NoteCreate) -> Note:
     author = ctx.caller.actor
-    async with writing(ctx, workspace_id) as write:
+    async with writing(ctx, workspace_id, ENTER) as write:
         document = await documents.find(write, document_id)
         controls = parse(NoteControls, document)
         doctype = await documents.doctype_of(write, document)
-        write.access.require(Action.ADD_NOTE, doctype=doctype, controls=controls)
+        write.view.rights(document).require(Action.ADD_NOTE, doctype=doctype, controls=controls)
         answered = None if new.reply_to is None else await _find(write, document_id, new.reply_to)
         usual = inherited(answered) if answered else controls.default_note_visibility
         visibility = new.visibility or usual
@@ -87,7 +90,7 @@ async def create(ctx: Context, workspace_id: int, document_id: str, new: NoteCre
             raise invalid_field("visibility", cause)
         if controls.add_to_contacts:
             await _introduce_to_owner(write, row)
-        _record(write, "note.created", row)
+        _record(write, document, "note.created", row)
     return parse(Note, row)
 
 
@@ -95,9 +98,9 @@ async def update(
     ctx: Context, workspace_id: int, document_id: str, note_id: int, wanted: NoteUpdate
 ) -> Note:
     actor = ctx.caller.actor
-    async with writing(ctx, workspace_id) as write:
+    async with writing(ctx, workspace_id, ENTER) as write:
         document = await documents.find(write, document_id)
-        before = await _find_to_change(ctx, write, document_id, note_id)
+        before = await _find_to_change(ctx, write, document, note_id)
         if not (changes := await _changes(write, before, wanted)):
             return parse(Note, before)
         _check_edit(write, document, before, changes)
@@ -107,20 +110,20 @@ async def update(
         await repository.update(write.db, before, changes)
         # Not `_find`: a moderator may just have hidden it from themselves.
         after = await repository.find(write.db, workspace_id, document_id, note_id) or before
-        _record(write, "note.updated", before, after)
+        _record(write, document, "note.updated", before, after)
         if replies:
             for was, now in zip(replies, await repository.replies(write.db, after), strict=True):
                 if readers(was) != readers(now):
-                    _record(write, "note.updated", was, now)
+                    _record(write, document, "note.updated", was, now)
     return parse(Note, after)
 
 
 async def delete(ctx: Context, workspace_id: int, document_id: str, note_id: int) -> None:
-    async with writing(ctx, workspace_id) as write:
-        await documents.find(write, document_id)
-        row = await _find_to_change(ctx, write, document_id, note_id)
+    async with writing(ctx, workspace_id, ENTER) as write:
+        document = await documents.find(write, document_id)
+        row = await _find_to_change(ctx, write, document, note_id)
         for each in (row, *await repository.replies(write.db, row)):
-            _record(write, "note.deleted", each)
+            _record(write, document, "note.deleted", each)
         await repository.delete(write.db, row)
 
 
@@ -142,7 +145,9 @@ def _check_edit(write: Write, document: Row, note: Row, changes: dict[str, Any])
         write.access.require_to_widen_note(note["author_id"])
     # Hiding a note, like deleting it, adds nothing to a document that is closed.
     if widens or changes.keys() != {"visibility"}:
-        write.access.require(Action.CHANGE_NOTE, note["author_id"], controls=controls)
+        write.view.rights(document).require(
+            Action.CHANGE_NOTE, note["author_id"], controls=controls
+        )
     check_visibility(controls, visibility, note["visibility"])
     check_tags(controls, changes.get("tags", []), [*document["note_tags"], *note["tags"]])
 
@@ -166,19 +171,20 @@ async def _find(read: Read, document_id: str, note_id: int) -> Row:
     return row
 
 
-async def _find_to_change(ctx: Context, write: Write, document_id: str, note_id: int) -> Row:
-    row = await _find(write, document_id, note_id)
-    write.access.require(Action.CHANGE_NOTE, row["author_id"])
+async def _find_to_change(ctx: Context, write: Write, document: Row, note_id: int) -> Row:
+    row = await _find(write, document["id"], note_id)
+    write.view.rights(document).require(Action.CHANGE_NOTE, row["author_id"])
     ctx.check_version(row["version"])
     return row
 
 
-def _record(write: Write, event_type: str, note: Row, *later: Row) -> None:
+def _record(write: Write, document: Row, event_type: str, note: Row, *later: Row) -> None:
     """The event holds no text: a note that is shared today may be private tomorrow."""
     circles = [readers(state) for state in (note, *later)]
     write.record(
         event_type,
         f"{note['document_id']}/{note['id']}",
-        owner_id=note["document_owner_id"],
+        owner_id=document["owner_id"],
+        trail=write.view.trail(document),
         reader_ids=None if None in circles else [id_ for each in circles for id_ in each or ()],
     )

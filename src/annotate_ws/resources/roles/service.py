@@ -1,4 +1,4 @@
-from annotate_ws.core.access.flags import ALL_FLAGS, Sight
+from annotate_ws.core.access.flags import ALL_FLAGS, Sight, on_content
 from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.scope import reading, writing
 from annotate_ws.core.context import Context
@@ -13,6 +13,8 @@ from annotate_ws.resources.roles.schemas import (
     RolePage,
     RoleUpdate,
 )
+from annotate_ws.resources.shares import repository as share_rows
+from annotate_ws.resources.shares import upkeep as shares
 from annotate_ws.storage.db.connection import Connection
 
 _VIEWER = (
@@ -59,6 +61,10 @@ async def update(ctx: Context, workspace_id: int, role_id: int, wanted: RoleUpda
             write.access.require_flags(set(flags) - set(held), "grant")
             if await repository.in_use(write.db, workspace_id, role_id):
                 write.access.require_flags(held, "change members who hold")
+        if gained := on_content(flags).keys() - on_content(held).keys():
+            await shares.check_may_widen(write, gained, role_id=role_id)
+        if Sight.through_share(flags) > Sight.through_share(held):
+            await share_rows.mark_wider_sight(write.db, workspace_id, role_id, write.revision)
         if Sight.of(flags) > Sight.of(held):
             await members.mark_wider_sight(write.db, workspace_id, write.revision, [role_id])
         if (name, flags) != (role.name, held):
@@ -74,6 +80,8 @@ async def delete(ctx: Context, workspace_id: int, role_id: int) -> None:
             raise Conflict("role 0 cannot be deleted", "admin_role_fixed")
         if await repository.in_use(write.db, workspace_id, role_id):
             raise Conflict("the role is in use by a member", "role_in_use")
+        if await share_rows.live(write.db, write.access.standing, limit=1, role_id=role_id):
+            raise Conflict("the role is in use by a share", "role_in_use")
         await repository.delete(write.db, workspace_id, role_id)
         write.record("role.deleted", role_id)
 

@@ -5,6 +5,7 @@ from sqlmodel import SQLModel
 from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.tables.accounts import AccountRow
 from annotate_ws.storage.db.tables.content import DocumentRow, FolderRow, NoteRow
+from annotate_ws.storage.db.tables.shares import ShareRow
 from annotate_ws.storage.db.tables.workspaces import (
     DoctagRow,
     DoctypeRow,
@@ -25,6 +26,7 @@ _TABLES: dict[str, type[SQLModel]] = {
     "folder": FolderRow,
     "document": DocumentRow,
     "note": NoteRow,
+    "share": ShareRow,
 }
 
 

@@ -24,6 +24,8 @@ from annotate_ws.resources.notes import service as notes
 from annotate_ws.resources.notes.schemas import Note
 from annotate_ws.resources.roles import service as roles
 from annotate_ws.resources.roles.schemas import Role
+from annotate_ws.resources.shares import service as shares
+from annotate_ws.resources.shares.schemas import Share
 from annotate_ws.resources.sight import repository
 from annotate_ws.resources.workspaces import service as workspaces
 from annotate_ws.resources.workspaces.schemas import Workspace
@@ -40,6 +42,7 @@ class Kind(NamedTuple):
 KINDS: dict[type[BaseModel], Kind] = {
     Account: Kind(accounts.get, "account", ("id",)),
     Workspace: Kind(workspaces.get, "workspace", ("id",)),
+    Share: Kind(shares.get, "share"),
     Member: Kind(members.get, "member"),
     Group: Kind(groups.get, "group"),
     Role: Kind(roles.get, "role"),

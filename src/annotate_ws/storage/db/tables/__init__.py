@@ -4,6 +4,6 @@ Addresses never change, so rows carry a copy of the one they show and reads need
 names its owner without a foreign key, because it outlives the account; ids are never reused.
 """
 
-from annotate_ws.storage.db.tables import accounts, content, records, workspaces
+from annotate_ws.storage.db.tables import accounts, content, records, shares, workspaces
 
-__all__ = ["accounts", "content", "records", "workspaces"]
+__all__ = ["accounts", "content", "records", "shares", "workspaces"]

@@ -36,6 +36,7 @@ class FolderRow(SQLModel, table=True):
         refers("parent_id", "folders"),
         CheckConstraint("parent_id <> id", name="not_own_parent"),
         Index(None, "workspace_id", "parent_id"),
+        Index("folders_restricted", "workspace_id", postgresql_where=text("restricted")),
         Index(
             "folders_at_top",
             "workspace_id",
@@ -50,8 +51,9 @@ class FolderRow(SQLModel, table=True):
     # Unique on its own too, since legacy calls name a folder without its workspace.
     id: str = column(SORTED_TEXT, primary_key=True, unique=True)
     parent_id: str | None = column(SORTED_TEXT, nullable=True)
-    # Tells, with no join, whether a reader who sees only their own things sees the parent.
+    # A copy, so that whether a reader sees the parent can be told with no join.
     parent_owner_id: int | None = None
+    restricted: bool = switch()
     name: str = column(SORTED_TEXT)
     folded_name: str = column(Text)
     tags: list[str] = text_list()

@@ -5,9 +5,11 @@ from typing import Any
 
 from sqlalchemy import (
     BigInteger,
+    Index,
     Integer,
     LargeBinary,
     Text,
+    text,
 )
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 from sqlmodel import SQLModel
@@ -23,6 +25,14 @@ from annotate_ws.storage.db.columns import (
 
 class EventRow(SQLModel, table=True):
     __tablename__ = "events"
+    __table_args__ = (
+        Index(
+            "events_reshaping",
+            "workspace_id",
+            "revision",
+            postgresql_where=text("inner_owner_ids IS NOT NULL"),
+        ),
+    )
 
     workspace_id: int = workspace_key()
     revision: int = column(BigInteger, primary_key=True, autoincrement=False)
@@ -40,6 +50,11 @@ class EventRow(SQLModel, table=True):
     owner_id: int | None = None
     parent_owner_id: int | None = None
     reader_ids: list[int] | None = column(ARRAY(Integer), nullable=True)
+    # In a divided workspace: where the thing stood, and where it had if the event changed that.
+    trail: list[str] | None = column(ARRAY(Text), nullable=True)
+    former_trail: list[str] | None = column(ARRAY(Text), nullable=True)
+    # With a folder's former trail: who owned the things in it.
+    inner_owner_ids: list[int] | None = column(ARRAY(Integer), nullable=True)
 
 
 class AnswerRow(SQLModel, table=True):

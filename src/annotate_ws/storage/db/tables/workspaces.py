@@ -48,11 +48,14 @@ class WorkspaceRow(SQLModel, table=True):
     # The number of the latest event, so it rises with any change to anything inside.
     revision: int = column(BigInteger, server_default="0")
     revised_at: datetime = timestamp()
+    # The revision after which it has had a share or a restricted folder. Null if it never has.
+    divided_since: int | None = column(BigInteger, nullable=True)
     last_member_id: int = counter(0)
     last_group_id: int = counter(0)
     last_role_id: int = counter(0)
     last_doctype_id: int = counter(0)
     last_doctag_id: int = counter(0)
+    last_share_id: int = counter(0)
 
 
 class SettingsRow(SQLModel, table=True):
@@ -113,6 +116,8 @@ class GroupMemberRow(SQLModel, table=True):
     workspace_id: int = local_key()
     group_id: int = local_key()
     member_id: int = local_key()
+    # The revision after which they have been in it.
+    since: int = column(BigInteger, server_default="0")
 
 
 class DoctypeRow(SQLModel, table=True):

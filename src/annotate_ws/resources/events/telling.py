@@ -1,0 +1,109 @@
+"""Which stored events a reader is told, and in what words."""
+
+from typing import Any
+
+from annotate_ws.core.access.scope import Read
+from annotate_ws.core.access.view import Thing, Trail
+from annotate_ws.resources.documents.masks import mask_fields
+from annotate_ws.resources.events import repository
+from annotate_ws.resources.events.cursors import Place
+from annotate_ws.resources.events.history import Viewpoint
+from annotate_ws.resources.events.schemas import Event
+from annotate_ws.resources.mirrors.notices import OF_THE_MASTER
+from annotate_ws.resources.notes import repository as notes
+from annotate_ws.resources.notes.audience import sees
+from annotate_ws.storage.db.connection import Row
+
+_PARENT_FIELDS = {"folder": "parent_id", "document": "folder_id"}
+_GROWTH = 4
+_LARGEST_BATCH = 5000
+
+Words = dict[str, Any]
+
+
+async def told(read: Read, place: Place, count: int) -> list[Event]:
+    """The next events for the reader, up to `count`."""
+    viewpoint, after, batch = place.viewpoint, place.revision, count
+    events: list[Event] = []
+    while True:
+        rows = await repository.page(read.db, read.access, after, batch, viewpoint.start)
+        things = await _things_now(viewpoint, rows)
+        for row in await _without_earlier_notes_gone(read, viewpoint.start, rows):
+            words = _of_content(viewpoint, row, things) if row["source_id"] else {}
+            if words is not None and len(events) < count:
+                events.append(_event(read, place, row, words))
+        if len(events) == count or len(rows) < batch:
+            await mask_fields(read, [event.document for event in events if event.document])
+            return events
+        after, batch = rows[-1]["revision"], min(batch * _GROWTH, _LARGEST_BATCH)
+
+
+def _item_id(event: Row) -> str:
+    """For a note, its document."""
+    return str(event["resource_id"]).partition("/")[0]
+
+
+async def _things_now(viewpoint: Viewpoint, rows: list[Row]) -> dict[str, Thing]:
+    if viewpoint.view.is_uniform:
+        return {}
+    return await viewpoint.view.look_up(_item_id(row) for row in rows if row["source_id"])
+
+
+async def _without_earlier_notes_gone(read: Read, start: int, rows: list[Row]) -> list[Row]:
+    earlier = [row for row in rows if row["revision"] <= start and row["type"].startswith("note.")]
+    if not earlier:
+        return rows
+    on_them = await notes.on_documents(
+        read.db, read.access.content_id, [*{*map(_item_id, earlier)}]
+    )
+    seen = {f"{note['document_id']}/{note['id']}" for note in on_them if sees(read.access, note)}
+    gone = {row["revision"] for row in earlier if row["resource_id"] not in seen}
+    return [row for row in rows if row["revision"] not in gone]
+
+
+def _of_content(viewpoint: Viewpoint, event: Row, things: dict[str, Thing]) -> Words | None:
+    """How the event reads differently to this reader. None if it is not for them."""
+    view, thing, owner_id = viewpoint.view, things.get(_item_id(event)), event["owner_id"]
+    if view.sees_all:
+        return {}
+    trail: Trail = tuple(event["trail"] or ())
+    former_trail = tuple(event["former_trail"] or trail)
+    if thing and event["revision"] <= viewpoint.start:
+        trail = former_trail = view.trail(thing)
+    # Only a document's move differs in these two: a folder's would have begun a new view.
+    saw = view.sees_at(former_trail, owner_id)
+    if not view.sees_at(trail, owner_id):
+        hidden = {"type": "document.deleted", "exact_type": "document.hidden", "resource": None}
+        return hidden if saw else None
+    if thing and not view.sees(thing):
+        return None
+    words: Words = {} if saw else {"type": "document.created", "exact_type": "document.shown"}
+    if event["resource"] and view.hides_above(trail, event["parent_owner_id"]):
+        words["resource"] = event["resource"] | {_PARENT_FIELDS[_kind(event)]: None}
+    return words
+
+
+def _kind(event: Row) -> str:
+    return str(event["type"]).partition(".")[0]
+
+
+def _event(read: Read, place: Place, row: Row, words: Words) -> Event:
+    values = dict(row.items()) | words
+    values["cursor"] = place.cursors.at(row["revision"], row["occurred_at"])
+    if resource := values["resource"]:
+        values |= {_kind(row): resource, "share": resource.get("share")}
+    if _hides_people(read, row):
+        values |= {"actor": None, "signer": None}
+    elif row["revision"] <= place.viewpoint.start and row["signer"] != row["actor"]:
+        values["signer"] = None
+    return Event.model_validate(values)
+
+
+def _hides_people(read: Read, event: Row) -> bool:
+    """A master's members are not for its mirrors to know, nor former ones for newcomers."""
+    return (
+        event["source_id"] not in (None, event["workspace_id"])
+        or (event["exact_type"] or "").startswith(OF_THE_MASTER)
+        or event["by_stranger"]
+        or (read.access.is_guest and event["actor"] != read.access.caller.actor.email)
+    )

@@ -1,0 +1,1 @@
+"""Giving one folder or document to an account or a group."""

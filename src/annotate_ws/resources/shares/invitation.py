@@ -1,0 +1,48 @@
+"""The mail to those who are given a folder or a document."""
+
+from urllib.parse import urlencode
+
+from annotate_ws.core.access.scope import Write
+from annotate_ws.core.context import Context
+from annotate_ws.core.mail import service as mail
+from annotate_ws.resources.groups import repository as groups
+from annotate_ws.resources.roles.schemas import Role
+from annotate_ws.resources.shares.schemas import Share
+from annotate_ws.resources.signin.schemas import PAGE_PATH
+
+_INVITATION = """\
+Hello,
+
+{sender} has shared the {kind} "{name}" with you,
+in the role {role}{until}.
+{message}
+Once you are signed in, you will find it here:
+{link}
+"""
+
+
+async def send(
+    ctx: Context, write: Write, share: Share, name: str, role: Role, message: str
+) -> None:
+    kind, sender = "folder" if share.folder_id else "document", ctx.caller.actor.email
+    query = urlencode({"ws": share.workspace_id, kind: share.folder_id or share.document_id})
+    # Quoted, so that the sender's words cannot pass for ours.
+    quoted = "".join(f"> {line}\n" for line in message.splitlines())
+    body = _INVITATION.format(
+        sender=sender,
+        kind=kind,
+        name=name,
+        role=role.name,
+        until=f", until {share.expires_at:%Y-%m-%d %H:%M} UTC" if share.expires_at else "",
+        message=quoted and f"\n{quoted}",
+        link=f"{ctx.runtime.settings.base_url}{PAGE_PATH}?{query}",
+    )
+    for recipient in await _recipients(write, share):
+        if recipient != sender:
+            await mail.queue(write.db, recipient, f"{name} has been shared with you", body)
+
+
+async def _recipients(write: Write, share: Share) -> list[str]:
+    if share.email:
+        return [share.email]
+    return await groups.addresses_let_in(write.db, write.workspace_id, share.group_id or 0)
