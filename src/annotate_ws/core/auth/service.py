@@ -60,11 +60,16 @@ async def by_token(
 
 async def recheck(runtime: Runtime, caller: Caller) -> Caller:
     """The same caller as things stand now, for a request that lasts."""
+    return await acting_for(runtime, caller, caller.actor.email)
+
+
+async def acting_for(runtime: Runtime, caller: Caller, email: str) -> Caller:
+    """The same signer and credential, acting for this account if they may."""
     credential = caller.credential
     if credential.key_id is None:
-        return _caller(await _token(runtime, credential.secret, caller.actor.email, "bearer"))
+        return _caller(await _token(runtime, credential.secret, email, "bearer"))
     async with runtime.database.connection() as db:
-        claims = await repository.keys_of(db, caller.signer.email, caller.actor.email)
+        claims = await repository.keys_of(db, caller.signer.email, email)
     for claim in claims:
         if claim.credential == credential:
             return _caller(claim)
