@@ -113,6 +113,10 @@ USES = [
     Use("listNotes.php", DOCUMENT),
     Use("updateDocumentMeta.php", DOCUMENT, META, {"perPagePermissions": "1"}),
 
+    Use("authorizeReader.php", DOCUMENT, beside=JILL),
+    Use("apiInviteToShareFolder.php", FOLDER | {"e": "{fresh}"}, {"m": "Have a look"}),
+    Use("apiAcceptFolderInvite.php", FOLDER | {"s": "{jack}"}, beside=JILL),
+
     # No password opens an account, so an account made without one is the account asked for.
     Use("createAccount.php", honoured=NAMES | {"licensed": 1}, refused={"tagsfile": "mytags"},
         inert={"tagsfile": "inittags", "passwd": "sesame"}, beside=NEWCOMER),

@@ -33,6 +33,7 @@ class Outcome(NamedTuple):
     added: Counter
     removed: Counter
     mails: int
+    quoted: int
 
 
 @dataclass
@@ -67,7 +68,17 @@ class Scene:
         added, removed = (
             Counter(map(self._essence, rows)) for rows in (after - before, before - after)
         )
-        return Outcome(reply, added - removed, removed - added, len(await self._mails() - mails))
+        sent = await self._mails() - mails
+        return Outcome(reply, added - removed, removed - added, len(sent), await self._quoted(sent))
+
+    async def _quoted(self, mail_ids: set[str]) -> int:
+        """How many of these mails carry a sender's own words."""
+        bodies = dict(await self.server.sql("SELECT id, body FROM mails"))
+        folder = self.server.settings.mail_dir
+        return sum(
+            "\n> " in (bodies.get(each) or (folder / f"{each}.eml").read_text())
+            for each in mail_ids
+        )
 
     async def _rows(self) -> set[str]:
         return {row[0] for row in await self.server.sql(ROWS)}

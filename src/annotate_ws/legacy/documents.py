@@ -2,6 +2,7 @@
 
 import calendar
 import re
+from contextlib import suppress
 from datetime import date
 from pathlib import PurePosixPath
 from typing import Any
@@ -10,6 +11,7 @@ from annotate_ws.core.access.scope import wherever_shown
 from annotate_ws.core.context import Context
 from annotate_ws.http.transport.json import dump, dump_between, parse_json
 from annotate_ws.kit.errors import Invalid, Refusal
+from annotate_ws.kit.paging import by_name
 from annotate_ws.kit.schemas import same_json
 from annotate_ws.kit.text import clean_name, clean_text
 from annotate_ws.legacy import values, workspaces
@@ -23,7 +25,9 @@ from annotate_ws.resources.documents.schemas import (
     DocumentQuery,
     DocumentUpdate,
 )
+from annotate_ws.resources.notes.schemas import Note
 from annotate_ws.resources.notes.service import on_documents
+from annotate_ws.resources.shares import handing, received
 
 
 def _first_day(value: str) -> date:
@@ -63,12 +67,25 @@ _FILTERS: FieldMap = {
 async def list_all(ctx: Context, params: Params) -> bytes:
     query = params.build(DocumentQuery, _FILTERS).unlimited()
     with_meta, with_notes = params.is_on("withmeta"), params.is_on("withnotes")
+    documents: list[Document] = []
+    notes: dict[str, list[Note]] = {}
+
+    async def add(workspace_id: int, found: list[Document]) -> None:
+        if with_notes and found:
+            notes.update(await on_documents(ctx, workspace_id, [each.id for each in found]))
+        documents.extend(found)
+
     async with ctx.transaction(snapshot=True):
-        if (workspace_id := await workspaces.to_read(ctx, params)) is None:
-            return b"[[]]"
-        documents = (await service.page(ctx, workspace_id, query)).items
-        if with_notes:
-            notes = await on_documents(ctx, workspace_id, [each.id for each in documents])
+        workspace_id, other_ids = await workspaces.named_or_shared(ctx, params), list[int]()
+        if workspace_id is None:
+            workspace_id, other_ids = await received.homes(ctx)
+        if workspace_id is not None:
+            await add(workspace_id, (await service.page(ctx, workspace_id, query)).items)
+        if other_ids and not params.parent_id:
+            for other_id in other_ids:
+                with suppress(*received.SHUT_OUT):
+                    await add(other_id, await received.shared_documents(ctx, other_id, query))
+            documents.sort(key=by_name)
 
     def write(document: Document) -> dict[str, Any]:
         written = _write(document)
@@ -105,7 +122,7 @@ async def move(ctx: Context, params: Params) -> str:
 
 
 async def delete(ctx: Context, params: Params) -> str:
-    await wherever_shown(ctx, params.document, service.delete)
+    await wherever_shown(ctx, params.document, handing.delete_or_give_up)
     return "OK"
 
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from operator import itemgetter
 from typing import Any
 
 from annotate_ws.core.access.renderings import Rendering
@@ -14,6 +15,9 @@ from annotate_ws.legacy.params import FieldMap, Params
 from annotate_ws.legacy.values import legacy_id
 from annotate_ws.resources.folders import service
 from annotate_ws.resources.folders.schemas import Folder, FolderCreate, FolderUpdate
+from annotate_ws.resources.shares import received
+from annotate_ws.resources.shares.received import Tree
+from annotate_ws.resources.shares.schemas import Share
 from annotate_ws.resources.workspaces.creation import given_or_private
 
 Rows = Sequence[Mapping[str, Any]]
@@ -24,7 +28,7 @@ _TAGS: FieldMap = {"tags": ("t", values.tags)}
 
 async def create(ctx: Context, params: Params) -> str:
     new = params.build(FolderCreate, _NAME, parent_id=params.parent_id)
-    async with given_or_private(ctx, params.workspace_id) as workspace_id:
+    async with given_or_private(ctx, await workspaces.named_or_shared(ctx, params)) as workspace_id:
         return f"OK {legacy_id((await service.create(ctx, workspace_id, new)).id)}"
 
 
@@ -55,11 +59,22 @@ async def delete(ctx: Context, params: Params) -> str:
 
 
 async def list_all(ctx: Context, params: Params) -> bytes:
-    if (workspace_id := await workspaces.to_read(ctx, params)) is None:
-        return await _listing([])
+    if (workspace_id := params.workspace_id) is not None:
+        return await _kept_listing(ctx, workspace_id)
+    private_id, other_ids = await received.homes(ctx)
+    tree = await received.shared_tree(ctx, other_ids)
+    if private_id is not None:
+        if not tree.folders:
+            return await _kept_listing(ctx, private_id)
+        own = await received.whole_tree(ctx, private_id)
+        tree = Tree(own.folders + tree.folders, own.shares | tree.shares)
+    tree.folders.sort(key=itemgetter("name", "id"))
+    return await _listing(tree)
 
+
+async def _kept_listing(ctx: Context, workspace_id: int) -> bytes:
     async def render() -> Rendering:
-        return Rendering(await _listing((await service.tree(ctx, workspace_id)).folders))
+        return Rendering(await _listing(await received.whole_tree(ctx, workspace_id)))
 
     return (await remembered(ctx, workspace_id, "listFolders", render)).body
 
@@ -68,11 +83,20 @@ async def _update(ctx: Context, params: Params, wanted: FolderUpdate) -> Folder:
     return await wherever_shown(ctx, params.folder, service.update, wanted)
 
 
-async def _listing(folders: list[Mapping[str, Any]]) -> bytes:
+async def _listing(tree: Tree) -> bytes:
+    folders, shares = tree
     children: defaultdict[str | None, list[str]] = defaultdict(list)
     async for some in in_slices(folders):
         for folder in some:
             children[folder["parent_id"]].append(legacy_id(folder["id"]))
+
+    def meta(row: Mapping[str, Any], folder_id: str) -> dict[str, Any]:
+        written: dict[str, Any] = {"created": folder_id[:10], "tags": ",".join(row["tags"])}
+        if row["restricted"]:
+            written["restricted"] = 1
+        if shares and row["id"] in shares:
+            written["shares"] = [_write_share(share) for share in shares[row["id"]]]
+        return written
 
     def by_id(rows: Rows) -> dict[str, Any]:
         return {
@@ -82,7 +106,7 @@ async def _listing(folders: list[Mapping[str, Any]]) -> bytes:
                 "id": folder_id,
                 "parentid": legacy_id(row["parent_id"]),
                 "childids": children.get(row["id"], ()),
-                "meta": {"created": folder_id[:10], "tags": ",".join(row["tags"])},
+                "meta": meta(row, folder_id),
                 **values.marked("ownerdeleted", row["owner_deleted"]),
             }
             for row in rows
@@ -90,3 +114,13 @@ async def _listing(folders: list[Mapping[str, Any]]) -> bytes:
 
     tail = b'},"topids":%b}' % dump(children[None])
     return await dump_between(b'{"foldersbyid":{', folders, by_id, tail)
+
+
+def _write_share(share: Share) -> dict[str, Any]:
+    return {
+        "id": share.id,
+        **({"email": share.email} if share.email else {"groupid": share.group_id}),
+        "roleid": share.role_id,
+        "sharedby": share.shared_by,
+        "expires": f"{share.expires_at:%Y-%m-%d %H:%M:%S}" if share.expires_at else "",
+    }

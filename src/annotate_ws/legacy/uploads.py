@@ -10,7 +10,7 @@ from annotate_ws.core.files import service as files
 from annotate_ws.http.transport.redirects import redirect
 from annotate_ws.kit.errors import Invalid
 from annotate_ws.kit.text import clean_name
-from annotate_ws.legacy import values
+from annotate_ws.legacy import values, workspaces
 from annotate_ws.legacy.params import FieldMap, Params, read
 from annotate_ws.resources.documents import service
 from annotate_ws.resources.documents.schemas import Document, DocumentCreate, DocumentUpdate
@@ -56,8 +56,9 @@ async def _source(ctx: Context, params: Params) -> AbstractAsyncContextManager[U
         return nullcontext(params.upload)
     if not url:
         raise Invalid("Filedata: is required, as a file in a multipart body, unless url is given")
-    if params.workspace_id is not None and not params.optional("replace", values.content_id):
-        await service.check_may_upload(ctx, params.workspace_id)
+    workspace_id = await workspaces.named_or_shared(ctx, params)
+    if workspace_id is not None and not params.optional("replace", values.content_id):
+        await service.check_may_upload(ctx, workspace_id)
     return fetched(ctx.runtime.settings, url, params.optional("urlfilename", values.word))
 
 
@@ -70,7 +71,8 @@ async def _store(ctx: Context, params: Params, incoming: Upload) -> Document:
     replaced = params.optional("replace", values.content_id)
     async with files.stored(ctx.runtime, incoming) as file:
         if replaced is None:
-            async with given_or_private(ctx, params.workspace_id) as workspace_id:
+            named_id = await workspaces.named_or_shared(ctx, params)
+            async with given_or_private(ctx, named_id) as workspace_id:
                 return await service.create(ctx, workspace_id, new, file)
         # The blank fields of an upload form must not wipe what the document has.
         wanted = DocumentUpdate(**{name: value for name, value in new.given().items() if value})

@@ -7,6 +7,7 @@ from annotate_ws.http.transport.json import dump, dump_between
 from annotate_ws.kit.errors import Invalid
 from annotate_ws.legacy import shapes, values
 from annotate_ws.legacy.params import FieldMap, Params
+from annotate_ws.resources.shares import received
 from annotate_ws.resources.workspaces import creation, service
 from annotate_ws.resources.workspaces.schemas import WorkspaceCreate, WorkspaceQuery
 
@@ -17,10 +18,11 @@ _NEW: FieldMap = {
 }
 
 
-async def to_read(ctx: Context, params: Params) -> int | None:
-    """The workspace that a read is about. None is a private one that has not been made yet."""
-    workspace_id = params.workspace_id
-    return await service.private_id(ctx) if workspace_id is None else workspace_id
+async def named_or_shared(ctx: Context, params: Params) -> int | None:
+    """The workspace in `ws`, or else that of a shared folder in `p`. None is the private one."""
+    if params.workspace_id is None and params.parent_id:
+        return await received.home_of(ctx, params.parent_id)
+    return params.workspace_id
 
 
 async def create(ctx: Context, params: Params) -> str:
@@ -29,7 +31,8 @@ async def create(ctx: Context, params: Params) -> str:
 
 
 async def details(ctx: Context, params: Params) -> bytes:
-    if (workspace_id := await to_read(ctx, params)) is None:
+    workspace_id = params.workspace_id
+    if workspace_id is None and (workspace_id := await service.private_id(ctx)) is None:
         raise Invalid("ws: is required, since the user has no private workspace")
     all_members = params.is_on("listall")
 

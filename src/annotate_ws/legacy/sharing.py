@@ -1,0 +1,29 @@
+"""The calls that share a document or a folder."""
+
+from annotate_ws.core.access.scope import wherever_shown
+from annotate_ws.core.context import Context
+from annotate_ws.kit.errors import Invalid
+from annotate_ws.legacy import values
+from annotate_ws.legacy.params import FieldMap, Params
+from annotate_ws.resources.shares import handing
+
+_INVITATION: FieldMap = {"emails": ("e", values.addresses), "message": ("m", values.text)}
+_ACCEPTANCE: FieldMap = {"sender": ("s", values.address)}
+
+
+async def authorize_reader(ctx: Context, params: Params) -> str:
+    await handing.admit(ctx, params.document)
+    return "OK"
+
+
+async def invite(ctx: Context, params: Params) -> str:
+    if not params.optional("e", values.addresses):
+        raise Invalid("e: is required")
+    wanted = params.build(handing.Invitation, _INVITATION)
+    await wherever_shown(ctx, params.folder, handing.invite, wanted)
+    return "OK"
+
+
+async def accept(ctx: Context, params: Params) -> str:
+    await handing.admit(ctx, params.folder, params.build(handing.Acceptance, _ACCEPTANCE).sender)
+    return "OK"

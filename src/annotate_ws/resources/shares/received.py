@@ -1,0 +1,112 @@
+"""What an account has been given in other workspaces, with all below it, beside what is its own."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import partial
+from typing import Any, NamedTuple
+
+from annotate_ws.core.access import repository as access
+from annotate_ws.core.access.scope import ENTER, Read, reading
+from annotate_ws.core.access.view import parent_of
+from annotate_ws.core.context import Context
+from annotate_ws.kit.errors import Forbidden, NotFound
+from annotate_ws.kit.ids import MAX_ID
+from annotate_ws.kit.slices import converted, in_slices
+from annotate_ws.resources.content import repository as content
+from annotate_ws.resources.content.repository import DOCUMENTS, FOLDERS, Filter, Table, among
+from annotate_ws.resources.content.schemas import TOP
+from annotate_ws.resources.documents import repository as document_rows
+from annotate_ws.resources.documents.masks import mask_fields
+from annotate_ws.resources.documents.schemas import Document, DocumentQuery
+from annotate_ws.resources.folders import service as folders
+from annotate_ws.resources.shares import repository, service
+from annotate_ws.resources.shares.schemas import Share
+from annotate_ws.resources.workspaces import service as workspaces
+
+Values = Mapping[str, Any]
+
+# How a workspace answers one whose shares there have ended, or give them nothing.
+SHUT_OUT = (NotFound, Forbidden)
+
+
+class Homes(NamedTuple):
+    private_id: int | None
+    # The other workspaces in which the account may hold a share.
+    other_ids: list[int]
+
+
+class Tree(NamedTuple):
+    """Folders by name and id, and the shares that the caller sees on them."""
+
+    folders: list[Values]
+    shares: dict[str, list[Share]]
+
+
+async def homes(ctx: Context) -> Homes:
+    async with ctx.transaction(snapshot=True) as db:
+        private_id = await workspaces.private_id(ctx)
+        sharing = await repository.workspaces_for(db, ctx.caller.actor.id)
+    return Homes(private_id, [each for each in sharing if each != private_id])
+
+
+async def home_of(ctx: Context, folder_id: str) -> int | None:
+    """The workspace of a folder that one of the caller's shares reaches. None for any other."""
+    async with ctx.transaction(snapshot=True) as db:
+        sharing = await repository.workspaces_for(db, ctx.caller.actor.id)
+        showing = await access.workspaces_showing(db, "folder", folder_id) if sharing else []
+        if showing and showing[0] in sharing:
+            with suppress(*SHUT_OUT):
+                async with reading(ctx, showing[0], ENTER) as read:
+                    if read.view.rights(await folders.find(read, folder_id)).holdings:
+                        return read.workspace_id
+    return None
+
+
+async def whole_tree(ctx: Context, workspace_id: int) -> Tree:
+    """All that the caller sees in a workspace, shared or not."""
+    async with ctx.transaction(snapshot=True):
+        rows, shares = (await folders.tree(ctx, workspace_id)).folders, {}
+        if (standing := ctx.last_standing) and standing.is_divided:
+            shares = await service.on_items(ctx, workspace_id, [row["id"] for row in rows])
+            # If a share expired between the reads, this must not be kept as the later state.
+            ctx.last_standing = standing
+    return Tree(rows, shares)
+
+
+async def shared_tree(ctx: Context, workspace_ids: list[int]) -> Tree:
+    tree = Tree([], {})
+    for workspace_id in workspace_ids:
+        with suppress(*SHUT_OUT):
+            async with reading(ctx, workspace_id, ENTER) as read:
+                if rows := await _given(read, FOLDERS, lambda _: None):
+                    ids = [row["id"] for row in rows]
+                    tree.shares.update(await service.on_items(ctx, workspace_id, ids))
+                    tree.folders.extend(rows)
+    return tree
+
+
+async def shared_documents(ctx: Context, workspace_id: int, query: DocumentQuery) -> list[Document]:
+    """All that the query's dates let through. Of folders, it may name only `TOP`."""
+    async with reading(ctx, workspace_id, ENTER) as read:
+        rows = await _given(read, DOCUMENTS, partial(document_rows.narrow, query))
+        if query.folder_id == TOP:
+            rows = [row for row in rows if row["folder_id"] is None]
+        await mask_fields(read, documents := await converted(rows, Document.model_validate))
+    return documents
+
+
+async def _given(read: Read, table: Table, narrow: Filter) -> list[Values]:
+    """What the caller sees of what their shares reach. Its top is where the sharing starts."""
+    view, workspace_id = read.view, read.workspace_id
+    if not (given := [holding.item_id for holding in await view.all_held()]):
+        return []
+    reach = await content.reach(read.db, workspace_id, given, MAX_ID)
+    sources = [among(reach)] if table is FOLDERS else [among(given), among(reach, table.parent)]
+    rows = await content.candidates(read.db, table, workspace_id, sources, narrow, None, MAX_ID)
+    await view.learn(rows)
+    inside, seen = set(reach), list[Values]()
+    async for some in in_slices(rows):
+        for row in filter(view.sees, some):
+            is_top = parent_of(row) not in inside or view.hides_parent(row)
+            seen.append(dict(row.items()) | ({table.parent: None} if is_top else {}))
+    return seen
