@@ -24,7 +24,6 @@ from annotate_ws.storage.db.connection import Row
 
 # User and Viewer, in a workspace that has kept its first roles.
 _ROLE_IDS = {"folder": 1, "document": 2}
-_FINDERS = {"folder": folders.find, "document": documents.find}
 # The workspace is locked while they are all added.
 _MOST_INVITED = 200
 
@@ -86,7 +85,7 @@ async def _how_held(
 ) -> tuple[bool, bool]:
     """Whether the thing is the actor's own, and whether a share of theirs reaches it."""
     async with reading(ctx, workspace_id, ENTER) as read:
-        item, standing = await _FINDERS[kind](read, item_id), read.access.standing
+        item, standing = await _find(read, kind, item_id), read.access.standing
     is_own = ctx.caller.actor.id in (item["owner_id"], standing.private and standing.owner_id)
     return is_own, bool(read.view.rights(item).holdings)
 
@@ -104,8 +103,14 @@ async def _give(
         await _at_least(ctx, write, kind, item_id, email)
 
 
+async def _find(read: Read, kind: ContentKind, item_id: str) -> Row:
+    if kind == "folder":
+        return await folders.find(read, item_id)
+    return await documents.find(read, item_id)
+
+
 async def _to_share(read: Read, kind: ContentKind, item_id: str) -> Row:
-    item = await _FINDERS[kind](read, item_id)
+    item = await _find(read, kind, item_id)
     read.view.rights(item).require(NewerAction.SHARE)
     return item
 
