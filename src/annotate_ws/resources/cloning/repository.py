@@ -1,8 +1,7 @@
 """Copying rows from workspace `$1` to workspace `$2`, one statement for each table."""
 
-import secrets
-
-from annotate_ws.core.auth.caller import Identity
+from annotate_ws.core.access.permissions import Access
+from annotate_ws.core.access.standing import Standing
 from annotate_ws.storage.db.connection import Connection
 
 # Each of these keeps its ids, so the counters are copied with them.
@@ -45,7 +44,8 @@ _PEOPLE = (
     """
     UPDATE workspaces
     SET last_member_id = (SELECT max(id) FROM members WHERE workspace_id = $2),
-        last_group_id = (SELECT last_group_id FROM workspaces WHERE id = $1)
+        (last_group_id, last_share_id)
+          = (SELECT last_group_id, last_share_id FROM workspaces WHERE id = $1)
     WHERE id = $2
     """,
 )
@@ -59,12 +59,46 @@ def _new_id(old_id: str) -> str:
     return f"to_char(now() AT TIME ZONE 'UTC', 'YYYY-MM-DD_') || {code}"
 
 
+_ALL_FOLDERS = "SELECT * FROM folders WHERE workspace_id = $1"
+
+# OFFSET 0 holds each step of a walk to an index look-up, whatever the planner's statistics say.
+_OPEN_FOLDERS = f"""
+    WITH RECURSIVE reached AS (
+        {_ALL_FOLDERS} AND parent_id IS NULL AND NOT restricted
+        UNION ALL
+        SELECT child.* FROM reached, LATERAL (
+            {_ALL_FOLDERS} AND parent_id = reached.id OFFSET 0
+        ) child WHERE NOT child.restricted
+    )
+    SELECT * FROM reached
+"""
+
 _FOLDERS = f"""
     INSERT INTO folders (
-        workspace_id, id, parent_id, parent_owner_id, name, folded_name, tags, owner_id, owner)
+        workspace_id, id, parent_id, parent_owner_id, name, folded_name, tags, restricted,
+        owner_id, owner)
     SELECT $2, {_new_id("id")}, {_new_id("parent_id")},
-           CASE WHEN parent_id IS NOT NULL THEN $4::int END, name, folded_name, tags, $4, $5
-    FROM folders WHERE workspace_id = $1
+           CASE WHEN parent_id IS NOT NULL THEN $4::int END, name, folded_name, tags, restricted,
+           $4, $5
+    FROM ({{}}) original
+"""
+
+_SHARES = f"""
+    INSERT INTO shares (
+        workspace_id, id, kind, item_id, account_id, email, group_id, role_id, expires_at,
+        shared_by, since)
+    SELECT $2, id, kind, {_new_id("item_id")}, account_id, email, group_id, role_id, expires_at,
+           shared_by, 0
+    FROM shares
+    WHERE workspace_id = $1 AND kind = 'folder' AND (expires_at <= $4) IS NOT TRUE
+      AND (group_id IS NOT NULL
+           OR account_id IN (SELECT account_id FROM members WHERE workspace_id = $2))
+"""
+
+_DIVIDE_IF_NEEDED = """
+    UPDATE workspaces SET divided_since = revision WHERE id = $1 AND (
+        EXISTS (SELECT FROM folders WHERE workspace_id = $1 AND restricted)
+        OR EXISTS (SELECT FROM shares WHERE workspace_id = $1))
 """
 
 
@@ -81,5 +115,17 @@ async def copy_people(db: Connection, original_id: int, copy_id: int) -> None:
         await db.run(statement, original_id, copy_id)
 
 
-async def copy_folders(db: Connection, original_id: int, copy_id: int, owner: Identity) -> None:
-    await db.run(_FOLDERS, original_id, copy_id, secrets.token_hex(16), owner.id, owner.email)
+async def copy_folders(db: Connection, cloner: Access, copy_id: int, salt: str) -> None:
+    """Through a mirror, none in or below a restricted folder."""
+    copy = _FOLDERS.format(_ALL_FOLDERS if cloner.passes_walls else _OPEN_FOLDERS)
+    owner = cloner.caller.actor
+    await db.run(copy, cloner.content_id, copy_id, salt, owner.id, owner.email)
+
+
+async def copy_shares(db: Connection, original: Standing, copy_id: int, salt: str) -> None:
+    """The live ones on folders, to the copy's members and groups. `salt` is that of the folders."""
+    await db.run(_SHARES, original.workspace_id, copy_id, salt, original.lapsed_at)
+
+
+async def divide_if_needed(db: Connection, copy_id: int) -> None:
+    await db.run(_DIVIDE_IF_NEEDED, copy_id)

@@ -13,6 +13,7 @@ router = resource_router("workspaces", IN_WORKSPACE)
 async def workspaces_clone(ctx: Ctx, workspace_id: PathId, body: WorkspaceClone) -> Workspace:
     """Copies its roles, doctypes, doctags, settings and folder tree, but no documents.
 
-    You own the copy and every folder in it. Needs `adminws`.
+    You own the copy and every folder in it. Restricted folders stay restricted, and the clone of a
+    mirror leaves them out with all that is in them. Needs `adminws`.
     """
     return await service.clone(ctx, workspace_id, body)

@@ -9,4 +9,6 @@ class WorkspaceClone(Input):
 
     name: Name
     about: Text = omitted("By default, that of the original.")
-    with_members: bool = Field(False, description="Copy members and groups too. No mail is sent.")
+    with_members: bool = Field(
+        False, description="Copy members, groups and their shares of folders too. No mail is sent."
+    )

@@ -1,3 +1,5 @@
+import secrets
+
 from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.scope import writing
 from annotate_ws.core.context import Context
@@ -19,8 +21,11 @@ async def clone(ctx: Context, workspace_id: int, wanted: WorkspaceClone) -> Work
             name=wanted.name,
             about=about,
         )
-        await repository.copy_folders(db, original.access.content_id, copy.id, ctx.caller.actor)
+        salt = secrets.token_hex(16)
+        await repository.copy_folders(db, original.access, copy.id, salt)
         if wanted.with_members:
             await repository.copy_people(db, workspace_id, copy.id)
+            await repository.copy_shares(db, original.access.standing, copy.id, salt)
+        await repository.divide_if_needed(db, copy.id)
         original.record("workspace.cloned", copy.id)
     return copy
