@@ -169,6 +169,14 @@ class View:
         view._held = {holding.item_id: (holding,) for holding, _ in openings}
         return view
 
+    def for_another(self, access: Access, held: Iterable[Holding]) -> "View":
+        """Someone else's view of what this has learnt, given the shares that they hold there."""
+        view = View(self._db, access)
+        view._trails, view._asked = self._trails, None
+        for holding in held:
+            view._held[holding.item_id] = (*view._held.get(holding.item_id, ()), holding)
+        return view
+
     def _opening(self, item: Thing) -> Opening | None:
         def sight(holding: Holding) -> Sight:
             return Sight.through_share(holding.role_flags) if item["is_folder"] else Sight.WORKSPACE

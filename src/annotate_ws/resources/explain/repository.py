@@ -1,7 +1,9 @@
+from collections import defaultdict
 from typing import NamedTuple
 
+from annotate_ws.core.access.holdings import held
 from annotate_ws.core.access.repository import STANDING_COLUMNS, standing_joins
-from annotate_ws.core.access.standing import Standing
+from annotate_ws.core.access.standing import Holding, Standing
 from annotate_ws.core.auth.caller import Identity
 from annotate_ws.core.auth.repository import identity_columns
 from annotate_ws.storage.db.connection import Connection
@@ -14,10 +16,13 @@ class Candidate(NamedTuple):
 
 
 _CANDIDATES = f"""
-    SELECT {identity_columns("account")}, {STANDING_COLUMNS}, role.name
+    SELECT {identity_columns("account")}, {STANDING_COLUMNS}, $5::timestamptz,
+           EXISTS ({held("w.id", "account.id", "member.id", "$5")}), role.name
     FROM workspaces w
     CROSS JOIN LATERAL (
         SELECT account_id FROM members WHERE workspace_id = w.id
+        UNION SELECT account_id FROM shares
+              WHERE workspace_id = w.id AND ($6::text[] IS NULL OR item_id = ANY($6))
         UNION SELECT created_by_id FROM accounts WHERE id = w.owner_id
         UNION SELECT id FROM accounts WHERE is_server_admin
     ) candidate
@@ -27,10 +32,36 @@ _CANDIDATES = f"""
     ORDER BY w.id, account.id LIMIT $4
 """
 
+_HOLDINGS = f"""
+    SELECT account, mine.id, item_id, role_id,
+           (SELECT flags FROM roles WHERE workspace_id = $1 AND id = role_id),
+           group_id, expires_at, held_since
+    FROM unnest($2::int[], $3::int[]) holder (account, member),
+         LATERAL ({held("$1", "account", "member", "$4", "share.item_id = ANY($5)")}) mine
+    ORDER BY mine.id
+"""
+
 
 async def candidates(
-    db: Connection, workspace_id: int, after: list[int], limit: int
+    db: Connection, here: Standing, item_ids: list[str] | None, after: list[int], limit: int
 ) -> list[Candidate]:
-    """Everyone who might have access to a workspace, and then to each of its mirrors."""
-    rows = await db.rows(_CANDIDATES, workspace_id, *after, limit)
+    """Everyone who might have access to a workspace, and then to each of its mirrors.
+
+    `item_ids` narrows the guests to those with a share on one of these.
+    """
+    rows = await db.rows(_CANDIDATES, here.workspace_id, *after, limit, here.lapsed_at, item_ids)
     return [Candidate(Identity(*row[:5]), Standing(*row[5:-1]), row[-1]) for row in rows]
+
+
+async def holdings_of(
+    db: Connection, here: Standing, people: list[Candidate], item_ids: list[str]
+) -> dict[int, list[Holding]]:
+    """Their live shares on these items, by account id."""
+    found: dict[int, list[Holding]] = defaultdict(list)
+    if item_ids and (holders := [each for each in people if each.standing.holds_shares]):
+        accounts = [each.identity.id for each in holders]
+        members = [each.standing.member_id for each in holders]
+        key = here.workspace_id, accounts, members, here.lapsed_at
+        for row in await db.rows(_HOLDINGS, *key, item_ids):
+            found[row[0]].append(Holding(row[1], row[2], row[3], tuple(row[4]), *row[5:]))
+    return found

@@ -21,7 +21,7 @@ async def access_to_workspace(ctx: Ctx, workspace_id: PathId) -> Grant:
 
 @router.get("/folders/{folder_id}/access", summary="Explain your access to a folder")
 async def access_to_folder(ctx: Ctx, workspace_id: PathId, folder_id: PathContentId) -> Grant:
-    """Returns what you may do with it. Deleting takes account of who owns the things inside."""
+    """Returns what you may do with it. Deleting and moving take account of what is inside."""
     return await service.own_grant(ctx, workspace_id, folder_id=folder_id)
 
 
@@ -33,7 +33,7 @@ async def access_to_document(ctx: Ctx, workspace_id: PathId, document_id: PathCo
 
 @router.get("/grants", summary="List who has access to a workspace")
 async def access_list_for_workspace(ctx: Ctx, workspace_id: PathId, query: Paging) -> GrantPage:
-    """Returns its members and the admins over it, then those of each mirror. Needs `adminws`."""
+    """Returns its members, guests and admins, then those of each mirror. Needs `adminws`."""
     return await service.grants(ctx, workspace_id, query)
 
 

@@ -1,3 +1,4 @@
+from datetime import datetime
 from typing import Literal
 
 from pydantic import BaseModel, Field
@@ -14,15 +15,21 @@ _EXAMPLE_DECISION = {
     "granted_by": "upload",
     "code": None,
     "detail": None,
+    "share_id": None,
+    "restricted_folder_id": None,
+    "by_contents": False,
 }
 
 Via = Literal["role", "owner", "account_admin", "server_admin"]
 
 
-class Decision(BaseModel):
-    model_config = example(**_EXAMPLE_DECISION)
+class OpenDecision(BaseModel):
+    model_config = example(**_EXAMPLE_DECISION | {"action": "move"})
 
-    action: Action
+    action: str = Field(
+        description="`enter`, `share`, `unshare`, `restrict` (changing `restricted` from what it "
+        "is) or `move` (whatever the destination may need besides). More may be added."
+    )
     whose: Literal["own", "others"] | None = Field(
         description="Where ownership decides which flag is needed: whose things this is about."
     )
@@ -31,6 +38,31 @@ class Decision(BaseModel):
     granted_by: str | None = Field(description="That flag, or one held that includes it.")
     code: str | None = Field(description="If it is not allowed, the `code` of the refusal.")
     detail: str | None
+    share_id: int | None = Field(None, description="The share that gives it, if the role does not.")
+    restricted_folder_id: str | None = Field(
+        None, description="The restricted folder that keeps the flag out, if you see that folder."
+    )
+    by_contents: bool = Field(
+        False, description="Whether this is about something inside the folder, not the folder."
+    )
+
+
+class Decision(OpenDecision):
+    model_config = example(**_EXAMPLE_DECISION)
+
+    action: Action
+
+
+class HeldShare(BaseModel):
+    model_config = example(
+        id=1, item_id="2026-01-31_abc234", group_id=None, role_id=2, expires_at=None
+    )
+
+    id: int
+    item_id: str = Field(description="The folder or document that it is on.")
+    group_id: int | None = Field(description="The group through which it is held, if any.")
+    role_id: int
+    expires_at: datetime | None
 
 
 class Grant(BaseModel):
@@ -44,15 +76,28 @@ class Grant(BaseModel):
         role_id=1,
         role_name="User",
         decisions=[_EXAMPLE_DECISION],
+        more_decisions=[_EXAMPLE_DECISION | {"action": "move"}],
+        guest=False,
+        shares=[],
     )
 
     user: str
     workspace_id: int = Field(description="The workspace that the access comes through.")
     through_mirror: bool
-    via: Via = Field(description="The owner, and an admin over the owner, hold every flag.")
-    role_id: int | None = Field(description="Null for an admin who is not a member.")
+    via: Via = Field(
+        description="The owner, and an admin over the owner, hold every flag. "
+        "`role` is that of a member or of a share."
+    )
+    role_id: int | None = Field(description="Null for a guest, or an admin who is not a member.")
     role_name: str | None
     decisions: list[Decision]
+    more_decisions: list[OpenDecision] = Field(
+        default_factory=list, description="On the actions that `decisions` has no name for."
+    )
+    guest: bool = Field(False, description="Whether they are let in by shares alone.")
+    shares: list[HeldShare] = Field(
+        default_factory=list, description="Theirs that reach the folder or document, nearest first."
+    )
 
 
 class GrantPage(Page[Grant]):
