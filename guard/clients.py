@@ -28,7 +28,9 @@ def check(release: Version, work: Path) -> Iterator[str]:
         token = site.create(admin, "/tokens")["token"]
         run(python, "scenario.py", cwd=work, API_URL=url, API_TOKEN=token)
         room = furnish(site, partial(TODAY.command, data), User.with_token(admin.name, token))
-        readers = json.dumps([(user.name, user.headers, ws) for user, ws in room.readers])
+        readers = json.dumps(
+            [(user.name, user.headers, ws, user in room.guests) for user, ws in room.readers]
+        )
         faults = run(python, "read_with_client.py", cwd=work, API_URL=url, READERS=readers)
     yield from faults.splitlines()
 

@@ -17,6 +17,8 @@ class Showroom:
     id: int
     # Each holds a token, and must be able to read the feed of the workspace that it is paired with.
     readers: list[tuple[User, int]] = field(default_factory=list)
+    # The readers who are let in by shares alone.
+    guests: list[User] = field(default_factory=list)
 
     @property
     def path(self) -> str:
@@ -108,6 +110,27 @@ def own_work_only(room: Showroom) -> None:
     room.site.upload(author, room.path, "mine.txt")
 
 
+def shares_and_restrictions(room: Showroom) -> None:
+    site, owner, folders = room.site, room.owner, f"{room.path}/folders"
+    closed = site.create(owner, folders, name="Closed", restricted=True)["id"]
+    handed = site.create(owner, folders, name="Handed out", parent_id=closed)["id"]
+    insider = room.admit("insider", role_id=1)
+    members = site.get(owner, f"{room.path}/members")["items"]
+    insiders = [member["id"] for member in members if member["email"] == "insider@example.com"]
+    group = site.create(owner, f"{room.path}/groups", name="Insiders", member_ids=insiders)["id"]
+    site.create(owner, "/accounts", email=(email := "guest@example.com"))
+    room.guests.append(guest := site.mint(owner, "a guest", user=email))
+    room.readers.append((guest, room.id))
+    terms = {"role_id": 2, "send_invitation": False}
+    room.add("shares", folder_id=handed, email=email, expires_at="2999-01-01T00:00:00Z", **terms)
+    site.update(owner, room.add("shares", folder_id=closed, group_id=group, **terms), role_id=1)
+    site.upload(insider, room.path, "handout.txt", folder_id=handed)
+    # Out of the sight of most members, and into that of the guest.
+    moved = site.upload(owner, room.path, "withdrawn.txt")["id"]
+    site.post(owner, f"{room.path}/documents/{moved}/move", folder_id=handed)
+    site.delete(owner, room.add("shares", document_id=moved, email="author@example.com", **terms))
+
+
 def clones(room: Showroom) -> None:
     clone = room.site.create(room.owner, f"{room.path}/clone", name="Clone", with_members=True)
     room.readers.append((room.owner, clone["id"]))
@@ -142,6 +165,7 @@ STEPS = [
     notes,
     note_controls,
     own_work_only,
+    shares_and_restrictions,
     clones,
     mirrors,
     workspaces_of_managed_accounts,

@@ -37,12 +37,14 @@ class Reader:
             yield from page.items
 
 
-def read_access(reader: Reader) -> None:
-    own = reader.get("access.access_to_workspace")
-    may_list = any(each.action == "explain_access" and each.allowed for each in own.decisions)
-    places: list[tuple[str, ...]] = [("workspace",)]
+def read_access(reader: Reader, *, is_guest: bool) -> None:
+    """A guest reaches the shared folders and documents, and not the workspace itself."""
+    own = [] if is_guest else reader.get("access.access_to_workspace").decisions
+    may_list = any(each.action == "explain_access" and each.allowed for each in own)
+    places: list[tuple[str, ...]] = [] if is_guest else [("workspace",)]
     places += [("folder", each.id) for each in reader.items("folders.folders_list")]
     places += [("document", each.id) for each in reader.items("documents.documents_list")]
+    assert places, "a guest sees nothing"
     for kind, *ids in places:
         reader.get(f"access.access_to_{kind}", *ids)
         try:
@@ -56,13 +58,13 @@ def read_access(reader: Reader) -> None:
 
 def main() -> None:
     seen = set()
-    for name, headers, workspace_id in json.loads(os.environ["READERS"]):
+    for name, headers, workspace_id, is_guest in json.loads(os.environ["READERS"]):
         reader = Reader(headers, workspace_id)
         try:
             events = list(reader.items("events.events_list"))
             assert events, "the feed is empty"
             seen |= {event.type_ for event in events}
-            read_access(reader)
+            read_access(reader, is_guest=is_guest)
         except Exception as error:
             print(f"as {name}: {error!r}")
     if unseen := set(models.EventType) - seen:
