@@ -37,6 +37,7 @@ def valid_fields(route: APIRoute) -> Json:
     replacements = {
         "accounts_create": {"email": unique_email()},
         "members_add": {"email": unique_email(), "role_id": 1},
+        "shares_create": {"email": unique_email(), "role_id": 2},
         "members_set_role": {"member_ids": [2], "role_id": 2},
         "members_remove_many": {"member_ids": [2]},
         "folders_move": {"parent_id": None},
@@ -52,6 +53,8 @@ async def call(api: httpx.AsyncClient, route: APIRoute, ids: Json, **fields: Any
     """Make a valid request, but for any `fields` given."""
     [method] = route.methods
     content = {}
+    if route.name == "shares_create":
+        fields = {"folder_id": ids["folder_id"]} | fields
     if route.body_field:
         content = {"json": valid_fields(route) | fields}
     elif route.openapi_extra:

@@ -7,7 +7,7 @@ from tests.support.typed import Resource, invalid_fields
 
 WITH_BODIES = [route for route in OPERATIONS if route.body_field or route.openapi_extra]
 PATCHES = [route for route in OPERATIONS if "PATCH" in route.methods]
-NULLABLE = {"parent_id", "folder_id", "doctype_id"}
+NULLABLE = {"expires_at", "parent_id", "folder_id", "doctype_id"}
 
 
 async def test_unknown_fields_are_refused(server, tenant):

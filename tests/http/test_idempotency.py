@@ -20,6 +20,7 @@ from tests.support.users import unique_email
 
 CREATING = [route for route in OPERATIONS if route.status_code == 201]
 VIEWING = {"accessws": True, "viewall": True}
+BY_ADDRESS = ("members_add", "accounts_create", "shares_create")
 
 
 def with_key(server, user, key=None):
@@ -34,7 +35,7 @@ async def test_racing_and_later_repeats_get_the_first_answer(server, tenant, rou
     owner, ids = tenant
     assert declares(route, "Idempotency-Key")
     api = with_key(server, owner)
-    same = {"email": unique_email()} if route.name in ("members_add", "accounts_create") else {}
+    same = {"email": unique_email()} if route.name in BY_ADDRESS else {}
     raced = await asyncio.gather(*(call(api, route, ids, **same) for _ in range(3)))
     async with server.unchanged():
         replies = [*raced, await call(api, route, ids, **same)]
@@ -121,7 +122,7 @@ async def test_a_retry_is_answered_for_as_long_as_the_caller_is_let_in(server, o
     member = (
         place / "members" / (await (place / "members").create(email=admin.email, role_id=0))["id"]
     )
-    same = {"email": unique_email()} if route.name == "members_add" else {}
+    same = {"email": unique_email()} if route.name in BY_ADDRESS else {}
     retry = partial(call, with_key(server, admin), route, ids, **same)
     first = body(await retry(), 201)
 

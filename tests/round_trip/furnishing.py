@@ -58,6 +58,9 @@ class Furnisher:
         await self.content(place, workspace_of(users["viewown"], ws))
         await (place / "roles" / 3).update(flags={"viewall": False, "viewown": True})
 
+        users["a guest"] = await server.user()
+        await self.shares(place, users["a guest"])
+
         seats = {name: Seat(user, ws) for name, user in users.items()}
         for name, bounds in {
             "one workspace": {"workspace_id": ws},
@@ -114,6 +117,17 @@ class Furnisher:
         for place, thread in ((owners, {}), (guests, {"reply_to": 1})):
             notes = place / "documents" / full / "notes"
             await notes.create(**self.note(), **thread, visibility=visibility)
+
+    async def shares(self, place: Resource, guest: User) -> None:
+        """The guest gets a folder whose parent is hidden, and the admins a restricted one."""
+        [top] = await (place / "folders").ids(parent_id="top")
+        inner = await (place / "folders").create(name=self.line(), parent_id=top, restricted=True)
+        await (place / "documents").upload(folder_id=inner["id"])
+        until = "2999-01-01T00:00:00.123456+13:00"
+        for holder in ({"email": guest.email, "expires_at": until}, {"group_id": 1}):
+            await (place / "shares").create(
+                folder_id=inner["id"], role_id=0, send_invitation=False, **holder
+            )
 
     def note(self) -> Json:
         texts = {name: self.text() for name in ("text", "subject", "context", "match")}

@@ -7,7 +7,7 @@ from typing import Any
 
 from tests.http.operations import OPERATIONS, PREFIX
 from tests.round_trip.furnishing import Seat
-from tests.support.typed import Json, Resource
+from tests.support.typed import Json, Resource, body
 
 TYPED_CHANGES = [
     route
@@ -48,12 +48,17 @@ async def _things(seat: Seat, steps: list[str]) -> list[tuple[str, Json]]:
                 for path, _ in found
                 for item in await _listed(Resource(seat.user.api, path))
             ]
-    return [(path, thing or await Resource(seat.user.api, path).read()) for path, thing in found]
+    things = [(path, thing or await _read(Resource(seat.user.api, path))) for path, thing in found]
+    return [(path, thing) for path, thing in things if thing]
+
+
+async def _read(resource: Resource) -> Json | None:
+    reply = await resource.get()
+    return None if reply.status_code == 403 else body(reply)
 
 
 async def _listed(collection: Resource) -> list[Json]:
-    reply = await collection.get()
-    return [] if reply.status_code == 403 else reply.json()["items"]
+    return (await _read(collection) or {"items": []})["items"]
 
 
 async def legacy(seat: Seat) -> AsyncIterator[tuple[str, str]]:
@@ -64,6 +69,8 @@ async def legacy(seat: Seat) -> AsyncIterator[tuple[str, str]]:
 
 
 async def _workspace(seat: Seat) -> AsyncIterator[tuple[str, Json]]:
+    if not await _read(Resource(seat.user.api, f"/workspaces/{seat.workspace_id}")):
+        return  # A guest.
     details = await seat.user.legacy.details(seat.workspace_id)
     del details["usercount"]
     for member in details.pop("users"):

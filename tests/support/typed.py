@@ -93,6 +93,9 @@ async def one_of_everything(owner: User) -> Json:
     made["note"] = await (workspace / "documents" / made["document"]["id"] / "notes").create(
         text=""
     )
+    made["share"] = await (workspace / "shares").create(
+        folder_id=made["folder"]["id"], group_id=made["group"]["id"], role_id=2
+    )
     made["mirror"] = await (root / "workspaces").create(
         name="Copy", master_id=made["workspace"]["id"]
     )
