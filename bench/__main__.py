@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 
-from bench import memory, scale
+from bench import memory, scale, sharing, unshared
 from bench.compare import Comparison
 from bench.report import Plan
 from bench.servers import Lab
@@ -13,6 +13,8 @@ from bench.servers import Lab
 PARTS: dict[str, Callable[[Lab, Plan], None]] = {
     "compare": lambda lab, plan: Comparison(lab, plan).run(),
     "scale": scale.run,
+    "sharing": sharing.run,
+    "unshared": unshared.run,
     "memory": memory.run,
 }
 

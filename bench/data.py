@@ -70,11 +70,16 @@ class Place:
         return f"2026-01-31_{self.id}x{number}"
 
 
+async def _add_account(runtime: Runtime, email: str) -> str:
+    await admin.add_account(runtime.database, AccountCreate(email=email))
+    return await admin.create_token(runtime.database, email, 24 * 3600)
+
+
 class Store:
     def __init__(self, settings: Settings, url: str) -> None:
         self.url = url
         self._settings = settings
-        self._owners = 0
+        self._accounts = 0
 
     def sql(self, query: str, *arguments: object) -> Any:
         async def run() -> Any:
@@ -87,11 +92,25 @@ class Store:
         return asyncio.run(run())
 
     def place(self, folders: int = 20, members: int = 1) -> Place:
-        self._owners += 1
-        place = asyncio.run(self._found(f"user{self._owners}@example.com", folders, members))
+        self._accounts += 1
+        place = asyncio.run(self._found(f"user{self._accounts}@example.com", folders, members))
         self.sql(_FOLDERS, place.id, folders)
         self.sql(_MEMBERS, place.id, members)
         return place
+
+    def user(self) -> tuple[str, str]:
+        """The address and token of a new account."""
+
+        async def add(email: str) -> tuple[str, str]:
+            async with Runtime.open(self._settings) as runtime:
+                return email, await _add_account(runtime, email)
+
+        self._accounts += 1
+        return asyncio.run(add(f"user{self._accounts}@example.com"))
+
+    def tables(self) -> list[str]:
+        names = "SELECT array_agg(tablename) FROM pg_tables WHERE schemaname = 'public'"
+        return list(self.sql(names))
 
     def crowd(self, workspaces: int) -> None:
         self.sql(_CROWD, workspaces)
@@ -103,9 +122,8 @@ class Store:
 
     async def _found(self, email: str, folders: int, members: int) -> Place:
         async with Runtime.open(self._settings) as runtime:
-            await admin.add_account(runtime.database, AccountCreate(email=email))
+            token = await _add_account(runtime, email)
             key = await admin.create_key(runtime.database, email)
-            token = await admin.create_token(runtime.database, email, 24 * 3600)
             ctx = Context(runtime, await auth.by_token(runtime, token), "cli")
             workspace = await creation.create(ctx, WorkspaceCreate(name="Bench"))
         return Place(workspace.id, email, key.secret, token, folders, members)

@@ -41,6 +41,15 @@ def milliseconds(seconds: list[float]) -> str:
     return f"{value:,.{0 if value >= 100 else 1 if value >= 10 else 2}f} ms"
 
 
+def side_by_side(
+    calls: int, one: Callable[[], float], other: Callable[[], float], at_most: float = float("inf")
+) -> str:
+    """They take turns call by call, so that both meet the same load on the machine."""
+    above, below = take_turns(calls, {"one": one, "other": other}).values()
+    verdict = judged(median(above) / median(below), at_most=at_most)
+    return f"{verdict} ({milliseconds(above)} / {milliseconds(below)})"
+
+
 def heading(*columns: str) -> None:
     print()
     row(*columns)

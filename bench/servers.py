@@ -62,7 +62,7 @@ class Lab:
 
     def __init__(self, stack: ExitStack, folder: Path) -> None:
         self._stack = stack
-        self._folder = folder
+        self.folder = folder
         self._url = stack.enter_context(embedded.running(folder / "pg"))
         self._databases = 0
 
@@ -71,14 +71,14 @@ class Lab:
         name = f"bench{self._databases}"
         url = self._url.replace("/postgres?", f"/{name}?")
         settings = Settings(
-            _env_file=None, database_url=SecretStr(url), data_dir=self._folder / name
+            _env_file=None, database_url=SecretStr(url), data_dir=self.folder / name
         )
         Store(settings, self._url).sql(f"CREATE DATABASE {name}")
         return Store(settings, url)
 
-    def ours(self, store: Store) -> Process:
+    def ours(self, store: Store, **variables: str) -> Process:
         command = [sys.executable, "-m", "annotate_ws", "serve"]
-        return self._start(command, ANNOTATE_DATABASE_URL=store.url)
+        return self._start(command, ANNOTATE_DATABASE_URL=store.url, **variables)
 
     def fastapi(self, name: str, store: Store) -> Process:
         command = [sys.executable, "-m", "uvicorn", f"bench.{name}:app", "--no-access-log"]
@@ -111,11 +111,11 @@ class Lab:
     def _start(self, command: list[str], **variables: str) -> Process:
         with socket.create_server(("127.0.0.1", 0)) as probe:
             port = probe.getsockname()[1]
-        log = self._folder / f"{port}.log"
+        log = self.folder / f"{port}.log"
         with log.open("wb") as output:
             process = subprocess.Popen(
                 [*command, "--port", str(port)],
-                cwd=self._folder,
+                cwd=self.folder,
                 env=os.environ | variables,
                 stdout=output,
                 stderr=output,

@@ -1,0 +1,107 @@
+"""A workspace with restricted folders, shares and their holders, at any size."""
+
+import json
+from dataclasses import dataclass, replace
+
+from bench.calls import Typed
+from bench.data import Place, Store
+from bench.load import send
+
+PAGE = 20
+_VIEWER_ROLE = 2
+
+# The last folders go to the top level, so that it fills a page.
+_TO_TOP = "UPDATE folders SET parent_id = NULL, parent_owner_id = NULL WHERE id = ANY($1)"
+_RESTRICT = "UPDATE folders SET restricted = true WHERE id = ANY($1)"
+_DOCUMENTS = """
+    INSERT INTO documents (
+        workspace_id, id, folder_id, parent_owner_id, name, folded_name, owner_id, owner,
+        file_key, content_type, size, sha256)
+    SELECT workspace_id, id || 'd', id, owner_id, md5(id), md5(id), owner_id, owner,
+           id, 'text/plain', 0, ''
+    FROM folders WHERE id = ANY($1)
+"""
+# One in ten has an expiry, which is still to come.
+_SHARE = """
+    WITH counted AS (
+        UPDATE workspaces SET divided_since = 0, last_share_id = last_share_id + cardinality($2)
+        WHERE id = $1 RETURNING last_share_id - cardinality($2::text[]) AS previous, owner)
+    INSERT INTO shares (
+        workspace_id, id, kind, item_id, account_id, email, group_id, role_id, expires_at,
+        shared_by, since)
+    SELECT $1, previous + n, 'folder', item_id, (SELECT id FROM accounts WHERE email = address),
+           address, $4, $5, CASE WHEN n % 10 = 0 THEN now() + interval '1 year' END, owner, 0
+    FROM counted, unnest($2::text[], $3::text[]) WITH ORDINALITY given (item_id, address, n)
+"""
+_JOIN = """
+    INSERT INTO group_members (workspace_id, group_id, member_id)
+    SELECT $1, $2, id FROM members WHERE workspace_id = $1 AND email = $3
+"""
+
+
+@dataclass(frozen=True)
+class Reader:
+    """`place` has their token. They see `folder`, and its eight children and its document."""
+
+    place: Place
+    folder: int
+
+
+class Divided:
+    """One folder in 100 is restricted, and there is a share and a document for every ten."""
+
+    def __init__(self, store: Store, typed: Typed, folders: int) -> None:
+        self._store, self._typed = store, typed
+        self.place = place = store.place(folders, members=folders // 100 + 1)
+        self._shares = 0
+        # It is two levels above the leaves, with 73 folders in all.
+        branch = folders // 100
+        twig = branch * 8
+        store.sql(_TO_TOP, self._ids(range(folders - PAGE, folders)))
+        store.sql(_RESTRICT, self._ids(range(97, folders, 100)))
+        store.sql(_DOCUMENTS, self._ids(range(0, folders, 10)))
+
+        def spread(count: int) -> list[int]:
+            return [twig, *range(folders - 30, twig, -((folders - twig) // count))][:count]
+
+        self.readers = {
+            "Member, 5 shares": self._member(twig, own=spread(5)),
+            "Guest, 1 share of 73 folders": self._guest(twig, [branch]),
+            "Member, 30% of the shares by group": self._member(
+                twig, of_group=spread(folders * 3 // 100)
+            ),
+            "Guest, 100 shares (small: 25)": self._guest(twig, spread(min(100, folders // 40))),
+            "Guest, 1 share of 585 folders": self._guest(twig, [branch // 8]),
+            "Guest, 1 share of over a third": self._guest(twig, [1]),
+        }
+        others = spread(folders // 10 - self._shares)
+        members = [f"member{2 + n % (place.members - 1)}" for n in range(len(others))]
+        self._share(others, [f"{member}.{place.id}@example.com" for member in members])
+
+    def _ids(self, numbers: range | list[int]) -> list[str]:
+        return [self.place.folder(number) for number in numbers]
+
+    def _share(self, numbers: list[int], emails: list[str], group_id: int | None = None) -> None:
+        self._shares += len(numbers)
+        self._store.sql(_SHARE, self.place.id, self._ids(numbers), emails, group_id, _VIEWER_ROLE)
+
+    def _guest(self, folder: int, shared: list[int]) -> Reader:
+        email, token = self._store.user()
+        self._share(shared, [email] * len(shared))
+        return Reader(replace(self.place, email=email, token=token), folder)
+
+    def _member(
+        self, folder: int, own: list[int] | None = None, of_group: list[int] | None = None
+    ) -> Reader:
+        reader = self._guest(folder, own or [])
+        email = reader.place.email
+        self._add("/members", email=email, role_id=_VIEWER_ROLE)
+        if of_group:
+            group_id = self._add("/groups", name=email)
+            self._store.sql(_JOIN, self.place.id, group_id, email)
+            self._share(of_group, [], group_id)
+        return reader
+
+    def _add(self, path: str, **fields: object) -> int:
+        reply = send(self._typed.call(self.place, "POST", path, **fields))
+        return int(json.loads(reply.body)["id"])

@@ -1,0 +1,53 @@
+"""What shares and restricted folders cost in a large workspace, beside a small one."""
+
+import json
+from functools import partial
+
+from bench import report
+from bench.calls import Typed
+from bench.divided import PAGE, Divided, Reader
+from bench.load import Call, require, send
+from bench.report import Plan
+from bench.servers import Lab
+
+_CALLS_A_ROUND = 6
+
+# Each read, and how many items it must give.
+_READS = {
+    "Get a folder": ("/folders/{}", None),
+    "Get a document": ("/documents/{}d", None),
+    "Page by parent": ("/folders?parent_id={}", 8),
+    "Page of `top`": (f"/folders?parent_id=top&limit={PAGE}", None),
+    "Flat page": (f"/folders?limit={PAGE}", PAGE),
+}
+
+
+def run(lab: Lab, plan: Plan) -> None:
+    store = lab.store()
+    typed = Typed(lab.ours(store, ANNOTATE_REPLY_CACHE_BYTES="0").port)
+    for table in store.tables():
+        store.sql(f"ALTER TABLE {table} SET (autovacuum_enabled = off)")
+    large, small = Divided(store, typed, 100_000), Divided(store, typed, 1_000)
+    _reads("With no statistics", typed, large, small, plan)
+    store.settle()
+    _reads("With statistics", typed, large, small, plan)
+
+
+def _reads(title: str, typed: Typed, large: Divided, small: Divided, plan: Plan) -> None:
+    def call(reader: Reader, path: str) -> Call:
+        return typed.call(reader.place, "GET", path.format(reader.place.folder(reader.folder)))
+
+    report.heading(f"{title}: large against small, at most 2", *_READS)
+    for who in large.readers:
+        cells = []
+        for path, count in _READS.values():
+            calls = [call(each.readers[who], path) for each in (large, small)]
+            counts = {len(json.loads(send(each).body).get("items", "-")) for each in calls}
+            require(counts == {count or max(counts)}, f"{who} gets {counts} items from {path}")
+            turns = [partial(_seconds, each) for each in calls]
+            cells.append(report.side_by_side(plan.rounds * _CALLS_A_ROUND, *turns, at_most=2))
+        report.row(who, *cells)
+
+
+def _seconds(call: Call) -> float:
+    return send(call).seconds
