@@ -72,7 +72,9 @@ class Divided:
             ),
             "Guest, 100 shares (small: 25)": self._guest(twig, spread(min(100, folders // 40))),
             "Guest, 1 share of 585 folders": self._guest(twig, [branch // 8]),
+            "Guest, 1 share of a twentieth": self._guest(80, [10]),
             "Guest, 1 share of over a third": self._guest(twig, [1]),
+            "Guest, a drop box": self._drop_box(twig, branch),
         }
         others = spread(folders // 10 - self._shares)
         members = [f"member{2 + n % (place.members - 1)}" for n in range(len(others))]
@@ -81,14 +83,27 @@ class Divided:
     def _ids(self, numbers: range | list[int]) -> list[str]:
         return [self.place.folder(number) for number in numbers]
 
-    def _share(self, numbers: list[int], emails: list[str], group_id: int | None = None) -> None:
+    def _share(
+        self,
+        numbers: list[int],
+        emails: list[str],
+        group_id: int | None = None,
+        role_id: int = _VIEWER_ROLE,
+    ) -> None:
         self._shares += len(numbers)
-        self._store.sql(_SHARE, self.place.id, self._ids(numbers), emails, group_id, _VIEWER_ROLE)
+        self._store.sql(_SHARE, self.place.id, self._ids(numbers), emails, group_id, role_id)
 
     def _guest(self, folder: int, shared: list[int]) -> Reader:
         email, token = self._store.user()
         self._share(shared, [email] * len(shared))
         return Reader(replace(self.place, email=email, token=token), folder)
+
+    def _drop_box(self, folder: int, shared: int) -> Reader:
+        """A second share shows them only their own, so their lists must look for what they own."""
+        reader = self._guest(folder, [shared])
+        role_id = self._add("/roles", name="Drop box", flags={"viewown": True, "upload": True})
+        self._share([shared + 1], [reader.place.email], role_id=role_id)
+        return reader
 
     def _member(
         self, folder: int, own: list[int] | None = None, of_group: list[int] | None = None

@@ -5,6 +5,7 @@ from functools import partial
 
 from bench import report
 from bench.calls import Typed
+from bench.data import Place, Store
 from bench.divided import PAGE, Divided, Reader
 from bench.load import Call, require, send
 from bench.report import Plan
@@ -31,6 +32,7 @@ def run(lab: Lab, plan: Plan) -> None:
     _reads("With no statistics", typed, large, small, plan)
     store.settle()
     _reads("With statistics", typed, large, small, plan)
+    _writes(store, typed, large, small, plan)
 
 
 def _reads(title: str, typed: Typed, large: Divided, small: Divided, plan: Plan) -> None:
@@ -47,6 +49,36 @@ def _reads(title: str, typed: Typed, large: Divided, small: Divided, plan: Plan)
             turns = [partial(_seconds, each) for each in calls]
             cells.append(report.side_by_side(plan.rounds * _CALLS_A_ROUND, *turns, at_most=2))
         report.row(who, *cells)
+
+
+def _writes(store: Store, typed: Typed, large: Divided, small: Divided, plan: Plan) -> None:
+    def share(place: Place) -> Call:
+        fields = {"folder_id": place.folder(1), "role_id": 2, "send_invitation": False}
+        return typed.call(
+            place, "POST", "/shares", email=f"member2.{place.id}@example.com", **fields
+        )
+
+    def restrict(place: Place) -> Call:
+        return typed.call(place, "PATCH", f"/folders/{place.folder(1)}", restricted=True)
+
+    def written(call: Call) -> str:
+        before = store.sql("SELECT xid(pg_current_xact_id())::text::bigint")
+        seconds = send(call).seconds
+        newer = "SELECT count(*) FROM {} WHERE xmin::text::bigint > $1"
+        rows = sum(store.sql(newer.format(table), before) for table in store.tables())
+        return f"{rows} ({report.milliseconds([seconds])})"
+
+    def delete_one(place: Place) -> float:
+        folder_id = json.loads(send(typed.create(place)).body)["id"]
+        return _seconds(typed.delete(place, folder_id))
+
+    places = large.place, small.place
+    report.heading("Rows written", "37,449 folders", "585 folders")
+    for work, call in {"Share": share, "Restrict": restrict}.items():
+        report.row(work, *(written(call(place)) for place in places))
+    report.heading("Large against small", "Times as long")
+    turns = [partial(delete_one, place) for place in places]
+    report.row("Delete an empty folder", report.side_by_side(plan.rounds * _CALLS_A_ROUND, *turns))
 
 
 def _seconds(call: Call) -> float:

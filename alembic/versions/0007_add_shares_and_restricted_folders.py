@@ -9,6 +9,7 @@ down_revision = "0006"
 
 
 def upgrade() -> None:
+    _index_owned_roots()
     op.create_table(
         "shares",
         sa.Column("workspace_id", sa.Integer(), nullable=False),
@@ -73,7 +74,7 @@ def upgrade() -> None:
         postgresql_where=sa.text("expires_at IS NOT NULL"),
     )
     op.create_index(
-        op.f("shares_item_id_workspace_id_ix"), "shares", ["item_id", "workspace_id"], unique=False
+        "shares_on_item", "shares", ["item_id", "workspace_id", "account_id", "group_id"]
     )
     op.add_column("events", sa.Column("trail", postgresql.ARRAY(sa.Text()), nullable=True))
     op.add_column("events", sa.Column("former_trail", postgresql.ARRAY(sa.Text()), nullable=True))
@@ -104,3 +105,13 @@ def upgrade() -> None:
     op.add_column(
         "workspaces", sa.Column("last_share_id", sa.Integer(), server_default="0", nullable=False)
     )
+
+
+def _index_owned_roots() -> None:
+    for table in ("folders", "documents"):
+        op.create_index(
+            f"{table}_owned_roots",
+            table,
+            ["owner_id", "workspace_id", "name", "id"],
+            postgresql_where=sa.text("parent_owner_id IS DISTINCT FROM owner_id"),
+        )

@@ -6,19 +6,29 @@ from annotate_ws.core.access.standing import Holding, Standing
 from annotate_ws.storage.db.connection import Connection, Row
 
 
-def held(workspace: str, account: str, member: str, lapsed_at: str, only: str = "true") -> str:
+def held(
+    workspace: str,
+    account: str,
+    member: str,
+    lapsed_at: str,
+    only: str = "true",
+    *,
+    most: int | None = None,
+) -> str:
     """SQL for the live shares of an account and of its groups. `only` narrows them, as `share`."""
-    live = f"(share.expires_at <= {lapsed_at}) IS NOT TRUE AND {only}"
+    live = f"share.workspace_id = {workspace} AND (share.expires_at <= {lapsed_at}) IS NOT TRUE"
+    # Said of each holder too, or the planner may gather all of a group's shares to return one.
+    limit = f"LIMIT {most}" if most else "OFFSET 0"
     return f"""
-        SELECT share.*, share.since AS held_since FROM shares share
-        WHERE share.account_id = {account} AND share.workspace_id = {workspace} AND {live}
+        (SELECT share.*, share.since AS held_since FROM shares share
+         WHERE share.account_id = {account} AND {live} AND {only} {limit})
         UNION ALL
         SELECT share.*, greatest(share.since, joined.since) FROM group_members joined, LATERAL (
             SELECT * FROM shares share
-            WHERE share.group_id = joined.group_id AND share.workspace_id = {workspace} AND {live}
-            OFFSET 0
+            WHERE share.account_id IS NULL AND share.group_id = joined.group_id
+              AND {live} AND {only} {limit}
         ) share
-        WHERE joined.member_id = {member} AND joined.workspace_id = {workspace}
+        WHERE joined.member_id = {member} AND joined.workspace_id = {workspace} {limit}
     """
 
 
@@ -28,19 +38,22 @@ def key(standing: Standing, account_id: int) -> tuple[int, int, int | None, date
 
 
 _COMPLETION = f"""
-    SELECT lapsed_at, (SELECT true FROM ({held("$1", "$2", "$3", "lapsed_at")}) mine LIMIT 1)
+    SELECT lapsed_at, (SELECT true FROM ({held("$1", "$2", "$3", "lapsed_at", most=1)}) mine)
     FROM (SELECT max(expires_at) AS lapsed_at FROM shares
           WHERE workspace_id = $1 AND expires_at <= statement_timestamp()) latest
 """
 
+# By role, so that its flags are sent once however many shares there are.
 _HOLDINGS = """
-    SELECT mine.id, item_id, role_id,
-           (SELECT flags FROM roles WHERE workspace_id = $1 AND id = role_id),
-           group_id, expires_at, held_since
-    FROM ({}) mine ORDER BY mine.id
+    SELECT role_id, (SELECT flags FROM roles WHERE workspace_id = $1 AND id = role_id),
+           array_agg((mine.id, item_id, group_id, expires_at, held_since))
+    FROM {} mine GROUP BY role_id
 """
-_ALL = _HOLDINGS.format(held("$1", "$2", "$3", "$4"))
-_ON_ITEMS = _HOLDINGS.format(held("$1", "$2", "$3", "$4", "share.item_id = ANY($5)"))
+_ALL = _HOLDINGS.format(f"({held('$1', '$2', '$3', '$4')})")
+# One look-up for each item. Given a list, the planner may read all that a group holds instead.
+_ON_ITEMS = _HOLDINGS.format(f"""
+    unnest($5::text[]) asked, LATERAL ({held("$1", "$2", "$3", "$4", "share.item_id = asked")})
+""")
 
 # OFFSET 0 holds each step of a walk to an index look-up, whatever the planner's statistics say.
 _ABOVE = """
@@ -78,7 +91,11 @@ async def of_account(
         rows = await db.rows(_ALL, *key(standing, account_id))
     else:
         rows = await db.rows(_ON_ITEMS, *key(standing, account_id), item_ids)
-    return [Holding(row[0], row[1], row[2], tuple(row[3]), *row[4:]) for row in rows]
+    return sorted(
+        Holding(share_id, item_id, role_id, flags, *terms)
+        for role_id, flags, shares in ((row[0], tuple(row[1]), row[2]) for row in rows)
+        for share_id, item_id, *terms in shares
+    )
 
 
 async def folders_above(db: Connection, workspace_id: int, folder_ids: list[str]) -> list[Row]:

@@ -67,7 +67,8 @@ async def _sources(read: Read, table: Table, place: Row | str | None, batch: int
 async def _at_top(read: Read, table: Table) -> list[Source]:
     """A thing whose parent is hidden is there too: one that is shared, or the caller's own."""
     held = [] if read.view.is_uniform else await read.view.all_held()
-    sights = {read.access.sight, *(Sight.through_share(each.role_flags) for each in held)}
+    roles = {each.role_id: each.role_flags for each in held}
+    sights = {read.access.sight, *map(Sight.through_share, roles.values())}
     sources = [repository.among([each.item_id for each in held])] if held else []
     if read.access.sight is Sight.ALL_CONTENT:
         sources.append(repository.at_top(table))

@@ -70,8 +70,8 @@ def children(table: Table, parent_id: str, inside: Access) -> Source:
         clause += " AND NOT restricted"
     if inside.standing.holds_shares and clause != "true":
         slots = [f"{{{len(arguments) + number}}}" for number in (1, 2, 3, 4)]
-        mine = holdings.held(*slots, f"share.item_id = {table.name}.id")  # type: ignore[call-arg]
-        clause = f"({clause} OR (SELECT true FROM ({mine}) mine LIMIT 1))"
+        mine = holdings.held(*slots, f"share.item_id = {table.name}.id", most=1)  # type: ignore[call-arg]
+        clause = f"({clause} OR (SELECT true FROM ({mine}) mine))"
         arguments += holdings.key(inside.standing, inside.caller.actor.id)
     return Source(f"{table.parent} = {{0}} AND {clause}", [parent_id, *arguments])
 

@@ -38,6 +38,17 @@ _ROOTS = f"""
     WHERE {_IN_SUBTREE.format("folder_id")} AND owner_id <> parent_owner_id
 """
 
+_SHARES_IN_SUBTREE = f"""
+    {_SUBTREE}
+    SELECT share.id FROM (
+        SELECT id FROM subtree
+        UNION ALL
+        SELECT id FROM documents WHERE {_IN_SUBTREE.format("folder_id")}
+    ) item, LATERAL (
+        SELECT id FROM shares WHERE item_id = item.id AND workspace_id = $1 OFFSET 0
+    ) share
+"""
+
 _DELETE_SUBTREE = f"""
     {_SUBTREE},
     folders_gone AS (DELETE FROM folders WHERE {_IN_SUBTREE.format("id")}),
@@ -100,6 +111,11 @@ async def roots(db: Connection, workspace_id: int, folder_id: str) -> list[Row]:
     refused, or be at top level for someone.
     """
     return await db.rows(_ROOTS, workspace_id, folder_id)
+
+
+async def share_ids(db: Connection, workspace_id: int, folder_id: str) -> list[int]:
+    """Of the shares on a folder and on all below it."""
+    return [row[0] for row in await db.rows(_SHARES_IN_SUBTREE, workspace_id, folder_id)]
 
 
 async def insert(db: Connection, **values: Any) -> Row:

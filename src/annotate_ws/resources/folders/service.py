@@ -143,15 +143,17 @@ async def delete(ctx: Context, workspace_id: int, folder_id: str) -> None:
         row, view = await find(write, folder_id), write.view
         view.rights(row).require(Action.DELETE_CONTENT, row["owner_id"])
         ctx.check_version(row["version"])
+        share_ids = []
         if write.access.standing.is_divided:
             await view.learn(await repository.roots(write.db, workspace_id, folder_id))
+            share_ids = await repository.share_ids(write.db, workspace_id, folder_id)
         gone = await repository.delete_subtree(write.db, workspace_id, folder_id)
         # One walk finds and deletes; a refusal here takes the deletion back.
         for root in (thing for thing in gone if thing["is_root"]):
             owner_id, trail = root["owner_id"], view.trail(root)
             view.rights_at(trail).require(Action.DELETE_CONTENT, owner_id)
             write.record(f"{root['kind']}.deleted", root["id"], owner_id=owner_id, trail=trail)
-        await upkeep.forget_deleted(write)
+        await upkeep.end(write, "id", share_ids)
         keys = [thing["file_key"] for thing in gone if thing["file_key"]]
         await files.discard(write.db, keys)
     if keys:

@@ -97,17 +97,6 @@ async def delete_lapsed(db: Connection, standing: Standing) -> None:
         await db.run(delete, standing.workspace_id, standing.lapsed_at)
 
 
-async def delete_orphans(db: Connection, workspace_id: int) -> list[Row]:
-    """Those whose item is gone."""
-    delete = """
-        DELETE FROM shares WHERE workspace_id = $1 AND CASE kind
-            WHEN 'folder' THEN (SELECT true FROM folders WHERE workspace_id = $1 AND id = item_id)
-            ELSE (SELECT true FROM documents WHERE workspace_id = $1 AND id = item_id)
-        END IS NULL RETURNING *
-    """
-    return await db.rows(delete, workspace_id)
-
-
 async def mark_wider_sight(db: Connection, workspace_id: int, role_id: int, revision: int) -> None:
     update = "UPDATE shares SET since = $3 WHERE workspace_id = $1 AND role_id = $2"
     await db.run(update, workspace_id, role_id, revision)

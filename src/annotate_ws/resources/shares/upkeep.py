@@ -45,14 +45,6 @@ async def end(write: Write, column: str, values: list[Any]) -> None:
         await _record(write, "share.deleted", ended)
 
 
-async def forget_deleted(write: Write) -> None:
-    """After a folder has gone, with whatever was shared in it."""
-    if write.access.standing.is_divided:
-        await _record(
-            write, "share.deleted", await repository.delete_orphans(write.db, write.workspace_id)
-        )
-
-
 async def keep_restricter_in(write: Write, rights: Access, folder_id: str) -> None:
     """They get the role that let them restrict it, for as long as they would have had that."""
     if rights.passes_walls:

@@ -30,6 +30,13 @@ from annotate_ws.storage.db.columns import (
 )
 
 
+def _owned_roots(table: str) -> Index:
+    """Few things are not in a folder of their owner's, so most writes pass this index by."""
+    is_root = text("parent_owner_id IS DISTINCT FROM owner_id")
+    columns = "owner_id", "workspace_id", "name", "id"
+    return Index(f"{table}_owned_roots", *columns, postgresql_where=is_root)
+
+
 class FolderRow(SQLModel, table=True):
     __tablename__ = "folders"
     __table_args__ = (
@@ -44,6 +51,7 @@ class FolderRow(SQLModel, table=True):
             "id",
             postgresql_where=text("parent_id IS NULL"),
         ),
+        _owned_roots("folders"),
         Index(None, "workspace_id", "name", "id"),
     )
 
@@ -77,6 +85,7 @@ class DocumentRow(SQLModel, table=True):
             "id",
             postgresql_where=text("folder_id IS NULL"),
         ),
+        _owned_roots("documents"),
         Index(None, "workspace_id", "name", "id"),
     )
 

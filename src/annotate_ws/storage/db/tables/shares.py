@@ -27,7 +27,8 @@ class ShareRow(SQLModel, table=True):
         CheckConstraint("(account_id IS NULL) <> (group_id IS NULL)", name="one_holder"),
         UniqueConstraint("account_id", "workspace_id", "item_id"),
         UniqueConstraint("group_id", "workspace_id", "item_id"),
-        Index(None, "item_id", "workspace_id"),
+        # With the holder, so that finding one's own does not read every share of the item.
+        Index("shares_on_item", "item_id", "workspace_id", "account_id", "group_id"),
         Index(
             "shares_expiring",
             "workspace_id",
