@@ -108,7 +108,9 @@ async def create(ctx: Context, workspace_id: int, new: ShareCreate) -> Share:
         rights.require(NewerAction.SHARE)
         role = await _givable(write, rights, new.role_id)
         holder = await _holder(write, new)
-        _check_expiry(rights, new.expires_at, holder.get("account_id"))
+        _check_future(new.expires_at)
+        if await _includes_caller(write, holder):
+            _check_own_term(rights, role, new.expires_at)
         if await repository.live(write.db, write.access.standing, item_id=item["id"], **holder):
             raise Conflict(f"the {kind} is already shared with them", "already_shared")
         terms = {"role_id": role.id, "expires_at": new.expires_at}
@@ -128,12 +130,12 @@ async def update(ctx: Context, workspace_id: int, share_id: int, wanted: ShareUp
         old = await _givable(write, rights, share["role_id"], "change a share that has")
         new = await _givable(write, rights, changes.get("role_id", old.id))
         expires_at = changes.get("expires_at", share["expires_at"])
+        _check_future(changes.get("expires_at"))
         gains = on_content(new.flags.names()).keys() - on_content(old.flags.names()).keys()
         if gains or _outlasts(expires_at, share["expires_at"]):
             rights.require(NewerAction.SHARE)
-        if "expires_at" in changes:
-            is_own = _holds(rights, share)
-            _check_expiry(rights, expires_at, ctx.caller.actor.id if is_own else None)
+            if _holds(rights, share):
+                _check_own_term(rights, new, expires_at)
         return share_of(await upkeep.change(write, share, changes))
 
 
@@ -205,6 +207,13 @@ async def _holder(write: Write, new: ShareCreate) -> dict[str, Any]:
     return {"group_id": (await groups.get(write.db, write.workspace_id, new.group_id or 0)).id}
 
 
+async def _includes_caller(write: Write, holder: dict[str, Any]) -> bool:
+    if "account_id" in holder:
+        return bool(holder["account_id"] == write.access.caller.actor.id)
+    group = await groups.get(write.db, write.workspace_id, holder["group_id"])
+    return write.access.standing.member_id in group.member_ids
+
+
 async def _givable(write: Write, rights: Access, role_id: int, doing: str = "grant") -> Role:
     role = await roles.get(write.db, write.workspace_id, role_id)
     rights.require_flags(on_content(role.flags.names()), doing)
@@ -215,11 +224,15 @@ def _outlasts(expires_at: datetime | None, other: datetime | None) -> bool:
     return other is not None and (expires_at is None or expires_at > other)
 
 
-def _check_expiry(rights: Access, expires_at: datetime | None, account_id: int | None) -> None:
+def _check_future(expires_at: datetime | None) -> None:
     if expires_at and expires_at <= datetime.now(UTC):
         raise invalid_field("expires_at", "must be in the future")
-    if account_id != rights.caller.actor.id or rights.by_role("sharews"):
-        return
-    sources = [each for each in rights.holdings if "sharews" in on_content(each.role_flags)]
-    if all(_outlasts(expires_at, source.expires_at) for source in sources):
+
+
+def _check_own_term(rights: Access, role: Role, expires_at: datetime | None) -> None:
+    """To give oneself a role until a time, one must hold its flags and `sharews` that long."""
+    lasting = (each for each in rights.holdings if not _outlasts(expires_at, each.expires_at))
+    kept = {flag for each in lasting for flag in on_content(each.role_flags)}
+    needed = {"sharews", *on_content(role.flags.names())} - kept
+    if not (rights.passes_walls or all(map(rights.by_role, needed))):
         raise Forbidden("you may not make your own access last longer", "exceeds_own_flags")
