@@ -15,7 +15,7 @@ from pydantic import BaseModel
 from starlette.requests import Request
 from starlette.responses import Response
 
-from annotate_ws.core.access.scope import reading
+from annotate_ws.core.access.scope import ENTER, reading
 from annotate_ws.core.context import Context
 from annotate_ws.core.idempotency import service
 from annotate_ws.core.idempotency.schemas import Answer, Created
@@ -63,7 +63,7 @@ async def may_be_retry(ctx: Context, request: Request) -> bool:
 
 async def _enter(ctx: Context, workspace_id: int | None) -> None:
     if workspace_id is not None:
-        async with reading(ctx, workspace_id):
+        async with reading(ctx, workspace_id, ENTER):
             pass
 
 
