@@ -57,9 +57,9 @@ async def place_of(read: Read, cursor: str | None) -> Place:
     if workspace_id != read.workspace_id:
         raise invalid_cursor()
     viewpoint = await history.viewpoint(read, revision)
-    # Before there were walls, seeing all content was the same as passing them.
-    if mark == history.PASSES_WALLS and as_of <= (access.standing.divided_since or 0):
-        old_mark = old_mark or mark
+    # Before there were walls, passing them and stopping at them were the same.
+    if old_mark == history.SEES_ALL and mark in (history.PASSES_WALLS, history.STOPS_AT_WALLS):
+        old_mark = mark
     # No event tells of the things that have come into view or left it.
     if (content_id, old_mark) != (access.content_id, mark) or as_of < viewpoint.reshaped:
         raise _outdated("what you may see has changed since this cursor")

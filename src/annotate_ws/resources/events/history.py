@@ -15,12 +15,17 @@ from annotate_ws.storage.db.connection import Row
 
 # Marks up to here are account ids, as in the cursors of the first release.
 PASSES_WALLS = 2**32
+STOPS_AT_WALLS = PASSES_WALLS + 1
+# The mark of whoever sees all of a workspace that has never been divided.
+SEES_ALL = 0
 
 
 @dataclass(frozen=True, slots=True)
 class Viewpoint:
     view: View
     start: int
+    # The start for all but content, which no share or wall moves.
+    role_start: int
     # The latest revision at which a folder's move or restriction changed the view.
     reshaped: int
 
@@ -30,26 +35,27 @@ async def mark_of(read: Read) -> int:
     access = read.access
     if access.passes_walls and access.standing.is_divided:
         return PASSES_WALLS
-    by_role = {Sight.ALL_CONTENT: 0, Sight.OWN_CONTENT: access.caller.actor.id + 1}
+    all_content = STOPS_AT_WALLS if access.standing.is_divided else SEES_ALL
+    by_role = {Sight.ALL_CONTENT: all_content, Sight.OWN_CONTENT: access.caller.actor.id + 1}
     mark = by_role.get(access.sight, 1)
     if not (openings := await read.view.openings()):
         return mark
-    shown = [(holding.item_id, int(sight), holding.since) for holding, sight in openings]
+    shown = [(holding.item_id, int(sight)) for holding, sight in openings]
     digest = hashlib.blake2b(repr((mark, access.is_guest, shown)).encode(), digest_size=7).digest()
-    return PASSES_WALLS + 1 + int.from_bytes(digest)
+    return STOPS_AT_WALLS + 1 + int.from_bytes(digest)
 
 
 async def viewpoint(read: Read, after: int) -> Viewpoint:
     """Exact for what follows `after`. How much earlier the view began makes no difference."""
     access = read.access
-    start = 0 if "adminws" in access.flags else access.standing.sight_since or 0
+    role_start = 0 if "adminws" in access.flags else access.standing.sight_since or 0
     if read.view.is_uniform:
-        return Viewpoint(read.view, start, 0)
+        return Viewpoint(read.view, role_start, role_start, 0)
     openings = await read.view.openings()
     view = read.view.only_through(openings)
-    start = max([start, *(opening.holding.since for opening in openings)])
+    start = max([role_start, *(opening.holding.since for opening in openings)])
     reshaped = await _last_reshaping(read, view, openings, after)
-    return Viewpoint(view, max(start, reshaped), reshaped)
+    return Viewpoint(view, max(start, reshaped), role_start, reshaped)
 
 
 async def _last_reshaping(read: Read, view: View, openings: list[Opening], after: int) -> int:

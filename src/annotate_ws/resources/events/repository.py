@@ -32,7 +32,7 @@ _FOR_ADMINS = """(
 )"""
 
 _CANDIDATES = f"""
-    SELECT *, revision <= $8 AND (
+    SELECT *, revision <= $10 AND (
         SELECT true FROM members
         WHERE workspace_id = $1 AND account_id = (SELECT id FROM accounts WHERE email = actor)
     ) IS NULL AS by_stranger
@@ -42,6 +42,7 @@ _CANDIDATES = f"""
         ELSE source_id = $5 AND ($6::int IS NULL OR owner_id = $6)
              AND (reader_ids IS NULL OR $7 = ANY(reader_ids))
     END AND CASE
+        WHEN source_id IS NULL AND revision > $10 THEN true
         WHEN revision > $8 OR type IN ('note.created', 'note.updated') THEN true
         ELSE exact_type IS NULL AND (resource->>'version')::int = {_VERSION_NOW}
     END
@@ -56,8 +57,10 @@ _UNTOLD = """
 """
 
 
-async def page(db: Connection, access: Access, after: int, limit: int, start: int) -> list[Row]:
-    """Up to `start`, only events that show a thing as it is now, and those of notes."""
+async def page(
+    db: Connection, access: Access, after: int, limit: int, start: int, role_start: int
+) -> list[Row]:
+    """Up to their start, only events that show a thing as it is now, and those of notes."""
     return await db.rows(
         _CANDIDATES,
         access.standing.workspace_id,
@@ -69,6 +72,7 @@ async def page(db: Connection, access: Access, after: int, limit: int, start: in
         access.caller.actor.id,
         start,
         access.is_guest,
+        role_start,
     )
 
 

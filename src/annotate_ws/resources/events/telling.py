@@ -26,7 +26,9 @@ async def told(read: Read, place: Place, count: int) -> list[Event]:
     viewpoint, after, batch = place.viewpoint, place.revision, count
     events: list[Event] = []
     while True:
-        rows = await repository.page(read.db, read.access, after, batch, viewpoint.start)
+        rows = await repository.page(
+            read.db, read.access, after, batch, viewpoint.start, viewpoint.role_start
+        )
         things = await _things_now(viewpoint, rows)
         for row in await _without_earlier_notes_gone(read, viewpoint.start, rows):
             words = _of_content(viewpoint, row, things) if row["source_id"] else {}
@@ -94,7 +96,7 @@ def _event(read: Read, place: Place, row: Row, words: Words) -> Event:
         values |= {_kind(row): resource, "share": resource.get("share")}
     if _hides_people(read, row):
         values |= {"actor": None, "signer": None}
-    elif row["revision"] <= place.viewpoint.start and row["signer"] != row["actor"]:
+    elif row["revision"] <= place.viewpoint.role_start and row["signer"] != row["actor"]:
         values["signer"] = None
     return Event.model_validate(values)
 
