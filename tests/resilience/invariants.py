@@ -34,6 +34,15 @@ BREACHES = {
         EXCEPT SELECT workspace_id, resource_id FROM events WHERE type = 'member.removed'
         EXCEPT SELECT workspace_id, id::text FROM members
     """,
+    "a share whose item is not in its workspace": """
+        SELECT workspace_id, kind, item_id FROM shares
+        EXCEPT SELECT workspace_id, 'folder', id FROM folders
+        EXCEPT SELECT workspace_id, 'document', id FROM documents
+    """,
+    "a share or a restricted folder in a workspace that is not marked as divided": """
+        SELECT workspace_id FROM shares UNION SELECT workspace_id FROM folders WHERE restricted
+        EXCEPT SELECT id FROM workspaces WHERE divided_since IS NOT NULL
+    """,
 }
 
 

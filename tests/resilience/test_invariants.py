@@ -10,11 +10,15 @@ async def test_each_kind_of_damage_is_found(make_server):
     ids = await one_of_everything(owner)
     folders = workspace_of(owner, ids["workspace_id"]) / "folders"
     child = await folders.create(name="Child", parent_id=ids["folder_id"])
+    shares = workspace_of(owner, ids["workspace_id"]) / "shares"
+    await shares.create(folder_id=child["id"], group_id=ids["group_id"], role_id=1)
     assert await breaches(server) == {}
 
     await server.sql("UPDATE folders SET parent_id = $1 WHERE id <> $1", child["id"])
     await server.sql("DELETE FROM workspace_settings")
     await server.sql("DELETE FROM events WHERE type = 'document.created'")
     await server.sql("DELETE FROM members WHERE id = 2")
+    await server.sql("UPDATE shares SET kind = 'document'")
+    await server.sql("UPDATE workspaces SET divided_since = NULL")
     server.stored_files().pop().write_bytes(b"other")
     assert len(await breaches(server)) == len(BREACHES) + 1
