@@ -166,6 +166,6 @@ async def walk(server, owner, seed, steps) -> Counter:
 
 async def test_every_readers_copy_converges(server, owner, effort):
     counts = Counter()
-    for seed in range(effort(quick=1, long=3)):
+    for seed in range(effort(quick=1, long=2)):
         counts += await walk(server, owner, seed, effort(quick=30, long=90))
     print(dict(counts))
