@@ -82,11 +82,19 @@ async def test_the_longest_names_fit_on_a_phone(signed_in, owner, ws):
     child = (await (workspace / "folders").create(name=name, parent_id=folder))["id"]
     upload = await (workspace / "documents").upload(name=name, folder_id=folder, tags=[name])
     await (workspace / "documents" / body(upload, 201)["id"] / "notes").create(text=name)
+    group = (await (workspace / "groups").create(name=name, member_ids=[1]))["id"]
+    role = (await (workspace / "roles").create(name=name))["id"]
+    for shared in (folder, child):
+        await (workspace / "shares").create(
+            folder_id=shared, group_id=group, role_id=role, send_invitation=False
+        )
     page = await signed_in(**PHONE)
     for url in (
         links.browse(ws, folder),
         links.within(ws, "folders", child, "move", to=folder),
         links.within(ws, "members"),
+        links.within(ws, "folders", child, "sharing"),
+        links.SHARED,
         links.WORKSPACES,
     ):
         await page.goto(url)

@@ -87,6 +87,11 @@ async def test_what_users_wrote_stays_text(visitor, owner):
     await (workspace / "documents" / document["id"] / "notes").create(
         **dict.fromkeys(("text", "subject", "context", "signed"), MARKUP), tags=[MARKUP]
     )
+    group = await (workspace / "groups").create(name=MARKUP, member_ids=[1])
+    role = await (workspace / "roles").create(name=MARKUP)
+    await (workspace / "shares").create(
+        folder_id=folder, group_id=group["id"], role_id=role["id"], send_invitation=False
+    )
     for url in (
         links.WORKSPACES,
         links.browse(ws),
@@ -96,6 +101,9 @@ async def test_what_users_wrote_stays_text(visitor, owner):
         links.within(ws, "documents", document["id"]),
         links.within(ws, "folders", folder, "move", to=folder),
         links.within(ws, "folders", folder, "delete"),
+        links.within(ws, "folders", folder, "sharing"),
+        links.within(ws, "documents", document["id"], "sharing"),
+        links.SHARED,
     ):
         page = await visitor.read(url)
         assert "&lt;i id=injected&gt;" in page, url
@@ -114,7 +122,9 @@ async def test_a_viewer_gets_no_controls_no_file_and_no_private_note(server, own
     visitor = await sign_in(server, viewer)
     page = await visitor.read(links.browse(ws, folder))
     assert "For everyone" in page
-    assert not re.search("For me alone|Upload|New folder|Rename|Move|Delete|Download", page)
+    assert not re.search(
+        "For me alone|Upload|New folder|Rename|Move|Delete|Download|/sharing", page
+    )
     await visitor.read(links.within(ws, "documents", document, "file"), 403)
 
 

@@ -21,6 +21,8 @@ from annotate_ws.resources.members import service as members
 from annotate_ws.resources.members.schemas import MemberCreate
 from annotate_ws.resources.notes import service as notes
 from annotate_ws.resources.notes.schemas import NoteCreate
+from annotate_ws.resources.shares import service as shares
+from annotate_ws.resources.shares.schemas import ShareCreate
 from annotate_ws.resources.signin import service as signin
 from annotate_ws.resources.signin.schemas import SignInLink, SignInLinkCreate
 from annotate_ws.resources.workspaces import creation as workspaces
@@ -122,6 +124,15 @@ async def _add_content(ws: int, owner: Context, editor: Context, reviewer: Conte
     reminder = NoteCreate(text="Ask for 60 days.", context="30 days' notice", visibility="private")
     await notes.create(owner, ws, agreement, reminder)
     await _add_document(editor, ws, "Kick-off.txt", _AGENDA, folder_id=folder_ids["Meetings"])
+
+    await _share(owner, ws, folder_ids["Design"], GUEST, _VIEWER_ROLE)
+    hiring = await folders.create(owner, ws, FolderCreate(name="Hiring", restricted=True))
+    await _share(owner, ws, hiring.id, EDITOR, _USER_ROLE)
+
+
+async def _share(ctx: Context, ws: int, folder_id: str, email: str, role_id: int) -> None:
+    new = ShareCreate(folder_id=folder_id, email=email, role_id=role_id, send_invitation=False)
+    await shares.create(ctx, ws, new)
 
 
 async def _add_folders(ctx: Context, ws: int) -> dict[str, str]:

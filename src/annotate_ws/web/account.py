@@ -3,10 +3,12 @@
 from starlette.responses import Response
 
 from annotate_ws.http.transport.cookies import clear_session
+from annotate_ws.kit.paging import PageQuery
+from annotate_ws.resources.shares import service as shares
 from annotate_ws.resources.signin import service as signin
 from annotate_ws.resources.workspaces import service as workspaces
 from annotate_ws.resources.workspaces.schemas import WorkspaceQuery
-from annotate_ws.web import links
+from annotate_ws.web import feedback, links
 from annotate_ws.web.rendering import see_other
 from annotate_ws.web.visit import Visit, build
 
@@ -17,6 +19,12 @@ async def list_workspaces(visit: Visit) -> Response:
         private_id = await workspaces.private_id(visit.ctx)
         joined = await workspaces.page(visit.ctx, build(WorkspaceQuery, cursor=after or None))
     return visit.render("workspaces.html", private_id=private_id, joined=joined, after=after)
+
+
+async def list_shared(visit: Visit) -> Response:
+    after, confirmation = visit.param("after"), feedback.confirmation(visit)
+    shared = await shares.with_me(visit.ctx, build(PageQuery, cursor=after or None))
+    return visit.render("shared.html", shared=shared, after=after, confirmation=confirmation)
 
 
 async def sign_out(visit: Visit) -> Response:

@@ -1,48 +1,39 @@
 """`documents.php`: one folder's content, or the results of a search."""
 
-from typing import NamedTuple
-
 from starlette.responses import Response
 
+from annotate_ws.core.access import service as access
 from annotate_ws.core.context import Context
-from annotate_ws.kit.errors import Refusal
+from annotate_ws.kit.paging import PageQuery
 from annotate_ws.resources.content.schemas import TOP
 from annotate_ws.resources.documents import service as documents
 from annotate_ws.resources.documents.schemas import DocumentPage, DocumentQuery
 from annotate_ws.resources.folders import service as folders
 from annotate_ws.resources.folders.schemas import FolderPage, FolderQuery
+from annotate_ws.resources.shares import service as shares
 from annotate_ws.resources.workspaces import service as workspaces
 from annotate_ws.resources.workspaces.schemas import WorkspaceQuery
-from annotate_ws.web import cards, frame, tree
+from annotate_ws.web import cards, feedback, frame, links, tree
 from annotate_ws.web.csrf import ForeignForm
+from annotate_ws.web.feedback import Failure
+from annotate_ws.web.rendering import see_other
 from annotate_ws.web.visit import Visit, build
 
 FOLDERS_PER_PAGE = 48
 DOCUMENTS_PER_PAGE = 25
 
-# A redirect names one of these, so that a link cannot put words of its own on the page.
-_CONFIRMATIONS = {
-    "created": "Folder created.",
-    "renamed": "Folder renamed.",
-    "moved": "Folder moved.",
-    "deleted": "Folder deleted.",
-    "uploaded": "Document uploaded.",
-}
-
-
-class Failure(NamedTuple):
-    """A refused form, to be shown again with what was typed into it."""
-
-    form: str
-    refusal: Refusal
-    typed: dict[str, str]
-
 
 async def show(visit: Visit) -> Response:
+    if visit.param("document"):
+        return see_other(
+            links.within(visit.workspace_id, "documents", visit.content_id("document"))
+        )
     workspace_id = visit.workspace_id if visit.param("ws") else await _first_workspace(visit.ctx)
-    if workspace_id is None:
-        return visit.render("no_workspace.html")
-    return await _render(visit, workspace_id)
+    if workspace_id is not None:
+        return await _render(visit, workspace_id)
+    if (await shares.with_me(visit.ctx, PageQuery(limit=1))).items:
+        return see_other(links.shared())
+    return visit.render("no_workspace.html")
 
 
 async def show_failure(visit: Visit, failure: Failure) -> Response:
@@ -68,6 +59,9 @@ async def _render(visit: Visit, workspace_id: int, failure: Failure | None = Non
         levels = await tree.levels(ctx, workspace_id, path)
         children, files = await _content(visit, workspace_id, folder_id, search)
         shown = await cards.load(ctx, workspace_id, files.items)
+        opened = [folder_id] if folder_id else []
+        rights = await access.rights_on(ctx, workspace_id, opened) if opened else {}
+        shared = await shares.on_items(ctx, workspace_id, opened + [f.id for f in children.items])
         places = [f.parent_id for f in children.items] + [d.folder_id for d in files.items]
         folder_names = await tree.names(ctx, workspace_id, places) if search else None
     return visit.render(
@@ -76,6 +70,8 @@ async def _render(visit: Visit, workspace_id: int, failure: Failure | None = Non
         frame=around,
         path=path,
         levels=levels,
+        rights=rights[folder_id] if folder_id else around.rights,
+        shared=shared,
         folders=children,
         cards=shown,
         next_documents=files.next_cursor,
@@ -84,7 +80,7 @@ async def _render(visit: Visit, workspace_id: int, failure: Failure | None = Non
         search=search,
         folder_names=folder_names,
         failure=failure,
-        confirmation=_CONFIRMATIONS.get(visit.param("done")),
+        confirmation=feedback.confirmation(visit),
     )
 
 

@@ -4,17 +4,18 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from annotate_ws.core.access import service as access
+from annotate_ws.core.access.service import Rights
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import NotFound
-from annotate_ws.resources.content.schemas import ContentLabelQuery
-from annotate_ws.resources.doctags import service as doctags
 from annotate_ws.resources.doctags.schemas import Doctag
-from annotate_ws.resources.doctypes import service as doctypes
 from annotate_ws.resources.doctypes.schemas import Doctype
+from annotate_ws.resources.documents import labels
 from annotate_ws.resources.documents.schemas import Document
 from annotate_ws.resources.members import service as members
 from annotate_ws.resources.notes import service as notes
 from annotate_ws.resources.notes.schemas import Note
+from annotate_ws.resources.shares import service as shares
 
 
 class Thread(NamedTuple):
@@ -35,6 +36,8 @@ class Card:
     doctags: list[Doctag]
     fields: list[FieldValue]
     notes: list[Note]
+    rights: Rights
+    is_shared: bool
 
     @property
     def threads(self) -> list[Thread]:
@@ -48,19 +51,17 @@ class Card:
 async def load(ctx: Context, workspace_id: int, documents: list[Document]) -> list[Card]:
     if not documents:
         return []
-    labels = ContentLabelQuery(master=True).unlimited()
-    types: dict[int | None, Doctype] = {}
-    tags: dict[int, Doctag] = {}
-    if any(document.doctype_id is not None for document in documents):
-        types = {each.id: each for each in (await doctypes.page(ctx, workspace_id, labels)).items}
-    if any(document.doctag_ids or document.fields for document in documents):
-        tags = {each.id: each for each in (await doctags.page(ctx, workspace_id, labels)).items}
+    ids = [document.id for document in documents]
+    rights = await access.rights_on(ctx, workspace_id, ids)
+    types, tags = await labels.of(ctx, workspace_id, documents)
     fields = {each.id: _fields(each, types.get(each.doctype_id)) for each in documents}
     # A mirror has members of its own, so there the master's ids would name the wrong people.
     is_mirror = documents[0].workspace_id != workspace_id
     named = {field.value for each in fields.values() for field in each if field.type == "user"}
-    emails = {} if is_mirror else await _emails(ctx, workspace_id, named)
-    notes_on = await notes.on_documents(ctx, workspace_id, [each.id for each in documents])
+    knows_members = not (is_mirror or rights[ids[0]].is_guest)
+    emails = await _emails(ctx, workspace_id, named) if knows_members else {}
+    notes_on = await notes.on_documents(ctx, workspace_id, ids)
+    shared = await shares.on_items(ctx, workspace_id, ids)
     return [
         Card(
             document,
@@ -68,6 +69,8 @@ async def load(ctx: Context, workspace_id: int, documents: list[Document]) -> li
             [tags[doctag_id] for doctag_id in document.doctag_ids if doctag_id in tags],
             [_worded(field, tags, emails) for field in fields[document.id]],
             notes_on.get(document.id, []),
+            rights[document.id],
+            document.id in shared,
         )
         for document in documents
     ]

@@ -9,7 +9,7 @@ from annotate_ws.kit.errors import Invalid, Refusal
 from annotate_ws.resources.documents import service
 from annotate_ws.resources.documents.schemas import DocumentCreate
 from annotate_ws.web import browse, cards, frame, links, tree
-from annotate_ws.web.browse import Failure
+from annotate_ws.web.feedback import Failure
 from annotate_ws.web.rendering import see_other
 from annotate_ws.web.visit import Visit, build
 

@@ -2,6 +2,7 @@
 
 from starlette.responses import Response
 
+from annotate_ws.core.access import service as access
 from annotate_ws.kit.errors import Refusal
 from annotate_ws.resources.content.schemas import TOP
 from annotate_ws.resources.folders import service
@@ -12,7 +13,8 @@ from annotate_ws.resources.folders.schemas import (
     FolderUpdate,
 )
 from annotate_ws.web import browse, frame, links, tree
-from annotate_ws.web.browse import FOLDERS_PER_PAGE, Failure
+from annotate_ws.web.browse import FOLDERS_PER_PAGE
+from annotate_ws.web.feedback import Failure
 from annotate_ws.web.rendering import see_other
 from annotate_ws.web.visit import Visit, build
 
@@ -56,6 +58,7 @@ async def choose_destination(visit: Visit, refusal: Refusal | None = None) -> Re
         around = await frame.load(ctx, workspace_id)
         folder = await service.get(ctx, workspace_id, visit.content_id("folder"))
         path = await tree.path_to(ctx, workspace_id, to)
+        there = (await access.rights_on(ctx, workspace_id, [to]))[to] if to else around.rights
         choices = await service.page(ctx, workspace_id, query)
         parents = [choice.parent_id for choice in choices.items]
         folder_names = await tree.names(ctx, workspace_id, parents) if search else None
@@ -66,6 +69,7 @@ async def choose_destination(visit: Visit, refusal: Refusal | None = None) -> Re
         folder=folder,
         path=path,
         to=to,
+        there=there,
         choices=choices,
         after=visit.param("after"),
         search=search,
@@ -97,8 +101,12 @@ async def delete(visit: Visit) -> Response:
     ctx, workspace_id, folder_id = visit.ctx, visit.workspace_id, visit.content_id("folder")
     async with visit.form():
         folder = await service.get(ctx, workspace_id, folder_id)
+        is_guest = (await access.rights(ctx, workspace_id)).is_guest
         try:
             await service.delete(ctx, workspace_id, folder_id)
         except Refusal as refusal:
             return await confirm_deletion(visit, refusal)
+    if is_guest and folder.parent_id is None:
+        # Their last share here may have gone with it.
+        return see_other(links.shared(done="deleted"))
     return see_other(links.browse(workspace_id, folder.parent_id, done="deleted"))

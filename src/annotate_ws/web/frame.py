@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from annotate_ws.core.access import service as access
 from annotate_ws.core.access.service import Rights
 from annotate_ws.core.context import Context
+from annotate_ws.resources.workspaces import outline
 from annotate_ws.resources.workspaces import service as workspaces
+from annotate_ws.resources.workspaces.outline import Outline
 from annotate_ws.resources.workspaces.schemas import Workspace, WorkspacePage, WorkspaceQuery
 
 SWITCHER_SIZE = 12
@@ -13,16 +15,19 @@ SWITCHER_SIZE = 12
 
 @dataclass(frozen=True, slots=True)
 class Frame:
-    workspace: Workspace
+    workspace: Workspace | Outline
     rights: Rights
     private_id: int | None
     switcher: WorkspacePage
 
 
 async def load(ctx: Context, workspace_id: int) -> Frame:
+    rights = await access.rights(ctx, workspace_id)
     return Frame(
-        await workspaces.get(ctx, workspace_id),
-        await access.rights(ctx, workspace_id),
+        await outline.get(ctx, workspace_id)
+        if rights.is_guest
+        else await workspaces.get(ctx, workspace_id),
+        rights,
         await workspaces.private_id(ctx),
         await workspaces.page(ctx, WorkspaceQuery(limit=SWITCHER_SIZE)),
     )

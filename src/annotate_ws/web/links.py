@@ -12,6 +12,7 @@ from annotate_ws.web import assets
 
 HOME = PAGE_PATH
 WORKSPACES = "/web/workspaces"
+SHARED = "/web/shared"
 SIGN_OUT = "/web/sign-out"
 
 Value = str | int | None
@@ -28,6 +29,10 @@ def home(**query: Value) -> str:
 
 def workspaces(**query: Value) -> str:
     return _link(WORKSPACES, query)
+
+
+def shared(**query: Value) -> str:
+    return _link(SHARED, query)
 
 
 def sign_out() -> str:
@@ -52,5 +57,5 @@ def _link(route: str, query: dict[str, Value]) -> str:
 
 FOR_TEMPLATES = {
     build.__name__: build
-    for build in (with_query, home, workspaces, sign_out, asset, browse, within)
+    for build in (with_query, home, workspaces, shared, sign_out, asset, browse, within)
 }

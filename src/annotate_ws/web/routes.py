@@ -2,7 +2,7 @@
 
 from starlette.routing import BaseRoute, Route
 
-from annotate_ws.web import account, assets, browse, documents, folders, links, members
+from annotate_ws.web import account, assets, browse, documents, folders, links, members, sharing
 from annotate_ws.web.endpoint import signed_in
 
 _WORKSPACE = links.WORKSPACES + "/{ws}"
@@ -15,6 +15,7 @@ ENTRANCES: list[BaseRoute] = [
 ]
 INNER_ROUTES: list[BaseRoute] = [
     signed_in("GET", links.WORKSPACES, account.list_workspaces),
+    signed_in("GET", links.SHARED, account.list_shared),
     signed_in("POST", links.SIGN_OUT, account.sign_out),
     signed_in("GET", f"{_WORKSPACE}/members", members.show),
     signed_in("POST", f"{_WORKSPACE}/folders", folders.create),
@@ -26,6 +27,10 @@ INNER_ROUTES: list[BaseRoute] = [
     signed_in("POST", f"{_WORKSPACE}/documents", documents.upload),
     signed_in("GET", _DOCUMENT, documents.show),
     signed_in("GET", f"{_DOCUMENT}/file", documents.download),
+    signed_in("GET", f"{_FOLDER}/sharing", sharing.show),
+    signed_in("POST", f"{_FOLDER}/sharing", sharing.submit),
+    signed_in("GET", f"{_DOCUMENT}/sharing", sharing.show),
+    signed_in("POST", f"{_DOCUMENT}/sharing", sharing.submit),
     # A refused form leaves one of these in the address bar.
     signed_in("GET", f"{_WORKSPACE}/folders", browse.show),
     signed_in("GET", f"{_WORKSPACE}/documents", browse.show),

@@ -1,0 +1,32 @@
+"""What a page says of the form that led to it."""
+
+from typing import NamedTuple
+
+from annotate_ws.kit.errors import Refusal
+from annotate_ws.web.visit import Visit
+
+# A redirect names one of these, so that a link cannot put words of its own on the page.
+_CONFIRMATIONS = {
+    "created": "Folder created.",
+    "renamed": "Folder renamed.",
+    "moved": "Folder moved.",
+    "deleted": "Folder deleted.",
+    "uploaded": "Document uploaded.",
+    "add": "Shared.",
+    "change": "Share changed.",
+    "end": "Share ended.",
+    "restrict": "Folder restricted.",
+    "lift": "Restriction lifted.",
+}
+
+
+class Failure(NamedTuple):
+    """A refused form, to be shown again with what was typed into it."""
+
+    form: str
+    refusal: Refusal
+    typed: dict[str, str]
+
+
+def confirmation(visit: Visit) -> str | None:
+    return _CONFIRMATIONS.get(visit.param("done"))

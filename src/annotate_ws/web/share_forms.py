@@ -1,0 +1,110 @@
+"""The share dialog's forms, as calls to the services."""
+
+import re
+from contextlib import suppress
+from datetime import UTC, date, datetime, time
+from typing import Any, NamedTuple
+
+from annotate_ws.core.context import Context
+from annotate_ws.kit.errors import Invalid, NotFound, Refusal
+from annotate_ws.kit.ids import MAX_ID
+from annotate_ws.kit.schemas import invalid_field
+from annotate_ws.resources.folders import service as folders
+from annotate_ws.resources.folders.schemas import FolderUpdate
+from annotate_ws.resources.shares import service
+from annotate_ws.resources.shares.schemas import ShareCreate, ShareUpdate
+from annotate_ws.web.visit import build
+
+FIELDS = (
+    *("do", "share", "email", "group", "role", "last_day", "message", "mail"),
+    *("shown_role", "shown_last_day"),
+)
+
+_END_OF_DAY = time(23, 59, 59, tzinfo=UTC)
+_LABELS = {"email": "email address", "expires_at": "last day"}
+
+Typed = dict[str, str]
+
+
+class Target(NamedTuple):
+    workspace_id: int
+    kind: str
+    id: str
+
+    @property
+    def key(self) -> dict[str, str]:
+        return {f"{self.kind}_id": self.id}
+
+
+async def carry_out(ctx: Context, target: Target, typed: Typed) -> None:
+    workspace_id = target.workspace_id
+    match typed["do"]:
+        case "add":
+            await service.create(ctx, workspace_id, _new_share(target, typed))
+        case "change":
+            share_id = await _share_id(ctx, target, typed)
+            await service.update(ctx, workspace_id, share_id, _changes(typed))
+        case "end":
+            await service.delete(ctx, workspace_id, await _share_id(ctx, target, typed))
+        case "restrict" | "lift" if target.kind == "folder":
+            wanted = FolderUpdate(restricted=typed["do"] == "restrict")
+            await folders.update(ctx, workspace_id, target.id, wanted)
+        case _:
+            raise Invalid("the form does not say what to do")
+
+
+def reworded(refusal: Refusal) -> Refusal:
+    """With the dialog's labels in place of the API's names for fields."""
+    if not (isinstance(refusal, Invalid) and refusal.faults):
+        return refusal
+    causes = (f"{_LABELS.get(field, field)}: {cause}" for field, cause in refusal.faults)
+    return Invalid("; ".join(causes))
+
+
+def _new_share(target: Target, typed: Typed) -> ShareCreate:
+    email, message = typed["email"].strip(), typed["message"].strip()
+    if bool(email) == bool(typed["group"]):
+        raise Invalid("name one address or one group" if email else "say who to share it with")
+    if message and not typed["mail"]:
+        raise Invalid("the message would reach nobody: send the mail, or clear the message")
+    return build(
+        ShareCreate,
+        **target.key,
+        email=email or None,
+        group_id=None if email else _id(typed, "group"),
+        role_id=_id(typed, "role"),
+        expires_at=_expiry(typed),
+        send_invitation=bool(typed["mail"]),
+        message=message.replace("\r\n", "\n"),
+    )
+
+
+def _changes(typed: Typed) -> ShareUpdate:
+    """Only what was edited, so that an expiry keeps its hour and another's change is not undone."""
+    changes: dict[str, Any] = {}
+    if typed["role"] != typed["shown_role"]:
+        changes["role_id"] = _id(typed, "role")
+    if typed["last_day"] != typed["shown_last_day"]:
+        changes["expires_at"] = _expiry(typed)
+    return ShareUpdate(**changes)
+
+
+async def _share_id(ctx: Context, target: Target, typed: Typed) -> int:
+    share = await service.get(ctx, target.workspace_id, _id(typed, "share"))
+    if target.id not in (share.folder_id, share.document_id):
+        raise NotFound("share")
+    return share.id
+
+
+def _id(typed: Typed, name: str) -> int:
+    if not re.fullmatch(r"[0-9]{1,10}", typed[name]) or int(typed[name]) > MAX_ID:
+        raise invalid_field(name, "choose one from the list")
+    return int(typed[name])
+
+
+def _expiry(typed: Typed) -> datetime | None:
+    if not (day := typed["last_day"].strip()):
+        return None
+    with suppress(ValueError):
+        return datetime.combine(date.fromisoformat(day), _END_OF_DAY)
+    raise invalid_field("expires_at", "must be a day like 2026-01-31")

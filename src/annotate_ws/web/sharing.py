@@ -1,0 +1,103 @@
+"""The share dialog of a folder or a document."""
+
+from itertools import takewhile
+
+from starlette.responses import Response
+
+from annotate_ws.core.access import service as access
+from annotate_ws.kit.errors import NotFound, Refusal
+from annotate_ws.kit.paging import PageQuery
+from annotate_ws.resources.documents import service as documents
+from annotate_ws.resources.documents.schemas import Document
+from annotate_ws.resources.folders import service as folders
+from annotate_ws.resources.folders.schemas import Folder
+from annotate_ws.resources.groups import service as groups
+from annotate_ws.resources.shares import overview, service
+from annotate_ws.resources.shares.schemas import ShareQuery
+from annotate_ws.web import feedback, frame, links, share_forms, tree
+from annotate_ws.web.feedback import Failure
+from annotate_ws.web.rendering import see_other
+from annotate_ws.web.share_forms import Target
+from annotate_ws.web.visit import Visit, build
+
+SHARES_PER_PAGE = 25
+
+
+async def show(visit: Visit, failure: Failure | None = None) -> Response:
+    ctx, target, after = visit.ctx, _target(visit), visit.param("after")
+    workspace_id = target.workspace_id
+    query = build(ShareQuery, **target.key, cursor=after or None, limit=SHARES_PER_PAGE)
+    async with ctx.transaction(snapshot=True):
+        around = await frame.load(ctx, workspace_id)
+        item, path = await _item_and_path(visit, target)
+        reaching, wall = _within_wall(path)
+        above = [folder for folder in reaching if folder.id != item.id]
+        shares = await service.page(ctx, workspace_id, query)
+        roles = await service.givable_roles(ctx, workspace_id, item.id)
+        known_groups = []
+        if roles and not around.rights.is_guest:
+            known_groups = (await groups.page(ctx, workspace_id, PageQuery().unlimited())).items
+        rights = (await access.rights_on(ctx, workspace_id, [item.id]))[item.id]
+        entries = await overview.of(ctx, workspace_id, item.id, shares.items)
+        inherited = await service.on_items(ctx, workspace_id, [folder.id for folder in above])
+    return visit.render(
+        "sharing.html",
+        failure.refusal.status if failure else 200,
+        frame=around,
+        kind=target.kind,
+        item=item,
+        path=path,
+        wall=wall,
+        rights=rights,
+        entries=entries,
+        inherited=[(each, len(inherited[each.id])) for each in above if each.id in inherited],
+        roles=roles,
+        groups=known_groups,
+        after=after,
+        next_cursor=shares.next_cursor,
+        failure=failure,
+        confirmation=feedback.confirmation(visit),
+    )
+
+
+async def submit(visit: Visit) -> Response:
+    """Every form posts to the dialog's own address, which a refusal leaves in the address bar."""
+    target = _target(visit)
+    async with visit.form() as form:
+        typed = {name: form.text(name) or "" for name in share_forms.FIELDS}
+    try:
+        await share_forms.carry_out(visit.ctx, target, typed)
+    except Refusal as refusal:
+        return await show(visit, Failure(typed["do"], share_forms.reworded(refusal), typed))
+    if not await _still_sees(visit, target):
+        return see_other(links.shared(done=typed["do"]))
+    steps = f"{target.kind}s", target.id, "sharing"
+    return see_other(links.within(target.workspace_id, *steps, done=typed["do"]))
+
+
+def _target(visit: Visit) -> Target:
+    kind = "folder" if "folder" in visit.request.path_params else "document"
+    return Target(visit.workspace_id, kind, visit.content_id(kind))
+
+
+async def _item_and_path(visit: Visit, target: Target) -> tuple[Folder | Document, list[Folder]]:
+    ctx, workspace_id = visit.ctx, target.workspace_id
+    if target.kind == "folder":
+        path = (await folders.path(ctx, workspace_id, target.id)).items
+        return path[-1], path
+    document = await documents.get(ctx, workspace_id, target.id)
+    return document, await tree.path_to(ctx, workspace_id, document.folder_id)
+
+
+def _within_wall(path: list[Folder]) -> tuple[list[Folder], Folder | None]:
+    """The folders whose shares reach the path's end, nearest first, and the one that bars more."""
+    inside = list(takewhile(lambda folder: not folder.restricted, reversed(path)))
+    wall = path[-len(inside) - 1] if len(inside) < len(path) else None
+    return [*inside, wall] if wall else inside, wall
+
+
+async def _still_sees(visit: Visit, target: Target) -> bool:
+    try:
+        return bool(await access.rights_on(visit.ctx, target.workspace_id, [target.id]))
+    except NotFound:  # It was a guest's last share.
+        return False
