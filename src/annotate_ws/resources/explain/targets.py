@@ -11,7 +11,6 @@ from annotate_ws.resources.documents import service as documents
 from annotate_ws.resources.documents.note_controls import NoteControls
 from annotate_ws.resources.folders import repository as folder_rows
 from annotate_ws.resources.folders import service as folders
-from annotate_ws.resources.shares import repository as shares
 from annotate_ws.storage.db.connection import parse
 
 _ON_CONTENT = (Action.VIEW_CONTENT, Action.CHANGE_CONTENT, Action.DELETE_CONTENT)
@@ -66,7 +65,7 @@ async def _folder(read: Read, view: View, folder_id: str) -> Target:
         _ON_FOLDER,
         (*_SHARING, NewerAction.RESTRICT),
         deleted_along=inside,
-        moved_along=inside if inside and await _shares_or_restricts(read) else (),
+        moved_along=inside if inside and await folders.shares_or_restricts(read) else (),
         seen_wall_ids=await _seen_walls(view, roots),
     )
 
@@ -87,14 +86,6 @@ async def _document(read: Read, view: View, document_id: str) -> Target:
 
 def _depth(view: View, thing: Thing) -> int:
     return sum(step != WALL for step in view.trail(thing))
-
-
-async def _shares_or_restricts(read: Read) -> bool:
-    standing = read.access.standing
-    return standing.is_divided and (
-        await folder_rows.any_restricted(read.db, read.access.content_id)
-        or await shares.any_live(read.db, standing)
-    )
 
 
 async def _seen_walls(view: View, things: Sequence[Thing]) -> frozenset[str]:

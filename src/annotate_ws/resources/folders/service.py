@@ -174,6 +174,14 @@ async def find_place(read: Read, folder_filter: str | None) -> Row | str | None:
     return TOP if folder_filter == TOP else await find_parent(read, folder_filter)
 
 
+async def shares_or_restricts(read: Read) -> bool:
+    standing = read.access.standing
+    return standing.is_divided and (
+        await repository.any_restricted(read.db, read.access.content_id)
+        or await shares.any_live(read.db, standing)
+    )
+
+
 async def _lineage(read: Read, folder_id: str, kind: str) -> list[Row]:
     lineage = await repository.lineage(read.db, read.access.content_id, folder_id)
     await read.view.learn(lineage)
@@ -202,11 +210,7 @@ def _check_may_change(
 
 async def _check_may_move_all(write: Write, roots: list[Row]) -> None:
     """Where nothing is shared or restricted, a move shows nobody more, whatever it takes along."""
-    db, standing = write.db, write.access.standing
-    if write.access.passes_walls or not (
-        await repository.any_restricted(db, write.workspace_id)
-        or await shares.any_live(db, standing)
-    ):
+    if write.access.passes_walls or not await shares_or_restricts(write):
         return
     await write.view.learn(roots)
     for root in roots:
