@@ -1,6 +1,6 @@
 """Taking turns, and printing the results as Markdown tables."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from statistics import median
 from typing import NamedTuple, TypeVar
 
@@ -42,10 +42,10 @@ def milliseconds(seconds: list[float]) -> str:
 
 
 def side_by_side(
-    calls: int, one: Callable[[], float], other: Callable[[], float], at_most: float = float("inf")
+    calls: int, pair: Sequence[Callable[[], float]], at_most: float = float("inf")
 ) -> str:
     """They take turns call by call, so that both meet the same load on the machine."""
-    above, below = take_turns(calls, {"one": one, "other": other}).values()
+    above, below = take_turns(calls, {"one": pair[0], "other": pair[1]}).values()
     verdict = judged(median(above) / median(below), at_most=at_most)
     return f"{verdict} ({milliseconds(above)} / {milliseconds(below)})"
 

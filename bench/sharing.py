@@ -47,7 +47,7 @@ def _reads(title: str, typed: Typed, large: Divided, small: Divided, plan: Plan)
             counts = {len(json.loads(send(each).body).get("items", "-")) for each in calls}
             require(counts == {count or max(counts)}, f"{who} gets {counts} items from {path}")
             turns = [partial(_seconds, each) for each in calls]
-            cells.append(report.side_by_side(plan.rounds * _CALLS_A_ROUND, *turns, at_most=2))
+            cells.append(report.side_by_side(plan.rounds * _CALLS_A_ROUND, turns, at_most=2))
         report.row(who, *cells)
 
 
@@ -78,7 +78,7 @@ def _writes(store: Store, typed: Typed, large: Divided, small: Divided, plan: Pl
         report.row(work, *(written(call(place)) for place in places))
     report.heading("Large against small", "Times as long")
     turns = [partial(delete_one, place) for place in places]
-    report.row("Delete an empty folder", report.side_by_side(plan.rounds * _CALLS_A_ROUND, *turns))
+    report.row("Delete an empty folder", report.side_by_side(plan.rounds * _CALLS_A_ROUND, turns))
 
 
 def _seconds(call: Call) -> float:

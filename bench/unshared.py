@@ -20,7 +20,7 @@ _ROOT = Path(__file__).parents[1]
 _CALLS_A_ROUND = 40
 _FOLDERS = 1000
 
-# The release must make its own database, since it refuses a newer one.
+# The release fills its own database, since the code of today expects newer tables.
 _FOUND = f"""
 import json, sys
 from annotate_ws.config import Settings
@@ -39,24 +39,26 @@ _WORK: dict[str, Callable[[Typed, Place], Call]] = {
 
 
 def run(lab: Lab, plan: Plan) -> None:
-    archive = subprocess.check_output(["git", "archive", _RELEASE, "src"], cwd=_ROOT)
-    subprocess.run(["tar", "-x"], input=archive, cwd=lab.folder, check=True)
+    archive = subprocess.check_output(["git", "archive", _RELEASE], cwd=_ROOT)
+    (release := lab.folder / "release").mkdir()
+    subprocess.run(["tar", "-x"], input=archive, cwd=release, check=True)
     stores = lab.store(), lab.store()
-    sides = [_side(lab, stores[0], _ROOT / "src"), _side(lab, stores[1], lab.folder / "src")]
+    sides = [_side(lab, stores[0], _ROOT), _side(lab, stores[1], release)]
     require("shares" not in stores[1].tables(), "the release is not what runs")
 
     report.heading(f"Nothing shared: against {_RELEASE}", "Times as long")
     for work, call in _WORK.items():
         turns = [partial(_seconds, call(*side)) for side in sides]
-        report.row(work, report.side_by_side(plan.rounds * _CALLS_A_ROUND, *turns))
+        report.row(work, report.side_by_side(plan.rounds * _CALLS_A_ROUND, turns))
 
 
-def _side(lab: Lab, store: Store, source: Path) -> tuple[Typed, Place]:
-    variables = {"PYTHONPATH": f"{source}:{_ROOT}", "ANNOTATE_REPLY_CACHE_BYTES": "0"}
+def _side(lab: Lab, store: Store, tree: Path) -> tuple[Typed, Place]:
+    variables = {"PYTHONPATH": str(tree / "src"), "ANNOTATE_REPLY_CACHE_BYTES": "0"}
+    server = lab.ours(store, **variables)
     command = [sys.executable, "-c", _FOUND, store.url, str(lab.folder / "data")]
-    found = subprocess.check_output(command, env=os.environ | variables)
+    found = subprocess.check_output(command, cwd=tree, env=os.environ | variables)
     store.settle()
-    return Typed(lab.ours(store, **variables).port), Place(**json.loads(found))
+    return Typed(server.port), Place(**json.loads(found))
 
 
 def _seconds(call: Call) -> float:

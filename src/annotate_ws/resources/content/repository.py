@@ -69,8 +69,9 @@ def children(table: Table, parent_id: str, inside: Access) -> Source:
     if table is FOLDERS and inside.standing.is_divided and not inside.passes_walls:
         clause += " AND NOT restricted"
     if inside.standing.holds_shares and clause != "true":
-        slots = [f"{{{len(arguments) + number}}}" for number in (1, 2, 3, 4)]
-        mine = holdings.held(*slots, f"share.item_id = {table.name}.id", most=1)  # type: ignore[call-arg]
+        workspace, account, member, lapsed_at = (f"{{{len(arguments) + n}}}" for n in (1, 2, 3, 4))
+        on_it = f"share.item_id = {table.name}.id"
+        mine = holdings.held(workspace, account, member, lapsed_at, on_it, most=1)
         clause = f"({clause} OR (SELECT true FROM ({mine}) mine))"
         arguments += holdings.key(inside.standing, inside.caller.actor.id)
     return Source(f"{table.parent} = {{0}} AND {clause}", [parent_id, *arguments])
