@@ -16,6 +16,7 @@ class Thing:
     owner: Account = field(repr=False)
     parent: "Thing | None" = field(repr=False)
     file: str = field(default="", repr=False)
+    restricted: bool = False
     id: str = ""
     notes: list["Note"] = field(default_factory=list, repr=False)
 
@@ -26,6 +27,13 @@ class Thing:
 
     def lineage(self) -> list["Thing"]:
         return [self, *(self.parent.lineage() if self.parent else ())]
+
+    def walls(self) -> set["Thing"]:
+        return {each for each in self.lineage() if each.restricted}
+
+    def open_to(self) -> list["Thing"]:
+        """Itself, and the ancestors whose shares get through to it."""
+        return [self, *(self.parent.open_to() if self.parent and not self.restricted else ())]
 
 
 @dataclass(eq=False)

@@ -1,7 +1,7 @@
 """A reader's copy of a workspace, kept as docs/typed-api.md says to keep one."""
 
-from tests.model.faces import PARENT_FIELD, Refused, TypedFace
-from tests.model.world import FLAGS
+from tests.model.faces import PARENT_FIELD, Refused, TypedFace, roster_for_guests, unless_guest
+from tests.model.rights import FLAGS
 
 _SHAPES = {
     "member": lambda it: (it["email"], it["role_id"], it["first_name"]),
@@ -15,27 +15,32 @@ class Copy:
     """`view` has the form of `knowledge.view_of`."""
 
     def __init__(self) -> None:
-        self.view = {kind: {} for kind in (*_SHAPES, "thing", "note")}
+        self.view = roster_for_guests() | {"thing": {}, "note": {}}
+        self._restricted: dict[str, bool] = {}
         self.cursor = None
+
+    @property
+    def restricted(self) -> set[str]:
+        return {each for each in self.view["thing"] if self._restricted.get(each)}
 
     @classmethod
     async def taken(cls, face: TypedFace) -> "Copy":
         copy = cls()
-        tree, details = await face.get("tree"), await face.get("details")
+        tree, details = await face.get("tree"), await unless_guest(face.get("details"))
         copy.cursor = tree["cursor"]
-        copy._put("workspace", details["workspace"])
+        if details:
+            copy._put("workspace", details["workspace"])
         documents = (await face.get("documents", limit=1000))["items"]
-        lists = details | {"folders": tree["folders"], "documents": documents}
+        lists = (details or {}) | {"folders": tree["folders"], "documents": documents}
         for kind in (*_SHAPES, *PARENT_FIELD):
-            for item in lists[f"{kind}s"]:
+            for item in lists.get(f"{kind}s", ()):
                 copy._put(kind, item)
         for document in documents:
-            for note in (await face.get(f"documents/{document['id']}/notes"))["items"]:
-                copy._put("note", note)
+            await copy._read_notes(face, document["id"])
         return copy
 
     async def follow(self, face: TypedFace) -> list[str]:
-        """Apply the events since the cursor. Returns the notes that have to be read again."""
+        """Apply the events since the cursor. Returns the notes and documents to read again."""
         stale = {}
         while True:
             after = {"cursor": self.cursor} if self.cursor else {}
@@ -48,16 +53,25 @@ class Copy:
                     stale[event["resource_id"]] = True
                 elif event.get(kind):
                     self._put(kind, event[kind])
+                if event["exact_type"] == "document.shown":
+                    stale[event["resource_id"]] = True
             self.cursor = page["resume_cursor"]
             if not page["next_cursor"]:
                 return list(stale)
 
-    async def read_again(self, face: TypedFace, note_keys: list[str]) -> None:
-        for key in note_keys:
+    async def read_again(self, face: TypedFace, keys: list[str]) -> None:
+        for key in keys:
             try:
-                self._put("note", await face.get("documents/" + key.replace("/", "/notes/")))
+                if "/" in key:
+                    self._put("note", await face.get("documents/" + key.replace("/", "/notes/")))
+                else:
+                    await self._read_notes(face, key)
             except Refused:
                 self.view["note"].pop(key, None)
+
+    async def _read_notes(self, face: TypedFace, document_id: str) -> None:
+        for note in (await face.get(f"documents/{document_id}/notes"))["items"]:
+            self._put("note", note)
 
     def _put(self, kind: str, it: dict) -> None:
         if kind == "workspace":
@@ -67,6 +81,7 @@ class Copy:
             self.view[kind][f"{it['document_id']}/{it['id']}"] = shape
         elif kind in PARENT_FIELD:
             self.view["thing"][it["id"]] = it["name"], it["owner"], it[PARENT_FIELD[kind]]
+            self._restricted[it["id"]] = kind == "folder" and it["restricted"]
         else:
             self.view[kind][it["id"]] = _SHAPES[kind](it)
 

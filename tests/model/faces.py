@@ -4,16 +4,19 @@ A face keeps every reply in `heard`, refusals too, to be searched for leaks.
 """
 
 import json
+from math import inf
 
 from tests.legacy.vocabulary import SETTINGS, USERS
 from tests.model.content import Note, Thing, id_of
-from tests.model.world import FLAGS, Space
+from tests.model.rights import FLAGS
+from tests.model.world import Space
 from tests.support.typed import Resource, workspace_of
 from tests.support.users import User
 
 CODES_BY_WORDING = {
     "may act for": "cannot_act_for",
     "not found": "not_found",
+    "a guest reaches": "members_only",
     "your role lacks": "missing_flag",
     "flags that you lack": "exceeds_own_flags",
     "is archived": "workspace_archived",
@@ -26,6 +29,8 @@ CODES_BY_WORDING = {
     "tenant": "owner_in_other_tenant",
     "already a member": "already_member",
     "role 0 cannot": "admin_role_fixed",
+    "has deleted": "role_deleted",
+    "last longer": "exceeds_own_flags",
     "is in use": "role_in_use",
     "into itself": "folder_cycle",
     "author": "author_only",
@@ -116,6 +121,7 @@ class TypedFace:
     async def add_thing(self, thing):
         place = {PARENT_FIELD[thing.kind]: thing.parent.id} if thing.parent else {}
         things, fields = self._at / f"{thing.kind}s", {"name": thing.name, **place}
+        fields |= {"restricted": True} if thing.restricted else {}
         call = things.upload(thing.file.encode(), **fields) if thing.file else things.post(**fields)
         thing.id = (await self._send(call))["id"]
 
@@ -128,6 +134,25 @@ class TypedFace:
 
     async def delete_thing(self, thing):
         await self._send(self._item(thing).delete())
+
+    async def share(self, share):
+        thing, holder = share.thing, share.holder
+        fields = {f"{thing.kind}_id": thing.id, "role_id": share.role_id, "send_invitation": False}
+        fields |= {"group_id": holder} if isinstance(holder, int) else {"email": holder.email}
+        await self._send((self._at / "shares").post(**fields, expires_at=moment(share.until)))
+
+    async def change_share(self, share, role_id, until):
+        terms = {"role_id": role_id, "expires_at": moment(until)}
+        await self._send((self._at / "shares" / share.id).patch(**terms))
+
+    async def end_share(self, share):
+        await self._send((self._at / "shares" / share.id).delete())
+
+    async def restrict(self, folder, restricted):
+        await self._send(self._item(folder).patch(restricted=restricted))
+
+    async def shared_with_me(self):
+        return (await self._send((self._root / "shared-with-me").get(limit=1000)))["items"]
 
     async def add_note(self, note, visibility, answered):
         given = {"text": note.text, "visibility": visibility, "reply_to": id_of(answered)}
@@ -193,8 +218,10 @@ class LegacyFace:
         fields = {"name": new.name, "mirror": id_of(new.master)}
         new.id = int(await self._send("apiCreateWorkspace.php", **fields))
 
-    async def detach(self, _mirror):
+    async def _typed_only(self, *_arguments):
         raise NoSuchCall
+
+    detach = share = change_share = end_share = restrict = _typed_only
 
     async def add_role(self, flags):
         await self._setting("add", "roles", name="R", **dict.fromkeys(flags, 1))
@@ -234,6 +261,8 @@ class LegacyFace:
         await self._send("apiDeleteWorkspace.php", ws=self._ws)
 
     async def add_thing(self, thing):
+        if thing.restricted:
+            raise NoSuchCall
         place = {"ws": self._ws, "p": slashed(thing.parent)}
         if thing.kind == "folder":
             thing.id = unslashed(await self._send("apiCreateFolder.php", n=thing.name, **place))
@@ -249,7 +278,23 @@ class LegacyFace:
         await self._on(thing, "apiMoveFolder.php", "apiMoveDocument.php", p=slashed(parent))
 
     async def delete_thing(self, thing):
-        await self._on(thing, "apiDeleteFolder.php", "deleteDocument.php")
+        await self._on(thing, "apiDeleteFolder.php", None)
+
+    async def discard(self, document):
+        await self._on(document, None, "deleteDocument.php")
+
+    async def invite(self, folder, account):
+        await self._on(folder, "apiInviteToShareFolder.php", None, e=account.email)
+
+    async def admit(self, thing, sender):
+        scripts = "apiAcceptFolderInvite.php", "authorizeReader.php"
+        await self._on(thing, *scripts, s=sender and sender.email)
+
+    async def ids_given(self):
+        """The folders and documents in the lists that name no workspace."""
+        folders = json.loads(await self._send("listFolders.php"))["foldersbyid"]
+        [documents] = json.loads(await self._send("listDocuments.php", withmeta=1, withnotes=1))
+        return {*map(unslashed, folders), *(f"{each['date']}_{each['code']}" for each in documents)}
 
     async def add_note(self, note, visibility, answered):
         reply = {"type": "reply", "gid": answered.id} if answered else {}
@@ -270,18 +315,25 @@ class LegacyFace:
 
     async def look(self):
         """The whole workspace, in the form of `knowledge.view_of`."""
-        details = json.loads(await self.get("apiGetWorkspaceDetails.php"))
-        things = json.loads(await self.get("listFolders.php"))["foldersbyid"]
-        [documents] = json.loads(await self.get("listDocuments.php", withmeta=1, withnotes=1))
-        things |= {f"{each['date']}/{each['code']}": each for each in documents}
+        content = await self._content()
+        if not (reply := await unless_guest(self.get("apiGetWorkspaceDetails.php"))):
+            return roster_for_guests() | content
+        details = json.loads(reply)
         info = details["info"]
-        return {
+        return content | {
             "workspace": (info["title"], info["owner"], bool(info["archived"])),
             "member": {
                 u["id"]: (u["email"], u["roleid"], u["firstname"]) for u in details["users"]
             },
             "role": {r["id"]: {flag for flag in FLAGS if r[flag]} for r in details["roles"]},
             "group": {g["id"]: (g["name"], set(g["members"])) for g in details["groups"]},
+        }
+
+    async def _content(self):
+        things = json.loads(await self.get("listFolders.php"))["foldersbyid"]
+        [documents] = json.loads(await self.get("listDocuments.php", withmeta=1, withnotes=1))
+        things |= {f"{each['date']}/{each['code']}": each for each in documents}
+        return {
             "thing": {
                 unslashed(key): (each["name"], each["owner"], unslashed(each["parentid"]))
                 for key, each in things.items()
@@ -295,6 +347,23 @@ class LegacyFace:
                 for note in each["notes"]
             },
         }
+
+
+async def unless_guest(call):
+    try:
+        return await call
+    except Refused as refused:
+        if refused.args != ("members_only",):
+            raise
+        return None
+
+
+def roster_for_guests() -> dict:
+    return {"workspace": None, "member": {}, "role": {}, "group": {}}
+
+
+def moment(year: float) -> str | None:
+    return None if year == inf else f"{year}-01-01T00:00:00Z"
 
 
 def naming(thing: Thing) -> dict[str, str]:

@@ -7,10 +7,11 @@ from functools import partial
 from tests.model import routes
 from tests.model.content import Thing
 from tests.model.copies import Copy
-from tests.model.faces import LegacyFace, Refused, TypedFace
+from tests.model.faces import LegacyFace, Refused, TypedFace, moment
 from tests.model.knowledge import Knowledge, view_of
 from tests.model.people import Caller
-from tests.model.world import Reasons, Space
+from tests.model.rights import Reasons, Share
+from tests.model.world import Space
 from tests.support.users import User
 
 Check = Callable[[], Awaitable[None]]
@@ -24,6 +25,16 @@ async def outcome(call: Awaitable) -> tuple[object, str | None]:
         return None, refused.args[0]
 
 
+def terms_of(share: Share) -> tuple:
+    holder = share.holder if isinstance(share.holder, int) else share.holder.email
+    return share.id, share.thing.id, holder, share.role_id, moment(share.until), share.giver.email
+
+
+def terms_in(it: dict) -> tuple:
+    item_id, holder = it["folder_id"] or it["document_id"], it["email"] or it["group_id"]
+    return it["id"], item_id, holder, it["role_id"], it["expires_at"], it["shared_by"]
+
+
 class Reader:
     def __init__(
         self, caller: Caller, user: User, knowledge: Knowledge, spaces: list[Space], tally: Counter
@@ -32,7 +43,12 @@ class Reader:
         self._knowledge, self._spaces, self._tally = knowledge, spaces, tally
         # A copy outlives its reader's access, as a client's does.
         self._copies: dict[Space, Copy | None] = {}
-        self.whole_checks = self._replay_feed, self._look_by_legacy, self._take_copy
+        self.whole_checks = (
+            self._replay_feed,
+            self._look_by_legacy,
+            self._take_copy,
+            self._list_shares,
+        )
 
     def checks(self, space: Space, things: list[Thing]) -> list[Check]:
         """Every way to read this workspace and these things, but for the kept copy."""
@@ -43,6 +59,8 @@ class Reader:
             *(partial(check, space) for check in self.whole_checks),
             *(partial(self._read_anywhere, space, thing) for thing in things),
             *(partial(self._list_workspaces, space, face) for face in (TypedFace, LegacyFace)),
+            partial(self._list_shared_with_me, space),
+            partial(self._list_given_by_legacy, space),
         ]
 
     async def keep_copy(self, space: Space) -> None:
@@ -60,7 +78,7 @@ class Reader:
             face = TypedFace(self.user, space)
             await copy.read_again(face, stale)
             self._search("notes named by the feed", face, self._now(space))
-            assert copy.view == view_of(space, self.caller), f"the copy kept by {self.caller}"
+            self._compare(copy, space, "the kept copy")
 
     async def _start_again(self, space: Space) -> None:
         self._copies[space] = await self._take_copy(space)
@@ -84,7 +102,7 @@ class Reader:
         face = TypedFace(self.user, space)
         copy, refusal = await outcome(Copy.taken(face))
         if self._judge("typed view", face, refusal, space.shut_to(self.caller), self._now(space)):
-            assert copy.view == view_of(space, self.caller), f"the typed view of {self.caller}"
+            self._compare(copy, space, "the typed view")
         return copy
 
     async def _look_by_legacy(self, space: Space) -> None:
@@ -120,6 +138,44 @@ class Reader:
         why_not = space.shut_to(caller) & {"cannot_act_for"}
         if self._judge("workspaces", face, refusal, why_not, allowed):
             assert ids == {at.id for at in joined}, f"the workspaces of {caller}"
+
+    async def _list_shares(self, space: Space) -> None:
+        face, caller = TypedFace(self.user, space), self.caller
+        page, refusal = await outcome(face.get("shares", limit=1000))
+        if self._judge("shares", face, refusal, space.shut_to(caller), self._now(space)):
+            seen = [terms_of(share) for share in space.shares if space.sees_share(caller, share)]
+            assert [*map(terms_in, page["items"])] == seen, f"the shares seen by {caller}"
+
+    async def _list_shared_with_me(self, space: Space) -> None:
+        face, caller = TypedFace(self.user, space), self.caller
+        items, refusal = await outcome(face.shared_with_me())
+        held = self._sharing_with_me()
+        why_not = space.shut_to(caller) & {"cannot_act_for"}
+        if self._judge(
+            "shared with me", face, refusal, why_not, set().union(*map(self._now, held))
+        ):
+            expected = [terms_of(share) for at in held for share in at.held_by(caller)]
+            assert [*map(terms_in, items)] == expected, f"what is shared with {caller}"
+
+    async def _list_given_by_legacy(self, space: Space) -> None:
+        face, caller = LegacyFace(self.user, space), self.caller
+        ids, refusal = await outcome(face.ids_given())
+        held = self._sharing_with_me()
+        why_not, allowed = space.shut_to(caller) & {"cannot_act_for"}, map(self._now, held)
+        if self._judge("lists with no ws", face, refusal, why_not, set().union(*allowed)):
+            given = ((at, each) for at in held for each in at.things if at.reaching(caller, each))
+            expected = {thing.id for at, thing in given if at.sees(caller, thing)}
+            assert ids == expected, f"the legacy lists of {caller}"
+
+    def _sharing_with_me(self) -> list[Space]:
+        return [
+            at for at in self._spaces if at.held_by(self.caller) and not at.shut_to(self.caller)
+        ]
+
+    def _compare(self, copy: Copy, space: Space, what: str) -> None:
+        assert copy.view == view_of(space, self.caller), f"{what} of {self.caller}"
+        restricted = {each.id for each in space.home.things if each.restricted}
+        assert copy.restricted == restricted & set(copy.view["thing"]), f"{what} of {self.caller}"
 
     def _now(self, space: Space) -> set[str]:
         return self._knowledge.now(space, self.caller)

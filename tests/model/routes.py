@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from tests.model.content import Thing
 from tests.model.faces import LegacyFace, TypedFace, naming, slashed
 from tests.model.people import Caller
-from tests.model.world import Reasons, Space, reasons
+from tests.model.rights import Reasons, reasons
+from tests.model.world import Space
 
 
 @dataclass
@@ -30,24 +31,28 @@ class Read:
 
 
 def of_workspace(space: Space, caller: Caller) -> Iterator[Read]:
-    not_admin = space.lacking(caller, "adminws")
+    guest = space.for_members(caller)
+    not_admin = guest or space.lacking(caller, "adminws")
     mirrors = [mirror.name for mirror in space.mirrors]
-    yield Read("", shows=[space.name])
-    yield Read("members", shows=[member.account.email for member in space.members.values()])
-    yield Read("groups", shows=[group.name for group in space.groups.values()])
+    addresses = [member.account.email for member in space.members.values()]
+    yield Read("", why_not=guest, shows=[space.name])
+    yield Read("members", why_not=guest, shows=addresses)
+    yield Read("groups", why_not=guest, shows=[group.name for group in space.groups.values()])
     yield Read("folders", shows=_names(space, caller, "folder"))
-    yield Read("access", shows=[caller.actor.email])
+    yield Read("access", why_not=guest, shows=[caller.actor.email])
     yield Read("grants", why_not=not_admin, shows=[space.owner.email])
     yield Read("mirrors", why_not=not_admin, shows=mirrors, may_show=mirrors)
 
 
 def of_thing(space: Space, caller: Caller, thing: Thing) -> Iterator[Read]:
     hidden = reasons(not_found=not space.sees(caller, thing))
+    not_admin = space.for_members(caller) or space.lacking(caller, "adminws")
     things, ids = f"{thing.kind}s", (thing.id,)
     yield Read(things, query={"name": thing.name}, shows=[] if hidden else [thing.code])
     yield Read(things + "/{}", ids, why_not=hidden, shows=[thing.name])
     yield Read(things + "/{}/access", ids, why_not=hidden)
-    yield Read(things + "/{}/grants", ids, why_not=space.lacking(caller, "adminws") or hidden)
+    yield Read(things + "/{}/grants", ids, why_not=not_admin or hidden)
+    yield Read("shares", query={f"{thing.kind}_id": thing.id}, why_not=hidden)
     more = _of_folder if thing.kind == "folder" else _of_document
     yield from more(space, caller, thing, hidden)
 

@@ -1,20 +1,26 @@
 """Random calls. Each names a method of both the model and the faces, with its arguments."""
 
 from collections.abc import Callable, Collection
+from math import inf
 from random import Random
 
 from tests.model.content import VISIBILITIES, Note, Thing
 from tests.model.people import Account, Caller
-from tests.model.world import FLAGS, Space
+from tests.model.rights import FLAGS, Share
+from tests.model.world import Space
 
 # The flags that decide what one sees are switched more often than the rest.
 _SWITCHED = [*FLAGS, *["viewall"] * 6, "viewown", "accessws"]
-WEIGHTS = {
-    "create": 1, "detach": 1, "retitle": 1, "archive": 2, "hand_over": 4, "delete": 1,
-    "add_role": 1, "switch_flag": 7, "delete_role": 2,
-    "add_member": 9, "set_role": 6, "remove_members": 4, "put_group": 3, "delete_group": 2,
-    "add_thing": 9, "rename": 4, "move": 6, "delete_thing": 4,
-    "add_note": 14, "edit_note": 4, "show_note": 9, "delete_note": 3,
+FOR_MEMBERS = {
+    "create": 1, "detach": 1, "retitle": 1, "archive": 2, "hand_over": 3, "delete": 1,
+    "add_role": 1, "switch_flag": 6, "delete_role": 2,
+    "add_member": 5, "set_role": 4, "remove_members": 2, "put_group": 4, "delete_group": 1,
+}  # fmt: skip
+LEGACY_ONLY = {"invite": 2, "admit": 3, "discard": 2}
+WEIGHTS = FOR_MEMBERS | LEGACY_ONLY | {
+    "add_thing": 8, "rename": 3, "move": 12, "delete_thing": 2,
+    "add_note": 9, "edit_note": 2, "show_note": 5, "delete_note": 2,
+    "share": 7, "change_share": 4, "end_share": 2, "expire": 3, "restrict": 5,
 }  # fmt: skip
 STEPS = sum(WEIGHTS.values())
 
@@ -67,6 +73,12 @@ class Arguments:
     def _note(self) -> Note:
         return self._dice.choice([note for each in self._space.home.things for note in each.notes])
 
+    def _share(self) -> Share:
+        return self._dice.choice(self._space.ended_shares if self._rarely() else self._space.shares)
+
+    def _until(self) -> float:
+        return self._dice.choice([2200, 2300, inf])
+
     def create(self):
         return [Space(self._marker(), self._actor, self._dice.choice([None, *[self._space] * 3]))]
 
@@ -113,7 +125,8 @@ class Arguments:
 
     def add_thing(self):
         kind, file = self._dice.choice([("folder", ""), ("document", self._marker())])
-        return [Thing(kind, self._marker(), self._actor, self._parent(), file)]
+        restricted = kind == "folder" and self._dice.random() < 0.2
+        return [Thing(kind, self._marker(), self._actor, self._parent(), file, restricted)]
 
     def rename(self):
         return [self._thing(), self._marker()]
@@ -123,6 +136,36 @@ class Arguments:
 
     def delete_thing(self):
         return [self._thing()]
+
+    def share(self):
+        thing = self._thing("folder") if self._dice.random() < 0.4 else self._thing()
+        holder = self._group() if self._dice.random() < 0.3 else self._dice.choice(self._accounts)
+        return [Share(thing, holder, self._role(), self._until())]
+
+    def change_share(self):
+        share = self._share()
+        return [share, self._dice.choice([share.role_id, self._role()]), self._until()]
+
+    def end_share(self):
+        return [self._share()]
+
+    def invite(self):
+        return [self._thing("folder"), self._dice.choice(self._accounts)]
+
+    def admit(self):
+        thing = self._thing()
+        return [thing, self._dice.choice(self._accounts) if thing.kind == "folder" else None]
+
+    def discard(self):
+        given = [share.thing for share in self._space.shares if share.holder == self._actor]
+        documents = [thing for thing in given if thing.kind == "document"]
+        return [
+            self._dice.choice(documents) if self._dice.random() < 0.9 else self._thing("document")
+        ]
+
+    def restrict(self):
+        folder = self._thing("folder")
+        return [folder, not folder.restricted]
 
     def add_note(self):
         answered = self._note() if self._dice.random() < 0.6 else None

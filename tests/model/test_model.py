@@ -14,10 +14,10 @@ def served(counts: Counter) -> Counter:
 async def test_the_service_agrees_with_the_model(make_server, effort):
     server, tally = await make_server(log_level="warning"), Tally()
     for seed in range(effort(quick=2, long=12)):
-        walk = Walk(seed, tally)
+        walk = Walk(server, seed, tally)
         try:
-            await walk.gather_people(server)
-            await walk.furnish()
+            await walk.gather_people()
+            await walk.furnish(with_shares=seed % 4 != 3)
             await walk.go(routes_each=effort(quick=2, long=6))
             await walk.read_everything()
         except AssertionError:

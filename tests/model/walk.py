@@ -3,15 +3,17 @@
 from collections import Counter
 from dataclasses import dataclass, field
 from functools import partial
+from math import inf
 from random import Random
 
-from tests.model.content import Note
+from tests.model.content import Note, Thing
 from tests.model.faces import LegacyFace, NoSuchCall, TypedFace
 from tests.model.knowledge import Knowledge
 from tests.model.people import Account, Caller
 from tests.model.readers import Reader, outcome
-from tests.model.steps import STEPS, WEIGHTS, Arguments, some_flags
-from tests.model.world import Reasons, Space
+from tests.model.rights import Reasons, Share
+from tests.model.steps import FOR_MEMBERS, LEGACY_ONLY, STEPS, WEIGHTS, Arguments, some_flags
+from tests.model.world import Space
 from tests.support.server import Server
 from tests.support.typed import Resource
 from tests.support.users import unique_email
@@ -20,6 +22,8 @@ from tests.support.users import unique_email
 _REFUSALS_SENT = 0.15
 _OUTSIDERS_SENT = 0.02
 _TRIES_AN_OPERATION = 40
+# As with the passing of time, no revision moves.
+_EXPIRE = "UPDATE shares SET expires_at = clock_timestamp() WHERE workspace_id = $1 AND id = $2"
 
 
 @dataclass
@@ -31,8 +35,8 @@ class Tally:
 
 
 class Walk:
-    def __init__(self, seed: int, tally: Tally) -> None:
-        self._dice, self._tally = Random(seed), tally
+    def __init__(self, server: Server, seed: int, tally: Tally) -> None:
+        self._server, self._dice, self._tally = server, Random(seed), tally
         # Reads draw apart, so that a walk takes the same steps however much is read.
         self._sampler = Random(seed)
         self._knowledge = Knowledge()
@@ -41,8 +45,9 @@ class Walk:
         self._spaces: list[Space] = []
         self.trail: list[str] = []
 
-    async def gather_people(self, server: Server) -> None:
+    async def gather_people(self) -> None:
         """Two tenants, a lone key holder, a server admin who acts for one, and an impostor."""
+        server = self._server
         ann, bob, cy, root = map(self._account, ("ann", "bob", "cy", "root"))
         al, amy, ben = (
             self._account("al", ann),
@@ -65,18 +70,29 @@ class Walk:
             reader = Reader(caller, user, self._knowledge, self._spaces, self._tally.reads)
             self._readers[caller] = reader
 
-    async def furnish(self) -> None:
+    async def furnish(self, *, with_shares: bool) -> None:
         """A workspace of the first tenant, with roles, members and content, and a mirror of it."""
         dice, marker = self._dice, self._knowledge.marker
         owner = dice.choice(self._accounts[:2])
         caller, space = Caller(owner.tenant, owner), Space(marker(), owner)
-        others = [each for each in self._accounts if each != owner]
+        others = dice.sample([each for each in self._accounts if each != owner], 5)
         await self._take(caller, space, "create", [space])
-        for flags in ({"viewall", "moderatenotes"}, set()):
+        for flags in ({"viewall", "moderatenotes", "sharews", "editfiles"}, set()):
             await self._take(caller, space, "add_role", [some_flags(dice) - {"viewall"} | flags])
-        for account, role_id in zip(dice.sample(others, 4), (1, 3, 4, 4), strict=True):
+        for account, role_id in zip(others[:3], (1, 3, 4), strict=True):
             await self._take(caller, space, "add_member", [account, role_id, marker()])
-        for operation in ["add_thing"] * 6 + ["add_note"] * 4:
+        await self._take(caller, space, "put_group", [None, marker(), dice.sample([2, 3, 4], 2)])
+        for parent in (None, 0, 1, None):
+            folder = Thing(
+                "folder", marker(), owner, None if parent is None else space.things[parent]
+            )
+            await self._take(caller, space, "add_thing", [folder])
+        if with_shares:
+            await self._take(caller, space, "restrict", [dice.choice(space.things), True])
+            for holder, role_id in ((others[3], 3), (others[4], 4), (1, 3)):
+                share = Share(dice.choice(space.things), holder, role_id)
+                await self._take(caller, space, "share", [share])
+        for operation in ["add_thing"] * 5 + ["add_note"] * 3:
             await self._try(operation)
         await self._take(caller, space, "create", [mirror := Space(marker(), owner, space)])
         for account in dice.sample(others, 2):
@@ -85,7 +101,7 @@ class Walk:
     async def go(self, routes_each: int) -> None:
         """Try each operation as often as its weight says, in random order."""
         for operation in self._dice.sample([*WEIGHTS], STEPS, counts=WEIGHTS.values()):
-            if taken := await self._try(operation):
+            if taken := await (self._expire() if operation == "expire" else self._try(operation)):
                 for reader in self._readers.values():
                     await self._read_after(reader, *taken, routes_each)
 
@@ -105,6 +121,7 @@ class Walk:
         at = dice.choice([space, space, *space.mirrors])
         shown = at.home.things + at.home.deleted_things[-2:]
         touched = [each.document if isinstance(each, Note) else each for each in arguments]
+        touched += [each.thing for each in arguments if isinstance(each, Share)]
         things = [each for each in shown if each in touched] or dice.sample(shown, bool(shown))
         checks = reader.checks(at, things)
         if at.shut_to(reader.caller):
@@ -120,8 +137,20 @@ class Walk:
 
     def _account(self, name: str, creator: Account | None = None) -> Account:
         account = Account(unique_email(name), self._knowledge.marker(), creator, name == "root")
-        self._knowledge.keep_address(account.email)
+        self._knowledge.meet(account)
         return account
+
+    async def _expire(self) -> tuple[Space, list] | None:
+        living = [each for each in self._spaces if not each.deleted]
+        if not (due := [(at, each) for at in living for each in at.shares if each.until < inf]):
+            return None
+        space, share = self._dice.choice(due)
+        await self._server.sql(_EXPIRE, space.id, share.id)
+        space.end_shares(lambda each: each is share)
+        self.trail.append(f"in {space.id}: {share} expires")
+        self._tally.writes["expire", None] += 1
+        self._knowledge.advance(self._spaces, None, [])
+        return space, [share]
 
     async def _try(self, operation: str) -> tuple[Space, list] | None:
         dice, marker = self._dice, self._knowledge.marker
@@ -145,9 +174,13 @@ class Walk:
         return None
 
     def _predict(self, caller: Caller, space: Space, operation: str, arguments: list) -> Reasons:
+        impostor = space.shut_to(caller) & {"cannot_act_for"}
         if operation == "create" and not arguments[0].master:
-            return space.shut_to(caller) & {"cannot_act_for"}
-        return space.shut_to(caller) or getattr(space, operation)(caller, *arguments)
+            return impostor
+        if operation == "admit":
+            return impostor or space.admit(caller, *arguments)
+        shut = space.for_members(caller) if operation in FOR_MEMBERS else space.shut_to(caller)
+        return shut or getattr(space, operation)(caller, *arguments)
 
     async def _take(self, caller: Caller, space: Space, operation: str, arguments: list) -> bool:
         """Apply a call to the model and the service. Returns False if it was passed over."""
@@ -156,7 +189,8 @@ class Walk:
         why_not = self._predict(caller, space, operation, arguments)
         if why_not and self._dice.random() > share:
             return False
-        for face_class in self._dice.choice([[TypedFace], [LegacyFace, TypedFace]]):
+        by_legacy = operation in LEGACY_ONLY or self._dice.random() < 0.5
+        for face_class in [LegacyFace, TypedFace] if by_legacy else [TypedFace]:
             face = face_class(self._readers[caller].user, space)
             try:
                 _, refusal = await outcome(getattr(face, operation)(*arguments))

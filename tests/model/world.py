@@ -3,119 +3,13 @@
 A method for a call returns every reason to refuse it. With none, it has made the change.
 """
 
-from dataclasses import dataclass, field
-
-from tests.model.content import VISIBILITIES, Note, Thing, is_among, reaches_further
+from tests.model.content import VISIBILITIES, Note, Thing, reaches_further
 from tests.model.people import Account, Caller
-
-ADMINWS_GIVES = {
-    *("accessws", "viewall", "viewown", "upload", "editfiles", "purge"),
-    *("sharews", "useradmin", "rolesadmin"),
-}
-FLAGS = sorted({"adminws", "annotate", "moderatenotes", "downloaddocs", *ADMINWS_GIVES})
-# Each stands for the further flags that a default role brings, and no role made here holds.
-UNMODELLED = OF_VIEWERS, OF_USERS, OF_ADMINS = "of viewers", "of users", "of admins"
-
-Reasons = set[str]
+from tests.model.rights import CONTENT_FLAGS, Group, Member, Reasons, in_effect, reasons
+from tests.model.sharing import Sharing
 
 
-def reasons(**applies: object) -> Reasons:
-    return {code for code, holds in applies.items() if holds}
-
-
-def in_effect(flags: set[str]) -> set[str]:
-    implied = {"adminws": ADMINWS_GIVES, "useradmin": {"sharews"}, "viewall": {"viewown"}}
-    return flags.union(*(implied.get(flag, ()) for flag in flags))
-
-
-@dataclass(eq=False)
-class Member:
-    account: Account
-    role_id: int
-    first_name: str = ""
-    last_name: str = ""
-
-
-@dataclass
-class Group:
-    name: str
-    member_ids: set[int]
-
-
-@dataclass(eq=False)
-class Space:
-    name: str
-    owner: Account = field(repr=False)
-    master: "Space | None" = field(default=None, repr=False)
-    id: int = 0
-
-    def __post_init__(self) -> None:
-        viewer = {"accessws", "viewall", "viewown", "annotate", OF_VIEWERS}
-        user = viewer | {"upload", "downloaddocs", OF_USERS}
-        self.roles = {0: {*FLAGS, *UNMODELLED}, 1: user, 2: viewer}
-        self.members = {1: Member(self.owner, 0, last_name=self.owner.last_name)}
-        self.groups: dict[int, Group] = {}
-        self.things: list[Thing] = []
-        self.deleted_things: list[Thing] = []
-        self.mirrors: list[Space] = []
-        self.last_role_id, self.last_member_id, self.last_group_id = 2, 1, 0
-        self.archived = self.deleted = False
-        self.began_as_mirror = self.master is not None
-
-    # Rights
-
-    @property
-    def home(self) -> "Space":
-        """The workspace whose content this one shows."""
-        return self.master or self
-
-    def member_id(self, account: Account) -> int | None:
-        return next((n for n, member in self.members.items() if member.account == account), None)
-
-    def is_overseen_by(self, caller: Caller) -> bool:
-        return caller.actor.administers(self.owner)
-
-    def flags(self, caller: Caller, on: Thing | None = None) -> set[str]:
-        """What the caller holds on a thing or, with none, at the top. Every rule asks here.
-
-        A role holds alike on everything in its workspace.
-        """
-        if self.is_overseen_by(caller):
-            return self.roles[0]
-        member_id = self.member_id(caller.actor)
-        return in_effect(self.roles[self.members[member_id].role_id]) if member_id else set()
-
-    def shut_to(self, caller: Caller) -> Reasons:
-        """A refusal that comes before all others, and tells nothing more."""
-        if not caller.signer.administers(caller.actor):
-            return {"cannot_act_for"}
-        is_inside = self.member_id(caller.actor) or self.is_overseen_by(caller)
-        if self.deleted or not is_inside or not caller.reaches(self.owner):
-            return {"not_found"}
-        return self.lacking(caller, "accessws")
-
-    def lacking(self, caller: Caller, flag: str, on: Thing | None = None) -> Reasons:
-        return reasons(missing_flag=flag not in self.flags(caller, on))
-
-    def may_view(self, caller: Caller, thing: Thing) -> bool:
-        """Whether the caller's rights cover it, even if it is gone."""
-        flag = "viewown" if thing.owner == caller.actor else "viewall"
-        return flag in self.flags(caller, thing)
-
-    def sees(self, caller: Caller, thing: Thing) -> bool:
-        return thing in self.home.things and self.may_view(caller, thing)
-
-    def sees_note(self, caller: Caller, note: Note) -> bool:
-        is_there = self.sees(caller, note.document) and note in note.document.notes
-        return is_there and is_among(caller.actor, note.readers)
-
-    def _writing(self, caller: Caller, flag: str, on: Thing | None = None) -> Reasons:
-        return self.lacking(caller, flag, on) | reasons(workspace_archived=self.archived)
-
-    def _exceeding(self, caller: Caller, *held: set[str]) -> Reasons:
-        flags = self.flags(caller)
-        return reasons(exceeds_own_flags="adminws" not in flags and set().union(*held) - flags)
-
+class Space(Sharing):
     def _granting(self, caller: Caller, role_id: int) -> Reasons:
         if role_id not in self.roles:
             return {"not_found"}
@@ -137,14 +31,17 @@ class Space:
     def _is_in_use(self, role_id: int) -> bool:
         return any(member.role_id == role_id for member in self.members.values())
 
-    def _touching(self, caller: Caller, flag: str, thing: Thing | None) -> Reasons:
-        hidden = thing and not self.sees(caller, thing)
-        why = reasons(not_found=hidden, mirror_read_only=self.master)
-        return why | self._writing(caller, flag, thing)
-
     def _changing(self, caller: Caller, thing: Thing, others_flag: str = "editfiles") -> Reasons:
         flag = "upload" if thing.owner == caller.actor else others_flag
         return self._touching(caller, flag, thing)
+
+    def _changing_all(self, caller: Caller, folder: Thing, others_flag: str) -> Reasons:
+        """What is inside need not be seen."""
+        inside = (self._changing(caller, each, others_flag) for each in self._within(folder))
+        return set().union(*inside) - {"not_found"}
+
+    def _within(self, thing: Thing) -> list[Thing]:
+        return [each for each in self.things if thing in each.lineage()]
 
     def _changing_note(self, caller: Caller, note: Note) -> Reasons:
         flag = "annotate" if note.author == caller.actor else "moderatenotes"
@@ -166,6 +63,9 @@ class Space:
             at_stake = held if self._is_in_use(role_id) else set()
             why |= reasons(admin_role_fixed=role_id == 0, workspace_archived=on and self.archived)
             why |= self._exceeding(caller, {flag} - held, at_stake)
+        gained = in_effect({flag} if on else set()) & CONTENT_FLAGS - self.carried_by(role_id)
+        for share in (each for each in self.shares if each.role_id == role_id):
+            why |= self._exceeding(caller, gained, on=share.thing)
         if not why:
             self.roles[role_id] = held | {flag} if on else held - {flag}
         return why
@@ -174,7 +74,7 @@ class Space:
         why = self._writing(caller, "rolesadmin") | reasons(
             not_found=role_id not in self.roles,
             admin_role_fixed=role_id == 0,
-            role_in_use=self._is_in_use(role_id),
+            role_in_use=self._is_in_use(role_id) or role_id in (s.role_id for s in self.shares),
         )
         if not why:
             del self.roles[role_id]
@@ -202,7 +102,8 @@ class Space:
         why = self._managing(caller, member_ids)
         why |= reasons(owner_fixed=self.member_id(self.owner) in member_ids)
         for member_id in [] if why else member_ids:
-            del self.members[member_id]
+            account = self.members.pop(member_id).account
+            self.end_shares(lambda share, account=account: share.holder == account)
             for group in self.groups.values():
                 group.member_ids.discard(member_id)
         return why
@@ -212,7 +113,12 @@ class Space:
     ) -> Reasons:
         """With no id, add one."""
         unknown = group_id not in (None, *self.groups) or set(member_ids) - set(self.members)
-        if not (why := self._writing(caller, "useradmin") | reasons(not_found=unknown)):
+        why = self._writing(caller, "useradmin") | reasons(not_found=unknown)
+        for share in (each for each in self.shares if each.holder == group_id):
+            if set(member_ids) - self.groups[group_id].member_ids:
+                why |= self._exceeding(caller, self.carried_by(share.role_id), on=share.thing)
+                why |= reasons(exceeds_own_flags=not self.sees(caller, share.thing))
+        if not why:
             self.last_group_id += group_id is None
             self.groups[group_id or self.last_group_id] = Group(name, set(member_ids))
         return why
@@ -221,6 +127,7 @@ class Space:
         why = self._writing(caller, "useradmin") | reasons(not_found=group_id not in self.groups)
         if not why:
             del self.groups[group_id]
+            self.end_shares(lambda share: share.holder == group_id)
         return why
 
     # The workspace itself
@@ -273,7 +180,12 @@ class Space:
     # Folders, documents and notes
 
     def add_thing(self, caller: Caller, thing: Thing) -> Reasons:
-        if not (why := self._touching(caller, "upload", thing.parent)):
+        why = self._touching(caller, "upload", thing.parent)
+        if thing.restricted:
+            why |= self.lacking(caller, "sharews", thing.parent)
+        if not why:
+            if thing.restricted:
+                self._keep_in(caller, thing, thing.parent)
             self.things.append(thing)
         return why
 
@@ -284,26 +196,36 @@ class Space:
 
     def move(self, caller: Caller, thing: Thing, parent: Thing | None) -> Reasons:
         why = self._changing(caller, thing)
-        # To stay where it is, a thing need not see its parent.
-        if parent and parent is not thing.parent:
-            why |= reasons(
-                not_found=not self.sees(caller, parent), folder_cycle=thing in parent.lineage()
-            )
         # Under a hidden parent it shows at the top, so to send it there is no move.
         is_masked = thing.parent and not self.sees(caller, thing.parent)
-        if not why and (parent or not is_masked):
+        if parent is thing.parent or (is_masked and not parent):
+            return why
+        why |= reasons(
+            not_found=parent and not self.sees(caller, parent),
+            folder_cycle=parent and thing in parent.lineage(),
+            missing_flag=not {"upload", "editfiles"} & self.flags(caller, parent),
+        )
+        if thing.parent and thing.parent.walls() - (parent.walls() if parent else set()):
+            why |= self.lacking(caller, "sharews", thing)
+        if self.shares or any(each.restricted for each in self.things):
+            why |= self._changing_all(caller, thing, "editfiles")
+        if not why:
             thing.parent = parent
         return why
 
     def delete_thing(self, caller: Caller, thing: Thing) -> Reasons:
-        gone = [each for each in self.things if thing in each.lineage()]
-        why = self._changing(caller, thing, "purge")
-        for each in gone:
-            why |= self.lacking(caller, "purge", each) if each.owner != caller.actor else set()
+        gone = self._within(thing)
+        why = self._changing(caller, thing, "purge") | self._changing_all(caller, thing, "purge")
         if not why:
             self.things = [each for each in self.things if each not in gone]
             self.deleted_things += gone
+            self.end_shares(lambda share: share.thing in gone)
         return why
+
+    def discard(self, caller: Caller, document: Thing) -> Reasons:
+        """The legacy deletion, by which a guest who may not delete ends their own share."""
+        why, own = self.delete_thing(caller, document), self.share_of(document, caller.actor)
+        return self.end_share(caller, own) if why and own and self.is_guest(caller) else why
 
     def add_note(
         self, caller: Caller, note: Note, visibility: str | None, answered: Note | None
