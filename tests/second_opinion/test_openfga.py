@@ -11,6 +11,8 @@ from tests.second_opinion.trees import PEOPLE, Tree
 
 # One worker builds the trees for all of these.
 pytestmark = pytest.mark.xdist_group("second_opinion")
+# The quick form builds only the first, so that is one in which a restriction matters.
+SEEDS = (2, 0, 1, 3, 4, 5, 6, 7)
 
 
 class Rule(NamedTuple):
@@ -36,7 +38,7 @@ RULES = {
     "owning, to view": Rule(SEEN, " or (owner and viewown)", ""),
     "upload": Rule(REFUSED, "(owner and upload)", "owner"),
     "owning, to edit": Rule(REFUSED, "(owner and upload)", "upload"),
-    "editfiles": Rule(EDITED, "admin or editfiles", "admin"),
+    "editfiles": Rule(EDITED, " or (editfiles but not owner)", ""),
     "editing needs viewing": Rule(REFUSED, "can_view and (admin", "(admin"),
     "adminws": Rule(SEEN, "in_sight: admin or ", "in_sight: "),
     "accessws": Rule(HIDDEN, "in_sight but not shut_out from workspace", "in_sight"),
@@ -62,7 +64,7 @@ def fga():
 @pytest.fixture(scope="module")
 async def cases(fga, server, effort):
     people, made = {name: await server.user() for name in PEOPLE}, []
-    for seed in range(effort(quick=1, long=8)):
+    for seed in SEEDS[: effort(quick=1, long=len(SEEDS))]:
         tree = Tree(seed, people)
         await tree.build()
         made.append(Case(seed, tree.facts, await answers_in(tree)))
@@ -87,7 +89,7 @@ def test_a_flipped_answer_is_caught(fga, cases, answer):
 def test_the_trees_exercise_each_rule(fga, cases, effort):
     """Without it, the model disputes something that the service did."""
     first_seeds = {}
-    for name in [*RULES][: effort(quick=2, long=len(RULES))]:
+    for name in [*RULES][: effort(quick=3, long=len(RULES))]:
         rule = RULES[name]
         assert rule.words in MODEL, name
         model = MODEL.replace(rule.words, rule.without, 1)
