@@ -162,6 +162,7 @@ async def test_a_write_that_waited_behind_the_revocation_is_refused(track, grant
 
 async def test_a_write_is_refused_if_its_share_expired_while_it_waited(track, grant):
     right = await grant("unshare")
+    share_id = max(await (track.typed / "shares").ids())
     calls = [
         uses(track.first, track, right)["write note"],
         uses(track.second, track, right)["write legacy"],
@@ -171,9 +172,9 @@ async def test_a_write_is_refused_if_its_share_expired_while_it_waited(track, gr
         await eventually(lambda: track.first.sql(BLOCKED, 2))
         # Later than the start of their transactions, which is what `now()` would give them.
         expire = (
-            "UPDATE shares SET expires_at = clock_timestamp() WHERE workspace_id = $1 AND id = 2"
+            "UPDATE shares SET expires_at = clock_timestamp() WHERE workspace_id = $1 AND id = $2"
         )
-        await blocker.execute(expire, int(track.ws))
+        await blocker.execute(expire, int(track.ws), share_id)
     assert await writing == [False, False]
 
 
