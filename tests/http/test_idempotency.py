@@ -129,7 +129,9 @@ async def test_a_retry_is_answered_for_as_long_as_the_caller_is_let_in(server, o
     await place.update(archived=True)
     assert body(await retry(), 201) == first
     await place.update(archived=False)
-    viewing = await (place / "roles").create(name="Views", flags=VIEWING)
+    viewing = await (place / "roles").create(
+        name="Views", flags=VIEWING | {"sharews": route.name == "shares_create"}
+    )
     await member.update(role_id=viewing["id"])
     async with server.unchanged():
         assert body(await retry(), 201) == first

@@ -13,6 +13,7 @@ from annotate_ws.core.idempotency import service as idempotency
 from annotate_ws.core.mail import service as mail
 from annotate_ws.kit.errors import Unavailable
 from annotate_ws.resources.events import service as events
+from annotate_ws.resources.trash import purging
 
 log = structlog.get_logger()
 
@@ -24,6 +25,7 @@ _SECONDS_BETWEEN: dict[Chore, float] = {
     mail.deliver_next: 0.5,
     auth.forget_expired: 60,
     idempotency.forget_expired: 60,
+    purging.purge_due: 5,
     events.wake_streams: 0.1,
 }
 

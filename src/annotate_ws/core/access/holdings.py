@@ -58,10 +58,11 @@ _ON_ITEMS = _HOLDINGS.format(f"""
 # OFFSET 0 holds each step of a walk to an index look-up, whatever the planner's statistics say.
 _ABOVE = """
     WITH RECURSIVE above AS (
-        SELECT id, parent_id, restricted FROM folders WHERE workspace_id = $1 AND id = ANY($2)
+        SELECT id, parent_id, restricted, sealed FROM folders
+        WHERE workspace_id = $1 AND id = ANY($2)
         UNION
         SELECT parent.* FROM above, LATERAL (
-            SELECT id, parent_id, restricted FROM folders
+            SELECT id, parent_id, restricted, sealed FROM folders
             WHERE workspace_id = $1 AND id = above.parent_id OFFSET 0
         ) parent
     )
@@ -69,11 +70,11 @@ _ABOVE = """
 """
 
 _THINGS = """
-    SELECT id, parent_id, owner_id, parent_owner_id, restricted, true AS is_folder
-    FROM folders WHERE workspace_id = $1 AND id = ANY($2)
+    SELECT id, parent_id, owner_id, parent_owner_id, restricted, sealed, true AS is_folder
+    FROM folders WHERE workspace_id = $1 AND id = ANY($2) AND (trashed_with IS NULL OR $3)
     UNION ALL
-    SELECT id, folder_id, owner_id, parent_owner_id, false, false
-    FROM documents WHERE workspace_id = $1 AND id = ANY($2)
+    SELECT id, folder_id, owner_id, parent_owner_id, false, sealed, false
+    FROM documents WHERE workspace_id = $1 AND id = ANY($2) AND (trashed_with IS NULL OR $3)
 """
 
 
@@ -103,6 +104,8 @@ async def folders_above(db: Connection, workspace_id: int, folder_ids: list[str]
     return await db.rows(_ABOVE, workspace_id, folder_ids)
 
 
-async def things(db: Connection, workspace_id: int, item_ids: list[str]) -> list[Row]:
+async def things(
+    db: Connection, workspace_id: int, item_ids: list[str], *, trashed_too: bool
+) -> list[Row]:
     """What a view needs to know of these folders and documents, of those that exist."""
-    return await db.rows(_THINGS, workspace_id, item_ids)
+    return await db.rows(_THINGS, workspace_id, item_ids, trashed_too)

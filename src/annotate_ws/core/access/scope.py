@@ -62,6 +62,11 @@ class Write(Read):
             self.access = Access(self.access.caller, standing._replace(divided_since=self.revision))
             self._view = None
 
+    def renewed_view(self) -> View:
+        """For after a change that has made the trails it knows untrue."""
+        self._view = None
+        return self.view
+
     async def next_id(self, counter: Counter) -> int:
         return await repository.next_id(self.db, self.workspace_id, counter)
 

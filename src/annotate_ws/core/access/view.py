@@ -101,11 +101,15 @@ class View:
         if self._asked is not None:
             await self._ask({*folders, *(thing["id"] for thing in things)} - self._asked)
 
-    async def look_up(self, item_ids: Iterable[str]) -> dict[str, Thing]:
+    async def look_up(
+        self, item_ids: Iterable[str], *, trashed_too: bool = False
+    ) -> dict[str, Thing]:
         """Those of these folders and documents that exist, seen or not, and learnt."""
         if not (wanted := list(set(item_ids))):
             return {}
-        rows = await holdings.things(self._db, self.access.content_id, wanted)
+        rows = await holdings.things(
+            self._db, self.access.content_id, wanted, trashed_too=trashed_too
+        )
         await self.learn(rows)
         return {row["id"]: row for row in rows}
 
@@ -113,7 +117,8 @@ class View:
         """Empty where no share or wall can matter."""
         if not self._traces:
             return ()
-        own = (thing["id"], WALL) if thing.get("restricted") else (thing["id"],)
+        is_wall = thing.get("restricted") or thing.get("sealed")
+        own = (thing["id"], WALL) if is_wall else (thing["id"],)
         return own + self._trails[parent_of(thing)]
 
     def rights(self, thing: Thing | None) -> Access:

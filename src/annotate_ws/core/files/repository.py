@@ -8,7 +8,13 @@ REMOVAL_LOCK = int.from_bytes(b"removals")
 
 
 async def schedule(db: Connection, keys: list[str], delay_seconds: int = 0) -> None:
-    insert = "INSERT INTO file_removals SELECT unnest($1::text[]), now() + $2 * interval '1 second'"
+    # In order, since copies in two workspaces may list the same keys at once. The update waits for
+    # whoever is taking a key off the list, and so puts it back.
+    insert = """
+        INSERT INTO file_removals
+        SELECT DISTINCT unnest($1::text[]), now() + $2 * interval '1 second' ORDER BY 1
+        ON CONFLICT (file_key) DO UPDATE SET due_at = excluded.due_at
+    """
     await db.run(insert, keys, delay_seconds)
 
 
@@ -32,3 +38,13 @@ async def take_due(db: Connection, limit: int, overdue_seconds: int) -> list[str
         RETURNING file_key
     """
     return [row["file_key"] for row in await db.rows(take, limit, REMOVAL_LOCK, overdue_seconds)]
+
+
+async def unheld(db: Connection, keys: list[str]) -> list[str]:
+    """Those that no document has, as its file or an earlier one."""
+    select = """
+        SELECT key FROM unnest($1::text[]) key
+        WHERE (SELECT true FROM documents WHERE file_key = key LIMIT 1) IS NULL
+          AND (SELECT true FROM file_versions WHERE file_key = key LIMIT 1) IS NULL
+    """
+    return [row[0] for row in await db.rows(select, keys)]

@@ -3,6 +3,9 @@
 A file is listed for removal before it is written, and taken off the list by the transaction that
 gives it a document. The transaction that deletes the document lists it again. So whenever a crash
 comes, every stored file is either held by a document or on the list.
+
+A stored file never changes, so copies of a document hold the same one. A listed file that is still
+held only comes off the list.
 """
 
 import asyncio
@@ -73,6 +76,8 @@ async def remove_promptly(runtime: Runtime) -> None:
 async def _remove_batch(runtime: Runtime, overdue_seconds: int) -> bool:
     """Tells whether more may be due."""
     async with runtime.database.transaction() as db:
-        if keys := await repository.take_due(db, _REMOVAL_BATCH, overdue_seconds):
-            await runtime.files.remove(keys)
+        keys = await repository.take_due(db, _REMOVAL_BATCH, overdue_seconds)
+        # A statement of its own, to see every deletion that listed a key before it was taken.
+        if unheld := keys and await repository.unheld(db, keys):
+            await runtime.files.remove(unheld)
     return len(keys) == _REMOVAL_BATCH

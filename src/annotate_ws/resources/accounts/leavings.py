@@ -23,7 +23,7 @@ async def mark(write: Write, account_id: int) -> None:
 async def _announce_notes(write: Write, author_id: int, document_ids: list[str]) -> None:
     documents = await write.view.look_up(document_ids)
     for note in await notes.on_documents(write.db, write.workspace_id, document_ids):
-        if note["author_id"] == author_id:
+        if note["author_id"] == author_id and note["document_id"] in documents:
             write.record(
                 "note.updated",
                 f"{note['document_id']}/{note['id']}",

@@ -37,7 +37,8 @@ _REACH = """
         UNION
         SELECT child.id FROM reach, LATERAL (
             SELECT id FROM folders
-            WHERE workspace_id = $1 AND parent_id = reach.id AND NOT restricted OFFSET 0
+            WHERE workspace_id = $1 AND parent_id = reach.id AND NOT restricted
+              AND trashed_with IS NULL OFFSET 0
         ) child
     )
     SELECT id FROM reach LIMIT $3
@@ -93,6 +94,7 @@ async def candidates(
 ) -> list[Row]:
     """The next rows from any of the sources, by name and then id."""
     where = Conditions(count, workspace_id)
+    where.add("trashed_with IS NULL")
     narrow(where)
     if after:
         where.add("(name, id) > ({}, {})", *after)
@@ -102,7 +104,7 @@ async def candidates(
         rows = f"SELECT * FROM {table.name} WHERE workspace_id = $2 AND {clause}"
         return f"""
             SELECT * FROM ({rows} {"OFFSET 0" if source.is_few else ""}) source
-            WHERE {str(where) or "true"} ORDER BY name, id LIMIT $1
+            WHERE {where} ORDER BY name, id LIMIT $1
         """
 
     query = select(sources[0])

@@ -14,7 +14,7 @@ Kind = TypeVar("Kind", bound=Content)
 
 async def visible(read: Read, row: Row | None, kind: str) -> Row:
     """A folder or document that the caller sees. Any other looks like none."""
-    if row is not None:
+    if row is not None and row["trashed_with"] is None:
         await read.view.learn([row])
         if read.view.sees(row):
             return row
@@ -60,6 +60,8 @@ def announce(
     row: Row,
     former_trail: Trail = (),
     inner_owner_ids: list[int] | None = None,
+    *,
+    exact_type: str | None = None,
 ) -> Kind:
     """Record a change, and return its result as the caller sees it. The view knows the parent."""
     content, trail = parse(schema, row), write.view.trail(row)
@@ -67,6 +69,7 @@ def announce(
         event_type,
         content.id,
         content,
+        exact_type=exact_type,
         owner_id=row["owner_id"],
         parent_owner_id=row["parent_owner_id"],
         trail=trail,
@@ -79,7 +82,8 @@ def announce(
 async def announce_all(
     write: Write, event_type: str, schema: type[Content], rows: Sequence[Row]
 ) -> None:
-    """For a change that reaches things wherever they are, seen or not."""
+    """For a change that reaches things anywhere, seen or not. The trash is not told."""
+    rows = [row for row in rows if row["trashed_with"] is None]
     await write.view.learn(rows)
     for row in rows:
         announce(write, event_type, schema, row)

@@ -28,10 +28,6 @@ async def update(
     return await db.update(DocumentRow, changes, workspace_id=workspace_id, id=document_id)
 
 
-async def delete(db: Connection, workspace_id: int, document_id: str) -> None:
-    await db.delete(DocumentRow, workspace_id=workspace_id, id=document_id)
-
-
 async def any_of_doctype(
     db: Connection, workspace_id: int, doctype_id: int, filling: list[str] | None = None
 ) -> bool:

@@ -38,7 +38,7 @@ from annotate_ws.resources.documents.schemas import (
     DocumentUpdate,
 )
 from annotate_ws.resources.folders.service import find_parent, find_place
-from annotate_ws.resources.shares import upkeep
+from annotate_ws.resources.trash import removal
 from annotate_ws.storage.db.connection import Row, parse
 
 
@@ -96,7 +96,7 @@ async def create(
             tags=new.tags,
             **asdict(file),
             **naming(new.name),
-            **_placing(folder),
+            **filing(folder),
             **ownership(write.access),
         )
         return announce(write, "document.created", Document, row)
@@ -127,7 +127,7 @@ async def update(
             changes |= naming(wanted.name)
         if moved := "folder_id" in changes:
             check_move(write.view, row, folder := await find_parent(write, wanted.folder_id))
-            changes |= _placing(folder)
+            changes |= filing(folder)
         former_trail = write.view.trail(row)
         row = await repository.update(write.db, workspace_id, document_id, changes)
         event_type = "document.moved" if moved else "document.updated"
@@ -142,14 +142,7 @@ async def move(ctx: Context, workspace_id: int, document_id: str, to: DocumentMo
 
 
 async def delete(ctx: Context, workspace_id: int, document_id: str) -> None:
-    async with writing(ctx, workspace_id, ENTER) as write:
-        row = await _find_to(Action.DELETE_CONTENT, ctx, write, document_id)
-        await repository.delete(write.db, workspace_id, document_id)
-        await files.discard(write.db, [row["file_key"]])
-        await upkeep.end(write, "item_id", [document_id])
-        trail = write.view.trail(row)
-        write.record("document.deleted", document_id, owner_id=row["owner_id"], trail=trail)
-    await files.remove_promptly(ctx.runtime)
+    await removal.delete(ctx, workspace_id, "document", lambda write: find(write, document_id))
 
 
 async def find(read: Read, document_id: str) -> Row:
@@ -179,5 +172,5 @@ async def _masked(read: Read, document: Document) -> Document:
     return document
 
 
-def _placing(folder: Row | None) -> dict[str, Any]:
+def filing(folder: Row | None) -> dict[str, Any]:
     return placing("folder_id", folder) | ({"note_tags": folder["tags"]} if folder else {})

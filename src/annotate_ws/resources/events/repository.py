@@ -11,7 +11,7 @@ def _version_in(table: str, key: str) -> str:
 
 
 _DEFINED = "workspace_id = $1 AND id = resource_id::int"
-_CONTENT = "workspace_id = $5 AND id = resource_id"
+_CONTENT = "workspace_id = $5 AND id = resource_id AND trashed_with IS NULL"
 _VERSION_NOW = f"""
     CASE split_part(type, '.', 1)
         WHEN 'folder' THEN {_version_in("folders", _CONTENT)}
@@ -28,7 +28,7 @@ _VERSION_NOW = f"""
 
 _FOR_ADMINS = """(
     type IN ('mirror.attached', 'mirror.detached', 'workspace.cloned')
-    OR coalesce(exact_type, '') LIKE 'share.%'
+    OR coalesce(exact_type, '') ~ '^(share|trash)[.]'
 )"""
 
 _CANDIDATES = f"""
@@ -44,7 +44,8 @@ _CANDIDATES = f"""
     END AND CASE
         WHEN source_id IS NULL AND revision > $10 THEN true
         WHEN revision > $8 OR type IN ('note.created', 'note.updated') THEN true
-        ELSE exact_type IS NULL AND (resource->>'version')::int = {_VERSION_NOW}
+        ELSE (exact_type IS NULL OR source_id IS NOT NULL)
+             AND (resource->>'version')::int = {_VERSION_NOW}
     END
     ORDER BY revision LIMIT $3
 """
@@ -101,7 +102,8 @@ async def any_untold(db: Connection, workspace_id: int, after: int, as_of: int, 
     # What was made later is not in the copy, but a new folder can take an old thing with it.
     any_known = f"""
         SELECT bool_or(gone AND NOT is_new) OR bool_or(gone) AND bool_or(moved AND NOT is_new)
-        FROM (SELECT bool_or(type ~ '[.](created|added)$') AS is_new, bool_or({_UNTOLD}) AS gone,
+        FROM (SELECT bool_or(type ~ '[.](created|added)$' AND exact_type IS NULL) AS is_new,
+                     bool_or({_UNTOLD}) AS gone,
                      bool_or(type LIKE '%.moved') AS moved
               FROM events WHERE workspace_id = $1 AND revision > $4
               GROUP BY split_part(type, '.', 1), resource_id) things

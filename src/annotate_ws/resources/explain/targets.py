@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from annotate_ws.core.access.permissions import Action, NewerAction
 from annotate_ws.core.access.scope import Read
 from annotate_ws.core.access.view import WALL, Thing, View, walls
+from annotate_ws.resources.content import subtrees
 from annotate_ws.resources.doctypes.schemas import Doctype
 from annotate_ws.resources.documents import service as documents
 from annotate_ws.resources.documents.note_controls import NoteControls
-from annotate_ws.resources.folders import repository as folder_rows
 from annotate_ws.resources.folders import service as folders
 from annotate_ws.storage.db.connection import parse
 
@@ -54,7 +54,7 @@ async def find(read: Read, folder_id: str, document_id: str) -> Target:
 
 async def _folder(read: Read, view: View, folder_id: str) -> Target:
     folder = await folders.find(read, folder_id)
-    roots = await folder_rows.roots(read.db, read.access.content_id, folder_id)
+    roots = await subtrees.roots(read.db, read.access.content_id, folder_id)
     await view.learn([folder, *roots])
     inside = [root for root in roots if root["id"] != folder_id]
     # In the order in which a deletion meets them: documents, then folders from the deepest up.

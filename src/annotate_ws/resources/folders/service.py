@@ -4,11 +4,11 @@ from typing import Any
 from annotate_ws.core.access.permissions import Action, NewerAction
 from annotate_ws.core.access.scope import ENTER, Read, Write, reading, writing
 from annotate_ws.core.context import Context
-from annotate_ws.core.files import service as files
 from annotate_ws.kit.errors import Conflict
 from annotate_ws.kit.ids import new_content_id
 from annotate_ws.kit.paging import by_name
 from annotate_ws.kit.slices import converted
+from annotate_ws.resources.content import subtrees
 from annotate_ws.resources.content.listing import listed
 from annotate_ws.resources.content.repository import FOLDERS
 from annotate_ws.resources.content.schemas import TOP
@@ -36,6 +36,7 @@ from annotate_ws.resources.folders.schemas import (
 )
 from annotate_ws.resources.shares import repository as shares
 from annotate_ws.resources.shares import upkeep
+from annotate_ws.resources.trash import removal
 from annotate_ws.storage.db.connection import Row
 
 
@@ -84,13 +85,13 @@ async def create(ctx: Context, workspace_id: int, new: FolderCreate) -> Folder:
         write.access.require_somewhere(Action.ADD_CONTENT)
         if new.restricted:
             await write.divide()
-        ancestors = await _ancestors_under(write, new.parent_id)
+        ancestors = await ancestors_under(write, new.parent_id)
         parent = next(iter(ancestors), None)
         rights = write.view.rights(parent)
         rights.require(Action.ADD_CONTENT)
         if new.restricted:
             rights.require(NewerAction.RESTRICT)
-        _check_depth(ctx, len(ancestors) + 1)
+        check_depth(ctx, len(ancestors) + 1)
         row = await repository.insert(
             write.db,
             workspace_id=workspace_id,
@@ -121,10 +122,10 @@ async def update(ctx: Context, workspace_id: int, folder_id: str, wanted: Folder
             await upkeep.keep_restricter_in(write, write.view.rights(row), folder_id)
         former_trail, inner_owner_ids = write.view.trail(row), None
         if former_trail and changes.keys() & {"parent_id", "restricted"}:
-            roots = await repository.roots(write.db, workspace_id, folder_id)
+            roots = await subtrees.roots(write.db, workspace_id, folder_id)
             inner_owner_ids = sorted({root["owner_id"] for root in roots})
             if "parent_id" in changes:
-                await _check_may_move_all(write, roots)
+                await check_may_move_all(write, roots)
         if "name" in changes:
             changes |= naming(wanted.name)
         if moved := "parent_id" in changes:
@@ -139,25 +140,7 @@ async def move(ctx: Context, workspace_id: int, folder_id: str, to: FolderMove) 
 
 
 async def delete(ctx: Context, workspace_id: int, folder_id: str) -> None:
-    async with writing(ctx, workspace_id, ENTER) as write:
-        row, view = await find(write, folder_id), write.view
-        view.rights(row).require(Action.DELETE_CONTENT, row["owner_id"])
-        ctx.check_version(row["version"])
-        share_ids = []
-        if write.access.standing.is_divided:
-            await view.learn(await repository.roots(write.db, workspace_id, folder_id))
-            share_ids = await repository.share_ids(write.db, workspace_id, folder_id)
-        gone = await repository.delete_subtree(write.db, workspace_id, folder_id)
-        # One walk finds and deletes; a refusal here takes the deletion back.
-        for root in (thing for thing in gone if thing["is_root"]):
-            owner_id, trail = root["owner_id"], view.trail(root)
-            view.rights_at(trail).require(Action.DELETE_CONTENT, owner_id)
-            write.record(f"{root['kind']}.deleted", root["id"], owner_id=owner_id, trail=trail)
-        await upkeep.end(write, "id", share_ids)
-        keys = [thing["file_key"] for thing in gone if thing["file_key"]]
-        await files.discard(write.db, keys)
-    if keys:
-        await files.remove_promptly(ctx.runtime)
+    await removal.delete(ctx, workspace_id, "folder", lambda write: find(write, folder_id))
 
 
 async def find(read: Read, folder_id: str, kind: str = "folder") -> Row:
@@ -189,7 +172,7 @@ async def _lineage(read: Read, folder_id: str, kind: str) -> list[Row]:
     return lineage
 
 
-async def _ancestors_under(write: Write, parent_id: str | None) -> list[Row]:
+async def ancestors_under(write: Write, parent_id: str | None) -> list[Row]:
     """The ancestors that a folder placed there would have, nearest first."""
     return [] if parent_id is None else await _lineage(write, parent_id, "parent_folder")
 
@@ -208,7 +191,7 @@ def _check_may_change(
         rights.require(Action.CHANGE_CONTENT, row["owner_id"])
 
 
-async def _check_may_move_all(write: Write, roots: list[Row]) -> None:
+async def check_may_move_all(write: Write, roots: list[Row]) -> None:
     """Where nothing is shared or restricted, a move shows nobody more, whatever it takes along."""
     if write.access.passes_walls or not await shares_or_restricts(write):
         return
@@ -220,7 +203,7 @@ async def _check_may_move_all(write: Write, roots: list[Row]) -> None:
 async def _placing_for_move(
     ctx: Context, write: Write, row: Row, parent_id: str | None
 ) -> dict[str, Any]:
-    ancestors, folder_id = await _ancestors_under(write, parent_id), row["id"]
+    ancestors, folder_id = await ancestors_under(write, parent_id), row["id"]
     parent = next(iter(ancestors), None)
     if any(ancestor["id"] == folder_id for ancestor in ancestors):
         raise Conflict("a folder cannot move into itself or a descendant", "folder_cycle")
@@ -229,11 +212,11 @@ async def _placing_for_move(
         # Measuring the subtree means walking it, which only a move downwards calls for.
         depth_now = len(await repository.lineage(write.db, write.workspace_id, folder_id))
         if len(ancestors) >= depth_now:
-            height = await repository.height(write.db, write.workspace_id, folder_id)
-            _check_depth(ctx, len(ancestors) + height)
+            height = await subtrees.height(write.db, write.workspace_id, folder_id)
+            check_depth(ctx, len(ancestors) + height)
     return placing("parent_id", parent)
 
 
-def _check_depth(ctx: Context, depth: int) -> None:
+def check_depth(ctx: Context, depth: int) -> None:
     if depth > (limit := ctx.runtime.settings.max_folder_depth):
         raise Conflict(f"folder depth is limited to {limit} levels", "folder_too_deep")

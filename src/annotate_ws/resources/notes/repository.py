@@ -9,6 +9,7 @@ _NOTES = """
            opener.visibility AS opener_visibility, opener.author_id AS opener_author_id
     FROM notes note
     JOIN documents document ON document.workspace_id = $1 AND document.id = note.document_id
+                           AND document.trashed_with IS NULL
     JOIN notes opener ON opener.workspace_id = $1 AND opener.document_id = note.document_id
                      AND opener.id = coalesce(note.reply_to, note.id)
     WHERE note.workspace_id = $1

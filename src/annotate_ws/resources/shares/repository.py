@@ -9,15 +9,17 @@ from annotate_ws.storage.db.tables.shares import ShareRow
 _LIVE = "workspace_id = {} AND (expires_at <= {}) IS NOT TRUE"
 
 
-def _name_in(table: str, column: str) -> str:
-    return f"(SELECT name FROM {table} WHERE workspace_id = mine.workspace_id AND id = {column})"
+def _of(table: str, column: str, key: str = "item_id") -> str:
+    return f"(SELECT {column} FROM {table} WHERE workspace_id = $1 AND id = {key})"
 
 
 _HELD_IN_WORKSPACE = f"""
     SELECT mine.*, (SELECT name FROM workspaces WHERE id = $1) AS workspace_name,
-           coalesce({_name_in("folders", "item_id")}, {_name_in("documents", "item_id")}) AS name,
-           {_name_in("roles", "role_id")} AS role_name
+           coalesce({_of("folders", "name")}, {_of("documents", "name")}) AS name,
+           {_of("roles", "name", "role_id")} AS role_name
     FROM (SELECT * FROM ({holdings.held("$1", "$2", "$3", "$4", "share.id > $5")}) mine
+          WHERE coalesce({_of("folders", "trashed_with")},
+                         {_of("documents", "trashed_with")}) IS NULL
           ORDER BY id LIMIT $6) mine
     ORDER BY id
 """

@@ -151,16 +151,16 @@ async def delete(ctx: Context, workspace_id: int, share_id: int) -> None:
 
 
 async def seen_among(read: Read, shares: list[Row]) -> list[Row]:
-    """A share is seen by its holders, and by those who may share its item."""
-    if read.access.passes_walls:
-        return shares
+    """Outside the trash, a share is seen by its holders and by those who may share its item."""
     view, items = read.view, await read.view.look_up(share["item_id"] for share in shares)
 
     def is_seen(share: Row, item: Thing) -> bool:
         rights = view.rights(item)
         return view.sees(item) and ("sharews" in rights.flags or _holds(rights, share))
 
-    return [share for share in shares if is_seen(share, items[share["item_id"]])]
+    return [
+        share for share in shares if (item := items.get(share["item_id"])) and is_seen(share, item)
+    ]
 
 
 def _holds(rights: Access, share: Row) -> bool:

@@ -73,7 +73,7 @@ async def check_may_widen(write: Write, flags: Iterable[str] | None = None, **ke
     if not standing.is_divided or write.access.passes_walls:
         return
     shares = await repository.live(write.db, standing, **key)
-    items = await write.view.look_up(share["item_id"] for share in shares)
+    items = await write.view.look_up((share["item_id"] for share in shares), trashed_too=True)
     of_role = {
         role.id: role.flags.names() for role in await roles.page(write.db, write.workspace_id)
     }

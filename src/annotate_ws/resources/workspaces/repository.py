@@ -43,7 +43,9 @@ async def update(db: Connection, workspace_id: int, changes: dict[str, Any]) -> 
 
 async def delete(db: Connection, workspace_id: int) -> list[str]:
     """Delete a workspace and everything in it. Returns the keys of its files."""
-    delete_documents = "DELETE FROM documents WHERE workspace_id = $1 RETURNING file_key"
-    keys = [row[0] for row in await db.rows(delete_documents, workspace_id)]
+    keys: list[str] = []
+    for table in ("file_versions", "documents"):
+        delete_files = f"DELETE FROM {table} WHERE workspace_id = $1 RETURNING file_key"
+        keys += (row[0] for row in await db.rows(delete_files, workspace_id))
     await db.delete(WorkspaceRow, id=workspace_id)
     return keys

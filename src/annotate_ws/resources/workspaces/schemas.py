@@ -17,6 +17,7 @@ from annotate_ws.resources.settings.schemas import WorkspaceSettings
 MEMBERS_IN_DETAILS = 50
 
 _ARCHIVED = "An archived workspace is read-only."
+_TO_TRASH = "Whether `DELETE` and the legacy deletes send folders and documents to the trash."
 
 
 class Workspace(Versioned):
@@ -28,6 +29,7 @@ class Workspace(Versioned):
         archived=False,
         private=False,
         master_id=None,
+        delete_to_trash=False,
         created_at="2026-01-31T09:30:00Z",
         version=1,
     )
@@ -40,6 +42,7 @@ class Workspace(Versioned):
     private: bool = Field(description="A private workspace has no other members, and is unlisted.")
     master_id: int | None = Field(description="The workspace that this one mirrors, if any.")
     created_at: datetime
+    delete_to_trash: bool = Field(False, description=_TO_TRASH)
 
 
 class WorkspacePage(Page[Workspace]):
@@ -86,3 +89,4 @@ class WorkspaceUpdate(Input):
     about: Text = omitted()
     archived: bool = omitted(_ARCHIVED)
     owner: Email = omitted("Hands the workspace over to this member, who moves to role 0.")
+    delete_to_trash: bool = omitted(_TO_TRASH)

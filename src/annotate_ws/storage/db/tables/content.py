@@ -70,6 +70,10 @@ class FolderRow(SQLModel, table=True):
     owner_deleted: bool = switch()
     created_at: datetime = timestamp()
     version: int = counter(1)
+    # In the trash: the id of the thing that was put there, which is this one or above it.
+    trashed_with: str | None = column(SORTED_TEXT, nullable=True)
+    # In the trash, it has outlived a restricted folder around it, and stays closed as it was.
+    sealed: bool = switch()
 
 
 class DocumentRow(SQLModel, table=True):
@@ -86,6 +90,7 @@ class DocumentRow(SQLModel, table=True):
             postgresql_where=text("folder_id IS NULL"),
         ),
         _owned_roots("documents"),
+        Index(None, "file_key"),
         Index(None, "workspace_id", "name", "id"),
     )
 
@@ -103,6 +108,7 @@ class DocumentRow(SQLModel, table=True):
     doctag_ids: list[int] = column(ARRAY(Integer), server_default="{}")
     extra: dict[str, Any] = json_object()
     last_note_id: int = counter(0)
+    last_file_version_id: int = counter(0)
     tags: list[str] = text_list()
     note_tags: list[str] = text_list()
     closed_for_comments: bool = switch()
@@ -121,6 +127,10 @@ class DocumentRow(SQLModel, table=True):
     owner_deleted: bool = switch()
     created_at: datetime = timestamp()
     version: int = counter(1)
+    # In the trash: the id of the thing that was put there, which is this one or above it.
+    trashed_with: str | None = column(SORTED_TEXT, nullable=True)
+    # In the trash, it has outlived a restricted folder around it, and stays closed as it was.
+    sealed: bool = switch()
 
 
 class NoteRow(SQLModel, table=True):
@@ -156,3 +166,35 @@ class NoteRow(SQLModel, table=True):
     edited_by: str | None = column(Text, nullable=True)
     created_at: datetime = timestamp()
     version: int = counter(1)
+
+
+class FileVersionRow(SQLModel, table=True):
+    """A file that a document had before."""
+
+    __tablename__ = "file_versions"
+    __table_args__ = (refers("document_id", "documents"), Index(None, "file_key"))
+
+    workspace_id: int = local_key()
+    document_id: str = column(SORTED_TEXT, primary_key=True)
+    id: int = local_key()
+    name: str = column(Text)
+    file_key: str = column(Text)
+    content_type: str = column(Text)
+    size: int = column(BigInteger)
+    sha256: str = column(Text)
+    replaced_by: str = column(Text)
+    replaced_at: datetime = timestamp()
+
+
+class TrashRow(SQLModel, table=True):
+    """One trashing. The things stay in their tables, marked by `trashed_with`."""
+
+    __tablename__ = "trash"
+
+    workspace_id: int = workspace_key()
+    item_id: str = column(SORTED_TEXT, primary_key=True)
+    kind: str = column(Text)
+    # The folder that it was in has been deleted for good.
+    orphaned: bool = switch()
+    trashed_by: str = column(Text)
+    trashed_at: datetime = timestamp(index=True)

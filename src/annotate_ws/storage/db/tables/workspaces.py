@@ -42,6 +42,7 @@ class WorkspaceRow(SQLModel, table=True):
     owner: str = column(Text)
     private: bool = switch()
     archived: bool = switch()
+    delete_to_trash: bool = switch()
     master_id: int | None = column(ForeignKey("workspaces.id"), nullable=True, index=True)
     created_at: datetime = timestamp()
     version: int = counter(1)

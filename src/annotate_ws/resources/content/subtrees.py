@@ -1,0 +1,85 @@
+"""Queries about a folder or document `$2` of workspace `$1`, together with all below it.
+
+What was trashed separately is no part of it. A root is the thing itself, or one below it that is
+restricted or whose owner is not its parent's. Whoever may see or change a parent may do so with any
+other thing in it, so only roots can be refused, or be at top level for someone.
+"""
+
+from annotate_ws.storage.db.connection import Connection, Row
+
+_COLUMNS = "id, parent_id, owner_id, parent_owner_id, restricted, sealed, trashed_with"
+
+# OFFSET 0 holds each step of a walk to an index look-up, whatever the planner's statistics say.
+SUBTREE = f"""
+    WITH RECURSIVE subtree AS (
+        SELECT {_COLUMNS}, 1 AS depth FROM folders WHERE workspace_id = $1 AND id = $2
+        UNION ALL
+        SELECT child.*, depth + 1 FROM subtree, LATERAL (
+            SELECT {_COLUMNS} FROM folders WHERE workspace_id = $1 AND parent_id = subtree.id
+            AND trashed_with IS NOT DISTINCT FROM subtree.trashed_with OFFSET 0
+        ) child
+    ), filed AS (
+        SELECT id, folder_id, owner_id, parent_owner_id, sealed FROM documents
+        WHERE workspace_id = $1 AND folder_id = ANY(ARRAY(SELECT id FROM subtree))
+          AND trashed_with IS NOT DISTINCT FROM (SELECT trashed_with FROM subtree LIMIT 1)
+        UNION ALL
+        SELECT id, folder_id, owner_id, parent_owner_id, sealed FROM documents
+        WHERE workspace_id = $1 AND id = $2
+    )
+"""
+ITS_FOLDERS = "workspace_id = $1 AND id = ANY(ARRAY(SELECT id FROM subtree))"
+ITS_DOCUMENTS = "workspace_id = $1 AND id = ANY(ARRAY(SELECT id FROM filed))"
+
+_ROOTS = """
+    SELECT 'document' AS kind, id, folder_id AS parent_id, owner_id, NULL::bool AS restricted,
+           sealed, NULL::int AS depth, NULL AS file_key
+    FROM filed WHERE id = $2 OR owner_id <> parent_owner_id
+    UNION ALL
+    SELECT 'folder', id, parent_id, owner_id, restricted, sealed, depth, NULL
+    FROM subtree WHERE depth = 1 OR restricted OR owner_id <> parent_owner_id
+"""
+_DEEPEST_FIRST = "ORDER BY depth DESC NULLS FIRST"
+
+_SHARE_IDS = f"""
+    {SUBTREE}
+    SELECT share.id FROM (SELECT id FROM subtree UNION ALL SELECT id FROM filed) item, LATERAL (
+        SELECT id FROM shares WHERE item_id = item.id AND workspace_id = $1 OFFSET 0
+    ) share
+"""
+
+_DELETE = f"""
+    {SUBTREE},
+    folders_gone AS (DELETE FROM folders WHERE {ITS_FOLDERS}),
+    documents_gone AS (DELETE FROM documents WHERE {ITS_DOCUMENTS} RETURNING file_key),
+    versions_gone AS (
+        DELETE FROM file_versions
+        WHERE workspace_id = $1 AND document_id = ANY(ARRAY(SELECT id FROM filed))
+        RETURNING file_key
+    )
+    {_ROOTS}
+    UNION ALL
+    SELECT 'file', NULL, NULL, NULL, NULL, NULL, NULL, file_key
+    FROM (TABLE documents_gone UNION ALL TABLE versions_gone) files
+    {_DEEPEST_FIRST}
+"""
+
+
+async def height(db: Connection, workspace_id: int, item_id: str) -> int:
+    """In folders."""
+    return await db.value(f"{SUBTREE} SELECT max(depth) FROM subtree", workspace_id, item_id) or 0
+
+
+async def roots(db: Connection, workspace_id: int, item_id: str) -> list[Row]:
+    """The deepest first."""
+    return await db.rows(f"{SUBTREE} {_ROOTS} {_DEEPEST_FIRST}", workspace_id, item_id)
+
+
+async def share_ids(db: Connection, workspace_id: int, item_id: str) -> list[int]:
+    return [row[0] for row in await db.rows(_SHARE_IDS, workspace_id, item_id)]
+
+
+async def delete(db: Connection, workspace_id: int, item_id: str) -> tuple[list[Row], list[str]]:
+    """Returns the roots, deepest first, and the keys of the files."""
+    rows = await db.rows(_DELETE, workspace_id, item_id)
+    keys = [row["file_key"] for row in rows if row["file_key"]]
+    return [row for row in rows if not row["file_key"]], keys

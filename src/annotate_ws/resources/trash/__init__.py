@@ -1,0 +1,1 @@
+"""Deleting folders and documents, for good or so that they can be restored."""
