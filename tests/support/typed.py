@@ -96,6 +96,8 @@ async def one_of_everything(owner: User) -> Json:
     made["share"] = await (workspace / "shares").create(
         folder_id=made["folder"]["id"], group_id=made["group"]["id"], role_id=2
     )
+    trashed = await (workspace / "folders").create(name="Trashed")
+    made["item"] = body(await (workspace / "folders" / trashed["id"] / "trash").post())
     made["mirror"] = await (root / "workspaces").create(
         name="Copy", master_id=made["workspace"]["id"]
     )

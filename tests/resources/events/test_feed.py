@@ -29,7 +29,8 @@ async def test_it_says_who_did_what_for_whom_and_through_which_api(server, owner
 async def test_it_resumes_from_any_event_with_no_gap_or_repeat(owner):
     place = workspace_of(owner, (await one_of_everything(owner))["workspace_id"])
     events = await feed(place)
-    assert [event["revision"] for event in events] == list(range(1, 12))
+    assert [event["revision"] for event in events] == list(range(1, len(events) + 1))
+    assert len(events) > 10
     assert await feed(place, limit=3) == events
     for seen, event in enumerate(events, 1):
         assert await feed(place, event["cursor"]) == events[seen:]
