@@ -19,9 +19,29 @@ from tests.support.postgres import Postgres  # noqa: E402
 from tests.support.server import Server, running_server  # noqa: E402
 from tests.support.users import User  # noqa: E402
 
+# Too slow for every run.
+PROOFS = (
+    "tests/http/test_schemathesis.py",
+    "tests/model/",
+    "tests/resilience/",
+    "tests/resources/events/test_convergence.py",
+    "tests/round_trip/",
+    "tests/second_opinion/",
+    "tests/untidy/test_fuzz.py",
+)
+
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     parser.addoption("--long", action="store_true", help="run the long form of the seeded tests")
+    parser.addoption("--proofs", action="store_true", help="run the slow proofs too, as CI does")
+
+
+def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
+    """A proof also runs when its file or folder is named."""
+    if config.getoption("--proofs") or config.args_source is pytest.Config.ArgsSource.ARGS:
+        return
+    config.hook.pytest_deselected(items=[item for item in items if item.nodeid.startswith(PROOFS)])
+    items[:] = [item for item in items if not item.nodeid.startswith(PROOFS)]
 
 
 @pytest.fixture(scope="session")

@@ -23,6 +23,8 @@ def where_to_read_the_tag(route, ids):
         return f"/workspaces/{ids['workspace_id']}/details"
     if route.name == "mirrors_detach":
         return f"/workspaces/{ids['mirror_id']}"
+    if route.name in ("trash_folder", "trash_document", "trash_restore"):
+        return path_of(route, ids).rpartition("/")[0]
     return path_of(route, ids).removesuffix("/move").removesuffix("/file")
 
 
