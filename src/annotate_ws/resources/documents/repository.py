@@ -1,5 +1,6 @@
 from typing import Any
 
+from annotate_ws.resources.content import terms
 from annotate_ws.resources.documents.schemas import DocumentQuery
 from annotate_ws.storage.db.connection import Conditions, Connection, Row
 from annotate_ws.storage.db.tables.content import DocumentRow
@@ -19,13 +20,13 @@ def narrow(query: DocumentQuery, where: Conditions) -> None:
 
 
 async def insert(db: Connection, **values: Any) -> Row:
-    return await db.insert(DocumentRow, **values)
+    return await terms.insert(db, DocumentRow, **values)
 
 
 async def update(
     db: Connection, workspace_id: int, document_id: str, changes: dict[str, Any]
 ) -> Row:
-    return await db.update(DocumentRow, changes, workspace_id=workspace_id, id=document_id)
+    return await terms.update(db, DocumentRow, changes, workspace_id=workspace_id, id=document_id)
 
 
 async def any_of_doctype(

@@ -1,6 +1,7 @@
 from collections.abc import Mapping
 from typing import Any, cast
 
+from annotate_ws.resources.content import terms
 from annotate_ws.storage.db.connection import Connection, Row
 from annotate_ws.storage.db.tables.content import FolderRow
 
@@ -56,8 +57,8 @@ async def lineage(db: Connection, workspace_id: int, folder_id: str) -> list[Row
 
 
 async def insert(db: Connection, **values: Any) -> Row:
-    return await db.insert(FolderRow, **values)
+    return await terms.insert(db, FolderRow, **values)
 
 
 async def update(db: Connection, workspace_id: int, folder_id: str, changes: dict[str, Any]) -> Row:
-    return await db.update(FolderRow, changes, workspace_id=workspace_id, id=folder_id)
+    return await terms.update(db, FolderRow, changes, workspace_id=workspace_id, id=folder_id)

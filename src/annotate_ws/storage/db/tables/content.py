@@ -29,6 +29,17 @@ from annotate_ws.storage.db.columns import (
     workspace_key,
 )
 
+# The first line of `terms` (see kit/terms.py), and the workspace, so that a search reads no rows of
+# other workspaces. It is spelled as PostgreSQL prints it, for migrations to be compared with.
+SEARCH_KEYS = (
+    "array_to_tsvector(string_to_array(('@'::text || workspace_id::text) "
+    "|| split_part(terms, chr(10), 1), ' '::text))"
+)
+
+
+def _search(table: str) -> Index:
+    return Index(f"{table}_search", text(SEARCH_KEYS), postgresql_using="gin")
+
 
 def _owned_roots(table: str) -> Index:
     """Few things are not in a folder of their owner's, so most writes pass this index by."""
@@ -52,6 +63,7 @@ class FolderRow(SQLModel, table=True):
             postgresql_where=text("parent_id IS NULL"),
         ),
         _owned_roots("folders"),
+        _search("folders"),
         Index(None, "workspace_id", "name", "id"),
     )
 
@@ -65,6 +77,7 @@ class FolderRow(SQLModel, table=True):
     name: str = column(SORTED_TEXT)
     folded_name: str = column(Text)
     tags: list[str] = text_list()
+    terms: str = optional_text()
     owner_id: int
     owner: str = column(Text)
     owner_deleted: bool = switch()
@@ -90,6 +103,7 @@ class DocumentRow(SQLModel, table=True):
             postgresql_where=text("folder_id IS NULL"),
         ),
         _owned_roots("documents"),
+        _search("documents"),
         Index(None, "file_key"),
         Index(None, "workspace_id", "name", "id"),
     )
@@ -110,6 +124,7 @@ class DocumentRow(SQLModel, table=True):
     last_note_id: int = counter(0)
     last_file_version_id: int = counter(0)
     tags: list[str] = text_list()
+    terms: str = optional_text()
     note_tags: list[str] = text_list()
     closed_for_comments: bool = switch()
     allowed_annotators: list[str] = text_list()
@@ -137,6 +152,7 @@ class NoteRow(SQLModel, table=True):
     __tablename__ = "notes"
     __table_args__ = (
         refers("document_id", "documents", ondelete="CASCADE"),
+        _search("notes"),
         ForeignKeyConstraint(
             ["workspace_id", "document_id", "reply_to"],
             ["notes.workspace_id", "notes.document_id", "notes.id"],
@@ -152,6 +168,7 @@ class NoteRow(SQLModel, table=True):
     subject: str = optional_text()
     context: str = optional_text()
     tags: list[str] = text_list()
+    terms: str = optional_text()
     match: str = optional_text()
     mark: str = optional_text()
     border: str = optional_text()

@@ -1,0 +1,85 @@
+"""The words by which a folder, a document or a note is found, and those of a search.
+
+A row's `terms` are two lines of folded words, each after a space. The first line holds the keys of
+the index, which only narrow a search. The second holds what the keys do not spell out, so that
+the two together decide it exactly. A change here needs a migration that makes the terms again.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
+from itertools import groupby
+from typing import Any, Literal, NamedTuple
+
+from annotate_ws.kit.folding import fold
+
+SEARCHED = frozenset(("name", "title", "description", "tags", "text", "subject", "context"))
+
+# The only key of a text that has too many. Every search asks for it, and so reads that text.
+OVERLONG = "*"
+
+_MAX_KEY_LENGTH = 32
+_MAX_BYTES_OF_KEYS = 128 * 1024
+
+# Thai, Lao, Burmese, Khmer, Hangul, kana and Han, in which spaces do not mark each word.
+_UNSPACED = re.compile(
+    "[\u0e00-\u0eff\u1000-\u109f\u1100-\u11ff\u1780-\u17ff\u3005-\u31ff\u3400-\u9fff"
+    "\uac00-\ud7ff\uf900-\ufaff\U00020000-\U0003ffff]"
+)
+_DIGITS_OR_LETTERS = re.compile(r"\d+|\D+")
+# Normalising is quadratic in a run of accents, so one that no language has is broken up.
+_PILE_OF_MARKS = re.compile(r"[\W\uff9e\uff9f]{64}")
+
+
+class Word(NamedTuple):
+    """Letters and digits that stand together."""
+
+    text: str
+    is_unspaced: bool
+
+    @property
+    def needle(self) -> str:
+        """What terms contain if they have this: at a word's start or, if unspaced, anywhere."""
+        return self.text if self.is_unspaced else f" {self.text}"
+
+    @property
+    def keys(self) -> list[str]:
+        """Terms that have this word have a key that starts with each of these."""
+        if self.is_unspaced:
+            return [self.text[start : start + 2] for start in range(len(self.text))]
+        return [self.text[:_MAX_KEY_LENGTH]]
+
+
+def words_in(text: str) -> list[Word]:
+    runs = groupby(fold(_PILE_OF_MARKS.sub(r"\g<0> ", text)), _kind_of)
+    return [*dict.fromkeys(Word("".join(run), kind == "unspaced") for kind, run in runs if kind)]
+
+
+def terms_of(thing: Mapping[str, Any]) -> str:
+    """For the `terms` column, from the other values of a folder, a document or a note."""
+    texts = [thing.get(field) or "" for field in SEARCHED - {"tags"}]
+    words = set(_with_parts(words_in(" ".join([*texts, *thing.get("tags", ())]))))
+    keys = {key for word in words for key in word.keys}
+    if len(_line(keys).encode()) > _MAX_BYTES_OF_KEYS:
+        keys = {OVERLONG}
+    return f"{_line(keys)}\n{_line({word.text for word in words} - keys)}"
+
+
+def _with_parts(words: Iterable[Word]) -> Iterator[Word]:
+    """So that `scan2026` is found by `2026` too."""
+    for word in words:
+        yield word
+        if not word.is_unspaced:
+            yield from (Word(part, False) for part in _DIGITS_OR_LETTERS.findall(word.text)[1:])
+
+
+def _line(words: set[str]) -> str:
+    return "".join(f" {word}" for word in sorted(words))
+
+
+@lru_cache(maxsize=8192)
+def _kind_of(character: str) -> Literal["spaced", "unspaced"] | None:
+    if unicodedata.category(character)[0] not in "LMN":
+        return None
+    return "unspaced" if _UNSPACED.match(character) else "spaced"
