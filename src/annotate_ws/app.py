@@ -29,6 +29,7 @@ from annotate_ws.resources.doctypes.router import router as doctypes
 from annotate_ws.resources.documents.router import router as documents
 from annotate_ws.resources.events.router import router as events
 from annotate_ws.resources.explain.router import router as explain
+from annotate_ws.resources.file_versions.router import router as file_versions
 from annotate_ws.resources.folders.router import router as folders
 from annotate_ws.resources.groups.router import router as groups
 from annotate_ws.resources.members.router import router as members
@@ -48,6 +49,7 @@ ROUTERS: list[APIRouter] = [
     workspaces,
     folders,
     documents,
+    file_versions,
     notes,
     shares,
     trash,

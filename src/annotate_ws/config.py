@@ -136,6 +136,7 @@ class Settings(BaseSettings, Limits):
 
     storage_url: Annotated[str, AfterValidator(_bucket_url)] | None = None
     trash_retention_days: Annotated[float, Field(gt=0, le=36_500)] = 30
+    file_versions_kept: Annotated[int, Field(ge=0, le=10_000)] = 10
     upload_grace_seconds: PositiveInt = 3600
     upload_url_hosts: Annotated[list[Host], NoDecode, _COMMA_SEPARATED] = []
     upload_url_timeout_seconds: PositiveFloat = 60

@@ -1,4 +1,4 @@
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import Query, Request, Response
 
@@ -31,6 +31,7 @@ _RANGES = {
     "description": "The bytes that `Range` asks for: one range as it is, or several as parts.",
     "content": {BYTES: _BINARY, BYTE_RANGES: _BINARY},
 }
+FILE_REPLIES: dict[int | str, dict[str, Any]] = {200: _FILE, 206: _RANGES}
 
 
 @router.get("/documents", summary="List and find documents")
@@ -93,7 +94,7 @@ async def documents_move(
     "/documents/{document_id}/file",
     summary="Download a document's file",
     response_class=Response,
-    responses={200: _FILE, 206: _RANGES},
+    responses=FILE_REPLIES,
 )
 async def documents_download(
     ctx: Ctx, workspace_id: PathId, document_id: PathContentId, request: Request
@@ -114,7 +115,7 @@ async def documents_download(
 async def documents_replace_file(
     ctx: Ctx, workspace_id: PathId, document_id: PathContentId, request: Request
 ) -> Document:
-    """It keeps its id, metadata and notes. Needs `editfiles`, or `upload` for your own."""
+    """Its id, metadata, notes and old file are kept. Needs `editfiles`, or `upload` if yours."""
     await service.check_may_replace(ctx, workspace_id, document_id)
     async with (
         uploaded(request, FileReplacement) as (new, upload),

@@ -37,6 +37,7 @@ from annotate_ws.resources.documents.schemas import (
     DocumentQuery,
     DocumentUpdate,
 )
+from annotate_ws.resources.file_versions.keeping import keep_replaced
 from annotate_ws.resources.folders.service import find_parent, find_place
 from annotate_ws.resources.trash import removal
 from annotate_ws.storage.db.connection import Row, parse
@@ -119,7 +120,7 @@ async def update(
             write.access.require_to_loosen_note_controls(row["owner_id"])
         if file:
             await files.keep(write.db, file)
-            await files.discard(write.db, [row["file_key"]])
+            await keep_replaced(ctx, write, row)
             changes |= asdict(file)
         if not changes:
             return await _masked(write, shown(Document, row, write.view))
