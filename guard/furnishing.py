@@ -131,6 +131,23 @@ def shares_and_restrictions(room: Showroom) -> None:
     site.delete(owner, room.add("shares", document_id=moved, email="author@example.com", **terms))
 
 
+def trash(room: Showroom) -> None:
+    site, owner, folders = room.site, room.owner, f"{room.path}/folders"
+    closed = site.create(owner, folders, name="Put away", restricted=True)["id"]
+    folder = site.create(owner, folders, name="Restored")["id"]
+    noted, purged, left = (
+        site.upload(owner, room.path, name, folder_id=folder)["id"]
+        for name in ("restored.txt", "purged.txt", "trashed.txt")
+    )
+    room.add(f"documents/{noted}/notes", text="Restored too")
+    for document in (purged, left):
+        site.post(owner, f"{room.path}/documents/{document}/trash")
+    site.delete(owner, f"{room.path}/trash/{purged}")
+    for destination in ({}, {"parent_id": closed}):
+        site.post(owner, f"{folders}/{folder}/trash")
+        site.post(owner, f"{room.path}/trash/{folder}/restore", **destination)
+
+
 def clones(room: Showroom) -> None:
     clone = room.site.create(room.owner, f"{room.path}/clone", name="Clone", with_members=True)
     room.readers.append((room.owner, clone["id"]))
@@ -166,6 +183,7 @@ STEPS = [
     note_controls,
     own_work_only,
     shares_and_restrictions,
+    trash,
     clones,
     mirrors,
     workspaces_of_managed_accounts,

@@ -19,6 +19,7 @@ def upgrade() -> None:
         sa.Column("item_id", sa.Text(collation="C"), nullable=False),
         sa.Column("kind", sa.Text(), nullable=False),
         sa.Column("orphaned", sa.Boolean(), server_default="false", nullable=False),
+        sa.Column("trail", sa.ARRAY(sa.Text()), server_default="{}", nullable=False),
         sa.Column("trashed_by", sa.Text(), nullable=False),
         sa.Column(
             "trashed_at",

@@ -34,7 +34,7 @@ class School:
         self.group = place / "groups" / (await (place / "groups").create(name="G"))["id"]
         await self.group.update(member_ids=[2])
         self.holders = [{"group_id": 1}, *({"email": user.email} for user in users.values())]
-        self.made = {"folders": [], "documents": [], "shares": [], "notes": []}
+        self.made = {"folders": [], "documents": [], "shares": [], "notes": [], "trash": []}
         # These stay, so that the guests can always enter.
         self.homes = [(await (place / "folders").create(name="Home"))["id"] for _ in range(2)]
         for holder, home, role_id in ((0, 0, 4), (4, 0, 4), (5, 1, 5)):
@@ -97,6 +97,17 @@ class School:
         kind = self.chance.choice(["folders", "documents"])
         return await (self.place / kind / self.any(kind)).delete()
 
+    async def trash(self):
+        kind = self.chance.choice(["folders", "documents"])
+        return self.keep("trash", await (self.place / kind / self.any(kind) / "trash").post())
+
+    async def restore(self):
+        where = self.chance.choice([{}, {"parent_id": self.any_place()}])
+        return await (self.place / "trash" / self.any("trash") / "restore").post(**where)
+
+    async def purge(self):
+        return await (self.place / "trash" / self.any("trash")).delete()
+
     async def share(self):
         kind = self.chance.choice(["folder", "folder", "document"])
         new = {f"{kind}_id": self.any(f"{kind}s"), "role_id": self.chance.choice([3, 4, 5])}
@@ -132,6 +143,7 @@ WEIGHTS = {
     School.add_folder: 5, School.add_document: 6, School.add_note: 5, School.change_note: 2,
     School.rename: 2, School.move_folder: 3, School.move_document: 5, School.restrict: 2,
     School.delete: 2, School.share: 3, School.change_share: 2, School.regroup: 0.5,
+    School.trash: 5, School.restore: 6, School.purge: 0.5,
 }
 # fmt: on
 

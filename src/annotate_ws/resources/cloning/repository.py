@@ -59,7 +59,7 @@ def _new_id(old_id: str) -> str:
     return f"to_char(now() AT TIME ZONE 'UTC', 'YYYY-MM-DD_') || {code}"
 
 
-_ALL_FOLDERS = "SELECT * FROM folders WHERE workspace_id = $1"
+_ALL_FOLDERS = "SELECT * FROM folders WHERE workspace_id = $1 AND trashed_with IS NULL"
 
 # OFFSET 0 holds each step of a walk to an index look-up, whatever the planner's statistics say.
 _OPEN_FOLDERS = f"""
@@ -91,6 +91,7 @@ _SHARES = f"""
            shared_by, 0
     FROM shares
     WHERE workspace_id = $1 AND kind = 'folder' AND (expires_at <= $4) IS NOT TRUE
+      AND (SELECT trashed_with FROM folders WHERE workspace_id = $1 AND id = item_id) IS NULL
       AND (group_id IS NOT NULL
            OR account_id IN (SELECT account_id FROM members WHERE workspace_id = $2))
 """

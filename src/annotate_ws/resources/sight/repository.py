@@ -2,6 +2,7 @@ from typing import Any
 
 from sqlmodel import SQLModel
 
+from annotate_ws.core.access import holdings
 from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.tables.accounts import AccountRow
 from annotate_ws.storage.db.tables.content import DocumentRow, FolderRow, NoteRow
@@ -29,7 +30,14 @@ _TABLES: dict[str, type[SQLModel]] = {
     "share": ShareRow,
 }
 
+# The column that names the folder or document with which one goes to the trash.
+_ITEM_COLUMNS = {"folder": "id", "document": "id", "note": "document_id", "share": "item_id"}
+
 
 async def exists(db: Connection, kind: str, key: dict[str, Any]) -> bool:
-    """Whoever may see it."""
-    return await db.find(_TABLES[kind], **key) is not None
+    """Whoever may see it. What is in the trash counts as deleted."""
+    row = await db.find(_TABLES[kind], **key)
+    if row is None or kind not in _ITEM_COLUMNS:
+        return row is not None
+    item_ids = [row[_ITEM_COLUMNS[kind]]]
+    return bool(await holdings.things(db, row["workspace_id"], item_ids, trashed_too=False))

@@ -41,8 +41,10 @@ async def trash(write: Write, kind: Kind, item_id: str) -> None:
     roots = await subtrees.roots(write.db, write.workspace_id, item_id)
     await write.view.learn(roots)
     _check_and_record(write, roots, "trashed")
-    actor = write.access.caller.actor.email
-    await repository.put_in(write.db, write.workspace_id, kind, item_id, actor)
+    actor, trail = write.access.caller.actor.email, list(write.view.trail(roots[-1]))
+    await repository.put_in(
+        write.db, write.workspace_id, item_id, kind=kind, trashed_by=actor, trail=trail
+    )
 
 
 async def find_to_delete(ctx: Context, write: Write, find: Find) -> Row:

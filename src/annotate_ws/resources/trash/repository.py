@@ -1,4 +1,5 @@
 from datetime import datetime
+from typing import Any
 
 from annotate_ws.resources.content.subtrees import ITS_DOCUMENTS, ITS_FOLDERS, SUBTREE
 from annotate_ws.storage.db.connection import Conditions, Connection, Row
@@ -71,8 +72,8 @@ async def page(
     return await db.rows(f"{some} {_ENTRIES} {order}", *where.arguments)
 
 
-async def put_in(db: Connection, workspace_id: int, kind: str, item_id: str, by: str) -> None:
-    await db.insert(TrashRow, workspace_id=workspace_id, kind=kind, item_id=item_id, trashed_by=by)
+async def put_in(db: Connection, workspace_id: int, item_id: str, **values: Any) -> None:
+    await db.insert(TrashRow, workspace_id=workspace_id, item_id=item_id, **values)
     await db.run(_MARK, workspace_id, item_id)
 
 

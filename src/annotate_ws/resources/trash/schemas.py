@@ -1,3 +1,4 @@
+import zlib
 from datetime import datetime
 from typing import Literal
 
@@ -44,6 +45,11 @@ class TrashItem(Item):
     trashed_by: str
     trashed_at: datetime
     purge_at: datetime = Field(description="When it will be deleted for good.")
+
+    def etag(self) -> str:
+        # What becomes of its parent does not change its version.
+        place = zlib.crc32(repr((self.parent_id, self.parent_gone)).encode())
+        return f'"{self.version}-{place:08x}"'
 
 
 class TrashPage(Page[TrashItem]):

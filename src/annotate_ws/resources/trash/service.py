@@ -2,6 +2,7 @@ from datetime import UTC, datetime, timedelta
 
 from annotate_ws.core.access.permissions import Action, NewerAction
 from annotate_ws.core.access.scope import ENTER, Read, Write, reading, writing
+from annotate_ws.core.access.view import Trail
 from annotate_ws.core.context import Context
 from annotate_ws.core.files import service as files
 from annotate_ws.kit.errors import Conflict, NotFound
@@ -80,7 +81,7 @@ async def restore(ctx: Context, workspace_id: int, item_id: str, to: Restoration
             await _put_back(ctx, write, entry)
         else:
             await _put_elsewhere(ctx, write, entry, roots, destinations.pop())
-        return await _bring_out(write, entry)
+        return await _bring_out(write, entry, roots)
 
 
 async def purge(ctx: Context, workspace_id: int, item_id: str) -> None:
@@ -150,23 +151,35 @@ async def _update(write: Write, entry: Row, changes: dict[str, object]) -> None:
     await update(write.db, write.workspace_id, entry["id"], changes)
 
 
-async def _bring_out(write: Write, entry: Row) -> RestoredItem:
+async def _bring_out(write: Write, entry: Row, roots: list[Row]) -> RestoredItem:
     """Each thing is told as created, parents first, since copies have dropped them all."""
     item_id = entry["id"]
     its_folders, its_documents = await repository.take_out(write.db, write.workspace_id, item_id)
     view = write.renewed_view()
     await view.learn([*its_folders, *its_documents])
-    for row in _parents_first(its_folders):
-        announce(write, "folder.created", Folder, row, exact_type="folder.restored")
-    for row in its_documents:
-        announce(write, "document.created", Document, row, exact_type="document.restored")
+    rows = [*_parents_first(its_folders), *its_documents]
+    row, former_trail = rows[0], tuple(entry["trail"])
+    # If it is not back among the same shares and walls, the feed must reckon with a move.
+    is_reshaped = its_folders and former_trail not in ((), view.trail(row))
+    owner_ids = sorted({root["owner_id"] for root in roots}) if is_reshaped else None
+    _announce_restored(write, row, former_trail, owner_ids)
+    for below in rows[1:]:
+        _announce_restored(write, below)
     await _announce_notes(write, {row["id"]: row for row in its_documents if row["last_note_id"]})
-    [row] = (row for row in (*its_folders, *its_documents) if row["id"] == item_id)
     thing = shown(Folder, row, view) if entry["kind"] == "folder" else shown(Document, row, view)
     if isinstance(thing, Document):
         await mask_fields(write, [thing])
     values = thing.model_dump(include={"id", "name", "version"}) | {entry["kind"]: thing}
     return RestoredItem(kind=entry["kind"], parent_id=getattr(thing, thing.PARENT), **values)
+
+
+def _announce_restored(
+    write: Write, row: Row, former_trail: Trail = (), owner_ids: list[int] | None = None
+) -> None:
+    is_folder = row.get("restricted") is not None
+    kind, schema = ("folder", Folder) if is_folder else ("document", Document)
+    exactly = f"{kind}.restored"
+    announce(write, f"{kind}.created", schema, row, former_trail, owner_ids, exact_type=exactly)
 
 
 def _parents_first(rows: list[Row]) -> list[Row]:

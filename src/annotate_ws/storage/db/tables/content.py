@@ -213,5 +213,7 @@ class TrashRow(SQLModel, table=True):
     kind: str = column(Text)
     # The folder that it was in has been deleted for good.
     orphaned: bool = switch()
+    # Where it stood, as its last event told the feed.
+    trail: list[str] = text_list()
     trashed_by: str = column(Text)
     trashed_at: datetime = timestamp(index=True)
