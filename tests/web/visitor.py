@@ -47,6 +47,11 @@ def alert_in(reply: httpx.Response) -> tuple[int, str]:
     return reply.status_code, html.unescape(re.search(r'role="alert">(.*?)<', reply.text)[1])
 
 
+def offers(page: str) -> list[str]:
+    """What the page's buttons would do."""
+    return re.findall(r'name="do" value="(\w+)"', page)
+
+
 def next_page(page: str) -> str | None:
     link = re.search(r'rel="next" href="(.*?)"', page)
     return link and html.unescape(link[1])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from annotate_ws.core.access import service as access
-from annotate_ws.core.access.service import Rights
+from annotate_ws.core.access.service import Action, Rights
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import NotFound
 from annotate_ws.resources.doctags.schemas import Doctag
@@ -38,6 +38,10 @@ class Card:
     notes: list[Note]
     rights: Rights
     is_shared: bool
+
+    @property
+    def may_annotate(self) -> bool:
+        return self.rights.allows(Action.ADD_NOTE, doctype=self.doctype, controls=self.document)
 
     @property
     def threads(self) -> list[Thread]:

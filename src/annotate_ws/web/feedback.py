@@ -17,6 +17,11 @@ _CONFIRMATIONS = {
     "end": "Share ended.",
     "restrict": "Folder restricted.",
     "lift": "Restriction lifted.",
+    "note-saved": "Note saved.",
+    "note-deleted": "Note deleted.",
+    "member-added": "Member added.",
+    "role-changed": "Role changed.",
+    "member-removed": "Member removed.",
 }
 
 

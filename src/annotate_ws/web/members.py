@@ -1,21 +1,119 @@
-"""The list of a workspace's members."""
+"""A workspace's members: listing, adding and removing them, and changing their roles."""
+
+from typing import NamedTuple
 
 from starlette.responses import Response
 
+from annotate_ws.core.access import service as access
+from annotate_ws.core.access.service import Action
+from annotate_ws.core.context import Context
+from annotate_ws.kit.errors import Forbidden, Invalid, NotFound, Refusal
 from annotate_ws.kit.paging import PageQuery
 from annotate_ws.resources.members import service
+from annotate_ws.resources.members.schemas import Member, MemberCreate, MemberUpdate
 from annotate_ws.resources.roles import service as roles
-from annotate_ws.web import frame
+from annotate_ws.resources.roles.schemas import Role
+from annotate_ws.web import feedback, frame, links
+from annotate_ws.web.feedback import Failure
+from annotate_ws.web.frame import Frame
+from annotate_ws.web.posted import Typed, as_shown, chosen_id, reworded
+from annotate_ws.web.rendering import see_other
 from annotate_ws.web.visit import Visit, build
 
+_FIELDS = ("do", "member", "version", "email", "role", "mail")
+_LABELS = {"email": "email address"}
 
-async def show(visit: Visit) -> Response:
+
+class Entry(NamedTuple):
+    """A member, and what the viewer may do to them."""
+
+    member: Member
+    role: Role
+    is_owner: bool
+    may_remove: bool
+    other_roles: list[Role]
+
+
+async def show(visit: Visit, failure: Failure | None = None) -> Response:
     ctx, workspace_id, after = visit.ctx, visit.workspace_id, visit.param("after")
     async with ctx.transaction(snapshot=True):
         around = await frame.load(ctx, workspace_id)
         members = await service.page(ctx, workspace_id, build(PageQuery, cursor=after or None))
-        all_roles = await roles.page(ctx, workspace_id, PageQuery().unlimited())
-    role_names = {role.id: role.name for role in all_roles.items}
+        all_roles = (await roles.page(ctx, workspace_id, PageQuery().unlimited())).items
+    flags = {role.id: role.flags.names() for role in all_roles}
+    givable = [role for role in all_roles if around.rights.covers(flags[role.id])]
     return visit.render(
-        "members.html", frame=around, members=members, role_names=role_names, after=after
+        "members.html",
+        failure.refusal.status if failure else 200,
+        frame=around,
+        members=members,
+        entries=_entries(around, members.items, all_roles),
+        roles=givable if around.rights.allows(Action.ADD_MEMBERS) else [],
+        after=after,
+        failure=failure,
+        confirmation=feedback.confirmation(visit),
     )
+
+
+async def submit(visit: Visit) -> Response:
+    ctx, workspace_id = visit.ctx, visit.workspace_id
+    async with visit.form() as form:
+        typed = {name: form.text(name) or "" for name in _FIELDS}
+    try:
+        done = await _carry_out(ctx, workspace_id, typed)
+    except Refusal as refusal:
+        return await show(visit, Failure(typed["do"], reworded(refusal, _LABELS), typed))
+    if not await _is_still_in(ctx, workspace_id):
+        return see_other(links.workspaces())
+    return see_other(links.within(workspace_id, "members", after=visit.param("after"), done=done))
+
+
+async def _carry_out(ctx: Context, workspace_id: int, typed: Typed) -> str:
+    match typed["do"]:
+        case "add":
+            new = build(
+                MemberCreate,
+                email=typed["email"].strip(),
+                role_id=chosen_id(typed, "role"),
+                send_invitation=bool(typed["mail"]),
+            )
+            await service.add(ctx, workspace_id, new)
+            return "member-added"
+        case "change":
+            member_id = chosen_id(typed, "member")
+            wanted = MemberUpdate(role_id=chosen_id(typed, "role"))
+            await service.update(as_shown(ctx, typed), workspace_id, member_id, wanted)
+            return "role-changed"
+        case "remove":
+            await service.remove(ctx, workspace_id, chosen_id(typed, "member"))
+            return "member-removed"
+    raise Invalid("the form does not say what to do")
+
+
+def _entries(around: Frame, members: list[Member], all_roles: list[Role]) -> list[Entry]:
+    rights, owner = around.rights, getattr(around.workspace, "owner", None)
+    by_id = {role.id: role for role in all_roles}
+    flags = {role.id: role.flags.names() for role in all_roles}
+    others = {
+        held: [
+            role
+            for role in all_roles
+            if role.id != held and rights.may_assign(flags[role.id], held=flags[held])
+        ]
+        for held in {member.role_id for member in members}
+    }
+
+    def entry(member: Member) -> Entry:
+        role = by_id[member.role_id]
+        if member.email == owner:
+            return Entry(member, role, is_owner=True, may_remove=False, other_roles=[])
+        return Entry(member, role, False, rights.may_manage(flags[role.id]), others[role.id])
+
+    return [entry(member) for member in members]
+
+
+async def _is_still_in(ctx: Context, workspace_id: int) -> bool:
+    try:
+        return not (await access.rights(ctx, workspace_id)).is_guest
+    except (NotFound, Forbidden):
+        return False

@@ -2,7 +2,17 @@
 
 from starlette.routing import BaseRoute, Route
 
-from annotate_ws.web import account, assets, browse, documents, folders, links, members, sharing
+from annotate_ws.web import (
+    account,
+    assets,
+    browse,
+    documents,
+    folders,
+    links,
+    members,
+    notes,
+    sharing,
+)
 from annotate_ws.web.endpoint import signed_in
 
 _WORKSPACE = links.WORKSPACES + "/{ws}"
@@ -18,6 +28,9 @@ INNER_ROUTES: list[BaseRoute] = [
     signed_in("GET", links.SHARED, account.list_shared),
     signed_in("POST", links.SIGN_OUT, account.sign_out),
     signed_in("GET", f"{_WORKSPACE}/members", members.show),
+    signed_in("POST", f"{_WORKSPACE}/members", members.submit),
+    signed_in("GET", f"{_DOCUMENT}/notes", notes.show),
+    signed_in("POST", f"{_DOCUMENT}/notes", notes.submit),
     signed_in("POST", f"{_WORKSPACE}/folders", folders.create),
     signed_in("POST", f"{_FOLDER}/rename", folders.rename),
     signed_in("GET", f"{_FOLDER}/move", folders.choose_destination),

@@ -1,18 +1,17 @@
 """The share dialog's forms, as calls to the services."""
 
-import re
 from contextlib import suppress
 from datetime import UTC, date, datetime, time
 from typing import Any, NamedTuple
 
 from annotate_ws.core.context import Context
-from annotate_ws.kit.errors import Invalid, NotFound, Refusal
-from annotate_ws.kit.ids import MAX_ID
+from annotate_ws.kit.errors import Invalid, NotFound
 from annotate_ws.kit.schemas import invalid_field
 from annotate_ws.resources.folders import service as folders
 from annotate_ws.resources.folders.schemas import FolderUpdate
 from annotate_ws.resources.shares import service
 from annotate_ws.resources.shares.schemas import ShareCreate, ShareUpdate
+from annotate_ws.web.posted import Typed, chosen_id, plain_lines
 from annotate_ws.web.visit import build
 
 FIELDS = (
@@ -21,9 +20,7 @@ FIELDS = (
 )
 
 _END_OF_DAY = time(23, 59, 59, tzinfo=UTC)
-_LABELS = {"email": "email address", "expires_at": "last day"}
-
-Typed = dict[str, str]
+LABELS = {"email": "email address", "expires_at": "last day"}
 
 
 class Target(NamedTuple):
@@ -53,14 +50,6 @@ async def carry_out(ctx: Context, target: Target, typed: Typed) -> None:
             raise Invalid("the form does not say what to do")
 
 
-def reworded(refusal: Refusal) -> Refusal:
-    """With the dialog's labels in place of the API's names for fields."""
-    if not (isinstance(refusal, Invalid) and refusal.faults):
-        return refusal
-    causes = (f"{_LABELS.get(field, field)}: {cause}" for field, cause in refusal.faults)
-    return Invalid("; ".join(causes))
-
-
 def _new_share(target: Target, typed: Typed) -> ShareCreate:
     email, message = typed["email"].strip(), typed["message"].strip()
     if bool(email) == bool(typed["group"]):
@@ -71,11 +60,11 @@ def _new_share(target: Target, typed: Typed) -> ShareCreate:
         ShareCreate,
         **target.key,
         email=email or None,
-        group_id=None if email else _id(typed, "group"),
-        role_id=_id(typed, "role"),
+        group_id=None if email else chosen_id(typed, "group"),
+        role_id=chosen_id(typed, "role"),
         expires_at=_expiry(typed),
         send_invitation=bool(typed["mail"]),
-        message=message.replace("\r\n", "\n"),
+        message=plain_lines(message),
     )
 
 
@@ -83,23 +72,17 @@ def _changes(typed: Typed) -> ShareUpdate:
     """Only what was edited, so that an expiry keeps its hour and another's change is not undone."""
     changes: dict[str, Any] = {}
     if typed["role"] != typed["shown_role"]:
-        changes["role_id"] = _id(typed, "role")
+        changes["role_id"] = chosen_id(typed, "role")
     if typed["last_day"] != typed["shown_last_day"]:
         changes["expires_at"] = _expiry(typed)
     return ShareUpdate(**changes)
 
 
 async def _share_id(ctx: Context, target: Target, typed: Typed) -> int:
-    share = await service.get(ctx, target.workspace_id, _id(typed, "share"))
+    share = await service.get(ctx, target.workspace_id, chosen_id(typed, "share"))
     if target.id not in (share.folder_id, share.document_id):
         raise NotFound("share")
     return share.id
-
-
-def _id(typed: Typed, name: str) -> int:
-    if not re.fullmatch(r"[0-9]{1,10}", typed[name]) or int(typed[name]) > MAX_ID:
-        raise invalid_field(name, "choose one from the list")
-    return int(typed[name])
 
 
 def _expiry(typed: Typed) -> datetime | None:

@@ -16,6 +16,7 @@ from annotate_ws.resources.shares import overview, service
 from annotate_ws.resources.shares.schemas import ShareQuery
 from annotate_ws.web import feedback, frame, links, share_forms, tree
 from annotate_ws.web.feedback import Failure
+from annotate_ws.web.posted import reworded
 from annotate_ws.web.rendering import see_other
 from annotate_ws.web.share_forms import Target
 from annotate_ws.web.visit import Visit, build
@@ -68,7 +69,7 @@ async def submit(visit: Visit) -> Response:
     try:
         await share_forms.carry_out(visit.ctx, target, typed)
     except Refusal as refusal:
-        return await show(visit, Failure(typed["do"], share_forms.reworded(refusal), typed))
+        return await show(visit, Failure(typed["do"], reworded(refusal, share_forms.LABELS), typed))
     if not await _still_sees(visit, target):
         return see_other(links.shared(done=typed["do"]))
     steps = f"{target.kind}s", target.id, "sharing"

@@ -1,13 +1,15 @@
 """Asking the permission table without doing anything."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 
-from annotate_ws.core.access.permissions import Access, AnyAction, Switches
+from annotate_ws.core.access.flags import gives_more
+from annotate_ws.core.access.permissions import Access, AnyAction, Controls, Switches
 from annotate_ws.core.access.permissions import Action as Action
 from annotate_ws.core.access.permissions import NewerAction as NewerAction
 from annotate_ws.core.access.scope import ENTER, reading
 from annotate_ws.core.context import Context
+from annotate_ws.kit.errors import Refusal
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,9 +23,34 @@ class Rights:
         return self._access.is_guest
 
     def allows(
-        self, action: AnyAction, owner_id: int | None = None, doctype: Switches | None = None
+        self,
+        action: AnyAction,
+        owner_id: int | None = None,
+        doctype: Switches | None = None,
+        controls: Controls | None = None,
     ) -> bool:
-        return self._access.allows(action, owner_id, doctype)
+        return self._access.allows(action, owner_id, doctype, controls)
+
+    def covers(self, flags: Collection[str]) -> bool:
+        """Whether the caller holds enough to hand out these flags, or to take them away."""
+        return _passes(lambda: self._access.require_flags(flags, "grant"))
+
+    def may_manage(self, held: Collection[str]) -> bool:
+        """Whether the caller may remove, or demote, a member who holds these flags."""
+        may_withdraw = _passes(lambda: self._access.require_to_withdraw(Action.MANAGE_MEMBERS))
+        return may_withdraw and self.covers(held)
+
+    def may_assign(self, flags: Collection[str], *, held: Collection[str]) -> bool:
+        may_give = self.allows(Action.MANAGE_MEMBERS) or not gives_more(flags, than=held)
+        return may_give and self.may_manage(held) and self.covers(flags)
+
+
+def _passes(check: Callable[[], None]) -> bool:
+    try:
+        check()
+    except Refusal:
+        return False
+    return True
 
 
 async def rights(ctx: Context, workspace_id: int) -> Rights:

@@ -1,0 +1,37 @@
+"""What a browser posts, read as its user meant it."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+from annotate_ws.core.context import Context
+from annotate_ws.core.precondition import Precondition
+from annotate_ws.kit.errors import Invalid, Refusal
+from annotate_ws.kit.ids import MAX_ID
+from annotate_ws.kit.schemas import invalid_field
+
+Typed = dict[str, str]
+
+
+def chosen_id(typed: Typed, name: str) -> int:
+    if not re.fullmatch(r"[0-9]{1,10}", typed[name]) or int(typed[name]) > MAX_ID:
+        raise invalid_field(name, "choose one from the list")
+    return int(typed[name])
+
+
+def plain_lines(text: str) -> str:
+    """A browser sends every line break as CRLF, whatever it was given."""
+    return re.sub(r"\r\n?", "\n", text)
+
+
+def as_shown(ctx: Context, typed: Typed) -> Context:
+    """For changing the version that the form showed, so that another's change is not undone."""
+    return replace(ctx, precondition=Precondition(frozenset({chosen_id(typed, "version")})))
+
+
+def reworded(refusal: Refusal, labels: Mapping[str, str]) -> Refusal:
+    """With a form's labels in place of the API's names for fields."""
+    if not (isinstance(refusal, Invalid) and refusal.faults):
+        return refusal
+    causes = (f"{labels.get(field, field)}: {cause}" for field, cause in refusal.faults)
+    return Invalid("; ".join(causes))
