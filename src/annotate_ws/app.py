@@ -36,6 +36,7 @@ from annotate_ws.resources.members.router import router as members
 from annotate_ws.resources.mirrors.router import router as mirrors
 from annotate_ws.resources.notes.router import router as notes
 from annotate_ws.resources.roles.router import router as roles
+from annotate_ws.resources.search.router import router as search
 from annotate_ws.resources.settings.router import router as workspace_settings
 from annotate_ws.resources.shares.router import router as shares
 from annotate_ws.resources.sight import service as sight
@@ -53,6 +54,7 @@ ROUTERS: list[APIRouter] = [
     notes,
     shares,
     trash,
+    search,
     members,
     groups,
     roles,

@@ -29,7 +29,8 @@ def name_of(route: APIRoute) -> str:
 
 
 def path_of(route: APIRoute, ids: Json) -> str:
-    return route.path.removeprefix(PREFIX).format(**ids)
+    query = "?q=first" if route.name == "search_list" else ""
+    return route.path.removeprefix(PREFIX).format(**ids) + query
 
 
 def valid_fields(route: APIRoute) -> Json:

@@ -41,7 +41,7 @@ class Resource:
         return Resource(self.api, f"{self.path}/{step}")
 
     async def get(self, **query: Any) -> httpx.Response:
-        return await self.api.get(self.path, params=query)
+        return await self.api.get(httpx.URL(self.path).copy_merge_params(query))
 
     async def post(self, **fields: Any) -> httpx.Response:
         return await self.api.post(self.path, json=fields)

@@ -34,6 +34,7 @@ _TAGS = {
     "notes": "Comments on a document, and replies to them.",
     "shares": "One folder or document, given to an account or a group in a role.",
     "trash": "Folders and documents that were put away, and can be restored for a while.",
+    "search": "Finding folders and documents by their words, in every workspace.",
     "members": "The accounts that belong to a workspace, each in one role.",
     "groups": "Named sets of a workspace's members.",
     "roles": "Named sets of flags, which decide what a member may do.",

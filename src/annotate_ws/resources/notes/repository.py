@@ -2,18 +2,25 @@ from typing import Any
 
 from annotate_ws.resources.content import terms
 from annotate_ws.storage.db.connection import Connection, Row
-from annotate_ws.storage.db.tables.content import NoteRow
+from annotate_ws.storage.db.tables.content import NoteRow, served_columns
 
 # With what decides who sees a note: its document's owner, and the note that opened its thread.
-_NOTES = """
-    SELECT note.*, document.owner_id AS document_owner_id,
-           opener.visibility AS opener_visibility, opener.author_id AS opener_author_id
+_WITH_AUDIENCE = """
+    document.owner_id AS document_owner_id,
+    opener.visibility AS opener_visibility, opener.author_id AS opener_author_id
     FROM notes note
     JOIN documents document ON document.workspace_id = $1 AND document.id = note.document_id
                            AND document.trashed_with IS NULL
     JOIN notes opener ON opener.workspace_id = $1 AND opener.document_id = note.document_id
                      AND opener.id = coalesce(note.reply_to, note.id)
     WHERE note.workspace_id = $1
+"""
+_NOTES = f"SELECT {served_columns('notes', 'note')}, {_WITH_AUDIENCE}"
+
+_HOLDING = f"""
+    SELECT note.document_id, note.visibility, note.author_id, note.addressee_id,
+           ARRAY(SELECT needle FROM unnest($3::text[]) needle WHERE strpos(note.terms, needle) > 0)
+           AS needles, {_WITH_AUDIENCE} AND note.document_id = ANY($2)
 """
 
 
@@ -32,6 +39,13 @@ async def page(
 async def on_documents(db: Connection, workspace_id: int, document_ids: list[str]) -> list[Row]:
     select = f"{_NOTES} AND note.document_id = ANY($2) ORDER BY note.id"
     return await db.rows(select, workspace_id, document_ids)
+
+
+async def holding(
+    db: Connection, workspace_id: int, document_ids: list[str], needles: list[str]
+) -> list[Row]:
+    """For each note on these documents, who sees it and which of a search's needles it holds."""
+    return await db.rows(_HOLDING, workspace_id, document_ids, needles)
 
 
 async def replies(db: Connection, note: Row) -> list[Row]:

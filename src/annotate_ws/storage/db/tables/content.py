@@ -1,6 +1,7 @@
 """Folders, documents and notes."""
 
 from datetime import datetime
+from functools import cache
 from typing import Any
 
 from sqlalchemy import (
@@ -35,6 +36,13 @@ SEARCH_KEYS = (
     "array_to_tsvector(string_to_array(('@'::text || workspace_id::text) "
     "|| split_part(terms, chr(10), 1), ' '::text))"
 )
+
+
+@cache
+def served_columns(table: str, alias: str = "") -> str:
+    """In place of `*` in a list, which has no use for `terms`, however long they are."""
+    names = (each.name for each in SQLModel.metadata.tables[table].columns if each.name != "terms")
+    return ", ".join(f"{alias or table}.{name}" for name in names)
 
 
 def _search(table: str) -> Index:

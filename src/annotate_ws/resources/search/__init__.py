@@ -1,0 +1,1 @@
+"""Finding folders and documents by their words, across workspaces."""

@@ -1,0 +1,149 @@
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable
+from contextlib import suppress
+from typing import NamedTuple, TypeVar
+
+from annotate_ws.core.access.scope import ENTER, Read, reading
+from annotate_ws.core.context import Context
+from annotate_ws.kit.paging import by_name
+from annotate_ws.kit.slices import converted, in_slices
+from annotate_ws.kit.terms import words_in
+from annotate_ws.resources.content.repository import DOCUMENTS, FOLDERS
+from annotate_ws.resources.content.service import shown
+from annotate_ws.resources.documents.masks import mask_fields
+from annotate_ws.resources.documents.schemas import Document
+from annotate_ws.resources.folders.schemas import Folder
+from annotate_ws.resources.notes import audience
+from annotate_ws.resources.notes import repository as notes
+from annotate_ws.resources.search import repository
+from annotate_ws.resources.search.schemas import SearchHit, SearchPage, SearchQuery
+from annotate_ws.resources.shares.received import SHUT_OUT
+from annotate_ws.storage.db.connection import Connection, Row
+
+Item = TypeVar("Item")
+Key = TypeVar("Key", bound=Hashable)
+
+# Each round sorts all that matches anew, so one that does not fill the page grows steeply.
+_GROWTH = 16
+_LARGEST_BATCH = 20_000
+
+
+class _Seen(NamedTuple):
+    name: str
+    id: str
+    workspace_id: int
+
+
+class _Entrances:
+    """The workspaces of one search, each entered only once something is found there."""
+
+    def __init__(self, ctx: Context) -> None:
+        self._ctx = ctx
+        # For each workspace that holds content, those that may show it to the caller.
+        self.showing: dict[int, list[int]] = defaultdict(list)
+        self.reads: dict[int, Read] = {}
+
+    async def add_all(self, db: Connection) -> None:
+        for row in await repository.workspaces_for(db, self._ctx.caller.actor.id):
+            if self._ctx.caller.credential.covers(row["id"]):
+                self.showing[row["content_id"]].append(row["id"])
+
+    async def add(self, workspace_id: int) -> None:
+        self.showing[(await self._enter(workspace_id)).access.content_id].append(workspace_id)
+
+    async def to(self, content_id: int) -> list[Read]:
+        for workspace_id in self.showing[content_id]:
+            with suppress(*SHUT_OUT):
+                await self._enter(workspace_id)
+        return [self.reads[each] for each in self.showing[content_id] if each in self.reads]
+
+    async def _enter(self, workspace_id: int) -> Read:
+        if workspace_id not in self.reads:
+            # It joins the search's snapshot, and so stays good for as long as that does.
+            async with reading(self._ctx, workspace_id, ENTER) as read:
+                self.reads[workspace_id] = read
+        return self.reads[workspace_id]
+
+
+async def page(ctx: Context, query: SearchQuery) -> SearchPage:
+    after, entrances = query.after_name(), _Entrances(ctx)
+    async with ctx.transaction(snapshot=True) as db:
+        if query.workspace_id is not None:
+            await entrances.add(query.workspace_id)
+        elif (only_id := ctx.caller.credential.workspace_id) is not None:
+            with suppress(*SHUT_OUT):
+                await entrances.add(only_id)
+        else:
+            await entrances.add_all(db)
+        seen, hits = await _first_seen(db, entrances, query, after), list[SearchHit]()
+        for workspace_id, there in _grouped(seen, lambda each: each.workspace_id).items():
+            hits += await _hits(entrances.reads[workspace_id], [each.id for each in there])
+    return SearchPage.of(sorted(hits, key=by_name), query, by_name)
+
+
+async def _first_seen(
+    db: Connection, entrances: _Entrances, query: SearchQuery, after: list[str]
+) -> list[_Seen]:
+    """Up to `query.rows` things, however many hidden ones come between them."""
+    words, batch, seen = words_in(query.q), 2 * query.rows, list[_Seen]()
+    while entrances.showing and len(seen) < query.rows:
+        rows = await repository.candidates(db, entrances.showing, words, after, batch)
+        for content_id, there in _grouped(rows, lambda row: row["workspace_id"]).items():
+            seen += await _seen_through(await entrances.to(content_id), there)
+        if len(rows) < batch:
+            break
+        after, batch = [rows[-1]["name"], rows[-1]["id"]], min(batch * _GROWTH, _LARGEST_BATCH)
+    return sorted(seen)[: query.rows]
+
+
+async def _seen_through(reads: list[Read], candidates: list[Row]) -> list[_Seen]:
+    """Each through the first of these workspaces that shows it."""
+    names = await _backed_by_seen_notes(reads[0], candidates) if reads else {}
+    seen: list[_Seen] = []
+    for read in reads:
+        view, ids = read.view, list(names)
+        things = {} if view.sees_all else await view.look_up(ids)
+        async for some in in_slices(ids):
+            shown_here = [id_ for id_ in some if view.sees_all or view.sees(things[id_])]
+            seen += (_Seen(names.pop(id_), id_, read.workspace_id) for id_ in shown_here)
+    return seen
+
+
+async def _backed_by_seen_notes(read: Read, candidates: list[Row]) -> dict[str, str]:
+    """The names, by id, of those that owe no word to a note that is hidden from the caller."""
+    lacking = {row["id"]: set(row["lacking"]) for row in candidates if row["lacking"]}
+    if needles := [*set[str]().union(*lacking.values())]:
+        rows = await notes.holding(read.db, read.access.content_id, list(lacking), needles)
+        async for some in in_slices(rows):
+            for note in some:
+                if audience.sees(read.access, note):
+                    lacking[note["document_id"]].difference_update(note["needles"])
+    return {row["id"]: row["name"] for row in candidates if not lacking.get(row["id"])}
+
+
+async def _hits(read: Read, ids: list[str]) -> list[SearchHit]:
+    view, content_id = read.view, read.access.content_id
+    folder_rows = await repository.things(read.db, FOLDERS, content_id, ids)
+    document_rows = await repository.things(read.db, DOCUMENTS, content_id, ids)
+    await view.learn([*folder_rows, *document_rows])
+    folders = await converted(folder_rows, lambda row: shown(Folder, row, view))
+    documents = await converted(document_rows, lambda row: shown(Document, row, view))
+    await mask_fields(read, documents)
+    here = read.workspace_id
+    return [
+        *(
+            SearchHit(kind="folder", id=f.id, name=f.name, workspace_id=here, folder=f)
+            for f in folders
+        ),
+        *(
+            SearchHit(kind="document", id=d.id, name=d.name, workspace_id=here, document=d)
+            for d in documents
+        ),
+    ]
+
+
+def _grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
+    groups = defaultdict(list)
+    for item in items:
+        groups[key(item)].append(item)
+    return groups
