@@ -25,6 +25,8 @@ def where_to_read_the_tag(route, ids):
         return f"/workspaces/{ids['mirror_id']}"
     if route.name in ("trash_folder", "trash_document", "trash_restore"):
         return path_of(route, ids).rpartition("/")[0]
+    if "/file-versions/" in route.path:
+        return path_of(route, ids).partition("/file-versions/")[0]
     return path_of(route, ids).removesuffix("/move").removesuffix("/file")
 
 

@@ -1,15 +1,17 @@
 import asyncio
 import zipfile
+from functools import partial
 
 import pytest
 
 from annotate_ws.config import Settings
 from annotate_ws.kit.errors import StartupError
-from annotate_ws.operations.backup import archive, service
+from annotate_ws.operations.backup import archive, holdings, service
 from annotate_ws.storage.db import embedded, migrate
 from annotate_ws.storage.files.store import FileStore
 from tests.cli.shell import Shell
 from tests.resilience.invariants import breaches
+from tests.resources.file_versions.history import held, replace, with_history
 from tests.support.process import ServerProcess
 from tests.support.typed import Resource, one_of_everything, refusal, workspace_of
 from tests.support.waiting import eventually
@@ -134,6 +136,47 @@ async def test_a_backup_that_would_be_incomplete_is_not_written(server, owner, w
     (tmp_path / "b").touch()
     with pytest.raises(StartupError, match="exists already"):
         await service.back_up(server.settings, server.database_url, tmp_path / "b")
+
+
+async def test_a_backup_holds_earlier_files_and_a_shared_file_once(
+    server, owner, ws, tmp_path, empty_url, make_server
+):
+    document = await with_history(workspace_of(owner, ws), b"a", b"b", b"c")
+    await server.sql("""
+        INSERT INTO documents (workspace_id, id, name, folded_name, file_key, content_type, size,
+                               sha256, owner_id, owner)
+        SELECT workspace_id, id || 'x', name, name, file_key, content_type, size, sha256, owner_id,
+               owner FROM documents
+    """)
+    await replace(document, b"d")  # What the copy has as its file, this has as an earlier one.
+    await service.back_up(server.settings, server.database_url, tmp_path / "b")
+    with zipfile.ZipFile(tmp_path / "b") as backup:
+        files = [backup.read(name) for name in backup.namelist() if name.startswith("files/")]
+    assert sorted(files) == [b"a", b"b", b"c", b"d"]
+
+    await restore(tmp_path / "b", empty_url, tmp_path / "data")
+    target = await make_server(database_url=empty_url, data_dir=tmp_path / "data")
+    assert await contents(target) == await contents(server)
+    restored = Resource(target.api(owner.token), document.path)
+    await replace(restored, b"e")
+    assert await held(restored) == [b"e", b"d", b"c", b"b", b"a"]
+    assert (await (restored / "file-versions").ids())[0] > 10_000
+
+
+async def test_no_backup_is_written_without_an_earlier_file(
+    server, owner, ws, tmp_path, monkeypatch
+):
+    back_up = partial(service.back_up, server.settings, server.database_url, tmp_path / "b")
+    document, each = await with_history(workspace_of(owner, ws), b"old", b"new"), holdings.each
+    with monkeypatch.context() as patch:
+        patch.setattr(holdings, "each", lambda driver, _: each(driver, ["documents"]))
+        with pytest.raises(StartupError, match="it has 1 of the 2 files"):
+            await back_up()
+    next(path for path in server.stored_files() if path.read_bytes() == b"old").unlink()
+    with pytest.raises(StartupError, match=r"is missing.*file version 1"):
+        await back_up()
+    await (document / "file-versions" / 1).remove()
+    assert (await back_up()).totals == (1, 1)
 
 
 async def test_a_damaged_backup_leaves_the_database_empty(server, owner, ws, tmp_path, empty_url):

@@ -90,9 +90,10 @@ async def one_of_everything(owner: User) -> Json:
         made[kind] = await (workspace / f"{kind}s").create(name="First")
     made["member"] = await (workspace / "members").create(email=unique_email(), role_id=1)
     made["document"] = body(await (workspace / "documents").upload(), 201)
-    made["note"] = await (workspace / "documents" / made["document"]["id"] / "notes").create(
-        text=""
-    )
+    document = workspace / "documents" / made["document"]["id"]
+    await owner.api.put(f"{document.path}/file", files={"file": ("report.pdf", b"%PDF-1.7")})
+    [made["version"]] = (await (document / "file-versions").read())["items"]
+    made["note"] = await (document / "notes").create(text="")
     made["share"] = await (workspace / "shares").create(
         folder_id=made["folder"]["id"], group_id=made["group"]["id"], role_id=2
     )

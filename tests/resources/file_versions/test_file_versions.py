@@ -4,27 +4,8 @@ import hashlib
 import pytest
 
 from tests.resources.events.following import feed
+from tests.resources.file_versions.history import held, replace, with_history
 from tests.support.typed import Resource, body, member_with, refusal, workspace_of
-
-
-async def replace(document, content, name="next.txt"):
-    files = {"file": (name, content, "text/plain")}
-    return body(await document.api.put(f"{document.path}/file", files=files))
-
-
-async def with_history(place, first, *later):
-    """A document that has had each of these contents in turn."""
-    document = place / "documents" / body(await (place / "documents").upload(first), 201)["id"]
-    for content in later:
-        await replace(document, content)
-    return document
-
-
-async def held(document):
-    """The current file, and then the earlier ones as listed."""
-    versions = document / "file-versions"
-    owners = [document, *(versions / each for each in await versions.ids(limit=2))]
-    return [(await (each / "file").get()).content for each in owners]
 
 
 def restore(document, version_id, **headers):
@@ -78,10 +59,10 @@ async def test_a_lower_limit_holds_from_the_next_replacement(server, place, monk
     assert len(server.stored_files() - before) == kept + 1
 
 
-async def test_an_earlier_file_has_ranges_and_a_tag_that_names_its_bytes(owner, document):
+async def test_an_earlier_file_has_ranges_and_a_tag_that_names_its_bytes(server, owner, document):
     path = f"{document.path}/file-versions/1/file"
     tag = f'"{hashlib.sha256(b"first").hexdigest()}"'
-    head = (await owner.api.head(path)).headers
+    head = (await server.http.head(f"/api/v1{path}", headers=owner.api.headers)).headers
     assert (head["etag"], head["content-length"]) == (tag, "5")
     assert 'filename="report.pdf"' in head["content-disposition"]
     await replace(document, b"third")

@@ -133,7 +133,7 @@ async def test_replacing_the_file_keeps_the_id_metadata_and_notes(server, desk):
         5,
     )
     assert await desk.texts(desk.other) == ["note"]
-    assert len(files - server.stored_files()) == len(server.stored_files() - files) == 1
+    assert (len(files - server.stored_files()), len(server.stored_files() - files)) == (0, 2)
 
     async with server.unchanged():
         file = ("x.pdf", b"x")

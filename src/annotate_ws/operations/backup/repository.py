@@ -1,6 +1,6 @@
 """Whole tables in and out, at any migration's schema."""
 
-from collections.abc import AsyncIterator, Iterable
+from collections.abc import Iterable
 from typing import IO
 
 from sqlalchemy import MetaData
@@ -48,15 +48,6 @@ async def count_rows(driver: Driver, table: str) -> int:
 
 async def totals(driver: Driver) -> Totals:
     return Totals(await count_rows(driver, "workspaces"), await count_rows(driver, "documents"))
-
-
-async def stored_files(driver: Driver) -> AsyncIterator[tuple[str, str, str]]:
-    """Each document's id, file key and SHA-256, a batch at a time."""
-    select = "SELECT id, file_key, sha256 FROM documents WHERE id > $1 ORDER BY id LIMIT 10000"
-    after = ""
-    while rows := await driver.fetch(select, after):
-        for after, key, sha256 in rows:
-            yield after, key, sha256
 
 
 async def parents_first(connection: AsyncConnection, tables: Iterable[str]) -> list[str]:

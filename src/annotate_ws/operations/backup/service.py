@@ -11,7 +11,7 @@ from zipfile import BadZipFile
 
 from annotate_ws.config import Settings
 from annotate_ws.kit.errors import NotFound, StartupError
-from annotate_ws.operations.backup import archive, catalogue, ids, needs, repository
+from annotate_ws.operations.backup import archive, catalogue, holdings, ids, needs, repository
 from annotate_ws.operations.backup.archive import Archive
 from annotate_ws.operations.backup.schemas import Manifest, Restored, Saved
 from annotate_ws.storage.db import migrate
@@ -34,16 +34,15 @@ async def back_up(settings: Settings, url: str, path: Path) -> Saved:
         await repository.hold_off_migration_and_file_removal(guard)
         async with _transaction(url, SNAPSHOT) as snapshot:
             manifest, unread_tables = await _describe(snapshot)
-            row_counts = {
-                table: await repository.count_rows(snapshot, table)
-                for table in needs.needed_at(manifest.migration)
-            }
+            tables = needs.needed_at(manifest.migration)
+            row_counts = {table: await repository.count_rows(snapshot, table) for table in tables}
+            file_count = await holdings.count(snapshot, tables)
             totals = await repository.totals(snapshot)
-            with archive.writing(path, partial(_check_written, row_counts)) as backup:
+            with archive.writing(path, partial(_check_written, row_counts, file_count)) as backup:
                 await _save_tables(snapshot, manifest, backup)
-                async for document_id, key, sha256 in repository.stored_files(snapshot):
-                    with backup.add(f"files/{key}", compress=False) as entry:
-                        await _save_file(store, document_id, key, sha256, entry)
+                async for file in holdings.each(snapshot, tables):
+                    with backup.add(f"files/{file.key}", compress=False) as entry:
+                        await _save_file(store, file, entry)
             return Saved(totals, unread_tables)
 
 
@@ -71,14 +70,14 @@ async def restore(
             if columns := manifest.columns_by_table.get(table):
                 with backup.open(f"tables/{table}") as entry:
                     await repository.copy_in(driver, table, columns, entry)
-        async for _, key, _ in repository.stored_files(driver):
+        async for file in holdings.each(driver, tables):
             # Spooled, because the store seeks, and a zip's entry does that by reading.
             with (
-                backup.open(f"files/{key}") as entry,
+                backup.open(f"files/{file.key}") as entry,
                 tempfile.TemporaryFile(dir=settings.data_dir) as content,
             ):
                 shutil.copyfileobj(entry, content)
-                await store.put(key, content)
+                await store.put(file.key, content)
         await migrate.upgrade_within(connection, "head")
         await ids.skip_ahead(driver, manifest)
         foreign = sorted(manifest.columns_by_table.keys() - tables)
@@ -136,7 +135,7 @@ def _check_readable(tables: list[catalogue.Table], sequences: list[catalogue.IdS
         )
 
 
-def _check_written(row_counts: dict[str, int], backup: Archive) -> None:
+def _check_written(row_counts: dict[str, int], file_count: int, backup: Archive) -> None:
     """Read back what a restore will need."""
     if lacking := needs.lacking(backup.manifest()):
         raise BadZipFile(f"it lacks {', '.join(lacking)}")
@@ -144,10 +143,8 @@ def _check_written(row_counts: dict[str, int], backup: Archive) -> None:
         with backup.open(f"tables/{table}") as entry:
             if (found := sum(1 for _ in entry)) != expected:
                 raise BadZipFile(f"it has {found} of the {expected} rows of {table}")
-    if (files := sum(name.startswith("files/") for name in backup.names())) < row_counts[
-        "documents"
-    ]:
-        raise BadZipFile(f"it has {files} files for {row_counts['documents']} documents")
+    if (files := sum(name.startswith("files/") for name in backup.names())) != file_count:
+        raise BadZipFile(f"it has {files} of the {file_count} files")
 
 
 async def _save_tables(driver: Driver, manifest: Manifest, backup: Archive) -> None:
@@ -158,21 +155,24 @@ async def _save_tables(driver: Driver, manifest: Manifest, backup: Archive) -> N
             await repository.copy_out(driver, table, columns, entry)
 
 
-async def _save_file(
-    store: FileStore, document_id: str, key: str, sha256: str, entry: IO[bytes]
-) -> None:
+async def _save_file(store: FileStore, file: holdings.HeldFile, entry: IO[bytes]) -> None:
     digest = hashlib.sha256()
     try:
-        async for chunk in await store.open(key):
+        async for chunk in await store.open(file.key):
             digest.update(chunk)
             entry.write(chunk)
     except NotFound:
         fault = "is missing"
     else:
-        if digest.hexdigest() == sha256:
+        if digest.hexdigest() == file.sha256:
             return
         fault = "has changed"
+    remedy = (
+        "delete that document, or replace its file and delete the earlier one"
+        if file.version_id is None
+        else f"delete that document's file version {file.version_id}"
+    )
     raise StartupError(
-        f"the file {key} of document {document_id} {fault}: check the storage settings, "
-        "or replace or delete that document"
+        f"the file {file.key} of document {file.document_id} {fault}: "
+        f"check the storage settings, or {remedy}"
     )
