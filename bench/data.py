@@ -17,10 +17,11 @@ from annotate_ws.resources.workspaces.schemas import WorkspaceCreate
 # Folder n is the parent of folders 8n to 8n + 7, and folder 0 is the root.
 _FOLDERS = """
     INSERT INTO folders (
-        workspace_id, id, parent_id, parent_owner_id, name, folded_name, tags, owner_id, owner)
+        workspace_id, id, parent_id, parent_owner_id, name, folded_name, natural_key, tags,
+        owner_id, owner)
     SELECT id, prefix || n, CASE WHEN n > 0 THEN prefix || n / 8 END,
-           CASE WHEN n > 0 THEN owner_id END, 'Folder ' || label, 'folder ' || label, '{draft}',
-           owner_id, owner
+           CASE WHEN n > 0 THEN owner_id END, 'Folder ' || label, 'folder ' || label,
+           'folder ' || label, '{draft}', owner_id, owner
     FROM workspaces, generate_series(0, $2 - 1) n,
          concat('2026-01-31_', id, 'x') prefix, left(md5(n::text), 8) label
     WHERE id = $1
@@ -44,8 +45,8 @@ _CROWD = """
         RETURNING id, owner_id, owner),
     keys AS (INSERT INTO api_keys (account_id, secret) SELECT id, md5(random()::text) FROM owners),
     folder AS (
-        INSERT INTO folders (workspace_id, id, name, folded_name, owner_id, owner)
-        SELECT id, '2026-01-31_' || id, 'Only', 'only', owner_id, owner FROM made),
+        INSERT INTO folders (workspace_id, id, name, folded_name, natural_key, owner_id, owner)
+        SELECT id, '2026-01-31_' || id, 'Only', 'only', 'only', owner_id, owner FROM made),
     settings AS (INSERT INTO workspace_settings (workspace_id) SELECT id FROM made),
     copied_roles AS (
         INSERT INTO roles SELECT made.id, roles.id, name, flags FROM made, roles

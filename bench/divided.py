@@ -15,9 +15,10 @@ _TO_TOP = "UPDATE folders SET parent_id = NULL, parent_owner_id = NULL WHERE id 
 _RESTRICT = "UPDATE folders SET restricted = true WHERE id = ANY($1)"
 _DOCUMENTS = """
     INSERT INTO documents (
-        workspace_id, id, folder_id, parent_owner_id, name, folded_name, owner_id, owner,
+        workspace_id, id, folder_id, parent_owner_id, name, folded_name, natural_key,
+        owner_id, owner,
         file_key, content_type, size, sha256)
-    SELECT workspace_id, id || 'd', id, owner_id, md5(id), md5(id), owner_id, owner,
+    SELECT workspace_id, id || 'd', id, owner_id, md5(id), md5(id), md5(id), owner_id, owner,
            id, 'text/plain', 0, ''
     FROM folders WHERE id = ANY($1)
 """

@@ -16,6 +16,7 @@ from sqlalchemy.ext.asyncio import create_async_engine
 from sqlmodel import SQLModel, col, select
 from sqlmodel.ext.asyncio.session import AsyncSession
 
+from annotate_ws.kit.natural import natural_key
 from annotate_ws.storage.db.tables.accounts import TokenRow
 from annotate_ws.storage.db.tables.content import FolderRow
 from annotate_ws.storage.db.tables.records import EventRow
@@ -124,6 +125,7 @@ async def create_folder(session: Session, member: Member, new: FolderChange) -> 
         id=f"{now.date()}_{secrets.token_hex(6)}",
         name=new.name,
         folded_name=new.name.casefold(),
+        natural_key=natural_key(new.name),
         tags=[],
         owner_id=member.account_id,
         owner=member.email,
@@ -142,6 +144,7 @@ async def update_folder(
     folder = await session.get_one(FolderRow, (workspace.id, folder_id))
     if change.name:
         folder.name, folder.folded_name = change.name, change.name.casefold()
+        folder.natural_key = natural_key(change.name)
     else:
         await place(session, folder, change.parent_id)
     folder.version += 1

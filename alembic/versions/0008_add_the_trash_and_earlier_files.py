@@ -79,6 +79,7 @@ def upgrade() -> None:
         sa.Column("delete_to_trash", sa.Boolean(), server_default="false", nullable=False),
     )
     _add_search_terms()
+    _order_lists()
 
 
 # The making of search terms as this release has it, frozen.
@@ -143,3 +144,58 @@ def _terms(text: str, fold: Callable[[str], str]) -> str:
     if len(line(keys).encode()) > 128 * 1024:
         keys = {"*"}
     return f"{line(keys)}\n{line(words - keys)}"
+
+
+# The natural order as this release has it, frozen. The names are folded already.
+_NUMBER_OR_SIGN = re.compile(r"(\d+)|[\W_]")
+_KEYING_BATCH = 2000
+
+
+def _ranked(found: re.Match[str]) -> str:
+    if not found[1]:
+        return f"!{found[0]}" if unicodedata.category(found[0])[0] in "PS" else found[0]
+    digits = "".join(str(int(digit)) for digit in found[1]).lstrip("0")
+    length = str(len(digits))
+    return f"{len(length)}{length}{digits}"
+
+
+def _natural_key(name: str, folded_name: str) -> str:
+    key = f"{_NUMBER_OR_SIGN.sub(_ranked, folded_name)}\x01{name}"
+    return key.encode()[:2000].decode(errors="ignore")
+
+
+def _fill_natural_keys(table: str) -> None:
+    connection = op.get_bind()
+    select = sa.text(f"""
+        SELECT id, name, folded_name FROM {table} WHERE id > :after
+        ORDER BY id LIMIT {_KEYING_BATCH}
+    """)
+    update = sa.text(f"UPDATE {table} SET natural_key = :key WHERE id = :id")
+    after = ""
+    while rows := connection.execute(select, {"after": after}).all():
+        keys = [{"id": row.id, "key": _natural_key(row.name, row.folded_name)} for row in rows]
+        connection.execute(update, keys)
+        after = rows[-1].id
+
+
+def _order_lists() -> None:
+    live = "trashed_with IS NULL"
+    for table, parent in (("folders", "parent_id"), ("documents", "folder_id")):
+        for index in ("at_top", "owned_roots", "workspace_id_name_id_ix"):
+            op.drop_index(f"{table}_{index}", table)
+        op.add_column(table, sa.Column("natural_key", sa.Text(collation="C")))
+        _fill_natural_keys(table)
+        op.alter_column(table, "natural_key", nullable=False)
+        op.execute(f"""
+            CREATE INDEX {table}_owned_roots ON {table} (owner_id, workspace_id, name, id)
+            WHERE parent_owner_id IS DISTINCT FROM owner_id AND {live}
+        """)
+        for key, least in (("name", ""), ("natural_key", ""), ("created_at", "-infinity")):
+            op.execute(f"""
+                CREATE INDEX {table}_by_{key} ON {table} (workspace_id, {key}, id) WHERE {live}
+            """)
+            op.execute(f"""
+                CREATE INDEX {table}_in_folder_by_{key}
+                ON {table} (workspace_id, coalesce({parent}, ''), {key}, id)
+                WHERE {live} AND {key} >= '{least}'
+            """)

@@ -12,12 +12,14 @@ MAX_PAGE_BYTES = 32_000
 # The first folders form one chain; the rest lie beside its root, at the top level.
 _FILL = """
     INSERT INTO folders (
-        workspace_id, id, parent_id, parent_owner_id, name, folded_name, owner_id, owner
+        workspace_id, id, parent_id, parent_owner_id, name, folded_name, natural_key,
+        owner_id, owner
     )
     SELECT id, format('2020-01-01_%sx%s', id, n),
            CASE WHEN n BETWEEN 2 AND $2 THEN format('2020-01-01_%sx%s', id, n - 1) END,
            CASE WHEN n BETWEEN 2 AND $2 THEN owner_id END,
-           'Folder ' || to_char(n, 'FM00000'), 'folder ' || to_char(n, 'FM00000'), owner_id, owner
+           'Folder ' || to_char(n, 'FM00000'), 'folder ' || to_char(n, 'FM00000'),
+           'folder ' || to_char(n, 'FM00000'), owner_id, owner
     FROM workspaces, generate_series(1, $3) n WHERE id = $1
 """
 

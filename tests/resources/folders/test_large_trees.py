@@ -16,10 +16,11 @@ SIZE = 40_000
 # Folder n is the parent of folders 8n to 8n + 7.
 PLANT = """
     INSERT INTO folders (
-        workspace_id, id, parent_id, parent_owner_id, name, folded_name, owner_id, owner)
+        workspace_id, id, parent_id, parent_owner_id, name, folded_name, natural_key,
+        owner_id, owner)
     SELECT workspace_id, '2026-01-31_' || n,
            CASE WHEN n < 8 THEN id ELSE '2026-01-31_' || n / 8 END,
-           owner_id, n, n, owner_id, owner
+           owner_id, n, n, n, owner_id, owner
     FROM folders, generate_series(1, $2) n WHERE id = $1
 """
 
@@ -45,8 +46,8 @@ TINY_WORKSPACES = """
     WITH made AS (
         INSERT INTO workspaces (name, owner_id, owner)
         SELECT 'Tiny', id, email FROM accounts, generate_series(1, $1) RETURNING *)
-    INSERT INTO folders (workspace_id, id, name, folded_name, owner_id, owner)
-    SELECT id, '2026-01-31_tiny' || id, 'a', 'a', owner_id, owner FROM made
+    INSERT INTO folders (workspace_id, id, name, folded_name, natural_key, owner_id, owner)
+    SELECT id, '2026-01-31_tiny' || id, 'a', 'a', 'a', owner_id, owner FROM made
 """
 WORK_DONE = """
     SELECT sum(pg_stat_get_xact_blocks_fetched(oid) + pg_stat_get_xact_tuples_returned(oid))

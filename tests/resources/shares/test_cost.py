@@ -4,9 +4,10 @@ from tests.support.typed import body, workspace_of
 
 _BELOW = """
     INSERT INTO folders (
-        workspace_id, id, parent_id, parent_owner_id, name, folded_name, owner_id, owner)
+        workspace_id, id, parent_id, parent_owner_id, name, folded_name, natural_key,
+        owner_id, owner)
     SELECT workspace_id, id || n, CASE WHEN n < 10 THEN id ELSE id || n / 10 END, owner_id,
-           name, folded_name, owner_id, owner
+           name, folded_name, natural_key, owner_id, owner
     FROM folders, generate_series(1, 300) n WHERE id = $1
 """
 

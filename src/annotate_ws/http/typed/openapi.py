@@ -17,6 +17,7 @@ from annotate_ws.http.typed.openapi_types import (
 from annotate_ws.http.typed.problems import PROBLEM_JSON, Problem
 from annotate_ws.http.typed.retries import KEY_HEADER, REPLAYED_HEADER
 from annotate_ws.http.typed.route import PREFIX
+from annotate_ws.kit.parameters import SINCE
 
 Json = dict[str, Any]
 
@@ -121,6 +122,8 @@ def describe(app: FastAPI) -> Json:
 def _complete(method: str, operation: Json, schemas: Json) -> None:
     operation["security"] = [{"bearer": []}]
     operation.setdefault("parameters", []).extend(_headers(method, operation))
+    # Generated clients take them by position, so those of each release follow all earlier ones.
+    operation["parameters"].sort(key=lambda parameter: parameter["schema"].pop(SINCE, 1))
     replies = operation["responses"]
     for reply in replies.values():
         if _is_versioned(reply, schemas):

@@ -75,11 +75,11 @@ _OPEN_FOLDERS = f"""
 
 _FOLDERS = f"""
     INSERT INTO folders (
-        workspace_id, id, parent_id, parent_owner_id, name, folded_name, tags, restricted,
-        owner_id, owner, terms)
+        workspace_id, id, parent_id, parent_owner_id, name, folded_name, natural_key, tags,
+        restricted, owner_id, owner, terms)
     SELECT $2, {_new_id("id")}, {_new_id("parent_id")},
-           CASE WHEN parent_id IS NOT NULL THEN $4::int END, name, folded_name, tags, restricted,
-           $4, $5, terms
+           CASE WHEN parent_id IS NOT NULL THEN $4::int END, name, folded_name, natural_key, tags,
+           restricted, $4, $5, terms
     FROM ({{}}) original
 """
 

@@ -1,5 +1,7 @@
 """One page of the folders or documents that a caller sees."""
 
+from collections.abc import Callable, Sequence
+
 from annotate_ws.core.access.flags import Sight
 from annotate_ws.core.access.scope import Read
 from annotate_ws.core.access.view import parent_of
@@ -32,14 +34,15 @@ async def listed(
         if more:
             more(where)
 
-    view, after = read.view, query.after_name() if query.cursor else None
+    view, order = read.view, query.order
+    after = order.position_in(query.cursor) if query.cursor else None
     # Some spare rows save a second round, where a few are hidden.
     batch = query.rows if view.is_uniform else query.rows + query.rows // 4 + 1
     seen: list[Row] = []
     while sources := await _sources(read, table, place, batch):
         content_id = read.access.content_id
         rows = await repository.candidates(
-            read.db, table, content_id, sources, narrow, after, batch
+            read.db, table, content_id, sources, narrow, after, batch, order
         )
         await view.learn(rows)
         if view.sees_all:
@@ -52,8 +55,13 @@ async def listed(
             )
         if len(seen) >= query.rows or len(rows) < batch:
             break
-        after, batch = [rows[-1]["name"], rows[-1]["id"]], min(batch * _GROWTH, _LARGEST_BATCH)
+        after, batch = order.position(rows[-1]), min(batch * _GROWTH, _LARGEST_BATCH)
     return seen[: query.rows]
+
+
+def page_end(rows: list[Row], query: ContentQuery) -> Callable[[object], Sequence[int | str]]:
+    """The key for `Page.of`. It comes from the last row sent, since items lack `natural_key`."""
+    return lambda _: query.order.cursor_key(rows[query.limit - 1])
 
 
 async def _sources(read: Read, table: Table, place: Row | str | None, batch: int) -> list[Source]:

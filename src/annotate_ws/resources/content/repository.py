@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 from annotate_ws.core.access import holdings
 from annotate_ws.core.access.flags import Sight
 from annotate_ws.core.access.permissions import Access
+from annotate_ws.resources.content.order import BY_NAME, Order
 from annotate_ws.storage.db.connection import Conditions, Connection, Row
+from annotate_ws.storage.db.tables.orders import IN_ORDER, folder_or_top
 
 
 class Table(NamedTuple):
@@ -23,8 +25,9 @@ class Source(NamedTuple):
 
     clause: str
     arguments: Sequence[Any] = ()
-    # Few enough to fetch all and sort, where reading in order of name might pass very many.
+    # Few enough to fetch all and sort, where reading in order might pass very many.
     is_few: bool = False
+    is_one_folder: bool = False
 
 
 Filter = Callable[[Conditions], None]
@@ -56,7 +59,7 @@ def owned_roots(access: Access) -> Source:
 
 
 def at_top(table: Table) -> Source:
-    return Source(f"{table.parent} IS NULL")
+    return Source(f"{folder_or_top(table.parent)} = ''", is_one_folder=True)
 
 
 def among(ids: list[str], column: str = "id") -> Source:
@@ -75,7 +78,8 @@ def children(table: Table, parent_id: str, inside: Access) -> Source:
         mine = holdings.held(workspace, account, member, lapsed_at, on_it, most=1)
         clause = f"({clause} OR (SELECT true FROM ({mine}) mine))"
         arguments += holdings.key(inside.standing, inside.caller.actor.id)
-    return Source(f"{table.parent} = {{0}} AND {clause}", [parent_id, *arguments])
+    clause = f"{folder_or_top(table.parent)} = {{0}} AND {clause}"
+    return Source(clause, [parent_id, *arguments], is_one_folder=True)
 
 
 async def reach(db: Connection, workspace_id: int, folder_ids: list[str], most: int) -> list[str]:
@@ -89,26 +93,32 @@ async def candidates(
     workspace_id: int,
     sources: list[Source],
     narrow: Filter,
-    after: Sequence[str] | None,
+    after: Sequence[Any] | None,
     count: int,
+    order: Order = BY_NAME,
 ) -> list[Row]:
-    """The next rows from any of the sources, by name and then id."""
+    """The next rows from any of the sources."""
     where = Conditions(count, workspace_id)
     where.add("trashed_with IS NULL")
     narrow(where)
     if after:
-        where.add("(name, id) > ({}, {})", *after)
+        where.add(order.beyond, *after)
 
     def select(source: Source) -> str:
         clause = source.clause.format(*map(where.slot, source.arguments))
+        if source.is_one_folder:
+            clause += f" AND {IN_ORDER[order.column]}"
         rows = f"SELECT * FROM {table.name} WHERE workspace_id = $2 AND {clause}"
         return f"""
             SELECT * FROM ({rows} {"OFFSET 0" if source.is_few else ""}) source
-            WHERE {where} ORDER BY name, id LIMIT $1
+            WHERE {where} ORDER BY {order.terms} LIMIT $1
         """
 
     query = select(sources[0])
     if sources[1:]:
         parts = " UNION ALL ".join(f"({each})" for each in (query, *map(select, sources[1:])))
-        query = f"SELECT DISTINCT ON (name, id) * FROM ({parts}) parts ORDER BY name, id LIMIT $1"
+        query = f"""
+            SELECT DISTINCT ON ({order.column}, id) * FROM ({parts}) parts
+            ORDER BY {order.terms} LIMIT $1
+        """
     return await db.rows(query, *where.arguments)

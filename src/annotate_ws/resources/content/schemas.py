@@ -1,20 +1,23 @@
 from datetime import datetime
-from typing import Annotated, ClassVar
+from typing import Annotated, ClassVar, Literal
 
-from pydantic import Field
+from pydantic import Field, ValidationInfo, field_validator
 from pydantic.json_schema import SkipJsonSchema
 
 from annotate_ws.core.access.permissions import NOBODY
 from annotate_ws.kit.ids import CONTENT_ID_PATTERN
 from annotate_ws.kit.paging import PageQuery
+from annotate_ws.kit.parameters import since
 from annotate_ws.kit.schemas import Versioned, omitted
 from annotate_ws.kit.text import Name
+from annotate_ws.resources.content.order import Order
 
 TOP = "top"
 
 ACCOUNT_DELETED = "That account was deleted. Whoever has the address now is someone else."
 
 FolderFilter = Annotated[str, Field(pattern=f"^{TOP}$|{CONTENT_ID_PATTERN}")]
+Sort = Literal["name", "natural", "created_at", "-name", "-natural", "-created_at"]
 
 
 class Content(Versioned):
@@ -37,6 +40,24 @@ class Content(Versioned):
 
 class ContentQuery(PageQuery):
     name: Name = omitted("Only those whose name contains this. Case and accents do not count.")
+    sort: Annotated[Sort, since(2)] = Field(
+        "name",
+        description="`name` goes by code point. `natural` looks past case and accents, and puts 2 "
+        "before 10. Ties go by id. A leading `-` stands for `direction=desc`.",
+    )
+    direction: Annotated[Literal["asc", "desc"], since(2)] = omitted("By default, ascending.")
+
+    @field_validator("direction")
+    @classmethod
+    def _agrees_with_sort(cls, direction: str, info: ValidationInfo) -> str:
+        if direction == "asc" and info.data.get("sort", "").startswith("-"):
+            raise ValueError("must not be asc when sort starts with -, which means desc")
+        return direction
+
+    @property
+    def order(self) -> Order:
+        descending = self.direction == "desc" or self.sort.startswith("-")
+        return Order(self.sort.removeprefix("-"), descending)
 
 
 class ContentLabelQuery(PageQuery):

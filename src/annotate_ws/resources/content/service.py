@@ -6,6 +6,7 @@ from annotate_ws.core.access.scope import Read, Write
 from annotate_ws.core.access.view import Trail, View, above, walls
 from annotate_ws.kit.errors import NotFound
 from annotate_ws.kit.folding import fold
+from annotate_ws.kit.natural import natural_key
 from annotate_ws.resources.content.schemas import Content
 from annotate_ws.storage.db.connection import Row, parse
 
@@ -90,7 +91,7 @@ async def announce_all(
 
 
 def naming(name: str) -> dict[str, Any]:
-    return {"name": name, "folded_name": fold(name)}
+    return {"name": name, "folded_name": fold(name), "natural_key": natural_key(name)}
 
 
 def ownership(access: Access) -> dict[str, Any]:

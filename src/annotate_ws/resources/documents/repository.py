@@ -17,6 +17,14 @@ def narrow(query: DocumentQuery, where: Conditions) -> None:
         where.add(f"{_DAY_CREATED} >= {{}}", query.created_from)
     if query.created_to:
         where.add(f"{_DAY_CREATED} <= {{}}", query.created_to)
+    if query.doctype_id is not None:
+        where.add("doctype_id = {}", query.doctype_id)
+    if query.doctag_id is not None:
+        where.add("{} = ANY(doctag_ids)", query.doctag_id)
+    if query.tag:
+        where.add("{} = ANY(tags)", query.tag)
+    if query.owner:
+        where.add("owner = {}", query.owner)
 
 
 async def insert(db: Connection, **values: Any) -> Row:

@@ -1,13 +1,14 @@
 import zlib
-from typing import Any
+from typing import Annotated, Any
 
 from pydantic import Field
 from pydantic.json_schema import SkipJsonSchema
 
 from annotate_ws.kit.ids import ContentId, Id, Ids
 from annotate_ws.kit.paging import Page
+from annotate_ws.kit.parameters import since
 from annotate_ws.kit.schemas import Extra, Input, example, omitted
-from annotate_ws.kit.text import Day, Line, Name, Tags, Text
+from annotate_ws.kit.text import Day, Email, Line, Name, Tags, Text
 from annotate_ws.resources.content.schemas import Content, ContentQuery, FolderFilter
 from annotate_ws.resources.documents.note_controls import NoteControlChanges, NoteControls
 
@@ -68,6 +69,10 @@ class DocumentQuery(ContentQuery):
     folder_id: FolderFilter = omitted("Only those directly in this folder, or in `top`.")
     created_from: Day = omitted("Only those added on or after this day (UTC).")
     created_to: Day = omitted("Only those added on or before this day (UTC).")
+    doctype_id: Annotated[Id, since(2)] = omitted("Only those of this doctype.")
+    doctag_id: Annotated[Id, since(2)] = omitted("Only those with this doctag.")
+    tag: Annotated[Name, since(2)] = omitted("Only those with exactly this among their `tags`.")
+    owner: Annotated[Email, since(2)] = omitted("Only those whose `owner` is this address.")
 
 
 class DocumentCreate(Input):

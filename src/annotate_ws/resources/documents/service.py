@@ -9,10 +9,9 @@ from annotate_ws.core.context import Context
 from annotate_ws.core.files import service as files
 from annotate_ws.core.files.service import StoredFile
 from annotate_ws.kit.ids import new_content_id
-from annotate_ws.kit.paging import by_name
 from annotate_ws.kit.schemas import differences
 from annotate_ws.kit.slices import converted
-from annotate_ws.resources.content.listing import listed
+from annotate_ws.resources.content.listing import listed, page_end
 from annotate_ws.resources.content.repository import DOCUMENTS
 from annotate_ws.resources.content.service import (
     announce,
@@ -49,9 +48,9 @@ async def page(ctx: Context, workspace_id: int, query: DocumentQuery) -> Documen
         rows = await listed(read, DOCUMENTS, query, place, partial(repository.narrow, query))
         if not read.view.is_uniform:
             await mask_fields(read, documents := await _all_shown(read, rows))
-            return DocumentPage.of(documents, query, by_name)
+            return DocumentPage.of(documents, query, page_end(rows, query))
     # A long list takes a while to build, and this one needs no connection for it.
-    return DocumentPage.of(await _all_shown(read, rows), query, by_name)
+    return DocumentPage.of(await _all_shown(read, rows), query, page_end(rows, query))
 
 
 async def get(ctx: Context, workspace_id: int, document_id: str) -> Document:

@@ -6,10 +6,9 @@ from annotate_ws.core.access.scope import ENTER, Read, Write, reading, writing
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Conflict
 from annotate_ws.kit.ids import new_content_id
-from annotate_ws.kit.paging import by_name
 from annotate_ws.kit.slices import converted
 from annotate_ws.resources.content import subtrees
-from annotate_ws.resources.content.listing import listed
+from annotate_ws.resources.content.listing import listed, page_end
 from annotate_ws.resources.content.repository import FOLDERS
 from annotate_ws.resources.content.schemas import TOP
 from annotate_ws.resources.content.service import (
@@ -43,7 +42,9 @@ from annotate_ws.storage.db.connection import Row
 async def page(ctx: Context, workspace_id: int, query: FolderQuery) -> FolderPage:
     async with reading(ctx, workspace_id, ENTER) as read:
         rows = await listed(read, FOLDERS, query, await find_place(read, query.parent_id))
-    return FolderPage.of([shown(Folder, row, read.view) for row in rows], query, by_name)
+    return FolderPage.of(
+        [shown(Folder, row, read.view) for row in rows], query, page_end(rows, query)
+    )
 
 
 async def tree(ctx: Context, workspace_id: int) -> TreeRows:

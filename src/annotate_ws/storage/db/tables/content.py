@@ -29,6 +29,7 @@ from annotate_ws.storage.db.columns import (
     timestamp,
     workspace_key,
 )
+from annotate_ws.storage.db.tables.orders import order_indexes, owned_roots
 
 # The first line of `terms` (see kit/terms.py), and the workspace, so that a search reads no rows of
 # other workspaces. It is spelled as PostgreSQL prints it, for migrations to be compared with.
@@ -49,13 +50,6 @@ def _search(table: str) -> Index:
     return Index(f"{table}_search", text(SEARCH_KEYS), postgresql_using="gin")
 
 
-def _owned_roots(table: str) -> Index:
-    """Few things are not in a folder of their owner's, so most writes pass this index by."""
-    is_root = text("parent_owner_id IS DISTINCT FROM owner_id")
-    columns = "owner_id", "workspace_id", "name", "id"
-    return Index(f"{table}_owned_roots", *columns, postgresql_where=is_root)
-
-
 class FolderRow(SQLModel, table=True):
     __tablename__ = "folders"
     __table_args__ = (
@@ -63,16 +57,9 @@ class FolderRow(SQLModel, table=True):
         CheckConstraint("parent_id <> id", name="not_own_parent"),
         Index(None, "workspace_id", "parent_id"),
         Index("folders_restricted", "workspace_id", postgresql_where=text("restricted")),
-        Index(
-            "folders_at_top",
-            "workspace_id",
-            "name",
-            "id",
-            postgresql_where=text("parent_id IS NULL"),
-        ),
-        _owned_roots("folders"),
+        owned_roots("folders"),
+        *order_indexes("folders", "parent_id"),
         _search("folders"),
-        Index(None, "workspace_id", "name", "id"),
     )
 
     workspace_id: int = workspace_key()
@@ -84,6 +71,7 @@ class FolderRow(SQLModel, table=True):
     restricted: bool = switch()
     name: str = column(SORTED_TEXT)
     folded_name: str = column(Text)
+    natural_key: str = column(SORTED_TEXT)
     tags: list[str] = text_list()
     terms: str = optional_text()
     owner_id: int
@@ -103,17 +91,10 @@ class DocumentRow(SQLModel, table=True):
         refers("folder_id", "folders"),
         refers("doctype_id", "doctypes"),
         Index(None, "workspace_id", "folder_id"),
-        Index(
-            "documents_at_top",
-            "workspace_id",
-            "name",
-            "id",
-            postgresql_where=text("folder_id IS NULL"),
-        ),
-        _owned_roots("documents"),
+        owned_roots("documents"),
+        *order_indexes("documents", "folder_id"),
         _search("documents"),
         Index(None, "file_key"),
-        Index(None, "workspace_id", "name", "id"),
     )
 
     workspace_id: int = workspace_key()
@@ -122,6 +103,7 @@ class DocumentRow(SQLModel, table=True):
     parent_owner_id: int | None = None
     name: str = column(SORTED_TEXT)
     folded_name: str = column(Text)
+    natural_key: str = column(SORTED_TEXT)
     title: str = optional_text()
     authors: str = optional_text()
     description: str = optional_text()
