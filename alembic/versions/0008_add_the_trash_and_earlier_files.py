@@ -80,6 +80,7 @@ def upgrade() -> None:
     )
     _add_search_terms()
     _order_lists()
+    _add_quotas()
 
 
 # The making of search terms as this release has it, frozen.
@@ -199,3 +200,25 @@ def _order_lists() -> None:
                 ON {table} (workspace_id, coalesce({parent}, ''), {key}, id)
                 WHERE {live} AND {key} >= '{least}'
             """)
+
+
+def _add_quotas() -> None:
+    for table in ("accounts", "workspaces"):
+        op.add_column(table, sa.Column("quota_bytes", sa.BigInteger(), nullable=True))
+        op.add_column(
+            table, sa.Column("quota_version", sa.Integer(), server_default="1", nullable=False)
+        )
+    by_folder = op.f("documents_workspace_id_folder_id_ix")
+    op.drop_index(by_folder, table_name="documents")
+    op.create_index(
+        by_folder,
+        "documents",
+        ["workspace_id", "folder_id"],
+        postgresql_include=["size", "trashed_with"],
+    )
+    op.create_index(
+        "file_versions_sizes",
+        "file_versions",
+        ["workspace_id", "document_id"],
+        postgresql_include=["size"],
+    )

@@ -3,6 +3,7 @@
 from datetime import datetime
 
 from sqlalchemy import (
+    BigInteger,
     ForeignKey,
     Index,
     LargeBinary,
@@ -42,6 +43,9 @@ class AccountRow(SQLModel, table=True):
     )
     created_at: datetime = timestamp()
     version: int = counter(1)
+    # For the whole tenant that it heads.
+    quota_bytes: int | None = column(BigInteger, nullable=True)
+    quota_version: int = counter(1)
 
 
 class ContactRow(SQLModel, table=True):

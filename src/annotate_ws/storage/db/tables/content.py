@@ -90,7 +90,8 @@ class DocumentRow(SQLModel, table=True):
     __table_args__ = (
         refers("folder_id", "folders"),
         refers("doctype_id", "doctypes"),
-        Index(None, "workspace_id", "folder_id"),
+        # Usage is summed from this index alone.
+        Index(None, "workspace_id", "folder_id", postgresql_include=["size", "trashed_with"]),
         owned_roots("documents"),
         *order_indexes("documents", "folder_id"),
         _search("documents"),
@@ -179,7 +180,11 @@ class FileVersionRow(SQLModel, table=True):
     """A file that a document had before."""
 
     __tablename__ = "file_versions"
-    __table_args__ = (refers("document_id", "documents"), Index(None, "file_key"))
+    __table_args__ = (
+        refers("document_id", "documents"),
+        Index(None, "file_key"),
+        Index("file_versions_sizes", "workspace_id", "document_id", postgresql_include=["size"]),
+    )
 
     workspace_id: int = local_key()
     document_id: str = column(SORTED_TEXT, primary_key=True)

@@ -51,6 +51,8 @@ class WorkspaceRow(SQLModel, table=True):
     revised_at: datetime = timestamp()
     # The revision after which it has had a share or a restricted folder. Null if it never has.
     divided_since: int | None = column(BigInteger, nullable=True)
+    quota_bytes: int | None = column(BigInteger, nullable=True)
+    quota_version: int = counter(1)
     last_member_id: int = counter(0)
     last_group_id: int = counter(0)
     last_role_id: int = counter(0)

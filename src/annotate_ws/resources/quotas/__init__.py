@@ -1,0 +1,1 @@
+"""Storage quotas, and the usage that counts against them."""
