@@ -93,6 +93,7 @@ async def test_the_longest_names_fit_on_a_phone(signed_in, owner, ws):
         links.browse(ws, folder),
         links.within(ws, "folders", child, "move", to=folder),
         links.within(ws, "members"),
+        links.within(ws, "documents", upload.json()["id"], "notes"),
         links.within(ws, "folders", child, "sharing"),
         links.SHARED,
         links.WORKSPACES,
