@@ -73,6 +73,15 @@ def folders_and_documents(room: Showroom) -> None:
         site.delete(owner, thing)
 
 
+def earlier_files(room: Showroom) -> None:
+    site, owner = room.site, room.owner
+    document = f"{room.path}/documents/{site.upload(owner, room.path, 'replaced.txt')['id']}"
+    for content in (b"second", b"third"):
+        site.replace_file(owner, document, content)
+    site.post(owner, f"{document}/file-versions/1/restore")
+    site.delete(owner, f"{document}/file-versions/2")
+
+
 def renamed_fields(room: Showroom) -> None:
     site, owner, field = room.site, room.owner, {"name": "total", "type": "number"}
     doctype = site.create(owner, f"{room.path}/doctypes", name="Bill", custom_fields=[field])["id"]
@@ -178,6 +187,7 @@ STEPS = [
     members,
     roles_groups_doctypes_and_doctags,
     folders_and_documents,
+    earlier_files,
     renamed_fields,
     notes,
     note_controls,
