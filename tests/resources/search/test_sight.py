@@ -38,6 +38,20 @@ async def test_a_guest_gets_full_pages_among_hidden_things(server, owner, ws, ou
     assert refusal(reply) == (404, "workspace_not_found")
 
 
+async def test_later_rounds_keep_ones_own_things_and_all_below_a_share(server, owner, ws):
+    member = await member_with(server, owner, ws, "viewown", "upload")
+    place = workspace_of(owner, ws)
+    for number in range(5):
+        await (place / "folders").create(name=f"A plan {number}")
+    own = await (workspace_of(member, ws) / "folders").create(name="My plan")
+    outer = await (place / "folders").create(name="Outer")
+    inner = await (place / "folders").create(name="Inner", parent_id=outer["id"])
+    made = body(await (place / "documents").upload(folder_id=inner["id"]), 201)
+    await (place / "documents" / made["id"] / "notes").create(text="plan")
+    await (place / "shares").create(folder_id=outer["id"], email=member.email, role_id=2)
+    assert await found(member, "plan", limit=1) == [own["id"], made["id"]]
+
+
 async def test_a_thing_is_listed_once_through_a_workspace_that_shows_it(server, owner, ws):
     folders = workspace_of(owner, ws) / "folders"
     plan = await folders.create(name="Plan")

@@ -8,6 +8,7 @@ from annotate_ws.core.access.flags import Sight
 from annotate_ws.core.access.permissions import Access
 from annotate_ws.resources.content.order import BY_NAME, Order
 from annotate_ws.storage.db.connection import Conditions, Connection, Row
+from annotate_ws.storage.db.tables.content import served_columns
 from annotate_ws.storage.db.tables.orders import IN_ORDER, folder_or_top
 
 
@@ -98,7 +99,7 @@ async def candidates(
     order: Order = BY_NAME,
 ) -> list[Row]:
     """The next rows from any of the sources."""
-    where = Conditions(count, workspace_id)
+    where, columns = Conditions(count, workspace_id), served_columns(table.name)
     where.add("trashed_with IS NULL")
     narrow(where)
     if after:
@@ -108,7 +109,7 @@ async def candidates(
         clause = source.clause.format(*map(where.slot, source.arguments))
         if source.is_one_folder:
             clause += f" AND {IN_ORDER[order.column]}"
-        rows = f"SELECT * FROM {table.name} WHERE workspace_id = $2 AND {clause}"
+        rows = f"SELECT {columns} FROM {table.name} WHERE workspace_id = $2 AND {clause}"
         return f"""
             SELECT * FROM ({rows} {"OFFSET 0" if source.is_few else ""}) source
             WHERE {where} ORDER BY {order.terms} LIMIT $1

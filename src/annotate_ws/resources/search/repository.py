@@ -1,9 +1,10 @@
 """Fetching the candidates of a search. Whether the caller sees them is not decided here."""
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from annotate_ws.kit.terms import OVERLONG, Word
-from annotate_ws.resources.content.repository import Table
+from annotate_ws.resources.content.repository import DOCUMENTS, FOLDERS, Table
 from annotate_ws.storage.db.connection import Connection, Row
 from annotate_ws.storage.db.tables.content import SEARCH_KEYS, served_columns
 
@@ -16,16 +17,32 @@ _WORKSPACES = """
 """
 
 
+class Bounds(NamedTuple):
+    """In these workspaces, only the account's own things, these things and their children."""
+
+    content_ids: list[int]
+    account_id: int
+    item_ids: list[str]
+
+
 def _indexed(table: str, columns: str, keys: str) -> str:
     """The fence leaves the planner no other index to take."""
     return f"(SELECT {columns} FROM {table} WHERE {SEARCH_KEYS} @@ {keys}::text::tsquery OFFSET 0)"
 
 
-def _matching_alone(table: str) -> str:
+def _within_bounds(table: Table) -> str:
+    return f"""(
+        workspace_id <> ALL($7::int[]) OR owner_id = $8 OR id IN (SELECT unnest($9::text[]))
+        OR {table.parent} IN (SELECT unnest($9::text[])))
+    """
+
+
+def _matching_alone(table: Table) -> str:
+    columns = f"name, id, workspace_id, owner_id, {table.parent}, trashed_with, terms"
     return f"""
         SELECT name, id, workspace_id, '{{}}'::text[] AS lacking
-        FROM {_indexed(table, "name, id, workspace_id, trashed_with, terms", "$1")} found
-        WHERE trashed_with IS NULL AND (name, id) > ($4, $5)
+        FROM {_indexed(table.name, columns, "$1")} found
+        WHERE trashed_with IS NULL AND (name, id) > ($4, $5) AND {_within_bounds(table)}
           AND NOT EXISTS (SELECT FROM unnest($3::text[]) needle WHERE strpos(terms, needle) = 0)
     """
 
@@ -39,13 +56,14 @@ _MATCHING_WITH_NOTES = f"""
         SELECT name, id, workspace_id,
                ARRAY(SELECT needle FROM unnest($3::text[]) needle WHERE strpos(terms, needle) = 0)
                AS lacking
-        FROM documents WHERE id = noted.document_id AND trashed_with IS NULL OFFSET 0
+        FROM documents WHERE id = noted.document_id AND trashed_with IS NULL
+                         AND {_within_bounds(DOCUMENTS)} OFFSET 0
     ) document
     WHERE lacking <> '{{}}' AND lacking <@ needles AND (name, id) > ($4, $5)
 """
 
 CANDIDATES = f"""
-    {_matching_alone("folders")} UNION ALL {_matching_alone("documents")}
+    {_matching_alone(FOLDERS)} UNION ALL {_matching_alone(DOCUMENTS)}
     UNION ALL {_MATCHING_WITH_NOTES}
     ORDER BY name, id LIMIT $6
 """
@@ -57,13 +75,18 @@ async def workspaces_for(db: Connection, account_id: int) -> list[Row]:
 
 
 async def candidates(
-    db: Connection, content_ids: Iterable[int], words: list[Word], after: Sequence[str], count: int
+    db: Connection,
+    content_ids: Iterable[int],
+    words: list[Word],
+    after: Sequence[str],
+    count: int,
+    bounds: Bounds,
 ) -> list[Row]:
     """The next things, by name and id, that have all the words if every note counts.
 
     `lacking` has the needles that only a document's notes hold.
     """
-    return await db.rows(CANDIDATES, *arguments(content_ids, words), *after, count)
+    return await db.rows(CANDIDATES, *arguments(content_ids, words), *after, count, *bounds)
 
 
 def arguments(content_ids: Iterable[int], words: list[Word]) -> tuple[str, str, list[str]]:

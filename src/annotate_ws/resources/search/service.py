@@ -3,12 +3,13 @@ from collections.abc import Callable, Hashable, Iterable
 from contextlib import suppress
 from typing import NamedTuple, TypeVar
 
+from annotate_ws.core.access.flags import Sight
 from annotate_ws.core.access.scope import ENTER, Read, reading
 from annotate_ws.core.context import Context
 from annotate_ws.kit.paging import by_name
 from annotate_ws.kit.slices import converted, in_slices
 from annotate_ws.kit.terms import words_in
-from annotate_ws.resources.content.repository import DOCUMENTS, FOLDERS
+from annotate_ws.resources.content.repository import DOCUMENTS, FOLDERS, reach
 from annotate_ws.resources.content.service import shown
 from annotate_ws.resources.documents.masks import mask_fields
 from annotate_ws.resources.documents.schemas import Document
@@ -26,6 +27,7 @@ Key = TypeVar("Key", bound=Hashable)
 # Each round sorts all that matches anew, so one that does not fill the page grows steeply.
 _GROWTH = 16
 _LARGEST_BATCH = 20_000
+_MOST_FOLDERS_IN_BOUNDS = 20_000
 
 
 class _Seen(NamedTuple):
@@ -42,6 +44,7 @@ class _Entrances:
         # For each workspace that holds content, those that may show it to the caller.
         self.showing: dict[int, list[int]] = defaultdict(list)
         self.reads: dict[int, Read] = {}
+        self.bounds = repository.Bounds([], ctx.caller.actor.id, [])
 
     async def add_all(self, db: Connection) -> None:
         for row in await repository.workspaces_for(db, self._ctx.caller.actor.id):
@@ -56,6 +59,20 @@ class _Entrances:
             with suppress(*SHUT_OUT):
                 await self._enter(workspace_id)
         return [self.reads[each] for each in self.showing[content_id] if each in self.reads]
+
+    async def bound(self, content_id: int) -> None:
+        """Spare later rounds the things that neither a role nor a share could show there."""
+        reads, item_ids = await self.to(content_id), list[str]()
+        if content_id in self.bounds.content_ids:
+            return
+        if any(read.access.sight is Sight.ALL_CONTENT for read in reads):
+            return
+        for read in reads:
+            given = [holding.item_id for holding in await read.view.all_held()]
+            item_ids += await reach(read.db, content_id, given, _MOST_FOLDERS_IN_BOUNDS)
+        if len(item_ids) < _MOST_FOLDERS_IN_BOUNDS:
+            self.bounds.content_ids.append(content_id)
+            self.bounds.item_ids.extend(item_ids)
 
     async def _enter(self, workspace_id: int) -> Read:
         if workspace_id not in self.reads:
@@ -86,12 +103,16 @@ async def _first_seen(
 ) -> list[_Seen]:
     """Up to `query.rows` things, however many hidden ones come between them."""
     words, batch, seen = words_in(query.q), 2 * query.rows, list[_Seen]()
-    while entrances.showing and len(seen) < query.rows:
-        rows = await repository.candidates(db, entrances.showing, words, after, batch)
+    while entrances.showing:
+        rows = await repository.candidates(
+            db, entrances.showing, words, after, batch, entrances.bounds
+        )
         for content_id, there in _grouped(rows, lambda row: row["workspace_id"]).items():
             seen += await _seen_through(await entrances.to(content_id), there)
-        if len(rows) < batch:
+        if len(seen) >= query.rows or len(rows) < batch:
             break
+        for content_id in {row["workspace_id"] for row in rows}:
+            await entrances.bound(content_id)
         after, batch = [rows[-1]["name"], rows[-1]["id"]], min(batch * _GROWTH, _LARGEST_BATCH)
     return sorted(seen)[: query.rows]
 
