@@ -42,8 +42,8 @@ async def test_a_folder_is_made_renamed_moved_and_deleted_without_javascript(sig
 
     await page.get_by_role("link", name="Delete").click()
     assert len(await owner.legacy.folders(ws)) == 2
-    await page.get_by_role("button", name="Delete folder").click()
-    await expect(page.get_by_role("status")).to_have_text("Folder deleted.")
+    await page.get_by_role("button", name="Put in trash").click()
+    await expect(page.get_by_role("status")).to_have_text("“Final” is in the trash.")
     assert len(await owner.legacy.folders(ws)) == 1
 
     await page.get_by_role("button", name="Sign out").click()
@@ -67,7 +67,7 @@ async def test_an_uploaded_page_is_saved_and_never_shown(signed_in, media_type):
     content = b'<svg xmlns="http://www.w3.org/2000/svg"><script>document.title=1</script></svg>'
     await page.get_by_text("Upload", exact=True).click()
     file = {"name": "drawing", "mimeType": media_type, "buffer": content}
-    await page.get_by_label("File", exact=True).set_input_files(file)
+    await page.get_by_label("Files").set_input_files(file)
     await page.get_by_role("button", name="Upload document").click()
     async with page.expect_download() as started:
         await page.get_by_role("link", name="Download drawing").click()

@@ -72,6 +72,10 @@ async def test_every_link_form_and_redirect_of_the_page_keeps_the_prefix(site):
     ws = await owner.legacy.create_workspace()
     await Resource(owner.api, f"/workspaces/{ws}/folders").create(name="Plans")
     await owner.api.post(f"/workspaces/{ws}/documents", files={"file": ("a.txt", b"text")})
+    folders = Resource(owner.api, f"/workspaces/{ws}/folders")
+    outer = (await folders.create(name="Trashed"))["id"]
+    for trashed in ((await folders.create(name="Stranded", parent_id=outer))["id"], outer):
+        await (folders / trashed / "trash").post()
     link = await Resource(owner.api, "/sign-in-links").create(workspace_id=int(ws))
     home = await client.get(link["url"], follow_redirects=True)
     assert [cookie.path for cookie in client.cookies.jar] == [client.base_url.path]

@@ -221,14 +221,11 @@ async def test_an_archive_offers_only_to_take_access_away(
     assert re.findall(offered, await visitor.read(dialog)) == ["end"]
 
 
-@pytest.mark.parametrize(("step", "done"), [("sharing", "end"), ("delete", "deleted")])
 async def test_a_guest_who_lets_go_of_their_last_share_lands_on_a_page(
-    server, outsider, workspace, ws, folder, step, done
+    server, outsider, workspace, ws, folder, dialog
 ):
     share = await give(workspace, outsider, "purge", folder_id=folder)
     guest = await sign_in(server, outsider)
-    reply = await guest.post(
-        links.within(ws, "folders", folder, step), do="end", share=str(share["id"])
-    )
-    assert reply.headers["Location"] == links.shared(done=done)
+    reply = await guest.post(dialog, do="end", share=str(share["id"]))
+    assert reply.headers["Location"] == links.shared(done="end")
     assert "Nothing is shared with you" in await guest.read(reply.headers["Location"])

@@ -1,9 +1,12 @@
 """`documents.php`: one folder's content, or the results of a search."""
 
+from contextlib import suppress
+
 from starlette.responses import Response
 
 from annotate_ws.core.access import service as access
 from annotate_ws.core.context import Context
+from annotate_ws.kit.errors import NotFound
 from annotate_ws.kit.paging import PageQuery
 from annotate_ws.resources.content.schemas import TOP
 from annotate_ws.resources.documents import service as documents
@@ -11,6 +14,8 @@ from annotate_ws.resources.documents.schemas import DocumentPage, DocumentQuery
 from annotate_ws.resources.folders import service as folders
 from annotate_ws.resources.folders.schemas import FolderPage, FolderQuery
 from annotate_ws.resources.shares import service as shares
+from annotate_ws.resources.trash import service as trash
+from annotate_ws.resources.trash.schemas import TrashItem
 from annotate_ws.resources.workspaces import service as workspaces
 from annotate_ws.resources.workspaces.schemas import WorkspaceQuery
 from annotate_ws.web import cards, feedback, frame, links, tree
@@ -64,6 +69,7 @@ async def _render(visit: Visit, workspace_id: int, failure: Failure | None = Non
         shared = await shares.on_items(ctx, workspace_id, opened + [f.id for f in children.items])
         places = [f.parent_id for f in children.items] + [d.folder_id for d in files.items]
         folder_names = await tree.names(ctx, workspace_id, places) if search else None
+        trashed = await _just_trashed(visit, workspace_id)
     return visit.render(
         "browse.html",
         failure.refusal.status if failure else 200,
@@ -80,8 +86,16 @@ async def _render(visit: Visit, workspace_id: int, failure: Failure | None = Non
         search=search,
         folder_names=folder_names,
         failure=failure,
+        trashed=trashed,
         confirmation=feedback.confirmation(visit),
     )
+
+
+async def _just_trashed(visit: Visit, workspace_id: int) -> TrashItem | None:
+    """What Undo would restore, unless it has left the trash since."""
+    with suppress(NotFound):
+        return await trash.get(visit.ctx, workspace_id, visit.content_id("trash_item", "undo"))
+    return None
 
 
 async def _content(
@@ -94,6 +108,7 @@ async def _content(
         name=search or None,
         cursor=visit.param("folders_after") or None,
         limit=FOLDERS_PER_PAGE,
+        sort="natural",
     )
     document_query = build(
         DocumentQuery,
@@ -101,6 +116,7 @@ async def _content(
         name=search or None,
         cursor=visit.param("documents_after") or None,
         limit=DOCUMENTS_PER_PAGE,
+        sort="natural",
     )
     return (
         await folders.page(visit.ctx, workspace_id, folder_query),

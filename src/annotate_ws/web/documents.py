@@ -1,20 +1,20 @@
-"""One document: its page, its file, and uploading it."""
+"""One document: its page and its file."""
 
 from starlette.responses import Response
 
-from annotate_ws.core.files import service as files
 from annotate_ws.http.transport.download import attachment
 from annotate_ws.http.transport.ranges import Unsatisfiable
-from annotate_ws.kit.errors import Invalid, Refusal
+from annotate_ws.resources.content.schemas import ContentLabelQuery
+from annotate_ws.resources.doctags import service as doctags
+from annotate_ws.resources.doctags.schemas import Doctag
 from annotate_ws.resources.documents import service
-from annotate_ws.resources.documents.schemas import DocumentCreate
-from annotate_ws.web import browse, cards, frame, links, tree
+from annotate_ws.web import cards, feedback, frame, links, tree
+from annotate_ws.web.cards import Card
 from annotate_ws.web.feedback import Failure
-from annotate_ws.web.rendering import see_other
-from annotate_ws.web.visit import Visit, build
+from annotate_ws.web.visit import Visit
 
 
-async def show(visit: Visit) -> Response:
+async def show(visit: Visit, failure: Failure | None = None) -> Response:
     ctx, workspace_id = visit.ctx, visit.workspace_id
     async with ctx.transaction(snapshot=True):
         around = await frame.load(ctx, workspace_id)
@@ -22,7 +22,18 @@ async def show(visit: Visit) -> Response:
         path = await tree.path_to(ctx, workspace_id, document.folder_id)
         levels = await tree.levels(ctx, workspace_id, path)
         [card] = await cards.load(ctx, workspace_id, [document])
-    return visit.render("document.html", frame=around, path=path, levels=levels, card=card)
+        on_offer = await _doctags_on_offer(visit, card)
+    return visit.render(
+        "document.html",
+        failure.refusal.status if failure else 200,
+        frame=around,
+        path=path,
+        levels=levels,
+        card=card,
+        doctags=on_offer,
+        failure=failure,
+        confirmation=feedback.confirmation(visit),
+    )
 
 
 async def download(visit: Visit) -> Response:
@@ -40,24 +51,15 @@ async def download(visit: Visit) -> Response:
     return response
 
 
-async def upload(visit: Visit) -> Response:
-    ctx, workspace_id, folder_id = visit.ctx, visit.workspace_id, visit.place()
-    typed: dict[str, str] = {}
-    try:
-        await service.check_may_upload(ctx, workspace_id)
-        async with visit.form("file") as form:
-            typed = {name: form.text(name) or "" for name in ("description", "tags")}
-            if form.upload is None or not form.upload.filename:
-                raise Invalid("choose a file to upload")
-            new = build(
-                DocumentCreate,
-                name=form.upload.filename,
-                folder_id=folder_id,
-                description=typed["description"],
-                tags=[tag for tag in typed["tags"].split(",") if tag.strip()],
-            )
-            async with files.stored(ctx.runtime, form.upload) as file:
-                await service.create(ctx, workspace_id, new, file)
-    except Refusal as refusal:
-        return await browse.show_failure(visit, Failure("upload", refusal, typed))
-    return see_other(links.browse(workspace_id, folder_id, done="uploaded"))
+def address(visit: Visit, *steps: str, **query: str) -> str:
+    """Of the document that the request is about."""
+    document_id = visit.content_id("document")
+    return links.within(visit.workspace_id, "documents", document_id, *steps, **query)
+
+
+async def _doctags_on_offer(visit: Visit, card: Card) -> list[Doctag]:
+    """Its own come first, to keep their order. A guest knows of no others."""
+    if card.rights.is_guest:
+        return card.doctags
+    known = await doctags.page(visit.ctx, visit.workspace_id, ContentLabelQuery().unlimited())
+    return card.doctags + [each for each in known.items if each.id not in card.document.doctag_ids]

@@ -6,18 +6,22 @@ from annotate_ws.web import (
     account,
     assets,
     browse,
+    document_forms,
     documents,
     folders,
     links,
     members,
     notes,
     sharing,
+    trash,
+    uploads,
 )
 from annotate_ws.web.endpoint import signed_in
 
 _WORKSPACE = links.WORKSPACES + "/{ws}"
 _FOLDER = _WORKSPACE + "/folders/{folder}"
 _DOCUMENT = _WORKSPACE + "/documents/{document}"
+_TRASHED = _WORKSPACE + "/trash/{item}"
 
 ENTRANCES: list[BaseRoute] = [
     signed_in("GET", links.HOME, browse.show),
@@ -37,9 +41,21 @@ INNER_ROUTES: list[BaseRoute] = [
     signed_in("POST", f"{_FOLDER}/move", folders.move),
     signed_in("GET", f"{_FOLDER}/delete", folders.confirm_deletion),
     signed_in("POST", f"{_FOLDER}/delete", folders.delete),
-    signed_in("POST", f"{_WORKSPACE}/documents", documents.upload),
+    signed_in("POST", f"{_WORKSPACE}/documents", uploads.upload),
     signed_in("GET", _DOCUMENT, documents.show),
     signed_in("GET", f"{_DOCUMENT}/file", documents.download),
+    signed_in("POST", f"{_DOCUMENT}/rename", document_forms.rename),
+    signed_in("POST", f"{_DOCUMENT}/tags", document_forms.tag),
+    signed_in("POST", f"{_DOCUMENT}/replace", document_forms.replace),
+    signed_in("GET", f"{_DOCUMENT}/move", document_forms.choose_destination),
+    signed_in("POST", f"{_DOCUMENT}/move", document_forms.move),
+    signed_in("POST", f"{_DOCUMENT}/trash", document_forms.put_in_trash),
+    signed_in("GET", f"{_WORKSPACE}/trash", trash.show),
+    signed_in("POST", f"{_TRASHED}/restore", trash.restore),
+    signed_in("GET", f"{_TRASHED}/move", trash.choose_destination),
+    signed_in("POST", f"{_TRASHED}/move", trash.restore_elsewhere),
+    signed_in("GET", f"{_TRASHED}/delete", trash.confirm_purge),
+    signed_in("POST", f"{_TRASHED}/delete", trash.purge),
     signed_in("GET", f"{_FOLDER}/sharing", sharing.show),
     signed_in("POST", f"{_FOLDER}/sharing", sharing.submit),
     signed_in("GET", f"{_DOCUMENT}/sharing", sharing.show),
@@ -48,6 +64,11 @@ INNER_ROUTES: list[BaseRoute] = [
     signed_in("GET", f"{_WORKSPACE}/folders", browse.show),
     signed_in("GET", f"{_WORKSPACE}/documents", browse.show),
     signed_in("GET", f"{_FOLDER}/rename", browse.show),
+    signed_in("GET", f"{_DOCUMENT}/rename", documents.show),
+    signed_in("GET", f"{_DOCUMENT}/tags", documents.show),
+    signed_in("GET", f"{_DOCUMENT}/replace", documents.show),
+    signed_in("GET", f"{_DOCUMENT}/trash", documents.show),
+    signed_in("GET", f"{_TRASHED}/restore", trash.show),
     Route(assets.PATH, assets.serve),
 ]
 ROUTES = ENTRANCES + INNER_ROUTES

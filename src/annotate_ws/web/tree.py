@@ -30,7 +30,9 @@ async def levels(ctx: Context, workspace_id: int, path: list[Folder]) -> list[Le
     found = []
     for depth in range(len(path) + 1)[-MAX_LEVELS:]:
         parent, opened = steps[depth], steps[depth + 1]
-        query = FolderQuery(parent_id=parent.id if parent else TOP, limit=MAX_SIBLINGS)
+        query = FolderQuery(
+            parent_id=parent.id if parent else TOP, limit=MAX_SIBLINGS, sort="natural"
+        )
         page = await folders.page(ctx, workspace_id, query)
         shown = page.items
         if opened and all(folder.id != opened.id for folder in shown):

@@ -50,14 +50,14 @@ class Visit:
         return self.content_id("folder", name) if self.param(name) else None
 
     @asynccontextmanager
-    async def form(self, file_field: str | None = None) -> AsyncIterator[Form]:
+    async def form(self, file_field: str | None = None, max_files: int = 1) -> AsyncIterator[Form]:
         """The posted form, once it has proved to be ours. A large file waits for that proof."""
         form = Form()
 
         async def admit() -> None:
             csrf.check(form, self.csrf_token)
 
-        async with receiving(self.request, form, file_field, admit):
+        async with receiving(self.request, form, file_field, admit, max_files):
             await admit()
             yield form
 

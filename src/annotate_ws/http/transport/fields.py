@@ -16,9 +16,14 @@ _SURROGATE = re.compile(rb"\xed[\xa0-\xbf][\x80-\xbf]")
 
 class Form:
     def __init__(self) -> None:
-        self.upload: Upload | None = None
+        self.uploads: list[Upload] = []
         self._fields: dict[str, list[tuple[bytes, str]]] = {}
         self._count = 0
+
+    @property
+    def upload(self) -> Upload | None:
+        """The file of a form that takes only one."""
+        return self.uploads[0] if self.uploads else None
 
     def add(self, name: str, value: bytes, charset: str = "") -> None:
         self._count += 1

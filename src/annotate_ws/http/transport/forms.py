@@ -1,4 +1,4 @@
-"""Forms: a query string, and a URL-encoded or multipart body with at most one file."""
+"""Forms: a query string, and a URL-encoded or multipart body with its files."""
 
 import re
 from collections.abc import AsyncIterator, Awaitable, Callable
@@ -31,17 +31,23 @@ Admit = Callable[[], Awaitable[object]]
 
 @asynccontextmanager
 async def receiving(
-    request: Request, form: Form, file_field: str | None = None, admit: Admit | None = None
+    request: Request,
+    form: Form,
+    file_field: str | None = None,
+    admit: Admit | None = None,
+    max_files: int = 1,
 ) -> AsyncIterator[None]:
-    """Add the body's fields and file to `form`. The file lasts until the block ends.
+    """Add the body's fields and files to `form`. The files last until the block ends.
 
+    Together they may be as long as one upload.
     `admit` is awaited, and may refuse, before a file takes more room than any body may.
     """
     media_type, options = parse_options_header(request.headers.get("content-type"))
     charset = options.get(b"charset", b"").decode("latin-1")
     try:
         if media_type.lower() == MULTIPART.encode():
-            reader = _MultipartReader(request.app.state.runtime.settings, form, file_field, charset)
+            settings = request.app.state.runtime.settings
+            reader = _MultipartReader(settings, form, file_field, charset, max_files)
             await reader.read(request, options.get(b"boundary", b""), admit)
         else:
             body = await read_body(request)
@@ -51,23 +57,24 @@ async def receiving(
             form.add_urlencoded(body, charset)
         yield
     finally:
-        if form.upload:
-            form.upload.close()
+        for upload in form.uploads:
+            upload.close()
 
 
 class _MultipartReader:
     def __init__(
-        self, settings: Settings, form: Form, file_field: str | None, charset: str
+        self, settings: Settings, form: Form, file_field: str | None, charset: str, max_files: int
     ) -> None:
         self._settings = settings
         self._form = form
         self._file_field = file_field
         self._charset = charset
+        self._max_files = max_files
         self._headers: list[tuple[bytearray, bytearray]] = []
         self._name = ""
         self._value = bytearray()
         self._in_file = False
-        self._file_data: list[bytes] = []
+        self._file_data: dict[Upload, list[bytes]] = {}
         self._file_size = 0
         self._complete = False
 
@@ -90,9 +97,11 @@ class _MultipartReader:
                 if admit and received > body_limit:
                     await admit()
                     admit = None
-                if self._form.upload and self._file_data:
-                    await self._form.upload.write(b"".join(self._file_data))
-                    self._file_data.clear()
+                if self._file_size > upload_limit:
+                    raise upload_too_large(upload_limit)
+                for upload, pieces in self._file_data.items():
+                    await upload.write(b"".join(pieces))
+                self._file_data.clear()
         except FormParserError:
             self._complete = False
         if not self._complete:
@@ -123,17 +132,18 @@ class _MultipartReader:
         self._in_file = self._name == self._file_field
         if not self._in_file:
             return
-        if self._form.upload:
-            raise Malformed("send one file at a time", "invalid_multipart")
+        if len(self._form.uploads) == self._max_files:
+            most = "one file" if self._max_files == 1 else f"at most {self._max_files} files"
+            raise Malformed(f"send {most} at a time", "invalid_multipart")
         filename = filename_in(self._header(b"content-disposition"), self._charset)
         media_type = self._header(b"content-type").decode("latin-1")
         if not filename and media_type.lower().startswith("multipart/"):
             raise UnsupportedMedia("send the file as one part: a nested multipart is not read")
-        self._form.upload = Upload(self._settings, filename, media_type)
+        self._form.uploads.append(Upload(self._settings, filename, media_type))
 
     def _take(self, data: bytes, start: int, end: int) -> None:
         if self._in_file:
-            self._file_data.append(data[start:end])
+            self._file_data.setdefault(self._form.uploads[-1], []).append(data[start:end])
             self._file_size += end - start
         else:
             self._value += data[start:end]

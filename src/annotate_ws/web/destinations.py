@@ -1,0 +1,61 @@
+"""Choosing a folder to put something in, by walking or searching the tree a page at a time."""
+
+from typing import Literal, NamedTuple
+
+from starlette.responses import Response
+
+from annotate_ws.core.access import service as access
+from annotate_ws.kit.errors import Refusal
+from annotate_ws.resources.content.schemas import TOP
+from annotate_ws.resources.folders import service as folders
+from annotate_ws.resources.folders.schemas import FolderQuery
+from annotate_ws.web import frame, tree
+from annotate_ws.web.browse import FOLDERS_PER_PAGE
+from annotate_ws.web.visit import Visit, build
+
+
+class Errand(NamedTuple):
+    """What needs a place. The walk and its form go to `address`, and Cancel goes `back`."""
+
+    verb: Literal["Move", "Restore"]
+    id: str
+    name: str
+    parent_id: str | None
+    address: str
+    back: str
+    version: int | None = None
+
+
+async def choose(visit: Visit, errand: Errand, refusal: Refusal | None) -> Response:
+    """`to` is where the walk has got to."""
+    ctx, workspace_id, search = visit.ctx, visit.workspace_id, visit.param("q")
+    to = visit.place("to")
+    query = build(
+        FolderQuery,
+        parent_id=None if search else to or TOP,
+        name=search or None,
+        cursor=visit.param("after") or None,
+        limit=FOLDERS_PER_PAGE,
+        sort="natural",
+    )
+    async with ctx.transaction(snapshot=True):
+        around = await frame.load(ctx, workspace_id)
+        path = await tree.path_to(ctx, workspace_id, to)
+        there = (await access.rights_on(ctx, workspace_id, [to]))[to] if to else around.rights
+        choices = await folders.page(ctx, workspace_id, query)
+        parents = [choice.parent_id for choice in choices.items]
+        folder_names = await tree.names(ctx, workspace_id, parents) if search else None
+    return visit.render(
+        "move.html",
+        refusal.status if refusal else 200,
+        frame=around,
+        errand=errand,
+        path=path,
+        to=to,
+        there=there,
+        choices=choices,
+        after=visit.param("after"),
+        search=search,
+        folder_names=folder_names,
+        refusal=refusal,
+    )
