@@ -61,7 +61,8 @@ async def listed(
 
 def page_end(rows: list[Row], query: ContentQuery) -> Callable[[object], Sequence[int | str]]:
     """The key for `Page.of`. It comes from the last row sent, since items lack `natural_key`."""
-    return lambda _: query.order.cursor_key(rows[query.limit - 1])
+    key = query.order.cursor_key(rows[query.limit - 1]) if len(rows) > query.limit else ()
+    return lambda _: key
 
 
 async def _sources(read: Read, table: Table, place: Row | str | None, batch: int) -> list[Source]:

@@ -46,11 +46,12 @@ async def page(ctx: Context, workspace_id: int, query: DocumentQuery) -> Documen
     async with reading(ctx, workspace_id, ENTER) as read:
         place = await find_place(read, query.folder_id)
         rows = await listed(read, DOCUMENTS, query, place, partial(repository.narrow, query))
+        end = page_end(rows, query)
         if not read.view.is_uniform:
             await mask_fields(read, documents := await _all_shown(read, rows))
-            return DocumentPage.of(documents, query, page_end(rows, query))
+            return DocumentPage.of(documents, query, end)
     # A long list takes a while to build, and this one needs no connection for it.
-    return DocumentPage.of(await _all_shown(read, rows), query, page_end(rows, query))
+    return DocumentPage.of(await _all_shown(read, rows), query, end)
 
 
 async def get(ctx: Context, workspace_id: int, document_id: str) -> Document:
