@@ -143,10 +143,8 @@ async def test_a_backup_holds_earlier_files_and_a_shared_file_once(
 ):
     document = await with_history(workspace_of(owner, ws), b"a", b"b", b"c")
     await server.sql("""
-        INSERT INTO documents (workspace_id, id, name, folded_name, file_key, content_type, size,
-                               sha256, owner_id, owner)
-        SELECT workspace_id, id || 'x', name, name, file_key, content_type, size, sha256, owner_id,
-               owner FROM documents
+        INSERT INTO documents SELECT copy.*
+        FROM documents d, jsonb_populate_record(d, jsonb_build_object('id', d.id || 'x')) copy
     """)
     await replace(document, b"d")  # What the copy has as its file, this has as an earlier one.
     await service.back_up(server.settings, server.database_url, tmp_path / "b")
