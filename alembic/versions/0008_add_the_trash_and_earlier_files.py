@@ -191,14 +191,19 @@ def _order_lists() -> None:
             CREATE INDEX {table}_owned_roots ON {table} (owner_id, workspace_id, name, id)
             WHERE parent_owner_id IS DISTINCT FROM owner_id AND {live}
         """)
-        for key, least in (("name", ""), ("natural_key", ""), ("created_at", "-infinity")):
+        for key, across, within in (
+            ("name", "length(name) >= 0", "name >= ''"),
+            ("natural_key", "length(natural_key) >= 0", "natural_key >= ''"),
+            ("created_at", "isfinite(created_at)", "created_at >= '-infinity'"),
+        ):
             op.execute(f"""
-                CREATE INDEX {table}_by_{key} ON {table} (workspace_id, {key}, id) WHERE {live}
+                CREATE INDEX {table}_by_{key} ON {table} (workspace_id, {key}, id)
+                WHERE {live} AND {across}
             """)
             op.execute(f"""
                 CREATE INDEX {table}_in_folder_by_{key}
                 ON {table} (workspace_id, coalesce({parent}, ''), {key}, id)
-                WHERE {live} AND {key} >= '{least}'
+                WHERE {live} AND {within}
             """)
 
 

@@ -9,7 +9,7 @@ from annotate_ws.core.access.permissions import Access
 from annotate_ws.resources.content.order import BY_NAME, Order
 from annotate_ws.storage.db.connection import Conditions, Connection, Row
 from annotate_ws.storage.db.tables.content import served_columns
-from annotate_ws.storage.db.tables.orders import IN_ORDER, folder_or_top
+from annotate_ws.storage.db.tables.orders import ACROSS_WORKSPACE, WITHIN_FOLDER, folder_or_top
 
 
 class Table(NamedTuple):
@@ -107,8 +107,9 @@ async def candidates(
 
     def select(source: Source) -> str:
         clause = source.clause.format(*map(where.slot, source.arguments))
-        if source.is_one_folder:
-            clause += f" AND {IN_ORDER[order.column]}"
+        if not source.is_few:
+            admitted = WITHIN_FOLDER if source.is_one_folder else ACROSS_WORKSPACE
+            clause += f" AND {admitted[order.column]}"
         rows = f"SELECT {columns} FROM {table.name} WHERE workspace_id = $2 AND {clause}"
         return f"""
             SELECT * FROM ({rows} {"OFFSET 0" if source.is_few else ""}) source

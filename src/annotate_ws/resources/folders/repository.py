@@ -4,6 +4,7 @@ from typing import Any, cast
 from annotate_ws.resources.content import terms
 from annotate_ws.storage.db.connection import Connection, Row
 from annotate_ws.storage.db.tables.content import FolderRow
+from annotate_ws.storage.db.tables.orders import ACROSS_WORKSPACE
 
 # OFFSET 0 holds each step of a walk to an index look-up, whatever the planner's statistics say.
 _LINEAGE = """
@@ -24,7 +25,8 @@ TREE_COLUMNS = (
 # The limit is null, but it makes the planner read in index order, so rows flow at once.
 _TREE = f"""
     SELECT {", ".join(TREE_COLUMNS)} FROM folders
-    WHERE workspace_id = $1 AND trashed_with IS NULL ORDER BY name, id LIMIT $2
+    WHERE workspace_id = $1 AND trashed_with IS NULL AND {ACROSS_WORKSPACE["name"]}
+    ORDER BY name, id LIMIT $2
 """
 
 

@@ -1,12 +1,17 @@
 """The indexes that lists of folders and documents are read from. None holds trashed rows."""
 
-from sqlalchemy import Index, text
+from sqlalchemy import Index, TextClause, text
 
 _LIVE = "trashed_with IS NULL"
 
-# Always true. A query states one to be let into that order's index within folders. Otherwise the
-# planner, which expects a folder to be small, may read all of it from another index and sort it.
-IN_ORDER = {
+# Each is always true, and a query states one to be let into that index alone. Else the planner,
+# when it expects few rows, may read them all from a shallower index and sort them.
+ACROSS_WORKSPACE = {
+    "name": "length(name) >= 0",
+    "natural_key": "length(natural_key) >= 0",
+    "created_at": "isfinite(created_at)",
+}
+WITHIN_FOLDER = {
     "name": "name >= ''",
     "natural_key": "natural_key >= ''",
     "created_at": "created_at >= '-infinity'",
@@ -20,16 +25,16 @@ def folder_or_top(parent: str) -> str:
 
 def order_indexes(table: str, parent: str) -> list[Index]:
     """For each order, one across the workspace and one within each folder."""
-    indexes = []
-    for key, in_order in IN_ORDER.items():
-        across = "workspace_id", key, "id"
-        within = "workspace_id", text(folder_or_top(parent)), key, "id"
-        admitted = text(f"{_LIVE} AND {in_order}")
-        indexes += [
-            Index(f"{table}_by_{key}", *across, postgresql_where=text(_LIVE)),
-            Index(f"{table}_in_folder_by_{key}", *within, postgresql_where=admitted),
-        ]
-    return indexes
+
+    def index(name: str, admitted: str, *columns: str | TextClause) -> Index:
+        where = text(f"{_LIVE} AND {admitted}")
+        return Index(f"{table}_{name}", "workspace_id", *columns, "id", postgresql_where=where)
+
+    folder = folder_or_top(parent)
+    return [
+        *(index(f"by_{key}", on, key) for key, on in ACROSS_WORKSPACE.items()),
+        *(index(f"in_folder_by_{key}", on, text(folder), key) for key, on in WITHIN_FOLDER.items()),
+    ]
 
 
 def owned_roots(table: str) -> Index:
