@@ -67,3 +67,8 @@ async def test_a_clone_that_fails_late_leaves_nothing(server, owner, ws, monkeyp
     async with server.unchanged():
         reply = await (workspace_of(owner, ws) / "clone").post(name="Copy", with_members=True)
     assert refusal(reply) == (503, "unavailable")
+
+
+async def test_a_clone_sends_deletions_where_its_original_does(owner, ws):
+    await workspace_of(owner, ws).update(delete_to_trash=True)
+    assert (await (workspace_of(owner, ws) / "clone").create(name="Copy"))["delete_to_trash"]

@@ -13,13 +13,14 @@ from annotate_ws.resources.workspaces.schemas import Workspace
 async def clone(ctx: Context, workspace_id: int, wanted: WorkspaceClone) -> Workspace:
     async with writing(ctx, workspace_id, Action.CLONE_WORKSPACE) as original:
         db = original.db
-        about = wanted.given().get("about", (await workspaces.get(db, workspace_id)).about)
+        workspace = await workspaces.get(db, workspace_id)
         copy = await creation.found(
             ctx,
             db,
             lambda db, copy_id: repository.copy_definitions(db, workspace_id, copy_id),
             name=wanted.name,
-            about=about,
+            about=wanted.given().get("about", workspace.about),
+            delete_to_trash=workspace.delete_to_trash,
         )
         salt = secrets.token_hex(16)
         await repository.copy_folders(db, original.access, copy.id, salt)
