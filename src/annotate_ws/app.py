@@ -42,6 +42,7 @@ from annotate_ws.resources.shares.router import router as shares
 from annotate_ws.resources.sight import service as sight
 from annotate_ws.resources.signin import router as signin
 from annotate_ws.resources.tokens.router import router as tokens
+from annotate_ws.resources.transfers.router import router as transfers
 from annotate_ws.resources.trash.router import router as trash
 from annotate_ws.resources.workspaces.router import router as workspaces
 from annotate_ws.web import routes as web
@@ -54,6 +55,7 @@ ROUTERS: list[APIRouter] = [
     notes,
     shares,
     trash,
+    transfers,
     search,
     members,
     groups,

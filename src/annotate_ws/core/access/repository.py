@@ -74,6 +74,17 @@ async def lock(db: Connection, workspace_id: int) -> None:
     await db.run("SELECT FROM workspaces WHERE id = $1 FOR NO KEY UPDATE", workspace_id)
 
 
+async def lock_with_kin(db: Connection, workspace_ids: list[int]) -> None:
+    """With their masters and mirrors, since one that is locked later would be out of order."""
+    query = """
+        SELECT FROM workspaces WHERE id = ANY(
+            $1::int[] || ARRAY(SELECT master_id FROM workspaces WHERE id = ANY($1))
+                      || ARRAY(SELECT id FROM workspaces WHERE master_id = ANY($1)))
+        ORDER BY id FOR NO KEY UPDATE
+    """
+    await db.run(query, workspace_ids)
+
+
 async def lock_mirrors(db: Connection, master_id: int) -> list[int]:
     query = "SELECT id FROM workspaces WHERE master_id = $1 ORDER BY id FOR NO KEY UPDATE"
     return [row["id"] for row in await db.rows(query, master_id)]

@@ -49,11 +49,13 @@ class Read:
 @dataclass(slots=True)
 class Write(Read):
     events: list[dict[str, Any]] = field(default_factory=list)
+    # How many more have been appended already.
+    published: int = 0
 
     @property
     def revision(self) -> int:
         """That of the latest event, counting those recorded so far."""
-        return self.access.standing.revision + len(self.events)
+        return self.access.standing.revision + self.published + len(self.events)
 
     async def divide(self) -> None:
         """Ahead of a first share or restriction. The view is new afterwards, and knows nothing."""
@@ -149,8 +151,26 @@ async def writing(
         await publish(ctx, write)
 
 
+@asynccontextmanager
+async def writing_both(
+    ctx: Context, source_id: int, target_id: int | None
+) -> AsyncIterator[tuple[Write, Write]]:
+    """For content that goes from one workspace to another. With no other, both are one write."""
+    async with ctx.transaction(writing_to=source_id) as db:
+        if target_id is None or target_id == source_id:
+            async with writing(ctx, source_id, ENTER) as write:
+                yield write, write
+            return
+        await repository.lock_with_kin(db, [source_id, target_id])
+        async with (
+            writing(ctx, source_id, ENTER) as source,
+            writing(ctx, target_id, ENTER) as target,
+        ):
+            yield source, target
+
+
 async def publish(ctx: Context, write: Write) -> None:
-    """Append a write's events. Its workspace must be locked."""
+    """Append a write's events so far, as a long one does on its way. Its workspace is locked."""
     caller = ctx.caller
     author = {"actor": caller.actor.email, "signer": caller.signer.email, "api": ctx.api}
     if write.events:
@@ -159,6 +179,8 @@ async def publish(ctx: Context, write: Write) -> None:
     if about_content := [event for event in write.events if event["source_id"]]:
         for mirror_id in await repository.lock_mirrors(write.db, write.workspace_id):
             await repository.append_events(write.db, mirror_id, about_content, **author)
+    write.published += len(write.events)
+    write.events = []
 
 
 class Named(NamedTuple):

@@ -107,9 +107,11 @@ class Retry:
     async def _if_still_seen(self, answer: Answer) -> Answer:
         request = self._request
         check_sight: CheckSight = request.app.state.check_sight
+        thing = orjson.loads(answer.body)
         ids = request.path_params | {
-            "workspace_id": self._workspace_id,
-            "id": orjson.loads(answer.body)["id"],
+            # A copy may be in another workspace than the path's.
+            "workspace_id": thing.get("workspace_id", self._workspace_id),
+            "id": thing["id"],
         }
         async with self._ctx.transaction(snapshot=True):
             await _enter(self._ctx, self._workspace_id)

@@ -42,8 +42,8 @@ async def checked(write: Write, document: Document, wanted: DocumentUpdate) -> d
 
     old = await _doctype(write, document.doctype_id)
     new = await _doctype(write, given.get("doctype_id", document.doctype_id))
-    _check_may_lift_bans(write, old, new)
-    before, after = _field_types(old), _field_types(new)
+    check_may_lift_bans(write, old, new)
+    before, after = field_types(old), field_types(new)
     fields: dict[str, Any] = {
         name: None for name in document.fields if before[name] != after.get(name)
     }
@@ -66,7 +66,7 @@ async def _doctype(write: Write, doctype_id: int | None) -> Doctype | None:
     return await doctypes.get(write.db, write.workspace_id, doctype_id)
 
 
-def _check_may_lift_bans(write: Write, old: Doctype | None, new: Doctype | None) -> None:
+def check_may_lift_bans(write: Write, old: Doctype | None, new: Doctype | None) -> None:
     """Taking a document out of a ban is for those who could switch the ban off."""
     lifted = [each for each in _SWITCHES if _bans(old, each) and not _bans(new, each)]
     if lifted and (refusal := write.access.refusal(Action.MANAGE_DOCTYPES)):
@@ -78,7 +78,7 @@ def _bans(doctype: Doctype | None, switch: str) -> bool:
     return doctype is not None and not getattr(doctype, switch)
 
 
-def _field_types(doctype: Doctype | None) -> dict[str, FieldType]:
+def field_types(doctype: Doctype | None) -> dict[str, FieldType]:
     return {field.name: field.type for field in doctype.custom_fields} if doctype else {}
 
 

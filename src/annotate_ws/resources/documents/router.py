@@ -21,6 +21,8 @@ from annotate_ws.resources.documents.schemas import (
     DocumentUpdate,
     FileReplacement,
 )
+from annotate_ws.resources.transfers import moving
+from annotate_ws.resources.transfers.schemas import CarriedDocument
 from annotate_ws.storage.files.fetch import fetched
 
 router = resource_router("documents", IN_WORKSPACE)
@@ -82,12 +84,14 @@ async def documents_delete(ctx: Ctx, workspace_id: PathId, document_id: PathCont
     await service.delete(ctx, workspace_id, document_id)
 
 
-@router.post("/documents/{document_id}/move", summary="Move a document")
+@router.post(
+    "/documents/{document_id}/move", summary="Move a document", response_model=CarriedDocument
+)
 async def documents_move(
     ctx: Ctx, workspace_id: PathId, document_id: PathContentId, body: DocumentMove
 ) -> Document:
-    """Puts it in another folder of the workspace, whose note tags it takes on."""
-    return await service.move(ctx, workspace_id, document_id, body)
+    """Puts it in another folder, whose note tags it takes on, or in another workspace."""
+    return await moving.move_document(ctx, workspace_id, document_id, body)
 
 
 @router.get(

@@ -123,3 +123,4 @@ class DocumentMove(Input):
     model_config = example(folder_id="2026-01-31_abc234")
 
     folder_id: ContentId | None = Field(description="Null for the top level.")
+    workspace_id: Id = omitted("Moves it to this workspace, under the same id.")

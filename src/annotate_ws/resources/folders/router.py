@@ -18,6 +18,8 @@ from annotate_ws.resources.folders.schemas import (
     FolderTree,
     FolderUpdate,
 )
+from annotate_ws.resources.transfers import moving
+from annotate_ws.resources.transfers.schemas import CarriedFolder
 
 router = resource_router("folders", IN_WORKSPACE)
 
@@ -76,9 +78,9 @@ async def folders_delete(ctx: Ctx, workspace_id: PathId, folder_id: PathContentI
     await service.delete(ctx, workspace_id, folder_id)
 
 
-@router.post("/folders/{folder_id}/move", summary="Move a folder")
+@router.post("/folders/{folder_id}/move", summary="Move a folder", response_model=CarriedFolder)
 async def folders_move(
     ctx: Ctx, workspace_id: PathId, folder_id: PathContentId, body: FolderMove
 ) -> Folder:
     """Refused with `folder_cycle` if the new parent is the folder itself or lies below it."""
-    return await service.move(ctx, workspace_id, folder_id, body)
+    return await moving.move_folder(ctx, workspace_id, folder_id, body)

@@ -3,7 +3,7 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel, Field
 
-from annotate_ws.kit.ids import ContentId
+from annotate_ws.kit.ids import ContentId, Id
 from annotate_ws.kit.paging import Page
 from annotate_ws.kit.schemas import Input, example, omitted
 from annotate_ws.kit.text import Name, Tags
@@ -87,3 +87,4 @@ class FolderMove(Input):
     model_config = example(parent_id="2026-01-31_xyz789")
 
     parent_id: ContentId | None = Field(description="Null for the top level.")
+    workspace_id: Id = omitted("Moves it to this workspace, under the same id.")

@@ -16,6 +16,7 @@ _WITH_AUDIENCE = """
     WHERE note.workspace_id = $1
 """
 _NOTES = f"SELECT {served_columns('notes', 'note')}, {_WITH_AUDIENCE}"
+ON_DOCUMENTS = f"{_NOTES} AND note.document_id = ANY($2) ORDER BY note.id"
 
 _HOLDING = f"""
     SELECT note.document_id, note.visibility, note.author_id, note.addressee_id,
@@ -37,8 +38,7 @@ async def page(
 
 
 async def on_documents(db: Connection, workspace_id: int, document_ids: list[str]) -> list[Row]:
-    select = f"{_NOTES} AND note.document_id = ANY($2) ORDER BY note.id"
-    return await db.rows(select, workspace_id, document_ids)
+    return await db.rows(ON_DOCUMENTS, workspace_id, document_ids)
 
 
 async def holding(

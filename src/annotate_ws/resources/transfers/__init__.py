@@ -1,0 +1,1 @@
+"""Copying folders and documents, and moving them to another workspace."""
