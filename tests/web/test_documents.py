@@ -75,6 +75,24 @@ async def test_a_stale_form_changes_nothing(visitor, workspace, ws, document):
     assert await (workspace / "documents" / document).read() == theirs
 
 
+async def test_an_earlier_file_is_downloaded_and_restored(server, visitor, owner, ws, document):
+    here = links.within(ws, "documents", document)
+    await visitor.post(f"{here}/replace", FILE, version="1")
+    assert f"{here}/earlier/1/restore" in await visitor.read(here)
+    assert await visitor.read(f"{here}/earlier/1") == "%PDF-1.7"
+    await visitor.read(f"{here}/earlier/first", 404)
+
+    viewer = await sign_in(server, await member_with(server, owner, ws, "viewall"))
+    page = await viewer.read(here)
+    assert ("report.pdf" in page, "/earlier/" in page) == (True, False)
+    await viewer.read(f"{here}/earlier/1", 403)
+
+    assert alert_in(await visitor.post(f"{here}/earlier/1/restore", version="1"))[0] == 412
+    assert await visitor.read(f"{here}/file") == "new"
+    await visitor.post(f"{here}/earlier/1/restore", version="2")
+    assert await visitor.read(f"{here}/file") == "%PDF-1.7"
+
+
 async def test_controls_follow_the_rights_on_each_document(server, owner, workspace, ws, document):
     member = await member_with(server, owner, ws, "viewall", "upload")
     own = body(await (workspace_of(member, ws) / "documents").upload(), 201)["id"]

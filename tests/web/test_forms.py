@@ -14,7 +14,7 @@ FILE = ("report.pdf", b"%PDF-1.7")
 
 def paths(ids, method):
     names = {"ws": ids["workspace_id"], "folder": ids["folder_id"], "document": ids["document_id"]}
-    names["item"] = ids["document_id"]
+    names |= {"item": ids["document_id"], "file": 1}
     routes = [route for route in ROUTES if method in route.methods and "static" not in route.path]
     return [route.path.format(**names) for route in routes]
 

@@ -71,7 +71,9 @@ async def test_every_link_form_and_redirect_of_the_page_keeps_the_prefix(site):
     owner = await server.user()
     ws = await owner.legacy.create_workspace()
     await Resource(owner.api, f"/workspaces/{ws}/folders").create(name="Plans")
-    await owner.api.post(f"/workspaces/{ws}/documents", files={"file": ("a.txt", b"text")})
+    documents = Resource(owner.api, f"/workspaces/{ws}/documents")
+    file = documents / (await documents.upload()).json()["id"] / "file"
+    await owner.api.put(file.path, files={"file": ("a.txt", b"text")})
     folders = Resource(owner.api, f"/workspaces/{ws}/folders")
     outer = (await folders.create(name="Trashed"))["id"]
     for trashed in ((await folders.create(name="Stranded", parent_id=outer))["id"], outer):

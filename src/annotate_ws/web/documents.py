@@ -2,26 +2,31 @@
 
 from starlette.responses import Response
 
-from annotate_ws.http.transport.download import attachment
-from annotate_ws.http.transport.ranges import Unsatisfiable
+from annotate_ws.kit.paging import PageQuery
 from annotate_ws.resources.content.schemas import ContentLabelQuery
 from annotate_ws.resources.doctags import service as doctags
 from annotate_ws.resources.doctags.schemas import Doctag
 from annotate_ws.resources.documents import service
-from annotate_ws.web import cards, feedback, frame, links, tree
+from annotate_ws.resources.file_versions import service as file_versions
+from annotate_ws.web import cards, downloads, feedback, frame, links, tree
 from annotate_ws.web.cards import Card
 from annotate_ws.web.feedback import Failure
-from annotate_ws.web.visit import Visit
+from annotate_ws.web.visit import Visit, build
+
+EARLIER_FILES_PER_PAGE = 10
 
 
 async def show(visit: Visit, failure: Failure | None = None) -> Response:
     ctx, workspace_id = visit.ctx, visit.workspace_id
+    files_after = visit.param("files_after")
+    query = build(PageQuery, cursor=files_after or None, limit=EARLIER_FILES_PER_PAGE)
     async with ctx.transaction(snapshot=True):
         around = await frame.load(ctx, workspace_id)
         document = await service.get(ctx, workspace_id, visit.content_id("document"))
         path = await tree.path_to(ctx, workspace_id, document.folder_id)
         levels = await tree.levels(ctx, workspace_id, path)
         [card] = await cards.load(ctx, workspace_id, [document])
+        earlier = await file_versions.page(ctx, workspace_id, document.id, query)
         on_offer = await _doctags_on_offer(visit, card)
     return visit.render(
         "document.html",
@@ -31,6 +36,8 @@ async def show(visit: Visit, failure: Failure | None = None) -> Response:
         levels=levels,
         card=card,
         doctags=on_offer,
+        earlier=earlier,
+        files_after=files_after,
         failure=failure,
         confirmation=feedback.confirmation(visit),
     )
@@ -39,16 +46,7 @@ async def show(visit: Visit, failure: Failure | None = None) -> Response:
 async def download(visit: Visit) -> Response:
     document_id = visit.content_id("document")
     document, read = await service.download(visit.ctx, visit.workspace_id, document_id)
-    try:
-        response = await attachment(
-            visit.request, read, name=document.name, size=document.size, etag=document.etag()
-        )
-    except Unsatisfiable as refusal:
-        response = visit.render("refused.html", refusal.status, refusal=refusal)
-        response.headers.update(refusal.headers)
-    # A shared browser must not keep the file for whoever signs in next.
-    response.headers["Cache-Control"] = "no-store"
-    return response
+    return await downloads.send(visit, read, document.name, document.size, document.etag())
 
 
 def address(visit: Visit, *steps: str, **query: str) -> str:

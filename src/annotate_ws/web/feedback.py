@@ -16,6 +16,7 @@ _CONFIRMATIONS = {
     "document-moved": "Document moved.",
     "tagged": "Tags saved.",
     "replaced": "File replaced.",
+    "file-restored": "Earlier file restored.",
     "restored": "Restored.",
     "purged": "Deleted for good.",
     "add": "Shared.",

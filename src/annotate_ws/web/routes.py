@@ -8,6 +8,7 @@ from annotate_ws.web import (
     browse,
     document_forms,
     documents,
+    earlier_files,
     folders,
     links,
     members,
@@ -21,6 +22,7 @@ from annotate_ws.web.endpoint import signed_in
 _WORKSPACE = links.WORKSPACES + "/{ws}"
 _FOLDER = _WORKSPACE + "/folders/{folder}"
 _DOCUMENT = _WORKSPACE + "/documents/{document}"
+_EARLIER = _DOCUMENT + "/earlier/{file}"
 _TRASHED = _WORKSPACE + "/trash/{item}"
 
 ENTRANCES: list[BaseRoute] = [
@@ -50,6 +52,8 @@ INNER_ROUTES: list[BaseRoute] = [
     signed_in("GET", f"{_DOCUMENT}/move", document_forms.choose_destination),
     signed_in("POST", f"{_DOCUMENT}/move", document_forms.move),
     signed_in("POST", f"{_DOCUMENT}/trash", document_forms.put_in_trash),
+    signed_in("GET", _EARLIER, earlier_files.download),
+    signed_in("POST", f"{_EARLIER}/restore", earlier_files.restore),
     signed_in("GET", f"{_WORKSPACE}/trash", trash.show),
     signed_in("POST", f"{_TRASHED}/restore", trash.restore),
     signed_in("GET", f"{_TRASHED}/move", trash.choose_destination),
@@ -68,6 +72,7 @@ INNER_ROUTES: list[BaseRoute] = [
     signed_in("GET", f"{_DOCUMENT}/tags", documents.show),
     signed_in("GET", f"{_DOCUMENT}/replace", documents.show),
     signed_in("GET", f"{_DOCUMENT}/trash", documents.show),
+    signed_in("GET", f"{_EARLIER}/restore", documents.show),
     signed_in("GET", f"{_TRASHED}/restore", trash.show),
     Route(assets.PATH, assets.serve),
 ]

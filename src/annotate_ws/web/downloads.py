@@ -1,0 +1,22 @@
+"""Sending a stored file to the browser."""
+
+from collections.abc import AsyncIterator, Awaitable, Callable
+
+from starlette.responses import Response
+
+from annotate_ws.http.transport.download import attachment
+from annotate_ws.http.transport.ranges import Unsatisfiable
+from annotate_ws.web.visit import Visit
+
+Open = Callable[[range | None], Awaitable[AsyncIterator[memoryview]]]
+
+
+async def send(visit: Visit, read: Open, name: str, size: int, etag: str) -> Response:
+    try:
+        response = await attachment(visit.request, read, name=name, size=size, etag=etag)
+    except Unsatisfiable as refusal:
+        response = visit.render("refused.html", refusal.status, refusal=refusal)
+        response.headers.update(refusal.headers)
+    # A shared browser must not keep the file for whoever signs in next.
+    response.headers["Cache-Control"] = "no-store"
+    return response
