@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 from annotate_ws.core.access import holdings
 from annotate_ws.core.access.flags import Sight
 from annotate_ws.core.access.permissions import Access
+from annotate_ws.kit.terms import SEARCHED, terms_of
 from annotate_ws.resources.content.order import BY_NAME, Order
 from annotate_ws.storage.db.connection import Conditions, Connection, Row
+from annotate_ws.storage.db.statements import Model
 from annotate_ws.storage.db.tables.content import served_columns
 from annotate_ws.storage.db.tables.orders import ACROSS_WORKSPACE, WITHIN_FOLDER, folder_or_top
 
@@ -124,3 +126,14 @@ async def candidates(
             ORDER BY {order.terms} LIMIT $1
         """
     return await db.rows(query, *where.arguments)
+
+
+async def insert(db: Connection, model: Model, **values: Any) -> Row:
+    """Folders, documents and notes are written through here and `update`, for their `terms`."""
+    return await db.insert(model, **values | {"terms": terms_of(values)})
+
+
+async def update(db: Connection, model: Model, changes: dict[str, Any], **key: Any) -> Row:
+    if not SEARCHED.isdisjoint(changes) and (before := await db.find(model, **key)):
+        changes = changes | {"terms": terms_of(dict(before.items()) | changes)}
+    return await db.update(model, changes, **key)

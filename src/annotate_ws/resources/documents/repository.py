@@ -1,6 +1,6 @@
 from typing import Any
 
-from annotate_ws.resources.content import terms
+from annotate_ws.resources.content import repository as content
 from annotate_ws.resources.documents.schemas import DocumentQuery
 from annotate_ws.storage.db.connection import Conditions, Connection, Row
 from annotate_ws.storage.db.tables.content import DocumentRow
@@ -28,13 +28,13 @@ def narrow(query: DocumentQuery, where: Conditions) -> None:
 
 
 async def insert(db: Connection, **values: Any) -> Row:
-    return await terms.insert(db, DocumentRow, **values)
+    return await content.insert(db, DocumentRow, **values)
 
 
 async def update(
     db: Connection, workspace_id: int, document_id: str, changes: dict[str, Any]
 ) -> Row:
-    return await terms.update(db, DocumentRow, changes, workspace_id=workspace_id, id=document_id)
+    return await content.update(db, DocumentRow, changes, workspace_id=workspace_id, id=document_id)
 
 
 async def any_of_doctype(

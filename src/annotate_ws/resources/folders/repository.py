@@ -1,7 +1,7 @@
 from collections.abc import Mapping
 from typing import Any, cast
 
-from annotate_ws.resources.content import terms
+from annotate_ws.resources.content import repository as content
 from annotate_ws.storage.db.connection import Connection, Row
 from annotate_ws.storage.db.tables.content import FolderRow
 from annotate_ws.storage.db.tables.orders import ACROSS_WORKSPACE
@@ -59,8 +59,8 @@ async def lineage(db: Connection, workspace_id: int, folder_id: str) -> list[Row
 
 
 async def insert(db: Connection, **values: Any) -> Row:
-    return await terms.insert(db, FolderRow, **values)
+    return await content.insert(db, FolderRow, **values)
 
 
 async def update(db: Connection, workspace_id: int, folder_id: str, changes: dict[str, Any]) -> Row:
-    return await terms.update(db, FolderRow, changes, workspace_id=workspace_id, id=folder_id)
+    return await content.update(db, FolderRow, changes, workspace_id=workspace_id, id=folder_id)
