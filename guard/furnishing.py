@@ -157,6 +157,18 @@ def trash(room: Showroom) -> None:
         site.post(owner, f"{room.path}/trash/{folder}/restore", **destination)
 
 
+def copies_and_moves_between_workspaces(room: Showroom) -> None:
+    site, owner = room.site, room.owner
+    other = site.create(owner, "/workspaces", name="Elsewhere")["id"]
+    folder = site.create(owner, f"{room.path}/folders", name="Travelling")["id"]
+    document = site.upload(owner, room.path, "travelling.txt", folder_id=folder)["id"]
+    room.add(f"documents/{document}/notes", text="Goes along")
+    room.add(f"folders/{folder}/copy", name="Copied")
+    for source, target in ((room.id, other), (other, room.id)):
+        move = f"/workspaces/{source}/folders/{folder}/move"
+        site.post(owner, move, workspace_id=target, parent_id=None)
+
+
 def clones(room: Showroom) -> None:
     clone = room.site.create(room.owner, f"{room.path}/clone", name="Clone", with_members=True)
     room.readers.append((room.owner, clone["id"]))
@@ -194,6 +206,7 @@ STEPS = [
     own_work_only,
     shares_and_restrictions,
     trash,
+    copies_and_moves_between_workspaces,
     clones,
     mirrors,
     workspaces_of_managed_accounts,
