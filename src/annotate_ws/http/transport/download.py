@@ -34,19 +34,26 @@ async def attachment(request: Request, read: Open, *, name: str, size: int, etag
             return await _in_parts(read, spans, size, headers)
 
 
+def streamed_attachment(chunks: AsyncIterator[bytes], *, name: str) -> Response:
+    """For what is made as it is sent, and so has no length, tag or ranges."""
+    return StreamingResponse(chunks, 200, _attachment_headers(name))
+
+
 def _headers(name: str, size: int, etag: str) -> dict[str, str]:
+    known = {"Content-Length": str(size), "Accept-Ranges": "bytes", "ETag": etag}
+    return _attachment_headers(name) | known
+
+
+def _attachment_headers(name: str) -> dict[str, str]:
     plain_name = re.sub(r"[^\w .()-]", "_", name, flags=re.ASCII)
     exact_name = quote(name, safe="")
     disposition = f"attachment; filename=\"{plain_name}\"; filename*=UTF-8''{exact_name}"
     return {
         "Content-Type": BYTES,
-        "Content-Length": str(size),
         "Content-Disposition": disposition,
         "Content-Security-Policy": "sandbox; default-src 'none'",
         "X-Content-Type-Options": "nosniff",
         "Cache-Control": "private, no-cache",
-        "Accept-Ranges": "bytes",
-        "ETag": etag,
     }
 
 

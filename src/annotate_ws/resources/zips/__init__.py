@@ -1,0 +1,1 @@
+"""Downloading a folder as a zip."""
