@@ -35,6 +35,7 @@ from annotate_ws.resources.groups.router import router as groups
 from annotate_ws.resources.members.router import router as members
 from annotate_ws.resources.mirrors.router import router as mirrors
 from annotate_ws.resources.notes.router import router as notes
+from annotate_ws.resources.quotas.router import router as quotas
 from annotate_ws.resources.roles.router import router as roles
 from annotate_ws.resources.search.router import router as search
 from annotate_ws.resources.settings.router import router as workspace_settings
@@ -45,11 +46,13 @@ from annotate_ws.resources.tokens.router import router as tokens
 from annotate_ws.resources.transfers.router import router as transfers
 from annotate_ws.resources.trash.router import router as trash
 from annotate_ws.resources.workspaces.router import router as workspaces
+from annotate_ws.resources.zips.router import router as zips
 from annotate_ws.web import routes as web
 
 ROUTERS: list[APIRouter] = [
     workspaces,
     folders,
+    zips,
     documents,
     file_versions,
     notes,
@@ -57,6 +60,7 @@ ROUTERS: list[APIRouter] = [
     trash,
     transfers,
     search,
+    quotas,
     members,
     groups,
     roles,

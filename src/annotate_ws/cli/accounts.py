@@ -5,7 +5,7 @@ import typer
 
 from annotate_ws.cli import stranding
 
-app = typer.Typer(help="Add accounts.", no_args_is_help=True)
+app = typer.Typer(help="Add accounts, and set their quotas.", no_args_is_help=True)
 
 
 @app.command()
@@ -39,3 +39,24 @@ def add(
 
     account = administer(add_account)
     print(f"{account.email} is {'a server admin' if server_admin else 'added'}.")
+
+
+@app.command()
+def quota(
+    email: str,
+    limit: Annotated[str | None, typer.Argument(help="A number of bytes, or `none`.")] = None,
+) -> None:
+    """Show what the tenant that an account heads stores, or set its quota."""
+    from annotate_ws.cli.database import administer
+    from annotate_ws.kit.schemas import validated
+    from annotate_ws.resources.quotas import admin
+    from annotate_ws.resources.quotas.schemas import StorageUpdate
+
+    try:
+        given = {} if limit is None else {"quota_bytes": None if limit == "none" else int(limit)}
+    except ValueError:
+        raise typer.BadParameter("the limit must be a number of bytes, or none") from None
+    wanted = validated(StorageUpdate, given, {"quota_bytes": "limit"})
+    storage = administer(lambda db: admin.update_as_operator(db, email, wanted))
+    allowed = "no quota" if storage.quota_bytes is None else f"a quota of {storage.quota_bytes}"
+    print(f"{storage.usage.total_bytes} bytes are stored, with {allowed}.")

@@ -29,7 +29,7 @@ async def ensure_first_admin(database: Database, email: str, key: str | None) ->
         if (existing and existing["is_server_admin"]) or await repository.any_admin_key(db):
             return None
         await repository.insert_unless_taken(db, AccountCreate(email=email), None)
-        account = await _account(db, email)
+        account = await account_named(db, email)
         await repository.update(db, account["id"], _SERVER_ADMIN)
         created = await repository.insert_key(db, account["id"], key or _new_secret())
     return None if key else created.secret
@@ -46,7 +46,7 @@ async def add_account(
     async with database.transaction() as db:
         row = await repository.insert_unless_taken(db, new, None)
         if server_admin:
-            account = await _account(db, new.email)
+            account = await account_named(db, new.email)
             await _check_stranding(db, account, on_stranding)
             return await repository.update(db, account["id"], _SERVER_ADMIN)
     if row is None:
@@ -62,7 +62,7 @@ async def create_key(
     on_stranding: OnStranding | None = None,
 ) -> Key:
     async with database.transaction() as db:
-        account = await _account(db, email)
+        account = await account_named(db, email)
         # A key holder is a tenant of its own, or whoever named the address first would be over it.
         if account["created_by_id"] is not None:
             await _check_stranding(db, account, on_stranding)
@@ -72,7 +72,7 @@ async def create_key(
 
 async def list_keys(database: Database, email: str) -> list[Key]:
     async with database.connection() as db:
-        return await repository.keys(db, (await _account(db, email))["id"])
+        return await repository.keys(db, (await account_named(db, email))["id"])
 
 
 async def revoke_key(database: Database, key_id: int) -> None:
@@ -86,7 +86,9 @@ async def create_token(database: Database, email: str, lifetime_seconds: int) ->
         raise Invalid(f"the lifetime must be from 1 to {MAX_ID} seconds")
     expires_at = datetime.now(UTC) + timedelta(seconds=lifetime_seconds)
     async with database.connection() as db:
-        return await tokens.issue_for_operator(db, (await _account(db, email))["id"], expires_at)
+        return await tokens.issue_for_operator(
+            db, (await account_named(db, email))["id"], expires_at
+        )
 
 
 async def _check_stranding(db: Connection, account: Row, tell: OnStranding | None) -> None:
@@ -98,7 +100,7 @@ async def _check_stranding(db: Connection, account: Row, tell: OnStranding | Non
         tell({row["workspace_id"]: row["emails"] for row in rows})
 
 
-async def _account(db: Connection, email: str) -> Row:
+async def account_named(db: Connection, email: str) -> Row:
     try:
         account = await repository.find_by_email(db, clean_email(email))
     except ValueError as error:

@@ -38,6 +38,7 @@ from annotate_ws.resources.documents.schemas import (
 )
 from annotate_ws.resources.file_versions.keeping import keep_replaced
 from annotate_ws.resources.folders.service import find_parent, find_place
+from annotate_ws.resources.quotas import service as quotas
 from annotate_ws.resources.trash import removal
 from annotate_ws.storage.db.connection import Row, parse
 
@@ -100,6 +101,8 @@ async def create(
             **filing(folder),
             **ownership(write.access),
         )
+        if file.size:
+            await quotas.check(write)
         return announce(write, "document.created", Document, row)
 
 
@@ -119,6 +122,7 @@ async def update(
         if loosens(document, document.model_copy(update=changes)):
             write.access.require_to_loosen_note_controls(row["owner_id"])
         if file:
+            bytes_before = await quotas.bytes_of(write, document_id)
             await files.keep(write.db, file)
             await keep_replaced(ctx, write, row)
             changes |= asdict(file)
@@ -131,6 +135,8 @@ async def update(
             changes |= filing(folder)
         former_trail = write.view.trail(row)
         row = await repository.update(write.db, workspace_id, document_id, changes)
+        if file:
+            await quotas.check_if_grown(write, document_id, bytes_before)
         event_type = "document.moved" if moved else "document.updated"
         document = await _masked(write, announce(write, event_type, Document, row, former_trail))
     if file:

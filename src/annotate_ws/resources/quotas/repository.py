@@ -77,3 +77,7 @@ async def set_quota(db: Connection, holder: Holder, holder_id: int, quota: int |
         WHERE id = $1 AND quota_bytes IS DISTINCT FROM $2 RETURNING true
     """
     return bool(await db.value(update, holder_id, quota))
+
+
+async def version(db: Connection, holder: Holder, holder_id: int) -> int:
+    return int(await db.value(f"SELECT quota_version FROM {holder} WHERE id = $1", holder_id))

@@ -5,9 +5,6 @@ turns across its workspaces, from the check to the commit. That lock comes after
 A refusal gives no figures, since whoever may upload need not see all that is counted.
 """
 
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
-
 from annotate_ws.core.access import repository as access
 from annotate_ws.core.access.scope import Read, Write
 from annotate_ws.kit.errors import TooLarge
@@ -26,12 +23,13 @@ async def check(write: Write, *, moved_from: Read | None = None) -> None:
         await _check_tenant(write, quotas, moved_from)
 
 
-@asynccontextmanager
-async def changing_files(write: Write, document_id: str) -> AsyncIterator[None]:
-    """Around a change to a document's files, which is checked only if they grow in all."""
-    before = await repository.document_bytes(write.db, write.workspace_id, document_id)
-    yield
-    if await repository.document_bytes(write.db, write.workspace_id, document_id) > before:
+async def bytes_of(write: Write, document_id: str) -> int:
+    return await repository.document_bytes(write.db, write.workspace_id, document_id)
+
+
+async def check_if_grown(write: Write, document_id: str, bytes_before: int) -> None:
+    """A replacement may push out as much as it adds."""
+    if await bytes_of(write, document_id) > bytes_before:
         await check(write)
 
 

@@ -13,6 +13,7 @@ from annotate_ws.resources.members import repository as members
 from annotate_ws.resources.members.service import assign
 from annotate_ws.resources.mirrors import repository as mirrors
 from annotate_ws.resources.mirrors.notices import tell_master, writing_workspace
+from annotate_ws.resources.quotas import service as quotas
 from annotate_ws.resources.roles import repository as roles
 from annotate_ws.resources.roles.schemas import ADMIN_ROLE_ID
 from annotate_ws.resources.settings import repository as settings
@@ -67,6 +68,8 @@ async def update(ctx: Context, workspace_id: int, wanted: WorkspaceUpdate) -> Wo
         if "owner" in changes:
             changes["owner_id"] = await _promote_heir(write, wanted.owner)
         workspace = await repository.update(write.db, workspace_id, changes)
+        if "owner" in changes:
+            await quotas.check_handed_over(write)
         write.record("workspace.updated", workspace_id, workspace)
         await tell_master(ctx, write, "mirror.attached", "mirror.updated")
     return workspace
