@@ -1,8 +1,16 @@
 """What must always hold of the stored data. Each query finds the rows that break a rule."""
 
 import hashlib
+from pathlib import Path
 
 from tests.support.server import Server
+
+_THINGS = """
+    WITH things AS (
+        SELECT workspace_id, 'folder' AS kind, id, parent_id, trashed_with FROM folders
+        UNION ALL SELECT workspace_id, 'document', id, folder_id, trashed_with FROM documents)
+"""
+HELD = "SELECT file_key, sha256 FROM documents UNION SELECT file_key, sha256 FROM file_versions"
 
 BREACHES = {
     "a folder that no walk from the top reaches": """
@@ -22,8 +30,9 @@ BREACHES = {
         GROUP BY w.id HAVING count(*) = w.revision AND max(e.revision) = w.revision
     """,
     "a folder, document or member that differs from its last event": """
-        SELECT workspace_id, 'folder', id, version FROM folders
-        UNION ALL SELECT workspace_id, 'document', id, version FROM documents
+        SELECT workspace_id, 'folder', id, version FROM folders WHERE trashed_with IS NULL
+        UNION ALL
+        SELECT workspace_id, 'document', id, version FROM documents WHERE trashed_with IS NULL
         UNION ALL SELECT workspace_id, 'member', id::text, version FROM members WHERE id > 1
         EXCEPT
         SELECT workspace_id, split_part(type, '.', 1), resource_id, max((resource->'version')::int)
@@ -43,16 +52,44 @@ BREACHES = {
         SELECT workspace_id FROM shares UNION SELECT workspace_id FROM folders WHERE restricted
         EXCEPT SELECT id FROM workspaces WHERE divided_since IS NOT NULL
     """,
+    "a trashed row without its trash entry": f"""
+        {_THINGS} SELECT workspace_id, trashed_with FROM things WHERE trashed_with IS NOT NULL
+        EXCEPT SELECT workspace_id, item_id FROM trash
+    """,
+    "a trash entry whose thing is not trashed": f"""
+        {_THINGS} SELECT workspace_id, kind, item_id FROM trash
+        EXCEPT SELECT workspace_id, kind, id FROM things WHERE trashed_with = id
+    """,
+    "a live thing below a trashed one, or one trashed with what is not above it": f"""
+        {_THINGS} SELECT thing.id FROM things thing LEFT JOIN folders f ON f.id = thing.parent_id
+        WHERE thing.trashed_with IS DISTINCT FROM f.trashed_with
+          AND thing.trashed_with IS DISTINCT FROM thing.id
+    """,
 }
 
 
 async def breaches(server: Server) -> dict[str, list]:
     found = {rule: await server.sql(query) for rule, query in BREACHES.items()}
+    found["a document or earlier file without its bytes"] = await _damaged_files(server)
+    found["a file that is neither held nor listed for removal"] = await _unowned_files(server)
+    return {rule: rows for rule, rows in found.items() if rows}
+
+
+async def _damaged_files(server: Server) -> list[str]:
     folder = server.settings.data_dir / "files"
-    found["a document without its file"] = [
+    return [
         key
-        for key, sha256 in await server.sql("SELECT file_key, sha256 FROM documents")
+        for key, sha256 in await server.sql(HELD)
         if not (folder / key).exists()
         or hashlib.sha256((folder / key).read_bytes()).hexdigest() != sha256
     ]
-    return {rule: rows for rule, rows in found.items() if rows}
+
+
+async def _unowned_files(server: Server) -> list[Path]:
+    stored = server.stored_files()
+    owned = f"SELECT file_key FROM ({HELD}) held UNION ALL SELECT file_key FROM file_removals"
+    names = {Path(key).name for (key,) in await server.sql(owned)}
+    # A file that was being written has `#` and a number after its key.
+    unowned = [path for path in stored if path.name.partition("#")[0] not in names]
+    # A listed file may have been removed between the two looks.
+    return [path for path in unowned if path.exists()]
