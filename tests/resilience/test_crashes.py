@@ -8,89 +8,19 @@ import signal
 import subprocess
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import httpx
 import pytest
 
 from annotate_ws.storage.db import embedded
 from annotate_ws.storage.db.embedded.layout import Layout
-from tests.legacy.vocabulary import USERS
-from tests.resilience.invariants import breaches
+from tests.resilience.invariants import HELD, breaches
+from tests.resilience.ledger import Ledger
+from tests.resilience.writers import HALF_APPLIED, KINDS, WRITERS
 from tests.support.process import ServerProcess
 from tests.support.server import Server
-from tests.support.typed import workspace_of
-from tests.support.users import User, unique_email
 from tests.support.waiting import eventually
-
-WRITERS = 4
-MEMBERS = 3
-
-STORED = """
-    SELECT id::text FROM workspaces UNION ALL SELECT id FROM folders
-    UNION ALL SELECT id FROM documents UNION ALL SELECT email FROM members
-"""
-# Writers set every member's role in one call, and delete a folder only with its child.
-HALF_APPLIED = """
-    SELECT workspace_id FROM members WHERE id > 1 GROUP BY 1 HAVING count(DISTINCT role_id) > 1
-    UNION ALL
-    SELECT e.workspace_id FROM events e LEFT JOIN folders f ON f.id = e.resource_id
-    WHERE e.type = 'folder.created' AND (f.id IS NULL) <> EXISTS (
-        SELECT FROM events gone WHERE gone.workspace_id = e.workspace_id
-        AND gone.type = 'folder.deleted'
-        AND gone.resource_id IN (e.resource_id, e.resource->>'parent_id'))
-"""
-
-
-class Interrupted(Exception):
-    pass
-
-
-@dataclass
-class Ledger:
-    """What the server has acknowledged."""
-
-    present: set[str] = field(default_factory=set)
-    deleted: set[str] = field(default_factory=set)
-    writes: int = 0
-
-    async def acknowledged(self, call) -> httpx.Response:
-        try:
-            reply = await call
-        except httpx.TransportError:
-            raise Interrupted from None
-        if reply.status_code == 503:
-            raise Interrupted
-        assert reply.is_success, reply.text
-        assert not reply.text.startswith("ERR"), reply.text
-        self.writes += 1
-        return reply
-
-    async def write_until_interrupted(self, user: User) -> None:
-        with suppress(Interrupted):
-            while True:
-                await self._fill_a_workspace(user)
-
-    async def _fill_a_workspace(self, user: User) -> None:
-        async def legacy(script: str, **params) -> str:
-            reply = await self.acknowledged(user.legacy.request("POST", script, params))
-            return reply.text.removeprefix("OK ").replace("/", "_")
-
-        self.present.add(ws := await legacy("apiCreateWorkspace.php", name="Busy"))
-        workspace = workspace_of(user, ws)
-        for email in (unique_email() for _ in range(MEMBERS)):
-            await self.acknowledged((workspace / "members").post(email=email, role_id=1))
-            self.present.add(email)
-        everyone = ",".join(str(2 + number) for number in range(MEMBERS))
-        await legacy(USERS, ws=ws, action="setrole", userids=everyone, roleid=2)
-        for doomed in (False, True):
-            top = await legacy("apiCreateFolder.php", ws=ws, n="Top")
-            inner = await legacy("apiCreateFolder.php", ws=ws, n="Inner", p=top)
-            upload = (workspace / "documents").upload(os.urandom(50_000), folder_id=inner)
-            things = {top, inner, (await self.acknowledged(upload)).json()["id"]}
-            if doomed:
-                await self.acknowledged((workspace / "folders" / top).delete())
-            (self.deleted if doomed else self.present).update(things)
 
 
 @asynccontextmanager
@@ -133,9 +63,9 @@ async def test_every_acknowledged_write_survives_whole(tmp_path, effort, victim)
         for worse in itertools.islice(itertools.cycle([False, True]), rounds):
             target = ledger.writes + chance.randrange(30, 90)
             async with asyncio.TaskGroup() as writers:
-                for _ in range(WRITERS):
-                    writers.create_task(ledger.write_until_interrupted(user))
-                await eventually(lambda: ledger.writes >= target)  # noqa: B023
+                for writer in WRITERS:
+                    writers.create_task(ledger.until_interrupted(writer, user))
+                await eventually(lambda: ledger.writes >= target and ledger.kinds.keys() >= KINDS)  # noqa: B023
                 if victim == "server":
                     node.process.kill()
                 if victim == "postgres" or worse:
@@ -146,14 +76,14 @@ async def test_every_acknowledged_write_survives_whole(tmp_path, effort, victim)
             await eventually(lambda: is_ready(http))
 
             async with inspecting(node) as server:
-                stored = {row[0] for row in await server.sql(STORED)}
-                assert (ledger.present - stored, ledger.deleted & stored) == (set(), set())
+                await ledger.audit(server)
                 assert await server.sql(HALF_APPLIED) == []
                 assert await breaches(server) == {}
 
         async with inspecting(node) as server:
-            [(documents,)] = await server.sql("SELECT count(*) FROM documents")
-            await eventually(lambda: len(server.stored_files()) == documents)
+            held = await server.sql(HELD)
+            await eventually(lambda: len(server.stored_files()) == len(held))
         await api.aclose()
     assert [line for line in node.log() if "exception" in line] == []
     print(f"{rounds} kills of {victim}: {ledger.writes} acknowledged writes, none lost")
+    print(dict(ledger.kinds))

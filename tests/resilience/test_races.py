@@ -5,8 +5,9 @@ from collections import Counter
 import pytest
 
 from tests.legacy.vocabulary import USERS
-from tests.support.typed import Resource, workspace_of
+from tests.support.typed import Resource, body, workspace_of
 from tests.support.users import unique_email
+from tests.support.waiting import eventually
 
 pytestmark = pytest.mark.xdist_group("races")
 
@@ -45,6 +46,35 @@ async def test_what_is_made_inside_a_folder_being_deleted_goes_with_it(track):
         assert await track.legacy.folders(track.ws) == {}
         assert await track.legacy.documents(track.ws) == []
     print(f"made before the deletion: {outcomes}")
+
+
+async def test_a_shared_file_goes_with_its_last_holder_and_no_sooner(track):
+    here, there = track.typed, [await track.legacy.create_workspace() for _ in range(2)]
+    for number in track.rounds[::3]:
+        source = here / "documents" / body(await (here / "documents").upload(b"One"), 201)["id"]
+        copies = [(await (source / "copy").create(workspace_id=int(ws)))["id"] for ws in there]
+        select = "SELECT DISTINCT file_key FROM documents WHERE id = ANY($1)"
+        [(key,)] = await track.first.sql(select, copies)
+        far, near = (
+            workspace_of(track.owner, ws) / "documents" / copy
+            for ws, copy in zip(there, copies, strict=True)
+        )
+        day, code = copies[0].split("_")
+        # In every other round, one more holder is being made as the others go.
+        late = [(far / "copy").post(workspace_id=int(track.ws))] if number % 2 else []
+        outcomes = await track.race(
+            source.delete(),
+            track.legacy.post("deleteDocument.php", d=day, c=code),
+            near.delete(),
+            *late,
+        )
+        survivors = await (here / "documents").ids()
+        assert (outcomes[:3], len(survivors)) == ([True] * 3, sum(outcomes[3:]))
+        for survivor in survivors:
+            assert (await (here / "documents" / survivor / "file").get()).content == b"One"
+            await (here / "documents" / survivor).remove()
+        file = track.first.settings.data_dir / "files" / key
+        await eventually(lambda: not file.exists())  # noqa: B023
 
 
 async def test_an_address_added_twice_is_one_account_and_one_member(track):
