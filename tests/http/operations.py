@@ -15,6 +15,8 @@ OPERATIONS = [
     route for router in ROUTERS for route in router.routes if route.path.startswith(PREFIX)
 ]
 
+# No owner may make this request.
+FOR_SERVER_ADMINS = "storage_update_tenant"
 
 _PATHS = json.loads(openapi_json())["paths"]
 
@@ -29,6 +31,8 @@ def name_of(route: APIRoute) -> str:
 
 
 def path_of(route: APIRoute, ids: Json) -> str:
+    if route.name.endswith("_tenant"):
+        ids = ids | {"account_id": ids.get("tenant_id", ids["account_id"])}
     query = "?q=first" if route.name == "search_list" else ""
     return route.path.removeprefix(PREFIX).format(**ids) + query
 

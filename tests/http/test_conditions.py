@@ -4,7 +4,7 @@ import asyncio
 
 import pytest
 
-from tests.http.operations import OPERATIONS, call, declares, name_of, path_of
+from tests.http.operations import FOR_SERVER_ADMINS, OPERATIONS, call, declares, name_of, path_of
 from tests.support.typed import body, one_of_everything, refusal, workspace_of
 from tests.web.visitor import sign_in
 
@@ -34,6 +34,8 @@ def where_to_read_the_tag(route, ids):
 async def test_only_the_current_tag_matches(server, tenant, route):
     owner, _ = tenant
     ids = await one_of_everything(owner)
+    if route.name == FOR_SERVER_ADMINS:
+        owner = await server.user(server_admin=True)
     if route.name == "workspaces_delete":
         await workspace_of(owner, ids["mirror_id"]).remove()
     current = (await owner.api.get(where_to_read_the_tag(route, ids))).headers["etag"]
@@ -43,7 +45,9 @@ async def test_only_the_current_tag_matches(server, tenant, route):
             assert refusal(await call(stale, route, ids)) == (412, "version_mismatch"), tag
     reply = await call(server.api(owner.token, headers={"If-Match": current}), route, ids)
     assert reply.status_code == (route.status_code or 200), reply.text
-    if reply.content:
+    if "storage" in route.tags:  # Its tag covers the usage too.
+        assert reply.headers["etag"].startswith(f'"{reply.json()["version"]}-')
+    elif reply.content:
         assert reply.headers["etag"] == f'"{reply.json()["version"]}"'
 
 
@@ -102,6 +106,8 @@ async def test_a_tag_tells_an_outsider_nothing(server, tenant, outsider):
 @pytest.mark.parametrize("route", OPERATIONS, ids=name_of)
 async def test_no_operation_drops_a_precondition_that_fails(server, tenant, route):
     owner, ids = tenant
+    if route.name == FOR_SERVER_ADMINS:
+        owner = await server.user(server_admin=True)
     await owner.api.put("/me/private-workspace")
     failing = [{"If-Match": '"999"'}, {"If-Unmodified-Since": "Wed, 21 Oct 2015 07:28:00 GMT"}]
     if route not in CACHEABLE:

@@ -4,7 +4,7 @@ import pytest
 
 from annotate_ws.legacy.calls import CALLS
 from annotate_ws.web.routes import ROUTES as PAGES
-from tests.http.operations import OPERATIONS, call, name_of
+from tests.http.operations import FOR_SERVER_ADMINS, OPERATIONS, call, name_of
 from tests.support.typed import (
     MISSING_CONTENT_ID,
     MISSING_ID,
@@ -71,6 +71,8 @@ async def test_the_owner_can_make_each_request_of_the_walk(tenant, route):
     reply = await call(owner.api, route, ids)
     if route.name == "documents_import":  # Valid, but the server lists no host to fetch from.
         assert reply.status_code == 403, reply.text
+    elif route.name == FOR_SERVER_ADMINS:
+        assert refusal(reply) == (403, "admin_only")
     else:
         assert reply.status_code == (route.status_code or 200), reply.text
 

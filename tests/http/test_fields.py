@@ -2,12 +2,14 @@
 
 import pytest
 
-from tests.http.operations import OPERATIONS, call, name_of, path_of
+from tests.http.operations import FOR_SERVER_ADMINS, OPERATIONS, call, name_of, path_of
 from tests.support.typed import Resource, invalid_fields
 
 WITH_BODIES = [route for route in OPERATIONS if route.body_field or route.openapi_extra]
-PATCHES = [route for route in OPERATIONS if "PATCH" in route.methods]
-NULLABLE = {"expires_at", "parent_id", "folder_id", "doctype_id"}
+PATCHES = [
+    route for route in OPERATIONS if "PATCH" in route.methods and route.name != FOR_SERVER_ADMINS
+]
+NULLABLE = {"expires_at", "parent_id", "folder_id", "doctype_id", "quota_bytes"}
 
 
 async def test_unknown_fields_are_refused(server, tenant):

@@ -103,6 +103,7 @@ async def one_of_everything(owner: User) -> Json:
         name="Copy", master_id=made["workspace"]["id"]
     )
     made["account"] = await (root / "accounts").create(email=unique_email())
+    made["tenant"] = (await (root / "me").read())["account"]
     made["token"] = await (root / "tokens").create()
     return {f"{kind}_id": thing["id"] for kind, thing in made.items()}
 

@@ -64,6 +64,7 @@ _PROBLEMS = {
     429: "The caller is over its rate limit (`rate_limited`). Wait, and try again.",
     503: "The database or the file storage is unavailable. Try again.",
 }
+_UNTAGGED = {"events_stream", "folders_download"}
 _ONLY_ON_WRITES = {400, 409, 413, 415}
 
 
@@ -160,9 +161,7 @@ def _headers(method: str, operation: Json) -> list[Json]:
     if operation["operationId"] == "workspaces_ensure_private":
         return [_ACTING, _IF_ABSENT]
     if method == "get":
-        return (
-            [_ACTING] if operation["operationId"] == "events_stream" else [_ACTING, _IF_NONE_MATCH]
-        )
+        return [_ACTING] if operation["operationId"] in _UNTAGGED else [_ACTING, _IF_NONE_MATCH]
     if "201" in operation["responses"]:
         return [_ACTING, _KEY]
     return [_ACTING] if operation["operationId"] in UNVERSIONED else [_ACTING, _IF_MATCH]
@@ -170,6 +169,6 @@ def _headers(method: str, operation: Json) -> list[Json]:
 
 def _problem_statuses(method: str, operation: Json) -> set[int]:
     statuses = set(_PROBLEMS) - (_ONLY_ON_WRITES if method == "get" else set())
-    if "events" in operation["tags"]:
-        statuses.add(409)  # An outdated cursor.
+    if "events" in operation["tags"] or operation["operationId"] == "storage_get_tenant":
+        statuses.add(409)  # An outdated cursor, or an account that heads no tenant.
     return statuses if _RANGE in operation["parameters"] else statuses - {416}
