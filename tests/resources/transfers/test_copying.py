@@ -1,5 +1,8 @@
+from types import SimpleNamespace
+
 from tests.resources.cloning.test_restricted import names
 from tests.resources.events.following import feed
+from tests.resources.trash.test_trash import furnish
 from tests.support.typed import body, member_with, refusal, workspace_of
 
 
@@ -128,12 +131,18 @@ async def test_a_restricted_copy_lets_in_only_the_copier(server, owner, desk, fa
     assert "Inner" not in str(await feed(outside))
 
 
-async def test_a_copy_goes_neither_into_itself_nor_too_deep(server, desk, far):
+async def test_a_copy_goes_neither_into_itself_nor_too_deep(make_server):
+    owner = await (await make_server(max_folder_depth=2)).user()
+    here, there = [
+        body(await owner.api.post("/workspaces", json={"name": n}), 201)["id"] for n in "ab"
+    ]
+    desk, far = (
+        await furnish(owner, here),
+        SimpleNamespace(id=there, place=workspace_of(owner, there)),
+    )
     copy = desk.place / "folders" / desk.outer / "copy"
     assert refusal(await copy.post(parent_id=desk.inner)) == (409, "folder_cycle")
-    parent_id = None
-    for _ in range(server.settings.max_folder_depth - 1):
-        parent_id = (await (far.place / "folders").create(name="Down", parent_id=parent_id))["id"]
+    parent_id = (await (far.place / "folders").create(name="Shelf"))["id"]
     for route in (copy, desk.place / "folders" / desk.outer / "move"):
         reply = await route.post(workspace_id=far.id, parent_id=parent_id)
         assert refusal(reply) == (409, "folder_too_deep")

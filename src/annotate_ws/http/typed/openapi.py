@@ -35,6 +35,7 @@ _TAGS = {
     "notes": "Comments on a document, and replies to them.",
     "shares": "One folder or document, given to an account or a group in a role.",
     "trash": "Folders and documents that were put away, and can be restored for a while.",
+    "copies": "Copies of folders and documents, in the same workspace or another.",
     "search": "Finding folders and documents by their words, in every workspace.",
     "storage": "How much a workspace or a tenant stores, and may store.",
     "members": "The accounts that belong to a workspace, each in one role.",

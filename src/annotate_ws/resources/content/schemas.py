@@ -1,14 +1,14 @@
 from datetime import datetime
 from typing import Annotated, ClassVar, Literal
 
-from pydantic import Field, ValidationInfo, field_validator
+from pydantic import BaseModel, Field, ValidationInfo, field_validator
 from pydantic.json_schema import SkipJsonSchema
 
 from annotate_ws.core.access.permissions import NOBODY
 from annotate_ws.kit.ids import CONTENT_ID_PATTERN
 from annotate_ws.kit.paging import PageQuery
 from annotate_ws.kit.parameters import since
-from annotate_ws.kit.schemas import Versioned, omitted
+from annotate_ws.kit.schemas import Versioned, example, omitted
 from annotate_ws.kit.text import Name
 from annotate_ws.resources.content.order import Order
 
@@ -18,6 +18,19 @@ ACCOUNT_DELETED = "That account was deleted. Whoever has the address now is some
 
 FolderFilter = Annotated[str, Field(pattern=f"^{TOP}$|{CONTENT_ID_PATTERN}")]
 Sort = Literal["name", "natural", "created_at", "-name", "-natural", "-created_at"]
+
+
+class Loss(BaseModel):
+    model_config = example(kind="doctag", name="Urgent", count=2)
+
+    kind: str = Field(
+        description="`document`, `doctype`, `field`, `doctag`, `share`, `note` or `file_version`. "
+        "Later releases may add more."
+    )
+    name: str | None = Field(description="Of the doctype, field or doctag.")
+    count: int = Field(
+        description="How many there were or, with a name, how many documents had it."
+    )
 
 
 class Content(Versioned):
@@ -31,6 +44,12 @@ class Content(Versioned):
     owner_deleted: bool = Field(False, description=ACCOUNT_DELETED)
     owner_id: SkipJsonSchema[int] = Field(NOBODY, exclude=True)
     created_at: datetime
+    not_carried: list[Loss] | SkipJsonSchema[None] = Field(
+        None,
+        exclude_if=lambda losses: losses is None,
+        description="Only in the reply to a copy, or to a move that names a `workspace_id`: what "
+        "could not carry over, of all that you see.",
+    )
     parent_hidden: SkipJsonSchema[bool] = Field(False, exclude=True)
 
     def etag(self) -> str:

@@ -22,7 +22,6 @@ from annotate_ws.resources.documents.schemas import (
     FileReplacement,
 )
 from annotate_ws.resources.transfers import moving
-from annotate_ws.resources.transfers.schemas import CarriedDocument
 from annotate_ws.storage.files.fetch import fetched
 
 router = resource_router("documents", IN_WORKSPACE)
@@ -84,9 +83,7 @@ async def documents_delete(ctx: Ctx, workspace_id: PathId, document_id: PathCont
     await service.delete(ctx, workspace_id, document_id)
 
 
-@router.post(
-    "/documents/{document_id}/move", summary="Move a document", response_model=CarriedDocument
-)
+@router.post("/documents/{document_id}/move", summary="Move a document")
 async def documents_move(
     ctx: Ctx, workspace_id: PathId, document_id: PathContentId, body: DocumentMove
 ) -> Document:

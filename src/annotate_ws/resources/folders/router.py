@@ -19,7 +19,6 @@ from annotate_ws.resources.folders.schemas import (
     FolderUpdate,
 )
 from annotate_ws.resources.transfers import moving
-from annotate_ws.resources.transfers.schemas import CarriedFolder
 
 router = resource_router("folders", IN_WORKSPACE)
 
@@ -78,7 +77,7 @@ async def folders_delete(ctx: Ctx, workspace_id: PathId, folder_id: PathContentI
     await service.delete(ctx, workspace_id, folder_id)
 
 
-@router.post("/folders/{folder_id}/move", summary="Move a folder", response_model=CarriedFolder)
+@router.post("/folders/{folder_id}/move", summary="Move a folder")
 async def folders_move(
     ctx: Ctx, workspace_id: PathId, folder_id: PathContentId, body: FolderMove
 ) -> Folder:

@@ -27,7 +27,6 @@ from annotate_ws.resources.roles.schemas import Role
 from annotate_ws.resources.shares import service as shares
 from annotate_ws.resources.shares.schemas import Share
 from annotate_ws.resources.sight import repository
-from annotate_ws.resources.transfers.schemas import CarriedDocument, CarriedFolder
 from annotate_ws.resources.workspaces import service as workspaces
 from annotate_ws.resources.workspaces.schemas import Workspace
 
@@ -51,8 +50,6 @@ KINDS: dict[type[BaseModel], Kind] = {
     Doctag: Kind(doctags.get, "doctag"),
     Folder: Kind(folders.get, "folder"),
     Document: Kind(documents.get, "document"),
-    CarriedFolder: Kind(folders.get, "folder"),
-    CarriedDocument: Kind(documents.get, "document"),
     Note: Kind(notes.get, "note", ("workspace_id", "document_id", "id")),
 }
 

@@ -16,7 +16,6 @@ from annotate_ws.resources.notes.audience import readers
 from annotate_ws.resources.shares import upkeep
 from annotate_ws.resources.transfers import repository, walk
 from annotate_ws.resources.transfers.labels import Labels
-from annotate_ws.resources.transfers.schemas import CarriedDocument, CarriedFolder
 from annotate_ws.resources.transfers.transfer import Transfer
 from annotate_ws.storage.db.connection import Row
 
@@ -39,14 +38,14 @@ async def settle(
         await publish(ctx, target)
 
 
-async def folder_reply(transfer: Transfer) -> CarriedFolder:
-    folder = shown(CarriedFolder, await _arrived(transfer, FOLDERS), transfer.target.view)
+async def folder_reply(transfer: Transfer) -> Folder:
+    folder = shown(Folder, await _arrived(transfer, FOLDERS), transfer.target.view)
     folder.not_carried = transfer.losses()
     return folder
 
 
-async def document_reply(transfer: Transfer) -> CarriedDocument:
-    document = shown(CarriedDocument, await _arrived(transfer, DOCUMENTS), transfer.target.view)
+async def document_reply(transfer: Transfer) -> Document:
+    document = shown(Document, await _arrived(transfer, DOCUMENTS), transfer.target.view)
     await mask_fields(transfer.target, [document])
     document.not_carried = transfer.losses()
     return document

@@ -15,14 +15,14 @@ from annotate_ws.kit.terms import terms_of
 from annotate_ws.resources.content.repository import DOCUMENTS, FOLDERS, Table
 from annotate_ws.resources.content.service import naming, ownership
 from annotate_ws.resources.documents import service as documents
+from annotate_ws.resources.documents.schemas import Document
 from annotate_ws.resources.folders import service as folders
+from annotate_ws.resources.folders.schemas import Folder
 from annotate_ws.resources.notes import audience
 from annotate_ws.resources.quotas import service as quotas
 from annotate_ws.resources.transfers import arrival, repository, walk
 from annotate_ws.resources.transfers.labels import Labels
 from annotate_ws.resources.transfers.schemas import (
-    CarriedDocument,
-    CarriedFolder,
     Copy,
     DocumentCopy,
     FolderCopy,
@@ -33,7 +33,7 @@ from annotate_ws.storage.db.connection import Row
 
 async def copy_folder(
     ctx: Context, workspace_id: int, folder_id: str, wanted: FolderCopy
-) -> CarriedFolder:
+) -> Folder:
     async with writing_both(ctx, workspace_id, wanted.workspace_id) as (source, target):
         row = await folders.find(source, folder_id)
         return await arrival.folder_reply(await _copy(ctx, source, target, FOLDERS, row, wanted))
@@ -41,7 +41,7 @@ async def copy_folder(
 
 async def copy_document(
     ctx: Context, workspace_id: int, document_id: str, wanted: DocumentCopy
-) -> CarriedDocument:
+) -> Document:
     async with writing_both(ctx, workspace_id, wanted.workspace_id) as (source, target):
         row = await documents.find(source, document_id)
         doctype = await documents.doctype_of(source, row)

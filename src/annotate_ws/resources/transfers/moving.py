@@ -14,7 +14,6 @@ from annotate_ws.resources.quotas import service as quotas
 from annotate_ws.resources.shares import upkeep
 from annotate_ws.resources.transfers import arrival, repository, walk
 from annotate_ws.resources.transfers.labels import Labels
-from annotate_ws.resources.transfers.schemas import CarriedDocument, CarriedFolder
 from annotate_ws.resources.transfers.transfer import Place, Transfer
 from annotate_ws.resources.trash import removal
 from annotate_ws.storage.db.connection import Row
@@ -23,7 +22,8 @@ from annotate_ws.storage.db.connection import Row
 async def move_folder(ctx: Context, workspace_id: int, folder_id: str, to: FolderMove) -> Folder:
     if to.workspace_id in (None, workspace_id):
         folder = await folders.move(ctx, workspace_id, folder_id, to)
-        return folder if to.workspace_id is None else CarriedFolder(**dict(folder))
+        folder.not_carried = None if to.workspace_id is None else []
+        return folder
     async with writing_both(ctx, workspace_id, to.workspace_id) as (source, target):
         row = await removal.find_to_delete(ctx, source, lambda at: folders.find(at, folder_id))
         transfer = await _move(ctx, source, target, FOLDERS, row, to.parent_id)
@@ -35,7 +35,8 @@ async def move_document(
 ) -> Document:
     if to.workspace_id in (None, workspace_id):
         document = await documents.move(ctx, workspace_id, document_id, to)
-        return document if to.workspace_id is None else CarriedDocument(**dict(document))
+        document.not_carried = None if to.workspace_id is None else []
+        return document
     async with writing_both(ctx, workspace_id, to.workspace_id) as (source, target):
         row = await removal.find_to_delete(ctx, source, lambda at: documents.find(at, document_id))
         transfer = await _move(ctx, source, target, DOCUMENTS, row, to.folder_id)

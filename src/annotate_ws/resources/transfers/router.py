@@ -1,10 +1,10 @@
 from annotate_ws.http.typed.dependencies import Ctx, PathContentId, PathId
 from annotate_ws.http.typed.retries import idempotent
 from annotate_ws.http.typed.route import IN_WORKSPACE, resource_router
+from annotate_ws.resources.documents.schemas import Document
+from annotate_ws.resources.folders.schemas import Folder
 from annotate_ws.resources.transfers import copying
 from annotate_ws.resources.transfers.schemas import (
-    CarriedDocument,
-    CarriedFolder,
     DocumentCopy,
     FolderCopy,
 )
@@ -16,7 +16,7 @@ router = resource_router("copies", IN_WORKSPACE)
 @idempotent
 async def folders_copy(
     ctx: Ctx, workspace_id: PathId, folder_id: PathContentId, body: FolderCopy
-) -> CarriedFolder:
+) -> Folder:
     """Copies all in it that you see and may download. Needs `upload` at the destination.
 
     A restricted folder's copy is restricted, which needs `sharews` there too.
@@ -28,6 +28,6 @@ async def folders_copy(
 @idempotent
 async def documents_copy(
     ctx: Ctx, workspace_id: PathId, document_id: PathContentId, body: DocumentCopy
-) -> CarriedDocument:
+) -> Document:
     """Needs `downloaddocs`, and `upload` at the destination. Notes and shares are not copied."""
     return await copying.copy_document(ctx, workspace_id, document_id, body)

@@ -7,9 +7,9 @@ from typing import Self
 
 from annotate_ws.core.access.permissions import Access, Action
 from annotate_ws.core.access.scope import Write
+from annotate_ws.resources.content.schemas import Loss
 from annotate_ws.resources.folders import service as folders
 from annotate_ws.resources.shares import repository as shares
-from annotate_ws.resources.transfers.schemas import Loss
 from annotate_ws.storage.db.connection import Row
 
 
