@@ -17,7 +17,7 @@ _ENUMS = {
         *("Note.visibility", "NoteCreate.visibility", "NoteUpdate.visibility"),
         *("Document.default_note_visibility", "DocumentUpdate.default_note_visibility"),
     ],
-    "Whose": ["Decision.whose"],
+    "Whose": ["Decision.whose", "OpenDecision.whose"],
 }
 _ANY_OBJECT = {"type": "object", "additionalProperties": True}
 

@@ -6,7 +6,7 @@ from annotate_ws.resources.content.service import announce_all
 from annotate_ws.resources.documents.schemas import Document
 from annotate_ws.resources.folders.schemas import Folder
 from annotate_ws.resources.notes import repository as notes
-from annotate_ws.resources.notes.audience import readers
+from annotate_ws.resources.notes.announcing import announce_note
 
 
 async def mark(write: Write, account_id: int) -> None:
@@ -24,10 +24,4 @@ async def _announce_notes(write: Write, author_id: int, document_ids: list[str])
     documents = await write.view.look_up(document_ids)
     for note in await notes.on_documents(write.db, write.workspace_id, document_ids):
         if note["author_id"] == author_id and note["document_id"] in documents:
-            write.record(
-                "note.updated",
-                f"{note['document_id']}/{note['id']}",
-                owner_id=note["document_owner_id"],
-                reader_ids=None if (circle := readers(note)) is None else sorted(circle),
-                trail=write.view.trail(documents[note["document_id"]]),
-            )
+            announce_note(write, documents[note["document_id"]], "note.updated", note)

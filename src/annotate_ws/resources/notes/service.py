@@ -13,6 +13,7 @@ from annotate_ws.resources.documents import service as documents
 from annotate_ws.resources.documents.note_controls import NoteControls, check_tags, check_visibility
 from annotate_ws.resources.members import repository as members
 from annotate_ws.resources.notes import repository
+from annotate_ws.resources.notes.announcing import announce_note
 from annotate_ws.resources.notes.audience import (
     addressee_id,
     inherited,
@@ -90,7 +91,7 @@ async def create(ctx: Context, workspace_id: int, document_id: str, new: NoteCre
             raise invalid_field("visibility", cause)
         if controls.add_to_contacts:
             await _introduce_to_owner(write, row)
-        _record(write, document, "note.created", row)
+        announce_note(write, document, "note.created", row)
     return parse(Note, row)
 
 
@@ -110,11 +111,11 @@ async def update(
         await repository.update(write.db, before, changes)
         # Not `_find`: a moderator may just have hidden it from themselves.
         after = await repository.find(write.db, workspace_id, document_id, note_id) or before
-        _record(write, document, "note.updated", before, after)
+        announce_note(write, document, "note.updated", before, after)
         if replies:
             for was, now in zip(replies, await repository.replies(write.db, after), strict=True):
                 if readers(was) != readers(now):
-                    _record(write, document, "note.updated", was, now)
+                    announce_note(write, document, "note.updated", was, now)
     return parse(Note, after)
 
 
@@ -123,7 +124,7 @@ async def delete(ctx: Context, workspace_id: int, document_id: str, note_id: int
         document = await documents.find(write, document_id)
         row = await _find_to_change(ctx, write, document, note_id)
         for each in (row, *await repository.replies(write.db, row)):
-            _record(write, document, "note.deleted", each)
+            announce_note(write, document, "note.deleted", each)
         await repository.delete(write.db, row)
 
 
@@ -176,15 +177,3 @@ async def _find_to_change(ctx: Context, write: Write, document: Row, note_id: in
     write.view.rights(document).require(Action.CHANGE_NOTE, row["author_id"])
     ctx.check_version(row["version"])
     return row
-
-
-def _record(write: Write, document: Row, event_type: str, note: Row, *later: Row) -> None:
-    """The event holds no text: a note that is shared today may be private tomorrow."""
-    circles = [readers(state) for state in (note, *later)]
-    write.record(
-        event_type,
-        f"{note['document_id']}/{note['id']}",
-        owner_id=document["owner_id"],
-        trail=write.view.trail(document),
-        reader_ids=None if None in circles else [id_ for each in circles for id_ in each or ()],
-    )

@@ -3,7 +3,7 @@
 from typing import Any
 
 from annotate_ws.core.access.permissions import NewerAction
-from annotate_ws.core.access.scope import Write, publish
+from annotate_ws.core.access.scope import publish
 from annotate_ws.core.context import Context
 from annotate_ws.resources.content.repository import DOCUMENTS, FOLDERS, Table
 from annotate_ws.resources.content.service import announce, placing, shown
@@ -12,7 +12,7 @@ from annotate_ws.resources.documents.masks import mask_fields
 from annotate_ws.resources.documents.schemas import Document
 from annotate_ws.resources.folders import service as folders
 from annotate_ws.resources.folders.schemas import Folder
-from annotate_ws.resources.notes.audience import readers
+from annotate_ws.resources.notes.announcing import announce_note
 from annotate_ws.resources.shares import upkeep
 from annotate_ws.resources.transfers import repository, walk
 from annotate_ws.resources.transfers.labels import Labels
@@ -86,17 +86,7 @@ async def _settle_documents(
         announce(target, "document.created", Document, row, exact_type=f"document.{exactly}")
     if noted := {row["id"]: row for row in rows if row["last_note_id"]}:
         async for notes in await walk.notes(db, workspace_id, list(noted)):
-            _announce_notes(target, notes, noted, f"note.{exactly}")
+            for note in notes:
+                document = noted[note["document_id"]]
+                announce_note(target, document, "note.created", note, exact_type=f"note.{exactly}")
             await publish(ctx, target)
-
-
-def _announce_notes(write: Write, notes: list[Row], noted: dict[str, Row], exact_type: str) -> None:
-    for note in notes:
-        write.record(
-            "note.created",
-            f"{note['document_id']}/{note['id']}",
-            exact_type=exact_type,
-            owner_id=note["document_owner_id"],
-            reader_ids=None if (circle := readers(note)) is None else sorted(circle),
-            trail=write.view.trail(noted[note["document_id"]]),
-        )

@@ -18,7 +18,7 @@ from annotate_ws.resources.folders import repository as folder_rows
 from annotate_ws.resources.folders import service as folders
 from annotate_ws.resources.folders.schemas import Folder
 from annotate_ws.resources.notes import repository as notes
-from annotate_ws.resources.notes.audience import readers
+from annotate_ws.resources.notes.announcing import announce_note
 from annotate_ws.resources.trash import purging, removal, repository
 from annotate_ws.resources.trash.schemas import (
     Kind,
@@ -195,11 +195,5 @@ def _parents_first(rows: list[Row]) -> list[Row]:
 
 async def _announce_notes(write: Write, noted: dict[str, Row]) -> None:
     for note in await notes.on_documents(write.db, write.workspace_id, list(noted)):
-        write.record(
-            "note.created",
-            f"{note['document_id']}/{note['id']}",
-            exact_type="note.restored",
-            owner_id=note["document_owner_id"],
-            reader_ids=None if (circle := readers(note)) is None else sorted(circle),
-            trail=write.view.trail(noted[note["document_id"]]),
-        )
+        document = noted[note["document_id"]]
+        announce_note(write, document, "note.created", note, exact_type="note.restored")
