@@ -50,7 +50,7 @@ async def test_what_is_made_inside_a_folder_being_deleted_goes_with_it(track):
 
 async def test_a_shared_file_goes_with_its_last_holder_and_no_sooner(track):
     here, there = track.typed, [await track.legacy.create_workspace() for _ in range(2)]
-    for number in track.rounds[::3]:
+    for number in track.rounds[: len(track.rounds) // 3]:
         source = here / "documents" / body(await (here / "documents").upload(b"One"), 201)["id"]
         copies = [(await (source / "copy").create(workspace_id=int(ws)))["id"] for ws in there]
         select = "SELECT DISTINCT file_key FROM documents WHERE id = ANY($1)"
@@ -60,8 +60,10 @@ async def test_a_shared_file_goes_with_its_last_holder_and_no_sooner(track):
             for ws, copy in zip(there, copies, strict=True)
         )
         day, code = copies[0].split("_")
-        # In every other round, one more holder is being made as the others go.
-        late = [(far / "copy").post(workspace_id=int(track.ws))] if number % 2 else []
+        # By turns, no holder is left, one is being made as the others go, or one is spared.
+        late = [(far / "copy").post(workspace_id=int(track.ws))] if number % 3 == 1 else []
+        if is_spared := number % 3 == 2:
+            await (source / "copy").create()
         outcomes = await track.race(
             source.delete(),
             track.legacy.post("deleteDocument.php", d=day, c=code),
@@ -69,7 +71,7 @@ async def test_a_shared_file_goes_with_its_last_holder_and_no_sooner(track):
             *late,
         )
         survivors = await (here / "documents").ids()
-        assert (outcomes[:3], len(survivors)) == ([True] * 3, sum(outcomes[3:]))
+        assert (outcomes[:3], len(survivors)) == ([True] * 3, sum(outcomes[3:]) + is_spared)
         for survivor in survivors:
             assert (await (here / "documents" / survivor / "file").get()).content == b"One"
             await (here / "documents" / survivor).remove()
