@@ -1,6 +1,8 @@
 """Uploading several files, and changing a document, on the page."""
 
 import re
+from io import BytesIO
+from zipfile import ZipFile
 
 import pytest
 from playwright.async_api import expect
@@ -60,6 +62,24 @@ async def test_a_refused_upload_stores_nothing_and_names_the_file(visitor, works
     reply = await upload(visitor, ws, [FILE] * (MAX_FILES + 1))
     assert alert_in(reply) == (400, f"Send at most {MAX_FILES} files at a time.")
     assert await (workspace / "documents").ids() == []
+
+
+async def test_a_file_over_the_quota_takes_back_those_before_it(server, visitor, workspace, ws):
+    await (workspace / "storage").update(quota_bytes=5)
+    async with server.unchanged():
+        reply = await upload(visitor, ws, [("fits", b"123"), ("over", b"456")])
+    assert (alert_in(reply)[0], "stopped at “<bdi>over<" in reply.text) == (413, True)
+
+
+async def test_a_folder_is_downloaded_as_a_zip(visitor, workspace, ws):
+    folder = (await (workspace / "folders").create(name="Plans"))["id"]
+    await (workspace / "documents").upload(b"text", folder_id=folder)
+    address = links.within(ws, "folders", folder, "zip")
+    assert address in await visitor.read(links.browse(ws, folder))
+    reply = await visitor.http.get(address)
+    assert reply.headers["Cache-Control"] == "no-store"
+    with ZipFile(BytesIO(reply.content)) as archive:
+        assert archive.read(archive.namelist()[-1]) == b"text"
 
 
 async def test_a_stale_form_changes_nothing(visitor, workspace, ws, document):

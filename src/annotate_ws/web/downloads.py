@@ -1,10 +1,10 @@
-"""Sending a stored file to the browser."""
+"""Sending a stored file, or a zip of many, to the browser."""
 
 from collections.abc import AsyncIterator, Awaitable, Callable
 
 from starlette.responses import Response
 
-from annotate_ws.http.transport.download import attachment
+from annotate_ws.http.transport.download import attachment, streamed_attachment
 from annotate_ws.http.transport.ranges import Unsatisfiable
 from annotate_ws.web.visit import Visit
 
@@ -17,6 +17,14 @@ async def send(visit: Visit, read: Open, name: str, size: int, etag: str) -> Res
     except Unsatisfiable as refusal:
         response = visit.render("refused.html", refusal.status, refusal=refusal)
         response.headers.update(refusal.headers)
+    return _unkept(response)
+
+
+def stream(chunks: AsyncIterator[bytes], name: str) -> Response:
+    return _unkept(streamed_attachment(chunks, name=name))
+
+
+def _unkept(response: Response) -> Response:
     # A shared browser must not keep the file for whoever signs in next.
     response.headers["Cache-Control"] = "no-store"
     return response

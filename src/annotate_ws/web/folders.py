@@ -1,4 +1,4 @@
-"""Creating, renaming, moving and trashing folders."""
+"""Creating, renaming, moving, downloading and trashing folders."""
 
 from starlette.responses import Response
 
@@ -9,7 +9,8 @@ from annotate_ws.resources.folders.schemas import (
     FolderMove,
     FolderUpdate,
 )
-from annotate_ws.web import browse, destinations, frame, links, trash, tree
+from annotate_ws.resources.zips import service as zips
+from annotate_ws.web import browse, destinations, downloads, frame, links, trash, tree
 from annotate_ws.web.destinations import Errand
 from annotate_ws.web.feedback import Failure
 from annotate_ws.web.rendering import see_other
@@ -56,6 +57,11 @@ async def move(visit: Visit) -> Response:
         except Refusal as refusal:
             return await choose_destination(visit, refusal)
     return see_other(links.browse(visit.workspace_id, folder_id, done="moved"))
+
+
+async def download(visit: Visit) -> Response:
+    name, chunks = await zips.download(visit.ctx, visit.workspace_id, visit.content_id("folder"))
+    return downloads.stream(chunks, name)
 
 
 async def confirm_deletion(visit: Visit, refusal: Refusal | None = None) -> Response:

@@ -41,6 +41,7 @@ INNER_ROUTES: list[BaseRoute] = [
     signed_in("POST", f"{_FOLDER}/rename", folders.rename),
     signed_in("GET", f"{_FOLDER}/move", folders.choose_destination),
     signed_in("POST", f"{_FOLDER}/move", folders.move),
+    signed_in("GET", f"{_FOLDER}/zip", folders.download),
     signed_in("GET", f"{_FOLDER}/delete", folders.confirm_deletion),
     signed_in("POST", f"{_FOLDER}/delete", folders.delete),
     signed_in("POST", f"{_WORKSPACE}/documents", uploads.upload),

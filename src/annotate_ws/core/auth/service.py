@@ -58,16 +58,18 @@ async def by_token(
     return _counted(runtime, await _token(runtime, secret, acting, kind, workspace_id))
 
 
-async def recheck(runtime: Runtime, caller: Caller) -> Caller:
+async def recheck(runtime: Runtime, caller: Caller, kind: TokenKind = "bearer") -> Caller:
     """The same caller as things stand now, for a request that lasts."""
-    return await acting_for(runtime, caller, caller.actor.email)
+    return await acting_for(runtime, caller, caller.actor.email, kind)
 
 
-async def acting_for(runtime: Runtime, caller: Caller, email: str) -> Caller:
+async def acting_for(
+    runtime: Runtime, caller: Caller, email: str, kind: TokenKind = "bearer"
+) -> Caller:
     """The same signer and credential, acting for this account if they may."""
     credential = caller.credential
     if credential.key_id is None:
-        return _caller(await _token(runtime, credential.secret, email, "bearer"))
+        return _caller(await _token(runtime, credential.secret, email, kind))
     async with runtime.database.connection() as db:
         claims = await repository.keys_of(db, caller.signer.email, email)
     for claim in claims:

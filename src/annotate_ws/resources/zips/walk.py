@@ -57,7 +57,9 @@ class Walk:
         self, place: Place, table: Table, cursor: str
     ) -> tuple[list[Found], str | None]:
         ctx = self._ctx
-        ctx.caller = await auth.recheck(ctx.runtime, ctx.caller)
+        ctx.caller = await auth.recheck(
+            ctx.runtime, ctx.caller, "cookie" if ctx.api == "web" else "bearer"
+        )
         # In this order, a rename cannot move a thing past the cursor.
         query = ContentQuery(limit=_BATCH_ROWS, cursor=cursor, sort="created_at")
         async with reading(ctx, self._workspace_id, ENTER) as read:
