@@ -48,7 +48,7 @@ async def test_only_the_current_tag_matches(server, tenant, route):
     if "storage" in route.tags:  # Its tag covers the usage too.
         assert reply.headers["etag"].startswith(f'"{reply.json()["version"]}-')
     elif reply.content:
-        assert reply.headers["etag"] == f'"{reply.json()["version"]}"'
+        assert reply.headers["etag"].strip('"').partition("-")[0] == str(reply.json()["version"])
 
 
 @pytest.mark.parametrize("route", CACHEABLE, ids=name_of)

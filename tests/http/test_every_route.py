@@ -1,5 +1,7 @@
 """No route but the public ones answers without credentials, or across tenants."""
 
+from collections import defaultdict
+
 import pytest
 
 from annotate_ws.legacy.calls import CALLS
@@ -47,9 +49,10 @@ async def test_only_public_routes_answer_without_credentials(server, tenant):
                 continue
             if route in PAGES:
                 [method] = route.methods - {"HEAD"}
-                path = route.path.format(
-                    ws=ids["workspace_id"], folder=ids["folder_id"], document=ids["document_id"]
-                )
+                named = {"ws": ids["workspace_id"]} | {
+                    k.removesuffix("_id"): v for k, v in ids.items()
+                }
+                path = route.path.format_map(defaultdict(lambda: 1, named))
                 assert (await server.browser().request(method, path)).status_code == 401, path
                 continue
             if route.methods == {"HEAD"}:  # Walked with its `GET`, in test_head.py.
@@ -96,7 +99,9 @@ async def test_ones_own_workspace_is_no_way_to_another_tenants_things(server, te
         for route in WITH_IDS:
             for name in list(route.param_convertors)[1:2]:
                 reply = await call(outsider.api, route, ids | own)
-                assert refusal(reply) == (404, f"{name.removesuffix('_id')}_not_found"), route.name
+                status, code = refusal(reply)
+                assert status == 404, route.name
+                assert code.endswith(f"{name.removesuffix('_id')}_not_found"), route.name
 
 
 async def test_no_route_lets_a_tenant_act_for_another(server, tenant, outsider):

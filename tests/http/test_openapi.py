@@ -71,4 +71,4 @@ def test_no_field_leaves_a_generator_to_make_up_the_name_of_its_type():
         for choice in field.get("anyOf", [field.get("items", field)])
         if "enum" in choice or choice.get("type") == "object"
     ]
-    assert nameless == [], "name these in api/openapi_types.py"
+    assert nameless == [], "name these in http/typed/openapi_types.py"

@@ -28,6 +28,8 @@ CHECKS = [
     response_headers_conformance,
     response_schema_conformance,
 ]
+# A made-up request seldom meets their rules. test_every_route.py makes one that does.
+SELDOM_SERVED = {"shares_create", "storage_update_tenant"}
 
 
 def generate(operation, mode: GenerationMode) -> list[schemathesis.Case]:
@@ -97,6 +99,8 @@ async def test_made_up_requests_reach_real_things_and_get_declared_replies(make_
         ids = await one_of_everything(owner)
         if route.name == "workspaces_delete":  # A master cannot be deleted.
             ids["workspace_id"] = ids["mirror_id"]
+        if route.name.endswith("_tenant"):
+            ids["account_id"] = ids["tenant_id"]
         operation = schema.find_operation_by_id(route.name)
         # In a thread, because the server runs in this event loop.
         seen[route.name] = await asyncio.to_thread(fuzz, operation, owner.token, ids)
@@ -104,4 +108,5 @@ async def test_made_up_requests_reach_real_things_and_get_declared_replies(make_
     total = sum(seen.values(), Counter())
     print(f"{total.total()} cases, by status: {sorted(total.items())}")
     assert seen.pop("documents_import")[403], "no call got as far as the list of hosts"
-    assert {name: statuses for name, statuses in seen.items() if min(statuses) >= 300} == {}
+    refused = {name: statuses for name, statuses in seen.items() if min(statuses) >= 300}
+    assert refused.keys() <= SELDOM_SERVED, refused

@@ -26,7 +26,7 @@ async def test_each_kind_of_damage_is_found(make_server):
     await server.sql("UPDATE workspaces SET divided_since = NULL")
     await server.sql("UPDATE trash SET item_id = item_id || 'x'")
     await server.sql("UPDATE folders SET trashed_with = id WHERE id = $1", child["id"])
-    [(key,)] = await server.sql("SELECT file_key FROM file_versions")
+    [(key,)] = await server.sql("SELECT min(file_key) FROM file_versions")
     (earlier := server.settings.data_dir / "files" / key).write_bytes(b"other")
     earlier.with_name("stray").write_bytes(b"")
     assert len(await breaches(server)) == len(BREACHES) + 2

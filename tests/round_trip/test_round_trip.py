@@ -34,7 +34,9 @@ async def send_typed(seat, random):
     accepted = set()
     async for name, thing, reply in sending.typed(seat, random):
         if reply.is_success:
-            assert reply.json() == thing, name
+            answer = reply.json()
+            assert answer.pop("not_carried", []) == [], name
+            assert answer == thing, name
             accepted.add(name)
         else:
             assert refusal(reply)[0] == 403, (name, reply.text)

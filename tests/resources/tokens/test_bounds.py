@@ -24,13 +24,15 @@ async def test_a_workspace_token_reaches_nothing_else(server, owner, ws):
     elsewhere = await one_of_everything(owner)
     api = await bounded(server, owner.api, workspace_id=int(ws))
     own_affairs = {"accounts_me", "server_version", "workspaces_list", "tokens_list"}
-    own_affairs.add("shares_with_me")
+    own_affairs |= {"shares_with_me", "search_list"}
     minting = {"tokens_create", "tokens_create_sign_in_link"}
     async with server.unchanged():
         for route in OPERATIONS:
             if route.name not in own_affairs | minting:
                 assert (await call(api, route, elsewhere)).status_code in (403, 404), route.name
     assert await Resource(api, "/workspaces").ids() == [int(ws)]
+    found = [await Resource(each, "/search").ids(q="first") for each in (owner.api, api)]
+    assert found == [[elsewhere["folder_id"]], []]
     shares = Resource(owner.api, f"/workspaces/{elsewhere['workspace_id']}/shares")
     await shares.create(folder_id=elsewhere["folder_id"], email=owner.email, role_id=2)
     assert [len(await Resource(each, "/shared-with-me").ids()) for each in (owner.api, api)] == [
