@@ -38,6 +38,7 @@ class AccountRow(SQLModel, table=True):
     sig: str = optional_text()
     licensed: bool = switch()
     is_server_admin: bool = switch()
+    suspended: bool = switch()
     created_by_id: int | None = column(
         ForeignKey("accounts.id", ondelete="SET NULL"), nullable=True, index=True
     )
