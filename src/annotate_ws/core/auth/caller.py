@@ -17,6 +17,7 @@ class Identity:
     is_server_admin: bool
     has_key: bool
     created_by_id: int | None
+    suspended: bool = False
 
     @property
     def tenant_id(self) -> int:

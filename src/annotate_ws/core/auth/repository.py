@@ -23,7 +23,8 @@ class Claim:
 
 def identity_columns(alias: str) -> str:
     has_key = f"(SELECT true FROM api_keys WHERE account_id = {alias}.id LIMIT 1) IS NOT NULL"
-    return f"{alias}.id, {alias}.email, {alias}.is_server_admin, {has_key}, {alias}.created_by_id"
+    return f"""{alias}.id, {alias}.email, {alias}.is_server_admin, {has_key},
+               {alias}.created_by_id, {alias}.suspended"""
 
 
 _IDENTITIES = f"{identity_columns('signer')}, {identity_columns('actor')}, actor.id AS actor_id"
@@ -65,7 +66,7 @@ def _standing(row: Row) -> Standing | None:
 
 
 def _identities(row: Row) -> tuple[Identity, Identity | None]:
-    return Identity(*row[:5]), Identity(*row[5:10]) if row[5] is not None else None
+    return Identity(*row[:6]), Identity(*row[6:12]) if row[6] is not None else None
 
 
 async def keys_of(

@@ -17,6 +17,7 @@ from annotate_ws.kit.text import clean_email
 _SMALLEST_TIME_IN_MILLISECONDS = 10**11
 # A nonce outlives its signature by this much, in case a node's clock is behind the database's.
 _CLOCK_MARGIN_SECONDS = 300
+_SUSPENDED = "the account is suspended"
 
 
 def hash_secret(secret: str) -> bytes:
@@ -144,6 +145,8 @@ def _counted(runtime: Runtime, claim: Claim) -> Caller:
 
 def _caller(claim: Claim) -> Caller:
     signer, actor = claim.signer, claim.actor
+    if signer.suspended:
+        raise Unauthenticated(_SUSPENDED, "account_suspended")
     if (
         actor is None
         or claim.bound_actor_id not in (None, actor.id)
@@ -151,4 +154,8 @@ def _caller(claim: Claim) -> Caller:
         or (actor.is_server_admin and not signer.is_server_admin)
     ):
         raise cannot_act_for()
+    if actor.suspended:
+        # A token minted for this account is good for nothing else, but its admin's own key is.
+        refusal = Unauthenticated if claim.bound_actor_id else Forbidden
+        raise refusal(_SUSPENDED, "account_suspended")
     return Caller(signer, actor, claim.credential, claim.standing)

@@ -50,7 +50,7 @@ async def candidates(
     `item_ids` narrows the guests to those with a share on one of these.
     """
     rows = await db.rows(_CANDIDATES, here.workspace_id, *after, limit, here.lapsed_at, item_ids)
-    return [Candidate(Identity(*row[:5]), Standing(*row[5:-1]), row[-1]) for row in rows]
+    return [Candidate(Identity(*row[:6]), Standing(*row[6:-1]), row[-1]) for row in rows]
 
 
 async def holdings_of(
