@@ -16,6 +16,7 @@ from pydantic import (
     PositiveInt,
     SecretStr,
     ValidationError,
+    ValidationInfo,
     field_validator,
 )
 from pydantic_settings import (
@@ -31,7 +32,7 @@ from annotate_ws.kit.env_file import checked_encoding, read_values
 from annotate_ws.kit.errors import StartupError
 from annotate_ws.kit.limits import MIB, Limits
 from annotate_ws.kit.mailboxes import clean_sender
-from annotate_ws.kit.origins import origin_of, site_url
+from annotate_ws.kit.origins import is_protected, origin_of, site_url
 from annotate_ws.kit.text import Email
 
 
@@ -64,6 +65,12 @@ def _smtp_host(host: str) -> str:
     if "/" in host or host.count(":") == 1:
         raise ValueError("must be a host alone: the port goes in ANNOTATE_SMTP_PORT")
     return host
+
+
+def _issuer(url: str) -> str:
+    if not is_protected(url) or re.search(r"[?#\s]", url):
+        raise ValueError("must be like https://id.example.com/realm; http is for loopback only")
+    return url
 
 
 def _certificates(path: Path) -> Path:
@@ -128,6 +135,12 @@ class Settings(BaseSettings, Limits):
     reply_cache_bytes: NonNegativeInt = 32 * MIB
     metrics_token: SecretStr | None = None
 
+    oidc_issuer: Annotated[str, AfterValidator(_issuer)] | None = None
+    oidc_client_id: str | None = None
+    oidc_client_secret: SecretStr | None = None
+    oidc_audience: str | None = None
+    oidc_new_accounts_under: Email | None = None
+
     idempotency_retention_seconds: PositiveInt = 24 * 3600
 
     cors_origins: Annotated[list[Origin], NoDecode, _COMMA_SEPARATED] = []
@@ -182,6 +195,15 @@ class Settings(BaseSettings, Limits):
         if url and not url.get_secret_value().startswith(("postgres://", "postgresql://")):
             raise ValueError("must start with postgres:// or postgresql://")
         return url
+
+    @field_validator(
+        "oidc_client_id", "oidc_client_secret", "oidc_audience", "oidc_new_accounts_under"
+    )
+    @classmethod
+    def _has_issuer(cls, value: object, known: ValidationInfo) -> object:
+        if value and not known.data.get("oidc_issuer"):
+            raise ValueError("needs ANNOTATE_OIDC_ISSUER")
+        return value
 
     @field_validator("data_dir")
     @classmethod

@@ -11,6 +11,7 @@ from annotate_ws.core.access.standing import Standing
 from annotate_ws.core.access.turns import Turns
 from annotate_ws.core.auth.caller import Caller, read_only
 from annotate_ws.core.auth.rate_limit import RateLimit
+from annotate_ws.core.oidc.provider import Provider
 from annotate_ws.core.precondition import Precondition
 from annotate_ws.core.watch import Watch
 from annotate_ws.storage.db.connection import Connection
@@ -29,6 +30,7 @@ class Runtime:
     renderings: Renderings
     turns: Turns = field(default_factory=Turns)
     watch: Watch = field(default_factory=Watch)
+    provider: Provider | None = None
 
     @classmethod
     @asynccontextmanager
@@ -40,6 +42,7 @@ class Runtime:
                 FileStore(settings),
                 RateLimit(settings.rate_limit_per_minute),
                 Renderings(settings.reply_cache_bytes),
+                provider=Provider(settings.oidc_issuer) if settings.oidc_issuer else None,
             )
 
 

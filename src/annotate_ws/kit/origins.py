@@ -8,6 +8,7 @@ _ABSOLUTE = re.compile(
     re.ASCII | re.IGNORECASE,
 )
 _PLAIN_PATH = re.compile(r"(/(?!\.\.?(/|\Z))[\w.~-]+)*", re.ASCII)
+_LOOPBACK = re.compile(r"http://(localhost|127(\.[0-9]+){3}|\[::1\])(:[0-9]+)?")
 _DEFAULT_PORTS = {"http": 80, "https": 443}
 
 
@@ -30,3 +31,9 @@ def site_url(url: str) -> str:
             "with only letters, digits and -._~ in its path"
         )
     return origin + path
+
+
+def is_protected(url: str) -> bool:
+    """Whether what is sent there is encrypted, or never leaves the machine."""
+    origin = origin_of(url) or ""
+    return origin.startswith("https://") or _LOOPBACK.fullmatch(origin) is not None

@@ -8,6 +8,7 @@ from sqlalchemy import (
     Index,
     LargeBinary,
     Text,
+    UniqueConstraint,
     text,
 )
 from sqlmodel import SQLModel
@@ -88,6 +89,15 @@ class TokenRow(SQLModel, table=True):
     )
     created_at: datetime = timestamp()
     expires_at: datetime = column(TIME, index=True)
+
+
+class ProviderLinkRow(SQLModel, table=True):
+    __tablename__ = "provider_links"
+    __table_args__ = (UniqueConstraint("account_id", "issuer"),)
+
+    issuer: str = column(Text, primary_key=True)
+    subject: str = column(Text, primary_key=True)
+    account_id: int = column(ForeignKey("accounts.id", ondelete="CASCADE"))
 
 
 class NonceRow(SQLModel, table=True):

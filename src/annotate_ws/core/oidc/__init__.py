@@ -1,0 +1,1 @@
+"""The organisation's OpenID provider: its tokens, and whose account they open."""

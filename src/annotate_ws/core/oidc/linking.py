@@ -1,0 +1,67 @@
+"""Whose account a provider's subject is. An address decides once, and the link from then on."""
+
+from annotate_ws.core.context import Runtime
+from annotate_ws.core.oidc import repository
+from annotate_ws.core.oidc.jwts import Claims
+from annotate_ws.kit.errors import Forbidden
+from annotate_ws.kit.text import clean_email
+from annotate_ws.storage.db.connection import Connection, Row
+
+
+async def account_id_for(runtime: Runtime, claims: Claims) -> int:
+    """The claims must be ones that `Provider.verified_claims` gave."""
+    if (account_id := await linked_account_id(runtime, claims)) is not None:
+        return account_id
+    email = _verified_address(claims)
+    async with runtime.database.transaction() as db:
+        account = await _account_at(db, email, runtime.settings.oidc_new_accounts_under)
+        await repository.link_unless_taken(db, claims["iss"], claims["sub"], account["id"])
+        linked = await repository.linked_account(db, claims["iss"], claims["sub"])
+        if linked is None or linked["id"] != account["id"]:
+            cause = "the account with this address is linked to someone else at the provider"
+            raise Forbidden(cause, "linked_to_another")
+        return _unless_suspended(linked)
+
+
+async def linked_account_id(runtime: Runtime, claims: Claims) -> int | None:
+    async with runtime.database.connection() as db:
+        linked = await repository.linked_account(db, claims["iss"], claims["sub"])
+    return None if linked is None else _unless_suspended(linked)
+
+
+def _verified_address(claims: Claims) -> str:
+    email = claims.get("email")
+    if claims.get("email_verified") is not True or not isinstance(email, str):
+        cause = "a first sign-in needs an address that the provider has verified"
+        raise Forbidden(cause, "address_not_verified")
+    try:
+        address = clean_email(email)
+    except ValueError:
+        raise _no_account() from None
+    # The Kelvin sign becomes a plain k in lower case, which makes it someone else's address.
+    if any(not letter.isascii() and letter.lower().isascii() for letter in email):
+        raise _no_account()
+    return address
+
+
+async def _account_at(db: Connection, email: str, tenant_email: str | None) -> Row:
+    account = await repository.hold_account(db, email)
+    if account is None and tenant_email:
+        await repository.add_account(db, email, tenant_email)
+        account = await repository.hold_account(db, email)
+        if account is None:
+            cause = "no account can be made: ANNOTATE_OIDC_NEW_ACCOUNTS_UNDER names no active admin"
+            raise Forbidden(cause, "no_account")
+    if account is None:
+        raise _no_account()
+    return account
+
+
+def _unless_suspended(account: Row) -> int:
+    if account["suspended"]:
+        raise Forbidden("this account is suspended", "account_suspended")
+    return int(account["id"])
+
+
+def _no_account() -> Forbidden:
+    return Forbidden("no account has this address: ask to be invited", "no_account")

@@ -1,0 +1,40 @@
+from annotate_ws.storage.db.connection import Connection, Row
+
+
+async def linked_account(db: Connection, issuer: str, subject: str) -> Row | None:
+    select = """
+        SELECT a.id, a.suspended FROM provider_links link JOIN accounts a ON a.id = link.account_id
+        WHERE link.issuer = $1 AND link.subject = $2
+    """
+    return await db.row(select, issuer, subject)
+
+
+async def hold_account(db: Connection, email: str) -> Row | None:
+    """Until the transaction ends, the account stays and keeps this address."""
+    return await db.row("SELECT id FROM accounts WHERE email = $1 FOR SHARE", email)
+
+
+async def add_account(db: Connection, email: str, tenant_email: str) -> None:
+    """Adds nothing if the address is taken, or if `tenant_email` heads no tenant."""
+    insert = """
+        INSERT INTO accounts (email, sig, created_by_id)
+        SELECT $1::text, split_part($1, '@', 1), id FROM accounts head
+        WHERE email = $2 AND NOT suspended
+          AND (is_server_admin OR EXISTS (SELECT FROM api_keys WHERE account_id = head.id))
+        FOR KEY SHARE
+        ON CONFLICT (email) DO NOTHING
+    """
+    await db.run(insert, email, tenant_email)
+
+
+async def link_unless_taken(db: Connection, issuer: str, subject: str, account_id: int) -> None:
+    insert = """
+        INSERT INTO provider_links (issuer, subject, account_id) VALUES ($1, $2, $3)
+        ON CONFLICT DO NOTHING
+    """
+    await db.run(insert, issuer, subject, account_id)
+
+
+async def unlink(db: Connection, account_id: int) -> bool:
+    delete = "DELETE FROM provider_links WHERE account_id = $1 RETURNING true"
+    return bool(await db.value(delete, account_id))
