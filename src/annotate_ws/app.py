@@ -27,6 +27,7 @@ from annotate_ws.resources.cloning.router import router as cloning
 from annotate_ws.resources.doctags.router import router as doctags
 from annotate_ws.resources.doctypes.router import router as doctypes
 from annotate_ws.resources.documents.router import router as documents
+from annotate_ws.resources.erasure.router import router as erasure
 from annotate_ws.resources.events.router import router as events
 from annotate_ws.resources.explain.router import router as explain
 from annotate_ws.resources.file_versions.router import router as file_versions
@@ -72,6 +73,7 @@ ROUTERS: list[APIRouter] = [
     cloning,
     mirrors,
     accounts,
+    erasure,
     tokens,
     signin.router,
     signin.landing,

@@ -27,7 +27,7 @@ def where_to_read_the_tag(route, ids):
         return path_of(route, ids).rpartition("/")[0]
     if "/file-versions/" in route.path:
         return path_of(route, ids).partition("/file-versions/")[0]
-    return path_of(route, ids).removesuffix("/move").removesuffix("/file")
+    return path_of(route, ids).removesuffix("/move").removesuffix("/file").removesuffix("/erase")
 
 
 @pytest.mark.parametrize("route", CONDITIONAL, ids=name_of)

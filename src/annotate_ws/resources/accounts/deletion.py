@@ -24,14 +24,14 @@ _PAUSE_SECONDS = 0.05
 async def delete(ctx: Context, account_id: int) -> None:
     for _ in range(_ATTEMPTS):
         async with ctx.transaction() as db:
-            deleted = await _try_to_delete(ctx, db, account_id)
+            deleted = await try_to_delete(ctx, db, account_id)
         if deleted:
             return await files.remove_promptly(ctx.runtime)
         await asyncio.sleep(_PAUSE_SECONDS)
     raise Conflict("the account is busy: try again", "account_busy")
 
 
-async def _try_to_delete(ctx: Context, db: Connection, account_id: int) -> bool:
+async def try_to_delete(ctx: Context, db: Connection, account_id: int) -> bool:
     await repository.lock_roster(db)
     service.administered(ctx, await repository.find(db, account_id))
     workspace_ids = await repository.workspaces_touched(db, account_id)

@@ -1,5 +1,6 @@
 from typing import Any, Literal
 
+from annotate_ws.kit.placeholders import refuse_placeholder
 from annotate_ws.resources.accounts.schemas import (
     Account,
     AccountCreate,
@@ -94,6 +95,7 @@ async def page(
 async def insert_unless_taken(
     db: Connection, new: AccountCreate, created_by_id: int | None
 ) -> Row | None:
+    refuse_placeholder(new.email)
     insert = """
         INSERT INTO accounts (email, first_name, last_name, sig, licensed, created_by_id)
         VALUES ($1, $2, $3, $4, $5, $6) ON CONFLICT (email) DO NOTHING RETURNING *

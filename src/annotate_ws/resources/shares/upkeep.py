@@ -25,7 +25,7 @@ async def add(write: Write, kind: str, item_id: str, **values: Any) -> Row:
         since=write.revision,
         **values,
     )
-    await _record(write, "share.created", [row])
+    await announce(write, "share.created", [row])
     return row
 
 
@@ -34,7 +34,7 @@ async def change(write: Write, share: Row, changes: dict[str, Any]) -> Row:
         old, new = [await _sight(write, each["role_id"]) for each in (share, changes)]
         changes = changes | ({"since": write.revision} if new > old else {})
     row = await repository.update(write.db, share, changes)
-    await _record(write, "share.updated", [row])
+    await announce(write, "share.updated", [row])
     return row
 
 
@@ -42,7 +42,7 @@ async def end(write: Write, column: str, values: list[Any]) -> None:
     """End the shares that have one of these values, such as an `account_id`."""
     if write.access.standing.is_divided:
         ended = await repository.delete(write.db, write.workspace_id, column, values)
-        await _record(write, "share.deleted", ended)
+        await announce(write, "share.deleted", ended)
 
 
 async def keep_restricter_in(write: Write, rights: Access, folder_id: str) -> None:
@@ -89,7 +89,7 @@ async def _sight(write: Write, role_id: int) -> Sight:
     return Sight.through_share(role.flags.names())
 
 
-async def _record(write: Write, exact_type: str, shares: Sequence[Row]) -> None:
+async def announce(write: Write, exact_type: str, shares: Sequence[Row]) -> None:
     """The released event types are closed, and none is nearer than the workspace's own."""
     if not shares:
         return

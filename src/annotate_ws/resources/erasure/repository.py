@@ -1,0 +1,116 @@
+"""Finding and rewriting an address. The search reads whole tables: it is too rare for indexes."""
+
+from typing import Any
+
+import orjson
+
+from annotate_ws.resources.accounts.addresses import COPIES, Copy
+from annotate_ws.resources.erasure.schemas import Erasure
+from annotate_ws.storage.db.connection import Connection, Row
+
+_BATCH = 500
+_IN_WORKSPACES = [copy for copy in COPIES if copy.table not in ("workspaces", "contacts", "mails")]
+_MATCHES_PATTERN = "resource @> ANY(ARRAY(SELECT jsonb_array_elements($2)))"
+
+
+def _holds(table: str) -> str:
+    """A row of the table has the address `$1`."""
+    return " OR ".join(
+        f"$1 = ANY({copy.column})" if copy.is_list else f"{copy.column} = $1"
+        for copy in _IN_WORKSPACES
+        if copy.table == table
+    )
+
+
+def _replaced(copy: Copy) -> str:
+    # In a list it is replaced, not removed: with no allowed annotators, everyone is allowed.
+    if copy.is_list:
+        return f"{copy.column} = array_replace({copy.column}, $1::text, $2::text)"
+    return f"{copy.column} = CASE {copy.column} WHEN $1 THEN $2 ELSE {copy.column} END"
+
+
+async def workspaces_naming(db: Connection, erasure: Erasure) -> set[int]:
+    tables = sorted({copy.table for copy in _IN_WORKSPACES})
+    selects = [f"SELECT workspace_id FROM {table} WHERE {_holds(table)}" for table in tables]
+    selects.append(f"SELECT workspace_id FROM events WHERE {_MATCHES_PATTERN}")
+    rows = await db.rows(" UNION ".join(selects), erasure.address, erasure.patterns())
+    return {row[0] for row in rows}
+
+
+async def delete_private_notes(db: Connection, workspace_id: int, address: str) -> None:
+    delete = "DELETE FROM notes WHERE workspace_id = $1 AND author = $2 AND visibility = 'private'"
+    await db.run(delete, workspace_id, address)
+
+
+async def rewrite_versioned(
+    db: Connection, table: str, workspace_id: int, erasure: Erasure
+) -> list[Row]:
+    changes = ["version = version + 1"]
+    if table == "notes":
+        changes.append("signed = CASE author WHEN $1 THEN '' ELSE signed END")
+    return await db.rows(f"{_rewrite(table, *changes)} RETURNING *", *erasure, workspace_id)
+
+
+async def rewrite_file_versions(db: Connection, workspace_id: int, erasure: Erasure) -> None:
+    await db.run(_rewrite("file_versions"), *erasure, workspace_id)
+
+
+async def rewrite_trash(db: Connection, workspace_id: int, erasure: Erasure) -> None:
+    """An entry's version is that of its folder or document."""
+    rows = await db.rows(f"{_rewrite('trash')} RETURNING item_id", *erasure, workspace_id)
+    for table in ("folders", "documents"):
+        bump = f"UPDATE {table} SET version = version + 1 WHERE workspace_id = $1 AND id = ANY($2)"
+        await db.run(bump, workspace_id, [row[0] for row in rows])
+
+
+async def rewrite_events(db: Connection, workspace_id: int, erasure: Erasure) -> None:
+    await db.run(_rewrite("events"), *erasure, workspace_id)
+    select = f"""
+        SELECT revision, resource FROM events
+        WHERE workspace_id = $1 AND {_MATCHES_PATTERN} AND revision > $3
+        ORDER BY revision LIMIT {_BATCH}
+    """
+    update = """
+        UPDATE events SET resource = new.resource
+        FROM jsonb_to_recordset($2) AS new (revision bigint, resource jsonb)
+        WHERE workspace_id = $1 AND events.revision = new.revision
+    """
+    after = 0
+    while rows := await db.rows(select, workspace_id, erasure.patterns(), after):
+        new = [{"revision": at, "resource": erasure.in_resource(old)} for at, old in rows]
+        await db.run(update, workspace_id, new)
+        after = rows[-1]["revision"]
+
+
+async def delete_contacts(db: Connection, address: str) -> None:
+    await db.run("DELETE FROM contacts WHERE email = $1", address)
+
+
+async def rewrite_answers(db: Connection, erasure: Erasure) -> None:
+    """They stay, or a retry would create the thing again."""
+    select = """
+        SELECT key_hash, body FROM answers WHERE position($1::bytea IN body) > 0
+        ORDER BY key_hash FOR UPDATE
+    """
+    for key_hash, body in await db.rows(select, orjson.dumps(erasure.address)):
+        answer: dict[str, Any] = orjson.loads(body)
+        # Only its author could ask again for a note, which may be a private one.
+        if answer.get("author") == erasure.address:
+            await db.run("DELETE FROM answers WHERE key_hash = $1", key_hash)
+        else:
+            update = "UPDATE answers SET body = $2 WHERE key_hash = $1"
+            await db.run(update, key_hash, orjson.dumps(erasure.in_resource(answer)))
+
+
+async def rewrite_mail(db: Connection, erasure: Erasure) -> None:
+    await db.run("DELETE FROM mails WHERE recipient = $1", erasure.address)
+    select = "SELECT id, subject, body FROM mails WHERE strpos(lower(subject || body), $1) > 0"
+    for mail_id, subject, body in await db.rows(select, erasure.address):
+        update = "UPDATE mails SET subject = $2, body = $3 WHERE id = $1"
+        await db.run(update, mail_id, erasure.in_text(subject), erasure.in_text(body))
+
+
+def _rewrite(table: str, *more: str) -> str:
+    """Takes the address, the placeholder and the workspace."""
+    changes = [*(_replaced(copy) for copy in _IN_WORKSPACES if copy.table == table), *more]
+    return f"UPDATE {table} SET {', '.join(changes)} WHERE workspace_id = $3 AND ({_holds(table)})"
