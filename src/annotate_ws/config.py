@@ -161,6 +161,7 @@ class Settings(BaseSettings, Limits):
     smtp_password: SecretStr | None = None
     smtp_ca_file: Annotated[FilePath, AfterValidator(_certificates)] | None = None
     mail_from: Annotated[str, AfterValidator(clean_sender)] = "annotate-ws@localhost"
+    invitation_sign_in: bool = True
 
     @property
     def base_url(self) -> str:

@@ -22,6 +22,8 @@ PUBLIC = {
     "/openapi.json",
     "/docs",
     "/sign-in",
+    "/sign-in/confirm",
+    "/sign-in/new-link",
     "/docs/oauth2-redirect",
     "/static-offline-docs",
     "/web/static/{name}",

@@ -111,9 +111,10 @@ class Server:
     async def snapshot(self) -> set[tuple[str, str]]:
         """Every row of every table, as (table, row), and every stored file."""
         tables = await self.sql(
-            "SELECT tablename FROM pg_tables WHERE schemaname = 'public' AND tablename <> 'mails'"
+            "SELECT tablename FROM pg_tables WHERE schemaname = 'public'"
+            " AND tablename NOT IN ('mails', 'invitation_links')"
         )
-        # A message counts the same queued or delivered, which happens in the background.
+        # A message counts the same queued or delivered with its link, in the background.
         mails = {mail_id for (mail_id,) in await self.sql("SELECT id FROM mails")}
         mails |= {path.stem for path in self.settings.mail_dir.glob("*.eml")}
         selects = (f"""SELECT '{name}', t::text FROM "{name}" t""" for (name,) in tables)

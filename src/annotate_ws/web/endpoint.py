@@ -12,7 +12,7 @@ from annotate_ws.http.transport.conditions import refuse_conditions
 from annotate_ws.http.transport.cookies import read_session
 from annotate_ws.http.transport.middleware import REFUSAL, ROUTE_NAME
 from annotate_ws.kit.errors import Refusal, RetryLater, Unauthenticated
-from annotate_ws.web import csrf, rendering
+from annotate_ws.web import csrf, entering, rendering
 from annotate_ws.web.visit import Visit
 
 Handler = Callable[[Visit], Awaitable[Response]]
@@ -28,7 +28,9 @@ def signed_in(method: str, path: str, handle: Handler) -> Route:
                 refuse_conditions(request.headers, is_read=False)
             return await handle(visit)
         except Unauthenticated:
-            return rendering.page("signed_out.html", 401, user=None)
+            return rendering.page(
+                "signed_out.html", 401, user=None, new_link_action=entering.new_link_action(request)
+            )
         except Refusal as refusal:
             request.scope[REFUSAL] = refusal
             return _refused(visit, refusal)

@@ -9,6 +9,7 @@ from annotate_ws.web import (
     document_forms,
     documents,
     earlier_files,
+    entering,
     folders,
     links,
     members,
@@ -28,6 +29,7 @@ _TRASHED = _WORKSPACE + "/trash/{item}"
 ENTRANCES: list[BaseRoute] = [
     signed_in("GET", links.HOME, browse.show),
     signed_in("GET", "/php/documents.php", browse.show),
+    *entering.ROUTES,
 ]
 INNER_ROUTES: list[BaseRoute] = [
     signed_in("GET", links.WORKSPACES, account.list_workspaces),

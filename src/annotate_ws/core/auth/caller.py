@@ -47,6 +47,7 @@ class Credential:
     expires_at: datetime | None = None
     workspace_id: int | None = None
     read_only: bool = False
+    invitation_id: str | None = None
 
     @property
     def id(self) -> int | str | None:

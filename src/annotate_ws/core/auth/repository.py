@@ -39,6 +39,7 @@ _BY_SIGNER = f"""
 
 _BY_TOKEN = f"""
     SELECT {_IDENTITIES}, token.id AS token_id, token.expires_at, token.workspace_id,
+           token.invitation_id,
            token.read_only, nullif(token.actor_id, token.signer_id) AS bound_actor_id
     FROM tokens token
     JOIN accounts signer ON signer.id = token.signer_id
@@ -106,6 +107,7 @@ async def token(
         expires_at=row["expires_at"],
         workspace_id=row["workspace_id"],
         read_only=row["read_only"],
+        invitation_id=row["invitation_id"],
     )
     standing = None if workspace_id is None else _standing(row)
     return Claim(credential, *_identities(row), row["bound_actor_id"], standing)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from datetime import UTC, datetime
 
 from annotate_ws.config import Settings
-from annotate_ws.core.auth import repository
+from annotate_ws.core.auth import invitations, repository
 from annotate_ws.core.auth.caller import Caller, TokenKind
 from annotate_ws.core.auth.repository import Claim
 from annotate_ws.core.context import Runtime
@@ -108,6 +108,9 @@ async def _token(
     async with runtime.database.connection() as db:
         actor = _address(acting) if acting else None
         claim = await repository.token(db, secret, hash_secret(secret), actor, kind, workspace_id)
+        if claim and claim.credential.invitation_id:
+            is_on = runtime.settings.invitation_sign_in
+            claim = await invitations.narrowed(db, claim) if is_on else None
     if claim is None:
         raise Unauthenticated("token is unknown, expired or revoked", "invalid_token")
     return claim

@@ -7,9 +7,16 @@ from annotate_ws.storage.db.connection import Connection, parse
 from annotate_ws.storage.db.tables.records import MailRow
 
 
-async def insert(db: Connection, recipient: str, subject: str, body: str) -> None:
+async def insert(
+    db: Connection, recipient: str, subject: str, body: str, invitation_id: str | None
+) -> None:
     await db.insert(
-        MailRow, id=secrets.token_hex(16), recipient=recipient, subject=subject, body=body
+        MailRow,
+        id=secrets.token_hex(16),
+        recipient=recipient,
+        subject=subject,
+        body=body,
+        invitation_id=invitation_id,
     )
 
 

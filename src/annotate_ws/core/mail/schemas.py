@@ -8,5 +8,6 @@ class Mail(BaseModel):
     recipient: str
     subject: str
     body: str
+    invitation_id: str | None = None
     attempts: int
     created_at: datetime

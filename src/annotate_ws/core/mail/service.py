@@ -3,7 +3,7 @@ from datetime import UTC, datetime, timedelta
 import structlog
 
 from annotate_ws.core.context import Runtime
-from annotate_ws.core.mail import repository
+from annotate_ws.core.mail import repository, sign_in_links
 from annotate_ws.core.mail.delivery import SECONDS_TO_DELIVER, Undeliverable, Undelivered, deliver
 from annotate_ws.core.mail.schemas import Mail
 from annotate_ws.storage.db.connection import Connection
@@ -18,17 +18,20 @@ _GIVE_UP_AFTER = timedelta(days=3)
 _GIVE_UP_DEFERRED_AFTER = timedelta(days=30)
 
 
-async def queue(db: Connection, recipient: str, subject: str, body: str) -> None:
+async def queue(
+    db: Connection, recipient: str, subject: str, body: str, invitation_id: str | None = None
+) -> None:
     """The message is sent only if the transaction of `db` commits."""
-    await repository.insert(db, recipient, subject, body)
+    await repository.insert(db, recipient, subject, body, invitation_id)
 
 
 async def deliver_next(runtime: Runtime) -> bool:
     """Try one message, and tell whether it is worth trying another now."""
     async with runtime.database.connection() as db:
         mail = await repository.lease(db, 2 * SECONDS_TO_DELIVER)
-    if mail is None:
-        return False
+        if mail is None:
+            return False
+        mail = await sign_in_links.added_to(db, runtime.settings, mail)
     pause = None
     try:
         await deliver(runtime.settings, mail)

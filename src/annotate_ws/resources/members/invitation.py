@@ -2,8 +2,10 @@
 
 from annotate_ws.core.context import Context
 from annotate_ws.core.mail import service as mail
+from annotate_ws.core.mail.sign_in_links import CLOSING
 from annotate_ws.resources.members.schemas import Member
 from annotate_ws.resources.roles.schemas import Role
+from annotate_ws.resources.signin import invitations
 from annotate_ws.resources.signin.schemas import PAGE_PATH
 from annotate_ws.resources.workspaces.schemas import Workspace
 from annotate_ws.storage.db.connection import Connection
@@ -14,7 +16,7 @@ Hello{name},
 {inviter} has added you to the workspace "{workspace}",
 in the role {role}.
 
-Once you are signed in, you will find it here:
+{closing}
 {link}
 """
 
@@ -27,6 +29,10 @@ async def send(
         inviter=ctx.caller.actor.email,
         workspace=workspace.name,
         role=role.name,
+        closing=CLOSING,
         link=f"{ctx.runtime.settings.base_url}{PAGE_PATH}?ws={workspace.id}",
     )
-    await mail.queue(db, member.email, f"You have been added to {workspace.name}", body)
+    invitation_id = await invitations.record(ctx.runtime.settings, db, workspace.id, member.email)
+    await mail.queue(
+        db, member.email, f"You have been added to {workspace.name}", body, invitation_id
+    )

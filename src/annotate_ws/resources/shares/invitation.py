@@ -5,9 +5,11 @@ from urllib.parse import urlencode
 from annotate_ws.core.access.scope import Write
 from annotate_ws.core.context import Context
 from annotate_ws.core.mail import service as mail
+from annotate_ws.core.mail.sign_in_links import CLOSING
 from annotate_ws.resources.groups import repository as groups
 from annotate_ws.resources.roles.schemas import Role
 from annotate_ws.resources.shares.schemas import Share
+from annotate_ws.resources.signin import invitations
 from annotate_ws.resources.signin.schemas import PAGE_PATH
 
 _INVITATION = """\
@@ -16,7 +18,7 @@ Hello,
 {sender} has shared the {kind} "{name}" with you,
 in the role {role}{until}.
 {message}
-Once you are signed in, you will find it here:
+{closing}
 {link}
 """
 
@@ -35,11 +37,22 @@ async def send(
         role=role.name,
         until=f", until {share.expires_at:%Y-%m-%d %H:%M} UTC" if share.expires_at else "",
         message=quoted and f"\n{quoted}",
+        closing=CLOSING,
         link=f"{ctx.runtime.settings.base_url}{PAGE_PATH}?{query}",
     )
     for recipient in await _recipients(write, share):
         if recipient != sender:
-            await mail.queue(write.db, recipient, f"{name} has been shared with you", body)
+            invitation_id = await invitations.record(
+                ctx.runtime.settings,
+                write.db,
+                write.workspace_id,
+                recipient,
+                share_id=share.id,
+                as_member=not share.email,
+            )
+            await mail.queue(
+                write.db, recipient, f"{name} has been shared with you", body, invitation_id
+            )
 
 
 async def _recipients(write: Write, share: Share) -> list[str]:

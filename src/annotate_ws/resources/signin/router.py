@@ -32,7 +32,7 @@ async def tokens_create_sign_in_link(
     retry = Retry(ctx, request, body, ctx.caller.credential.id)
     answer = await retry.once(lambda: service.create_link(ctx, body))
     token = Token.model_validate_json(answer.body)
-    return created(answer, service.reveal_link(ctx, token, body.workspace_id))
+    return created(answer, service.reveal_link(ctx, token, body.workspace_id, button=body.button))
 
 
 @landing.get(SIGN_IN_PATH)

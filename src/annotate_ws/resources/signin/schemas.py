@@ -29,6 +29,14 @@ class SignInLinkCreate(Input):
     user: Email = omitted("An account that you may act for. By default, your own.")
     workspace_id: Id = omitted("The workspace to show first.")
     expires_in: int = Field(300, ge=1, le=24 * 3600, description="Seconds in which to open it.")
+    button: bool = Field(
+        False, description="Opening it shows a button, and only that uses it up: for links in mail."
+    )
+
+
+class LinkRequest(Input):
+    email: Email
+    workspace_id: Id | None = None
 
 
 class Session(NamedTuple):

@@ -1,13 +1,17 @@
 import secrets
+from datetime import UTC, datetime, timedelta
 from urllib.parse import urlencode
 
 from annotate_ws.core.auth.service import hash_secret
 from annotate_ws.core.context import Context, Runtime
+from annotate_ws.core.mail.sign_in_links import BUTTON_PATH
 from annotate_ws.kit.errors import Unauthenticated
+from annotate_ws.resources.signin import repository as links
 from annotate_ws.resources.signin.schemas import SIGN_IN_PATH, Session, SignInLink, SignInLinkCreate
 from annotate_ws.resources.tokens import repository
 from annotate_ws.resources.tokens import service as tokens
 from annotate_ws.resources.tokens.schemas import Token, TokenCreate
+from annotate_ws.storage.db.engine import WRITE
 
 _SESSION_SECONDS = 12 * 3600
 _REMEMBERED_SECONDS = 30 * 24 * 3600
@@ -29,11 +33,14 @@ async def create_link(ctx: Context, new: SignInLinkCreate) -> Token:
     return await tokens.create(ctx, wanted, "link")
 
 
-def reveal_link(ctx: Context, token: Token, workspace_id: int | None) -> SignInLink:
+def reveal_link(
+    ctx: Context, token: Token, workspace_id: int | None, *, button: bool = False
+) -> SignInLink:
     query = {"code": tokens.reveal(ctx, token).token} | (
         {"ws": str(workspace_id)} if workspace_id else {}
     )
-    url = f"{ctx.runtime.settings.base_url}{SIGN_IN_PATH}?{urlencode(query)}"
+    path = BUTTON_PATH if button else SIGN_IN_PATH
+    url = f"{ctx.runtime.settings.base_url}{path}?{urlencode(query)}"
     return SignInLink(url=url, user=token.user, expires_at=token.expires_at)
 
 
@@ -43,6 +50,40 @@ async def redeem(runtime: Runtime, code: str) -> Session:
     async with runtime.database.connection() as db:
         if not await repository.link_to_cookie(db, hash_secret(code), hash_secret(secret), seconds):
             raise Unauthenticated("this sign-in link is used or expired", "invalid_token")
+    return Session(secret, None)
+
+
+async def reader_of(runtime: Runtime, code: str) -> str | None:
+    """Whom a link would sign in. Asking does not use it up."""
+    async with runtime.database.connection() as db:
+        reader = await links.user_of_link(db, hash_secret(code))
+        if reader is None and runtime.settings.invitation_sign_in:
+            return await links.invited_by_link(db, hash_secret(code))
+    return reader
+
+
+async def redeem_by_button(runtime: Runtime, code: str) -> Session:
+    session = runtime.settings.invitation_sign_in and await _redeem_invitation(runtime, code)
+    return session or await redeem(runtime, code)
+
+
+async def _redeem_invitation(runtime: Runtime, code: str) -> Session | None:
+    secret, seconds = secrets.token_urlsafe(), _within_limit(runtime, _SESSION_SECONDS)
+    async with runtime.database.transaction(WRITE) as db:
+        if (invitation := await links.spend_link(db, hash_secret(code))) is None:
+            return None
+        await repository.insert(
+            db,
+            id=secrets.token_hex(12),
+            secret_hash=hash_secret(secret),
+            kind="cookie",
+            name="invitation",
+            signer_id=invitation["account_id"],
+            actor_id=invitation["account_id"],
+            workspace_id=invitation["workspace_id"],
+            invitation_id=invitation["id"],
+            expires_at=datetime.now(UTC) + timedelta(seconds=seconds),
+        )
     return Session(secret, None)
 
 

@@ -7,7 +7,7 @@ from annotate_ws.core.access import service as access
 from annotate_ws.core.auth.caller import TokenKind
 from annotate_ws.core.auth.service import cannot_act_for, hash_secret
 from annotate_ws.core.context import Context
-from annotate_ws.kit.errors import NotFound
+from annotate_ws.kit.errors import Forbidden, NotFound
 from annotate_ws.kit.paging import PageQuery, decode_cursor
 from annotate_ws.kit.schemas import invalid_field
 from annotate_ws.resources.accounts import repository as accounts
@@ -28,6 +28,8 @@ async def page(ctx: Context, query: PageQuery) -> TokenPage:
 async def create(ctx: Context, new: TokenCreate, kind: TokenKind = "bearer") -> Token:
     """Mint a token, no stronger and no longer-lived than the caller's own credential."""
     caller, credential = ctx.caller, ctx.caller.credential
+    if credential.invitation_id:
+        raise Forbidden("a session from an invitation cannot make tokens or links")
     limit = ctx.runtime.settings.token_max_lifetime_seconds
     if new.expires_in > limit and "expires_in" in new.model_fields_set:
         raise invalid_field("expires_in", f"must be at most {limit} seconds")

@@ -5,6 +5,13 @@ resources/accounts/addresses.py, for a new address to reach it. Content names it
 foreign key, because it outlives the account; ids are never reused.
 """
 
-from annotate_ws.storage.db.tables import accounts, content, records, shares, workspaces
+from annotate_ws.storage.db.tables import (
+    accounts,
+    content,
+    invitations,
+    records,
+    shares,
+    workspaces,
+)
 
-__all__ = ["accounts", "content", "records", "shares", "workspaces"]
+__all__ = ["accounts", "content", "invitations", "records", "shares", "workspaces"]

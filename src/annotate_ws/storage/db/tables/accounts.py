@@ -87,6 +87,10 @@ class TokenRow(SQLModel, table=True):
     parent_id: str | None = column(
         SORTED_TEXT, ForeignKey("tokens.id", ondelete="CASCADE"), nullable=True, index=True
     )
+    # Or with the invitation whose link opened it.
+    invitation_id: str | None = column(
+        Text, ForeignKey("invitations.id", ondelete="CASCADE"), nullable=True, index=True
+    )
     created_at: datetime = timestamp()
     expires_at: datetime = column(TIME, index=True)
 

@@ -88,6 +88,8 @@ class MailRow(SQLModel, table=True):
     recipient: str = column(Text)
     subject: str = column(Text)
     body: str = column(Text)
+    # If that still stands when the message leaves, a sign-in link is added.
+    invitation_id: str | None = column(Text, nullable=True)
     attempts: int = counter(0)
     created_at: datetime = timestamp()
     due_at: datetime = timestamp(index=True)

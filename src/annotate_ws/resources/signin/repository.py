@@ -1,0 +1,76 @@
+import secrets
+
+from annotate_ws.core.auth.invitations import ADDRESS_HASH, STANDING
+from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.tables.invitations import LinkRequestRow
+
+_REQUESTS_LOCK = 0x6C696E6B73
+_WITH_LINK = f"""{STANDING} AND invitation.id = (
+    SELECT invitation_id FROM invitation_links WHERE secret_hash = $1 AND expires_at > now())"""
+
+
+async def insert_invitation(
+    db: Connection, workspace_id: int, email: str, share_id: int | None, *, as_member: bool
+) -> str | None:
+    insert = f"""
+        INSERT INTO invitations (id, account_id, address_hash, workspace_id, share_id, member_id)
+        SELECT $1, account.id, {ADDRESS_HASH}, $2, $4,
+               (SELECT id FROM members WHERE $5 AND workspace_id = $2 AND account_id = account.id)
+        FROM accounts account WHERE email = $3 RETURNING id
+    """
+    row = await db.row(insert, secrets.token_hex(16), workspace_id, email, share_id, as_member)
+    return row["id"] if row else None
+
+
+async def invited_by_link(db: Connection, link_hash: bytes) -> str | None:
+    row = await db.row(f"SELECT account.email {_WITH_LINK}", link_hash)
+    return row["email"] if row else None
+
+
+async def user_of_link(db: Connection, link_hash: bytes) -> str | None:
+    select = """
+        SELECT email FROM tokens token JOIN accounts account ON account.id = token.actor_id
+        WHERE secret_hash = $1 AND kind = 'link' AND expires_at > now()
+    """
+    row = await db.row(select, link_hash)
+    return row["email"] if row else None
+
+
+async def spend_link(db: Connection, link_hash: bytes) -> Row | None:
+    """The link's invitation, all of whose links are then used up."""
+    lock = f"SELECT invitation.* {_WITH_LINK} FOR KEY SHARE OF account FOR UPDATE OF invitation"
+    if (invitation := await db.row(lock, link_hash)) is None:
+        return None
+    # A statement of its own, to see whether another request spent it during the wait.
+    spend = """
+        DELETE FROM invitation_links WHERE invitation_id = (
+            SELECT invitation_id FROM invitation_links WHERE secret_hash = $1) RETURNING true
+    """
+    return invitation if await db.value(spend, link_hash) else None
+
+
+async def invitations_of(db: Connection, email: str, wanted_id: int | None, most: int) -> list[Row]:
+    """One for each workspace, a membership before a share. The wanted one, then the latest."""
+    select = f"""
+        SELECT best.*, workspace.name FROM (
+            SELECT DISTINCT ON (invitation.workspace_id) invitation.*, share.kind, share.item_id
+            {STANDING} AND account.email = $1
+            ORDER BY invitation.workspace_id, share.id DESC NULLS FIRST
+        ) best JOIN workspaces workspace ON workspace.id = best.workspace_id
+        ORDER BY best.workspace_id = $2 DESC, best.created_at DESC LIMIT $3
+    """
+    return await db.rows(select, email, wanted_id, most)
+
+
+async def recent_requests(db: Connection, address_mark: bytes, seconds: int) -> tuple[int, int]:
+    """How many for this address, and in all. Others wait to count until the transaction ends."""
+    await db.run("SELECT pg_advisory_xact_lock($1)", _REQUESTS_LOCK)
+    forget = "DELETE FROM link_requests WHERE created_at < now() - $1 * interval '1 second'"
+    await db.run(forget, seconds)
+    count = "SELECT count(*) FILTER (WHERE address_mark = $1), count(*) FROM link_requests"
+    [(for_address, in_all)] = await db.rows(count, address_mark)
+    return for_address, in_all
+
+
+async def insert_request(db: Connection, address_mark: bytes) -> None:
+    await db.insert(LinkRequestRow, id=secrets.token_hex(16), address_mark=address_mark)
