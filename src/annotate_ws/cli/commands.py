@@ -6,7 +6,18 @@ from typing import NoReturn
 
 import typer
 
-from annotate_ws.cli import accounts, backup, call, demo, keys, migrate, openapi, serve, token
+from annotate_ws.cli import (
+    accounts,
+    backup,
+    call,
+    demo,
+    erasure,
+    keys,
+    migrate,
+    openapi,
+    serve,
+    token,
+)
 from annotate_ws.kit.errors import Refusal, StartupError
 
 app = typer.Typer(
@@ -25,6 +36,7 @@ app.command()(backup.restore)
 app.command()(token.token)
 app.command()(call.call)
 app.command()(openapi.openapi)
+accounts.app.command()(erasure.erase)
 app.add_typer(accounts.app, name="accounts")
 app.add_typer(keys.app, name="keys")
 

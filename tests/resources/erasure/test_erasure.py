@@ -1,3 +1,4 @@
+import asyncio
 import secrets
 import zipfile
 from email import message_from_bytes, policy
@@ -7,6 +8,7 @@ import pytest
 
 from annotate_ws.operations.backup import service as backup
 from annotate_ws.resources.erasure.schemas import Erasure
+from tests.cli.shell import Shell
 from tests.support.typed import Resource, body, refusal, workspace_of
 from tests.support.users import unique_email
 from tests.support.waiting import eventually
@@ -49,8 +51,15 @@ async def furnish(server, owner):
     await (Resource(person.api, left.path) / "groups").create(name="Theirs")
     await (left / "members" / gone["id"]).remove()
 
+    await keyed(Resource(person.api, "/tokens"), "token", name="Laptop")
+    home = await person.api.put("/me/private-workspace")
+    await (workspace_of(person, home.json()["id"]) / "documents").upload(words["secret"].encode())
     folder = await keyed(theirs / "folders", "folder", name="Drafts")
-    await (theirs / "documents").upload()
+    binned = body(await (theirs / "documents").upload(), 201)
+    in_bin = theirs / "documents" / binned["id"]
+    await (in_bin / "notes").create(text=words["secret"], visibility="private")
+    await (in_bin / "notes").create(text="Stale", signed=words["signed"])
+    body(await (in_bin / "trash").post())
     document = body(await (ours / "documents").upload(), 201)
     path = f"documents/{document['id']}"
     body(await person.api.put(f"{theirs.path}/{path}/file", files={"file": ("a.pdf", b"%PDF-2")}))
@@ -194,3 +203,14 @@ async def test_it_is_refused_as_deleting_is(server, owner, outsider):
     await (elsewhere / "members").create(email=person.email, role_id=2, send_invitation=False)
     async with server.unchanged():
         assert refusal(await erase(owner, account_id)) == (409, "account_in_use")
+
+
+async def test_the_operator_erases_by_address(server, owner, ws, tmp_path):
+    person = await server.managed_user(owner)
+    place = workspace_of(owner, ws)
+    await (place / "members").create(email=person.email, role_id=OTHER_ROLE, send_invitation=False)
+    shell = Shell(tmp_path, {"ANNOTATE_DATABASE_URL": server.database_url})
+    said = await asyncio.to_thread(shell.output, "accounts", "erase", person.email, "--yes")
+    *_, removed, erased = (await (place / "events").read())["items"]
+    assert said == f"Erased. Shared work stays under {removed['member']['email']}."
+    assert (erased["exact_type"], erased["api"]) == ("account.erased", "cli")

@@ -3,7 +3,7 @@
 import re
 from typing import Any, NamedTuple
 
-_ADDRESS_FIELDS = ("email", "owner", "author", "edited_by", "shared_by")
+_ADDRESS_FIELDS = ("email", "owner", "author", "edited_by", "shared_by", "user")
 _LIST_FIELDS = ("allowed_annotators", "denied_annotators")
 _NAME_FIELDS = ("first_name", "last_name", "sig")
 # What can stand beside an address in a sentence without making it another address.
