@@ -194,6 +194,12 @@ def bounded_tokens(room: Showroom) -> None:
     room.readers.append((bounded, room.id))
 
 
+def erased_people(room: Showroom) -> None:
+    account = room.site.create(room.owner, "/accounts", email="erased@example.com")
+    room.add("members", email=account["email"], role_id=2, send_invitation=False)
+    room.site.post(room.owner, f"/accounts/{account['id']}/erase")
+
+
 STEPS = [
     workspace_and_settings,
     members,
@@ -211,6 +217,7 @@ STEPS = [
     mirrors,
     workspaces_of_managed_accounts,
     bounded_tokens,
+    erased_people,
 ]
 
 
