@@ -28,6 +28,7 @@ PROOFS = (
     "tests/round_trip/",
     "tests/second_opinion/",
     "tests/untidy/test_fuzz.py",
+    "tests/web/test_oidc.py",
 )
 
 

@@ -12,7 +12,7 @@ from annotate_ws.http.transport.conditions import refuse_conditions
 from annotate_ws.http.transport.cookies import read_session
 from annotate_ws.http.transport.middleware import REFUSAL, ROUTE_NAME
 from annotate_ws.kit.errors import Refusal, RetryLater, Unauthenticated
-from annotate_ws.web import csrf, entering, rendering
+from annotate_ws.web import csrf, entering, oidc, rendering
 from annotate_ws.web.visit import Visit
 
 Handler = Callable[[Visit], Awaitable[Response]]
@@ -28,9 +28,7 @@ def signed_in(method: str, path: str, handle: Handler) -> Route:
                 refuse_conditions(request.headers, is_read=False)
             return await handle(visit)
         except Unauthenticated:
-            return rendering.page(
-                "signed_out.html", 401, user=None, new_link_action=entering.new_link_action(request)
-            )
+            return _signed_out(request)
         except Refusal as refusal:
             request.scope[REFUSAL] = refusal
             return _refused(visit, refusal)
@@ -44,6 +42,14 @@ async def _identify(request: Request) -> Visit:
     runtime: Runtime = request.app.state.runtime
     caller = await auth.by_token(runtime, cookie, kind="cookie")
     return Visit(request, Context(runtime, caller, "web"), csrf.token_for(cookie))
+
+
+def _signed_out(request: Request) -> Response:
+    ways_in = {
+        "provider_link": oidc.offer(request),
+        "new_link_action": entering.new_link_action(request),
+    }
+    return rendering.page("signed_out.html", 401, user=None, **ways_in)
 
 
 def _refused(visit: Visit | None, refusal: Refusal) -> Response:

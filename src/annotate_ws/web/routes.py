@@ -14,6 +14,7 @@ from annotate_ws.web import (
     links,
     members,
     notes,
+    oidc,
     sharing,
     trash,
     uploads,
@@ -30,6 +31,7 @@ ENTRANCES: list[BaseRoute] = [
     signed_in("GET", links.HOME, browse.show),
     signed_in("GET", "/php/documents.php", browse.show),
     *entering.ROUTES,
+    *oidc.ROUTES,
 ]
 INNER_ROUTES: list[BaseRoute] = [
     signed_in("GET", links.WORKSPACES, account.list_workspaces),

@@ -17,8 +17,12 @@ def read_session(request: Request) -> str | None:
     return None
 
 
+def is_secure(request: Request) -> bool:
+    base_url: str = request.app.state.runtime.settings.base_url
+    return request.scope["scheme"] == "https" or base_url.startswith("https:")
+
+
 def set_session(request: Request, response: Response, secret: str, max_age: int | None) -> None:
-    base_url = request.app.state.runtime.settings.base_url
     response.set_cookie(
         SESSION_COOKIE,
         secret,
@@ -27,7 +31,7 @@ def set_session(request: Request, response: Response, secret: str, max_age: int 
         httponly=True,
         # Not strict: the visitor arrives by a link on the integrating site.
         samesite="lax",
-        secure=request.scope["scheme"] == "https" or base_url.startswith("https:"),
+        secure=is_secure(request),
     )
 
 

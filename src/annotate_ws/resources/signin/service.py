@@ -11,6 +11,7 @@ from annotate_ws.resources.signin.schemas import SIGN_IN_PATH, Session, SignInLi
 from annotate_ws.resources.tokens import repository
 from annotate_ws.resources.tokens import service as tokens
 from annotate_ws.resources.tokens.schemas import Token, TokenCreate
+from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.engine import WRITE
 
 _SESSION_SECONDS = 12 * 3600
@@ -68,22 +69,29 @@ async def redeem_by_button(runtime: Runtime, code: str) -> Session:
 
 
 async def _redeem_invitation(runtime: Runtime, code: str) -> Session | None:
-    secret, seconds = secrets.token_urlsafe(), _within_limit(runtime, _SESSION_SECONDS)
     async with runtime.database.transaction(WRITE) as db:
         if (invitation := await links.spend_link(db, hash_secret(code))) is None:
             return None
-        await repository.insert(
-            db,
-            id=secrets.token_hex(12),
-            secret_hash=hash_secret(secret),
-            kind="cookie",
-            name="invitation",
-            signer_id=invitation["account_id"],
-            actor_id=invitation["account_id"],
-            workspace_id=invitation["workspace_id"],
-            invitation_id=invitation["id"],
-            expires_at=datetime.now(UTC) + timedelta(seconds=seconds),
-        )
+        bounds = {"workspace_id": invitation["workspace_id"], "invitation_id": invitation["id"]}
+        return await open_own_session(runtime, db, invitation["account_id"], "invitation", **bounds)
+
+
+async def open_own_session(
+    runtime: Runtime, db: Connection, account_id: int, name: str, **bounds: int | str
+) -> Session:
+    """For someone who has proved who they are, with no key or token to mint it from."""
+    secret, seconds = secrets.token_urlsafe(), _within_limit(runtime, _SESSION_SECONDS)
+    await repository.insert(
+        db,
+        id=secrets.token_hex(12),
+        secret_hash=hash_secret(secret),
+        kind="cookie",
+        name=name,
+        signer_id=account_id,
+        actor_id=account_id,
+        expires_at=datetime.now(UTC) + timedelta(seconds=seconds),
+        **bounds,
+    )
     return Session(secret, None)
 
 

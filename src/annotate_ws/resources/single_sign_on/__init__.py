@@ -1,0 +1,1 @@
+"""Signing in to the page at the organisation's OpenID provider."""
