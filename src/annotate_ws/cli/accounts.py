@@ -5,7 +5,7 @@ import typer
 
 from annotate_ws.cli import stranding
 
-app = typer.Typer(help="Add accounts, and set their quotas.", no_args_is_help=True)
+app = typer.Typer(help="Add and change accounts, and set their quotas.", no_args_is_help=True)
 
 
 @app.command()
@@ -60,3 +60,40 @@ def quota(
     storage = administer(lambda db: admin.update_as_operator(db, email, wanted))
     allowed = "no quota" if storage.quota_bytes is None else f"a quota of {storage.quota_bytes}"
     print(f"{storage.usage.total_bytes} bytes are stored, with {allowed}.")
+
+
+@app.command()
+def set_email(email: str, new_email: str) -> None:
+    """Give an account a new address, which then shows wherever the old one did."""
+    print(f"The address is now {_update(email, email=new_email)}.")
+
+
+@app.command()
+def suspend(email: str) -> None:
+    """End all of an account's access, and keep everything that it has."""
+    print(f"{_update(email, suspended=True)} is suspended.")
+
+
+@app.command()
+def resume(email: str) -> None:
+    """Lift a suspension."""
+    print(f"{_update(email, suspended=False)} is not suspended.")
+
+
+def _update(address: str, **given: object) -> str:
+    """Returns the account's address afterwards."""
+    from annotate_ws.cli.database import migrated, run
+    from annotate_ws.config import load_settings
+    from annotate_ws.core.context import Runtime
+    from annotate_ws.kit.schemas import validated
+    from annotate_ws.resources.accounts import changes
+    from annotate_ws.resources.accounts.schemas import AccountUpdate
+
+    wanted = validated(AccountUpdate, given, {"email": "new_email"})
+
+    async def update(_: object) -> str:
+        async with Runtime.open(settings) as runtime:
+            return (await changes.update_as_operator(runtime, address, wanted)).email
+
+    with migrated(load_settings()) as settings:
+        return run(settings, update)

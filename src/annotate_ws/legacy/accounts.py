@@ -6,7 +6,7 @@ from annotate_ws.http.transport.json import dump
 from annotate_ws.kit.errors import Invalid
 from annotate_ws.legacy import values
 from annotate_ws.legacy.params import FieldMap, Params
-from annotate_ws.resources.accounts import deletion, service
+from annotate_ws.resources.accounts import changes, deletion, service
 from annotate_ws.resources.accounts.schemas import AccountCreate, AccountQuery, AccountUpdate
 
 PROFILE: FieldMap = {
@@ -33,7 +33,7 @@ async def create(ctx: Context, params: Params) -> str:
 async def update(ctx: Context, params: Params) -> str:
     if params.optional("passwd", values.text):
         raise Invalid("passwd: is not supported, as accounts have no passwords here")
-    await service.update(ctx, ctx.caller.actor.id, params.build(AccountUpdate, _ACCOUNT))
+    await changes.update(ctx, ctx.caller.actor.id, params.build(AccountUpdate, _ACCOUNT))
     return "OK"
 
 

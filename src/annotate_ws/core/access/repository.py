@@ -35,7 +35,7 @@ _APPEND_EVENTS = """
         SET revision = revision + jsonb_array_length($2), revised_at = clock_timestamp()
         WHERE id = $1
         RETURNING revision - jsonb_array_length($2) AS previous, revised_at
-    )
+    ), appended AS (
     INSERT INTO events (
         workspace_id, revision, occurred_at, actor, signer, api,
         type, exact_type, resource_id, resource, source_id, owner_id, parent_owner_id, reader_ids,
@@ -47,6 +47,10 @@ _APPEND_EVENTS = """
         type text, exact_type text, resource_id text, resource jsonb,
         source_id int, owner_id int, parent_owner_id int, reader_ids int[],
         trail text[], former_trail text[], inner_owner_ids int[])) WITH ORDINALITY e
+    )
+    SELECT NOT EXISTS (
+        SELECT FROM accounts
+        WHERE id = ANY($6) AND email <> CASE WHEN id = ($6::int[])[1] THEN $3 ELSE $4 END)
 """
 
 
@@ -108,5 +112,8 @@ async def append_events(
     actor: str,
     signer: str,
     api: str,
-) -> None:
-    await db.run(_APPEND_EVENTS, workspace_id, events, actor, signer, api)
+    account_ids: Sequence[int] = (),
+) -> bool:
+    """Whether the actor and the signer, given as `account_ids`, still have these addresses."""
+    arguments = (workspace_id, events, actor, signer, api, account_ids)
+    return bool(await db.value(_APPEND_EVENTS, *arguments))

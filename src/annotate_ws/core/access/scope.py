@@ -19,7 +19,7 @@ from annotate_ws.core.access.repository import ContentKind, Counter
 from annotate_ws.core.access.standing import Standing
 from annotate_ws.core.access.view import Trail, View
 from annotate_ws.core.context import Context
-from annotate_ws.kit.errors import Forbidden, NotFound, Refusal
+from annotate_ws.kit.errors import Conflict, Forbidden, NotFound, Refusal
 from annotate_ws.storage.db.connection import Connection
 
 Result = TypeVar("Result")
@@ -173,12 +173,18 @@ async def publish(ctx: Context, write: Write) -> None:
     """Append a write's events so far, as a long one does on its way. Its workspace is locked."""
     caller = ctx.caller
     author = {"actor": caller.actor.email, "signer": caller.signer.email, "api": ctx.api}
-    if write.events:
-        await repository.append_events(write.db, write.workspace_id, write.events, **author)
+    ids = (caller.actor.id, caller.signer.id)
+    if write.events and not await repository.append_events(
+        write.db, write.workspace_id, write.events, account_ids=ids, **author
+    ):
+        # The write has copied the old one, after the change passed through this workspace.
+        raise Conflict("the account's address has just changed: try again", "account_busy")
     # With its own copy a mirror has one ordered feed, and one revision that covers all it shows.
     if about_content := [event for event in write.events if event["source_id"]]:
         for mirror_id in await repository.lock_mirrors(write.db, write.workspace_id):
-            await repository.append_events(write.db, mirror_id, about_content, **author)
+            await repository.append_events(
+                write.db, mirror_id, about_content, account_ids=(), **author
+            )
     write.published += len(write.events)
     write.events = []
 

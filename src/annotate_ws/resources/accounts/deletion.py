@@ -1,7 +1,5 @@
 """Deleting an account, which is a write to every workspace that it belongs or has added to."""
 
-import asyncio
-
 from annotate_ws.core.access import repository as access
 from annotate_ws.core.access.permissions import Access
 from annotate_ws.core.access.scope import Write, publish
@@ -10,46 +8,34 @@ from annotate_ws.core.auth.caller import Caller
 from annotate_ws.core.context import Context
 from annotate_ws.core.files import service as files
 from annotate_ws.kit.errors import Conflict
-from annotate_ws.resources.accounts import leavings, repository, service
+from annotate_ws.resources.accounts import leavings, locking, repository
 from annotate_ws.resources.members import service as members
 from annotate_ws.resources.shares import repository as share_rows
 from annotate_ws.resources.shares import upkeep as shares
 from annotate_ws.resources.workspaces import repository as workspaces
 from annotate_ws.storage.db.connection import Connection
 
-_ATTEMPTS = 40
-_PAUSE_SECONDS = 0.05
-
 
 async def delete(ctx: Context, account_id: int) -> None:
-    for _ in range(_ATTEMPTS):
-        async with ctx.transaction() as db:
-            deleted = await try_to_delete(ctx, db, account_id)
-        if deleted:
-            return await files.remove_promptly(ctx.runtime)
-        await asyncio.sleep(_PAUSE_SECONDS)
-    raise Conflict("the account is busy: try again", "account_busy")
+    async with locking.holding(ctx, account_id, repository.workspaces_touched) as held:
+        await _delete(ctx, held)
+    await files.remove_promptly(ctx.runtime)
 
 
 async def try_to_delete(ctx: Context, db: Connection, account_id: int) -> bool:
-    await repository.lock_roster(db)
-    service.administered(ctx, await repository.find(db, account_id))
-    workspace_ids = await repository.workspaces_touched(db, account_id)
-    for workspace_id in workspace_ids:
-        await access.lock(db, workspace_id)
-    # Whoever holds the account may be waiting for one of those workspaces, so let go and retry.
-    row = await repository.try_lock_for_deletion(db, account_id)
-    if row is None or workspace_ids != await repository.workspaces_touched(db, account_id):
-        return False
+    """Within the caller's transaction. False if the account is busy: let go, and retry."""
+    if held := await locking.try_to_hold(ctx, db, account_id, repository.workspaces_touched):
+        await _delete(ctx, held)
+    return held is not None
 
-    account = service.administered(ctx, row)
-    ctx.check_version(account.version)
-    if account.is_server_admin and await repository.count_server_admins(db) == 1:
+
+async def _delete(ctx: Context, held: locking.Held) -> None:
+    db, account_id = held.db, held.account["id"]
+    if await repository.is_last_server_admin(db, account_id):
         raise Conflict("the last server admin cannot be deleted", "last_server_admin")
-    for standing in await access.standings(db, account_id, workspace_ids):
+    for standing in await access.standings(db, account_id, held.workspace_ids):
         await _leave(ctx, db, account_id, standing)
     await repository.delete(db, account_id)
-    return True
 
 
 async def _leave(ctx: Context, db: Connection, account_id: int, standing: Standing) -> None:

@@ -7,6 +7,7 @@ from annotate_ws.resources.documents.schemas import Document
 from annotate_ws.resources.folders.schemas import Folder
 from annotate_ws.resources.notes import repository as notes
 from annotate_ws.resources.notes.announcing import announce_note
+from annotate_ws.storage.db.connection import Row
 
 
 async def mark(write: Write, account_id: int) -> None:
@@ -16,12 +17,15 @@ async def mark(write: Write, account_id: int) -> None:
     await announce_all(write, "folder.updated", Folder, folders)
     documents = await repository.disown(db, "documents", workspace_id, account_id)
     await announce_all(write, "document.updated", Document, documents)
-    if marked := await repository.disown(db, "notes", workspace_id, account_id):
-        await _announce_notes(write, account_id, list({row["document_id"] for row in marked}))
+    await announce_notes(write, await repository.disown(db, "notes", workspace_id, account_id))
 
 
-async def _announce_notes(write: Write, author_id: int, document_ids: list[str]) -> None:
+async def announce_notes(write: Write, changed: list[Row]) -> None:
+    if not changed:
+        return
+    keys = {(row["document_id"], row["id"]) for row in changed}
+    document_ids = list({document_id for document_id, _ in keys})
     documents = await write.view.look_up(document_ids)
     for note in await notes.on_documents(write.db, write.workspace_id, document_ids):
-        if note["author_id"] == author_id and note["document_id"] in documents:
+        if (note["document_id"], note["id"]) in keys and note["document_id"] in documents:
             announce_note(write, documents[note["document_id"]], "note.updated", note)

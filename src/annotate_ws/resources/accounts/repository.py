@@ -47,8 +47,18 @@ async def lock_roster(db: Connection) -> None:
     await db.run("SELECT pg_advisory_xact_lock($1)", _ROSTER_LOCK)
 
 
-async def count_server_admins(db: Connection) -> int:
-    return int(await db.value("SELECT count(*) FROM accounts WHERE is_server_admin"))
+async def is_last_server_admin(db: Connection, account_id: int) -> bool:
+    """One who is suspended can let nobody in again, and so does not count."""
+    select = "SELECT bool_and(id = $1) FROM accounts WHERE is_server_admin AND NOT suspended"
+    return bool(await db.value(select, account_id))
+
+
+async def workspaces_joined(db: Connection, account_id: int) -> list[int]:
+    select = """
+        SELECT workspace_id FROM members WHERE account_id = $1
+        UNION SELECT workspace_id FROM shares WHERE account_id = $1
+    """
+    return [row[0] for row in await db.rows(select, account_id)]
 
 
 async def is_account_admin(db: Connection, creator_id: int) -> bool:

@@ -5,7 +5,7 @@ from fastapi import Query
 from annotate_ws.http.typed.dependencies import Ctx, PathId
 from annotate_ws.http.typed.retries import idempotent
 from annotate_ws.http.typed.route import resource_router
-from annotate_ws.resources.accounts import deletion, service
+from annotate_ws.resources.accounts import changes, deletion, service
 from annotate_ws.resources.accounts.schemas import (
     Account,
     AccountCreate,
@@ -45,8 +45,12 @@ async def accounts_get(ctx: Ctx, account_id: PathId) -> Account:
 
 @router.patch("/accounts/{account_id}", summary="Update an account")
 async def accounts_update(ctx: Ctx, account_id: PathId, body: AccountUpdate) -> Account:
-    """Changes the fields that you send. Memberships keep their own names and sig."""
-    return await service.update(ctx, account_id, body)
+    """Changes the fields that you send. Memberships keep their own names and sig.
+
+    Only an admin over the account changes `email` or `suspended`, and only a server admin once
+    another tenant has given the account something (`account_in_use`).
+    """
+    return await changes.update(ctx, account_id, body)
 
 
 @router.delete("/accounts/{account_id}", summary="Delete an account", status_code=204)

@@ -8,6 +8,7 @@ from annotate_ws.kit.schemas import Input, Versioned, example, omitted
 from annotate_ws.kit.text import Email, Line, restore_plus
 
 _SIG = "The short name shown beside the account's notes."
+_SUSPENDED = "Its keys, tokens and sessions are refused, and nobody can act as it."
 _EXAMPLE = {
     "id": 2,
     "email": "jill@example.com",
@@ -16,6 +17,7 @@ _EXAMPLE = {
     "sig": "jill",
     "licensed": False,
     "is_server_admin": False,
+    "suspended": False,
     "created_at": "2026-01-31T09:30:00Z",
     "version": 1,
 }
@@ -32,6 +34,7 @@ class Account(Versioned):
     licensed: bool = Field(description="Stored for clients; it gates nothing.")
     is_server_admin: bool
     created_at: datetime
+    suspended: bool = Field(False, description=_SUSPENDED)
 
 
 class AccountPage(Page[Account]):
@@ -61,6 +64,8 @@ class AccountUpdate(Input):
     last_name: Line = omitted()
     sig: Line = omitted(_SIG)
     licensed: bool = omitted()
+    email: Email = omitted("A new address, which then shows wherever the old one did.")
+    suspended: bool = omitted(_SUSPENDED)
 
 
 class Me(BaseModel):

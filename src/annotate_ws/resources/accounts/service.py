@@ -1,13 +1,11 @@
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Conflict, Forbidden, NotFound
-from annotate_ws.kit.schemas import differences
 from annotate_ws.resources.accounts import repository
 from annotate_ws.resources.accounts.schemas import (
     Account,
     AccountCreate,
     AccountPage,
     AccountQuery,
-    AccountUpdate,
     Me,
 )
 from annotate_ws.resources.workspaces import service as workspaces
@@ -53,14 +51,6 @@ async def create_unless_taken(ctx: Context, new: AccountCreate) -> Account | Non
     async with ctx.transaction() as db:
         row = await repository.insert_unless_taken(db, new, actor.tenant_id)
     return parse(Account, row) if row else None
-
-
-async def update(ctx: Context, account_id: int, wanted: AccountUpdate) -> Account:
-    async with ctx.transaction() as db:
-        account = administered(ctx, await repository.lock(db, account_id))
-        ctx.check_version(account.version)
-        changes = differences(account, wanted.given())
-        return await repository.update(db, account_id, changes) if changes else account
 
 
 def administered(ctx: Context, row: Row | None) -> Account:
