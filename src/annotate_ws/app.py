@@ -30,6 +30,7 @@ from annotate_ws.resources.documents.router import router as documents
 from annotate_ws.resources.erasure.router import router as erasure
 from annotate_ws.resources.events.router import router as events
 from annotate_ws.resources.explain.router import router as explain
+from annotate_ws.resources.exports.router import router as exports
 from annotate_ws.resources.file_versions.router import router as file_versions
 from annotate_ws.resources.folders.router import router as folders
 from annotate_ws.resources.groups.router import router as groups
@@ -43,6 +44,7 @@ from annotate_ws.resources.settings.router import router as workspace_settings
 from annotate_ws.resources.shares.router import router as shares
 from annotate_ws.resources.sight import service as sight
 from annotate_ws.resources.signin import router as signin
+from annotate_ws.resources.tenants.router import router as tenants
 from annotate_ws.resources.tokens.router import router as tokens
 from annotate_ws.resources.transfers.router import router as transfers
 from annotate_ws.resources.trash.router import router as trash
@@ -73,6 +75,8 @@ ROUTERS: list[APIRouter] = [
     cloning,
     mirrors,
     accounts,
+    exports,
+    tenants,
     erasure,
     tokens,
     signin.router,

@@ -15,8 +15,8 @@ OPERATIONS = [
     route for router in ROUTERS for route in router.routes if route.path.startswith(PREFIX)
 ]
 
-# No owner may make this request.
-FOR_SERVER_ADMINS = "storage_update_tenant"
+# No owner may make these requests.
+FOR_SERVER_ADMINS = {"storage_update_tenant", "accounts_remove_tenant"}
 
 _PATHS = json.loads(openapi_json())["paths"]
 

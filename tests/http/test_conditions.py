@@ -23,7 +23,7 @@ def where_to_read_the_tag(route, ids):
         return f"/workspaces/{ids['workspace_id']}/details"
     if route.name == "mirrors_detach":
         return f"/workspaces/{ids['mirror_id']}"
-    if route.name in ("trash_folder", "trash_document", "trash_restore"):
+    if route.name in ("trash_folder", "trash_document", "trash_restore", "accounts_remove_tenant"):
         return path_of(route, ids).rpartition("/")[0]
     if "/file-versions/" in route.path:
         return path_of(route, ids).partition("/file-versions/")[0]
@@ -34,7 +34,7 @@ def where_to_read_the_tag(route, ids):
 async def test_only_the_current_tag_matches(server, tenant, route):
     owner, _ = tenant
     ids = await one_of_everything(owner)
-    if route.name == FOR_SERVER_ADMINS:
+    if route.name in FOR_SERVER_ADMINS:
         owner = await server.user(server_admin=True)
     if route.name == "workspaces_delete":
         await workspace_of(owner, ids["mirror_id"]).remove()
@@ -106,7 +106,7 @@ async def test_a_tag_tells_an_outsider_nothing(server, tenant, outsider):
 @pytest.mark.parametrize("route", OPERATIONS, ids=name_of)
 async def test_no_operation_drops_a_precondition_that_fails(server, tenant, route):
     owner, ids = tenant
-    if route.name == FOR_SERVER_ADMINS:
+    if route.name in FOR_SERVER_ADMINS:
         owner = await server.user(server_admin=True)
     await owner.api.put("/me/private-workspace")
     failing = [{"If-Match": '"999"'}, {"If-Unmodified-Since": "Wed, 21 Oct 2015 07:28:00 GMT"}]

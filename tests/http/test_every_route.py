@@ -76,7 +76,7 @@ async def test_the_owner_can_make_each_request_of_the_walk(tenant, route):
     reply = await call(owner.api, route, ids)
     if route.name == "documents_import":  # Valid, but the server lists no host to fetch from.
         assert reply.status_code == 403, reply.text
-    elif route.name == FOR_SERVER_ADMINS:
+    elif route.name in FOR_SERVER_ADMINS:
         assert refusal(reply) == (403, "admin_only")
     else:
         assert reply.status_code == (route.status_code or 200), reply.text

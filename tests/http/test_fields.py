@@ -7,7 +7,9 @@ from tests.support.typed import Resource, invalid_fields
 
 WITH_BODIES = [route for route in OPERATIONS if route.body_field or route.openapi_extra]
 PATCHES = [
-    route for route in OPERATIONS if "PATCH" in route.methods and route.name != FOR_SERVER_ADMINS
+    route
+    for route in OPERATIONS
+    if "PATCH" in route.methods and route.name not in FOR_SERVER_ADMINS
 ]
 NULLABLE = {"expires_at", "parent_id", "folder_id", "doctype_id", "quota_bytes"}
 

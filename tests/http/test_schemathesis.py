@@ -29,7 +29,7 @@ CHECKS = [
     response_schema_conformance,
 ]
 # A made-up request seldom meets their rules. test_every_route.py makes one that does.
-SELDOM_SERVED = {"shares_create", "storage_update_tenant"}
+SELDOM_SERVED = {"accounts_remove_tenant", "shares_create", "storage_update_tenant"}
 
 
 def generate(operation, mode: GenerationMode) -> list[schemathesis.Case]:

@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from annotate_ws.cli import stranding
+from annotate_ws.cli import stranding, tenants
 
 app = typer.Typer(help="Add and change accounts, and set their quotas.", no_args_is_help=True)
 
@@ -97,3 +97,7 @@ def _update(address: str, **given: object) -> str:
 
     with migrated(load_settings()) as settings:
         return run(settings, update)
+
+
+app.command()(tenants.export)
+app.command()(tenants.remove_tenant)

@@ -65,7 +65,7 @@ _PROBLEMS = {
     429: "The caller is over its rate limit (`rate_limited`). Wait, and try again.",
     503: "The database or the file storage is unavailable. Try again.",
 }
-_UNTAGGED = {"events_stream", "folders_download"}
+_UNTAGGED = {"accounts_export", "events_stream", "folders_download"}
 _ONLY_ON_WRITES = {400, 409, 413, 415}
 
 

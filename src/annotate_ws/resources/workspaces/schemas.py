@@ -50,8 +50,10 @@ class WorkspacePage(Page[Workspace]):
 
 
 class WorkspaceQuery(PageQuery):
-    scope: Literal["member", "all"] = Field(
-        "member", description="Those you belong to or, for a server admin, all on the server."
+    scope: Literal["member", "all", "tenant"] = Field(
+        "member",
+        description="Those you belong to; for a server admin, all on the server; or, "
+        "for a key holder, those that its tenant's accounts own.",
     )
 
 

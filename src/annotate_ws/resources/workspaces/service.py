@@ -17,6 +17,7 @@ from annotate_ws.resources.quotas import service as quotas
 from annotate_ws.resources.roles import repository as roles
 from annotate_ws.resources.roles.schemas import ADMIN_ROLE_ID
 from annotate_ws.resources.settings import repository as settings
+from annotate_ws.resources.tenants import service as tenants
 from annotate_ws.resources.workspaces import repository
 from annotate_ws.resources.workspaces.schemas import (
     MEMBERS_IN_DETAILS,
@@ -33,6 +34,8 @@ async def page(ctx: Context, query: WorkspaceQuery) -> WorkspacePage:
     async with ctx.transaction(snapshot=True) as db:
         if query.scope == "member":
             return WorkspacePage.of(await _enterable(ctx, db, query), query)
+        if query.scope == "tenant":
+            return WorkspacePage.of(await tenants.workspaces(db, ctx.caller, query), query)
         ctx.caller.require_server_admin("list all workspaces")
         return WorkspacePage.of(
             await repository.page_of_all(db, query.after_id(), query.rows), query
