@@ -63,11 +63,18 @@ async def create_key(
 ) -> Key:
     async with database.transaction() as db:
         account = await account_named(db, email)
-        # A key holder is a tenant of its own, or whoever named the address first would be over it.
-        if account["created_by_id"] is not None:
-            await _check_stranding(db, account, on_stranding)
-            await repository.update(db, account["id"], {"created_by_id": None})
-        return await repository.insert_key(db, account["id"], secret or _new_secret())
+        return await give_key(db, account, secret, on_stranding=on_stranding)
+
+
+async def give_key(
+    db: Connection, account: Row, secret: str | None = None, *, on_stranding: OnStranding | None
+) -> Key:
+    """The typed API gives keys through this too, once it has authorised its caller."""
+    # A key holder is a tenant of its own, or whoever named the address first would be over it.
+    if account["created_by_id"] is not None:
+        await _check_stranding(db, account, on_stranding)
+        await repository.update(db, account["id"], {"created_by_id": None})
+    return await repository.insert_key(db, account["id"], secret or _new_secret())
 
 
 async def list_keys(database: Database, email: str) -> list[Key]:

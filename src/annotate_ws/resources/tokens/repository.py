@@ -37,6 +37,10 @@ async def delete(db: Connection, caller: Caller, token_id: str) -> bool:
     return bool(await db.value(delete, *where.arguments))
 
 
+async def delete_by_id(db: Connection, token_id: str) -> None:
+    await db.delete(TokenRow, id=token_id)
+
+
 async def link_to_cookie(
     db: Connection, link_hash: bytes, cookie_hash: bytes, seconds: int
 ) -> bool:

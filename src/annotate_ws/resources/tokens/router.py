@@ -36,6 +36,12 @@ async def tokens_create(ctx: Ctx, body: TokenCreate, request: Request) -> Respon
     return created(answer, service.reveal(ctx, Token.model_validate_json(answer.body)))
 
 
+@router.delete("/current", summary="Revoke the token in use", status_code=204)
+async def tokens_revoke_current(ctx: Ctx) -> None:
+    """Ends the token that this request carries, however bounded, and those minted with it."""
+    await service.revoke_current(ctx)
+
+
 @router.delete("/{token_id}", summary="Revoke a token", status_code=204)
 async def tokens_revoke(ctx: Ctx, token_id: Annotated[str, Path(pattern=TOKEN_ID_PATTERN)]) -> None:
     """Ends the token, and those minted with it, from the next request on."""

@@ -7,7 +7,7 @@ from annotate_ws.core.access import service as access
 from annotate_ws.core.auth.caller import TokenKind
 from annotate_ws.core.auth.service import cannot_act_for, hash_secret
 from annotate_ws.core.context import Context
-from annotate_ws.kit.errors import Forbidden, NotFound
+from annotate_ws.kit.errors import Conflict, Forbidden, NotFound
 from annotate_ws.kit.paging import PageQuery, decode_cursor
 from annotate_ws.kit.schemas import invalid_field
 from annotate_ws.resources.accounts import repository as accounts
@@ -64,7 +64,17 @@ def reveal(ctx: Context, token: Token) -> MintedToken:
     return MintedToken(**token.model_dump(), token=_secret(ctx.caller.credential.secret, token.id))
 
 
+async def revoke_current(ctx: Context) -> None:
+    if (token_id := ctx.caller.credential.token_id) is None:
+        raise Conflict("this request carries no token that was minted here", "not_a_token")
+    # Past the context, which would refuse a read-only token the one change that it may make.
+    async with ctx.runtime.database.connection() as db:
+        await repository.delete_by_id(db, token_id)
+
+
 async def revoke(ctx: Context, token_id: str) -> None:
+    if token_id == ctx.caller.credential.token_id:
+        return await revoke_current(ctx)
     async with ctx.transaction() as db:
         if not await repository.delete(db, ctx.caller, token_id):
             raise NotFound("token")

@@ -1,0 +1,1 @@
+"""The browsers that are signed in to the page."""
