@@ -34,12 +34,14 @@ from annotate_ws.resources.exports.router import router as exports
 from annotate_ws.resources.file_versions.router import router as file_versions
 from annotate_ws.resources.folders.router import router as folders
 from annotate_ws.resources.groups.router import router as groups
+from annotate_ws.resources.keys.router import router as keys
 from annotate_ws.resources.members.router import router as members
 from annotate_ws.resources.mirrors.router import router as mirrors
 from annotate_ws.resources.notes.router import router as notes
 from annotate_ws.resources.quotas.router import router as quotas
 from annotate_ws.resources.roles.router import router as roles
 from annotate_ws.resources.search.router import router as search
+from annotate_ws.resources.sessions.router import router as sessions
 from annotate_ws.resources.settings.router import router as workspace_settings
 from annotate_ws.resources.shares.router import router as shares
 from annotate_ws.resources.sight import service as sight
@@ -78,6 +80,8 @@ ROUTERS: list[APIRouter] = [
     exports,
     tenants,
     erasure,
+    keys,
+    sessions,
     tokens,
     signin.router,
     signin.landing,

@@ -31,7 +31,7 @@ def name_of(route: APIRoute) -> str:
 
 
 def path_of(route: APIRoute, ids: Json) -> str:
-    if route.name.endswith("_tenant"):
+    if route.name.endswith("_tenant") or "keys" in route.tags:
         ids = ids | {"account_id": ids.get("tenant_id", ids["account_id"])}
     query = "?q=first" if route.name == "search_list" else ""
     return route.path.removeprefix(PREFIX).format(**ids) + query

@@ -15,6 +15,7 @@ CACHEABLE = [r for r in OPERATIONS if r.methods == {"GET"} and declares(r, "If-N
 def test_every_update_move_and_delete_is_conditional():
     changing = {r.name for r in OPERATIONS if r.methods != {"GET"} and r.status_code != 201}
     unversioned = {"tokens_revoke", "workspaces_ensure_private"}
+    unversioned |= {"keys_revoke", "sessions_end", "tokens_revoke_current"}
     assert changing - {route.name for route in CONDITIONAL} == unversioned
 
 

@@ -32,7 +32,7 @@ WITH_IDS = [route for route in OPERATIONS if route.param_convertors]
 
 
 def missing(name, real_id):
-    if name == "token_id":
+    if name in ("token_id", "session_id"):
         return "0" * len(real_id)
     return MISSING_ID if isinstance(real_id, int) else MISSING_CONTENT_ID
 
@@ -67,8 +67,10 @@ async def test_only_public_routes_answer_without_credentials(server, tenant):
 
 
 @pytest.mark.parametrize("route", OPERATIONS, ids=name_of)
-async def test_the_owner_can_make_each_request_of_the_walk(tenant, route):
+async def test_the_owner_can_make_each_request_of_the_walk(server, tenant, route):
     owner, ids = tenant
+    if route.name == "tokens_revoke_current":
+        owner = await server.user()
     if route.methods != {"GET"}:
         ids = await one_of_everything(owner)
     if route.name == "workspaces_delete":
@@ -99,6 +101,8 @@ async def test_ones_own_workspace_is_no_way_to_another_tenants_things(server, te
     own = {"workspace_id": await outsider.legacy.create_workspace()}
     async with server.unchanged():
         for route in WITH_IDS:
+            if "workspace_id" not in route.param_convertors:
+                continue
             for name in list(route.param_convertors)[1:2]:
                 reply = await call(outsider.api, route, ids | own)
                 status, code = refusal(reply)

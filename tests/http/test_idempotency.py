@@ -111,7 +111,7 @@ IN_WORKSPACE = [r for r in CREATING if "{workspace_id}" in r.path and r.name != 
 
 def test_sight_can_be_checked_for_all_that_has_a_read():
     unchecked = {route.name for route in CREATING if route.response_model not in sight.KINDS}
-    assert unchecked == {"tokens_create", "tokens_create_sign_in_link"}
+    assert unchecked == {"keys_create", "tokens_create", "tokens_create_sign_in_link"}
 
 
 @pytest.mark.parametrize("route", IN_WORKSPACE, ids=name_of)

@@ -99,7 +99,7 @@ async def test_made_up_requests_reach_real_things_and_get_declared_replies(make_
         ids = await one_of_everything(owner)
         if route.name == "workspaces_delete":  # A master cannot be deleted.
             ids["workspace_id"] = ids["mirror_id"]
-        if route.name.endswith("_tenant"):
+        if route.name.endswith("_tenant") or "keys" in route.tags:
             ids["account_id"] = ids["tenant_id"]
         operation = schema.find_operation_by_id(route.name)
         # In a thread, because the server runs in this event loop.

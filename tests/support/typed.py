@@ -105,7 +105,17 @@ async def one_of_everything(owner: User) -> Json:
     made["account"] = await (root / "accounts").create(email=unique_email())
     made["tenant"] = (await (root / "me").read())["account"]
     made["token"] = await (root / "tokens").create()
+    made["key"] = await (root / "accounts" / made["tenant"]["id"] / "keys").create()
+    made["session"] = await _session_of(owner, made["account"])
     return {f"{kind}_id": thing["id"] for kind, thing in made.items()}
+
+
+async def _session_of(owner: User, account: Json) -> Json:
+    link = await Resource(owner.api, "/sign-in-links").create(user=account["email"])
+    async with httpx.AsyncClient(verify=False, trust_env=False) as browser:
+        await browser.get(owner.api.base_url.copy_with(raw_path=httpx.URL(link["url"]).raw_path))
+    [session] = (await Resource(owner.api, f"/accounts/{account['id']}/sessions").read())["items"]
+    return session
 
 
 async def member_with(server: Any, owner: User, workspace_id: object, *flags: str) -> User:

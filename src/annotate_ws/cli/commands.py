@@ -16,6 +16,7 @@ from annotate_ws.cli import (
     migrate,
     openapi,
     serve,
+    sessions,
     token,
 )
 from annotate_ws.kit.errors import Refusal, StartupError
@@ -39,6 +40,7 @@ app.command()(openapi.openapi)
 accounts.app.command()(erasure.erase)
 app.add_typer(accounts.app, name="accounts")
 app.add_typer(keys.app, name="keys")
+app.add_typer(sessions.app, name="sessions")
 
 
 def main() -> None:

@@ -3,6 +3,9 @@
 from tests.http.operations import OPERATIONS, call
 from tests.support.typed import Resource, body, one_of_everything, refusal
 
+# Any token may revoke itself: see test_self_revocation.py.
+BOUND = [route for route in OPERATIONS if route.name != "tokens_revoke_current"]
+
 
 async def bounded(server, minter, **bounds):
     return server.api((await Resource(minter, "/tokens").create(**bounds))["token"])
@@ -12,7 +15,7 @@ async def test_a_read_only_token_reads_everything_and_changes_nothing(server, ow
     ids = await one_of_everything(owner)
     api = await bounded(server, owner.api, read_only=True)
     async with server.unchanged():
-        for route in OPERATIONS:
+        for route in BOUND:
             reply = await call(api, route, ids)
             if route.methods == {"GET"}:
                 assert reply.status_code == 200, route.name
@@ -27,7 +30,7 @@ async def test_a_workspace_token_reaches_nothing_else(server, owner, ws):
     own_affairs |= {"shares_with_me", "search_list"}
     minting = {"tokens_create", "tokens_create_sign_in_link"}
     async with server.unchanged():
-        for route in OPERATIONS:
+        for route in BOUND:
             if route.name not in own_affairs | minting:
                 assert (await call(api, route, elsewhere)).status_code in (403, 404), route.name
     assert await Resource(api, "/workspaces").ids() == [int(ws)]

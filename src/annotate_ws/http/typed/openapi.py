@@ -48,6 +48,8 @@ _TAGS = {
     "access": "What the caller may do, who else has access, and why.",
     "mirrors": "Workspaces that show another's content to members of their own.",
     "accounts": "The caller, and the accounts that they are admin over.",
+    "keys": "The secrets with which an account signs requests.",
+    "sessions": "The browsers in which an account is signed in to the page.",
     "tokens": "Bearer tokens for SDKs and browsers, and links that sign a person in.",
     "server": "The service itself.",
 }

@@ -74,7 +74,8 @@ async def revoke_current(ctx: Context) -> None:
 
 async def revoke(ctx: Context, token_id: str) -> None:
     if token_id == ctx.caller.credential.token_id:
-        return await revoke_current(ctx)
+        await revoke_current(ctx)
+        return
     async with ctx.transaction() as db:
         if not await repository.delete(db, ctx.caller, token_id):
             raise NotFound("token")
