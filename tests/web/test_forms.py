@@ -4,7 +4,7 @@ import asyncio
 
 import pytest
 
-from annotate_ws.web import links
+from annotate_ws.web import entering, links
 from annotate_ws.web.routes import ROUTES
 from tests.support.typed import one_of_everything, workspace_of
 from tests.web.visitor import alert_in, sign_in
@@ -15,7 +15,9 @@ FILE = ("report.pdf", b"%PDF-1.7")
 def paths(ids, method):
     names = {"ws": ids["workspace_id"], "folder": ids["folder_id"], "document": ids["document_id"]}
     names |= {"item": ids["document_id"], "file": 1}
-    routes = [route for route in ROUTES if method in route.methods and "static" not in route.path]
+    # Those come before there is a cookie: see test_getting_in.py.
+    inside = [route for route in ROUTES if route not in entering.ROUTES]
+    routes = [route for route in inside if method in route.methods and "static" not in route.path]
     return [route.path.format(**names) for route in routes]
 
 

@@ -22,7 +22,7 @@ class InvitationRow(SQLModel, table=True):
 
     id: str = column(Text, primary_key=True)
     account_id: int = column(ForeignKey("accounts.id", ondelete="CASCADE"), index=True)
-    # Of the address that was invited. Unlike a copy, it does not follow the account to another.
+    # Of the address that its links may go to. It stands only while that is the account's.
     address_hash: bytes = column(LargeBinary)
     workspace_id: int
     # One that came through a group has both.
