@@ -155,8 +155,10 @@ async def test_shared_work_stays_under_a_placeholder_that_nobody_can_take(server
     assert await share.read() in [event["share"] for event in events]
 
     await document.update(allowed_annotators=[placeholder, owner.email])
+    another = await (it.root / "accounts").create(email=unique_email())
     async with server.unchanged():
         for reply in (
+            await (it.root / "accounts" / another["id"]).patch(email=placeholder),
             await (it.root / "accounts").post(email=placeholder),
             await (it.ours / "members").post(email=placeholder, role_id=OTHER_ROLE),
             await (it.ours / "shares").post(email=placeholder, **it.giving),
@@ -183,6 +185,14 @@ async def test_a_namesake_a_longer_address_and_free_text_are_untouched(server, o
     assert [event["member"]["email"] for event in changed] == [email]
     assert await (place / "folders" / folder["id"]).read() == folder
     assert await keyed(place / "members", address, send_invitation=False, **fields) == last
+
+
+async def test_an_earlier_address_is_gone_too(server, owner):
+    it = await furnish(server, owner)
+    await (it.root / "accounts" / it.account["id"]).update(email=(later := unique_email()))
+    body(await erase(owner, it.account["id"]), 204)
+    rows = repr(await server.snapshot()).encode()
+    assert found(it.words | {"later": later}, rows) == set()
 
 
 def test_only_the_whole_address_is_replaced_in_text():

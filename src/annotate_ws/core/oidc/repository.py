@@ -1,3 +1,4 @@
+from annotate_ws.kit.placeholders import refuse_placeholder
 from annotate_ws.storage.db.connection import Connection, Row
 
 
@@ -16,6 +17,7 @@ async def hold_account(db: Connection, email: str) -> Row | None:
 
 async def add_account(db: Connection, email: str, tenant_email: str) -> None:
     """Adds nothing if the address is taken, or if `tenant_email` heads no tenant."""
+    refuse_placeholder(email)
     insert = """
         INSERT INTO accounts (email, sig, created_by_id)
         SELECT $1::text, split_part($1, '@', 1), id FROM accounts head

@@ -6,6 +6,7 @@ from annotate_ws.core.access import repository as access
 from annotate_ws.core.auth.caller import Caller, Credential, Identity
 from annotate_ws.core.context import Context, Runtime
 from annotate_ws.kit.errors import Conflict, Forbidden
+from annotate_ws.kit.placeholders import refuse_placeholder
 from annotate_ws.kit.schemas import differences
 from annotate_ws.resources.accounts import address_rows, locking, readdressing, repository, service
 from annotate_ws.resources.accounts.address_rows import Move
@@ -54,6 +55,7 @@ async def _apply(
     if "suspended" in changes:
         await _check_suspension(ctx, db, account)
     if "email" in changes:
+        refuse_placeholder(changes["email"])
         await _check_address(ctx.caller, db, account)
         if not await address_rows.take(db, account.id, changes["email"]):
             raise Conflict("an account with this address exists", "account_exists")
