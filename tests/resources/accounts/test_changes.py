@@ -3,6 +3,7 @@
 import asyncio
 
 import pytest
+from httpx import URL
 
 from annotate_ws.core.auth import service as auth
 from annotate_ws.core.auth.invitations import STANDING
@@ -179,8 +180,10 @@ async def test_a_suspension_ends_every_way_in_until_it_is_lifted(server, owner, 
     await browser.get("/php/loginAs.php", params=owner.legacy.credentials("loginAs.php"))
     streaming = await auth.by_token(runtime, owner.token)
     account = await account_of(owner, server_admin)
+    link = URL((await Resource(owner.api, "/sign-in-links").create())["url"]).raw_path.decode()
 
     await account.update(suspended=True)
+    assert not (await server.browser().get(link)).cookies
     for user in (owner, jill):
         assert refusal(await user.api.get("/me")) == (401, "account_suspended")
     as_owner = server.acting_as(server_admin, owner.email)
@@ -191,6 +194,7 @@ async def test_a_suspension_ends_every_way_in_until_it_is_lifted(server, owner, 
         await auth.recheck(runtime, streaming)
 
     await account.update(suspended=False)
+    assert (await server.browser().get(link)).cookies
     assert body(await owner.api.get("/me"))["account"]["suspended"] is False
     assert (await browser.get("/php/documents.php", params={"ws": ws})).status_code == 200
 

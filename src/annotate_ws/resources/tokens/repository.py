@@ -48,6 +48,8 @@ async def link_to_cookie(
         UPDATE tokens link SET kind = 'cookie', secret_hash = $2, expires_at = least(
             now() + $3 * interval '1 second',
             (SELECT expires_at FROM tokens WHERE id = link.parent_id))
-        WHERE secret_hash = $1 AND kind = 'link' AND expires_at > now() RETURNING true
+        WHERE secret_hash = $1 AND kind = 'link' AND expires_at > now() AND NOT EXISTS (
+            SELECT FROM accounts WHERE id IN (link.signer_id, link.actor_id) AND suspended)
+        RETURNING true
     """
     return bool(await db.value(update, link_hash, cookie_hash, seconds))
