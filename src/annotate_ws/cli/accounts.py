@@ -63,6 +63,22 @@ def quota(
 
 
 @app.command()
+def unlink(email: str) -> None:
+    """Forget who an account is at the OpenID provider. Its next sign-in links it anew."""
+    from annotate_ws.cli.database import administer
+    from annotate_ws.core.oidc import admin as links
+    from annotate_ws.resources.accounts import admin
+    from annotate_ws.storage.db.engine import Database
+
+    async def unlink_account(database: Database) -> None:
+        async with database.transaction() as db:
+            await links.unlink(db, (await admin.account_named(db, email))["id"])
+
+    administer(unlink_account)
+    print("The account is unlinked.")
+
+
+@app.command()
 def set_email(email: str, new_email: str) -> None:
     """Give an account a new address, which then shows wherever the old one did."""
     print(f"The address is now {_update(email, email=new_email)}.")

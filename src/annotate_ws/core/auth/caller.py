@@ -1,6 +1,6 @@
 """Who is calling, and whom they may act for."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Literal
 
@@ -23,6 +23,9 @@ class Identity:
     def tenant_id(self) -> int:
         """The account at the head of this one's tenant. A key holder has no creator."""
         return self.created_by_id or self.id
+
+    def without_admin_powers(self) -> "Identity":
+        return replace(self, is_server_admin=False, has_key=False)
 
     def knows(self, account_id: int, created_by_id: int | None) -> bool:
         """Whether an account's stored names are this one's to see."""
@@ -48,6 +51,8 @@ class Credential:
     workspace_id: int | None = None
     read_only: bool = False
     invitation_id: str | None = None
+    # A JWT of the organisation's OpenID provider.
+    from_provider: bool = False
 
     @property
     def id(self) -> int | str | None:
@@ -70,6 +75,11 @@ class Caller:
     def require_whole_account(self) -> None:
         if self.credential.workspace_id is not None:
             raise one_workspace_only()
+
+    def require_credential_from_here(self) -> None:
+        """What a provider's token minted would outlive it, out of the provider's reach."""
+        if self.credential.from_provider:
+            raise Forbidden("a provider's token cannot manage credentials", "provider_token")
 
     def require_server_admin(self, doing: str) -> None:
         self.require_whole_account()

@@ -10,6 +10,7 @@ from annotate_ws.core.auth import invitations, repository
 from annotate_ws.core.auth.caller import Caller, TokenKind
 from annotate_ws.core.auth.repository import Claim
 from annotate_ws.core.context import Runtime
+from annotate_ws.core.oidc import bearer
 from annotate_ws.kit.errors import Forbidden, Unauthenticated
 from annotate_ws.kit.text import clean_email
 
@@ -56,6 +57,10 @@ async def by_token(
     kind: TokenKind = "bearer",
     workspace_id: int | None = None,
 ) -> Caller:
+    if kind == "bearer" and bearer.is_for_provider(runtime, secret):
+        if acting:
+            raise cannot_act_for()
+        return _counted(runtime, await bearer.claim_of(runtime, secret))
     return _counted(runtime, await _token(runtime, secret, acting, kind, workspace_id))
 
 
@@ -69,6 +74,10 @@ async def acting_for(
 ) -> Caller:
     """The same signer and credential, acting for this account if they may."""
     credential = caller.credential
+    if credential.from_provider:
+        if email != caller.actor.email:
+            raise cannot_act_for()
+        return _caller(await bearer.claim_again(runtime, credential.secret, caller.actor.id))
     if credential.key_id is None:
         return _caller(await _token(runtime, credential.secret, email, kind))
     async with runtime.database.connection() as db:

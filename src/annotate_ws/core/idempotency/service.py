@@ -51,8 +51,10 @@ async def _find(ctx: Context, key: str) -> Row | None:
 def _key_hash(ctx: Context, key: str) -> bytes:
     """Each caller has keys of their own, so that nobody can read or block another's."""
     caller = ctx.caller
+    # A provider's token must not recall what the same account did as an admin.
+    apart = "provider " if caller.credential.from_provider else ""
     return hash_secret(
-        f"{caller.signer.id} {caller.actor.id} {caller.credential.workspace_id} {key}"
+        f"{apart}{caller.signer.id} {caller.actor.id} {caller.credential.workspace_id} {key}"
     )
 
 

@@ -1,5 +1,6 @@
 """Whose account a provider's subject is. An address decides once, and the link from then on."""
 
+from annotate_ws.core.auth.caller import Identity
 from annotate_ws.core.context import Runtime
 from annotate_ws.core.oidc import repository
 from annotate_ws.core.oidc.jwts import Claims
@@ -16,8 +17,8 @@ async def account_id_for(runtime: Runtime, claims: Claims) -> int:
     async with runtime.database.transaction() as db:
         account = await _account_at(db, email, runtime.settings.oidc_new_accounts_under)
         await repository.link_unless_taken(db, claims["iss"], claims["sub"], account["id"])
-        linked = await repository.linked_account(db, claims["iss"], claims["sub"])
-        if linked is None or linked["id"] != account["id"]:
+        linked = await repository.linked_identity(db, claims["iss"], claims["sub"])
+        if linked is None or linked.id != account["id"]:
             cause = "the account with this address is linked to someone else at the provider"
             raise Forbidden(cause, "linked_to_another")
         return _unless_suspended(linked)
@@ -25,7 +26,7 @@ async def account_id_for(runtime: Runtime, claims: Claims) -> int:
 
 async def linked_account_id(runtime: Runtime, claims: Claims) -> int | None:
     async with runtime.database.connection() as db:
-        linked = await repository.linked_account(db, claims["iss"], claims["sub"])
+        linked = await repository.linked_identity(db, claims["iss"], claims["sub"])
     return None if linked is None else _unless_suspended(linked)
 
 
@@ -57,10 +58,10 @@ async def _account_at(db: Connection, email: str, tenant_email: str | None) -> R
     return account
 
 
-def _unless_suspended(account: Row) -> int:
-    if account["suspended"]:
+def _unless_suspended(account: Identity) -> int:
+    if account.suspended:
         raise Forbidden("this account is suspended", "account_suspended")
-    return int(account["id"])
+    return account.id
 
 
 def _no_account() -> Forbidden:

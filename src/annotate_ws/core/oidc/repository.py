@@ -1,13 +1,17 @@
+from annotate_ws.core.auth.caller import Identity
+from annotate_ws.core.auth.repository import identity_columns
 from annotate_ws.kit.placeholders import refuse_placeholder
 from annotate_ws.storage.db.connection import Connection, Row
 
+_LINKED = f"""
+    SELECT {identity_columns("a")} FROM provider_links link
+    JOIN accounts a ON a.id = link.account_id WHERE link.issuer = $1 AND link.subject = $2
+"""
 
-async def linked_account(db: Connection, issuer: str, subject: str) -> Row | None:
-    select = """
-        SELECT a.id, a.suspended FROM provider_links link JOIN accounts a ON a.id = link.account_id
-        WHERE link.issuer = $1 AND link.subject = $2
-    """
-    return await db.row(select, issuer, subject)
+
+async def linked_identity(db: Connection, issuer: str, subject: str) -> Identity | None:
+    row = await db.row(_LINKED, issuer, subject)
+    return None if row is None else Identity(*row)
 
 
 async def hold_account(db: Connection, email: str) -> Row | None:

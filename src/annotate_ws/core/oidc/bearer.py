@@ -1,0 +1,51 @@
+"""The provider's JWTs as bearer tokens. Each stands for one person, and never for an admin."""
+
+from annotate_ws.core.auth.caller import Credential
+from annotate_ws.core.auth.repository import Claim
+from annotate_ws.core.context import Runtime
+from annotate_ws.core.oidc import jwts, linking, repository
+
+
+def is_for_provider(runtime: Runtime, secret: str) -> bool:
+    """No token that is minted here has a dot in it."""
+    return runtime.settings.oidc_audience is not None and "." in secret
+
+
+async def claim_of(runtime: Runtime, jwt: str) -> Claim:
+    claims = await _verified(runtime, jwt)
+    if claim := await _linked(runtime, jwt, claims):
+        return claim
+    await linking.account_id_for(runtime, claims)
+    return _still(await _linked(runtime, jwt, claims))
+
+
+async def claim_again(runtime: Runtime, jwt: str, account_id: int) -> Claim:
+    """This links nothing, so a request that lasts ends with the link that it began under."""
+    claim = await _linked(runtime, jwt, await _verified(runtime, jwt))
+    return _still(claim if claim and claim.signer.id == account_id else None)
+
+
+async def _verified(runtime: Runtime, jwt: str) -> jwts.Claims:
+    provider, audience = runtime.provider, runtime.settings.oidc_audience
+    assert provider
+    assert audience
+    claims = await provider.verified_claims(jwt, audience)
+    # Its holder is meant to prove a key as well (RFC 7800), which a bearer does not.
+    if "cnf" in claims:
+        raise jwts.refused("is bound to a key, and is no bearer token")
+    return claims
+
+
+async def _linked(runtime: Runtime, jwt: str, claims: jwts.Claims) -> Claim | None:
+    async with runtime.database.connection() as db:
+        identity = await repository.linked_identity(db, claims["iss"], claims["sub"])
+    if identity is None:
+        return None
+    person = identity.without_admin_powers()
+    return Claim(Credential(jwt, from_provider=True), person, person, person.id)
+
+
+def _still(claim: Claim | None) -> Claim:
+    if claim is None:
+        raise jwts.refused("is no longer linked to this account")
+    return claim
