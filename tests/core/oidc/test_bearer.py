@@ -2,6 +2,7 @@
 
 import asyncio
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 from starlette.responses import Response
@@ -83,7 +84,10 @@ async def test_an_admin_is_only_a_person(server, provider, owner, server_admin):
         assert [each["email"] for each in body(await api.get("/accounts"))["items"]] == [
             admin.email
         ]
+        own = f"/accounts/{body(await api.get('/me'))['account']['id']}"
         async with server.unchanged():
+            keying = await api.post(f"{own}/keys", json={})
+            assert refusal(keying) == (403, "borrowed_credential")
             for path in (f"/workspaces/{ws}", f"/accounts/{account_id}"):
                 body(await admin.api.get(path))
                 assert (await api.get(path)).status_code == 404
@@ -94,6 +98,8 @@ async def test_an_admin_is_only_a_person(server, provider, owner, server_admin):
                 await api.post("/tokens", json={}),
                 await api.post("/sign-in-links", json={}),
                 await api.get("/tokens"),
+                await api.delete(own),
+                await api.post(f"{own}/erase"),
                 await api.delete(f"/tokens/{minted['id']}"),
             ):
                 assert refusal(reply) == (403, "provider_token")
@@ -129,7 +135,7 @@ async def test_a_request_that_lasts_ends_when_its_token_expires(
     runtime = server.app.state.runtime
     caller = await auth.by_token(runtime, provider.token(owner.email))
     assert await auth.recheck(runtime, caller) == caller
-    monkeypatch.setattr("annotate_ws.core.oidc.jwts.time.time", lambda: 2**33)
+    monkeypatch.setattr("annotate_ws.core.oidc.jwts.time", SimpleNamespace(time=lambda: 2**33))
     with pytest.raises(Unauthenticated, match="has expired"):
         await auth.recheck(runtime, caller)
 

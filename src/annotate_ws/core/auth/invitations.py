@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from annotate_ws.core.auth.caller import Identity
 from annotate_ws.core.auth.repository import Claim
 from annotate_ws.storage.db.connection import Connection
 
@@ -27,8 +26,5 @@ async def narrowed(db: Connection, claim: Claim) -> Claim | None:
     stands = f"SELECT true {STANDING} AND invitation.id = $1"
     if not await db.value(stands, claim.credential.invitation_id):
         return None
-    return replace(claim, signer=_plain(claim.signer), actor=claim.actor and _plain(claim.actor))
-
-
-def _plain(identity: Identity) -> Identity:
-    return replace(identity, is_server_admin=False, has_key=False)
+    actor = claim.actor and claim.actor.without_admin_powers()
+    return replace(claim, signer=claim.signer.without_admin_powers(), actor=actor)

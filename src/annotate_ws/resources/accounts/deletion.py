@@ -31,6 +31,9 @@ async def try_to_delete(ctx: Context, db: Connection, account_id: int) -> bool:
 
 async def _delete(ctx: Context, held: locking.Held) -> None:
     db, account_id = held.db, held.account["id"]
+    if held.account["is_server_admin"] or await repository.keys(db, account_id):
+        # Its keys would go with it, and its tenant fall apart.
+        ctx.caller.require_credential_from_here()
     if await repository.is_last_server_admin(db, account_id):
         raise Conflict("the last server admin cannot be deleted", "last_server_admin")
     for standing in await access.standings(db, account_id, held.workspace_ids):
