@@ -1,6 +1,7 @@
 """Finding and rewriting an address. The search reads whole tables: it is too rare for indexes."""
 
-from typing import Any
+from datetime import datetime
+from typing import Any, NamedTuple
 
 import orjson
 
@@ -29,11 +30,32 @@ def _replaced(copy: Copy) -> str:
     return f"{copy.column} = CASE {copy.column} WHEN $1 THEN $2 ELSE {copy.column} END"
 
 
-async def workspaces_naming(db: Connection, erasure: Erasure) -> set[int]:
+class Reach(NamedTuple):
+    """Where an address stands for this account. Anyone can create an account at a free one."""
+
+    tenant_id: int
+    created_at: datetime
+    touched_ids: list[int]
+
+
+async def workspaces_naming(db: Connection, erasure: Erasure, reach: Reach | None) -> set[int]:
+    """Within `reach`: the tenant's own, and those that have known the account itself."""
     tables = sorted({copy.table for copy in _IN_WORKSPACES})
     selects = [f"SELECT workspace_id FROM {table} WHERE {_holds(table)}" for table in tables]
     selects.append(f"SELECT workspace_id FROM events WHERE {_MATCHES_PATTERN}")
-    rows = await db.rows(" UNION ".join(selects), erasure.address, erasure.patterns())
+    select = " UNION ".join(selects)
+    if reach:
+        select = f"""
+            SELECT workspace_id FROM ({select}) naming
+            WHERE workspace_id = ANY($5) OR EXISTS (
+                SELECT FROM workspaces w JOIN accounts owner ON owner.id = w.owner_id
+                WHERE w.id = workspace_id AND $3 IN (owner.id, owner.created_by_id)
+            ) OR EXISTS (
+                SELECT FROM events WHERE workspace_id = naming.workspace_id AND occurred_at >= $4
+                AND ({_holds("events")} OR {_MATCHES_PATTERN})
+            )
+        """
+    rows = await db.rows(select, erasure.address, erasure.patterns(), *reach or ())
     return {row[0] for row in rows}
 
 

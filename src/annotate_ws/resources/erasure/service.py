@@ -15,6 +15,7 @@ from annotate_ws.resources.accounts.service import administered
 from annotate_ws.resources.content.service import announce_all
 from annotate_ws.resources.documents.schemas import Document
 from annotate_ws.resources.erasure import mail_folder, repository
+from annotate_ws.resources.erasure.repository import Reach
 from annotate_ws.resources.erasure.schemas import Erasure
 from annotate_ws.resources.folders.schemas import Folder
 from annotate_ws.resources.notes import repository as notes
@@ -46,7 +47,11 @@ async def try_to_erase(ctx: Context, db: Connection, account_id: int) -> Erasure
     await accounts.lock_roster(db)
     account = administered(ctx, await accounts.find(db, account_id))
     erasure = Erasure(account.email, new_placeholder())
-    naming = await _lock(db, account_id, erasure)
+    reach = None
+    if not ctx.caller.actor.is_server_admin:
+        touched = await accounts.workspaces_touched(db, account_id)
+        reach = Reach(ctx.caller.actor.tenant_id, account.created_at, touched)
+    naming = await _lock(db, account_id, erasure, reach)
     if naming is None or not await deletion.try_to_delete(ctx, db, account_id):
         return None
     for workspace_id in naming:
@@ -56,7 +61,7 @@ async def try_to_erase(ctx: Context, db: Connection, account_id: int) -> Erasure
             await _rewrite(write, erasure)
             await publish(ctx, write)
     # Last, and wherever they now are: the events above name whoever erases themselves.
-    for workspace_id in sorted(await repository.workspaces_naming(db, erasure)):
+    for workspace_id in sorted(await repository.workspaces_naming(db, erasure, reach)):
         await repository.rewrite_events(db, workspace_id, erasure)
     await repository.delete_contacts(db, erasure.address)
     await repository.rewrite_answers(db, erasure)
@@ -70,14 +75,18 @@ async def clear_files(runtime: Runtime, erasures: list[Erasure]) -> None:
     await files.remove_promptly(runtime)
 
 
-async def _lock(db: Connection, account_id: int, erasure: Erasure) -> list[int] | None:
+async def _lock(
+    db: Connection, account_id: int, erasure: Erasure, reach: Reach | None
+) -> list[int] | None:
     """The workspaces that hold the address, then the account. None if either changed meanwhile."""
-    naming = await repository.workspaces_naming(db, erasure)
+    naming = await repository.workspaces_naming(db, erasure, reach)
     await access.lock_with_kin(db, [*naming, *await accounts.workspaces_touched(db, account_id)])
     row = await accounts.try_lock_for_deletion(db, account_id)
     if row is None or row["email"] != erasure.address:
         return None
-    return sorted(naming) if await repository.workspaces_naming(db, erasure) <= naming else None
+    return (
+        sorted(naming) if await repository.workspaces_naming(db, erasure, reach) <= naming else None
+    )
 
 
 async def _rewrite(write: Write, erasure: Erasure) -> None:
