@@ -46,20 +46,16 @@ def remove_tenant(
 def _as_operator(email: str, operation: Callable[["Context", int], Awaitable[None]]) -> None:
     from annotate_ws.cli.database import migrated, run
     from annotate_ws.config import load_settings
-    from annotate_ws.core.access.permissions import NOBODY
-    from annotate_ws.core.auth.caller import Caller, Credential, Identity
+    from annotate_ws.core.auth.caller import OPERATOR
     from annotate_ws.core.context import Context, Runtime
     from annotate_ws.resources.accounts.admin import account_named
     from annotate_ws.storage.db.engine import Database
-
-    operator = Identity(NOBODY, "operator", is_server_admin=True, has_key=False, created_by_id=None)
 
     async def operate(database: Database) -> None:
         async with database.connection() as db:
             account = await account_named(db, email)
         async with Runtime.open(settings) as runtime:
-            caller = Caller(operator, operator, Credential(secret=""))
-            await operation(Context(runtime, caller, "cli"), account["id"])
+            await operation(Context(runtime, OPERATOR, "cli"), account["id"])
 
     with migrated(load_settings()) as settings:
         run(settings, operate)

@@ -98,6 +98,11 @@ class Caller:
         )
 
 
+# Whoever runs the command, for whom having the database is the credential. No account has this id.
+_OPERATOR = Identity(0, "operator", is_server_admin=True, has_key=True, created_by_id=None)
+OPERATOR = Caller(_OPERATOR, _OPERATOR, Credential(""))
+
+
 def read_only() -> Forbidden:
     return Forbidden("this token is read-only", "read_only_token")
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from annotate_ws.core.access import repository as access
-from annotate_ws.core.auth.caller import Caller, Credential, Identity
+from annotate_ws.core.auth.caller import OPERATOR, Caller
 from annotate_ws.core.context import Context, Runtime
 from annotate_ws.kit.errors import Conflict, Forbidden
 from annotate_ws.kit.placeholders import refuse_placeholder
@@ -13,9 +13,6 @@ from annotate_ws.resources.accounts.address_rows import Move
 from annotate_ws.resources.accounts.admin import account_named
 from annotate_ws.resources.accounts.schemas import Account, AccountUpdate
 from annotate_ws.storage.db.connection import Connection, parse
-
-# No account has this id, and this is no address.
-_OPERATOR = Identity(0, "operator", is_server_admin=True, has_key=True, created_by_id=None)
 
 
 async def update(ctx: Context, account_id: int, wanted: AccountUpdate) -> Account:
@@ -34,7 +31,7 @@ async def update(ctx: Context, account_id: int, wanted: AccountUpdate) -> Accoun
 async def update_as_operator(runtime: Runtime, email: str, wanted: AccountUpdate) -> Account:
     async with runtime.database.connection() as db:
         account = await account_named(db, email)
-    ctx = Context(runtime, Caller(_OPERATOR, _OPERATOR, Credential("")), "cli")
+    ctx = Context(runtime, OPERATOR, "cli")
     return await update(ctx, account["id"], wanted)
 
 
