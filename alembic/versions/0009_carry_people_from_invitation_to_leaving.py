@@ -9,8 +9,15 @@ down_revision = "0008"
 
 def upgrade() -> None:
     _suspend_accounts()
+    _hide_rosters()
     _sign_in_by_invitation()
     _link_accounts_to_a_provider()
+
+
+def _hide_rosters() -> None:
+    op.add_column(
+        "workspaces", sa.Column("hide_roster", sa.Boolean(), server_default="false", nullable=False)
+    )
 
 
 def _suspend_accounts() -> None:

@@ -38,6 +38,7 @@ from annotate_ws.resources.keys.router import router as keys
 from annotate_ws.resources.members.router import router as members
 from annotate_ws.resources.mirrors.router import router as mirrors
 from annotate_ws.resources.notes.router import router as notes
+from annotate_ws.resources.ownership.router import router as ownership
 from annotate_ws.resources.quotas.router import router as quotas
 from annotate_ws.resources.roles.router import router as roles
 from annotate_ws.resources.search.router import router as search
@@ -67,6 +68,7 @@ ROUTERS: list[APIRouter] = [
     search,
     quotas,
     members,
+    ownership,
     groups,
     roles,
     doctypes,

@@ -60,6 +60,11 @@ async def call(api: httpx.AsyncClient, route: APIRoute, ids: Json, **fields: Any
     content = {}
     if route.name == "shares_create":
         fields = {"folder_id": ids["folder_id"]} | fields
+    if route.name == "members_transfer_content":
+        found = await api.get(f"/workspaces/{ids['workspace_id']}", headers={"If-Match": "*"})
+        fields = {
+            "to": found.json()["owner"] if found.status_code == 200 else unique_email()
+        } | fields
     if route.body_field:
         content = {"json": valid_fields(route) | fields}
     elif route.openapi_extra:

@@ -5,7 +5,7 @@ import asyncio
 import pytest
 
 from tests.http.operations import FOR_SERVER_ADMINS, OPERATIONS, call, declares, name_of, path_of
-from tests.support.typed import body, one_of_everything, refusal, workspace_of
+from tests.support.typed import body, member_with, one_of_everything, refusal, workspace_of
 from tests.web.visitor import sign_in
 
 CONDITIONAL = [route for route in OPERATIONS if declares(route, "If-Match")]
@@ -20,7 +20,12 @@ def test_every_update_move_and_delete_is_conditional():
 
 
 def where_to_read_the_tag(route, ids):
-    if route.name in ("members_set_role", "members_remove_many"):
+    if route.name in (
+        "members_set_role",
+        "members_remove_many",
+        "members_leave",
+        "members_transfer_content",
+    ):
         return f"/workspaces/{ids['workspace_id']}/details"
     if route.name == "mirrors_detach":
         return f"/workspaces/{ids['mirror_id']}"
@@ -39,6 +44,8 @@ async def test_only_the_current_tag_matches(server, tenant, route):
         owner = await server.user(server_admin=True)
     if route.name == "workspaces_delete":
         await workspace_of(owner, ids["mirror_id"]).remove()
+    if route.name == "members_leave":
+        owner = await member_with(server, owner, ids["workspace_id"])
     current = (await owner.api.get(where_to_read_the_tag(route, ids))).headers["etag"]
     async with server.unchanged():
         for tag in ('"999"', '"nonsense"', ""):
@@ -48,7 +55,7 @@ async def test_only_the_current_tag_matches(server, tenant, route):
     assert reply.status_code == (route.status_code or 200), reply.text
     if "storage" in route.tags:  # Its tag covers the usage too.
         assert reply.headers["etag"].startswith(f'"{reply.json()["version"]}-')
-    elif reply.content:
+    elif route.name != "members_transfer_content" and reply.content:
         assert reply.headers["etag"].strip('"').partition("-")[0] == str(reply.json()["version"])
 
 

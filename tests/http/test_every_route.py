@@ -78,6 +78,8 @@ async def test_the_owner_can_make_each_request_of_the_walk(server, tenant, route
     reply = await call(owner.api, route, ids)
     if route.name == "documents_import":  # Valid, but the server lists no host to fetch from.
         assert reply.status_code == 403, reply.text
+    elif route.name == "members_leave":
+        assert refusal(reply) == (409, "owner_fixed")
     elif route.name in FOR_SERVER_ADMINS:
         assert refusal(reply) == (403, "admin_only")
     else:

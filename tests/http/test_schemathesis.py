@@ -29,7 +29,13 @@ CHECKS = [
     response_schema_conformance,
 ]
 # A made-up request seldom meets their rules. test_every_route.py makes one that does.
-SELDOM_SERVED = {"accounts_remove_tenant", "shares_create", "storage_update_tenant"}
+SELDOM_SERVED = {
+    "members_leave",
+    "members_transfer_content",
+    "accounts_remove_tenant",
+    "shares_create",
+    "storage_update_tenant",
+}
 
 
 def generate(operation, mode: GenerationMode) -> list[schemathesis.Case]:

@@ -64,12 +64,12 @@ async def test_mail_goes_only_if_it_is_asked_for(server, visitor, ws, url):
 async def test_nobody_is_offered_more_than_they_hold(server, owner, members, ws, url):
     await members.create(email="jill@example.com", role_id=1, send_invitation=False)
     plain = await sign_in(server, await member_with(server, owner, ws))
-    assert offers(await plain.read(url)) == []
+    assert offers(await plain.read(url)) == ["names", "leave"]
     assert (await plain.post(url, do="remove", member="2")).status_code == 403
 
     manager = await sign_in(server, await member_with(server, owner, ws, "useradmin", "sharews"))
     page = await manager.read(url)
-    assert offers(page) == ["add", "change", "remove", "change", "remove"]
+    assert offers(page) == ["add", "change", "remove", "change", "names", "leave", "remove"]
     assert set(roles_in(page)) == {"Own"}
     left = await manager.post(url, do="remove", member="4")
     assert left.headers["Location"] == links.WORKSPACES
@@ -85,3 +85,19 @@ async def test_an_archive_offers_only_to_take_away(visitor, owner, members, ws, 
     assert (await visitor.post(url, role="2", **change)).status_code == 303
     assert alert_in(await visitor.post(url, role="1", **change))[0] == 412
     assert (await visitor.post(url, do="remove", member="2")).status_code == 303
+
+
+async def test_a_member_of_a_hidden_roster_renames_themselves_and_leaves(
+    server, owner, members, ws, url
+):
+    await members.create(email="jill@example.com", role_id=1, send_invitation=False)
+    await workspace_of(owner, ws).update(hide_roster=True)
+    plain = await sign_in(server, await member_with(server, owner, ws))
+    names = {"do": "names", "version": "1", "first_name": "Ann", "last_name": "Lee", "sig": "al"}
+    assert (await plain.post(url, member="2", **names)).status_code == 403
+    assert (await plain.post(url, member="3", **names)).status_code == 303
+    page = await plain.read(url)
+    assert "Ann Lee" in page
+    assert "jill@example.com" not in page
+    assert (await plain.post(url, do="leave")).headers["Location"] == links.WORKSPACES
+    assert await members.ids() == [1, 2]

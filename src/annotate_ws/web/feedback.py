@@ -28,6 +28,7 @@ _CONFIRMATIONS = {
     "note-deleted": "Note deleted.",
     "member-added": "Member added.",
     "role-changed": "Role changed.",
+    "names-saved": "Names saved.",
     "member-removed": "Member removed.",
 }
 

@@ -1,11 +1,11 @@
-"""A workspace's members: listing, adding and removing them, and changing their roles."""
+"""A workspace's members: listing, adding and removing them, their roles, and one's own place."""
 
 from typing import NamedTuple
 
 from starlette.responses import Response
 
 from annotate_ws.core.access import service as access
-from annotate_ws.core.access.service import Action
+from annotate_ws.core.access.service import Action, NewerAction
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Forbidden, Invalid, NotFound, Refusal
 from annotate_ws.kit.paging import PageQuery
@@ -20,8 +20,8 @@ from annotate_ws.web.posted import Typed, as_shown, chosen_id, reworded
 from annotate_ws.web.rendering import see_other
 from annotate_ws.web.visit import Visit, build
 
-_FIELDS = ("do", "member", "version", "email", "role", "mail")
-_LABELS = {"email": "email address"}
+_FIELDS = ("do", "member", "version", "email", "role", "mail", *service.PROFILE_FIELDS)
+_LABELS = {"email": "email address", "first_name": "first name", "last_name": "last name"}
 
 
 class Entry(NamedTuple):
@@ -49,6 +49,8 @@ async def show(visit: Visit, failure: Failure | None = None) -> Response:
         members=members,
         entries=_entries(around, members.items, all_roles),
         roles=givable if around.rights.allows(Action.ADD_MEMBERS) else [],
+        may_rename=around.rights.allows(NewerAction.EDIT_OWN_NAMES),
+        may_leave=around.rights.allows(NewerAction.LEAVE),
         after=after,
         failure=failure,
         confirmation=feedback.confirmation(visit),
@@ -86,6 +88,14 @@ async def _carry_out(ctx: Context, workspace_id: int, typed: Typed) -> str:
             return "role-changed"
         case "remove":
             await service.remove(ctx, workspace_id, chosen_id(typed, "member"))
+            return "member-removed"
+        case "names":
+            member_id = chosen_id(typed, "member")
+            names = build(MemberUpdate, **{name: typed[name] for name in service.PROFILE_FIELDS})
+            await service.update(as_shown(ctx, typed), workspace_id, member_id, names, own_too=True)
+            return "names-saved"
+        case "leave":
+            await service.leave(ctx, workspace_id)
             return "member-removed"
     raise Invalid("the form does not say what to do")
 

@@ -52,6 +52,9 @@ class NewerAction(StrEnum):
     SHARE = auto()
     UNSHARE = auto()
     RESTRICT = auto()
+    GIVE_CONTENT = auto()
+    EDIT_OWN_NAMES = auto()
+    LEAVE = auto()
 
 
 AnyAction = Action | NewerAction
@@ -124,6 +127,9 @@ RULES: dict[AnyAction, Rule] = {
     NewerAction.SHARE: Rule("sharews", content=True),
     NewerAction.UNSHARE: Rule("sharews", content=True, while_archived=True),
     NewerAction.RESTRICT: Rule("sharews", content=True),
+    NewerAction.GIVE_CONTENT: Rule("adminws", content=True),
+    NewerAction.EDIT_OWN_NAMES: Rule("accessws", members_only=True),
+    NewerAction.LEAVE: Rule("accessws", members_only=True, while_archived=True),
 }
 
 
@@ -169,6 +175,13 @@ class Access:
     def passes_walls(self) -> bool:
         """A mirror's admins are not the master's."""
         return "adminws" in self.flags and self.standing.master_id is None
+
+    @property
+    def lone_member_id(self) -> int | None:
+        """The caller's own, if the workspace hides the other members from them."""
+        if self.standing.hides_roster and not self.flags.keys() & {"sharews", "editusers"}:
+            return self.standing.member_id
+        return None
 
     @property
     def sight(self) -> Sight:

@@ -37,7 +37,7 @@ class Renderings:
 
 
 def _key(what: Hashable, access: Access) -> Hashable:
-    return what, access.standing.workspace_id, sameness(access)
+    return what, access.standing.workspace_id, sameness(access), access.lone_member_id
 
 
 def _moment(access: Access) -> tuple[int, datetime]:

@@ -14,7 +14,8 @@ STANDING_COLUMNS = """
     w.id, w.revision, w.owner_id, owner.created_by_id, w.private, w.archived, w.master_id,
     member.id, role.id, role.flags, member.sight_since, w.revised_at,
     CASE WHEN w.master_id IS NULL THEN w.divided_since
-         ELSE (SELECT divided_since FROM workspaces WHERE id = w.master_id) END
+         ELSE (SELECT divided_since FROM workspaces WHERE id = w.master_id) END,
+    w.hide_roster
 """
 
 

@@ -24,6 +24,7 @@ class Standing(NamedTuple):
     revised_at: datetime
     # The revision after which the content has had a share or a restricted folder, if it ever has.
     divided_since: int | None
+    hides_roster: bool
     # Only a divided workspace has the rest looked up. A share expires with no write, so the time of
     # the latest expiry stands beside the revision, and decides which shares are live.
     lapsed_at: datetime | None = None

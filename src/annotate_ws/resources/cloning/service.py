@@ -21,6 +21,7 @@ async def clone(ctx: Context, workspace_id: int, wanted: WorkspaceClone) -> Work
             name=wanted.name,
             about=wanted.given().get("about", workspace.about),
             delete_to_trash=workspace.delete_to_trash,
+            hide_roster=workspace.hide_roster,
         )
         salt = secrets.token_hex(16)
         await repository.copy_folders(db, original.access, copy.id, salt)

@@ -11,6 +11,7 @@ from annotate_ws.kit.schemas import Extra, Input, example, omitted
 from annotate_ws.kit.text import Day, Email, Line, Name, Tags, Text
 from annotate_ws.resources.content.schemas import Content, ContentQuery, FolderFilter
 from annotate_ws.resources.documents.note_controls import NoteControlChanges, NoteControls
+from annotate_ws.resources.ownership.schemas import NEW_OWNER
 
 
 class Document(NoteControls, Content):
@@ -117,6 +118,7 @@ class DocumentUpdate(NoteControlChanges):
     )
     doctag_ids: Ids = omitted("Replaces the list.")
     extra: Extra = omitted()
+    owner: Email = omitted(NEW_OWNER)
 
 
 class DocumentMove(Input):

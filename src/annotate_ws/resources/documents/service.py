@@ -38,6 +38,7 @@ from annotate_ws.resources.documents.schemas import (
 )
 from annotate_ws.resources.file_versions.keeping import keep_replaced
 from annotate_ws.resources.folders.service import find_parent, find_place
+from annotate_ws.resources.ownership.service import give
 from annotate_ws.resources.quotas import service as quotas
 from annotate_ws.resources.trash import removal
 from annotate_ws.storage.db.connection import Row, parse
@@ -121,6 +122,8 @@ async def update(
         changes = differences(document, without_mask(Document, given, row, write.view))
         if loosens(document, document.model_copy(update=changes)):
             write.access.require_to_loosen_note_controls(row["owner_id"])
+        if heir := changes.pop("owner", None):
+            row = await give(write, "document", row, heir)
         if file:
             bytes_before = await quotas.bytes_of(write, document_id)
             await files.keep(write.db, file)

@@ -26,7 +26,7 @@ class Viewpoint:
     start: int
     # The start for all but content, which no share or wall moves.
     role_start: int
-    # The latest revision at which a folder's move or restriction changed the view.
+    # The latest revision at which a move, a restriction or a change of owner changed the view.
     reshaped: int
 
 
@@ -38,7 +38,10 @@ async def mark_of(read: Read) -> int:
     all_content = STOPS_AT_WALLS if access.standing.is_divided else SEES_ALL
     by_role = {Sight.ALL_CONTENT: all_content, Sight.OWN_CONTENT: access.caller.actor.id + 1}
     mark = by_role.get(access.sight, 1)
-    if not (openings := await read.view.openings()):
+    openings = await read.view.openings()
+    if access.lone_member_id:
+        mark = ~mark
+    elif not openings:
         return mark
     shown = [(holding.item_id, int(sight)) for holding, sight in openings]
     digest = hashlib.blake2b(repr((mark, access.is_guest, shown)).encode(), digest_size=7).digest()
@@ -49,12 +52,13 @@ async def viewpoint(read: Read, after: int) -> Viewpoint:
     """Exact for what follows `after`. How much earlier the view began makes no difference."""
     access = read.access
     role_start = 0 if "adminws" in access.flags else access.standing.sight_since or 0
+    given = 0 if read.view.sees_all else await repository.last_giving(read.db, access, after)
     if read.view.is_uniform:
-        return Viewpoint(read.view, role_start, role_start, 0)
+        return Viewpoint(read.view, max(role_start, given), role_start, given)
     openings = await read.view.openings()
     view = read.view.only_through(openings)
     start = max([role_start, *(opening.holding.since for opening in openings)])
-    reshaped = await _last_reshaping(read, view, openings, after)
+    reshaped = max(given, await _last_reshaping(read, view, openings, after))
     return Viewpoint(view, max(start, reshaped), role_start, reshaped)
 
 

@@ -31,6 +31,8 @@ _FOR_ADMINS = """(
     OR coalesce(exact_type, '') ~ '^(share|trash)[.]'
 )"""
 
+_IS_GIVING = "coalesce(exact_type, '') IN ('folder.given', 'document.given')"
+
 _CANDIDATES = f"""
     SELECT *, revision <= $10 AND (
         SELECT true FROM members
@@ -86,14 +88,26 @@ def _sole_owner_id(access: Access) -> int | None:
 
 async def reshapings(db: Connection, access: Access, after: int, item_ids: list[str]) -> list[Row]:
     """The moves and restrictions of folders that pass a wall or these items, latest first."""
-    select = """
+    select = f"""
         SELECT revision, owner_id, trail, former_trail, inner_owner_ids FROM events
         WHERE workspace_id = $1 AND revision > $2 AND inner_owner_ids IS NOT NULL
-          AND source_id = $3 AND (trail || former_trail) && $4
+          AND source_id = $3 AND (trail || former_trail) && $4 AND NOT {_IS_GIVING}
         ORDER BY revision DESC
     """
     workspace_id = access.standing.workspace_id
     return await db.rows(select, workspace_id, after, access.content_id, [WALL, *item_ids])
+
+
+async def last_giving(db: Connection, access: Access, after: int) -> int:
+    """The latest revision at which a thing was given to the reader or taken from them, or 0."""
+    select = f"""
+        SELECT revision FROM events
+        WHERE workspace_id = $1 AND revision > $2 AND inner_owner_ids IS NOT NULL
+          AND source_id = $3 AND $4 = ANY(inner_owner_ids) AND {_IS_GIVING}
+        ORDER BY revision DESC LIMIT 1
+    """
+    workspace_id, reader_id = access.standing.workspace_id, access.caller.actor.id
+    return int(await db.value(select, workspace_id, after, access.content_id, reader_id) or 0)
 
 
 async def any_untold(db: Connection, workspace_id: int, after: int, as_of: int, start: int) -> bool:

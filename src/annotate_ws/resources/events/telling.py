@@ -9,6 +9,8 @@ from annotate_ws.resources.events import repository
 from annotate_ws.resources.events.cursors import Place
 from annotate_ws.resources.events.history import Viewpoint
 from annotate_ws.resources.events.schemas import Event
+from annotate_ws.resources.groups.schemas import Group
+from annotate_ws.resources.members import roster
 from annotate_ws.resources.mirrors.notices import OF_THE_MASTER
 from annotate_ws.resources.notes import repository as notes
 from annotate_ws.resources.notes.audience import sees
@@ -31,7 +33,9 @@ async def told(read: Read, place: Place, count: int) -> list[Event]:
         )
         things = await _things_now(viewpoint, rows)
         for row in await _without_earlier_notes_gone(read, viewpoint.start, rows):
-            words = _of_content(viewpoint, row, things) if row["source_id"] else {}
+            words = (
+                _of_content(viewpoint, row, things) if row["source_id"] else _of_others(read, row)
+            )
             if words is not None and len(events) < count:
                 events.append(_event(read, place, row, words))
         if len(events) == count or len(rows) < batch:
@@ -85,6 +89,17 @@ def _of_content(viewpoint: Viewpoint, event: Row, things: dict[str, Thing]) -> W
     return words
 
 
+def _of_others(read: Read, event: Row) -> Words | None:
+    """Likewise for what is not content. Of a hidden roster, readers learn only of themselves."""
+    if (own_id := read.access.lone_member_id) is None:
+        return {}
+    if _kind(event) == "member" and event["resource_id"] != str(own_id):
+        return None
+    if _kind(event) == "group" and (group := event["resource"]):
+        return {"resource": roster.shown(read.access, Group(**group)).model_dump()}
+    return {}
+
+
 def _kind(event: Row) -> str:
     return str(event["type"]).partition(".")[0]
 
@@ -96,16 +111,19 @@ def _event(read: Read, place: Place, row: Row, words: Words) -> Event:
         values |= {_kind(row): resource, "share": resource.get("share")}
     if _hides_people(read, row):
         values |= {"actor": None, "signer": None}
-    elif row["revision"] <= place.viewpoint.role_start and row["signer"] != row["actor"]:
+    elif row["signer"] != row["actor"] and (
+        row["revision"] <= place.viewpoint.role_start or read.access.lone_member_id
+    ):
         values["signer"] = None
     return Event.model_validate(values)
 
 
 def _hides_people(read: Read, event: Row) -> bool:
     """A master's members are not for its mirrors to know, nor former ones for newcomers."""
+    is_alone = read.access.is_guest or read.access.lone_member_id is not None
     return (
         event["source_id"] not in (None, event["workspace_id"])
         or (event["exact_type"] or "").startswith(OF_THE_MASTER)
         or event["by_stranger"]
-        or (read.access.is_guest and event["actor"] != read.access.caller.actor.email)
+        or (is_alone and event["actor"] != read.access.caller.actor.email)
     )

@@ -27,7 +27,7 @@ class Target:
     view: View
     item: Thing | None = None
     actions: tuple[Action, ...] = tuple(Action)
-    newer_actions: tuple[NewerAction, ...] = tuple(NewerAction)
+    newer_actions: tuple[NewerAction, ...] = (NewerAction.ENTER, *_SHARING, NewerAction.RESTRICT)
     # The things inside a folder for which its deletion, or its move, could be refused.
     deleted_along: Sequence[Thing] = ()
     moved_along: Sequence[Thing] = ()

@@ -6,8 +6,9 @@ from pydantic import BaseModel, Field
 from annotate_ws.kit.ids import ContentId, Id
 from annotate_ws.kit.paging import Page
 from annotate_ws.kit.schemas import Input, example, omitted
-from annotate_ws.kit.text import Name, Tags
+from annotate_ws.kit.text import Email, Name, Tags
 from annotate_ws.resources.content.schemas import Content, ContentQuery, FolderFilter
+from annotate_ws.resources.ownership.schemas import NEW_OWNER
 
 _TAGS = "The default note tags, which documents take on as they enter the folder."
 _RESTRICTED = "It lets in only `adminws`, and the shares on it or below it."
@@ -81,6 +82,7 @@ class FolderUpdate(Input):
     )
     tags: Tags = omitted(_TAGS)
     restricted: bool = omitted(f"{_RESTRICTED} A change needs `sharews`.")
+    owner: Email = omitted(NEW_OWNER)
 
 
 class FolderMove(Input):

@@ -33,6 +33,7 @@ from annotate_ws.resources.folders.schemas import (
     FolderUpdate,
     TreeRows,
 )
+from annotate_ws.resources.ownership.service import give
 from annotate_ws.resources.shares import repository as shares
 from annotate_ws.resources.shares import upkeep
 from annotate_ws.resources.trash import removal
@@ -115,6 +116,8 @@ async def update(ctx: Context, workspace_id: int, folder_id: str, wanted: Folder
         changes = {name: value for name, value in given.items() if value != row[name]}
         _check_may_change(write, row, given, changes)
         ctx.check_version(row["version"])
+        if heir := changes.pop("owner", None):
+            row = await give(write, "folder", row, heir)
         if not changes:
             return shown(Folder, row, write.view)
         if changes.get("restricted"):

@@ -1,4 +1,5 @@
 from pydantic import Field
+from pydantic.json_schema import SkipJsonSchema
 
 from annotate_ws.kit.ids import Ids
 from annotate_ws.kit.paging import Page
@@ -11,7 +12,11 @@ class Group(Versioned):
 
     id: int
     name: str
-    member_ids: list[int] = Field(description="In rising order.")
+    member_ids: list[int] = Field(description="In rising order. Of a hidden roster, only you.")
+    lone_member_id: SkipJsonSchema[int | None] = Field(None, exclude=True)
+
+    def etag(self) -> str:
+        return f'"{self.version}-m{self.lone_member_id}"' if self.lone_member_id else super().etag()
 
 
 class GroupPage(Page[Group]):

@@ -6,18 +6,19 @@ from annotate_ws.kit.schemas import differences
 from annotate_ws.resources.groups import repository
 from annotate_ws.resources.groups.schemas import Group, GroupCreate, GroupPage, GroupUpdate
 from annotate_ws.resources.members import repository as members
+from annotate_ws.resources.members import roster
 from annotate_ws.resources.shares import upkeep as shares
 
 
 async def page(ctx: Context, workspace_id: int, query: PageQuery) -> GroupPage:
     async with reading(ctx, workspace_id) as read:
         groups = await repository.page(read.db, workspace_id, query.after_id(), query.rows)
-    return GroupPage.of(groups, query)
+    return GroupPage.of([roster.shown(read.access, group) for group in groups], query)
 
 
 async def get(ctx: Context, workspace_id: int, group_id: int) -> Group:
     async with reading(ctx, workspace_id) as read:
-        return await repository.get(read.db, workspace_id, group_id)
+        return roster.shown(read.access, await repository.get(read.db, workspace_id, group_id))
 
 
 async def create(ctx: Context, workspace_id: int, new: GroupCreate) -> Group:

@@ -23,7 +23,7 @@ router = resource_router("members", IN_WORKSPACE)
 async def members_list(
     ctx: Ctx, workspace_id: PathId, query: Annotated[PageQuery, Query()]
 ) -> MemberPage:
-    """Returns the workspace's members in order of id."""
+    """Returns the workspace's members in order of id. Of a hidden roster, only you."""
     return await service.page(ctx, workspace_id, query)
 
 
@@ -44,14 +44,20 @@ async def members_get(ctx: Ctx, workspace_id: PathId, member_id: PathId) -> Memb
 async def members_update(
     ctx: Ctx, workspace_id: PathId, member_id: PathId, body: MemberUpdate
 ) -> Member:
-    """Names and sig need `editusers`; the role needs `useradmin`. The owner stays in role 0."""
-    return await service.update(ctx, workspace_id, member_id, body)
+    """Another's names and sig need `editusers`, and a role `useradmin`. The owner keeps role 0."""
+    return await service.update(ctx, workspace_id, member_id, body, own_too=True)
 
 
 @router.delete("/members/{member_id}", summary="Remove a member", status_code=204)
 async def members_remove(ctx: Ctx, workspace_id: PathId, member_id: PathId) -> None:
     """The member leaves every group, and their content stays. Needs `useradmin`."""
     await service.remove(ctx, workspace_id, member_id)
+
+
+@router.post("/leave", summary="Leave the workspace", status_code=204)
+async def members_leave(ctx: Ctx, workspace_id: PathId) -> None:
+    """Your content stays. The owner cannot leave. `If-Match` takes the details' ETag."""
+    await service.leave(ctx, workspace_id)
 
 
 @router.post("/set-member-roles", summary="Set the role of several members", status_code=204)

@@ -1,16 +1,16 @@
 from itertools import chain
 
 from annotate_ws.core.access.flags import Sight, gives_more
-from annotate_ws.core.access.permissions import Action
+from annotate_ws.core.access.permissions import Action, NewerAction
 from annotate_ws.core.access.scope import Write, reading, writing
 from annotate_ws.core.context import Context
-from annotate_ws.kit.errors import Conflict
+from annotate_ws.kit.errors import Conflict, NotFound
 from annotate_ws.kit.paging import PageQuery
 from annotate_ws.kit.schemas import differences, invalid_field
 from annotate_ws.resources.accounts import repository as accounts
 from annotate_ws.resources.accounts.schemas import AccountCreate, default_sig
 from annotate_ws.resources.groups import repository as groups
-from annotate_ws.resources.members import invitation, repository
+from annotate_ws.resources.members import invitation, repository, roster
 from annotate_ws.resources.members.schemas import (
     Member,
     MemberCreate,
@@ -30,14 +30,13 @@ PROFILE_FIELDS = ("first_name", "last_name", "sig")
 
 async def page(ctx: Context, workspace_id: int, query: PageQuery) -> MemberPage:
     async with reading(ctx, workspace_id) as read:
-        members = await repository.page(read.db, workspace_id, query.after_id(), query.rows)
+        members = await roster.page(read, query.after_id(), query.rows)
     return MemberPage.of(members, query)
 
 
 async def get(ctx: Context, workspace_id: int, member_id: int) -> Member:
     async with reading(ctx, workspace_id) as read:
-        [member] = await repository.get_all(read.db, workspace_id, [member_id])
-    return member
+        return await roster.get(read, member_id)
 
 
 async def add(ctx: Context, workspace_id: int, new: MemberCreate) -> Member:
@@ -66,9 +65,15 @@ async def add(ctx: Context, workspace_id: int, new: MemberCreate) -> Member:
     return member
 
 
-async def update(ctx: Context, workspace_id: int, member_id: int, wanted: MemberUpdate) -> Member:
+async def update(
+    ctx: Context, workspace_id: int, member_id: int, wanted: MemberUpdate, *, own_too: bool = False
+) -> Member:
+    """With `own_too`, which the legacy API lacks, a member's own names need no flag."""
     async with writing(ctx, workspace_id) as write:
-        write.access.require_to_withdraw(Action.EDIT_MEMBER_NAMES)
+        is_own = own_too and member_id == write.access.standing.member_id
+        names_own = is_own and not wanted.given().keys().isdisjoint(PROFILE_FIELDS)
+        naming = NewerAction.EDIT_OWN_NAMES if names_own else Action.EDIT_MEMBER_NAMES
+        write.access.require_to_withdraw(naming)
         [member] = await _changeable(write, [member_id])
         ctx.check_version(member.version)
         changes = differences(member, wanted.given())
@@ -77,7 +82,7 @@ async def update(ctx: Context, workspace_id: int, member_id: int, wanted: Member
                 "email", "is not this member's, and cannot be changed", "email_mismatch"
             )
         if changes.keys() - {"role_id"}:
-            write.access.require(Action.EDIT_MEMBER_NAMES)
+            write.access.require(naming)
         if "role_id" in changes:
             write.access.require_to_withdraw(Action.MANAGE_MEMBERS)
             await _check_may_assign(write, [member_id], wanted.role_id)
@@ -112,6 +117,17 @@ async def remove_many(ctx: Context, workspace_id: int, selection: MemberSelectio
         await _changeable(write, selection.member_ids)
         ctx.check_version(write.access.standing.revision)
         await expel(write, selection.member_ids)
+
+
+async def leave(ctx: Context, workspace_id: int) -> None:
+    async with writing(ctx, workspace_id, NewerAction.LEAVE) as write:
+        standing = write.access.standing
+        if standing.member_id is None:
+            raise NotFound("member")
+        ctx.check_version(standing.revision)
+        if standing.owner_id == ctx.caller.actor.id:
+            raise Conflict("the owner cannot leave: hand the workspace over first", "owner_fixed")
+        await expel(write, [standing.member_id])
 
 
 async def assign(write: Write, member_ids: list[int], role_id: int) -> None:

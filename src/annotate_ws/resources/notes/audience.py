@@ -12,10 +12,11 @@ _NARROWEST_FIRST: tuple[Visibility, ...] = ("private", "feedback", "shared")
 def readers(note: Row) -> set[int] | None:
     """Who sees a note, of those who see its document. None is all of them."""
     owner_id, opener_id = note["document_owner_id"], note["opener_author_id"]
-    # Feedback passes between the document's owner and one other person.
-    other_id = (note["addressee_id"] or opener_id) if note["author_id"] == owner_id else owner_id
+    # Feedback passes between the document's owner and one other person. What a former owner
+    # wrote stays with its addressee too.
+    other_id = note["addressee_id"] or (opener_id if note["author_id"] == owner_id else owner_id)
     circles = [
-        {author_id, partner_id} if visibility == "feedback" else {author_id}
+        {author_id, partner_id, owner_id} if visibility == "feedback" else {author_id}
         for visibility, author_id, partner_id in (
             (note["visibility"], note["author_id"], other_id),
             (note["opener_visibility"], opener_id, owner_id),
@@ -30,7 +31,9 @@ def addressee_id(answered: Row) -> int | None:
     if answered["visibility"] != "feedback":
         return None
     is_owners = answered["author_id"] == answered["document_owner_id"]
-    return cast("int | None", answered["addressee_id" if is_owners else "author_id"])
+    return cast(
+        "int | None", answered["addressee_id"] or (None if is_owners else answered["author_id"])
+    )
 
 
 def inherited(answered: Row) -> Visibility:

@@ -2,6 +2,7 @@ from datetime import datetime
 from typing import Literal
 
 from pydantic import Field
+from pydantic.json_schema import SkipJsonSchema
 
 from annotate_ws.kit.ids import Id
 from annotate_ws.kit.paging import Page, PageQuery
@@ -17,6 +18,7 @@ from annotate_ws.resources.settings.schemas import WorkspaceSettings
 MEMBERS_IN_DETAILS = 50
 
 _ARCHIVED = "An archived workspace is read-only."
+_HIDE_ROSTER = "Whether members without `sharews` or `editusers` see only themselves."
 _TO_TRASH = "Whether `DELETE` and the legacy deletes send folders and documents to the trash."
 
 
@@ -30,6 +32,7 @@ class Workspace(Versioned):
         private=False,
         master_id=None,
         delete_to_trash=False,
+        hide_roster=False,
         created_at="2026-01-31T09:30:00Z",
         version=1,
     )
@@ -43,6 +46,7 @@ class Workspace(Versioned):
     master_id: int | None = Field(description="The workspace that this one mirrors, if any.")
     created_at: datetime
     delete_to_trash: bool = Field(False, description=_TO_TRASH)
+    hide_roster: bool = Field(False, description=_HIDE_ROSTER)
 
 
 class WorkspacePage(Page[Workspace]):
@@ -71,9 +75,11 @@ class WorkspaceDetails(Tagged):
     roles: list[Role]
     doctypes: list[Doctype]
     doctags: list[Doctag]
+    lone_member_id: SkipJsonSchema[int | None] = Field(None, exclude=True)
 
     def etag(self) -> str:
-        return f'"{self.revision}"'
+        variant = f"-m{self.lone_member_id}" if self.lone_member_id else ""
+        return f'"{self.revision}{variant}"'
 
 
 class WorkspaceCreate(Input):
@@ -92,3 +98,4 @@ class WorkspaceUpdate(Input):
     archived: bool = omitted(_ARCHIVED)
     owner: Email = omitted("Hands the workspace over to this member, who moves to role 0.")
     delete_to_trash: bool = omitted(_TO_TRASH)
+    hide_roster: bool = omitted(_HIDE_ROSTER)

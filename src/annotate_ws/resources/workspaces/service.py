@@ -10,6 +10,7 @@ from annotate_ws.resources.doctags import repository as doctags
 from annotate_ws.resources.doctypes import repository as doctypes
 from annotate_ws.resources.groups import repository as groups
 from annotate_ws.resources.members import repository as members
+from annotate_ws.resources.members import roster
 from annotate_ws.resources.members.service import assign
 from annotate_ws.resources.mirrors import repository as mirrors
 from annotate_ws.resources.mirrors.notices import tell_master, writing_workspace
@@ -111,9 +112,10 @@ async def _details(read: Read, member_limit: int | None) -> WorkspaceDetails:
         revision=read.access.standing.revision,
         workspace=await repository.get(db, workspace_id),
         settings=await settings.get(db, workspace_id),
-        member_count=await members.count(db, workspace_id),
-        members=await members.page(db, workspace_id, limit=member_limit),
-        groups=await groups.page(db, workspace_id),
+        member_count=await roster.count(read),
+        members=await roster.page(read, limit=member_limit),
+        lone_member_id=read.access.lone_member_id,
+        groups=[roster.shown(read.access, group) for group in await groups.page(db, workspace_id)],
         roles=await roles.page(db, workspace_id),
         doctypes=await doctypes.page(db, workspace_id),
         doctags=await doctags.page(db, workspace_id),

@@ -53,7 +53,7 @@ class EventRow(SQLModel, table=True):
     # In a divided workspace: where the thing stood, and where it had if the event changed that.
     trail: list[str] | None = column(ARRAY(Text), nullable=True)
     former_trail: list[str] | None = column(ARRAY(Text), nullable=True)
-    # With a folder's former trail: who owned the things in it.
+    # With a folder's former trail: who owned the things in it. Of a thing given: both owners.
     inner_owner_ids: list[int] | None = column(ARRAY(Integer), nullable=True)
 
 

@@ -43,6 +43,7 @@ class WorkspaceRow(SQLModel, table=True):
     private: bool = switch()
     archived: bool = switch()
     delete_to_trash: bool = switch()
+    hide_roster: bool = switch()
     master_id: int | None = column(ForeignKey("workspaces.id"), nullable=True, index=True)
     created_at: datetime = timestamp()
     version: int = counter(1)

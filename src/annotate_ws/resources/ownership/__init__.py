@@ -1,0 +1,1 @@
+"""Giving folders and documents to another member."""

@@ -1,0 +1,75 @@
+from typing import NamedTuple
+
+from annotate_ws.core.access.repository import ContentKind
+from annotate_ws.storage.db.connection import Connection, Row
+
+_PARENT = {"folder": "parent_id", "document": "folder_id"}
+
+
+class Heir(NamedTuple):
+    account_id: int
+    email: str
+
+
+async def find_heir(db: Connection, workspace_id: int, email: str) -> Heir | None:
+    select = """
+        SELECT account_id, email FROM members
+        WHERE workspace_id = $1 AND account_id = (SELECT id FROM accounts WHERE email = $2)
+    """
+    row = await db.row(select, workspace_id, email)
+    return Heir(*row) if row else None
+
+
+async def owned_by(
+    db: Connection, kind: ContentKind, workspace_id: int, email: str, heir: Heir
+) -> dict[str, int]:
+    """Each thing's owner, by its id. An address may have had several accounts."""
+    select = f"""
+        SELECT id, owner_id FROM {kind}s WHERE workspace_id = $1 AND owner = $2 AND owner_id <> $3
+    """
+    rows = await db.rows(select, workspace_id, email, heir.account_id)
+    return {row["id"]: row["owner_id"] for row in rows}
+
+
+async def hand_over(
+    db: Connection,
+    kind: ContentKind,
+    workspace_id: int,
+    ids: list[str],
+    folder_ids: list[str],
+    heir: Heir,
+) -> list[Row]:
+    """Change the things given, and those that lie directly in the folders given."""
+    update = f"""
+        UPDATE {kind}s SET
+            owner_id = CASE WHEN is_given THEN $4 ELSE owner_id END,
+            owner = CASE WHEN is_given THEN $5 ELSE owner END,
+            owner_deleted = owner_deleted AND NOT is_given,
+            parent_owner_id = CASE WHEN is_child THEN $4 ELSE parent_owner_id END,
+            version = version + 1
+        FROM (
+            SELECT id AS touched_id, bool_or(given) AS is_given, bool_or(NOT given) AS is_child
+            FROM (SELECT unnest($2::text[]) AS id, true AS given UNION ALL
+                  SELECT id, false FROM {kind}s
+                  WHERE workspace_id = $1 AND {_PARENT[kind]} = ANY($3)) found
+            GROUP BY id) touched
+        WHERE workspace_id = $1 AND id = touched_id RETURNING {kind}s.*
+    """
+    return await db.rows(update, workspace_id, ids, folder_ids, *heir)
+
+
+async def pin_feedback(
+    db: Connection, workspace_id: int, document_ids: list[str], heir: Heir
+) -> None:
+    """Before documents change hands, name whom feedback is with where their owner implies it."""
+    update = """
+        UPDATE notes note SET addressee_id = CASE WHEN note.author_id = $3 THEN $3 ELSE (
+            SELECT author_id FROM notes WHERE workspace_id = $1
+            AND document_id = note.document_id AND id = note.reply_to) END
+        FROM documents document
+        WHERE note.workspace_id = $1 AND note.document_id = ANY($2)
+          AND document.workspace_id = $1 AND document.id = note.document_id
+          AND note.visibility = 'feedback' AND note.reply_to IS NOT NULL
+          AND note.addressee_id IS NULL AND note.author_id IN (document.owner_id, $3)
+    """
+    await db.run(update, workspace_id, document_ids, heir.account_id)
