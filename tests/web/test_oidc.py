@@ -10,8 +10,9 @@ from playwright.async_api import expect
 
 from annotate_ws.http.transport.cookies import SESSION_COOKIE
 from annotate_ws.resources.single_sign_on import exchange
-from annotate_ws.resources.single_sign_on.schemas import CALLBACK_PATH, START_PATH
+from annotate_ws.resources.single_sign_on.schemas import CALLBACK_PATH, START_PATH, Attempt
 from annotate_ws.web import links
+from tests.support.typed import body, refusal
 from tests.support.users import unique_email
 from tests.web.oidc_provider import running_provider
 from tests.web.test_prefix import ORIGIN, Proxy
@@ -110,6 +111,35 @@ async def test_in_a_browser_from_a_link_to_signing_out(site, issuer, browser):
     assert [text for text in messages if "Content Security Policy" in text] == []
 
 
+async def test_an_access_token_from_a_browser_works_on_the_typed_api(site, issuer, browser):
+    user, attempt = await site.user(), Attempt()
+    client = {"client_id": "public", "redirect_uri": site.url + CALLBACK_PATH, "resource": AUDIENCE}
+    query = client | {
+        "response_type": "code",
+        "scope": "openid email api",
+        "code_challenge": attempt.challenge,
+        "code_challenge_method": "S256",
+    }
+    async with await browser.new_context() as context:
+        page = await context.new_page()
+        await page.goto(str(httpx.URL(f"{issuer}/auth", params=query)))
+        await page.get_by_label("Login").fill(user.email)
+        await page.get_by_role("button", name="Continue").click()
+        await page.wait_for_url(f"{site.url}/**")
+        code = httpx.URL(page.url).params["code"]
+    grant = {"grant_type": "authorization_code", "code": code, "code_verifier": attempt.verifier}
+    tokens = (await site.http.post(f"{issuer}/token", data=client | grant)).json()
+    api = site.api(tokens["access_token"])
+
+    # This provider's access tokens name no address, so the page has to link the account first.
+    assert refusal(await api.get("/me")) == (403, "address_not_verified")
+    http = site.browser()
+    await http.get(await way_back(http, login=user.email))
+    assert user.email in (await api.get("/me")).text
+    assert body(await api.post("/workspaces", json={"name": "Plans"}), 201)["name"] == "Plans"
+    assert refusal(await site.api(tokens["id_token"]).get("/me")) == (401, "invalid_token")
+
+
 async def test_under_a_prefix_another_node_finishes_for_a_client_with_no_secret(make_site):
     settings = {"public_url": f"{ORIGIN}/a/dms", "oidc_client_id": "public"}
     first = await make_site(**settings, oidc_client_secret=None)
@@ -125,6 +155,17 @@ async def test_under_a_prefix_another_node_finishes_for_a_client_with_no_secret(
         page = await http.get(back, follow_redirects=True)
         assert (page.status_code, str(page.url), user.email in page.text) == (200, wanted, True)
         assert [cookie.name for cookie in http.cookies.jar] == [SESSION_COOKIE]
+
+
+async def test_the_session_is_listed_and_ended_like_any_other(site):
+    user, http = await site.user(), site.browser()
+    assert (await http.get(await way_back(http, login=user.email))).status_code == 302
+    [(account_id,)] = await site.sql("SELECT id FROM accounts WHERE email = $1", user.email)
+    sessions = f"/accounts/{account_id}/sessions"
+    [session] = body(await user.api.get(sessions))["items"]
+    assert (await http.get(links.WORKSPACES)).status_code == 200
+    assert (await user.api.delete(f"{sessions}/{session['id']}")).status_code == 204
+    assert (await http.get(links.WORKSPACES)).status_code == 401
 
 
 async def test_an_answer_works_once_and_only_in_the_browser_that_asked(site):
@@ -175,8 +216,7 @@ async def test_only_a_verified_address_with_an_account_in_use_gets_in(site):
         http = site.browser()
         async with nobody_gets_in(site, http):
             status, alert = alert_in(await http.get(await way_back(http, login=login)))
-        assert status in (401, 403)
-        assert cause in alert.lower()
+        assert (status, cause in alert.lower()) == (403, True)
 
 
 async def test_a_sign_in_leads_only_to_our_own_pages(site):
@@ -197,6 +237,16 @@ async def test_a_sign_in_leads_only_to_our_own_pages(site):
     [cookie] = http.cookies.jar
     cookie.value = cookie.value.partition(".")[0] + ".%2F%2Fexample.com"
     assert (await http.get(back)).headers["Location"] == links.HOME
+
+
+async def test_a_provider_that_wants_the_secret_posted_and_has_no_userinfo(make_site):
+    client = CLIENTS[0] | {"token_endpoint_auth_method": "client_secret_post"}
+    configuration = {"clientAuthMethods": ["client_secret_post"], "userinfo": False}
+    async with running_provider([client], AUDIENCE, **configuration) as issuer:
+        site = await make_site(oidc_issuer=issuer)
+        user, http = await site.user(), site.browser()
+        page = await http.get(await way_back(http, login=user.email), follow_redirects=True)
+    assert (page.status_code, user.email in page.text) == (200, True)
 
 
 async def test_a_wrong_client_secret_is_named(make_site):

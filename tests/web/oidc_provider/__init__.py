@@ -22,9 +22,11 @@ def _node() -> str:
 
 
 @asynccontextmanager
-async def running_provider(clients: list[dict], audience: str) -> AsyncIterator[str]:
+async def running_provider(
+    clients: list[dict], audience: str, **configuration
+) -> AsyncIterator[str]:
     """Yields the issuer."""
-    options = json.dumps({"clients": clients, "audience": audience})
+    options = json.dumps({"clients": clients, "audience": audience} | configuration)
     process = await asyncio.create_subprocess_exec(
         _node(), _HERE / "provider.js", options, stdin=PIPE, stdout=PIPE
     )

@@ -7,7 +7,7 @@ import { text } from "node:stream/consumers";
 
 import Provider from "oidc-provider";
 
-const { clients, audience } = JSON.parse(process.argv[2]);
+const { clients, audience, userinfo = true, ...configuration } = JSON.parse(process.argv[2]);
 const server = createServer().listen(0, "127.0.0.1");
 await once(server, "listening");
 const issuer = `http://127.0.0.1:${server.address().port}`;
@@ -28,11 +28,13 @@ const provider = new Provider(issuer, {
   renderError: (ctx, out) => void (ctx.body = out),
   features: {
     devInteractions: { enabled: false },
+    userinfo: { enabled: userinfo },
     rpInitiatedLogout: { enabled: false },
     resourceIndicators: {
       getResourceServerInfo: () => ({ audience, scope: "api", accessTokenFormat: "jwt" }),
     },
   },
+  ...configuration,
 });
 
 const LOGIN_PAGE = `<!doctype html><title>Provider</title><form method="post">
@@ -53,7 +55,9 @@ async function outcome(request, response) {
 const serveProtocol = provider.callback();
 server.on("request", async (request, response) => {
   if (!request.url.startsWith("/interaction/")) return serveProtocol(request, response);
-  if (request.method === "GET") return response.setHeader("Content-Type", "text/html").end(LOGIN_PAGE);
+  if (request.method === "GET") {
+    return response.setHeader("Content-Type", "text/html").end(LOGIN_PAGE);
+  }
   await provider.interactionFinished(request, response, await outcome(request, response));
 });
 
