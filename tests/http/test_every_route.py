@@ -24,6 +24,8 @@ PUBLIC = {
     "/sign-in",
     "/sign-in/confirm",
     "/sign-in/new-link",
+    "/web/oidc/start",
+    "/web/oidc/callback",
     "/docs/oauth2-redirect",
     "/static-offline-docs",
     "/web/static/{name}",
