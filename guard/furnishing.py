@@ -200,6 +200,18 @@ def erased_people(room: Showroom) -> None:
     room.site.post(room.owner, f"/accounts/{account['id']}/erase")
 
 
+def given_content_and_a_hidden_roster(room: Showroom) -> None:
+    site, owner = room.site, room.owner
+    workspace_id = site.create(owner, "/workspaces", name="Class")["id"]
+    path = f"/workspaces/{workspace_id}"
+    room.readers.append((owner, workspace_id))
+    room.admit("heir", role_id=1, workspace_id=workspace_id)
+    site.update(owner, path, hide_roster=True)
+    folder = site.create(owner, f"{path}/folders", name="Given")["id"]
+    site.upload(owner, path, "given.txt", folder_id=folder)
+    site.post(owner, f"{path}/transfer-content", to="heir@example.com", **{"from": owner.email})
+
+
 STEPS = [
     workspace_and_settings,
     members,
@@ -218,6 +230,7 @@ STEPS = [
     workspaces_of_managed_accounts,
     bounded_tokens,
     erased_people,
+    given_content_and_a_hidden_roster,
 ]
 
 
