@@ -209,7 +209,9 @@ def given_content_and_a_hidden_roster(room: Showroom) -> None:
     site.update(owner, path, hide_roster=True)
     folder = site.create(owner, f"{path}/folders", name="Given")["id"]
     site.upload(owner, path, "given.txt", folder_id=folder)
-    site.post(owner, f"{path}/transfer-content", to="heir@example.com", **{"from": owner.email})
+    site.post(
+        owner, f"{path}/transfer-content", **{"from": "owner@example.com", "to": "heir@example.com"}
+    )
 
 
 STEPS = [
