@@ -54,7 +54,8 @@ async def _things(seat: Seat, steps: list[str]) -> list[tuple[str, Json]]:
 
 async def _read(resource: Resource) -> Json | None:
     reply = await resource.get()
-    return None if reply.status_code == 403 else body(reply)
+    # 409 is for the storage of an account that heads no tenant.
+    return None if reply.status_code in (403, 409) else body(reply)
 
 
 async def _listed(collection: Resource) -> list[Json]:

@@ -38,6 +38,9 @@ async def send_typed(seat, random):
             assert answer.pop("not_carried", []) == [], name
             assert answer == thing, name
             accepted.add(name)
+        elif name.endswith("_move") and thing["workspace_id"] != seat.workspace_id:
+            # Read through a mirror, it names the master, which its reader cannot enter.
+            assert refusal(reply) == (404, "workspace_not_found"), name
         else:
             assert refusal(reply)[0] == 403, (name, reply.text)
     return accepted

@@ -102,7 +102,7 @@ async def _workspaces_to_change(db: Connection, tenant_id: int) -> set[int]:
     """An account's address stands in each workspace that it owns, is in or has added to."""
     found: set[int] = set()
     for account in await repository.accounts(db, tenant_id):
-        found |= await workspaces_naming(db, Erasure(account["email"], placeholder=""))
+        found |= await workspaces_naming(db, Erasure(account["email"], placeholder=""), reach=None)
     return found
 
 
