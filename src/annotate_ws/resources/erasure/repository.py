@@ -104,8 +104,17 @@ async def rewrite_events(db: Connection, workspace_id: int, erasure: Erasure) ->
         after = rows[-1]["revision"]
 
 
-async def delete_contacts(db: Connection, address: str) -> None:
-    await db.run("DELETE FROM contacts WHERE email = $1", address)
+async def delete_contacts(
+    db: Connection, address: str, reach: Reach | None, workspace_ids: list[int]
+) -> None:
+    """Within `reach`: the tenant's, and those of members of workspaces that knew it."""
+    delete = """
+        DELETE FROM contacts USING accounts keeper
+        WHERE contacts.email = $1 AND keeper.id = contacts.account_id AND (
+            $2::int IS NULL OR $2 IN (keeper.id, keeper.created_by_id)
+            OR keeper.id IN (SELECT account_id FROM members WHERE workspace_id = ANY($3)))
+    """
+    await db.run(delete, address, reach and reach.tenant_id, workspace_ids)
 
 
 async def rewrite_answers(db: Connection, erasure: Erasure) -> None:

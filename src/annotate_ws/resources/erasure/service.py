@@ -63,7 +63,7 @@ async def try_to_erase(ctx: Context, db: Connection, account_id: int) -> Erasure
     # Last, and wherever they now are: the events above name whoever erases themselves.
     for workspace_id in sorted(await repository.workspaces_naming(db, erasure, reach)):
         await repository.rewrite_events(db, workspace_id, erasure)
-    await repository.delete_contacts(db, erasure.address)
+    await repository.delete_contacts(db, erasure.address, reach, naming)
     await repository.rewrite_answers(db, erasure)
     await repository.rewrite_mail(db, erasure)
     return erasure
