@@ -126,3 +126,12 @@ async def test_old_things_are_purged_with_their_files(make_server):
     await eventually(lambda: not server.stored_files())
     assert await (desk.place / "trash").ids() == [young]
     assert await server.sql("SELECT id FROM folders UNION SELECT id FROM documents") == [(young,)]
+
+
+async def test_a_share_on_a_trashed_thing_can_be_found_and_ended(server, ws, desk):
+    shares, guest = desk.place / "shares", await server.user()
+    share = await shares.create(folder_id=desk.outer, email=guest.email, role_id=0)
+    await trash(desk.place, "folders", desk.outer)
+    assert await shares.ids(email=guest.email) == [share["id"]]
+    await (shares / share["id"]).remove()
+    assert refusal(await restore(workspace_of(guest, ws), desk.outer))[0] == 404

@@ -234,7 +234,8 @@ class Access:
         if rule.owner_only and not self.oversees:
             return Forbidden("only the workspace's owner may do this", "owner_only")
         if (flag := self.flag_needed(action, owner_id)) not in self.flags:
-            return _lacks(flag)
+            # Behind a wall, the flag may be one that the caller's role does have.
+            return _lacks(f"{flag} on part of what this call touches" if self.wall_id else flag)
         if rule.doctype_switch and doctype and not getattr(doctype, rule.doctype_switch):
             cause = f"the document's doctype has {rule.doctype_switch} turned off"
             return Forbidden(cause, "doctype_forbids")

@@ -43,7 +43,8 @@ async def page(ctx: Context, workspace_id: int, query: ShareQuery) -> SharePage:
         after, batch = query.after_id(), query.rows
         while len(seen) < query.rows:
             rows = await repository.live(read.db, read.access.standing, after, batch, **key)
-            seen += await seen_among(read, rows)
+            # Whoever asks what a person holds must find what they could still restore or purge.
+            seen += await seen_among(read, rows, trashed_too=bool(key))
             if len(rows) < batch:
                 break
             after, batch = rows[-1]["id"], max(batch, _BATCH)
@@ -150,9 +151,10 @@ async def delete(ctx: Context, workspace_id: int, share_id: int) -> None:
         await upkeep.end(write, "id", [share_id])
 
 
-async def seen_among(read: Read, shares: list[Row]) -> list[Row]:
-    """Outside the trash, a share is seen by its holders and by those who may share its item."""
-    view, items = read.view, await read.view.look_up(share["item_id"] for share in shares)
+async def seen_among(read: Read, shares: list[Row], *, trashed_too: bool = False) -> list[Row]:
+    """A share is seen by its holders, and by those who may share its item."""
+    view = read.view
+    items = await view.look_up((share["item_id"] for share in shares), trashed_too=trashed_too)
 
     def is_seen(share: Row, item: Thing) -> bool:
         rights = view.rights(item)
@@ -174,8 +176,8 @@ def _may_enter(rights: Access) -> bool:
 async def _find(read: Read, share_id: int) -> tuple[Row, Access]:
     """The share, and the caller's rights on its item."""
     found = await repository.live(read.db, read.access.standing, id=share_id)
-    for share in await seen_among(read, found):
-        [item] = (await read.view.look_up([share["item_id"]])).values()
+    for share in await seen_among(read, found, trashed_too=True):
+        [item] = (await read.view.look_up([share["item_id"]], trashed_too=True)).values()
         return share, read.view.rights(item)
     raise NotFound("share")
 

@@ -5,6 +5,7 @@ from typing import Any
 from annotate_ws.core.access.permissions import NewerAction
 from annotate_ws.core.access.scope import publish
 from annotate_ws.core.context import Context
+from annotate_ws.kit.errors import Forbidden
 from annotate_ws.resources.content.repository import DOCUMENTS, FOLDERS, Table
 from annotate_ws.resources.content.service import announce, placing, shown
 from annotate_ws.resources.documents import service as documents
@@ -63,7 +64,9 @@ async def _settle_folders(transfer: Transfer, rows: list[Row]) -> None:
     target, rights = transfer.target, transfer.place.rights
     for row in rows:
         if row["restricted"]:
-            rights.require(NewerAction.RESTRICT)
+            if refusal := rights.refusal(NewerAction.RESTRICT):
+                cause = f"{refusal} at the destination, which a restricted folder takes"
+                raise Forbidden(cause, refusal.code)
             await target.divide()
             await upkeep.keep_restricter_in(target, rights, row["id"])
     await target.renewed_view().learn(rows)
