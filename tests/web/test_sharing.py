@@ -43,7 +43,8 @@ async def shares_in(workspace):
 
 async def mailed_link(server, user):
     text = (await eventually(lambda: mail_to(server, user.email))).get_body().get_content()
-    return text, httpx.URL(re.search(r"http\S+", text)[0]).raw_path.decode()
+    # The first link signs its reader in. The last is for one who is signed in already.
+    return text, httpx.URL(re.findall(r"http\S+", text)[-1]).raw_path.decode()
 
 
 @pytest.mark.parametrize("screen", [{}, PHONE], ids=["desk", "phone"])
