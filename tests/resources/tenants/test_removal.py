@@ -4,6 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from annotate_ws.resources.accounts import locking
 from annotate_ws.resources.tenants import removal
 from tests.cli.shell import Shell
 from tests.support.typed import Resource, body, one_of_everything, refusal, workspace_of
@@ -83,7 +84,7 @@ async def test_a_failure_at_the_end_undoes_it_all(server, server_admin, owner, t
 
     remove = await remover(server_admin, owner)
     monkeypatch.setattr(removal.erasing, "try_to_erase", busy_at_the_last)
-    monkeypatch.setattr(removal, "_ATTEMPTS", 2)
+    monkeypatch.setattr(locking, "_ATTEMPTS", 2)
     async with server.unchanged():
         assert (await remove.post(dry_run=False, confirm=owner.email)).status_code == 409
 

@@ -24,16 +24,26 @@ class Held(NamedTuple):
     workspace_ids: list[int]
 
 
+async def attempts() -> AsyncIterator[None]:
+    """The turns of a change that lets go of its locks when an account is busy."""
+    for _ in range(_ATTEMPTS):
+        yield
+        await asyncio.sleep(_PAUSE_SECONDS)
+
+
+def busy() -> Conflict:
+    return Conflict("the account is busy: try again", "account_busy")
+
+
 @asynccontextmanager
 async def holding(ctx: Context, account_id: int, touched: Touched) -> AsyncIterator[Held]:
     """One transaction, for an account that the caller is, or is admin over."""
-    for _ in range(_ATTEMPTS):
+    async for _ in attempts():
         async with ctx.transaction() as db:
             if held := await try_to_hold(ctx, db, account_id, touched):
                 yield held
                 return
-        await asyncio.sleep(_PAUSE_SECONDS)
-    raise Conflict("the account is busy: try again", "account_busy")
+    raise busy()
 
 
 async def try_to_hold(

@@ -7,9 +7,8 @@ from annotate_ws.core.access.permissions import Access
 from annotate_ws.core.access.scope import Write, publish
 from annotate_ws.core.context import Context, Runtime
 from annotate_ws.core.files import service as files
-from annotate_ws.kit.errors import Conflict
 from annotate_ws.kit.placeholders import new_placeholder
-from annotate_ws.resources.accounts import deletion
+from annotate_ws.resources.accounts import deletion, leavings, locking
 from annotate_ws.resources.accounts import repository as accounts
 from annotate_ws.resources.accounts.service import administered
 from annotate_ws.resources.content.service import announce_all
@@ -18,25 +17,19 @@ from annotate_ws.resources.erasure import mail_folder, repository
 from annotate_ws.resources.erasure.repository import Reach
 from annotate_ws.resources.erasure.schemas import Erasure
 from annotate_ws.resources.folders.schemas import Folder
-from annotate_ws.resources.notes import repository as notes
-from annotate_ws.resources.notes.announcing import announce_note
 from annotate_ws.resources.shares import upkeep as shares
 from annotate_ws.resources.workspaces import repository as workspaces
 from annotate_ws.storage.db.connection import Connection, Row
 
-_ATTEMPTS = 40
-_PAUSE_SECONDS = 0.05
-
 
 async def erase(ctx: Context, account_id: int) -> Erasure:
-    for _ in range(_ATTEMPTS):
+    async for _ in locking.attempts():
         async with ctx.transaction() as db:
             erasure = await try_to_erase(ctx, db, account_id)
         if erasure:
             await clear_files(ctx.runtime, [erasure])
             return erasure
-        await asyncio.sleep(_PAUSE_SECONDS)
-    raise Conflict("the account is busy: try again", "account_busy")
+    raise locking.busy()
 
 
 async def try_to_erase(ctx: Context, db: Connection, account_id: int) -> Erasure | None:
@@ -102,16 +95,8 @@ async def _rewrite(write: Write, erasure: Erasure) -> None:
     await repository.rewrite_file_versions(db, workspace_id, erasure)
     await announce_all(write, "folder.updated", Folder, await rewritten("folders"))
     await announce_all(write, "document.updated", Document, await rewritten("documents"))
-    await _announce_notes(write, await rewritten("notes"))
+    await leavings.announce_notes(write, await rewritten("notes"))
     await shares.announce(write, "share.updated", await rewritten("shares"))
     # It tells whoever keeps a copy of the feed that earlier events have changed.
     workspace = await workspaces.get(db, workspace_id)
     write.record("workspace.updated", workspace_id, workspace, exact_type="account.erased")
-
-
-async def _announce_notes(write: Write, rows: list[Row]) -> None:
-    changed = {(row["document_id"], row["id"]) for row in rows}
-    documents = await write.view.look_up(row["document_id"] for row in rows)
-    for note in await notes.on_documents(write.db, write.workspace_id, list(documents)):
-        if (note["document_id"], note["id"]) in changed:
-            announce_note(write, documents[note["document_id"]], "note.updated", note)

@@ -1,6 +1,5 @@
 """Removing a whole tenant, in one transaction."""
 
-import asyncio
 from contextlib import suppress
 
 from annotate_ws.core.access import repository as access
@@ -11,6 +10,7 @@ from annotate_ws.core.context import Context
 from annotate_ws.core.files import service as files
 from annotate_ws.kit.errors import Conflict
 from annotate_ws.kit.schemas import invalid_field
+from annotate_ws.resources.accounts import locking
 from annotate_ws.resources.accounts import repository as accounts
 from annotate_ws.resources.accounts.schemas import Account
 from annotate_ws.resources.accounts.service import administered
@@ -22,9 +22,6 @@ from annotate_ws.resources.tenants import report, repository
 from annotate_ws.resources.tenants.schemas import TenantRemoval, TenantReport
 from annotate_ws.resources.workspaces import repository as workspaces
 from annotate_ws.storage.db.connection import Connection
-
-_ATTEMPTS = 40
-_PAUSE_SECONDS = 0.05
 
 
 class _BusyError(Exception):
@@ -39,13 +36,12 @@ async def remove(ctx: Context, account_id: int, wanted: TenantRemoval) -> Tenant
         head = await _head(ctx, db, account_id, wanted)
         if wanted.dry_run:
             return await report.draw_up(db, head)
-    for _ in range(_ATTEMPTS):
+    async for _ in locking.attempts():
         with suppress(_BusyError):
             async with ctx.transaction() as db:
                 removed, erasures = await _remove(ctx, db, account_id, wanted)
             await erasing.clear_files(ctx.runtime, erasures)
             return removed
-        await asyncio.sleep(_PAUSE_SECONDS)
     raise Conflict("the tenant is busy: suspend its accounts, and try again", "account_busy")
 
 
