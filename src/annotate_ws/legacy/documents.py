@@ -15,7 +15,7 @@ from annotate_ws.kit.paging import by_name
 from annotate_ws.kit.schemas import same_json
 from annotate_ws.kit.text import clean_name, clean_text
 from annotate_ws.legacy import values, workspaces
-from annotate_ws.legacy.notes import write as write_note
+from annotate_ws.legacy.notes import write_all as write_notes
 from annotate_ws.legacy.params import FieldMap, Params, read
 from annotate_ws.resources.content.schemas import TOP
 from annotate_ws.resources.documents import service
@@ -27,7 +27,8 @@ from annotate_ws.resources.documents.schemas import (
 )
 from annotate_ws.resources.notes.schemas import Note
 from annotate_ws.resources.notes.service import on_documents
-from annotate_ws.resources.shares import handing, received
+from annotate_ws.resources.shares import handing, readers, received
+from annotate_ws.resources.shares.readers import Reader
 
 
 def _first_day(value: str) -> date:
@@ -69,10 +70,14 @@ async def list_all(ctx: Context, params: Params) -> bytes:
     with_meta, with_notes = params.is_on("withmeta"), params.is_on("withnotes")
     documents: list[Document] = []
     notes: dict[str, list[Note]] = {}
+    read_by: dict[str, list[Reader]] = {}
 
     async def add(workspace_id: int, found: list[Document]) -> None:
-        if with_notes and found:
-            notes.update(await on_documents(ctx, workspace_id, [each.id for each in found]))
+        ids = [each.id for each in found]
+        if with_notes and ids:
+            notes.update(await on_documents(ctx, workspace_id, ids))
+        if with_meta and ids:
+            read_by.update(await readers.of_documents(ctx, workspace_id, ids))
         documents.extend(found)
 
     async with ctx.transaction(snapshot=True):
@@ -90,9 +95,9 @@ async def list_all(ctx: Context, params: Params) -> bytes:
     def write(document: Document) -> dict[str, Any]:
         written = _write(document)
         if with_meta:
-            written["meta"] = _write_meta(document)
+            written["meta"] = _write_meta(document, read_by.get(document.id, []))
         if with_notes:
-            written["notes"] = [write_note(note) for note in notes[document.id]]
+            written["notes"] = write_notes(notes[document.id])
         return written
 
     return await dump_between(b"[[", documents, lambda some: [write(each) for each in some], b"]]")
@@ -127,6 +132,10 @@ async def delete(ctx: Context, params: Params) -> str:
 
 
 def _write(document: Document) -> dict[str, Any]:
+    return _write_identity(document) | {"parentid": values.legacy_id(document.folder_id)}
+
+
+def _write_identity(document: Document) -> dict[str, Any]:
     day, code = document.id.split("_")
     return {
         "date": day,
@@ -135,11 +144,11 @@ def _write(document: Document) -> dict[str, Any]:
         "owner": document.owner,
         **values.marked("ownerdeleted", document.owner_deleted),
         "type": PurePosixPath(document.name).suffix.removeprefix(".").lower(),
-        "parentid": values.legacy_id(document.folder_id),
     }
 
 
-def _write_meta(document: Document) -> dict[str, Any]:
+def _write_meta(document: Document, read_by: list[Reader]) -> dict[str, Any]:
+    identity = _write_identity(document)
     return {
         "title": document.title or document.name,
         "authors": document.authors,
@@ -149,7 +158,19 @@ def _write_meta(document: Document) -> dict[str, Any]:
         **{
             name: _write_control(getattr(document, field)) for field, (name, _) in _CONTROLS.items()
         },
+        **identity,
+        "created": f"{document.created_at:%Y-%m-%d %H:%M:%S}",
+        "srcname": document.name,
+        "srcext": identity["type"],
+        "srcsize": document.size,
+        "readers": [_write_reader(reader) for reader in read_by],
     } | {name: value for name, value in document.extra.items() if name.startswith(_CUSTOM)}
+
+
+def _write_reader(reader: Reader) -> dict[str, Any]:
+    share = reader.share
+    term = {"expires": f"{share.expires_at:%Y-%m-%d %H:%M:%S}"} if share.expires_at else {}
+    return {"email": share.email, "role": str(share.role_id), "sig": reader.sig, **term}
 
 
 def _write_control(value: bool | str | list[str]) -> int | str:
@@ -188,4 +209,6 @@ async def _meta_and_notes(ctx: Context, workspace_id: int, document_id: str) -> 
     async with ctx.transaction(snapshot=True):
         document = await service.get(ctx, workspace_id, document_id)
         notes = (await on_documents(ctx, workspace_id, [document_id]))[document_id]
-    return dump({"meta": _write_meta(document), "notes": [write_note(note) for note in notes]})
+        read_by = await readers.of_documents(ctx, workspace_id, [document_id])
+    meta = _write_meta(document, read_by.get(document_id, []))
+    return dump({"meta": meta, "notes": write_notes(notes)})

@@ -1,5 +1,6 @@
 """addNote.php, and the shape of a note."""
 
+from collections import defaultdict
 from typing import Any
 
 from annotate_ws.core.access.scope import wherever_shown
@@ -31,7 +32,7 @@ async def _save(ctx: Context, workspace_id: int, document_id: str, params: Param
     gid, reply_id = (params.optional(name, values.number) or 0 for name in ("gid", "replyid"))
     if not (gid or reply_id) and (is_dead or is_reply):
         raise Invalid("gid or replyid: is required, to name a note")
-    # Of a note and its reply, the reply is the later. `write` gives them the other way round.
+    # Of a note and its reply, the reply is the later. `_write` gives them the other way round.
     note_id = max(gid, reply_id)
     where = (ctx, workspace_id, document_id)
     # A note never changes threads, so this still holds when the write is made.
@@ -51,7 +52,18 @@ async def _save(ctx: Context, workspace_id: int, document_id: str, params: Param
     return note_id
 
 
-def write(note: Note) -> dict[str, Any]:
+def write_all(notes: list[Note]) -> list[dict[str, Any]]:
+    """A document's notes and replies in one list, with each reply inside its note as well."""
+    written = []
+    replies: defaultdict[int, list[dict[str, Any]]] = defaultdict(list)
+    for note in notes:
+        written.append(_write(note) | {"replies": replies[note.id]})
+        if note.reply_to:
+            replies[note.reply_to].append(written[-1])
+    return written
+
+
+def _write(note: Note) -> dict[str, Any]:
     return {name: getattr(note, field) for field, (name, _) in _NOTE.items()} | {
         "tags": ",".join(note.tags),
         "type": "reply" if note.reply_to else "note",
@@ -63,4 +75,5 @@ def write(note: Note) -> dict[str, Any]:
         "date": f"{note.created_at:%Y-%m-%d %H:%M:%S}",
         "num": note.id,
         "gid": str(note.id),
+        "pageurl": f"local:{values.legacy_id(note.document_id)}",
     }

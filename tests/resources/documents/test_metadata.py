@@ -163,6 +163,10 @@ async def test_legacy_metadata_changes_only_what_is_named(owner, ws, place):
     meta |= dict.fromkeys(["closedForComments", "addToContacts"], 0)
     meta |= dict.fromkeys(["allowNoteStatusChange", "allowNewNoteTags"], 1)
     meta |= {"allowAnnotationUsers": "", "denyAnnotationUsers": "", "defaultNoteStatus": "shared"}
+    added = (await (place / "documents" / "{d}_{c}".format_map(doc)).read())["created_at"]
+    meta |= {"date": doc["d"], "code": doc["c"], "created": added[:19].replace("T", " ")}
+    meta |= {"name": "report.pdf", "type": "pdf", "owner": owner.email, "readers": []}
+    meta |= {"srcname": "report.pdf", "srcext": "pdf", "srcsize": 8}
     assert await legacy.json("listNotes.php", **doc) == {"meta": meta, "notes": []}
 
     changes = {"title": "Title", "authors": "A; B", "x_case": "42"}

@@ -22,7 +22,8 @@ async def test_a_note_comes_back_as_it_was_sent(desk):
     [note] = (await desk.other.legacy.json("listNotes.php", **desk.doc))["notes"]
     typed = await (desk.notes(desk.other) / 1).read()
     assert note.pop("date") == typed["created_at"][:19].replace("T", " ")
-    assert note.pop("editedby") == ""
+    assert (note.pop("editedby"), note.pop("replies")) == ("", [])
+    assert note.pop("pageurl") == "local:{d}/{c}".format_map(desk.doc)
     assert note == sent | {"author": desk.reader.email, "num": 1, "gid": "1", "replyid": ""}
     assert (typed["text"], typed["tags"]) == (sent["notetext"], ["a", "b"])
     assert (typed["border"], typed["drawing"]) == (sent["border"], sent["drawing"])
