@@ -96,6 +96,7 @@ def _read_as_written(source: DotEnvSettingsSource) -> None:
         source.env_vars = {name.lower(): value for name, value in values.items() if value}
 
 
+Days = Annotated[float, Field(gt=0, le=36_500)]
 Host = Annotated[str, AfterValidator(_bare_host)]
 Origin = Annotated[str, AfterValidator(_bare_origin)]
 _COMMA_SEPARATED = BeforeValidator(_split)
@@ -142,13 +143,14 @@ class Settings(BaseSettings, Limits):
     oidc_new_accounts_under: Email | None = None
 
     idempotency_retention_seconds: PositiveInt = 24 * 3600
+    feed_retention_days: Days | None = None
 
     cors_origins: Annotated[list[Origin], NoDecode, _COMMA_SEPARATED] = []
     public_url: Annotated[str, AfterValidator(site_url)] | None = None
     redirect_origins: Annotated[list[Origin], NoDecode, _COMMA_SEPARATED] = []
 
     storage_url: Annotated[str, AfterValidator(_bucket_url)] | None = None
-    trash_retention_days: Annotated[float, Field(gt=0, le=36_500)] = 30
+    trash_retention_days: Days = 30
     file_versions_kept: Annotated[int, Field(ge=0, le=10_000)] = 10
     upload_grace_seconds: PositiveInt = 3600
     upload_url_hosts: Annotated[list[Host], NoDecode, _COMMA_SEPARATED] = []

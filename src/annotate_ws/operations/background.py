@@ -12,6 +12,7 @@ from annotate_ws.core.files import service as files
 from annotate_ws.core.idempotency import service as idempotency
 from annotate_ws.core.mail import service as mail
 from annotate_ws.kit.errors import Unavailable
+from annotate_ws.resources.events import retention
 from annotate_ws.resources.events import service as events
 from annotate_ws.resources.trash import purging
 
@@ -26,6 +27,7 @@ _SECONDS_BETWEEN: dict[Chore, float] = {
     auth.forget_expired: 60,
     idempotency.forget_expired: 60,
     purging.purge_due: 5,
+    retention.prune_feeds: 60,
     events.wake_streams: 0.1,
 }
 

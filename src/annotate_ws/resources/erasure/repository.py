@@ -39,7 +39,10 @@ class Reach(NamedTuple):
 
 
 async def workspaces_naming(db: Connection, erasure: Erasure, reach: Reach | None) -> set[int]:
-    """Within `reach`: the tenant's own, and those that have known the account itself."""
+    """Within `reach`: the tenant's own, and those that have known the account itself.
+
+    So may any whose events from the account's time have been pruned.
+    """
     tables = sorted({copy.table for copy in _IN_WORKSPACES})
     selects = [f"SELECT workspace_id FROM {table} WHERE {_holds(table)}" for table in tables]
     selects.append(f"SELECT workspace_id FROM events WHERE {_MATCHES_PATTERN}")
@@ -49,7 +52,8 @@ async def workspaces_naming(db: Connection, erasure: Erasure, reach: Reach | Non
             SELECT workspace_id FROM ({select}) naming
             WHERE workspace_id = ANY($5) OR EXISTS (
                 SELECT FROM workspaces w JOIN accounts owner ON owner.id = w.owner_id
-                WHERE w.id = workspace_id AND $3 IN (owner.id, owner.created_by_id)
+                WHERE w.id = workspace_id
+                  AND ($3 IN (owner.id, owner.created_by_id) OR w.pruned_revised_at >= $4)
             ) OR EXISTS (
                 SELECT FROM events WHERE workspace_id = naming.workspace_id AND occurred_at >= $4
                 AND ({_holds("events")} OR {_MATCHES_PATTERN})

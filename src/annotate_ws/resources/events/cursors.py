@@ -64,6 +64,8 @@ async def place_of(read: Read, cursor: str | None) -> Place:
     if (content_id, old_mark) != (access.content_id, mark) or as_of < viewpoint.reshaped:
         raise _outdated("what you may see has changed since this cursor")
     revised_at = await _time_of(read, revision)
+    if revised_at is None and revision < await repository.pruned_revision(read.db, workspace_id):
+        raise _outdated("events after this cursor are older than the server keeps")
     if revised_at is None or _stamp(revised_at) != stamp:
         raise _outdated("the server's data has gone back to before this cursor")
     start = viewpoint.start

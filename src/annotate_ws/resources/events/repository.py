@@ -127,9 +127,47 @@ async def any_untold(db: Connection, workspace_id: int, after: int, as_of: int, 
 
 
 async def time_of(db: Connection, workspace_id: int, revision: int) -> datetime | None:
-    select = "SELECT occurred_at FROM events WHERE workspace_id = $1 AND revision = $2"
+    """None unless all that follows this revision is still there."""
+    select = """
+        SELECT occurred_at FROM events WHERE workspace_id = $1 AND revision = $2
+        UNION ALL
+        SELECT pruned_revised_at FROM workspaces WHERE id = $1 AND pruned_revision = $2
+    """
     row = await db.row(select, workspace_id, revision)
     return row["occurred_at"] if row else None
+
+
+async def pruned_revision(db: Connection, workspace_id: int) -> int:
+    return int(await db.value("SELECT pruned_revision FROM workspaces WHERE id = $1", workspace_id))
+
+
+async def with_old_events(db: Connection, days: float) -> list[int]:
+    select = """
+        SELECT id FROM workspaces WHERE pruned_revision < revision AND (
+            SELECT occurred_at FROM events
+            WHERE workspace_id = workspaces.id AND revision = pruned_revision + 1
+        ) < now() - $1::float * interval '1 day'
+    """
+    return [row["id"] for row in await db.rows(select, days)]
+
+
+async def prune(db: Connection, workspace_id: int, days: float, most: int) -> int:
+    """How many went. They go from the start with no gap, even if the clock has jumped."""
+    delete = """
+        WITH last AS (
+            SELECT e.revision, e.occurred_at, w.pruned_revision AS previous
+            FROM workspaces w JOIN events e ON e.workspace_id = w.id
+            WHERE w.id = $1 AND e.revision BETWEEN w.pruned_revision + 1 AND w.pruned_revision + $3
+              AND e.occurred_at < now() - $2::float * interval '1 day'
+            ORDER BY e.revision DESC LIMIT 1
+        ), gone AS (
+            DELETE FROM events WHERE workspace_id = $1
+            AND revision BETWEEN (SELECT previous FROM last) AND (SELECT revision FROM last)
+        )
+        UPDATE workspaces SET pruned_revision = last.revision, pruned_revised_at = last.occurred_at
+        FROM last WHERE id = $1 RETURNING last.revision - previous
+    """
+    return int(await db.value(delete, workspace_id, days, most) or 0)
 
 
 async def revisions(db: Connection, workspace_ids: list[int]) -> dict[int, int]:

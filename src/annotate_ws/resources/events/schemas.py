@@ -80,7 +80,12 @@ class EventPage(Page[Event]):
         description="Where to go on from, also once you have caught up.",
         examples=["WzEwMDAwMCwxMDAwMDAsMCw3LDE3Njk4NTE4MDAwMDBd"],
     )
+    pruned_revision: int | None = Field(
+        None,
+        description="On a read with no cursor: events up to this revision are no longer kept.",
+        examples=[0],
+    )
 
 
 class EventQuery(PageQuery):
-    cursor: str = omitted(f"{FROM_CURSOR} Left out, the feed starts at its first event.")
+    cursor: str = omitted(f"{FROM_CURSOR} Left out, the feed starts at its oldest event.")

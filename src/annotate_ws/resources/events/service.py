@@ -50,8 +50,11 @@ async def _page(ctx: Context, workspace_id: int, query: EventQuery) -> tuple[Eve
     async with reading(ctx, workspace_id, ENTER) as read:
         place = await place_of(read, query.cursor)
         found = await told(read, place, query.rows)
+        pruned = None if query.cursor else await repository.pruned_revision(read.db, workspace_id)
     items = found[: query.limit]
     next_cursor = items[-1].cursor if len(found) > query.limit else None
     resume_cursor = next_cursor or place.cursors.latest()
-    events = EventPage(items=items, next_cursor=next_cursor, resume_cursor=resume_cursor)
+    events = EventPage(
+        items=items, next_cursor=next_cursor, resume_cursor=resume_cursor, pruned_revision=pruned
+    )
     return events, read.access.standing.revision

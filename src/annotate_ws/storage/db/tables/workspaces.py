@@ -15,6 +15,7 @@ from sqlalchemy.dialects.postgresql import JSONB
 from sqlmodel import SQLModel
 
 from annotate_ws.storage.db.columns import (
+    TIME,
     column,
     counter,
     json_object,
@@ -50,6 +51,9 @@ class WorkspaceRow(SQLModel, table=True):
     # The number of the latest event, so it rises with any change to anything inside.
     revision: int = column(BigInteger, server_default="0")
     revised_at: datetime = timestamp()
+    # The last event that retention has removed, and its time, which a cursor there still needs.
+    pruned_revision: int = column(BigInteger, server_default="0")
+    pruned_revised_at: datetime | None = column(TIME, nullable=True)
     # The revision after which it has had a share or a restricted folder. Null if it never has.
     divided_since: int | None = column(BigInteger, nullable=True)
     quota_bytes: int | None = column(BigInteger, nullable=True)
