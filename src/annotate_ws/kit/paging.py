@@ -1,7 +1,7 @@
 """Keyset paging: a cursor is the sort key of the last item sent."""
 
 import base64
-from collections.abc import Callable, Sequence
+from collections.abc import Awaitable, Callable, Iterable, Sequence
 from typing import Any, Generic, Self, TypeVar
 
 import orjson
@@ -12,8 +12,12 @@ from annotate_ws.kit.ids import MAX_ID
 from annotate_ws.kit.schemas import omitted
 
 Item = TypeVar("Item")
+Candidate = TypeVar("Candidate")
 
 MAX_PAGE_SIZE = 1000
+# Each round that does not fill a page looks at this many times more.
+_GROWTH = 6
+_LARGEST_BATCH = 10_000
 
 
 def encode_cursor(*key: int | str) -> str:
@@ -79,3 +83,24 @@ class Page(BaseModel, Generic[Item]):
         items = rows[: query.limit]
         cursor = encode_cursor(*key(items[-1])) if len(rows) > query.limit else None
         return cls(items=items, next_cursor=cursor)
+
+
+async def first_kept(
+    count: int,
+    fetch: Callable[[Candidate | None, int], Awaitable[list[Candidate]]],
+    keep: Callable[[list[Candidate]], Awaitable[Iterable[Item]]],
+    *,
+    spare: int = 0,
+) -> list[Item]:
+    """At least `count` items if there are as many, however many hidden ones come between them.
+
+    `fetch` gives so many candidates after the last one. Some `spare` ones can save a second round.
+    """
+    kept: list[Item] = []
+    last, batch = None, count + spare
+    while True:
+        candidates = await fetch(last, batch)
+        kept += await keep(candidates)
+        if len(kept) >= count or len(candidates) < batch:
+            return kept
+        last, batch = candidates[-1], min(batch * _GROWTH, _LARGEST_BATCH)

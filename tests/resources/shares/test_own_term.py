@@ -45,3 +45,23 @@ async def test_ones_own_share_can_be_shortened(lent):
     new = {"folder_id": lent.inner, "email": lent.email, "role_id": VIEWER}
     own = lent.shares / (await (lent.place / "shares").create(**new))["id"]
     assert (await own.update(expires_at=LATER))["expires_at"] == LATER
+
+
+async def test_groups_and_roles_are_no_way_to_a_lasting_share(lent):
+    place, own = lent.place, Resource(lent.shares.api, lent.place.path)
+    flags = dict.fromkeys(("accessws", "useradmin", "rolesadmin", "purge"), True)
+    clerk = await (place / "roles").create(name="Clerk", flags=flags)
+    await (place / "members" / 2).update(role_id=clerk["id"])
+    await (place / "folders" / lent.inner).update(restricted=True)
+    await (place / "shares").create(
+        folder_id=lent.inner, email=lent.email, role_id=ADMIN, expires_at=SOON
+    )
+    bare = await (place / "roles").create(name="Bare")
+    await (place / "groups").create(name="Theirs")
+    await (place / "groups").create(name="Mine", member_ids=[2])
+    await (place / "shares").create(folder_id=lent.inner, group_id=1, role_id=VIEWER)
+    await (place / "shares").create(folder_id=lent.inner, group_id=2, role_id=bare["id"])
+
+    assert refusal(await (own / "groups" / 1).patch(member_ids=[2])) == TOO_LONG
+    assert refusal(await (own / "roles" / bare["id"]).patch(flags={"purge": True})) == TOO_LONG
+    await (own / "groups" / 1).update(member_ids=[1])

@@ -41,7 +41,8 @@ async def update(ctx: Context, workspace_id: int, group_id: int, wanted: GroupUp
             if "name" in changes or joining:
                 write.access.require(Action.MANAGE_GROUPS)
             if joining:
-                await shares.check_may_widen(write, group_id=group_id)
+                joins = write.access.standing.member_id in joining
+                await shares.check_may_widen(write, caller_joins=joins, group_id=group_id)
             await repository.update(write.db, workspace_id, group_id, wanted.name or group.name)
             if "member_ids" in changes:
                 await _set_members(write, group_id, wanted.member_ids)

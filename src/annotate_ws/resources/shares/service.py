@@ -1,4 +1,5 @@
 from datetime import UTC, datetime
+from functools import partial
 from typing import Any
 
 from annotate_ws.core.access import repository as access
@@ -7,8 +8,8 @@ from annotate_ws.core.access.permissions import Access, NewerAction
 from annotate_ws.core.access.scope import ENTER, Read, Write, reading, writing
 from annotate_ws.core.access.view import Thing
 from annotate_ws.core.context import Context
-from annotate_ws.kit.errors import Conflict, Forbidden, NotFound
-from annotate_ws.kit.paging import PageQuery, decode_cursor
+from annotate_ws.kit.errors import Conflict, NotFound
+from annotate_ws.kit.paging import PageQuery, decode_cursor, first_kept
 from annotate_ws.kit.schemas import invalid_field
 from annotate_ws.resources.accounts import repository as accounts
 from annotate_ws.resources.accounts.schemas import AccountCreate
@@ -29,6 +30,7 @@ from annotate_ws.resources.shares.schemas import (
     ShareQuery,
     ShareUpdate,
 )
+from annotate_ws.resources.shares.terms import check_own_term, outlasts
 from annotate_ws.storage.db.connection import Row
 
 _BATCH = 1000
@@ -39,15 +41,13 @@ async def page(ctx: Context, workspace_id: int, query: ShareQuery) -> SharePage:
         key = query.model_dump(include={"email", "group_id"}, exclude_none=True)
         if query.folder_id or query.document_id:
             key["item_id"] = (await _item(read, query.folder_id, query.document_id))[1]["id"]
-        seen: list[Row] = []
-        after, batch = query.after_id(), query.rows
-        while len(seen) < query.rows:
-            rows = await repository.live(read.db, read.access.standing, after, batch, **key)
-            # Whoever asks what a person holds must find what they could still restore or purge.
-            seen += await seen_among(read, rows, trashed_too=bool(key))
-            if len(rows) < batch:
-                break
-            after, batch = rows[-1]["id"], max(batch, _BATCH)
+
+        async def fetch(last: Row | None, count: int) -> list[Row]:
+            after = last["id"] if last else query.after_id()
+            return await repository.live(read.db, read.access.standing, after, count, **key)
+
+        # Whoever asks what a person holds must find what they could still restore or purge.
+        seen = await first_kept(query.rows, fetch, partial(seen_among, read, trashed_too=bool(key)))
     return SharePage.of([share_of(row) for row in seen[: query.rows]], query)
 
 
@@ -133,7 +133,7 @@ async def update(ctx: Context, workspace_id: int, share_id: int, wanted: ShareUp
         expires_at = changes.get("expires_at", share["expires_at"])
         _check_future(changes.get("expires_at"))
         gains = on_content(new.flags.names()).keys() - on_content(old.flags.names()).keys()
-        if gains or _outlasts(expires_at, share["expires_at"]):
+        if gains or outlasts(expires_at, share["expires_at"]):
             rights.require(NewerAction.SHARE)
             if _holds(rights, share):
                 _check_own_term(rights, new, expires_at)
@@ -222,19 +222,10 @@ async def _givable(write: Write, rights: Access, role_id: int, doing: str = "gra
     return role
 
 
-def _outlasts(expires_at: datetime | None, other: datetime | None) -> bool:
-    return other is not None and (expires_at is None or expires_at > other)
-
-
 def _check_future(expires_at: datetime | None) -> None:
     if expires_at and expires_at <= datetime.now(UTC):
         raise invalid_field("expires_at", "must be in the future")
 
 
 def _check_own_term(rights: Access, role: Role, expires_at: datetime | None) -> None:
-    """To give oneself a role until a time, one must hold its flags and `sharews` that long."""
-    lasting = (each for each in rights.holdings if not _outlasts(expires_at, each.expires_at))
-    kept = {flag for each in lasting for flag in on_content(each.role_flags)}
-    needed = {"sharews", *on_content(role.flags.names())} - kept
-    if not (rights.passes_walls or all(map(rights.by_role, needed))):
-        raise Forbidden("you may not make your own access last longer", "exceeds_own_flags")
+    check_own_term(rights, ["sharews", *on_content(role.flags.names())], expires_at)

@@ -8,6 +8,7 @@ from annotate_ws.core.access.permissions import Access
 from annotate_ws.core.access.scope import Write
 from annotate_ws.resources.roles import repository as roles
 from annotate_ws.resources.shares import repository
+from annotate_ws.resources.shares.terms import check_own_term
 from annotate_ws.resources.workspaces import repository as workspaces
 from annotate_ws.storage.db.connection import Row
 
@@ -64,7 +65,9 @@ async def keep_restricter_in(write: Write, rights: Access, folder_id: str) -> No
         await add(write, "folder", folder_id, account_id=actor.id, email=actor.email, **terms)
 
 
-async def check_may_widen(write: Write, flags: Iterable[str] | None = None, **key: Any) -> None:
+async def check_may_widen(
+    write: Write, flags: Iterable[str] | None = None, *, caller_joins: bool = False, **key: Any
+) -> None:
     """Joining a group, or a flag for a role, passes on its shares: so that takes holding as much.
 
     `flags` are those gained. By default they are all of each share's role.
@@ -81,7 +84,10 @@ async def check_may_widen(write: Write, flags: Iterable[str] | None = None, **ke
         item, gained = items[share["item_id"]], on_content(flags or of_role[share["role_id"]])
         # A share shows its item whatever its flags, so passing one on takes seeing that.
         shows_item = [] if flags or write.view.sees(item) else ["viewall"]
-        write.view.rights(item).require_flags([*gained, *shows_item], "pass on, through a share,")
+        rights = write.view.rights(item)
+        rights.require_flags([*gained, *shows_item], "pass on, through a share,")
+        if caller_joins or any(each.share_id == share["id"] for each in rights.holdings):
+            check_own_term(rights, gained, share["expires_at"])
 
 
 async def _sight(write: Write, role_id: int) -> Sight:
