@@ -17,7 +17,7 @@ from annotate_ws.core.access.flags import Sight
 from annotate_ws.core.access.permissions import Access, Action
 from annotate_ws.core.access.standing import Holding
 from annotate_ws.kit.slices import in_slices
-from annotate_ws.storage.db.connection import Connection
+from annotate_ws.storage.db.connection import Connection, Row
 
 WALL = "|"
 
@@ -139,6 +139,13 @@ class View:
 
     def sees(self, thing: Thing) -> bool:
         return self.sees_all or self.sees_at(self.trail(thing), thing["owner_id"])
+
+    async def seen_among(self, things: list[Row]) -> list[Row]:
+        """Learns of them first."""
+        await self.learn(things)
+        if self.sees_all:
+            return things
+        return [thing async for some in in_slices(things) for thing in some if self.sees(thing)]
 
     def sees_at(self, trail: Trail, owner_id: int) -> bool:
         rights = self.rights_at(trail)

@@ -6,15 +6,12 @@ from annotate_ws.core.access.flags import Sight
 from annotate_ws.core.access.scope import Read
 from annotate_ws.core.access.view import parent_of
 from annotate_ws.kit.folding import fold
-from annotate_ws.kit.slices import in_slices
+from annotate_ws.kit.paging import first_kept
 from annotate_ws.resources.content import repository
 from annotate_ws.resources.content.repository import EVERYTHING, FOLDERS, Filter, Source, Table
 from annotate_ws.resources.content.schemas import TOP, ContentQuery
 from annotate_ws.storage.db.connection import Conditions, Row
 
-# Each round that does not fill the page looks at this many times more.
-_GROWTH = 4
-_LARGEST_BATCH = 20_000
 # Walking down to a folder costs about this much less than fetching a candidate and tracing it.
 _WALKED_FOR_EACH_FETCHED = 8
 
@@ -35,28 +32,24 @@ async def listed(
             more(where)
 
     view, order = read.view, query.order
-    after = order.position_in(query.cursor) if query.cursor else None
-    # Some spare rows save a second round, where a few are hidden.
-    batch = query.rows if view.is_uniform else query.rows + query.rows // 4 + 1
-    seen: list[Row] = []
-    while sources := await _sources(read, table, place, batch):
-        content_id = read.access.content_id
-        rows = await repository.candidates(
-            read.db, table, content_id, sources, narrow, after, batch, order
+    start = order.position_in(query.cursor) if query.cursor else None
+
+    async def fetch(last: Row | None, count: int) -> list[Row]:
+        if not (sources := await _sources(read, table, place, count)):
+            return []
+        after = order.position(last) if last else start
+        return await repository.candidates(
+            read.db, table, read.access.content_id, sources, narrow, after, count, order
         )
-        await view.learn(rows)
-        if view.sees_all:
-            return rows
-        async for some in in_slices(rows):
-            seen += (
-                row
-                for row in some
-                if view.sees(row) and (place != TOP or not parent_of(row) or view.hides_parent(row))
-            )
-        if len(seen) >= query.rows or len(rows) < batch:
-            break
-        after, batch = order.position(rows[-1]), min(batch * _GROWTH, _LARGEST_BATCH)
-    return seen[: query.rows]
+
+    async def keep(rows: list[Row]) -> list[Row]:
+        seen = await view.seen_among(rows)
+        if place != TOP:
+            return seen
+        return [row for row in seen if not parent_of(row) or view.hides_parent(row)]
+
+    spare = 0 if view.is_uniform else query.rows // 4 + 1
+    return (await first_kept(query.rows, fetch, keep, spare=spare))[: query.rows]
 
 
 def page_end(rows: list[Row], query: ContentQuery) -> Callable[[object], Sequence[int | str]]:

@@ -1,9 +1,11 @@
 """Which stored events a reader is told, and in what words."""
 
+from functools import partial
 from typing import Any
 
 from annotate_ws.core.access.scope import Read
 from annotate_ws.core.access.view import Thing, Trail
+from annotate_ws.kit.paging import first_kept
 from annotate_ws.resources.documents.masks import mask_fields
 from annotate_ws.resources.events import repository
 from annotate_ws.resources.events.cursors import Place
@@ -17,31 +19,33 @@ from annotate_ws.resources.notes.audience import sees
 from annotate_ws.storage.db.connection import Row
 
 _PARENT_FIELDS = {"folder": "parent_id", "document": "folder_id"}
-_GROWTH = 4
-_LARGEST_BATCH = 5000
 
 Words = dict[str, Any]
 
 
 async def told(read: Read, place: Place, count: int) -> list[Event]:
     """The next events for the reader, up to `count`."""
-    viewpoint, after, batch = place.viewpoint, place.revision, count
-    events: list[Event] = []
-    while True:
-        rows = await repository.page(
-            read.db, read.access, after, batch, viewpoint.start, viewpoint.role_start
+    viewpoint = place.viewpoint
+
+    async def fetch(last: Row | None, most: int) -> list[Row]:
+        after = last["revision"] if last else place.revision
+        return await repository.page(
+            read.db, read.access, after, most, viewpoint.start, viewpoint.role_start
         )
-        things = await _things_now(viewpoint, rows)
-        for row in await _without_earlier_notes_gone(read, viewpoint.start, rows):
-            words = (
-                _of_content(viewpoint, row, things) if row["source_id"] else _of_others(read, row)
-            )
-            if words is not None and len(events) < count:
-                events.append(_event(read, place, row, words))
-        if len(events) == count or len(rows) < batch:
-            await mask_fields(read, [event.document for event in events if event.document])
-            return events
-        after, batch = rows[-1]["revision"], min(batch * _GROWTH, _LARGEST_BATCH)
+
+    worded = await first_kept(count, fetch, partial(_for_reader, read, viewpoint))
+    events = [_event(read, place, row, words) for row, words in worded[:count]]
+    await mask_fields(read, [event.document for event in events if event.document])
+    return events
+
+
+async def _for_reader(read: Read, viewpoint: Viewpoint, rows: list[Row]) -> list[tuple[Row, Words]]:
+    things = await _things_now(viewpoint, rows)
+    worded = (
+        (row, _of_content(viewpoint, row, things) if row["source_id"] else _of_others(read, row))
+        for row in await _without_earlier_notes_gone(read, viewpoint.start, rows)
+    )
+    return [(row, words) for row, words in worded if words is not None]
 
 
 def _item_id(event: Row) -> str:

@@ -5,7 +5,7 @@ from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.scope import ENTER, Read, Write, reading, writing
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import NotFound
-from annotate_ws.kit.paging import PageQuery
+from annotate_ws.kit.paging import PageQuery, first_kept
 from annotate_ws.kit.schemas import differences, invalid_field
 from annotate_ws.resources.accounts.schemas import default_sig
 from annotate_ws.resources.contacts import repository as contacts
@@ -27,17 +27,17 @@ from annotate_ws.storage.db.connection import Row, parse, parse_all
 
 
 async def page(ctx: Context, workspace_id: int, document_id: str, query: PageQuery) -> NotePage:
+    async def fetch(last: Row | None, count: int) -> list[Row]:
+        after = last["id"] if last else query.after_id()
+        return await repository.page(read.db, read.access.content_id, document_id, after, count)
+
+    async def keep(rows: list[Row]) -> list[Row]:
+        return [row for row in rows if sees(read.access, row)]
+
     async with reading(ctx, workspace_id, ENTER) as read:
         await documents.find(read, document_id)
-        content_id, after = read.access.content_id, query.after_id()
-        seen: list[Row] = []
-        while len(seen) < query.rows:
-            rows = await repository.page(read.db, content_id, document_id, after, query.rows)
-            seen += (row for row in rows if sees(read.access, row))
-            if len(rows) < query.rows:
-                break
-            after = rows[-1]["id"]
-    return NotePage.of(parse_all(Note, seen), query)
+        seen = await first_kept(query.rows, fetch, keep)
+    return NotePage.of(parse_all(Note, seen[: query.rows]), query)
 
 
 async def on_documents(

@@ -6,7 +6,7 @@ from annotate_ws.core.access.view import Trail
 from annotate_ws.core.context import Context
 from annotate_ws.core.files import service as files
 from annotate_ws.kit.errors import Conflict, NotFound
-from annotate_ws.kit.paging import PageQuery, decode_cursor
+from annotate_ws.kit.paging import PageQuery, decode_cursor, first_kept
 from annotate_ws.kit.schemas import invalid_field
 from annotate_ws.resources.content import subtrees
 from annotate_ws.resources.content.service import announce, check_move, placing, shown
@@ -33,7 +33,6 @@ from annotate_ws.storage.db.connection import Row
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
 _LATEST_STAMP = 2**57
-_BATCH = 1000
 
 
 async def put_in(ctx: Context, workspace_id: int, kind: Kind, item_id: str) -> TrashItem:
@@ -45,19 +44,17 @@ async def put_in(ctx: Context, workspace_id: int, kind: Kind, item_id: str) -> T
 
 
 async def page(ctx: Context, workspace_id: int, query: PageQuery) -> TrashPage:
-    before, batch = None, query.rows
+    start = None
     if query.cursor:
         stamp, item_id = decode_cursor(query.cursor, int, str, max_number=_LATEST_STAMP)
-        before = _EPOCH + stamp * _MICROSECOND, item_id
-    seen: list[Row] = []
+        start = _EPOCH + stamp * _MICROSECOND, item_id
+
+    async def fetch(last: Row | None, count: int) -> list[Row]:
+        before = (last["trashed_at"], last["id"]) if last else start
+        return await repository.page(read.db, workspace_id, before, count)
+
     async with reading(ctx, workspace_id, ENTER) as read:
-        while len(seen) < query.rows:
-            entries = await repository.page(read.db, workspace_id, before, batch)
-            await read.view.learn(entries)
-            seen += filter(read.view.sees, entries)
-            if len(entries) < batch:
-                break
-            before, batch = (entries[-1]["trashed_at"], entries[-1]["id"]), max(batch, _BATCH)
+        seen = await first_kept(query.rows, fetch, read.view.seen_among)
     items = [_item(ctx, read, entry) for entry in seen[: query.rows]]
     return TrashPage.of(items, query, lambda i: ((i.trashed_at - _EPOCH) // _MICROSECOND, i.id))
 
