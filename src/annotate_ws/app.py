@@ -54,6 +54,7 @@ from annotate_ws.resources.trash.router import router as trash
 from annotate_ws.resources.workspaces.router import router as workspaces
 from annotate_ws.resources.zips.router import router as zips
 from annotate_ws.web import routes as web
+from annotate_ws.web import vendor_pages
 
 ROUTERS: list[APIRouter] = [
     workspaces,
@@ -105,7 +106,8 @@ def create_app(settings: Settings | None = None) -> FastAPI:
 
     app = _typed_app(lifespan=lifespan)
     # Routes are tried in order. The page's entrances have `.php` names, and must beat the calls.
-    app.router.routes[:0] = [*web.ENTRANCES, *legacy.routes(enabled=settings.legacy_api)]
+    calls = legacy.routes(enabled=settings.legacy_api, missing_page=vendor_pages.missing)
+    app.router.routes[:0] = [*web.ENTRANCES, *calls]
     app.router.routes += [*web.INNER_ROUTES, *head_routes(app.routes)]
     app.state.check_sight = sight.check
     app.state.metrics = metrics = Metrics()

@@ -128,6 +128,8 @@ USES = [
     Use("apiGetContacts.php"),
     Use("apiDeleteContacts.php", {"e": "friend@example.com"}),
     Use("listUsers.php"),
+    Use("listActivity.php", honoured={"allusers": 1}),
+    Use("apiLogout.php", beside=JILL),
     Use("checkAPIRequest.php"),
     Use("apiGetVersion.php"),
 

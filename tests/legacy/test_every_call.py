@@ -28,6 +28,8 @@ ACCOUNT_CALLS = {
     "apiDeleteContacts.php": {"e": "friend@example.com"},
     "apiGetContacts.php": {},
     "listUsers.php": {},
+    "listActivity.php": {"allusers": 1},
+    "apiLogout.php": {},
     "checkAPIRequest.php": {},
     "apiGetVersion.php": {},
 }

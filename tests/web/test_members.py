@@ -101,3 +101,15 @@ async def test_a_member_of_a_hidden_roster_renames_themselves_and_leaves(
     assert "jill@example.com" not in page
     assert (await plain.post(url, do="leave")).headers["Location"] == links.WORKSPACES
     assert await members.ids() == [1, 2]
+
+
+async def test_an_admin_hides_and_shows_the_roster(server, owner, ws, visitor, url):
+    member = await server.managed_user(owner)
+    await owner.legacy.add_member(ws, member.email, roleid=2, noemail=1)
+    viewer = await sign_in(server, member)
+    assert "hide_roster" not in offers(await viewer.read(url))
+    assert alert_in(await viewer.post(url, do="hide_roster"))[0] == 403
+    for choice, is_listed in (("hide_roster", False), ("show_roster", True)):
+        assert choice in offers(await visitor.read(url))
+        assert (await visitor.post(url, do=choice)).status_code == 303
+        assert (owner.email in await viewer.read(url)) is is_listed

@@ -157,6 +157,15 @@ async def test_under_a_prefix_another_node_finishes_for_a_client_with_no_secret(
         assert [cookie.name for cookie in http.cookies.jar] == [SESSION_COOKIE]
 
 
+async def test_a_link_to_the_vendors_viewer_leads_to_the_document_after_signing_in(site):
+    user, http = await site.user(), site.browser()
+    document = await user.legacy.upload(None, "plan.pdf")
+    start = link_named(await http.get("/php/pdfnotate.php", params=document), OFFER)
+    page = await http.get(await way_back(http, start, login=user.email), follow_redirects=True)
+    assert page.status_code == 200
+    assert page.url.path.endswith("/documents/{d}_{c}".format_map(document))
+
+
 async def test_the_session_is_listed_and_ended_like_any_other(site):
     user, http = await site.user(), site.browser()
     assert (await http.get(await way_back(http, login=user.email))).status_code == 302

@@ -111,6 +111,16 @@ async def test_both_apis_their_docs_and_mail_keep_the_prefix(site):
     for folder in ("annotate/php", "php"):
         page = await client.get(f"{folder}/loginAs.php", auth=legacy, follow_redirects=True)
         assert (page.status_code, str(page.url)) == (200, f"{base}{folder}/documents.php")
+    doc = await owner.legacy.upload(ws := made.json()["id"])
+    for loc, status, end in [
+        ("home.php", 200, "php/home.php"),
+        ("pdfnotate.php?d={d}&c={c}", 200, f"web/workspaces/{ws}/documents/{{d}}_{{c}}"),
+        ("notes.php", 404, "php/notes.php"),
+    ]:
+        link = {"params": {"loc": loc.format_map(doc)}, "headers": {"Accept": "text/html"}}
+        landed = await client.get("php/loginAs.php", **link, auth=legacy, follow_redirects=True)
+        assert (landed.status_code, str(landed.url)) == (status, base + end.format_map(doc))
+        assert f"{base}web/workspaces" in addresses(landed, "href")
     away = await client.get("php/loginAs.php", params={"loc": f"{ORIGIN}/app"}, auth=legacy)
     assert away.headers["Location"] == f"{ORIGIN}/app"
     client.cookies.set(SESSION_COOKIE, "of-a-service-above", "example.com", "/")

@@ -9,6 +9,7 @@ from starlette.responses import Response
 from annotate_ws.core.context import Context
 from annotate_ws.legacy import (
     accounts,
+    activity,
     contacts,
     documents,
     folders,
@@ -67,10 +68,12 @@ CALLS = {
     "updateDocumentMeta.php": Call(documents.update_meta, post_only=True),
     "addNote.php": Call(notes.add, post_only=True),
     "listNotes.php": Call(documents.list_notes),
+    "listActivity.php": Call(activity.list_all),
     "authorizeReader.php": Call(sharing.authorize_reader),
     "apiInviteToShareFolder.php": Call(sharing.invite, post_only=True),
     "apiAcceptFolderInvite.php": Call(sharing.accept, post_only=True),
     "loginAs.php": Call(signin.login_as, acting=Acting.NEW, refused=signin.refused),
+    "apiLogout.php": Call(signin.logout),
     "createAccount.php": Call(accounts.create, acting=Acting.NEW),
     "updateAccount.php": Call(accounts.update),
     "apiDeleteAccount.php": Call(accounts.delete, post_only=True),

@@ -1,5 +1,6 @@
 """The one HTTP endpoint behind every `….php` name."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
@@ -8,11 +9,19 @@ from starlette.responses import PlainTextResponse, Response
 from starlette.routing import Route
 
 from annotate_ws.core.context import Context, Runtime
+from annotate_ws.http.transport.browsers import is_browser
 from annotate_ws.http.transport.conditions import refuse_conditions
 from annotate_ws.http.transport.forms import receiving
 from annotate_ws.http.transport.json import JSON
 from annotate_ws.http.transport.middleware import REFUSAL, ROUTE_NAME
-from annotate_ws.kit.errors import Forbidden, Malformed, Refusal, RetryLater, Unauthenticated
+from annotate_ws.kit.errors import (
+    Forbidden,
+    Malformed,
+    NotFound,
+    Refusal,
+    RetryLater,
+    Unauthenticated,
+)
 from annotate_ws.legacy.calls import CALLS, Acting, Call, Reply
 from annotate_ws.legacy.credentials import authenticate
 from annotate_ws.legacy.params import Params
@@ -25,13 +34,22 @@ READS = {
     *("apiGetWorkspaceDetails.php", "apiListWorkspaces.php", "apiListAllWorkspaces.php"),
     *("listFolders.php", "apiGetFolderTags.php", "listDocuments.php", "listNotes.php"),
     *("listUsers.php", "apiGetContacts.php", "checkAPIRequest.php", "apiGetVersion.php"),
+    "listActivity.php",
 }
 # A reply is for one user, and its address alone may not say which.
 _HEADERS = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
 
 
-def routes(*, enabled: bool) -> list[Route]:
-    endpoint = _answer if enabled else _turned_off
+def routes(*, enabled: bool, missing_page: Callable[[], Response]) -> list[Route]:
+    """`missing_page` is for a browser that asks for a script that is no call."""
+    answer = _answer if enabled else _turned_off
+
+    async def endpoint(request: Request) -> Response:
+        if request.path_params["script"] not in CALLS and is_browser(request):
+            request.scope[REFUSAL] = NotFound("page")
+            return missing_page()
+        return await answer(request)
+
     return [Route(prefix + "{script}", endpoint, methods=_METHODS) for prefix in PREFIXES]
 
 

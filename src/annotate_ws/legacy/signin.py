@@ -1,4 +1,4 @@
-"""loginAs.php."""
+"""loginAs.php and apiLogout.php."""
 
 from starlette.responses import Response
 
@@ -7,6 +7,7 @@ from annotate_ws.http.transport.cookies import set_session
 from annotate_ws.http.transport.redirects import redirect, safe_target
 from annotate_ws.legacy import accounts
 from annotate_ws.legacy.params import Params
+from annotate_ws.resources.sessions import service as sessions
 from annotate_ws.resources.signin import service
 
 
@@ -21,6 +22,11 @@ async def login_as(ctx: Context, params: Params) -> Response:
     response = redirect(target or safe_target(params.request, "documents.php"))
     set_session(params.request, response, *session)
     return response
+
+
+async def logout(ctx: Context, _: Params) -> str:
+    await sessions.end_all(ctx, ctx.caller.actor.id)
+    return "OK"
 
 
 def refused(params: Params, cause: str) -> Response | None:

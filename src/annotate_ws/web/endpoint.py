@@ -18,7 +18,7 @@ from annotate_ws.web.visit import Visit
 Handler = Callable[[Visit], Awaitable[Response]]
 
 
-def signed_in(method: str, path: str, handle: Handler) -> Route:
+def signed_in(method: str, path: str, handle: Handler, kind: type[Route] = Route) -> Route:
     async def answer(request: Request) -> Response:
         request.scope[ROUTE_NAME] = path
         visit = None
@@ -33,7 +33,7 @@ def signed_in(method: str, path: str, handle: Handler) -> Route:
             request.scope[REFUSAL] = refusal
             return _refused(visit, refusal)
 
-    return Route(path, answer, methods=[method], name=handle.__name__)
+    return kind(path, answer, methods=[method], name=handle.__name__)
 
 
 async def _identify(request: Request) -> Visit:

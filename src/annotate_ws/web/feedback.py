@@ -30,6 +30,8 @@ _CONFIRMATIONS = {
     "role-changed": "Role changed.",
     "names-saved": "Names saved.",
     "member-removed": "Member removed.",
+    "hide_roster": "Member list hidden.",
+    "show_roster": "Member list shown.",
 }
 
 

@@ -13,6 +13,8 @@ from annotate_ws.resources.members import service
 from annotate_ws.resources.members.schemas import Member, MemberCreate, MemberUpdate
 from annotate_ws.resources.roles import service as roles
 from annotate_ws.resources.roles.schemas import Role
+from annotate_ws.resources.workspaces import service as workspaces
+from annotate_ws.resources.workspaces.schemas import WorkspaceUpdate
 from annotate_ws.web import feedback, frame, links
 from annotate_ws.web.feedback import Failure
 from annotate_ws.web.frame import Frame
@@ -97,6 +99,10 @@ async def _carry_out(ctx: Context, workspace_id: int, typed: Typed) -> str:
         case "leave":
             await service.leave(ctx, workspace_id)
             return "member-removed"
+        case "hide_roster" | "show_roster" as chosen:
+            hiding = WorkspaceUpdate(hide_roster=chosen == "hide_roster")
+            await workspaces.update(ctx, workspace_id, hiding)
+            return chosen
     raise Invalid("the form does not say what to do")
 
 

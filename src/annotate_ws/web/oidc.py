@@ -22,7 +22,8 @@ _COOKIE = "annotate_sign_in"
 _ATTEMPT_SECONDS = 15 * 60
 # No step has a dot or an escape, so none leads out of the prefix. The longest fits in a cookie.
 _OWN_PAGE = re.compile(
-    rf"((/annotate)?/php/documents\.php|{links.SHARED}|{links.WORKSPACES}(/[\w-]{{1,64}}){{0,6}})"
+    r"((/annotate)?/php/(documents|home|pdfnotate)\.php"
+    rf"|{links.SHARED}|{links.WORKSPACES}(/[\w-]{{1,64}}){{0,6}})"
     r"(\?[!-~]{1,1000})?",
     re.ASCII,
 )

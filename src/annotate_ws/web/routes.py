@@ -18,8 +18,10 @@ from annotate_ws.web import (
     sharing,
     trash,
     uploads,
+    vendor_pages,
 )
 from annotate_ws.web.endpoint import signed_in
+from annotate_ws.web.vendor_pages import VendorRoute
 
 _WORKSPACE = links.WORKSPACES + "/{ws}"
 _FOLDER = _WORKSPACE + "/folders/{folder}"
@@ -30,6 +32,10 @@ _TRASHED = _WORKSPACE + "/trash/{item}"
 ENTRANCES: list[BaseRoute] = [
     signed_in("GET", links.HOME, browse.show),
     signed_in("GET", "/php/documents.php", browse.show),
+    signed_in("GET", "/annotate/php/home.php", browse.show, VendorRoute),
+    signed_in("GET", "/php/home.php", browse.show, VendorRoute),
+    signed_in("GET", "/annotate/php/pdfnotate.php", vendor_pages.show_document, VendorRoute),
+    signed_in("GET", "/php/pdfnotate.php", vendor_pages.show_document, VendorRoute),
     *entering.ROUTES,
     *oidc.ROUTES,
 ]

@@ -40,10 +40,7 @@ class Visit:
         return int(value)
 
     def content_id(self, kind: str, name: str | None = None) -> str:
-        value = self.param(name or kind)
-        if not re.fullmatch(CONTENT_ID_PATTERN, value):
-            raise NotFound(kind)
-        return value
+        return checked_content_id(kind, self.param(name or kind))
 
     def place(self, name: str = "folder") -> str | None:
         """The folder that a parameter names, or None for the top level."""
@@ -64,6 +61,12 @@ class Visit:
     def render(self, template: str, status: int = 200, **values: Any) -> Response:
         user = self.ctx.caller.actor.email
         return rendering.page(template, status, user=user, csrf_token=self.csrf_token, **values)
+
+
+def checked_content_id(kind: str, value: str) -> str:
+    if not re.fullmatch(CONTENT_ID_PATTERN, value):
+        raise NotFound(kind)
+    return value
 
 
 def build(schema: type[Schema], **fields: object) -> Schema:

@@ -23,6 +23,10 @@ _HOLDING = f"""
            ARRAY(SELECT needle FROM unnest($3::text[]) needle WHERE strpos(note.terms, needle) > 0)
            AS needles, {_WITH_AUDIENCE} AND note.document_id = ANY($2)
 """
+_TIMES = f"""
+    SELECT note.document_id, note.id, note.reply_to, note.created_at, note.visibility,
+           note.author_id, note.addressee_id, {_WITH_AUDIENCE} AND note.author_id = ANY($2)
+"""
 
 
 async def find(db: Connection, workspace_id: int, document_id: str, note_id: int) -> Row | None:
@@ -46,6 +50,11 @@ async def holding(
 ) -> list[Row]:
     """For each note on these documents, who sees it and which of a search's needles it holds."""
     return await db.rows(_HOLDING, workspace_id, document_ids, needles)
+
+
+async def times_by(db: Connection, workspace_id: int, author_ids: list[int]) -> list[Row]:
+    """For each note by these authors, who sees it and when it was written."""
+    return await db.rows(_TIMES, workspace_id, author_ids)
 
 
 async def replies(db: Connection, note: Row) -> list[Row]:

@@ -46,14 +46,18 @@ async def on_documents(
     """The notes that the caller sees on each of these documents, from one query."""
     async with reading(ctx, workspace_id, ENTER) as read:
         rows = await repository.on_documents(read.db, read.access.content_id, document_ids)
-        if not read.view.sees_all:
-            noted = await read.view.look_up(row["document_id"] for row in rows)
-            rows = [row for row in rows if read.view.sees(noted[row["document_id"]])]
+        rows = await seen_among(read, rows)
     notes = defaultdict(list)
     for row in rows:
-        if sees(read.access, row):
-            notes[row["document_id"]].append(parse(Note, row))
+        notes[row["document_id"]].append(parse(Note, row))
     return {document_id: notes[document_id] for document_id in document_ids}
+
+
+async def seen_among(read: Read, notes: list[Row]) -> list[Row]:
+    if not read.view.sees_all:
+        noted = await read.view.look_up(note["document_id"] for note in notes)
+        notes = [note for note in notes if read.view.sees(noted[note["document_id"]])]
+    return [note for note in notes if sees(read.access, note)]
 
 
 async def get(ctx: Context, workspace_id: int, document_id: str, note_id: int) -> Note:

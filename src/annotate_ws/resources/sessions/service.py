@@ -24,6 +24,13 @@ async def end(ctx: Context, account_id: int, session_id: str) -> None:
             raise NotFound("session")
 
 
+async def end_all(ctx: Context, account_id: int) -> None:
+    tenant_id = _bounding_tenant(ctx.caller, account_id)
+    async with ctx.transaction() as db:
+        await accounts.get(ctx, account_id)
+        await repository.delete(db, account_id, tenant_id, None)
+
+
 def _bounding_tenant(caller: Caller, account_id: int) -> int | None:
     """A tenant's admin, as itself or as the person, is kept from other tenants' sessions."""
     for each in (caller.actor, caller.signer):

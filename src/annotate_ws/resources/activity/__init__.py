@@ -1,0 +1,1 @@
+"""When people wrote their notes."""

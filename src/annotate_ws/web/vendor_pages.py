@@ -1,0 +1,39 @@
+"""The addresses of Annotate's own pages, to which integrations send browsers."""
+
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.routing import Match, Route
+from starlette.types import Scope
+
+from annotate_ws.core.access.scope import Named, wherever_shown
+from annotate_ws.core.context import Context
+from annotate_ws.http.transport.browsers import is_signed_call
+from annotate_ws.resources.documents import service as documents
+from annotate_ws.web import links, rendering
+from annotate_ws.web.visit import Visit, checked_content_id
+
+
+class VendorRoute(Route):
+    """Leaves a program's signed call to the legacy API, which answers in text."""
+
+    def matches(self, scope: Scope) -> tuple[Match, Scope]:
+        match, child_scope = super().matches(scope)
+        if match is not Match.NONE and is_signed_call(Request(scope)):
+            return Match.NONE, {}
+        return match, child_scope
+
+
+async def show_document(visit: Visit) -> Response:
+    """`pdfnotate.php`, which need not name the workspace."""
+    document_id = checked_content_id("document", f"{visit.param('d')}_{visit.param('c')}")
+    named = Named("document", document_id, visit.workspace_id if visit.param("ws") else None)
+    return rendering.see_other(await wherever_shown(visit.ctx, named, _address))
+
+
+def missing() -> Response:
+    return rendering.page("missing.html", 404, user=None)
+
+
+async def _address(ctx: Context, workspace_id: int, document_id: str) -> str:
+    await documents.get(ctx, workspace_id, document_id)
+    return links.within(workspace_id, "documents", document_id)
