@@ -12,6 +12,7 @@ from annotate_ws.cli import (
     call,
     demo,
     erasure,
+    importing,
     keys,
     migrate,
     openapi,
@@ -34,6 +35,7 @@ app.command()(demo.demo)
 app.command()(migrate.migrate)
 app.command()(backup.backup)
 app.command()(backup.restore)
+app.command("import")(importing.import_)
 app.command()(token.token)
 app.command()(call.call)
 app.command()(openapi.openapi)

@@ -46,6 +46,8 @@ class WorkspaceRow(SQLModel, table=True):
     delete_to_trash: bool = switch()
     hide_roster: bool = switch()
     master_id: int | None = column(ForeignKey("workspaces.id"), nullable=True, index=True)
+    # The site that it was imported from, by which a later import knows it for done.
+    imported_from: str | None = column(Text, nullable=True)
     created_at: datetime = timestamp()
     version: int = counter(1)
     # The number of the latest event, so it rises with any change to anything inside.

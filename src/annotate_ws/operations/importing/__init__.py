@@ -1,0 +1,1 @@
+"""Moving in from another server, through its legacy API."""

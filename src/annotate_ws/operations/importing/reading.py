@@ -1,0 +1,165 @@
+"""Gathering all that the source says of one workspace."""
+
+from typing import Any
+
+from annotate_ws.legacy import values
+from annotate_ws.operations.importing import php, threads
+from annotate_ws.operations.importing.schemas import Json, Listed, NotCarried, Replies, Survey
+from annotate_ws.operations.importing.source import Refused, Source, for_each
+
+_WHOLE = {"withmeta": 1, "withnotes": 1}
+
+
+def shaped_details(reply: Any) -> Json:
+    whole = values.mapping(reply)
+    return whole | {"info": values.mapping(whole["info"])}
+
+
+def folders_by_id(reply: Any) -> tuple[dict[str, Json], list[str]]:
+    """With the ids at top level."""
+    whole = values.mapping(reply) or {"foldersbyid": {}}
+    listed = whole["foldersbyid"]
+    keyed = (
+        listed.items() if isinstance(listed, dict) else (("", each) for each in php.array(listed))
+    )
+    folders = {}
+    for key, each in keyed:
+        folder = values.mapping(each)
+        folder["meta"] = php.mapping(folder.get("meta"))
+        folders[values.word(folder.get("id", key))] = folder
+    return folders, [values.word(each) for each in php.array(whole.get("topids"))]
+
+
+def documents_by_id(reply: Any) -> dict[str, Json]:
+    if isinstance(reply, str):
+        raise ValueError("must be a JSON array")
+    documents = {}
+    for part in php.array(reply):
+        for document in [part] if isinstance(part, dict) and "code" in part else php.objects(part):
+            if "meta" in document:
+                document["meta"] = php.mapping(document["meta"])
+            documents[f"{values.word(document['date'])}/{values.word(document['code'])}"] = document
+    return documents
+
+
+def parent_of(thing: Json) -> str:
+    parent = str(thing.get("parentid") or "").strip()
+    return "" if parent == "top" else parent
+
+
+async def details(source: Source, acting: str, ws: object, *, may_lack: bool = False) -> Json:
+    script = "apiGetWorkspaceDetails.php"
+    return await source.ask(script, acting, shaped_details, may_lack=may_lack, ws=ws, listall=1)
+
+
+async def outline(source: Source, survey: Survey, listed: Listed) -> Replies:
+    """What its owner is told by three calls."""
+    acting = _reader(survey, listed)
+    about = None if listed.id is None else await details(source, acting, listed.id)
+    folders, top_ids = await source.ask("listFolders.php", acting, folders_by_id, ws=listed.id)
+    documents = await source.ask(
+        "listDocuments.php", acting, documents_by_id, ws=listed.id, **_WHOLE
+    )
+    replies = Replies(about, folders, documents, top_ids)
+    return _without_shared(replies, acting) if listed.id is None else replies
+
+
+async def completed(source: Source, survey: Survey, listed: Listed, first: Replies) -> Replies:
+    """A copy of an outline, with the tags and notes that take further calls."""
+    acting = _reader(survey, listed)
+    whole = Replies(first.details, dict(first.folders), dict(first.documents), first.top_ids)
+
+    async def add_tags(folder_id: str) -> None:
+        script, folder = "apiGetFolderTags.php", whole.folders[folder_id]
+        tags = await source.ask(script, acting, values.word, f=folder_id, ws=listed.id)
+        whole.folders[folder_id] = folder | {"meta": folder["meta"] | {"tags": tags}}
+
+    await for_each([i for i, each in first.folders.items() if "tags" not in each["meta"]], add_tags)
+    await _fill_in(source, acting, whole.documents)
+    gathered = threads.Gathering()
+    gathered.add(acting, whole.documents)
+
+    async def add_notes(email: str) -> None:
+        try:
+            gathered.add(email, await _seen_by(source, listed, whole, email))
+        except Refused as refusal:
+            if "permission denied" not in str(refusal):
+                raise
+            whole.losses.append(f"any private notes of {email}, who may not enter it")
+
+    if whole.documents:
+        guests = {email for each in whole.documents for email in survey.listers.get(each, ())}
+        others = (_members(whole) | guests) - {acting}
+        await for_each(sorted(others & survey.readable), add_notes)
+        for email in sorted(others - survey.readable):
+            whole.losses.append(f"any private notes of {email}, for whom the key cannot act")
+    whole.notes = gathered.numbered()
+    return whole
+
+
+def _reader(survey: Survey, listed: Listed) -> str:
+    if listed.owner in survey.readable:
+        return listed.owner
+    if listed.owner in survey.people:
+        return survey.signer
+    raise NotCarried(
+        f"the key cannot act for its owner, {listed.owner}, and so cannot see it whole"
+    )
+
+
+def _members(replies: Replies) -> set[str]:
+    try:
+        users = php.objects((replies.details or {}).get("users"))
+    except ValueError as error:
+        raise NotCarried(f"users: {error}") from None
+    return {str(user.get("email")).strip().lower() for user in users}
+
+
+async def _seen_by(source: Source, listed: Listed, whole: Replies, email: str) -> dict[str, Json]:
+    ws = listed.id if email in _members(whole) else None
+    seen = await source.ask("listDocuments.php", email, documents_by_id, ws=ws, **_WHOLE)
+    seen = {each: seen[each] for each in seen.keys() & whole.documents.keys()}
+    await _fill_in(source, email, seen)
+    return seen
+
+
+async def _fill_in(source: Source, acting: str, documents: dict[str, Json]) -> None:
+    """For a source whose list leaves out metadata or notes."""
+
+    def shape(reply: Any) -> Json:
+        told = values.mapping(reply)
+        return {"meta": php.mapping(told["meta"]), "notes": told.get("notes")}
+
+    async def fill(document_id: str) -> None:
+        day, _, code = document_id.partition("/")
+        told = await source.ask("listNotes.php", acting, shape, d=day, c=code)
+        documents[document_id] = documents[document_id] | told
+
+    await for_each(
+        [i for i, each in documents.items() if not each.keys() >= {"meta", "notes"}], fill
+    )
+
+
+def _without_shared(replies: Replies, owner: str) -> Replies:
+    """A list with no `ws` adds what others have shared, at top level."""
+
+    def is_foreign(thing: Json) -> bool:
+        return not parent_of(thing) and str(thing.get("owner", owner)).strip().lower() != owner
+
+    children: dict[str, list[str]] = {}
+    for folder_id, folder in replies.folders.items():
+        children.setdefault(parent_of(folder), []).append(folder_id)
+    walk = [each for each, folder in replies.folders.items() if is_foreign(folder)]
+    for folder_id in walk:
+        walk += children.pop(folder_id, ())
+    shared = set(walk)
+    return Replies(
+        None,
+        {each: folder for each, folder in replies.folders.items() if each not in shared},
+        {
+            each: document
+            for each, document in replies.documents.items()
+            if not is_foreign(document) and parent_of(document) not in shared
+        },
+        [each for each in replies.top_ids if each not in shared],
+    )

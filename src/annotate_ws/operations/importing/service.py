@@ -1,0 +1,209 @@
+"""An import from start to end: accounts, then each workspace, then the comparison."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from annotate_ws.core.context import Runtime
+from annotate_ws.kit.errors import Conflict, Refusal
+from annotate_ws.legacy.values import legacy_id
+from annotate_ws.operations.importing import (
+    comparing,
+    content,
+    definitions,
+    files,
+    local,
+    reading,
+    repository,
+    shares,
+    storing,
+    survey,
+)
+from annotate_ws.operations.importing.report import Outcome, Report, State
+from annotate_ws.operations.importing.schemas import Listed, NotCarried, Plan, Replies, Survey
+from annotate_ws.operations.importing.source import Source
+from annotate_ws.resources.accounts import repository as accounts
+from annotate_ws.resources.contacts import repository as contacts
+from annotate_ws.storage.db.connection import Row
+from annotate_ws.storage.db.engine import SNAPSHOT
+
+_MOST_READINGS = 3
+
+
+async def run(
+    runtime: Runtime,
+    source: Source,
+    say: Callable[[str], None],
+    *,
+    files_dir: Path | None = None,
+    dry_run: bool = False,
+) -> Report:
+    say(f"Reading the accounts of {source.site}")
+    found = await survey.take(source)
+    say(f"Accounts: {len(found.people)}. Workspaces: {len(found.workspaces)}.")
+    report = Report(found, dry_run, outcomes=[Outcome(each) for each in found.workspaces])
+    await _note_existing_accounts(runtime, report)
+    if not dry_run:
+        # First of all, or a server that is running might give one of these ids away.
+        async with runtime.database.transaction() as db:
+            highest = max((each.id or 0 for each in found.workspaces), default=0)
+            await repository.reserve_workspace_ids(db, highest)
+        await storing.store_accounts(runtime, found)
+    job = _Job(runtime, source, found, files_dir, dry_run)
+    for number, outcome in enumerate(report.outcomes, 1):
+        say(f"[{number}/{len(report.outcomes)}] {outcome.listed}")
+        await job.carry(outcome)
+        say(f"  {outcome.state}")
+    here = [each for each in report.outcomes if each.state in (State.IMPORTED, State.SKIPPED)]
+    for number, outcome in enumerate(here, 1):
+        say(f"[{number}/{len(here)}] comparing {outcome.listed}")
+        await job.compare(outcome)
+    return report
+
+
+async def _note_existing_accounts(runtime: Runtime, report: Report) -> None:
+    async with runtime.database.transaction(SNAPSHOT) as db:
+        for email, person in report.survey.people.items():
+            if account := await accounts.find_by_email(db, email):
+                report.existing_accounts += 1
+                if account["licensed"] != person.account.licensed:
+                    report.account_differences.append(f"whether {email} is licensed")
+                if set(person.contacts).difference(await contacts.of_account(db, account["id"])):
+                    report.account_differences.append(f"the contacts of {email}")
+
+
+@dataclass
+class _Job:
+    runtime: Runtime
+    source: Source
+    survey: Survey
+    files_dir: Path | None
+    dry_run: bool
+    # The first workspace that showed each folder and document, whether or not it was carried.
+    _shown_by: dict[str, Listed] = field(default_factory=dict)
+    # Those that are here or, in a dry run, would be.
+    _carried: set[Listed] = field(default_factory=set)
+
+    async def carry(self, outcome: Outcome) -> None:
+        try:
+            if await self._imported(outcome.listed):
+                outcome.state = State.SKIPPED
+            else:
+                await self._import(outcome)
+            self._carried.add(outcome.listed)
+        except Conflict as conflict:
+            outcome.state, outcome.causes = State.CONFLICT, [conflict.message]
+        except (NotCarried, Refusal) as error:
+            outcome.state, outcome.causes = State.FAILED, list(error.args)
+
+    async def compare(self, outcome: Outcome) -> None:
+        listed = outcome.listed
+        try:
+            outline = await reading.outline(self.source, self.survey, listed)
+            theirs = await reading.completed(self.source, self.survey, listed, outline)
+            findings = self._plan(listed, theirs).findings
+            if findings.faults:
+                raise NotCarried(*findings.faults)
+            if (workspace := await self._imported(listed)) is None:
+                raise NotCarried("it has been deleted here")
+            ours = await local.replies(self.runtime, workspace)
+        except (NotCarried, Refusal) as error:
+            outcome.differences = [f"cannot be compared: {cause}" for cause in error.args]
+            return
+        is_mirror = workspace["master_id"] is not None
+        if outcome.state is State.SKIPPED and not is_mirror:
+            outcome.losses = findings.losses
+        outcome.differences = list(
+            comparing.differences(theirs, ours, findings.lost_keys, is_mirror=is_mirror)
+        )
+
+    async def _imported(self, listed: Listed) -> Row | None:
+        """The workspace, if it came from this source. Any other in its place is a conflict."""
+        async with self.runtime.database.transaction(SNAPSHOT) as db:
+            here = await repository.workspace(db, listed.id)
+            if here is None and listed.private:
+                here = await repository.private_workspace(db, listed.owner)
+        if here is None or here["imported_from"] == self.source.site:
+            return here
+        origin = f"imported from {here['imported_from']}" if here["imported_from"] else "made here"
+        if here["id"] == listed.id:
+            raise Conflict(f"its id is taken by a workspace that was {origin}")
+        raise Conflict(f"its owner has the private workspace {here['id']}, which was {origin}")
+
+    async def _import(self, outcome: Outcome) -> None:
+        replies, plan = await self._read(outcome.listed)
+        await self._place(outcome.listed, plan)
+        paths = files.locate(self.files_dir, plan, replies)
+        outcome.losses = plan.findings.losses
+        if plan.findings.faults:
+            raise NotCarried(*plan.findings.faults)
+        outcome.summary = _summary(plan)
+        if self.dry_run:
+            outcome.state = State.READY
+            return
+        del replies
+        plan.workspace["imported_from"] = self.source.site
+        async with files.stored(self.runtime, plan, paths) as stored:
+            new_id = await storing.store_workspace(self.runtime, plan, stored, self.survey.signer)
+        outcome.state = State.IMPORTED
+        if outcome.listed.id is None:
+            outcome.summary += f"; its id here is {new_id}"
+
+    async def _read(self, listed: Listed) -> tuple[Replies, Plan]:
+        """No call gives a snapshot, so a reading counts only if the next one agrees with it."""
+        before = await reading.outline(self.source, self.survey, listed)
+        try:
+            for _ in range(_MOST_READINGS):
+                replies = await reading.completed(self.source, self.survey, listed, before)
+                after = await reading.outline(self.source, self.survey, listed)
+                if after == before:
+                    return replies, self._plan(listed, replies)
+                before = after
+        finally:
+            for each in (*before.folders, *before.documents):
+                self._shown_by.setdefault(each, listed)
+        raise NotCarried("it kept changing while it was read: run again when it is quiet")
+
+    def _plan(self, listed: Listed, replies: Replies) -> Plan:
+        plan = Plan()
+        plan.findings.losses.update(sorted(replies.losses))
+        definitions.add(plan, listed, replies.details)
+        content.add(plan, replies)
+        if not plan.findings.faults:
+            shares.add(plan, replies, self.survey.listers)
+        return plan
+
+    async def _place(self, listed: Listed, plan: Plan) -> None:
+        """Content that an older workspace has makes this one its mirror, or else is a conflict."""
+        ids = plan.content_ids
+        async with self.runtime.database.transaction(SNAPSHOT) as db:
+            held = await repository.holders(db, ids)
+        for each in ids:
+            if (first := self._shown_by.get(legacy_id(each), listed)) != listed:
+                held.setdefault(each, first.id or 0)
+        master_id = plan.workspace.get("master_id")
+        if not master_id and len(held) == len(ids) and len(set(held.values())) == 1:
+            master_id = held[ids[0]]
+        shared = (each for each in self.survey.workspaces if not each.private)
+        master = master_id and next((each for each in shared if each.id == master_id), None)
+        if master and not listed.private and (master.id or 0) < (listed.id or 0):
+            if master not in self._carried:
+                raise NotCarried(f"it mirrors {master}, which was not carried")
+            plan.workspace["master_id"] = master_id
+            plan.folders, plan.documents, plan.notes, plan.shares = [], [], [], []
+        elif plan.workspace.get("master_id"):
+            raise NotCarried(f"it mirrors workspace {master_id}, which is not listed before it")
+        elif held:
+            example, holder = min(held.items())
+            where = f"workspace {holder}" if holder else "a private workspace"
+            raise Conflict(
+                f"ids of its folders and documents are taken: {len(held)}, "
+                f"such as {legacy_id(example)} by {where}"
+            )
+
+
+def _summary(plan: Plan) -> str:
+    if master_id := plan.workspace.get("master_id"):
+        return f"members: {len(plan.members)}, a mirror of {master_id}"
+    kinds = ("members", "folders", "documents", "notes")
+    return ", ".join(f"{kind}: {len(getattr(plan, kind))}" for kind in kinds)

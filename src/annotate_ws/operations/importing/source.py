@@ -1,0 +1,184 @@
+"""Asking the other server, which may be slow or failing. Only calls that read can be made."""
+
+import asyncio
+import re
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable
+from contextlib import asynccontextmanager
+from dataclasses import dataclass
+from typing import Any, Self, TypeVar
+
+import httpx
+
+from annotate_ws.client import LegacyAuth
+from annotate_ws.kit.errors import Malformed
+from annotate_ws.kit.limits import MIB
+from annotate_ws.legacy.endpoint import READS
+from annotate_ws.operations.importing import php
+from annotate_ws.operations.importing.schemas import NotCarried
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_CALLS_AT_ONCE = 4
+_LONGEST_PAUSE_SECONDS = 60
+_LONGEST_REPLY_BYTES = 1024 * MIB
+_THIS_MACHINE = ("127.0.0.1", "::1", "localhost")
+# Refusals that no second try will change.
+_FINAL = re.compile("signature not valid|only a server admin|not supported|suspended|may act for")
+
+
+class Refused(NotCarried):
+    """The source answered `ERR`, or has no such call."""
+
+
+@dataclass(frozen=True)
+class Patience:
+    retries: int = 5
+    timeout_seconds: float = 120
+    first_pause_seconds: float = 0.25
+
+
+@dataclass
+class _Failure(Exception):
+    cause: str
+    is_refusal: bool = False
+    is_final: bool = False
+    retry_after: int = 0
+
+
+class Source:
+    def __init__(
+        self,
+        http: httpx.AsyncClient,
+        user: str,
+        key: str,
+        patience: Patience,
+        say: Callable[[str], None],
+    ) -> None:
+        self.user = user
+        self._http, self._key, self._patience, self._say = http, key, patience, say
+        self._lasting_refusals: set[tuple[str, str]] = set()
+
+    @classmethod
+    @asynccontextmanager
+    async def open(
+        cls, url: str, user: str, key: str, patience: Patience, say: Callable[[str], None]
+    ) -> AsyncIterator[Self]:
+        base = _folder_of_calls(url)
+        # A proxy from the environment cannot reach this machine's loopback.
+        is_remote = base.host not in _THIS_MACHINE
+        async with httpx.AsyncClient(base_url=base, timeout=None, trust_env=is_remote) as http:
+            yield cls(http, user, key, patience, say)
+
+    @property
+    def site(self) -> str:
+        """What tells this source from another. It has no scheme and no password."""
+        base = self._http.base_url
+        return base.netloc.decode() + base.path.removesuffix("/php/").removesuffix("/annotate")
+
+    async def ask(
+        self,
+        script: str,
+        acting: str,
+        shape: Callable[[Any], Result],
+        *,
+        may_lack: bool = False,
+        **parameters: object,
+    ) -> Result:
+        """`shape` gets the reply's JSON, or its text after `OK`, and may reject it.
+
+        With `may_lack`, a refusal that has outlasted the retries once is believed from then on.
+        """
+        if script not in READS:
+            raise RuntimeError(f"{script} is not a call that only reads")
+        attempt = 0
+        while True:
+            try:
+                return _understood(await self._fetch(script, acting, parameters), shape)
+            except _Failure as failure:
+                told = f"{script} as {acting}: {failure.cause}"
+                is_known = may_lack and (script, failure.cause) in self._lasting_refusals
+                if failure.is_final or is_known or attempt >= self._patience.retries:
+                    if failure.is_refusal:
+                        self._lasting_refusals.add((script, failure.cause))
+                    raise (Refused if failure.is_refusal else NotCarried)(told) from None
+                growing = self._patience.first_pause_seconds * 2**attempt
+                pause = min(max(growing, failure.retry_after), _LONGEST_PAUSE_SECONDS)
+            self._say(f"  {told}; trying again in {pause:g} s")
+            await asyncio.sleep(pause)
+            attempt += 1
+
+    async def _fetch(self, script: str, acting: str, parameters: dict[str, object]) -> bytes:
+        query = {name: str(value) for name, value in parameters.items() if value is not None}
+        query |= LegacyAuth(self.user, self._key, acting).parameters(script)
+        seconds, body = self._patience.timeout_seconds, bytearray()
+        try:
+            async with (
+                asyncio.timeout(seconds),
+                self._http.stream("GET", script, params=query, follow_redirects=False) as response,
+            ):
+                _check_status(response)
+                async for chunk in response.aiter_bytes():
+                    body += chunk
+                    if len(body) > _LONGEST_REPLY_BYTES:
+                        raise _Failure("the reply is longer than 1 GiB", is_final=True)
+        except TimeoutError:
+            raise _Failure(f"no whole reply within {seconds:g} s") from None
+        except httpx.HTTPError as error:
+            raise _Failure(f"no whole reply: {str(error) or type(error).__name__}") from None
+        return bytes(body)
+
+
+async def for_each(items: Iterable[Item], work: Callable[[Item], Awaitable[None]]) -> None:
+    """A few at a time. The first failure ends them all."""
+    waiting = iter(items)
+
+    async def take_turns() -> None:
+        for item in waiting:
+            await work(item)
+
+    try:
+        async with asyncio.TaskGroup() as group:
+            for _ in range(_CALLS_AT_ONCE):
+                group.create_task(take_turns())
+    except ExceptionGroup as failures:
+        raise failures.exceptions[0] from None
+
+
+def _check_status(response: httpx.Response) -> None:
+    status = response.status_code
+    if 300 <= status < 400:
+        raise _Failure(f"HTTP {status}, a redirect, which is not followed", is_final=True)
+    if status in (408, 429) or status >= 500:
+        wait = response.headers.get("Retry-After", "")
+        is_seconds = wait.isascii() and wait.isdigit() and len(wait) < 10
+        raise _Failure(f"HTTP {status}", retry_after=int(wait) if is_seconds else 0)
+    if status != 200:
+        raise _Failure(f"HTTP {status}", is_refusal=True, is_final=True)
+
+
+def _understood(body: bytes, shape: Callable[[Any], Result]) -> Result:
+    try:
+        text = php.payload(body)
+        if text.startswith("ERR"):
+            cause = text.splitlines()[0][:200]
+            raise _Failure(cause, is_refusal=True, is_final=bool(_FINAL.search(cause)))
+        return shape(text[2:] if text.startswith("OK") else php.decoded(text))
+    except ValueError as error:
+        raise _Failure(f"the reply cannot be read: {error}") from None
+    except KeyError as error:
+        raise _Failure(f"the reply lacks {error.args[0]}") from None
+
+
+def _folder_of_calls(url: str) -> httpx.URL:
+    site = url.strip().rstrip("/")
+    if not site.endswith("/php"):
+        site = site.removesuffix("/annotate") + "/annotate/php"
+    try:
+        base = httpx.URL(f"{site}/")
+    except (httpx.InvalidURL, ValueError):
+        base = httpx.URL()
+    is_plain = not (base.query or base.fragment) and (base.port or 0) < 2**16
+    if base.scheme not in ("http", "https") or not base.host or not is_plain:
+        raise Malformed("the URL must look like https://annotate.example.com")
+    return base

@@ -1,0 +1,145 @@
+"""Writing accounts, and a workspace in one transaction. Nothing that exists is changed."""
+
+from collections.abc import Iterator
+from contextlib import AsyncExitStack
+from dataclasses import asdict
+
+from annotate_ws.core.access.scope import writing
+from annotate_ws.core.auth.caller import OPERATOR
+from annotate_ws.core.context import Context, Runtime
+from annotate_ws.core.files import service as ledger
+from annotate_ws.core.files.service import StoredFile
+from annotate_ws.kit.folding import fold
+from annotate_ws.kit.natural import natural_key
+from annotate_ws.kit.terms import terms_of
+from annotate_ws.operations.importing import repository
+from annotate_ws.operations.importing.schemas import Json, NotCarried, Plan, Survey
+from annotate_ws.resources.accounts import repository as accounts
+from annotate_ws.resources.accounts.schemas import AccountCreate
+from annotate_ws.resources.cloning.repository import divide_if_needed
+from annotate_ws.resources.contacts import repository as contacts
+from annotate_ws.resources.workspaces import repository as workspaces
+from annotate_ws.storage.db.connection import Connection
+
+# By address, and whether the account was deleted.
+AccountIds = dict[tuple[str, bool], int]
+
+
+async def store_accounts(runtime: Runtime, survey: Survey) -> None:
+    heads = {survey.signer, *(person.head for person in survey.people.values())}
+    async with runtime.database.transaction() as db:
+        for email in sorted(survey.people, key=lambda email: email not in heads):
+            person = survey.people[email]
+            head = None if email in heads else await _tenant_id(db, person.head or survey.signer)
+            if account := await accounts.insert_unless_taken(db, person.account, head):
+                await contacts.add(db, account["id"], person.contacts)
+                if person.suspended:
+                    await accounts.update(db, account["id"], {"suspended": True})
+
+
+async def store_workspace(
+    runtime: Runtime, plan: Plan, files: dict[str, StoredFile], signer: str
+) -> int:
+    ctx, master_id = Context(runtime, OPERATOR, "cli"), plan.workspace.get("master_id")
+    async with ctx.transaction() as db, AsyncExitStack() as stack:
+        master = master_id and await stack.enter_async_context(writing(ctx, master_id))
+        workspace_id = plan.workspace["id"] or await repository.new_workspace_id(db)
+        ids = await _account_ids(db, plan, signer)
+        await repository.insert(db, "workspaces", [_workspace(plan, ids) | {"id": workspace_id}])
+        for table, rows in _tables(plan, ids, files).items():
+            placed = (row | {"workspace_id": workspace_id} for row in rows)
+            await repository.insert(db, table, placed)
+        for file in files.values():
+            await ledger.keep(db, file)
+        # As with a clone, the feed starts from the whole workspace.
+        async with writing(ctx, workspace_id) as write:
+            write.record("workspace.created", workspace_id, await workspaces.get(db, workspace_id))
+        await divide_if_needed(db, workspace_id)
+        if master:
+            master.record("mirror.attached", workspace_id)
+    return workspace_id
+
+
+async def _tenant_id(db: Connection, email: str) -> int:
+    if (account := await accounts.hold_by_email(db, email)) is None:
+        raise NotCarried(f"the account {email} was deleted here during the import")
+    return int(account["created_by_id"] or account["id"])
+
+
+async def _account_ids(db: Connection, plan: Plan, signer: str) -> AccountIds:
+    """Someone whom the source did not list gets an account, as when a member is added."""
+    named = {
+        *((row["email"], False) for row in (*plan.members, *plan.shares) if row["email"]),
+        *((row["owner"], row["owner_deleted"]) for row in (*plan.folders, *plan.documents)),
+        *((row["author"], row["author_deleted"]) for row in plan.notes),
+        *((row["addressee"], False) for row in plan.notes if row.get("addressee")),
+    }
+    tenant_id, ids = await _tenant_id(db, signer), {}
+    for email, is_deleted in sorted(named):
+        if is_deleted:
+            ids[email, True] = await repository.id_of_no_account(db)
+        else:
+            account = await accounts.hold_or_insert(db, AccountCreate(email=email), tenant_id)
+            ids[email, False] = account["id"]
+    return ids
+
+
+def _workspace(plan: Plan, ids: AccountIds) -> Json:
+    counted = {
+        "member": plan.members,
+        "group": plan.groups,
+        "role": plan.roles,
+        "doctype": plan.doctypes,
+        "doctag": plan.doctags,
+        "share": plan.shares,
+    }
+    counters = {
+        f"last_{kind}_id": max((row["id"] for row in rows), default=0)
+        for kind, rows in counted.items()
+    }
+    return plan.workspace | counters | {"owner_id": ids[plan.workspace["owner"], False]}
+
+
+def _tables(plan: Plan, ids: AccountIds, files: dict[str, StoredFile]) -> dict[str, Iterator[Json]]:
+    """In an order that the foreign keys allow, with the columns that follow from the others."""
+    owner_ids = {row["id"]: ids[row["owner"], row["owner_deleted"]] for row in plan.folders}
+    last_note_ids: dict[str, int] = {}
+    for row in plan.notes:
+        last_note_ids[row["document_id"]] = max(row["id"], last_note_ids.get(row["document_id"], 0))
+
+    def held(row: Json) -> Json:
+        return row | {"account_id": ids.get((row["email"], False))}
+
+    def thing(row: Json, parent: str) -> Json:
+        return row | {
+            "owner_id": ids[row["owner"], row["owner_deleted"]],
+            "parent_owner_id": owner_ids.get(row[parent]),
+            "folded_name": fold(row["name"]),
+            "natural_key": natural_key(row["name"]),
+            "terms": terms_of(row),
+        }
+
+    def document(row: Json) -> Json:
+        counter = {"last_note_id": last_note_ids.get(row["id"], 0)}
+        return thing(row, "folder_id") | asdict(files[row["id"]]) | counter
+
+    def note(row: Json) -> Json:
+        return {key: value for key, value in row.items() if key != "addressee"} | {
+            "author_id": ids[row["author"], row["author_deleted"]],
+            "addressee_id": ids[row["addressee"], False] if row.get("addressee") else None,
+            "terms": terms_of(row),
+        }
+
+    return {
+        "workspace_settings": iter([plan.settings]),
+        "roles": iter(plan.roles),
+        "members": map(held, plan.members),
+        "groups": iter(plan.groups),
+        "group_members": iter(plan.group_members),
+        "doctypes": iter(plan.doctypes),
+        "doctags": iter(plan.doctags),
+        "folders": (thing(row, "parent_id") for row in plan.folders),
+        "documents": map(document, plan.documents),
+        "notes": map(note, plan.notes),
+        "shares": map(held, plan.shares),
+    }

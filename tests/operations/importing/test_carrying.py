@@ -1,0 +1,173 @@
+"""What arrives, and that it works as if it had been made here."""
+
+import asyncio
+
+from tests.cli.shell import Shell
+from tests.operations.importing.moving import states, text_of
+from tests.resilience.invariants import breaches
+
+_SAME_COLUMNS = {
+    "folders": "id, parent_id, folded_name, natural_key, terms, restricted, owner_deleted, "
+    "parent_owner_id = owner_id",
+    "documents": "id, title, folded_name, natural_key, terms, size, sha256, content_type, extra, "
+    "note_tags, last_note_id, parent_owner_id = owner_id, date_trunc('second', created_at)",
+    "notes": "id, document_id, reply_to, terms, visibility, author, edited_by",
+}
+
+
+def typed(legacy_id: str) -> str:
+    return legacy_id.replace("/", "_")
+
+
+async def furnish(move, ws):
+    owner, legacy = move.owner, move.owner.legacy
+    jill, guest, gone = [await move.source.managed_user(owner) for _ in range(3)]
+    gone_id = await legacy.add_member(ws, gone.email, noemail=1)
+    jill_id = await legacy.add_member(ws, jill.email, firstname="Jill", noemail=1)
+    await legacy.add_setting(ws, "groups", {"name": "Editors", "members": [gone_id, jill_id]})
+    await legacy.add_setting(ws, "roles", {"name": "Student", "accessws": 1})
+    fields = [{"name": "total", "type": "number", "unit": "€"}]
+    await legacy.add_setting(ws, "doctypes", {"name": "Bill", "customFields": fields, "k": [1.5]})
+    await legacy.add_setting(ws, "doctags", {"name": "Urgent", "color": "red"})
+    await legacy.update_setting(ws, "settings", {"thumbSize": "l", "theme": {"dark": True}})
+    top = await legacy.create_folder(ws, "Études 10")
+    inner = await jill.legacy.create_folder(ws, "Inner", top)
+    await gone.legacy.create_folder(ws, "Left behind", top)
+    await gone.legacy.ok("apiDeleteAccount.php", delete=1)
+    closed = await legacy.create_folder(ws, "Closed")
+    await owner.api.patch(f"/workspaces/{ws}/folders/{typed(closed)}", json={"restricted": True})
+    await legacy.ok("apiSetFolderTags.php", f=inner, t="typo,query")
+    await guest.legacy.ok("apiAcceptFolderInvite.php", f=inner, s=owner.email)
+    plan = await move.upload(owner, ws, "plan.pdf", p=inner, desc="About zeppelins", tags="a,b")
+    await legacy.ok("addNote.php", **plan, notetext="Why?", tags="query")
+    await jill.legacy.ok("addNote.php", **plan, notetext="Because", type="reply", gid=1)
+    await jill.legacy.ok("addNote.php", **plan, notetext="Mine", visibility="private")
+    await guest.legacy.ok("addNote.php", **plan, notetext="Aside", visibility="private")
+    aside = {"type": "reply", "visibility": "feedback"}
+    await jill.legacy.ok("addNote.php", **plan, notetext="Open")
+    await guest.legacy.ok("addNote.php", **plan, **aside, notetext="Between us", gid=5)
+    await legacy.ok("addNote.php", **plan, **aside, notetext="Not for Jill", gid=6)
+    await legacy.ok("updateDocumentMeta.php", **plan, title="Plan", x_ref="7", closedForComments=1)
+    diary = await move.upload(jill, None, "diary.txt", p=await jill.legacy.create_folder(None))
+    await guest.legacy.ok("authorizeReader.php", **diary)
+    await jill.legacy.ok("apiAddContacts.php", e="friend@example.com")
+    return jill, guest, plan
+
+
+async def test_everyone_is_told_the_same_by_both_servers(move, ws):
+    jill, guest, plan = await furnish(move, ws)
+    mirror = await move.owner.legacy.create_workspace("Mirror", mirror=ws)
+    before = await move.source.snapshot()
+    owner = await move.arrive()
+
+    assert await move.source.snapshot() == before
+    whole = {"withmeta": 1, "withnotes": 1}
+    for user, spaces in ((move.owner, [ws, mirror]), (jill, [ws, None]), (guest, [None])):
+        there, here = user.legacy, owner.legacy.acting_as(user.email)
+        for script in ("apiListWorkspaces.php", "apiGetContacts.php", "listUsers.php"):
+            assert await here.json(script) == await there.json(script)
+        assert await here.json("listNotes.php", **plan) == await there.json("listNotes.php", **plan)
+        for each in spaces:
+            assert await here.folders(each) == await there.folders(each)
+            assert await here.documents(each, **whole) == await there.documents(each, **whole)
+            if user is not guest:
+                assert await here.details(each) == await there.details(each)
+    for table, columns in _SAME_COLUMNS.items():
+        select = f"SELECT {columns} FROM {table} WHERE workspace_id = $1 ORDER BY 1, 2"
+        assert await move.target.sql(select, int(ws)) == await move.source.sql(select, int(ws))
+    assert not [row for row in await move.target.snapshot() if row[0] in ("mail", "file_removals")]
+    # As in a clone, the feed starts from the whole workspace.
+    without_events = "a folder, document or member that differs from its last event"
+    assert (await breaches(move.target)).keys() <= {without_events}
+
+
+async def test_work_goes_on_with_ids_that_collide_with_none(move, ws):
+    *_, plan = await furnish(move, ws)
+    owner = await move.arrive()
+    here, document = owner.legacy, f"/workspaces/{ws}/documents/{plan['d']}_{plan['c']}"
+    cursor = (await owner.api.get(f"/workspaces/{ws}/tree")).json()["cursor"]
+
+    assert int(await here.create_workspace()) == int(ws) + 2  # After Jill's private one.
+    assert await here.add_member(ws, "new@example.com", noemail=1) == 4
+    kinds = ("groups", "roles", "doctypes", "doctags")
+    assert [await here.add_setting(ws, kind, {"name": "New"}) for kind in kinds] == [2, 4, 2, 2]
+    await here.ok("updateDocumentMeta.php", **plan, closedForComments=0)
+    assert await here.ok("addNote.php", **plan, notetext="New") == "8"
+    await here.acting_as("new@example.com").ok("authorizeReader.php", **plan)
+    assert (await owner.api.get(f"{document}/file")).content == b"plan.pdf"
+    found = await owner.api.get("/search", params={"q": "zeppelin"})
+    assert len(found.json()["items"]) == 1
+    events = await owner.api.get(f"/workspaces/{ws}/events", params={"cursor": cursor})
+    assert events.json()["items"][0]["type"] == "member.added"
+    await here.ok("deleteDocument.php", **plan)
+    assert len(move.target.stored_files()) == 1
+
+
+async def test_a_dry_run_writes_nothing_and_foretells_the_report(move, ws):
+    await furnish(move, ws)
+    await move.owner.legacy.create_workspace("Mirror", mirror=ws)
+    async with move.target.unchanged():
+        dry = text_of(await move.run(dry_run=True))
+    assert await move.target.sql("SELECT FROM pg_sequences WHERE last_value IS NOT NULL") == []
+    real = text_of(await move.run())
+    assert dry.replace("would be ", "") == f"{real}\nThis was a dry run: nothing was written."
+
+
+async def test_a_rerun_overwrites_nothing_and_lists_what_differs(move, ws):
+    folder = await move.owner.legacy.create_folder(ws, "Old")
+    owner = await move.arrive()
+    assert (await move.run()).is_complete
+    await owner.legacy.ok("apiRenameFolder.php", f=folder, n="New")
+    later = await move.owner.legacy.create_folder(ws)
+    async with move.target.unchanged():
+        report = await move.run()
+    assert (states(report), report.is_complete) == ({ws: "imported before"}, False)
+    assert report.outcomes[0].differences == [
+        f"folder {folder}: name is 'Old' there and 'New' here",
+        f"folder {later}: is only there",
+    ]
+
+
+async def test_an_id_or_a_private_workspace_made_here_is_a_conflict(move, ws):
+    await move.owner.legacy.create_folder(None)
+    free = await move.owner.legacy.create_workspace()
+    twin = await move.target.user(move.owner.email)
+    await twin.legacy.ok("updateAccount.php", sig="kept")
+    await move.target.sql("SELECT setval('workspaces_id_seq', $1, false)", int(free) + 1)
+    await twin.legacy.create_folder(None)
+    await move.target.sql("SELECT setval('workspaces_id_seq', $1, false)", int(ws))
+    assert await twin.legacy.create_workspace() == ws
+
+    report = await move.run()
+    assert states(report) == {ws: "conflict", str(int(ws) + 1): "conflict", free: "imported"}
+    assert "its id is taken by a workspace that was made here" in text_of(report)
+    assert not report.is_complete
+    assert [tuple(row) for row in await move.target.sql("SELECT sig FROM accounts")] == [("kept",)]
+
+
+async def test_a_server_admin_brings_each_tenant_as_a_tenant(move, make_server):
+    move.source = await make_server()
+    move.owner, head = await move.source.user(server_admin=True), await move.source.user()
+    managed = await move.source.managed_user(head)
+    ws = await managed.legacy.create_workspace()
+    await move.arrive()
+    head = await move.target.give_key(head.email)
+    assert (await head.legacy.acting_as(managed.email).details(ws))["info"]["id"] == ws
+
+
+async def test_the_command_reports_and_keeps_the_key_to_itself(move, ws, tmp_path):
+    document = await move.upload(move.owner, ws, "a\u202eb.txt")
+    variables = {
+        "ANNOTATE_DATABASE_URL": move.target.database_url,
+        "ANNOTATE_DATA_DIR": str(move.target.settings.data_dir),
+        "ANNOTATE_IMPORT_KEY": move.owner.key,
+    }
+    shell, arguments = Shell(tmp_path, variables), (move.source.url, "--user", move.owner.email)
+    failed = await asyncio.to_thread(shell.run, "import", *arguments)
+    done = await asyncio.to_thread(shell.run, "import", *arguments, "--files", str(move.files))
+
+    assert (failed.returncode, done.returncode) == (1, 0), failed.stderr + done.stderr
+    assert f"{document['c']}/a\\u202eb.txt: is missing" in failed.stdout
+    assert done.stdout.endswith("Workspaces: 1 imported. With differences: 0.\n")
+    assert f"[1/1] workspace {ws}" in done.stderr
+    assert move.owner.key not in failed.stdout + failed.stderr + done.stdout + done.stderr
