@@ -41,6 +41,19 @@ CONTRACT_CORRECTIONS = [
         "An answer to feedback was published with its thread. A client that sends `shared` still "
         "gets it.",
     ),
+    *(
+        ContractCorrection(
+            "2b332db",
+            f'{field}: format changed from nothing to "int64"',
+            "Go and Java clients read it into 32 bits, which it can exceed. Replies are the same.",
+        )
+        for field in (
+            "Document.size",
+            "Event.revision",
+            "FolderTree.revision",
+            "WorkspaceDetails.revision",
+        )
+    ),
 ]
 
 

@@ -26,6 +26,7 @@ SCHEMA_KEYWORDS = {
 # The key under which a resolved schema remembers the component that it came from.
 NAME = "$name"
 RANGE = "header parameter Range"
+DEFAULT_ENCODING = {"style": "form", "explode": True}
 
 
 def breaks(released: dict[str, Any], current: dict[str, Any]) -> list[str]:
@@ -121,7 +122,10 @@ class Documents:
 
     def part_changes(self, where: str, old: Json, new: Json, way: Way) -> Lines:
         old, new = resolve(self.released, old), resolve(self.current, new)
-        yield from unjudged(where, old, new, {"required", "schema", "content", "headers"})
+        judged = {"required", "schema", "content", "headers"}
+        if only_restates_encoding(old, new):
+            judged.add("encoding")
+        yield from unjudged(where, old, new, judged)
         if way == "request" and new.get("required") and not old.get("required"):
             yield f"{where}: newly required"
         if way == "reply" and old.get("required") and not new.get("required"):
@@ -280,6 +284,12 @@ def pattern_covers(wide: str, narrow: str | None) -> bool:
     if narrow is None:
         return False
     return wide == narrow or wide.startswith(f"{narrow}|") or wide.endswith(f"|{narrow}")
+
+
+def only_restates_encoding(old: Json, new: Json) -> bool:
+    """True if each field of a form is encoded as before, with at most the default spelled out."""
+    before, after = old.get("encoding", {}), new.get("encoding", {})
+    return bool(dict.fromkeys(after, DEFAULT_ENCODING) | before == after)
 
 
 def fewest(attempts: Iterable[Lines]) -> list[str]:

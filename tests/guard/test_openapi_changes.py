@@ -21,6 +21,8 @@ OK = (*LIST, "responses", "200")
 SCHEMAS = ("components", "schemas")
 REQUEST, REPLY = (*SCHEMAS, "FolderCreate"), (*SCHEMAS, "Folder")
 ASKED, TOLD = (*REQUEST, "properties"), (*REPLY, "properties")
+DOCUMENTS = ("paths", "/api/v1/workspaces/{workspace_id}/documents")
+ENCODING = (*DOCUMENTS, "post", "requestBody", "content", "multipart/form-data", "encoding")
 EVENT_TYPES = (*SCHEMAS, "EventType", "enum")
 
 
@@ -50,6 +52,9 @@ def edited(path, value):
 
 
 BREAKS = [
+    (ENCODING, GONE, "to nothing"),
+    ((*ENCODING, "tags", "explode"), False, "encoding changed"),
+    ((*ENCODING, "name"), {"contentType": "application/json"}, "encoding changed"),
     (FOLDERS, GONE, "GET /api/v1/workspaces/{workspace_id}/folders: removed"),
     (CREATE, GONE, "POST /api/v1/workspaces/{workspace_id}/folders: removed"),
     ((*LIST, "operationId"), "other", 'operationId changed from "folders_list" to "other"'),
@@ -144,6 +149,11 @@ def test_an_addition_passes(path, value):
     current = edited(path, value)
     assert current != RELEASED
     assert breaks(RELEASED, current) == []
+
+
+@pytest.mark.parametrize("path", [ENCODING], ids=["encoding"])
+def test_what_a_release_left_unsaid_may_be_said(path):
+    assert breaks(edited(path, GONE), RELEASED) == []
 
 
 def test_an_enum_that_only_requests_use_may_grow_but_not_shrink():

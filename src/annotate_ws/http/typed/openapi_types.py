@@ -1,5 +1,6 @@
 """Changes to the schemas that allow the same values, but give generated clients better types."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -20,6 +21,8 @@ _ENUMS = {
     "Whose": ["Decision.whose", "OpenDecision.whose"],
 }
 _ANY_OBJECT = {"type": "object", "additionalProperties": True}
+# Go and Java give any other integer 32 bits, which as a count of bytes end at 2 GiB.
+_WIDE_INTEGER = re.compile(r"size|revision|\w+_bytes")
 
 
 def reference(name: str) -> Json:
@@ -27,11 +30,13 @@ def reference(name: str) -> Json:
 
 
 def refine_schemas(schemas: Json) -> None:
-    for field in list(_fields(schemas)):
+    for name, field in list(_fields(schemas)):
         # A title only repeats the field's name, and would head each comment in a client.
         field.pop("title", None)
         if _ANY_OBJECT.items() <= field.items():
             _extract(field, "JsonObject", schemas, *_ANY_OBJECT)
+        if _WIDE_INTEGER.fullmatch(name):
+            _widen(field)
     for name, uses in _ENUMS.items():
         for model, _, field_name in (use.partition(".") for use in uses):
             field = schemas[model]["properties"][field_name]
@@ -50,9 +55,15 @@ def refine_operation(operation: Json, schemas: Json) -> None:
         stream["schema"] = {"anyOf": [reference("Event"), stream["schema"]]}
 
 
-def _fields(schemas: Json) -> Iterator[Json]:
+def _fields(schemas: Json) -> Iterator[tuple[str, Json]]:
     for schema in schemas.values():
-        yield from schema.get("properties", {}).values()
+        yield from schema.get("properties", {}).items()
+
+
+def _widen(field: Json) -> None:
+    for choice in field.get("anyOf", [field]):
+        if choice.get("type") == "integer":
+            choice["format"] = "int64"
 
 
 def _extract(field: Json, name: str, schemas: Json, *keywords: str) -> None:

@@ -69,6 +69,7 @@ class TypedRoute(APIRoute):
         streams_its_body = Mark.STREAMS_BODY in marks_of(self.endpoint)
         is_versioned = self.status_code != 201 and self.name not in UNVERSIONED
         query_names = set(_query_names(self.dependant))
+        may_lack_body = bool(self.body_field and not self.body_field.field_info.is_required())
 
         async def handle(request: Request) -> Response:
             # First, or the framework would parse a stranger's body before turning them away.
@@ -87,7 +88,11 @@ class TypedRoute(APIRoute):
                 refuse_conditions(request.headers, is_read=False)
             if streams_its_body:
                 return await run_endpoint(request)
-            return await run_endpoint(_JsonRequest(request, await read_body(request)))
+            body = await read_body(request)
+            # Go's and Java's clients send this for an optional body that they were not given.
+            if may_lack_body and body.strip() == b"null":
+                body = b""
+            return await run_endpoint(_JsonRequest(request, body))
 
         return handle
 
