@@ -1,6 +1,7 @@
 """What the OpenAPI document owes to someone who reads it, or generates a client from it."""
 
 import json
+from pathlib import Path
 
 import jsonschema_rs
 import pytest
@@ -72,3 +73,39 @@ def test_no_field_leaves_a_generator_to_make_up_the_name_of_its_type():
         if "enum" in choice or choice.get("type") == "object"
     ]
     assert nameless == [], "name these in http/typed/openapi_types.py"
+
+
+def test_a_change_has_no_default_that_a_client_would_send_unasked():
+    def defaults(schema):
+        schema = SCHEMAS.get(schema.get("$ref", "").rpartition("/")[2], schema)
+        for name, field in schema.get("properties", {}).items():
+            yield from [name] if "default" in field else defaults(field)
+
+    changes = [methods["patch"] for methods in DOCUMENT["paths"].values() if "patch" in methods]
+    bodies = [change["requestBody"]["content"]["application/json"]["schema"] for change in changes]
+    assert bodies
+    assert [name for schema in bodies for name in defaults(schema)] == []
+
+
+def test_a_list_in_a_form_is_sent_as_one_part_for_each_item():
+    form = OPERATIONS["documents_upload"]["requestBody"]["content"]["multipart/form-data"]
+    assert form["encoding"] == {"tags": {"style": "form", "explode": True}}
+
+
+def test_an_integer_that_can_outgrow_32_bits_says_so():
+    integers = {
+        f"{model}.{name}": choice
+        for model, schema in SCHEMAS.items()
+        for name, field in schema.get("properties", {}).items()
+        for choice in field.get("anyOf", [field])
+        if choice.get("type") == "integer"
+    }
+    wide = {name for name, choice in integers.items() if choice.get("format") == "int64"}
+    assert wide >= {name for name, choice in integers.items() if choice.get("maximum", 0) >= 2**31}
+    assert wide >= {"Document.size", "Event.revision", "Storage.quota_bytes"}
+
+
+def test_no_model_has_the_name_of_a_constructor_in_go():
+    config = (Path(__file__).parents[2] / "examples/go/generator.yaml").read_text()
+    clashes = {f"New{name}" for name in SCHEMAS} & SCHEMAS.keys()
+    assert [name for name in clashes if f"  {name}: " not in config] == [], "rename these there"
