@@ -43,13 +43,13 @@ def _last_day(value: str) -> date:
 
 
 _CUSTOM = "x_"
-_META: FieldMap = {
+META: FieldMap = {
     "title": ("title", values.text),
     "authors": ("authors", values.text),
     "description": ("notes", values.text),
     "tags": ("tags", values.tags),
 }
-_CONTROLS: FieldMap = {
+CONTROLS: FieldMap = {
     "closed_for_comments": ("closedForComments", values.switch),
     "allowed_annotators": ("allowAnnotationUsers", values.addresses),
     "denied_annotators": ("denyAnnotationUsers", values.addresses),
@@ -115,7 +115,7 @@ async def update_meta(ctx: Context, params: Params) -> str:
         for name in params.names()
         if name.startswith(_CUSTOM)
     }
-    wanted = params.build(DocumentUpdate, {**_META, **_CONTROLS}, extra=custom)
+    wanted = params.build(DocumentUpdate, {**META, **CONTROLS}, extra=custom)
     await wherever_shown(ctx, params.document, _update_meta, wanted)
     return "OK"
 
@@ -155,9 +155,7 @@ def _write_meta(document: Document, read_by: list[Reader]) -> dict[str, Any]:
         "notes": document.description,
         "tags": ",".join(document.tags),
         "notetags": ",".join(document.note_tags),
-        **{
-            name: _write_control(getattr(document, field)) for field, (name, _) in _CONTROLS.items()
-        },
+        **{name: _write_control(getattr(document, field)) for field, (name, _) in CONTROLS.items()},
         **identity,
         "created": f"{document.created_at:%Y-%m-%d %H:%M:%S}",
         "srcname": document.name,

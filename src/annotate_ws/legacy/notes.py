@@ -11,7 +11,7 @@ from annotate_ws.legacy.params import FieldMap, Params
 from annotate_ws.resources.notes import service
 from annotate_ws.resources.notes.schemas import Note, NoteCreate, NoteUpdate
 
-_NOTE: FieldMap = {
+NOTE: FieldMap = {
     "text": ("notetext", values.text),
     "tags": ("tags", values.tags),
     "visibility": ("visibility", values.keyword),
@@ -45,9 +45,9 @@ async def _save(ctx: Context, workspace_id: int, document_id: str, params: Param
             raise Invalid("replyid: must name a reply; to delete a note, send gid and type=note")
         await service.delete(*where, note_id)
     elif gid and (reply_id or not is_reply):
-        await service.update(*where, note_id, params.build(NoteUpdate, _NOTE))
+        await service.update(*where, note_id, params.build(NoteUpdate, NOTE))
     else:
-        new = params.build(NoteCreate, _NOTE, text="", reply_to=note_id or None)
+        new = params.build(NoteCreate, NOTE, text="", reply_to=note_id or None)
         return (await service.create(*where, new)).id
     return note_id
 
@@ -64,7 +64,7 @@ def write_all(notes: list[Note]) -> list[dict[str, Any]]:
 
 
 def _write(note: Note) -> dict[str, Any]:
-    return {name: getattr(note, field) for field, (name, _) in _NOTE.items()} | {
+    return {name: getattr(note, field) for field, (name, _) in NOTE.items()} | {
         "tags": ",".join(note.tags),
         "type": "reply" if note.reply_to else "note",
         "state": "live",

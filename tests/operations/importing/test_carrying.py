@@ -110,6 +110,7 @@ async def test_a_dry_run_writes_nothing_and_foretells_the_report(move, ws):
         dry = text_of(await move.run(dry_run=True))
     assert await move.target.sql("SELECT FROM pg_sequences WHERE last_value IS NOT NULL") == []
     real = text_of(await move.run())
+    assert "not kept" not in real
     assert dry.replace("would be ", "") == f"{real}\nThis was a dry run: nothing was written."
 
 

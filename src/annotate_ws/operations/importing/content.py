@@ -7,8 +7,8 @@ from functools import lru_cache
 from annotate_ws.kit.limits import current_limits
 from annotate_ws.kit.text import clean_name, clean_tags
 from annotate_ws.legacy import values
-from annotate_ws.legacy.documents import _CONTROLS, _META
-from annotate_ws.legacy.notes import _NOTE
+from annotate_ws.legacy.documents import CONTROLS, META
+from annotate_ws.legacy.notes import NOTE
 from annotate_ws.legacy.params import build, read
 from annotate_ws.operations.importing import php, threads
 from annotate_ws.operations.importing.definitions import storable, time_or
@@ -18,7 +18,7 @@ from annotate_ws.resources.documents.note_controls import NoteControls
 from annotate_ws.resources.documents.schemas import DocumentUpdate
 from annotate_ws.resources.notes.schemas import NoteCreate
 
-_METADATA = {**_META, **_CONTROLS}
+_METADATA = {**META, **CONTROLS}
 _LISTS = ("tags", "allowAnnotationUsers", "denyAnnotationUsers")
 
 _THING = frozenset(("name", "owner", "ownerdeleted", "parentid", "meta"))
@@ -37,7 +37,7 @@ _META_KEYS = (
 # These say which note it is, and where.
 PLACE_KEYS = frozenset(("gid", "replyid", "num", "type", "state", "replies", "pageurl"))
 _NOTE_KEYS = PLACE_KEYS.union(
-    (name for name, _ in _NOTE.values()), ("author", "authordeleted", "editedby", "date")
+    (name for name, _ in NOTE.values()), ("author", "authordeleted", "editedby", "date")
 )
 
 _email = lru_cache(maxsize=4096)(php.email)
@@ -156,7 +156,7 @@ def _note(findings: Findings, default_time: datetime, note: SeenNote) -> Json:
     stated = {key: value for key, value in reply.items() if value not in (None, "")}
     stated["tags"] = php.joined(reply.get("tags"))
     blank = {"text": "", "visibility": "shared", "border": "", "drawing": ""}
-    return build(NoteCreate, _NOTE, stated, **blank).model_dump() | {
+    return build(NoteCreate, NOTE, stated, **blank).model_dump() | {
         "id": note.id,
         "reply_to": note.opener_id,
         "author": read("author", php.email, reply["author"]),

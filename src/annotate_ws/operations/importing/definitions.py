@@ -73,6 +73,8 @@ def time_or(findings: Findings, kind: str, reply: Json, key: str, default: datet
 
 
 def _lose_other_keys(findings: Findings, kind: str, reply: Json) -> None:
+    if kind == "roles" and not reply.keys() & {"accessws", "adminws"}:
+        findings.losses[f"entry for role {reply.get('id')}, which does not state accessws"] += 1
     if kind in _KNOWN:
         findings.lose_other_keys(kind, reply, frozenset(_KNOWN[kind].split()))
 

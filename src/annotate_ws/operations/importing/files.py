@@ -5,7 +5,7 @@ import os
 import stat
 import time
 import unicodedata
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from contextlib import AsyncExitStack, asynccontextmanager, closing
 from pathlib import Path
 
@@ -19,6 +19,7 @@ from annotate_ws.operations.importing.schemas import NotCarried, Plan, Replies
 from annotate_ws.storage.files.upload import Upload
 
 _LONGEST_FILE_NAME_BYTES = 255
+_FILES_TO_A_LINE = 100
 
 
 def locate(root: Path | None, plan: Plan, replies: Replies) -> dict[str, Path]:
@@ -71,7 +72,7 @@ def _size(path: Path) -> int:
 
 @asynccontextmanager
 async def stored(
-    runtime: Runtime, plan: Plan, paths: dict[str, Path]
+    runtime: Runtime, plan: Plan, paths: dict[str, Path], say: Callable[[str], None]
 ) -> AsyncIterator[dict[str, StoredFile]]:
     """As with any upload, they go again unless a committed transaction keeps them."""
     files: dict[str, StoredFile] = {}
@@ -82,6 +83,8 @@ async def stored(
                 await _copy(paths[document["id"]], upload)
                 file = await stack.enter_async_context(ledger.stored(runtime, upload))
             files[document["id"]] = file
+            if len(files) % _FILES_TO_A_LINE == 0:
+                say(f"  files: {len(files)} of {len(paths)}")
             # Many files take longer than the grace that one is given.
             if time.monotonic() - renewed_at > grace / 4:
                 async with runtime.database.connection() as db:

@@ -11,7 +11,7 @@ from annotate_ws.legacy import values
 from annotate_ws.operations.importing.schemas import Json
 
 # Warnings may come first. Only the first opening counts, or part of a cut reply could pass for one.
-_START = re.compile(r'(?:^|>)[ \t\ufeff]*(ERR|OK\b|[\[{]\s*["\[\]{}])', re.MULTILINE)
+_START = re.compile(r'(?:^|>)[ \t\ufeff]*(ERR\b|OK\b|[\[{]\s*["\[\]{}])', re.MULTILINE)
 _UNIX_TIME = re.compile(r"[0-9]{9,10}")
 # Above this, too few ids would be left for new things.
 _HIGHEST_ID = 2_000_000_000

@@ -5,7 +5,7 @@ from typing import Any
 from annotate_ws.legacy import values
 from annotate_ws.operations.importing import php, threads
 from annotate_ws.operations.importing.schemas import Json, Listed, NotCarried, Replies, Survey
-from annotate_ws.operations.importing.source import Refused, Source, for_each
+from annotate_ws.operations.importing.source import Source, for_each
 
 _WHOLE = {"withmeta": 1, "withnotes": 1}
 
@@ -80,19 +80,17 @@ async def completed(source: Source, survey: Survey, listed: Listed, first: Repli
     gathered.add(acting, whole.documents)
 
     async def add_notes(email: str) -> None:
-        try:
-            gathered.add(email, await _seen_by(source, listed, whole, email))
-        except Refused as refusal:
-            if "permission denied" not in str(refusal):
-                raise
-            whole.losses.append(f"any private notes of {email}, who may not enter it")
+        ws = listed.id if email in members else None
+        gathered.add(email, await _seen_by(source, email, ws, whole))
 
     if whole.documents:
-        guests = {email for each in whole.documents for email in survey.listers.get(each, ())}
-        others = (_members(whole) | guests) - {acting}
-        await for_each(sorted(others & survey.readable), add_notes)
-        for email in sorted(others - survey.readable):
-            whole.losses.append(f"any private notes of {email}, for whom the key cannot act")
+        members = _members(whole)
+        others = {*members, *_guests(survey, whole)} - {acting}
+        asked = {email for email in others & survey.readable if members.get(email, True)}
+        await for_each(sorted(asked), add_notes)
+        whole.losses += (
+            f"any private notes of {each}, who cannot be asked" for each in others - asked
+        )
     whole.notes = gathered.numbered()
     return whole
 
@@ -107,16 +105,36 @@ def _reader(survey: Survey, listed: Listed) -> str:
     )
 
 
-def _members(replies: Replies) -> set[str]:
+def _members(replies: Replies) -> dict[str, bool]:
+    """By address, whether their role lets them in."""
+    about = replies.details or {}
     try:
-        users = php.objects((replies.details or {}).get("users"))
+        shut = {
+            str(role.get("id"))
+            for role in php.objects(about.get("roles"))
+            if not (values.switch(role.get("accessws", 1)) or values.switch(role.get("adminws")))
+        }
+        users = php.objects(about.get("users"))
     except ValueError as error:
-        raise NotCarried(f"users: {error}") from None
-    return {str(user.get("email")).strip().lower() for user in users}
+        raise NotCarried(f"users and roles: {error}") from None
+    return {_address(user): str(user.get("roleid")) not in shut for user in users}
 
 
-async def _seen_by(source: Source, listed: Listed, whole: Replies, email: str) -> dict[str, Json]:
-    ws = listed.id if email in _members(whole) else None
+def _guests(survey: Survey, replies: Replies) -> set[str]:
+    """Those who list one of its documents, and those whom its shares name."""
+    guests = {email for each in replies.documents for email in survey.listers.get(each, ())}
+    for key, things in (("shares", replies.folders), ("readers", replies.documents)):
+        for thing in things.values():
+            if isinstance(shares := thing["meta"].get(key), list):
+                guests |= {_address(s) for s in shares if isinstance(s, dict) and s.get("email")}
+    return guests
+
+
+def _address(person: Json) -> str:
+    return str(person.get("email")).strip().lower()
+
+
+async def _seen_by(source: Source, email: str, ws: int | None, whole: Replies) -> dict[str, Json]:
     seen = await source.ask("listDocuments.php", email, documents_by_id, ws=ws, **_WHOLE)
     seen = {each: seen[each] for each in seen.keys() & whole.documents.keys()}
     await _fill_in(source, email, seen)

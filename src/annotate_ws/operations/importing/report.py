@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from annotate_ws.operations.importing.schemas import Listed, Survey
+from annotate_ws.operations.importing.schemas import Findings, Listed, Survey
 
 _NEVER_SHOWN = (
     "passwords, API keys, tokens, sessions and who is a server admin",
@@ -33,13 +33,13 @@ class Outcome:
     summary: str = ""
     causes: list[str] = field(default_factory=list)
     differences: list[str] = field(default_factory=list)
-    losses: Counter[str] = field(default_factory=Counter)
+    findings: Findings = field(default_factory=Findings)
 
     def lines(self) -> Iterator[str]:
         yield f"{self.listed}: {self.state}" + (f" ({self.summary})" if self.summary else "")
         yield from (f"  {cause}" for cause in self.causes)
         yield from (f"  differs: {difference}" for difference in self.differences)
-        for loss, count in self.losses.items():
+        for loss, count in self.findings.losses.items():
             yield f"  not kept: {loss}" + (f" ({count} times)" if count > 1 else "")
 
 

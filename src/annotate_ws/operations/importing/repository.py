@@ -6,7 +6,7 @@ from itertools import islice
 import asyncpg
 
 from annotate_ws.kit.errors import Conflict
-from annotate_ws.operations.importing.schemas import Json
+from annotate_ws.operations.importing.schemas import Json, NotCarried
 from annotate_ws.storage.db.connection import Connection, Row
 
 _ROWS_AT_ONCE = 2000
@@ -23,6 +23,8 @@ async def insert(db: Connection, table: str, rows: Iterable[Json]) -> None:
             await db.run(f"INSERT INTO {table} ({columns}) {select}", some)
         except asyncpg.UniqueViolationError as error:
             raise Conflict(f"one of its {table} is here already: {error.detail}") from None
+        except (asyncpg.DataError, asyncpg.ProgramLimitExceededError) as error:
+            raise NotCarried(f"the database refuses one of its {table}: {error}") from None
 
 
 async def reserve_workspace_ids(db: Connection, highest: int) -> None:
@@ -33,7 +35,7 @@ async def reserve_workspace_ids(db: Connection, highest: int) -> None:
     """
     if await db.value(is_behind, highest):
         # No id is given out between the second look and the move, which so cannot go backwards.
-        await db.run("LOCK TABLE workspaces IN SHARE MODE")
+        await db.run("LOCK TABLE workspaces IN SHARE ROW EXCLUSIVE MODE")
         if await db.value(is_behind, highest):
             await db.run(f"SELECT setval({_WORKSPACE_IDS}, $1)", highest)
 

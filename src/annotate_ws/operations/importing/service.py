@@ -1,5 +1,6 @@
 """An import from start to end: accounts, then each workspace, then the comparison."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -49,7 +50,7 @@ async def run(
             highest = max((each.id or 0 for each in found.workspaces), default=0)
             await repository.reserve_workspace_ids(db, highest)
         await storing.store_accounts(runtime, found)
-    job = _Job(runtime, source, found, files_dir, dry_run)
+    job = _Job(runtime, source, say, found, files_dir, dry_run)
     for number, outcome in enumerate(report.outcomes, 1):
         say(f"[{number}/{len(report.outcomes)}] {outcome.listed}")
         await job.carry(outcome)
@@ -76,6 +77,7 @@ async def _note_existing_accounts(runtime: Runtime, report: Report) -> None:
 class _Job:
     runtime: Runtime
     source: Source
+    say: Callable[[str], None]
     survey: Survey
     files_dir: Path | None
     dry_run: bool
@@ -97,25 +99,28 @@ class _Job:
             outcome.state, outcome.causes = State.FAILED, list(error.args)
 
     async def compare(self, outcome: Outcome) -> None:
-        listed = outcome.listed
         try:
-            outline = await reading.outline(self.source, self.survey, listed)
-            theirs = await reading.completed(self.source, self.survey, listed, outline)
-            findings = self._plan(listed, theirs).findings
-            if findings.faults:
-                raise NotCarried(*findings.faults)
-            if (workspace := await self._imported(listed)) is None:
-                raise NotCarried("it has been deleted here")
-            ours = await local.replies(self.runtime, workspace)
+            outcome.differences = await self._differences(outcome)
         except (NotCarried, Refusal) as error:
             outcome.differences = [f"cannot be compared: {cause}" for cause in error.args]
-            return
-        is_mirror = workspace["master_id"] is not None
-        if outcome.state is State.SKIPPED and not is_mirror:
-            outcome.losses = findings.losses
-        outcome.differences = list(
-            comparing.differences(theirs, ours, findings.lost_keys, is_mirror=is_mirror)
-        )
+
+    async def _differences(self, outcome: Outcome) -> list[str]:
+        listed = outcome.listed
+        outline = await reading.outline(self.source, self.survey, listed)
+        theirs = await reading.completed(self.source, self.survey, listed, outline)
+        if outcome.state is State.SKIPPED:
+            outcome.findings = self._plan(listed, theirs).findings
+        if (workspace := await self._imported(listed)) is None:
+            raise NotCarried("it has been deleted here")
+        ours = await local.replies(self.runtime, workspace)
+        lost_keys, is_mirror = outcome.findings.lost_keys, workspace["master_id"] is not None
+        if is_mirror:
+            outcome.findings.losses = self._losses_of_mirror(listed, theirs)
+        with outcome.findings.about("its details"):
+            found = list(comparing.differences(theirs, ours, lost_keys, is_mirror=is_mirror))
+        if outcome.findings.faults:
+            raise NotCarried(*outcome.findings.faults)
+        return found
 
     async def _imported(self, listed: Listed) -> Row | None:
         """The workspace, if it came from this source. Any other in its place is a conflict."""
@@ -123,7 +128,7 @@ class _Job:
             here = await repository.workspace(db, listed.id)
             if here is None and listed.private:
                 here = await repository.private_workspace(db, listed.owner)
-        if here is None or here["imported_from"] == self.source.site:
+        if here is None or (here["imported_from"] == self.source.site and _fits(here, listed)):
             return here
         origin = f"imported from {here['imported_from']}" if here["imported_from"] else "made here"
         if here["id"] == listed.id:
@@ -133,8 +138,10 @@ class _Job:
     async def _import(self, outcome: Outcome) -> None:
         replies, plan = await self._read(outcome.listed)
         await self._place(outcome.listed, plan)
+        if plan.workspace.get("master_id"):
+            plan.findings.losses = self._losses_of_mirror(outcome.listed, replies)
         paths = files.locate(self.files_dir, plan, replies)
-        outcome.losses = plan.findings.losses
+        outcome.findings = plan.findings
         if plan.findings.faults:
             raise NotCarried(*plan.findings.faults)
         outcome.summary = _summary(plan)
@@ -142,8 +149,9 @@ class _Job:
             outcome.state = State.READY
             return
         del replies
+        self.say(f"  storing {outcome.summary}")
         plan.workspace["imported_from"] = self.source.site
-        async with files.stored(self.runtime, plan, paths) as stored:
+        async with files.stored(self.runtime, plan, paths, self.say) as stored:
             new_id = await storing.store_workspace(self.runtime, plan, stored, self.survey.signer)
         outcome.state = State.IMPORTED
         if outcome.listed.id is None:
@@ -173,6 +181,10 @@ class _Job:
             shares.add(plan, replies, self.survey.listers)
         return plan
 
+    def _losses_of_mirror(self, listed: Listed, replies: Replies) -> Counter[str]:
+        """Those of its content are listed under its master."""
+        return self._plan(listed, Replies(replies.details, {}, {}, [])).findings.losses
+
     async def _place(self, listed: Listed, plan: Plan) -> None:
         """Content that an older workspace has makes this one its mirror, or else is a conflict."""
         ids = plan.content_ids
@@ -196,10 +208,19 @@ class _Job:
         elif held:
             example, holder = min(held.items())
             where = f"workspace {holder}" if holder else "a private workspace"
+            if holder > (listed.id or holder):
+                where += " (if that is its mirror, delete it here and run again)"
             raise Conflict(
                 f"ids of its folders and documents are taken: {len(held)}, "
                 f"such as {legacy_id(example)} by {where}"
             )
+
+
+def _fits(here: Row, listed: Listed) -> bool:
+    """A private workspace that had no id there was given one here, which the source may use too."""
+    if listed.id is None:
+        return True
+    return bool(here["id"] == listed.id and here["private"] == listed.private)
 
 
 def _summary(plan: Plan) -> str:

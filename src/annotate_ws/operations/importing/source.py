@@ -24,11 +24,20 @@ _LONGEST_PAUSE_SECONDS = 60
 _LONGEST_REPLY_BYTES = 1024 * MIB
 _THIS_MACHINE = ("127.0.0.1", "::1", "localhost")
 # Refusals that no second try will change.
-_FINAL = re.compile("signature not valid|only a server admin|not supported|suspended|may act for")
+_SHUT_OUT = re.compile("suspended|may act for")
+_FINAL = re.compile(f"signature not valid|only a server admin|not supported|{_SHUT_OUT.pattern}")
 
 
 class Refused(NotCarried):
     """The source answered `ERR`, or has no such call."""
+
+    @property
+    def reply(self) -> str:
+        return str(self).partition(": ")[2]
+
+    @property
+    def is_about_account(self) -> bool:
+        return bool(_SHUT_OUT.search(self.reply))
 
 
 @dataclass(frozen=True)

@@ -35,6 +35,7 @@ async def take(source: Source) -> Survey:
         survey.losses.append(f"workspaces that none of these accounts lists ({refusal})")
     except NotCarried as error:
         survey.faults.append(f"the list of all workspaces: {error}")
+    survey.readable = set(survey.people)
     await for_each(list(survey.people), partial(_visit, source, survey))
     # A master is older than its mirrors, and so comes first.
     survey.workspaces = sorted(
@@ -73,7 +74,6 @@ def _note(survey: Survey, infos: list[Json], owner: str | None = None) -> None:
 async def _visit(source: Source, survey: Survey, email: str) -> None:
     try:
         own, others, has_private = await source.ask("apiListWorkspaces.php", email, _joined)
-        survey.readable.add(email)
         _note(survey, own, email)
         _note(survey, [info for info in others if "owner" in info])
         details = await _note_private(source, survey, email) if has_private else None
@@ -85,8 +85,10 @@ async def _visit(source: Source, survey: Survey, email: str) -> None:
                 details = await reading.details(source, email, own[0].get("id"), may_lack=True)
         _note_names(survey.people[email], details or {})
     except NotCarried as error:
-        survey.people[email].suspended = isinstance(error, Refused) and "suspended" in str(error)
-        survey.faults.append(f"account {email}, with any private workspace and notes: {error}")
+        if isinstance(error, Refused) and error.is_about_account:
+            survey.readable.discard(email)
+            survey.people[email].suspended = "suspended" in error.reply
+        survey.faults.append(f"account {email}, with any workspace that only it lists: {error}")
 
 
 async def _note_private(source: Source, survey: Survey, email: str) -> Json | None:
