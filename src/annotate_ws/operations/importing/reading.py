@@ -7,7 +7,7 @@ from annotate_ws.operations.importing import php, threads
 from annotate_ws.operations.importing.schemas import Json, Listed, NotCarried, Replies, Survey
 from annotate_ws.operations.importing.source import Source, for_each
 
-_WHOLE = {"withmeta": 1, "withnotes": 1}
+_WHOLE: Json = {"withmeta": 1, "withnotes": 1}
 
 
 def shaped_details(reply: Any) -> Json:
