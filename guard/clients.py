@@ -10,7 +10,7 @@ from pathlib import Path
 
 from guard.calls import ADMIN_EMAIL, User, visiting
 from guard.environments import pins_in, python_with
-from guard.furnishing import furnish
+from guard.furnishing import WEBHOOK_HOST, furnish
 from guard.versions import PROBES, TODAY, Version, run
 
 
@@ -24,7 +24,8 @@ def check(release: Version, work: Path) -> Iterator[str]:
         shutil.copy(script, work)
 
     admin = User("the server admin", ADMIN_EMAIL, secrets.token_hex(20))
-    with TODAY.serving(data, ANNOTATE_ADMIN_KEY=admin.key) as url, visiting(url) as site:
+    settings = {"ANNOTATE_ADMIN_KEY": admin.key, "ANNOTATE_WEBHOOK_HOSTS": WEBHOOK_HOST}
+    with TODAY.serving(data, **settings) as url, visiting(url) as site:
         token = site.create(admin, "/tokens")["token"]
         run(python, "scenario.py", cwd=work, API_URL=url, API_TOKEN=token)
         room = furnish(site, partial(TODAY.command, data), User.with_token(admin.name, token))

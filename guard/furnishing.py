@@ -9,6 +9,9 @@ from dataclasses import dataclass, field
 from guard.calls import Site, User
 from guard.versions import Command
 
+# A reserved name, which no machine has.
+WEBHOOK_HOST = "hooks.invalid"
+
 
 @dataclass
 class Showroom:
@@ -214,6 +217,10 @@ def given_content_and_a_hidden_roster(room: Showroom) -> None:
     )
 
 
+def webhooks(room: Showroom) -> None:
+    room.add("webhooks", url=f"https://{WEBHOOK_HOST}/", paused=True)
+
+
 STEPS = [
     workspace_and_settings,
     members,
@@ -233,6 +240,7 @@ STEPS = [
     bounded_tokens,
     erased_people,
     given_content_and_a_hidden_roster,
+    webhooks,
 ]
 
 

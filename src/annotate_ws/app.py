@@ -51,6 +51,7 @@ from annotate_ws.resources.tenants.router import router as tenants
 from annotate_ws.resources.tokens.router import router as tokens
 from annotate_ws.resources.transfers.router import router as transfers
 from annotate_ws.resources.trash.router import router as trash
+from annotate_ws.resources.webhooks.router import router as webhooks
 from annotate_ws.resources.workspaces.router import router as workspaces
 from annotate_ws.resources.zips.router import router as zips
 from annotate_ws.web import routes as web
@@ -76,6 +77,7 @@ ROUTERS: list[APIRouter] = [
     doctags,
     workspace_settings,
     events,
+    webhooks,
     explain,
     cloning,
     mirrors,

@@ -156,6 +156,9 @@ class Settings(BaseSettings, Limits):
     upload_url_hosts: Annotated[list[Host], NoDecode, _COMMA_SEPARATED] = []
     upload_url_timeout_seconds: PositiveFloat = 60
 
+    webhook_hosts: Annotated[list[Host], NoDecode, _COMMA_SEPARATED] = []
+    webhook_timeout_seconds: PositiveFloat = 15
+
     smtp_host: Annotated[str, AfterValidator(_smtp_host)] | None = None
     smtp_port: Annotated[int, Field(ge=1, le=65535)] | None = None
     smtp_security: Literal["starttls", "tls", "none"] = "starttls"

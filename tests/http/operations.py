@@ -17,6 +17,8 @@ OPERATIONS = [
 
 # No owner may make these requests.
 FOR_SERVER_ADMINS = {"storage_update_tenant", "accounts_remove_tenant"}
+# These need a host that the server lists, and are tested with one.
+NEED_A_HOST = {"documents_import", "webhooks_create"}
 
 _PATHS = json.loads(openapi_json())["paths"]
 
@@ -48,6 +50,7 @@ def valid_fields(route: APIRoute) -> Json:
         "folders_move": {"parent_id": None},
         "documents_move": {"folder_id": None},
         "documents_import": {"url": "http://127.0.0.1:9/report.pdf"},
+        "webhooks_create": {"url": "https://hooks.invalid/"},
         "tokens_create": {"name": "browser"},
     }
     schema = route.body_field.field_info.annotation.model_json_schema()
@@ -65,6 +68,9 @@ async def call(api: httpx.AsyncClient, route: APIRoute, ids: Json, **fields: Any
         fields = {
             "to": found.json()["owner"] if found.status_code == 200 else unique_email()
         } | fields
+    if route.name == "webhooks_replay":
+        found = await api.get(f"/workspaces/{ids['workspace_id']}/tree", headers={"If-Match": "*"})
+        fields = {"cursor": found.json()["cursor"] if found.status_code == 200 else "?"} | fields
     if route.body_field:
         content = {"json": valid_fields(route) | fields}
     elif route.openapi_extra:

@@ -15,7 +15,7 @@ CACHEABLE = [r for r in OPERATIONS if r.methods == {"GET"} and declares(r, "If-N
 def test_every_update_move_and_delete_is_conditional():
     changing = {r.name for r in OPERATIONS if r.methods != {"GET"} and r.status_code != 201}
     unversioned = {"tokens_revoke", "workspaces_ensure_private"}
-    unversioned |= {"keys_revoke", "sessions_end", "tokens_revoke_current"}
+    unversioned |= {"keys_revoke", "sessions_end", "tokens_revoke_current", "webhooks_test"}
     assert changing - {route.name for route in CONDITIONAL} == unversioned
 
 
@@ -30,6 +30,8 @@ def where_to_read_the_tag(route, ids):
     if route.name == "mirrors_detach":
         return f"/workspaces/{ids['mirror_id']}"
     if route.name in ("trash_folder", "trash_document", "trash_restore", "accounts_remove_tenant"):
+        return path_of(route, ids).rpartition("/")[0]
+    if route.name in ("webhooks_replay", "webhooks_rotate_secret"):
         return path_of(route, ids).rpartition("/")[0]
     if "/file-versions/" in route.path:
         return path_of(route, ids).partition("/file-versions/")[0]

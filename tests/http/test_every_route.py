@@ -6,7 +6,7 @@ import pytest
 
 from annotate_ws.legacy.calls import CALLS
 from annotate_ws.web.routes import ROUTES as PAGES
-from tests.http.operations import FOR_SERVER_ADMINS, OPERATIONS, call, name_of
+from tests.http.operations import FOR_SERVER_ADMINS, NEED_A_HOST, OPERATIONS, call, name_of
 from tests.support.typed import (
     MISSING_CONTENT_ID,
     MISSING_ID,
@@ -78,7 +78,7 @@ async def test_the_owner_can_make_each_request_of_the_walk(server, tenant, route
     if route.name == "workspaces_delete":
         await workspace_of(owner, ids["mirror_id"]).remove()
     reply = await call(owner.api, route, ids)
-    if route.name == "documents_import":  # Valid, but the server lists no host to fetch from.
+    if route.name in NEED_A_HOST:  # Valid, but the server lists no host.
         assert reply.status_code == 403, reply.text
     elif route.name == "members_leave":
         assert refusal(reply) == (409, "owner_fixed")

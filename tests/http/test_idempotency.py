@@ -6,7 +6,7 @@ import pytest
 
 from annotate_ws.core.idempotency import service
 from annotate_ws.resources.sight import service as sight
-from tests.http.operations import OPERATIONS, call, declares, name_of
+from tests.http.operations import NEED_A_HOST, OPERATIONS, call, declares, name_of
 from tests.support.typed import (
     Resource,
     body,
@@ -27,10 +27,7 @@ def with_key(server, user, key=None):
     return server.api(user.token, headers={"Idempotency-Key": key or secrets.token_hex()})
 
 
-# Importing needs a host to fetch from, and is tested with one.
-@pytest.mark.parametrize(
-    "route", [r for r in CREATING if r.name != "documents_import"], ids=name_of
-)
+@pytest.mark.parametrize("route", [r for r in CREATING if r.name not in NEED_A_HOST], ids=name_of)
 async def test_racing_and_later_repeats_get_the_first_answer(server, tenant, route):
     owner, ids = tenant
     assert declares(route, "Idempotency-Key")
@@ -106,7 +103,7 @@ async def test_a_key_is_forgotten_when_its_time_is_up(make_server):
     assert (await workspaces.create(name="A"))["id"] != first["id"]
 
 
-IN_WORKSPACE = [r for r in CREATING if "{workspace_id}" in r.path and r.name != "documents_import"]
+IN_WORKSPACE = [r for r in CREATING if "{workspace_id}" in r.path and r.name not in NEED_A_HOST]
 
 
 def test_sight_can_be_checked_for_all_that_has_a_read():

@@ -1,7 +1,7 @@
 import pytest
 
 from annotate_ws.kit.paging import encode_cursor
-from tests.http.operations import OPERATIONS, call, name_of, path_of
+from tests.http.operations import NEED_A_HOST, OPERATIONS, call, name_of, path_of
 from tests.support.typed import Resource, body, invalid_fields, refusal, workspace_of
 
 LISTS = [
@@ -9,7 +9,11 @@ LISTS = [
     for route in OPERATIONS
     if "next_cursor" in getattr(route.response_model, "model_fields", ())
 ]
-ADDS = {route.path: route for route in OPERATIONS if "POST" in route.methods}
+ADDS = {
+    route.path: route
+    for route in OPERATIONS
+    if "POST" in route.methods and route.name not in NEED_A_HOST
+}
 BAD_CURSORS = ["!", "é", "bm90IGpzb24"] + [
     encode_cursor(*key) for key in [(), (-1,), (2**40,), (True,), ("\0",), ("a", "\0"), (1, 2, 3)]
 ]

@@ -35,6 +35,8 @@ SELDOM_SERVED = {
     "accounts_remove_tenant",
     "shares_create",
     "storage_update_tenant",
+    "webhooks_create",
+    "webhooks_replay",
 }
 
 
@@ -92,6 +94,7 @@ def fuzz(operation, token: str, ids: Json) -> Counter[int]:
 async def test_made_up_requests_reach_real_things_and_get_declared_replies(make_server):
     server = await make_server()
     assert server.settings.upload_url_hosts == [], "a made-up URL must never be fetched"
+    assert server.settings.webhook_hosts == [], "nor posted to"
     schema = schemathesis.openapi.from_dict((await server.http.get("/openapi.json")).json())
     schema.config.update(base_url=server.url)
     schema.config.generation.update(with_security_parameters=False)

@@ -18,13 +18,13 @@ from tests.support.waiting import eventually
 
 
 async def contents(server) -> tuple[set, dict]:
-    """Every row and file, but for the counters of ids, which a restore moves on."""
-    counting = ("workspaces", "documents")
+    """Every row and file, but for the counters of ids, and marks that a restore leaves."""
+    counting = ("workspaces", "documents", "webhooks")
     rows = {row for row in await server.snapshot() if row[0] not in ("file", "mail", *counting)}
     for table in counting:
         cells = f"""
             SELECT t.id::text, key, value FROM {table} t, jsonb_each_text(to_jsonb(t))
-            WHERE key !~ '^last_.+_id$'
+            WHERE key !~ '^(last_.+_id|outdated_at)$'
         """
         rows |= {(table, *cell) for cell in await server.sql(cells)}
     return rows, {path.name: path.read_bytes() for path in server.stored_files()}

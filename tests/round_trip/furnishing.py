@@ -5,7 +5,7 @@ from random import Random
 from typing import Any
 
 from tests.support.server import Server
-from tests.support.typed import Json, Resource, body, member_with, workspace_of
+from tests.support.typed import Json, Resource, body, member_with, plant_webhook, workspace_of
 from tests.support.users import User
 
 LINES = [
@@ -55,6 +55,7 @@ class Furnisher:
             users[role["name"]] = await self.admit(place, await server.user(), role["id"])
         users["acting for another"] = await self.admit(place, await server.managed_user(tenant), 1)
         await self.labels(place)
+        await plant_webhook(owner, ws)
         await self.content(place, workspace_of(users["viewown"], ws))
         await (place / "roles" / 3).update(flags={"viewall": False, "viewown": True})
 

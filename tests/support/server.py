@@ -88,7 +88,7 @@ class Server:
         created = await admin.create_key(self.db, email, secret=key)
         token = await admin.create_token(self.db, email, TOKEN_LIFETIME_SECONDS)
         legacy = Legacy(self.http, email, created.secret, email)
-        return User(email, created.secret, created.id, token, legacy, self.api(token))
+        return User(email, created.secret, created.id, token, legacy, self.api(token), self.sql)
 
     def acting_as(self, signer: User, email: str) -> User:
         """The account `email`, reached through the credentials of `signer`."""

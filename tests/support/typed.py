@@ -107,7 +107,20 @@ async def one_of_everything(owner: User) -> Json:
     made["token"] = await (root / "tokens").create()
     made["key"] = await (root / "accounts" / made["tenant"]["id"] / "keys").create()
     made["session"] = await _session_of(owner, made["account"])
+    made["webhook"] = await plant_webhook(owner, made["workspace"]["id"])
     return {f"{kind}_id": thing["id"] for kind, thing in made.items()}
+
+
+async def plant_webhook(creator: User, workspace_id: int) -> Json:
+    """A paused one, on a server that lists no host and so would make none."""
+    insert = """
+        INSERT INTO webhooks (workspace_id, creator_id, signer_id, url, paused, secret, cursor)
+        SELECT $1, id, id, 'https://hooks.invalid/', true, 'whsec_dGVzdA==', $3
+        FROM accounts WHERE email = $2 RETURNING id
+    """
+    cursor = (await (workspace_of(creator, workspace_id) / "tree").read())["cursor"]
+    [row] = await creator.sql(insert, workspace_id, creator.email, cursor)
+    return dict(row)
 
 
 async def _session_of(owner: User, account: Json) -> Json:

@@ -1,6 +1,7 @@
 """The people in a test, each with a client for both APIs."""
 
 import secrets
+from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 
 import httpx
@@ -26,3 +27,5 @@ class User:
     token: str
     legacy: Legacy
     api: httpx.AsyncClient
+    # Their server's, for what its settings would not let them make.
+    sql: Callable[..., Awaitable[list]]

@@ -15,6 +15,7 @@ from annotate_ws.kit.errors import Unavailable
 from annotate_ws.resources.events import retention
 from annotate_ws.resources.events import service as events
 from annotate_ws.resources.trash import purging
+from annotate_ws.resources.webhooks import delivery as webhooks
 
 log = structlog.get_logger()
 
@@ -29,6 +30,7 @@ _SECONDS_BETWEEN: dict[Chore, float] = {
     purging.purge_due: 5,
     retention.prune_feeds: 60,
     events.wake_streams: 0.1,
+    webhooks.deliver_due: webhooks.POLL_SECONDS,
 }
 
 

@@ -85,6 +85,8 @@ async def test_an_admin_is_only_a_person(server, provider, owner, server_admin):
             admin.email
         ]
         own = f"/accounts/{body(await api.get('/me'))['account']['id']}"
+        theirs = body(await api.post("/workspaces", json={"name": "Theirs"}), 201)["id"]
+        hook = {"url": "https://hooks.invalid/"}
         async with server.unchanged():
             keying = await api.post(f"{own}/keys", json={})
             assert refusal(keying) == (403, "borrowed_credential")
@@ -98,6 +100,7 @@ async def test_an_admin_is_only_a_person(server, provider, owner, server_admin):
                 await api.post("/tokens", json={}),
                 await api.post("/sign-in-links", json={}),
                 await api.get("/tokens"),
+                await api.post(f"/workspaces/{theirs}/webhooks", json=hook),
                 await api.delete(own),
                 await api.post(f"{own}/erase"),
                 await api.delete(f"/tokens/{minted['id']}"),

@@ -1,15 +1,8 @@
 import asyncio
 import gzip
-import ssl
 from contextlib import AsyncExitStack
-from datetime import UTC, datetime, timedelta
-from ipaddress import ip_address
 
 import pytest
-from cryptography import x509
-from cryptography.hazmat.primitives import hashes
-from cryptography.hazmat.primitives.asymmetric import ec
-from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
 from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response, StreamingResponse
 
@@ -17,6 +10,7 @@ from annotate_ws.config import Settings
 from annotate_ws.kit.errors import Refusal
 from annotate_ws.storage.files.fetch import fetched
 from tests.support.server import serving
+from tests.support.tls import self_signed
 
 
 class Site:
@@ -110,20 +104,7 @@ async def test_the_time_limit_covers_the_whole_body(settings, sites):
 
 
 async def test_an_authority_that_the_system_trusts_is_trusted(settings, tmp_path, monkeypatch):
-    key, now = ec.generate_private_key(ec.SECP256R1()), datetime.now(UTC)
-    name = x509.Name.from_rfc4514_string("CN=Private")
-    certificate = (
-        x509.CertificateBuilder(name, name, key.public_key(), 1, now, now + timedelta(days=1))
-        .add_extension(
-            x509.SubjectAlternativeName([x509.IPAddress(ip_address("127.0.0.1"))]), False
-        )
-        .sign(key, hashes.SHA256())
-    )
-    (pem := tmp_path / "site.pem").write_bytes(
-        certificate.public_bytes(Encoding.PEM)
-        + key.private_bytes(Encoding.PEM, PrivateFormat.PKCS8, NoEncryption())
-    )
-    (tls := ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)).load_cert_chain(pem)
+    tls = self_signed(pem := tmp_path / "site.pem")
 
     async def answer(reader, writer):
         await reader.readuntil(b"\r\n\r\n")

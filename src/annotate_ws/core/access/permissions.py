@@ -55,6 +55,9 @@ class NewerAction(StrEnum):
     GIVE_CONTENT = auto()
     EDIT_OWN_NAMES = auto()
     LEAVE = auto()
+    USE_WEBHOOKS = auto()
+    # To see, pause and delete those of others.
+    OVERSEE_WEBHOOKS = auto()
 
 
 AnyAction = Action | NewerAction
@@ -130,6 +133,8 @@ RULES: dict[AnyAction, Rule] = {
     NewerAction.GIVE_CONTENT: Rule("adminws", content=True),
     NewerAction.EDIT_OWN_NAMES: Rule("accessws", members_only=True),
     NewerAction.LEAVE: Rule("accessws", members_only=True, while_archived=True),
+    NewerAction.USE_WEBHOOKS: Rule("accessws", members_only=True, while_archived=True),
+    NewerAction.OVERSEE_WEBHOOKS: Rule("adminws", writes=False),
 }
 
 

@@ -113,6 +113,15 @@ async def token(
     return Claim(credential, *_identities(row), row["bound_actor_id"], standing)
 
 
+async def on_record(db: Connection, signer_id: int, actor_id: int) -> Claim | None:
+    select = f"""
+        SELECT {_IDENTITIES} FROM accounts signer, accounts actor
+        WHERE signer.id = $1 AND actor.id = $2
+    """
+    row = await db.row(select, signer_id, actor_id)
+    return Claim(Credential("", read_only=True), *_identities(row)) if row else None
+
+
 async def spend_nonce(
     db: Connection, account_id: int, nonce_hash: bytes, expires_at: datetime
 ) -> bool:

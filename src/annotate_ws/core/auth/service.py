@@ -88,6 +88,15 @@ async def acting_for(
     raise Unauthenticated("the key was revoked", "invalid_signature")
 
 
+async def on_record(runtime: Runtime, signer_id: int, actor_id: int) -> Caller:
+    """A caller of the past as things stand now, for reading that goes on in their absence."""
+    async with runtime.database.connection() as db:
+        claim = await repository.on_record(db, signer_id, actor_id)
+    if claim is None:
+        raise cannot_act_for()
+    return _caller(claim)
+
+
 async def spend_nonce(runtime: Runtime, caller: Caller, nonce: str, signed_at: int) -> None:
     lifetime = runtime.settings.signature_max_age_seconds + _CLOCK_MARGIN_SECONDS
     expires_at = datetime.fromtimestamp(signed_at + lifetime, UTC)

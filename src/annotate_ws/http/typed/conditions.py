@@ -16,7 +16,13 @@ from annotate_ws.http.transport.conditions import (
 )
 
 # Beside the calls that create, these change nothing that has a version.
-UNVERSIONED = {"keys_revoke", "sessions_end", "tokens_revoke", "tokens_revoke_current"}
+UNVERSIONED = {
+    "keys_revoke",
+    "sessions_end",
+    "tokens_revoke",
+    "tokens_revoke_current",
+    "webhooks_test",
+}
 
 _VERSION = re.compile(r"([0-9]{1,18})(?:-own)?(?:-[0-9a-f]{8})?")
 

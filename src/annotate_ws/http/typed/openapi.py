@@ -45,6 +45,7 @@ _TAGS = {
     "doctags": "Coloured labels for documents.",
     "settings": "Display settings that annotation clients keep for a workspace.",
     "events": "Every change to a workspace in commit order, by the page or live.",
+    "webhooks": "The change feed, posted to a URL of yours and signed.",
     "access": "What the caller may do, who else has access, and why.",
     "mirrors": "Workspaces that show another's content to members of their own.",
     "accounts": "The caller, and the accounts that they are admin over.",

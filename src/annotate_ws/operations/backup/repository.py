@@ -91,5 +91,13 @@ async def advance_counters(driver: Driver, table: str, counters: list[str], gap:
     await driver.execute(f"UPDATE {_quoted(table)} SET {changes}", gap)
 
 
+async def outdate_webhooks(driver: Driver) -> None:
+    """Their cursors went back with the data, but their receivers may have heard of what is lost."""
+    await driver.execute(
+        """UPDATE webhooks SET outdated_at = now(), idle_revision = NULL, lease = NULL,
+                               leased_until = least(leased_until, now())"""
+    )
+
+
 def _quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'

@@ -80,6 +80,7 @@ async def restore(
                 await store.put(file.key, content)
         await migrate.upgrade_within(connection, "head")
         await ids.skip_ahead(driver, manifest)
+        await repository.outdate_webhooks(driver)
         foreign = sorted(manifest.columns_by_table.keys() - tables)
         return Restored(await repository.totals(driver), foreign, lacking)
 

@@ -7,6 +7,7 @@ from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.tables.accounts import AccountRow
 from annotate_ws.storage.db.tables.content import DocumentRow, FolderRow, NoteRow
 from annotate_ws.storage.db.tables.shares import ShareRow
+from annotate_ws.storage.db.tables.webhooks import WebhookRow
 from annotate_ws.storage.db.tables.workspaces import (
     DoctagRow,
     DoctypeRow,
@@ -28,6 +29,7 @@ _TABLES: dict[str, type[SQLModel]] = {
     "document": DocumentRow,
     "note": NoteRow,
     "share": ShareRow,
+    "webhook": WebhookRow,
 }
 
 # The column that names the folder or document with which one goes to the trash.

@@ -27,6 +27,8 @@ from annotate_ws.resources.roles.schemas import Role
 from annotate_ws.resources.shares import service as shares
 from annotate_ws.resources.shares.schemas import Share
 from annotate_ws.resources.sight import repository
+from annotate_ws.resources.webhooks import service as webhooks
+from annotate_ws.resources.webhooks.schemas import WebhookWithSecret
 from annotate_ws.resources.workspaces import service as workspaces
 from annotate_ws.resources.workspaces.schemas import Workspace
 
@@ -51,6 +53,7 @@ KINDS: dict[type[BaseModel], Kind] = {
     Folder: Kind(folders.get, "folder"),
     Document: Kind(documents.get, "document"),
     Note: Kind(notes.get, "note", ("workspace_id", "document_id", "id")),
+    WebhookWithSecret: Kind(webhooks.get, "webhook"),
 }
 
 

@@ -1,7 +1,6 @@
 """Fetching a file by URL, from hosts that the operator lists and no others."""
 
 import asyncio
-import ssl
 from collections.abc import AsyncIterator
 from contextlib import ExitStack, asynccontextmanager, closing
 
@@ -9,6 +8,7 @@ import httpx
 
 from annotate_ws.config import Settings
 from annotate_ws.kit.errors import Forbidden, Invalid
+from annotate_ws.kit.outbound import is_listed, is_plain_http, trusted_roots
 from annotate_ws.kit.schemas import invalid_field
 from annotate_ws.storage.files.upload import Upload, upload_too_large
 
@@ -41,7 +41,7 @@ async def _fetch(
     _check_listed(settings, url)
     # Asked for as it is, so that a small reply cannot unpack to a huge one.
     headers = {"Accept-Encoding": "identity"}
-    roots = await asyncio.to_thread(_trusted_roots)
+    roots = await asyncio.to_thread(trusted_roots)
     async with httpx.AsyncClient(
         headers=headers, timeout=None, trust_env=False, verify=roots
     ) as client:
@@ -59,19 +59,10 @@ async def _fetch(
     raise _failed(f"redirects more than {_MAX_REDIRECTS} times")
 
 
-def _trusted_roots() -> ssl.SSLContext:
-    """The system's, and the public ones too, for a system that has none."""
-    context = httpx.create_ssl_context(trust_env=False)
-    context.load_default_certs()
-    return context
-
-
 def _check_listed(settings: Settings, url: httpx.URL) -> None:
-    if url.scheme not in ("http", "https") or not url.host or url.userinfo:
+    if not is_plain_http(url):
         raise _failed("must be an http or https URL with no user name")
-    host = url.netloc.decode().lower()  # Has a port only if that is not the default one.
-    default_port = 443 if url.scheme == "https" else 80
-    if not {host, f"{host}:{default_port}"} & set(settings.upload_url_hosts):
+    if not is_listed(url, settings.upload_url_hosts):
         raise Forbidden("url: its host is not in ANNOTATE_UPLOAD_URL_HOSTS", "host_not_listed")
 
 

@@ -11,7 +11,8 @@ from annotate_ws.storage.db.tables import (
     invitations,
     records,
     shares,
+    webhooks,
     workspaces,
 )
 
-__all__ = ["accounts", "content", "invitations", "records", "shares", "workspaces"]
+__all__ = ["accounts", "content", "invitations", "records", "shares", "webhooks", "workspaces"]

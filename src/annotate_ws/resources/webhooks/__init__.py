@@ -1,0 +1,1 @@
+"""A workspace's feed, posted to a URL as its creator may read it."""
