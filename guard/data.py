@@ -55,7 +55,8 @@ def _written_by(release: Version, data: Path, backup: Path) -> tuple[Stock, list
         release.serving(data, ANNOTATE_ADMIN_KEY=key, **mail) as url,
         visiting(url) as site,
     ):
-        if site.http.get("/openapi.json").json() != openapi:
+        anywhere = {"servers": None}  # Each server names its own address.
+        if site.http.get("/openapi.json").json() | anywhere != openapi | anywhere:
             raise Broken(f"the server does not publish the openapi.json of {release.name}")
         stock = fill(site, partial(release.command, data), key)
         # Before the recording, so that a read that did change something shows as a difference.

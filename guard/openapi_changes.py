@@ -44,6 +44,8 @@ class Documents:
 
     def breaks(self) -> Lines:
         judged = {"openapi", "info", "tags", "paths", "components", "security"}
+        if "servers" not in self.released:  # Its clients had to be told an address.
+            judged.add("servers")
         yield from unjudged("the document", self.released, self.current, judged)
         old, new = operations(self.released), operations(self.current)
         for where, operation in old.items():

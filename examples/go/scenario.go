@@ -89,6 +89,10 @@ func contentOf(download *os.File) []byte {
 	return must(io.ReadAll(download))
 }
 
+func findTheServerByDefault(int32) {
+	same(annotate.NewConfiguration().Servers[0].URL, os.Getenv("API_URL"))
+}
+
 func addAMemberInANewRole(ws int32) {
 	yes := annotate.PtrBool(true)
 	flags := annotate.RoleFlagChanges{Accessws: yes, Viewall: yes}
@@ -264,6 +268,7 @@ func main() {
 	same(workspace.Name, "Research")
 
 	for _, step := range []func(int32){
+		findTheServerByDefault,
 		addAMemberInANewRole,
 		setKeepAndClearAParent,
 		keepTagsThroughARename,

@@ -92,6 +92,10 @@ public class Scenario {
         return page.getItems().size();
     }
 
+    static void findTheServerByDefault() {
+        same(new ApiClient().getBaseUri(), System.getenv("API_URL"));
+    }
+
     static void addAMemberInANewRole(int ws) throws Exception {
         var flags = new RoleFlagChanges().accessws(true).viewall(true);
         Role role = roles.rolesCreate(ws, new RoleCreate().name("Reader").flags(flags), null, null);
@@ -235,6 +239,7 @@ public class Scenario {
         same(workspace.getName(), "Research");
         int ws = workspace.getId();
 
+        step("findTheServerByDefault", () -> findTheServerByDefault());
         step("addAMemberInANewRole", () -> addAMemberInANewRole(ws));
         step("setKeepAndClearAParent", () -> setKeepAndClearAParent(ws));
         step("keepTagsThroughARename", () -> keepTagsThroughARename(ws));

@@ -62,6 +62,11 @@ function contentOf(SplFileObject $download): string
     return $content;
 }
 
+function findTheServerByDefault(): void
+{
+    same((new Configuration())->getHost(), getenv('API_URL'));
+}
+
 function addAMemberInANewRole(int $ws): void
 {
     $roles = new Api\RolesApi();
@@ -219,6 +224,7 @@ $workspace = $workspaces->workspacesCreate(new Model\WorkspaceCreate(['name' => 
 same($workspace->getName(), 'Research');
 
 foreach ([
+    'findTheServerByDefault',
     'addAMemberInANewRole',
     'setKeepAndClearAParent',
     'keepTagsThroughARename',

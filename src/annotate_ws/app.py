@@ -16,7 +16,7 @@ from annotate_ws.config import Settings, load_settings
 from annotate_ws.core.context import Runtime
 from annotate_ws.http.transport.middleware import RequestMiddleware
 from annotate_ws.http.transport.prefix import PrefixMiddleware, route_path
-from annotate_ws.http.typed import cors, openapi, problems
+from annotate_ws.http.typed import cors, openapi, openapi_servers, problems
 from annotate_ws.http.typed.head import head_routes
 from annotate_ws.kit import logs
 from annotate_ws.kit.metrics import Metrics
@@ -120,13 +120,15 @@ def create_app(settings: Settings | None = None) -> FastAPI:
 
 
 def openapi_json() -> str:
-    return json.dumps(_typed_app().openapi(), indent=2, ensure_ascii=False) + "\n"
+    document = openapi_servers.served_at(openapi_servers.DEFAULT_INSTALL, _typed_app().openapi())
+    return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
 
 
 def _typed_app(**options: Any) -> FastAPI:
     app: FastAPI = FastAPIOffline(
         title="annotate-ws",
         version=__version__,
+        openapi_url=openapi_servers.DOCS_PAGE_PATH,
         redoc_url=None,
         redirect_slashes=False,
         # The framework's own would export query strings, which hold signatures.
@@ -134,6 +136,7 @@ def _typed_app(**options: Any) -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None},
         **options,
     )
+    app.add_route(openapi_servers.PUBLISHED_PATH, openapi_servers.publish, include_in_schema=False)
     for router in ROUTERS:
         # One flat list: `include_router` would match every request against its routes twice.
         app.router.routes.extend(router.routes)

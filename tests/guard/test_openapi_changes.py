@@ -52,6 +52,7 @@ def edited(path, value):
 
 
 BREAKS = [
+    (("servers",), [{"url": "/v2"}], "the document: servers changed"),
     (ENCODING, GONE, "to nothing"),
     ((*ENCODING, "tags", "explode"), False, "encoding changed"),
     ((*ENCODING, "name"), {"contentType": "application/json"}, "encoding changed"),
@@ -151,7 +152,7 @@ def test_an_addition_passes(path, value):
     assert breaks(RELEASED, current) == []
 
 
-@pytest.mark.parametrize("path", [ENCODING], ids=["encoding"])
+@pytest.mark.parametrize("path", [("servers",), ENCODING], ids=["servers", "encoding"])
 def test_what_a_release_left_unsaid_may_be_said(path):
     assert breaks(edited(path, GONE), RELEASED) == []
 

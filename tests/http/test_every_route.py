@@ -21,6 +21,7 @@ PUBLIC = {
     "/metrics",  # It has a token of its own: see tests/operations/test_metrics.py.
     "/openapi.json",
     "/docs",
+    "/docs/openapi.json",
     "/sign-in",
     "/sign-in/confirm",
     "/sign-in/new-link",

@@ -3,6 +3,7 @@ import re
 from pathlib import Path
 
 from annotate_ws import __version__
+from annotate_ws.config import Settings
 from tests.http.operations import OPERATIONS
 from tests.support.typed import body, refusal
 
@@ -11,8 +12,10 @@ COMMITTED = (ROOT / "openapi.json").read_text(encoding="utf-8")
 GUIDE = (ROOT / "docs/typed-api.md").read_text(encoding="utf-8")
 
 
-async def test_the_served_openapi_is_the_committed_one(server):
-    served = body(await server.http.get("/openapi.json"))
+async def test_a_default_install_serves_the_committed_openapi(server):
+    default = {name: Settings.model_fields[name].default for name in ("host", "port")}
+    address = {"Host": "{host}:{port}".format(**default)}
+    served = body(await server.http.get("/openapi.json", headers=address))
     assert served == json.loads(COMMITTED), "run: annotate-ws openapi > openapi.json"
 
 
