@@ -23,6 +23,7 @@ from tests.support.users import User  # noqa: E402
 PROOFS = (
     "tests/http/test_schemathesis.py",
     "tests/model/",
+    "tests/moving_in/",
     "tests/resilience/",
     "tests/resources/events/test_convergence.py",
     "tests/resources/webhooks/test_delivery.py",
