@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from guard import clients, data, releases, surface
+from guard import clients, data, importing, releases, surface
 from guard.corrections import CORRECTIONS, uncorrected
 from guard.openapi_changes import breaks
 from guard.versions import TODAY, Broken, Version
@@ -23,6 +23,7 @@ PARTS: dict[str, Callable[[Version, Path], Iterable[str]]] = {
     "surface": surface.check,
     "data": data.check,
     "clients": clients.check,
+    "import": importing.check,
 }
 
 

@@ -1,0 +1,122 @@
+"""Today's `import` brings a release's running server over, and both give the same legacy replies.
+
+The command makes a comparison of its own, which this one does not rely on.
+"""
+
+import hashlib
+import secrets
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from guard.calls import API, LEGACY, Call, Site, User, visiting
+from guard.comparison import differences
+from guard.corrections import CORRECTIONS
+from guard.stock import Cast, fill
+from guard.versions import TODAY, Version
+
+_PLAIN_READS = (
+    "listUsers",
+    "apiListAllWorkspaces",
+    "apiListWorkspaces",
+    "listFolders",
+    "listDocuments",
+)
+_IN_FULL = {"listall": 1, "withmeta": 1, "withnotes": 1}
+
+
+def check(release: Version, work: Path) -> Iterator[str]:
+    old_data, new_data, files = work / "old", work / "new", work / "files"
+    key = secrets.token_hex(20)
+    with (
+        release.serving(old_data, ANNOTATE_ADMIN_KEY=key) as old_url,
+        TODAY.serving(new_data, ANNOTATE_ADMIN_KEY=key) as new_url,
+        visiting(old_url) as old,
+        visiting(new_url) as new,
+    ):
+        cast = fill(old, partial(release.command, old_data), key).cast
+        admin = cast.admin
+        documents = _everything(old, admin, "documents")
+        _lay_out(documents, old_data / "files", files)
+        recorded = [(call, old.send(call)) for call in _reads(old, cast)]
+        print(f"{release.name} import: {len(recorded)} replies recorded", flush=True)
+
+        source = (f"{old_url}/annotate", "--user", admin.email, f"--key={key}")
+        TODAY.command(new_data, "import", *source, "--files", files)
+        # No call shows a key, so each tenant is given a new one.
+        keys = {admin.email: key} | {
+            tenant.email: TODAY.command(new_data, "keys", "create", tenant.email)
+            for tenant in (cast.tenant, cast.rival)
+        }
+
+        corrections = [each for each in CORRECTIONS if each.release == release.name]
+        for call, reply in recorded:
+            for change in differences(str(call), reply, old.send(call)):
+                yield f"the source has changed: {change}"
+            again = replace(call, user=replace(call.user, key=keys[call.user.email]))
+            for difference in differences(str(call), reply, new.send(again)):
+                if not any(each.covers(difference) for each in corrections):
+                    yield str(difference)
+        yield from _lost_files(new, admin, documents)
+
+
+def _workspace_ids(site: Site, admin: User) -> list[int]:
+    """Private ones too."""
+    ids = [each["id"] for each in site.get(admin, "/workspaces", scope="all")["items"]]
+    for user in _users(site, admin):
+        if site.legacy(user, "apiListWorkspaces.php").json()["hasprivate"]:
+            ids.append(int(site.legacy(user, "apiGetWorkspaceDetails.php").json()["info"]["id"]))
+    return ids
+
+
+def _users(site: Site, admin: User) -> list[User]:
+    emails = [account["email"] for account in site.get(admin, "/accounts")["items"]]
+    return [replace(admin, name=email, acting=email) for email in emails]
+
+
+def _everything(site: Site, admin: User, kind: str) -> dict[str, Any]:
+    """The server's folders or documents, by id."""
+    return {
+        thing["id"]: thing
+        for workspace_id in _workspace_ids(site, admin)
+        for thing in site.get(admin, f"/workspaces/{workspace_id}/{kind}")["items"]
+    }
+
+
+def _lay_out(documents: dict[str, Any], store: Path, files: Path) -> None:
+    """From the store itself, since a doctype may forbid the download."""
+    contents = [path.read_bytes() for path in store.rglob("*") if path.is_file()]
+    by_digest = {hashlib.sha256(content).hexdigest(): content for content in contents}
+    for document_id, document in documents.items():
+        folder = files.joinpath(*document_id.split("_"))
+        folder.mkdir(parents=True)
+        (folder / document["name"]).write_bytes(by_digest[document["sha256"]])
+
+
+def _reads(site: Site, cast: Cast) -> Iterator[Call]:
+    """Every legacy read of every thing, as every account, and signed by each tenant."""
+    admin = cast.admin
+    reads: list[tuple[str, dict[str, Any]]] = [(script, _IN_FULL) for script in _PLAIN_READS]
+    for workspace_id in _workspace_ids(site, admin):
+        scripts = ("apiGetWorkspaceDetails", "listFolders", "listDocuments")
+        reads += [(script, {"ws": workspace_id} | _IN_FULL) for script in scripts]
+    for folder_id in _everything(site, admin, "folders"):
+        reads.append(("apiGetFolderTags", {"f": folder_id.replace("_", "/")}))
+    for document_id in _everything(site, admin, "documents"):
+        reads.append(("listNotes", dict(zip("dc", document_id.split("_"), strict=True))))
+
+    users = [*_users(site, admin), cast.tenant, cast.member, cast.rival]
+    for script, query in reads:
+        path = f"{LEGACY}/{script}.php"
+        site.must(Call(admin, "GET", path, query))  # A refusal for everyone would prove nothing.
+        yield from (Call(user, "GET", path, query) for user in users)
+
+
+def _lost_files(new: Site, admin: User, documents: dict[str, Any]) -> Iterator[str]:
+    for document_id, document in documents.items():
+        path = f"{API}/workspaces/{document['workspace_id']}/documents/{document_id}/file"
+        content = new.send(Call(admin, "GET", path)).content
+        if hashlib.sha256(content).hexdigest() != document["sha256"]:
+            yield f"the file of {document_id} has not arrived"
