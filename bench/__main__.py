@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 
-from bench import memory, scale, sharing, unshared
+from bench import importing, memory, scale, sharing, unshared
 from bench.compare import Comparison
 from bench.report import Plan
 from bench.servers import Lab
@@ -16,6 +16,7 @@ PARTS: dict[str, Callable[[Lab, Plan], None]] = {
     "sharing": sharing.run,
     "unshared": unshared.run,
     "memory": memory.run,
+    "import": importing.run,
 }
 
 

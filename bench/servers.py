@@ -80,6 +80,18 @@ class Lab:
         command = [sys.executable, "-m", "annotate_ws", "serve"]
         return self._start(command, ANNOTATE_DATABASE_URL=store.url, **variables)
 
+    def command(self, store: Store, *arguments: str) -> str:
+        """Run `annotate-ws` on this store to its end, and return what it prints."""
+        done = subprocess.run(
+            [sys.executable, "-m", "annotate_ws", *arguments],
+            cwd=self.folder,
+            env=os.environ | {"ANNOTATE_DATABASE_URL": store.url},
+            capture_output=True,
+            text=True,
+        )
+        require(done.returncode == 0, done.stdout + done.stderr)
+        return done.stdout.strip()
+
     def fastapi(self, name: str, store: Store) -> Process:
         command = [sys.executable, "-m", "uvicorn", f"bench.{name}:app", "--no-access-log"]
         return self._start(command, DATABASE_URL=store.url, PYTHONPATH=str(_ROOT))
