@@ -2,6 +2,7 @@
 
 import asyncio
 
+from annotate_ws.operations.importing import repository
 from tests.cli.shell import Shell
 from tests.operations.importing.moving import states, text_of
 from tests.resilience.invariants import breaches
@@ -172,3 +173,32 @@ async def test_the_command_reports_and_keeps_the_key_to_itself(move, ws, tmp_pat
     assert done.stdout.endswith("Workspaces: 1 imported. With differences: 0.\n")
     assert f"[1/1] workspace {ws}" in done.stderr
     assert move.owner.key not in failed.stdout + failed.stderr + done.stdout + done.stderr
+
+
+async def test_a_large_workspace_after_a_small_one_is_not_read_once_for_each_folder(
+    move, ws, monkeypatch
+):
+    legacy, count, insert, read = move.owner.legacy, 3000, repository.insert, []
+    await legacy.create_folder(ws, parent=await legacy.create_folder(ws))
+    large = await legacy.create_workspace()
+    fill = """
+        INSERT INTO folders (
+            workspace_id, id, parent_id, name, folded_name, natural_key, owner_id, owner)
+        SELECT id, '2020-01-01_' || id || n, '2020-01-01_' || id || nullif(n / 2, 0), 'f', 'f', 'f',
+               owner_id, owner
+        FROM workspaces, generate_series(1, $2) n WHERE id = $1
+    """
+    await move.source.sql(fill, int(large), count)
+    entries_read = """
+        SELECT sum(pg_stat_get_xact_tuples_returned(indexrelid)) FROM pg_index
+        WHERE indrelid = 'folders'::regclass
+    """
+
+    async def counted(db, table, rows):
+        before = await db.value(entries_read)
+        await insert(db, table, rows)
+        read.append(await db.value(entries_read) - before)
+
+    monkeypatch.setattr(repository, "insert", counted)
+    await move.arrive()
+    assert count - 1 <= max(read) < 3 * count

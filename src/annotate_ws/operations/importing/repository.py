@@ -10,6 +10,7 @@ from annotate_ws.operations.importing.schemas import Json, NotCarried
 from annotate_ws.storage.db.connection import Connection, Row
 
 _ROWS_AT_ONCE = 2000
+_MANY_ROWS = 200
 _WORKSPACE_IDS = "pg_get_serial_sequence('workspaces', 'id')"
 
 
@@ -19,6 +20,9 @@ async def insert(db: Connection, table: str, rows: Iterable[Json]) -> None:
     while some := list(islice(waiting, _ROWS_AT_ONCE)):
         columns = ", ".join(f'"{name}"' for name in some[0])
         select = f"SELECT {columns} FROM jsonb_populate_recordset(NULL::{table}, $1)"
+        if len(some) >= _MANY_ROWS:
+            # A foreign key's check that was planned for a tiny table reads the whole workspace.
+            await db.run("DISCARD PLANS")
         try:
             await db.run(f"INSERT INTO {table} ({columns}) {select}", some)
         except asyncpg.UniqueViolationError as error:
