@@ -24,6 +24,7 @@ PROOFS = (
     "tests/http/test_schemathesis.py",
     "tests/model/",
     "tests/moving_in/",
+    "tests/operations/importing/test_troubles.py",
     "tests/resilience/",
     "tests/resources/events/test_convergence.py",
     "tests/resources/webhooks/test_delivery.py",
