@@ -90,6 +90,17 @@ async def test_a_failing_workspace_is_absent_until_a_second_run(move, script, mi
     assert await move.breaches() == {}
 
 
+async def test_a_call_that_never_ends_holds_back_only_its_workspace(move):
+    released = asyncio.Event()
+    move.vendor.fail("listFolders.php", vendor.held_until(released), ws=MAIN)
+    result = await move.run("--timeout=3")
+    released.set()
+    assert result.status != 0
+    assert "within 3 s" in result.said
+    await move.assert_absent(move.holdings.workspace(MAIN))
+    await move.assert_all_arrived(MAIN)
+
+
 async def test_notes_that_only_a_failing_call_shows_are_not_lost(move):
     for script in ("listDocuments.php", "listNotes.php"):
         move.vendor.fail(script, vendor.crashing, **{"api-annotateuser": READER})
@@ -213,7 +224,7 @@ async def test_what_cannot_be_carried_is_listed(move):
     said = (await move.run()).said
     assert [
         lost
-        for lost in ("viewcalendar", "777", "perPagePermissions", "attachment")
+        for lost in ("viewcalendar", "member 777", "perPagePermissions", "attachment")
         if lost not in said
     ] == []
 
@@ -258,3 +269,21 @@ async def test_the_work_of_someone_who_has_left_stays_theirs(move):
     move.holdings.document(REPORT).notes.append(Note(70000, gone, "Goodbye"))
     await move.run()
     await move.assert_arrived(main)
+
+
+@pytest.mark.parametrize("runs", [1, 2])
+async def test_anothers_thing_at_the_top_of_a_private_workspace_is_named(move, runs):
+    """With no `ws`, it cannot be told from one that is shared, except that nobody else has it."""
+    private = next(space for space in move.holdings.spaces if space.owner == LONER)
+    folder = Folder("2017-01-01/guest1", "A guest's", READER)
+    document = Document("2017-01-01/guest2", "guest.txt", READER)
+    shared = Folder(DRAFTS, "Drafts 1/2", EDITOR)
+    private.folders += [folder, shared, Folder("2017-01-01/\0", "No id of ours", READER)]
+    private.documents.append(document)
+    for _ in range(runs):
+        result = await move.run()
+    assert result.status != 0
+    assert [each.id for each in (folder, document, shared) if each.id in result.said] == [
+        folder.id,
+        document.id,
+    ]

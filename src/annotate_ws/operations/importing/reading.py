@@ -180,4 +180,7 @@ def _without_shared(replies: Replies, owner: str) -> Replies:
             if not is_foreign(document) and parent_of(document) not in shared
         },
         [each for each in replies.top_ids if each not in shared],
+        foreign=[
+            i for i, each in (replies.folders | replies.documents).items() if is_foreign(each)
+        ],
     )

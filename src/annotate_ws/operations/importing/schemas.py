@@ -69,6 +69,8 @@ class Replies:
     top_ids: list[str]
     notes: dict[str, list[SeenNote]] = field(default_factory=dict)
     losses: list[str] = field(default_factory=list)
+    # The ids that were left out as shared from elsewhere, without those below them.
+    foreign: list[str] = field(default_factory=list)
 
 
 @dataclass

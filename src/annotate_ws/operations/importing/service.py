@@ -120,7 +120,18 @@ class _Job:
             found = list(comparing.differences(theirs, ours, lost_keys, is_mirror=is_mirror))
         if outcome.findings.faults:
             raise NotCarried(*outcome.findings.faults)
-        return found
+        return found + await self._strays(outline.foreign)
+
+    async def _strays(self, foreign: list[str]) -> list[str]:
+        """What was left out as shared may have had no other home, and so be nowhere here."""
+        ids = {each: each.replace("/", "_") for each in foreign if each.isprintable()}
+        async with self.runtime.database.transaction(SNAPSHOT) as db:
+            held = await repository.holders(db, list(ids.values()))
+        return [
+            f"{each}: is only there: another owns it, and it came with no workspace"
+            for each in foreign
+            if ids.get(each) not in held
+        ]
 
     async def _imported(self, listed: Listed) -> Row | None:
         """The workspace, if it came from this source. Any other in its place is a conflict."""
