@@ -158,6 +158,22 @@ async def test_a_failure_while_storing_leaves_nothing_of_the_workspace(move, ws,
     assert {table for table, _ in await move.target.snapshot()} == {"accounts", "alembic_version"}
 
 
+async def test_the_report_owns_up_to_lost_names_and_content_types(move, ws):
+    member = await move.source.managed_user(move.owner)
+    await move.upload(move.owner, ws, "a.txt")
+    await move.source.sql("UPDATE accounts SET first_name = 'Jill' WHERE email = $1", member.email)
+    await move.source.sql(
+        "UPDATE documents SET content_type = 'text/csv' WHERE workspace_id = $1", int(ws)
+    )
+
+    report = text_of(await move.run())
+    names = await move.target.sql("SELECT first_name FROM accounts WHERE email = $1", member.email)
+    assert names == [("",)]
+    assert "the names and sig of one that owns no workspace" in report
+    assert await move.target.sql("SELECT content_type FROM documents") == [("text/plain",)]
+    assert "a file's content type" in report
+
+
 async def test_a_suspended_account_stays_so_and_a_shut_out_member_is_not_asked(move, ws):
     away, shut = [await move.source.managed_user(move.owner) for _ in range(2)]
     await move.owner.legacy.add_member(ws, away.email, noemail=1)

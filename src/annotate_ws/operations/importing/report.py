@@ -9,8 +9,10 @@ from annotate_ws.operations.importing.schemas import Findings, Listed, Survey
 
 _NEVER_SHOWN = (
     "passwords, API keys, tokens, sessions and who is a server admin",
+    "the typed API's ids of accounts, and the names and sig of one that owns no workspace",
     "the trash, earlier files, the change feed, invitations, quotas and webhooks",
     "a document's doctype, custom field values and doctags",
+    "a file's content type, which is taken from its name here",
     "a document's shares with groups, and the ids and givers of its other shares",
     "the switches hide_roster and delete_to_trash",
     "private notes of people who no longer see their document",
