@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 
-from bench import importing, memory, scale, sharing, unshared
+from bench import importing, memory, scale, sharing
 from bench.compare import Comparison
 from bench.report import Plan
 from bench.servers import Lab
@@ -14,7 +14,6 @@ PARTS: dict[str, Callable[[Lab, Plan], None]] = {
     "compare": lambda lab, plan: Comparison(lab, plan).run(),
     "scale": scale.run,
     "sharing": sharing.run,
-    "unshared": unshared.run,
     "memory": memory.run,
     "import": importing.run,
 }

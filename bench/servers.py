@@ -8,6 +8,7 @@ import sys
 import time
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
@@ -17,9 +18,12 @@ from annotate_ws.config import Settings
 from annotate_ws.kit import collector
 from annotate_ws.storage.db import embedded
 from bench.calls import KINTO_PASSWORD, Kinto
-from bench.data import Place, Store
+from bench.data import Place, ReleaseStore, Store
 from bench.load import require, send
+from guard import releases
+from guard.versions import Version
 
+RELEASE = "2b332db"
 _ROOT = Path(__file__).parents[1]
 _START_SECONDS = 120
 
@@ -67,18 +71,20 @@ class Lab:
         self._databases = 0
 
     def store(self) -> Store:
-        self._databases += 1
-        name = f"bench{self._databases}"
-        url = self._url.replace("/postgres?", f"/{name}?")
-        settings = Settings(
-            _env_file=None, database_url=SecretStr(url), data_dir=self.folder / name
-        )
-        Store(settings, self._url).sql(f"CREATE DATABASE {name}")
-        return Store(settings, url)
+        return Store(*self._database())
 
     def ours(self, store: Store, **variables: str) -> Process:
         command = [sys.executable, "-m", "annotate_ws", "serve"]
         return self._start(command, ANNOTATE_DATABASE_URL=store.url, **variables)
+
+    def release(self, **variables: str) -> tuple[Store, Process]:
+        """The release, on a database of its own that is filled as ours is."""
+        store = ReleaseStore(*self._database(), self._release)
+        command = [str(self._release.python), "-m", "annotate_ws", "serve"]
+        variables |= {"PYTHONPATH": str(self._release.tree / "src")}
+        process = self._start(command, ANNOTATE_DATABASE_URL=store.url, **variables)
+        require("shares" not in store.tables(), "the release is not what runs")
+        return store, process
 
     def command(self, store: Store, *arguments: str) -> str:
         """Run `annotate-ws` on this store to its end, and return what it prints."""
@@ -119,6 +125,20 @@ class Lab:
             store.sql(_INSERT_RECORDS, kinto.collection(place), source.sql(_AS_RECORDS, place.id))
         store.settle()
         return process
+
+    @cached_property
+    def _release(self) -> Version:
+        return releases.check_out(RELEASE, self.folder)
+
+    def _database(self) -> tuple[Settings, str]:
+        self._databases += 1
+        name = f"bench{self._databases}"
+        url = self._url.replace("/postgres?", f"/{name}?")
+        settings = Settings(
+            _env_file=None, database_url=SecretStr(url), data_dir=self.folder / name
+        )
+        Store(settings, self._url).sql(f"CREATE DATABASE {name}")
+        return settings, url
 
     def _start(self, command: list[str], **variables: str) -> Process:
         with socket.create_server(("127.0.0.1", 0)) as probe:

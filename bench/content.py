@@ -1,0 +1,87 @@
+"""Folders and documents in bulk, as rows with the derived columns that the product gives them."""
+
+import hashlib
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from functools import cache
+from typing import Any
+
+from annotate_ws.kit.terms import terms_of
+from annotate_ws.resources.content.service import naming
+
+FIRST_DAY = datetime(2025, 1, 1, tzinfo=UTC)
+_TAGS = ["draft"]
+_EMPTY = hashlib.sha256().hexdigest()
+
+
+def folder_id(workspace_id: int, number: int) -> str:
+    return f"2026-01-31_{workspace_id}x{number}"
+
+
+def document_id(workspace_id: int, number: int) -> str:
+    return f"2026-01-31_{workspace_id}y{number}"
+
+
+def label(number: int) -> str:
+    """Eight characters, in no order."""
+    return hashlib.md5(str(number).encode(), usedforsecurity=False).hexdigest()[:8]
+
+
+def folder_name(number: int) -> str:
+    return f"Folder {label(number)}"
+
+
+def document_name(number: int) -> str:
+    return f"Report {label(number)}.pdf"
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Parents and owners take turns. Creation goes evenly through `days` from `FIRST_DAY`."""
+
+    workspace_id: int
+    numbers: range
+    name: Callable[[int], str]
+    # Numbers of folders, or None for the top level.
+    parents: Sequence[int | None]
+    # Accounts, each as its id and address.
+    owners: Sequence[tuple[int, str]]
+    days: int
+
+    def folders(self, folder_owners: dict[str, int]) -> Iterator[dict[str, Any]]:
+        for number, parent, row in self._rows(folder_owners):
+            own_id = folder_id(self.workspace_id, number)
+            folder_owners[own_id] = row["owner_id"]
+            yield row | {"id": own_id, "parent_id": parent}
+
+    def documents(self, folder_owners: dict[str, int]) -> Iterator[dict[str, Any]]:
+        """They have no stored file."""
+        for number, parent, row in self._rows(folder_owners):
+            own_id = document_id(self.workspace_id, number)
+            file = {"file_key": own_id, "content_type": "application/pdf", "sha256": _EMPTY}
+            yield row | file | {"id": own_id, "folder_id": parent, "size": 0}
+
+    def _rows(
+        self, folder_owners: Mapping[str, int]
+    ) -> Iterator[tuple[int, str | None, dict[str, Any]]]:
+        step = timedelta(days=self.days) / max(len(self.numbers), 1)
+        for index, number in enumerate(self.numbers):
+            above = self.parents[index % len(self.parents)]
+            parent = None if above is None else folder_id(self.workspace_id, above)
+            owner_id, owner = self.owners[index % len(self.owners)]
+            row = {
+                "workspace_id": self.workspace_id,
+                "parent_owner_id": parent and folder_owners[parent],
+                "owner_id": owner_id,
+                "owner": owner,
+                "created_at": FIRST_DAY + step * index,
+            }
+            yield number, parent, row | _named(self.name(number))
+
+
+# Large places have the same names, and deriving these takes about as long as storing them.
+@cache
+def _named(name: str) -> dict[str, Any]:
+    values = naming(name) | {"tags": _TAGS}
+    return values | {"terms": terms_of(values)}
