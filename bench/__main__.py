@@ -5,25 +5,28 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 
-from bench import importing, memory, scale, sharing
-from bench.compare import Comparison
+from bench import compare, importing, memory, release, scale, sharing, trips
 from bench.report import Plan
 from bench.servers import Lab
 
 PARTS: dict[str, Callable[[Lab, Plan], None]] = {
-    "compare": lambda lab, plan: Comparison(lab, plan).run(),
+    "compare": compare.run,
+    "trips": trips.run,
+    "release": release.run,
     "scale": scale.run,
     "sharing": sharing.run,
     "memory": memory.run,
     "import": importing.run,
 }
+# The first table of `compare` alone, for a quick look.
+CHOICES = PARTS | {"pocketbase": compare.run_peer}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser("scripts/bench", description="Prints Markdown tables.")
-    parser.add_argument("--only", choices=PARTS, help="run one part")
-    parser.add_argument("--rounds", type=int, default=5, help="turns of each contender (5)")
-    parser.add_argument("--seconds", type=int, default=3, help="length of a turn under load (3)")
+    parser.add_argument("--only", choices=CHOICES, help="run one part")
+    parser.add_argument("--rounds", type=int, default=3, help="turns of each contender (3)")
+    parser.add_argument("--seconds", type=int, default=1, help="length of a turn under load (1)")
     options = parser.parse_args()
     if min(options.rounds, options.seconds) < 1:
         parser.error("--rounds and --seconds must be at least 1")
@@ -31,7 +34,7 @@ def main() -> None:
         del os.environ[name]
     for name in [options.only] if options.only else PARTS:
         with tempfile.TemporaryDirectory(prefix="bench-") as folder, ExitStack() as stack:
-            PARTS[name](Lab(stack, Path(folder)), Plan(options.rounds, options.seconds))
+            CHOICES[name](Lab(stack, Path(folder)), Plan(options.rounds, options.seconds))
 
 
 main()

@@ -1,18 +1,17 @@
 """Each piece of work as each contender is asked for it."""
 
-import base64
 import json
 from urllib.parse import urlencode
 
-from annotate_ws.client import LegacyAuth
+import httpx
+
+from annotate_ws.client import LegacyAuth, SignatureAuth
 from bench.data import Place
 from bench.load import UNIQUE, Call
 
-KINTO_USER = KINTO_PASSWORD = "bench"
-
 
 class Typed:
-    """Our typed API. The contenders plain and floor answer at the same paths."""
+    """Our typed API, with a bearer token."""
 
     def __init__(self, port: int) -> None:
         self.port = port
@@ -24,6 +23,9 @@ class Typed:
 
     def folders(self, place: Place) -> Call:
         return self.call(place, "GET", "/folders" if place.folders <= 100 else "/tree")
+
+    def documents(self, place: Place) -> Call:
+        return self.call(place, "GET", "/documents")
 
     def details(self, place: Place) -> Call:
         return self.call(place, "GET", "/details" + "?all_members=true" * (place.members > 50))
@@ -45,6 +47,16 @@ class Typed:
         return self.call(place, "DELETE", f"/folders/{folder_id}")
 
 
+class Signed(Typed):
+    """With an RFC 9421 signature. A read can be repeated for three minutes, and a write never."""
+
+    def call(self, place: Place, method: str, path: str = "", **fields: object) -> Call:
+        call = super().call(place, method, path, **fields)
+        request = httpx.Request(method, f"http://localhost{call.path}", content=call.body)
+        signed = next(SignatureAuth(place.email, place.key).auth_flow(request)).headers
+        return call._replace(headers={name: signed[name] for name in signed if "signature" in name})
+
+
 class Legacy:
     def __init__(self, port: int) -> None:
         self.port = port
@@ -59,6 +71,9 @@ class Legacy:
 
     def folders(self, place: Place) -> Call:
         return self.call(place, "GET", "listFolders.php", ws=place.id)
+
+    def documents(self, place: Place) -> Call:
+        return self.call(place, "GET", "listDocuments.php", ws=place.id)
 
     def details(self, place: Place) -> Call:
         everyone = int(place.members > 50)
@@ -83,39 +98,18 @@ class Legacy:
         return self.call(place, "POST", "apiDeleteFolder.php", f=_slashed(folder_id))
 
 
-class Kinto:
-    """A workspace is a collection, and a folder is a record with the same fields."""
+Face = Typed | Legacy
 
-    def __init__(self, port: int) -> None:
-        self.port = port
 
-    def call(self, method: str, path: str, **data: object) -> Call:
-        login = base64.b64encode(f"{KINTO_USER}:{KINTO_PASSWORD}".encode()).decode()
-        headers = {"Authorization": f"Basic {login}", "Content-Type": "application/json"}
-        body = json.dumps({"data": data}) if data else ""
-        return Call(self.port, method, f"/v1{path}", headers, body)
-
-    def collection(self, place: Place) -> str:
-        return f"/buckets/bench/collections/{place.id}"
-
-    def folders(self, place: Place) -> Call:
-        return self.call("GET", f"{self.collection(place)}/records")
-
-    def create(self, place: Place) -> Call:
-        path = f"{self.collection(place)}/records"
-        return self.call("POST", path, name=UNIQUE, parent_id=place.folder(0))
-
-    def rename(self, place: Place) -> Call:
-        return self.call(
-            "PATCH", f"{self.collection(place)}/records/{place.folder(1)}", name=UNIQUE
-        )
+def face_of(api: str, port: int) -> Face:
+    return Typed(port) if api == "typed" else Legacy(port)
 
 
 def listed(body: bytes, field: str) -> list[str]:
     """One field of each folder, or of each member, in any contender's reply."""
     items = json.loads(body)
     if isinstance(items, dict):
-        keys = ("items", "folders", "foldersbyid", "data", "members", "users")
+        keys = ("items", "folders", "foldersbyid", "members", "users")
         items = next(items[key] for key in keys if key in items)
     return sorted(item[field] for item in (items.values() if isinstance(items, dict) else items))
 

@@ -1,159 +1,110 @@
-"""Ours beside plain, floor and Kinto."""
+"""Everyday work, beside PocketBase and the release."""
 
-import time
-from collections.abc import Callable
 from functools import partial
-from statistics import median
-from typing import Any
 
-from bench import report
-from bench.calls import Kinto, Legacy, Typed, listed
-from bench.data import Place
-from bench.load import Call, Load, drive, require, send
-from bench.report import OURS, Plan, take_turns
+from bench import everyday, report
+from bench.calls import Legacy, Signed, Typed
+from bench.everyday import DOCUMENTS, FOLDERS, GET, MIX, RENAME, Contender
+from bench.lived_in import LivedIn
+from bench.load import Load
+from bench.pocketbase import PocketBase
+from bench.report import Plan
 from bench.servers import Lab
 
-_WORKSPACES = 16
-_LEAVES = range(8, 20)
-_SINGLE_CALLS_PER_ROUND = 3
+# Each row's work, and how many times PocketBase's rate ours should reach.
+_ROWS = {
+    "List 20 folders": (FOLDERS, 1.5),
+    "Get a folder": (GET, 0.8),
+    "List 20 documents": (DOCUMENTS, 1.0),
+    "Rename": (RENAME, 0.6),
+    "Mix": (MIX, 1.2),
+}
+_OURS, _PEER, _RELEASE = "Ours", "PocketBase", "Release"
+_LEGACY, _OLD_LEGACY = "Legacy, HMAC", "Release, legacy"
+_VARIANTS = ("Kept replies off", "RFC 9421", _LEGACY, "Shares and trash")
 
-Targets = dict[str, float]
+Results = dict[str, dict[str, list[Load]]]
 
 
-class Comparison:
-    def __init__(self, lab: Lab, plan: Plan) -> None:
-        self._plan = plan
-        self._store = store = lab.store()
-        ours = lab.ours(store)
-        self._read = [store.place(members=50) for _ in range(_WORKSPACES)]
-        self._written = [store.place() for _ in range(_WORKSPACES)]
-        self._large = store.place(folders=10_000)
-        self._processes = {
-            "ours": ours,
-            "plain": lab.fastapi("plain", store),
-            "tuned": lab.fastapi("tuned", store),
-            "floor": lab.fastapi("floor", store),
-            "Kinto": lab.kinto(store, [*self._read, *self._written, self._large]),
-        }
-        ports = {name: process.port for name, process in self._processes.items()}
-        self._faces: dict[str, Any] = {
-            "typed": Typed(ours.port),
-            "legacy": Legacy(ours.port),
-            "plain": Typed(ports["plain"]),
-            "tuned": Typed(ports["tuned"]),
-            "floor": Typed(ports["floor"]),
-            "Kinto": Kinto(ports["Kinto"]),
-        }
-        self._ratios: list[tuple[str, ...]] = []
+def run_peer(lab: Lab, plan: Plan) -> None:
+    _against_peer(_measure(_pair(lab), plan))
+
+
+def run(lab: Lab, plan: Plan) -> None:
+    contenders = _pair(lab)
+    results = _measure(contenders | _variants(lab, contenders[_OURS]) | _releases(lab), plan)
+    _against_peer(results)
+
+    report.heading("Times PocketBase's rate", *_VARIANTS)
+    for row, loads in results.items():
+        report.row(row, *(_variant(loads, name) for name in _VARIANTS))
+
+    report.heading(report.AGAINST_RELEASE, *report.OURS)
+    for row, loads in results.items():
+        pairs = [(_OURS, _RELEASE), (_LEGACY, _OLD_LEGACY)]
+        report.row(row, *(report.rates_against_release(loads[a], loads[b]) for a, b in pairs))
+
+
+def _pair(lab: Lab) -> dict[str, Contender]:
+    store = lab.store()
+    typed, places = Typed(lab.ours(store).port), everyday.furnish(store)
+    peer = PocketBase(lab, typed, places)
+    return {_OURS: Contender(typed, places, store), _PEER: Contender(peer, places, None)}
+
+
+def _variants(lab: Lab, ours: Contender) -> dict[str, Contender]:
+    assert ours.store
+    assert isinstance(ours.face, Typed)
+    store, port = ours.store, ours.face.port
+    unkept = Typed(lab.ours(store, ANNOTATE_REPLY_CACHE_BYTES="0").port)
+    lived_in = LivedIn(store, ours.face)
+    variants = [
+        Contender(unkept, ours.places, store, skips=[RENAME]),
+        # A signed write needs a new nonce, which wrk cannot sign.
+        Contender(Signed(port), ours.places, store, skips=[RENAME, MIX]),
+        Contender(Legacy(port), ours.places, store),
+        Contender(lived_in, lived_in.places, store, skips=[RENAME]),
+    ]
+    return dict(zip(_VARIANTS, variants, strict=True))
+
+
+def _releases(lab: Lab) -> dict[str, Contender]:
+    store, process = lab.release()
+    places = everyday.furnish(store)
+    return {
+        _RELEASE: Contender(Typed(process.port), places, store),
+        _OLD_LEGACY: Contender(Legacy(process.port), places, store),
+    }
+
+
+def _measure(contenders: dict[str, Contender], plan: Plan) -> Results:
+    for store in {each.store for each in contenders.values() if each.store}:
         store.settle()
+    for each in contenders.values():  # To open connections and prepare statements.
+        each.turn(GET if MIX in each.skips else MIX, 1)
 
-    def run(self) -> None:
-        report.heading("Work", *self._faces)
-        self._reads(
-            "List 20 folders", "folders", {"plain": 4, "tuned": 4, "floor": 0.6, "Kinto": 6}
-        )
-        self._reads("Details, 50 members", "details", {"plain": 4, "floor": 0.6})
-        self._reads_after_writes()
-        self._large_list(
-            "List 10,000, after a write", {"plain": 5, "tuned": 5, "Kinto": 2}, after_write=True
-        )
-        self._large_list("List 10,000, unchanged", {"plain": 20, "tuned": 20}, after_write=False)
-        places = self._written
-        self._writes("Rename", lambda face: [face.rename(place) for place in places])
-        self._writes(
-            "Move",
-            lambda face: [face.move(p, n, to) for to in (3, 4) for n in _LEAVES for p in places],
-        )
-        self._writes("Create", lambda face: [face.create(place) for place in places], "Kinto")
-        self._writes("Create, one workspace", lambda face: [face.create(places[0])], target=0)
-        peaks = {name: f"{each.megabytes():.0f} MB" for name, each in self._processes.items()}
-        report.row("Peak memory", *(peaks.get(name, peaks["ours"]) for name in self._faces))
+    def seconds(name: str) -> int:
+        """The pair that the targets rest on gets longer turns."""
+        return plan.seconds * (2 if name in (_OURS, _PEER) else 1)
 
-        report.heading("Work", "Times as fast as", "Target", *OURS)
-        for cells in self._ratios:
-            report.row(*cells)
+    results = {}
+    for row, (work, _) in _ROWS.items():
+        able = {name: each for name, each in contenders.items() if work not in each.skips}
+        turns = {name: partial(each.turn, work, seconds(name)) for name, each in able.items()}
+        results[row] = report.take_turns(plan.rounds, turns)
+    return results
 
-    def _reads(self, work: str, method: str, targets: Targets) -> None:
-        def turn(name: str) -> Load:
-            calls = [getattr(self._faces[name], method)(place) for place in self._read]
-            for place, call in zip(self._read, calls, strict=True):
-                self._check(place, send(call).body, method)
-            return drive(calls, self._plan.seconds)
 
-        self._loads(work, turn, targets)
+def _against_peer(results: Results) -> None:
+    report.heading("Work", _OURS, _PEER, "Target", "Times its rate")
+    for row, loads in results.items():
+        ours, peer, target = loads[_OURS], loads[_PEER], _ROWS[row][1]
+        cells = (f"{report.rate(each)}, p99 {report.p99(each)}" for each in (ours, peer))
+        verdict = report.judged(report.rate_ratio(ours, peer), at_least=target)
+        report.row(row, *cells, f"{target:g}", verdict)
 
-    def _reads_after_writes(self) -> None:
-        """What a small read costs when no kept reply can serve it."""
 
-        def turn(name: str) -> float:
-            return median(self._timed_list(name, self._written[0], True) for _ in range(100))
-
-        self._timings("List 20, after a write", turn, self._plan.rounds, {"plain": 0, "floor": 0})
-
-    def _large_list(self, work: str, targets: Targets, *, after_write: bool) -> None:
-        for name in self._faces:
-            self._timed_list(name, self._large, after_write=False)
-        turn = partial(self._timed_list, place=self._large, after_write=after_write)
-        self._timings(work, turn, self._plan.rounds * _SINGLE_CALLS_PER_ROUND, targets)
-
-    def _timed_list(self, name: str, place: Place, after_write: bool) -> float:
-        if after_write:
-            send(self._faces["Kinto" if name == "Kinto" else "typed"].rename(place))
-        reply = send(self._faces[name].folders(place))
-        if name == "Kinto":  # Its copy is renamed apart from ours.
-            require(len(listed(reply.body, "name")) == place.folders, "Kinto left records out")
-        else:
-            self._check(place, reply.body, "folders")
-        return reply.seconds
-
-    def _writes(
-        self, work: str, calls: Callable[[Any], list[Call]], also: str = "", target: float = 1.2
-    ) -> None:
-        def turn(name: str) -> Load:
-            # The leaves start where no move sends them, so that every move is a change.
-            for place in self._written:
-                leaves = [place.folder(number) for number in _LEAVES]
-                reset = "UPDATE folders SET parent_id = $1 WHERE id = ANY($2)"
-                self._store.sql(reset, place.folder(2), leaves)
-            count = "SELECT sum(revision) FROM workspaces"
-            before = self._store.sql(count)
-            load = drive(calls(self._faces[name]), self._plan.seconds)
-            time.sleep(0.2)  # For the requests that wrk left in flight.
-            recorded = self._store.sql(count) - before
-            require(name == "Kinto" or recorded >= load.requests, f"{name} recorded too few events")
-            return load
-
-        self._loads(work, turn, {"plain": target} | ({also: 0} if also else {}))
-
-    def _check(self, place: Place, body: bytes, method: str) -> None:
-        field, table = ("name", "folders") if method == "folders" else ("email", "members")
-        stored = f"SELECT array_agg({field}) FROM {table} WHERE workspace_id = $1"
-        require(listed(body, field) == sorted(self._store.sql(stored, place.id)), "a wrong list")
-
-    def _loads(self, work: str, turn: Callable[[str], Load], targets: Targets) -> None:
-        turns = {name: partial(turn, name) for name in (*OURS, *targets)}
-        take_turns(1, turns)  # To open connections and fill caches.
-        loads = take_turns(self._plan.rounds, turns)
-        rates = {name: [load.rate for load in each] for name, each in loads.items()}
-        cells = {
-            name: f"{median(rates[name]):,.0f}/s, p99 {report.milliseconds([x.p99 for x in each])}"
-            for name, each in loads.items()
-        }
-        self._record(work, cells, rates, targets)
-
-    def _timings(
-        self, work: str, turn: Callable[[str], float], rounds: int, targets: Targets
-    ) -> None:
-        times = take_turns(rounds, {name: partial(turn, name) for name in self._faces})
-        rates = {name: [1 / seconds for seconds in each] for name, each in times.items()}
-        cells = {name: report.milliseconds(each) for name, each in times.items()}
-        self._record(work, cells, rates, targets)
-
-    def _record(
-        self, work: str, cells: dict[str, str], rates: dict[str, list[float]], targets: Targets
-    ) -> None:
-        report.row(work, *(cells.get(name, "") for name in self._faces))
-        for rival, target in targets.items():
-            ratios = (report.ratio(rates[name], rates[rival]) for name in OURS)
-            verdicts = (report.judged(value, at_least=target) for value in ratios)
-            self._ratios.append((work, rival, f"{target:g}" if target else "", *verdicts))
+def _variant(loads: dict[str, list[Load]], name: str) -> str:
+    if name not in loads:
+        return ""
+    return f"{report.rate_ratio(loads[name], loads[_PEER]):.2f} ({report.rate(loads[name])})"

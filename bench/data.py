@@ -2,10 +2,11 @@
 
 import asyncio
 import json
+import time
 from collections import Counter
 from collections.abc import Awaitable, Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, cycle, islice
 from typing import Any
 
 import asyncpg
@@ -18,6 +19,7 @@ from annotate_ws.resources.accounts.schemas import AccountCreate
 from annotate_ws.resources.workspaces import creation
 from annotate_ws.resources.workspaces.schemas import WorkspaceCreate
 from bench import content
+from bench.load import CONNECTIONS, Call, Load, drive, require
 from guard.versions import Version
 
 _MEMBERS = """
@@ -45,6 +47,7 @@ _CROWD = """
     INSERT INTO members (workspace_id, id, account_id, email, role_id)
     SELECT id, 1, owner_id, owner, 0 FROM made
 """
+_EVENTS = "SELECT sum(revision) FROM workspaces"
 _CROWD_OWNERS = "SELECT array_agg((id, owner_id, owner)) FROM workspaces WHERE name = 'Other'"
 _FOLDER_OWNERS = "SELECT array_agg((id, owner_id)) FROM folders WHERE workspace_id = $1"
 _ACCOUNTS = "SELECT array_agg((email, id)) FROM accounts WHERE email = ANY($1)"
@@ -166,6 +169,18 @@ class Store:
             for workspace_id, owner, email in self.sql(_CROWD_OWNERS) or ()
         )
         self._copy("folders", chain.from_iterable(batch.folders({}) for batch in batches))
+
+    def drive(self, calls: Sequence[Call], seconds: int) -> Load:
+        """Load a server of this store. Every write that it answers must have left an event."""
+        if all(call.method == "GET" for call in calls):
+            return drive(calls, seconds)
+        before = self.sql(_EVENTS)
+        load = drive(calls, seconds)
+        time.sleep(0.1)  # For the requests that wrk left in flight.
+        writes = sum(call.method != "GET" for call in islice(cycle(calls), load.requests))
+        # Those answered are not quite the first that were sent.
+        require(self.sql(_EVENTS) - before >= writes - CONNECTIONS, "too few events were recorded")
+        return load
 
     def settle(self) -> None:
         """Do now what would otherwise happen in the middle of someone's turn."""

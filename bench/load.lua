@@ -1,26 +1,40 @@
 -- Sends the requests in a file in turn, and checks every reply. See load.py for the arguments.
-local requests, sent, threads = {}, 0, {}
-local status_wanted, marker, min_length, run_id
+local requests, kinds, sent, threads = {}, {}, 0, {}
+local run_id
 wrong = 0
 
 function setup(thread) table.insert(threads, thread) end
 
 function init(args)
-  for text in io.open(args[1]):read("*a"):gmatch("%Z+") do table.insert(requests, text) end
-  status_wanted, marker, min_length, run_id = tonumber(args[2]), args[3], tonumber(args[4]), args[5]
+  run_id = args[2]
+  for at = 3, #args, 3 do
+    local status, min_length = tonumber(args[at]), tonumber(args[at + 2])
+    table.insert(kinds, {status = status, start = args[at + 1], min_length = min_length, due = 0})
+  end
+  for kind, text in io.open(args[1]):read("*a"):gmatch("(%d+) (%Z+)") do
+    table.insert(requests, {kind = kinds[tonumber(kind)], text = text})
+  end
 end
 
 function request()
   sent = sent + 1
-  local text = requests[sent % #requests + 1]
-  if not text:find("@@", 1, true) then return text end
-  return (text:gsub("@@@@@@@@@@@@", string.format("%s%08d", run_id, sent)))
+  local chosen = requests[sent % #requests + 1]
+  chosen.kind.due = chosen.kind.due + 1
+  if not chosen.text:find("@@", 1, true) then return chosen.text end
+  return (chosen.text:gsub("@@@@@@@@@@@@", string.format("%s%08d", run_id, sent)))
 end
 
+-- wrk does not say which request a reply answers, so it must fit one that is still unanswered.
+-- The kinds come longest first, so that a long reply does not take a short one's place.
 function response(status, _, body)
-  if status ~= status_wanted or #body < min_length or not body:find(marker, 1, true) then
-    wrong = wrong + 1
+  for _, kind in ipairs(kinds) do
+    if kind.due > 0 and status == kind.status and #body >= kind.min_length
+        and body:sub(1, #kind.start) == kind.start then
+      kind.due = kind.due - 1
+      return
+    end
   end
+  wrong = wrong + 1
 end
 
 function done(summary, latency)

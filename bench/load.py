@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 # Each request that is sent has something new of the same length in place of this.
 UNIQUE = "@" * 12
+CONNECTIONS = 16
 
 
 class Call(NamedTuple):
@@ -20,6 +21,8 @@ class Call(NamedTuple):
     path: str
     headers: Mapping[str, str]
     body: str = ""
+    # Calls of one kind get replies that look alike.
+    kind: str = ""
 
     def on_the_wire(self) -> str:
         headers = {"Host": "localhost", "Content-Length": str(len(self.body)), **self.headers}
@@ -51,16 +54,23 @@ def send(call: Call, content: Iterable[bytes] | None = None) -> Reply:
     return reply
 
 
-def drive(calls: Sequence[Call], seconds: int, connections: int = 16) -> Load:
-    """Every reply must have the status of the first, start as it does, and be about as long."""
-    sample = send(calls[0])
-    marker, min_length = sample.body[:2].decode(), len(sample.body) * 0.9
+def drive(calls: Sequence[Call], seconds: int, connections: int = CONNECTIONS) -> Load:
+    """Every reply must have the status, the start and about the length of its kind's first."""
+    firsts = {call.kind: call for call in reversed(calls)}
+    samples = {kind: send(call) for kind, call in firsts.items()}
+    kinds = sorted(samples, key=lambda kind: -len(samples[kind].body))
+    looks = [
+        trait
+        for status, body, _ in map(samples.__getitem__, kinds)
+        for trait in (status, body[:2].decode(), len(body) * 0.9)
+    ]
     with tempfile.NamedTemporaryFile() as file:
-        file.write("\0".join(call.on_the_wire() for call in calls).encode())
+        numbered = (f"{kinds.index(call.kind) + 1} {call.on_the_wire()}" for call in calls)
+        file.write("\0".join(numbered).encode())
         file.flush()
         options = ["-t1", f"-c{connections}", f"-d{seconds}s", "--timeout=30s"]
         script = ["-s", Path(__file__).with_suffix(".lua"), f"http://127.0.0.1:{calls[0].port}"]
-        arguments = [file.name, sample.status, marker, min_length, secrets.token_hex(2)]
+        arguments = [file.name, secrets.token_hex(2), *looks]
         output = subprocess.check_output(["wrk", *map(str, [*options, *script, "--", *arguments])])
     requests, microseconds, p99, failed = map(int, output.splitlines()[-1].split())
     require(requests > 0 and not failed, f"{failed} of {requests} replies failed")

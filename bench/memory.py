@@ -12,7 +12,7 @@ from bench.load import Call, require, send
 from bench.report import Plan
 from bench.servers import Lab
 
-_MEGABYTES = 500
+_MEGABYTES = 250
 
 
 def run(lab: Lab, _: Plan) -> None:

@@ -4,9 +4,13 @@ from collections.abc import Callable, Mapping, Sequence
 from statistics import median
 from typing import NamedTuple, TypeVar
 
+from bench.load import Load
+
 Result = TypeVar("Result")
 
 OURS = ("typed", "legacy")
+_KEEPING_UP = 0.9
+AGAINST_RELEASE = f"Times as fast as the release, at least {_KEEPING_UP}"
 
 
 class Plan(NamedTuple):
@@ -39,6 +43,28 @@ def judged(value: float, *, at_least: float = 0, at_most: float = float("inf")) 
 def milliseconds(seconds: list[float]) -> str:
     value = median(seconds) * 1000
     return f"{value:,.{0 if value >= 100 else 1 if value >= 10 else 2}f} ms"
+
+
+def rate(loads: list[Load]) -> str:
+    return f"{median(load.rate for load in loads):,.0f}/s"
+
+
+def p99(loads: list[Load]) -> str:
+    return milliseconds([load.p99 for load in loads])
+
+
+def rate_ratio(above: list[Load], below: list[Load]) -> float:
+    return ratio([load.rate for load in above], [load.rate for load in below])
+
+
+def rates_against_release(ours: list[Load], release: list[Load]) -> str:
+    verdict = judged(rate_ratio(ours, release), at_least=_KEEPING_UP)
+    return f"{verdict} ({rate(ours)} against {rate(release)})"
+
+
+def times_against_release(ours: list[float], release: list[float]) -> str:
+    verdict = judged(ratio(release, ours), at_least=_KEEPING_UP)
+    return f"{verdict} ({milliseconds(ours)} against {milliseconds(release)})"
 
 
 def side_by_side(

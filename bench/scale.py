@@ -1,4 +1,4 @@
-"""Ours beside itself: on a full server and an empty one, and with ten times the data."""
+"""Ours on a full server and an empty one, with ten times the data, and beside the release."""
 
 import json
 from collections.abc import Callable
@@ -7,13 +7,16 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from bench import report
-from bench.calls import Legacy, Typed, listed
+from bench.calls import Face, Typed, face_of, listed
 from bench.data import Place, Store
-from bench.load import Call, drive, require, send
+from bench.load import drive, require, send
 from bench.report import OURS, Plan, take_turns
 from bench.servers import Lab
 
-Face = Typed | Legacy
+_FOLDERS, _MEMBERS, _WORKSPACES = 50_000, 5_000, 20_000
+# Each clone and each deletion needs a copy of its own, so these are fewer.
+_COPIED_FOLDERS = 10_000
+_SMALL_CALLS_A_ROUND = 20
 
 
 @dataclass
@@ -23,60 +26,85 @@ class Site:
     place: Place
 
     def face(self, api: str) -> Face:
-        return Typed(self.port) if api == "typed" else Legacy(self.port)
+        return face_of(api, self.port)
+
+    def with_place(self, folders: int, members: int = 1) -> "Site":
+        return replace(self, place=self.store.place(folders, members))
 
 
-def _site(lab: Lab, folders: int, members: int, workspaces: int) -> Site:
-    store = lab.store()
+Turn = Callable[[Face, Site], float]
+
+
+def _site(lab: Lab, store: Store, folders: int, members: int, workspaces: int) -> Site:
     site = Site(store, lab.ours(store).port, store.place(folders, members))
     store.crowd(workspaces)
     return site
 
 
 def run(lab: Lab, plan: Plan) -> None:
-    empty, full = _site(lab, 20, 1, 0), _site(lab, 100_000, 10_000, 100_000)
-    tenth = replace(full, place=full.store.place(10_000, 1_000))
-    for site in (empty, full):
+    empty = _site(lab, lab.store(), 20, 1, 0)
+    full, old = (
+        _site(lab, store, _FOLDERS, _MEMBERS, _WORKSPACES)
+        for store in (lab.store(), lab.release_store())
+    )
+    tenth = full.with_place(_FOLDERS // 10, _MEMBERS // 10)
+    copied = [full.with_place(_COPIED_FOLDERS), full.with_place(_COPIED_FOLDERS // 10)]
+    copied.append(old.with_place(_COPIED_FOLDERS))
+    others = full.with_place(20), old.with_place(20)
+    for site in (empty, full, old):
+        site.store.settle()
+    against_release = []
+
+    def compare(work: str, turn: Turn, sites: list[Site], rounds: int, target: float) -> None:
+        """The sites are the large one, the small one, and the release's large one."""
+        cells, old_cells = [], []
+        for api in OURS[:1] if turn is _clone else OURS:
+            turns = {str(n): partial(turn, site.face(api), site) for n, site in enumerate(sites)}
+            large, small, release = take_turns(rounds, turns).values()
+            verdict = report.judged(report.ratio(large, small), at_most=target)
+            cells.append(f"{verdict} ({report.milliseconds(large)} / {report.milliseconds(small)})")
+            old_cells.append(report.times_against_release(large, release))
+        absent = ["no such call"] * (len(OURS) - len(cells))
+        report.row(work, f"{target:g}", *cells, *absent)
+        against_release.append([work, *old_cells, *absent])
+
+    report.heading("Against a tenth of the data", "At most", *OURS)
+    compare(f"List {_FOLDERS:,}, after a write", _list, [full, tenth, old], plan.rounds, 12)
+    compare(f"{_MEMBERS:,} members, after a write", _members, [full, tenth, old], plan.rounds, 12)
+    compare(f"Clone {_COPIED_FOLDERS:,}", _clone, copied, plan.rounds, 12)
+    compare(f"Delete {_COPIED_FOLDERS:,}", _delete, copied, plan.rounds, 12)
+    for site in (full, old):
         site.store.settle()
 
-    def compare(work: str, turn: Callable[[Face, Site], float], small: Site, target: float) -> None:
-        cells = []
-        for api in OURS:
-            if api == "legacy" and turn is _clone:
-                cells.append("no such call")
-                continue
-            sites = {"small": small, "full": full}
-            turns = {name: partial(turn, site.face(api), site) for name, site in sites.items()}
-            times = take_turns(plan.rounds, turns)
-            verdict = report.judged(report.ratio(times["full"], times["small"]), at_most=target)
-            each = " / ".join(report.milliseconds(times[name]) for name in ("full", "small"))
-            cells.append(f"{verdict} ({each})")
-        report.row(work, f"{target:g}", *cells)
+    report.heading(f"Among {_WORKSPACES:,} workspaces, against an empty server", "At most", *OURS)
+    for work, turn in _SMALL_CALLS.items():
+        compare(work, turn, [full, empty, old], plan.rounds * _SMALL_CALLS_A_ROUND, 1.3)
 
-    def small_call(calls: Callable[[Face, Place], list[Call]], face: Face, site: Site) -> float:
-        return 1 / drive(calls(face, site.place), max(plan.seconds // 2, 1), connections=1).rate
+    report.heading(report.AGAINST_RELEASE, *OURS)
+    for cells in against_release:
+        report.row(*cells)
 
-    report.heading("100,000 folders or 10,000 members, against a tenth", "At most", *OURS)
-    compare("List, after a write", _list, tenth, 12)
-    compare("All members, after a write", _members, tenth, 12)
-    compare("Clone", _clone, tenth, 12)
-    compare("Delete", _delete, tenth, 12)
-    full.store.settle()
-
-    report.heading("Small calls, 4 connections", "p99 alone", "p99 beside the large list")
+    columns = "Alone", "Beside the large list", report.AGAINST_RELEASE
+    report.heading("p99 of small calls, 4 connections", *columns)
     for api in OURS:
-        _beside_a_large_list(api, full, tenth.place, plan)
+        alone = drive([full.face(api).get(others[0].place)], plan.seconds, connections=4).p99
+        ours, release = (
+            [_beside_a_large_list(site.face(api), site.place, other.place, plan)]
+            for site, other in zip((full, old), others, strict=True)
+        )
+        cells = [report.milliseconds([alone]), report.milliseconds(ours)]
+        report.row(api, *cells, report.times_against_release(ours, release))
 
-    report.heading("One call on a full server, against an empty one", "At most", *OURS)
-    for work, calls in _SMALL_CALLS.items():
-        compare(work, partial(small_call, calls), empty, 1.3)
+
+def _move(face: Face, site: Site) -> float:
+    return sum(send(face.move(site.place, 19, parent)).seconds for parent in (3, 4)) / 2
 
 
-_SMALL_CALLS: dict[str, Callable[[Face, Place], list[Call]]] = {
-    "Get a folder": lambda face, place: [face.get(place)],
-    "Rename": lambda face, place: [face.rename(place)],
-    "Move": lambda face, place: [face.move(place, 19, parent) for parent in (3, 4)],
-    "Create": lambda face, place: [face.create(place)],
+_SMALL_CALLS: dict[str, Turn] = {
+    "Get a folder": lambda face, site: send(face.get(site.place)).seconds,
+    "Rename": lambda face, site: send(face.rename(site.place)).seconds,
+    "Move": _move,
+    "Create": lambda face, site: send(face.create(site.place)).seconds,
 }
 
 
@@ -95,7 +123,6 @@ def _members(face: Face, site: Site) -> float:
 
 
 def _copy(site: Site) -> tuple[Place, float]:
-    site.store.settle()
     reply = send(Typed(site.port).call(site.place, "POST", "/clone", name="Copy"))
     copy = replace(site.place, id=json.loads(reply.body)["id"])
     require(_folder_count(site, copy) == copy.folders, "the clone is incomplete")
@@ -103,14 +130,11 @@ def _copy(site: Site) -> tuple[Place, float]:
 
 
 def _clone(_: Face, site: Site) -> float:
-    copy, seconds = _copy(site)
-    send(Typed(site.port).call(copy, "DELETE"))
-    return seconds
+    return _copy(site)[1]
 
 
 def _delete(face: Face, site: Site) -> float:
     copy, _ = _copy(site)
-    site.store.settle()
     root = "SELECT id FROM folders WHERE workspace_id = $1 AND parent_id IS NULL"
     reply = send(face.delete(copy, site.store.sql(root, copy.id)))
     require(_folder_count(site, copy) == 0, "folders are left behind")
@@ -121,19 +145,11 @@ def _folder_count(site: Site, place: Place) -> int:
     return int(site.store.sql("SELECT count(*) FROM folders WHERE workspace_id = $1", place.id))
 
 
-def _beside_a_large_list(api: str, site: Site, other: Place, plan: Plan) -> None:
-    face = site.face(api)
-
-    def small_calls() -> float:
-        return drive([face.get(other)], plan.seconds, connections=4).p99
-
-    def beside() -> float:
-        with ThreadPoolExecutor(1) as thread:
-            load = thread.submit(small_calls)
-            while not load.done():
-                send(face.rename(site.place))
-                send(face.folders(site.place))
-        return load.result()
-
-    p99 = take_turns(plan.rounds, {"alone": small_calls, "beside": beside})
-    report.row(api, *map(report.milliseconds, p99.values()))
+def _beside_a_large_list(face: Face, large: Place, other: Place, plan: Plan) -> float:
+    """One long turn, since a short one would meet only part of a list."""
+    with ThreadPoolExecutor(1) as thread:
+        load = thread.submit(drive, [face.get(other)], plan.rounds * plan.seconds, connections=4)
+        while not load.done():
+            send(face.rename(large))
+            send(face.folders(large))
+    return load.result().p99

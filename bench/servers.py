@@ -1,4 +1,4 @@
-"""Starting each contender with one worker, on a database of the one PostgreSQL."""
+"""Starting each contender on loopback: ours with one worker, on a database of one PostgreSQL."""
 
 import os
 import re
@@ -6,45 +6,26 @@ import socket
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from urllib.parse import unquote, urlsplit
 
 from pydantic import SecretStr
 
 from annotate_ws.config import Settings
-from annotate_ws.kit import collector
 from annotate_ws.storage.db import embedded
-from bench.calls import KINTO_PASSWORD, Kinto
-from bench.data import Place, ReleaseStore, Store
-from bench.load import require, send
+from bench.data import ReleaseStore, Store
+from bench.load import require
 from guard import releases
 from guard.versions import Version
 
 RELEASE = "2b332db"
-_ROOT = Path(__file__).parents[1]
+_POCKETBASE = Path(__file__).parents[1] / ".venv/pocketbase/bin/pocketbase"
 _START_SECONDS = 120
-
-# The `kinto` command, with the garbage collector set as the other contenders have it.
-_KINTO = f"""
-import gc, sys, kinto.__main__
-gc.freeze()
-gc.set_threshold{collector.THRESHOLDS}
-sys.exit(kinto.__main__.main())
-"""
-_AS_RECORDS = """
-    SELECT jsonb_agg(to_jsonb(f)) FROM (
-        SELECT id, workspace_id, parent_id, name, tags, owner, created_at, version
-        FROM folders WHERE workspace_id = $1) f
-"""
-_INSERT_RECORDS = """
-    INSERT INTO objects (id, parent_id, resource_name, last_modified, data, deleted)
-    SELECT data->>'id', $1, 'record', '2026-01-31'::timestamp + n * interval '1 ms',
-           data - 'id', false
-    FROM jsonb_array_elements($2) WITH ORDINALITY records (data, n)
-"""
+# In a command, it stands for a free port.
+_PORT = "{port}"
 
 
 @dataclass
@@ -73,18 +54,33 @@ class Lab:
     def store(self) -> Store:
         return Store(*self._database())
 
+    def release_store(self) -> Store:
+        return ReleaseStore(*self._database(), self._release)
+
     def ours(self, store: Store, **variables: str) -> Process:
-        command = [sys.executable, "-m", "annotate_ws", "serve"]
-        return self._start(command, ANNOTATE_DATABASE_URL=store.url, **variables)
+        """The server of the code that the store belongs to: today's, or the release's."""
+        python = sys.executable
+        if is_release := isinstance(store, ReleaseStore):
+            python = str(self._release.python)
+            variables |= {"PYTHONPATH": str(self._release.tree / "src")}
+        command = [python, "-m", "annotate_ws", "serve", "--port", _PORT]
+        process = self._start(command, **{"ANNOTATE_DATABASE_URL": store.url} | variables)
+        require(("shares" not in store.tables()) == is_release, "the wrong code runs")
+        return process
 
     def release(self, **variables: str) -> tuple[Store, Process]:
         """The release, on a database of its own that is filled as ours is."""
-        store = ReleaseStore(*self._database(), self._release)
-        command = [str(self._release.python), "-m", "annotate_ws", "serve"]
-        variables |= {"PYTHONPATH": str(self._release.tree / "src")}
-        process = self._start(command, ANNOTATE_DATABASE_URL=store.url, **variables)
-        require("shares" not in store.tables(), "the release is not what runs")
-        return store, process
+        store = self.release_store()
+        return store, self.ours(store, **variables)
+
+    def pocketbase(self, admin: str, password: str) -> Process:
+        program = [str(_POCKETBASE), "--dir", str(self.folder / "pocketbase" / "data")]
+        # With no superuser, it would open a browser.
+        subprocess.check_output([*program, "superuser", "create", admin, password])
+        return self._start([*program, "serve", "--http", f"127.0.0.1:{_PORT}"])
+
+    def at_end(self, tidy: Callable[[], object]) -> None:
+        self._stack.callback(tidy)
 
     def command(self, store: Store, *arguments: str) -> str:
         """Run `annotate-ws` on this store to its end, and return what it prints."""
@@ -97,34 +93,6 @@ class Lab:
         )
         require(done.returncode == 0, done.stdout + done.stderr)
         return done.stdout.strip()
-
-    def fastapi(self, name: str, store: Store) -> Process:
-        command = [sys.executable, "-m", "uvicorn", f"bench.{name}:app", "--no-access-log"]
-        return self._start(command, DATABASE_URL=store.url, PYTHONPATH=str(_ROOT))
-
-    def kinto(self, source: Store, places: list[Place]) -> Process:
-        """Its records are copies of the folders of these places."""
-        store = self.store()
-        parts = urlsplit(store.url)
-        login, _, address = parts.netloc.rpartition("@")
-        host = unquote(address.rpartition(":")[0])
-        url = f"postgresql+psycopg2://{login}@{parts.path}?host={host}&port={parts.port}"
-        variables = {"KINTO_STORAGE_URL": url, "KINTO_PERMISSION_URL": url}
-        program = [str(_ROOT / ".venv/kinto/bin/python"), "-c", _KINTO]
-        ini = str(_ROOT / "bench/kinto.ini")
-        migrate = [*program, "migrate", "--ini", ini]
-        subprocess.run(migrate, env=os.environ | variables, check=True, capture_output=True)
-        process = self._start([*program, "start", "--ini", ini], **variables)
-
-        kinto = Kinto(process.port)
-        account = kinto.call("PUT", "/accounts/bench", password=KINTO_PASSWORD)
-        send(account._replace(headers={"Content-Type": "application/json"}))
-        send(kinto.call("PUT", "/buckets/bench"))
-        for place in places:
-            send(kinto.call("PUT", kinto.collection(place)))
-            store.sql(_INSERT_RECORDS, kinto.collection(place), source.sql(_AS_RECORDS, place.id))
-        store.settle()
-        return process
 
     @cached_property
     def _release(self) -> Version:
@@ -146,7 +114,7 @@ class Lab:
         log = self.folder / f"{port}.log"
         with log.open("wb") as output:
             process = subprocess.Popen(
-                [*command, "--port", str(port)],
+                [word.replace(_PORT, str(port)) for word in command],
                 cwd=self.folder,
                 env=os.environ | variables,
                 stdout=output,
