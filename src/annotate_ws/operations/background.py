@@ -12,8 +12,7 @@ from annotate_ws.core.files import service as files
 from annotate_ws.core.idempotency import service as idempotency
 from annotate_ws.core.mail import service as mail
 from annotate_ws.kit.errors import Unavailable
-from annotate_ws.resources.events import retention
-from annotate_ws.resources.events import service as events
+from annotate_ws.resources.events import retention, rounds
 from annotate_ws.resources.trash import purging
 from annotate_ws.resources.webhooks import delivery as webhooks
 
@@ -29,7 +28,8 @@ _SECONDS_BETWEEN: dict[Chore, float] = {
     idempotency.forget_expired: 60,
     purging.purge_due: 5,
     retention.prune_feeds: 60,
-    events.wake_streams: 0.1,
+    # It waits for a write by itself. This pause leaves requests their turn in a busy workspace.
+    rounds.serve_streams: 0.02,
     webhooks.deliver_due: webhooks.POLL_SECONDS,
 }
 

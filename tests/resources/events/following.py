@@ -5,6 +5,7 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
 from tests.support.typed import Json, Resource
+from tests.support.waiting import eventually
 
 
 async def feed(place: Resource, cursor: str | None = None, limit: int = 100) -> list[Json]:
@@ -41,3 +42,15 @@ def apply(folders: dict[str, Json], event: Json) -> None:
         for folder_id in doomed:
             doomed += [id_ for id_, folder in folders.items() if folder["parent_id"] == folder_id]
             del folders[folder_id]
+
+
+async def all_waiting(server, workspace_id, count: int) -> None:
+    """Until so many streams have caught up, so that the next change finds them together."""
+    select = "SELECT revision FROM workspaces WHERE id = $1"
+    [(revision,)] = await server.sql(select, int(workspace_id))
+
+    def caught_up() -> bool:
+        waiters = server.app.state.runtime.watch.waiters([int(workspace_id)])
+        return sum(waiter.access.standing.revision == revision for waiter in waiters) == count
+
+    await eventually(caught_up)

@@ -4,6 +4,7 @@ from annotate_ws.core.auth.caller import Credential
 from annotate_ws.core.auth.repository import Claim
 from annotate_ws.core.context import Runtime
 from annotate_ws.core.oidc import jwts, linking, repository
+from annotate_ws.kit.errors import Unauthenticated
 
 
 def is_for_provider(runtime: Runtime, secret: str) -> bool:
@@ -23,6 +24,23 @@ async def claim_again(runtime: Runtime, jwt: str, account_id: int) -> Claim:
     """This links nothing, so a request that lasts ends with the link that it began under."""
     claim = await _linked(runtime, jwt, await _verified(runtime, jwt))
     return _still(claim if claim and claim.signer.id == account_id else None)
+
+
+def keys_in_force(runtime: Runtime) -> object:
+    return runtime.provider and runtime.provider.keys_in_force()
+
+
+def person_still_named(runtime: Runtime, jwt: str, verified_with: object) -> tuple[str, str] | None:
+    """The issuer and subject of a token that has been verified, unless it is time to again."""
+    provider, audience = runtime.provider, runtime.settings.oidc_audience
+    if not (provider and audience and verified_with and verified_with is keys_in_force(runtime)):
+        return None
+    claims = jwts.claims_verified_before(jwt)
+    try:
+        jwts.check(claims, provider.issuer, audience)
+    except Unauthenticated:
+        return None
+    return claims["iss"], claims["sub"]
 
 
 async def _verified(runtime: Runtime, jwt: str) -> jwts.Claims:

@@ -1,5 +1,7 @@
 """Checking a JWT against keys that are at hand."""
 
+import base64
+import json
 import math
 import time
 from contextlib import suppress
@@ -57,6 +59,12 @@ def signed_claims(token: str, keys: list[jwk.Key]) -> Claims | None:
         with suppress(*_MALFORMED):
             return jwt.decode(token, key, registry=_REGISTRY).claims
     return None
+
+
+def claims_verified_before(token: str) -> Claims:
+    """This checks no signature."""
+    claims: Claims = json.loads(base64.urlsafe_b64decode(token.split(".")[1] + "=="))
+    return claims
 
 
 def check(claims: Claims, issuer: str, audience: str) -> None:

@@ -72,6 +72,11 @@ class Provider:
         jwts.check(claims, self.issuer, audience)
         return claims
 
+    def keys_in_force(self) -> list[Key] | None:
+        """The same list until it is renewed, and None once that is due."""
+        kept = self._published
+        return kept.keys if kept and self.clock() - kept.fetched_at < REFRESH_SECONDS else None
+
     async def _current(self) -> _Published:
         """What is kept serves while one request renews it, and while the provider is down."""
         if (kept := self._published) is None:

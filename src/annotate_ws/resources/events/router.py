@@ -54,19 +54,17 @@ async def events_stream(
     you cannot.
     """
     start = await service.start(ctx, workspace_id, last_event_id or cursor)
-    pages = service.follow(ctx, workspace_id, start)
-    return StreamingResponse(_frames(start, pages), headers=_UNBUFFERED, media_type=_EVENT_STREAM)
+    batches = service.follow(ctx, workspace_id, start)
+    return StreamingResponse(_frames(start, batches), headers=_UNBUFFERED, media_type=_EVENT_STREAM)
 
 
-async def _frames(start: str, pages: AsyncIterator[EventPage]) -> AsyncIterator[bytes]:
-    # A stop or an outage may come before the first page, and the reader must be able to resume.
+async def _frames(start: str, batches: AsyncIterator[service.Batch]) -> AsyncIterator[bytes]:
+    # A stop or an outage may come before the first batch, and the reader must be able to resume.
     yield format_sse_event(id=start)
     try:
-        async for page in pages:
-            frames = [
-                format_sse_event(data_str=e.model_dump_json(), id=e.cursor) for e in page.items
-            ]
+        async for events, resume_cursor in batches:
+            frames = (format_sse_event(data_str=event.json, id=event.cursor) for event in events)
             # An id with no data keeps the line alive, and moves the point to resume from.
-            yield b"".join(frames) or format_sse_event(id=page.resume_cursor)
+            yield b"".join(frames) or format_sse_event(id=resume_cursor)
     except Refusal as refusal:
         yield format_sse_event(comment=f"closed: {refusal.code}")

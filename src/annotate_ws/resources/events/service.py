@@ -1,15 +1,25 @@
+import time
 from collections.abc import AsyncIterator
+from typing import NamedTuple
 
 from annotate_ws.core.access.scope import ENTER, reading
 from annotate_ws.core.auth import service as auth
-from annotate_ws.core.context import Context, Runtime
+from annotate_ws.core.context import Context
+from annotate_ws.core.oidc import bearer
+from annotate_ws.core.watch import Waiter, Worded
 from annotate_ws.resources.events import repository
-from annotate_ws.resources.events.cursors import latest_cursor, place_of
+from annotate_ws.resources.events.cursors import Cursors, latest_cursor, place_of
+from annotate_ws.resources.events.rounds import worded
 from annotate_ws.resources.events.schemas import EventPage, EventQuery
 from annotate_ws.resources.events.telling import told
 
-# An idle stream checks this often that its reader still has access.
-_IDLE_SECONDS = 2
+# An idle stream says so at the first check after this long. Clients commonly give up after five.
+_QUIET_SECONDS = 2
+
+
+class Batch(NamedTuple):
+    events: list[Worded]
+    resume_cursor: str
 
 
 async def page(ctx: Context, workspace_id: int, query: EventQuery) -> EventPage:
@@ -27,26 +37,48 @@ async def start(ctx: Context, workspace_id: int, cursor: str | None) -> str:
     return place.cursors.at(place.revision, place.revised_at)
 
 
-async def follow(ctx: Context, workspace_id: int, cursor: str) -> AsyncIterator[EventPage]:
-    """Pages as they come, empty when idle. Raises a refusal once the caller's access has ended."""
-    watch = ctx.runtime.watch
-    while not watch.closed:
-        ctx.caller = await auth.recheck(ctx.runtime, ctx.caller)
-        events, revision = await _page(ctx, workspace_id, EventQuery(cursor=cursor))
-        yield events
+async def follow(ctx: Context, workspace_id: int, cursor: str) -> AsyncIterator[Batch]:
+    """Events as they come, and none when idle. Raises a refusal once access has ended."""
+    runtime = ctx.runtime
+    while not runtime.watch.closed:
+        provider_keys = bearer.keys_in_force(runtime)
+        events, cursors = await _page_while_allowed(ctx, workspace_id, cursor)
         cursor = events.resume_cursor
-        if events.next_cursor is None:
-            await watch.wait(workspace_id, revision, _IDLE_SECONDS)
+        yield Batch([worded(event) for event in events.items], cursor)
+        if events.next_cursor is not None:
+            continue
+        sent_at = time.monotonic()
+        while news := await runtime.watch.wait(Waiter(cursors.access, cursor, provider_keys)):
+            if news.access is not cursors.access:
+                cursors = cursors._replace(access=news.access)
+                cursor = cursors.latest()
+            elif time.monotonic() - sent_at < _QUIET_SECONDS:
+                continue
+            yield Batch([_with_own_cursor(event, cursors) for event in news.events], cursor)
+            sent_at = time.monotonic()
 
 
-async def wake_streams(runtime: Runtime) -> None:
-    """One query serves every stream of the process. LISTEN would not pass through a pooler."""
-    if workspace_ids := runtime.watch.watched():
-        async with runtime.database.connection() as db:
-            runtime.watch.wake(await repository.revisions(db, workspace_ids))
+def _with_own_cursor(event: Worded, cursors: Cursors) -> Worded:
+    own = cursors.at(event.revision, event.occurred_at)
+    # The cursor comes before any text of a user's.
+    return Worded(event.revision, event.occurred_at, own, event.json.replace(event.cursor, own, 1))
 
 
-async def _page(ctx: Context, workspace_id: int, query: EventQuery) -> tuple[EventPage, int]:
+async def _page_while_allowed(
+    ctx: Context, workspace_id: int, cursor: str
+) -> tuple[EventPage, Cursors]:
+    """The credential is checked after the read too, which may have come later than its end."""
+    ctx.caller = await auth.recheck(ctx.runtime, ctx.caller)
+    while True:
+        events, cursors = await _page(ctx, workspace_id, EventQuery(cursor=cursor))
+        before = ctx.caller
+        if events.items:
+            ctx.caller = await auth.recheck(ctx.runtime, before)
+        if (ctx.caller.signer, ctx.caller.actor) == (before.signer, before.actor):
+            return events, cursors
+
+
+async def _page(ctx: Context, workspace_id: int, query: EventQuery) -> tuple[EventPage, Cursors]:
     async with reading(ctx, workspace_id, ENTER) as read:
         place = await place_of(read, query.cursor)
         found = await told(read, place, query.rows)
@@ -57,4 +89,4 @@ async def _page(ctx: Context, workspace_id: int, query: EventQuery) -> tuple[Eve
     events = EventPage(
         items=items, next_cursor=next_cursor, resume_cursor=resume_cursor, pruned_revision=pruned
     )
-    return events, read.access.standing.revision
+    return events, place.cursors
