@@ -1,10 +1,11 @@
 """The standings and shares of many accounts, each in one query."""
 
 from collections.abc import Collection, Iterable
+from typing import Any
 
 from annotate_ws.core.access import holdings
 from annotate_ws.core.access.repository import STANDING_COLUMNS, standing_joins
-from annotate_ws.core.access.standing import Standing
+from annotate_ws.core.access.standing import STANDING_WIDTH, Standing
 from annotate_ws.storage.db.connection import Connection
 
 _STANDINGS = f"""
@@ -34,7 +35,13 @@ async def standings(
 ) -> dict[tuple[int, int], Standing]:
     """By workspace and account, as they are asked for. A workspace that has gone is left out."""
     rows = await db.rows(_STANDINGS, *map(list, zip(*asked, strict=True)))
-    return {(row[1], row[0]): Standing(*row[1:]) for row in rows}
+    return {(row[1], row[0]): _standing(row[1:]) for row in rows}
+
+
+def _standing(values: tuple[Any, ...]) -> Standing:
+    """Only a divided workspace has the rest, as when one standing is looked up."""
+    bare = Standing(*values[:STANDING_WIDTH])
+    return Standing(*values) if bare.is_divided else bare
 
 
 async def shares_on(
