@@ -1,6 +1,7 @@
 """One page of the folders or documents that a caller sees."""
 
 from collections.abc import Callable, Sequence
+from math import isqrt
 
 from annotate_ws.core.access.flags import Sight
 from annotate_ws.core.access.scope import Read
@@ -8,12 +9,25 @@ from annotate_ws.core.access.view import parent_of
 from annotate_ws.kit.folding import fold
 from annotate_ws.kit.paging import first_kept
 from annotate_ws.resources.content import repository
-from annotate_ws.resources.content.repository import EVERYTHING, FOLDERS, Filter, Source, Table
+from annotate_ws.resources.content.repository import (
+    EVERYTHING,
+    FOLDERS,
+    Filter,
+    Lookup,
+    Source,
+    Table,
+)
 from annotate_ws.resources.content.schemas import TOP, ContentQuery
 from annotate_ws.storage.db.connection import Conditions, Row
 
 # Walking down to a folder costs about this much less than fetching a candidate and tracing it.
 _WALKED_FOR_EACH_FETCHED = 8
+# Sorting costs more with each match, and reading in order less. They meet near the root of the
+# rows wanted times this: at 1,200 matches for a page of 20.
+_SORTED_FOR_ROOT_OF_PAGE = 300
+_MOST_SORTED = 10_000
+# A filter is common if one row in so many passes it.
+_COMMON = 20
 
 
 async def listed(
@@ -22,8 +36,12 @@ async def listed(
     query: ContentQuery,
     place: Row | str | None,
     more: Filter | None = None,
+    lookups: Sequence[Lookup] = (),
 ) -> list[Row]:
-    """Up to `query.rows` rows. `place` is a folder that the caller sees, `TOP`, or None for all."""
+    """Up to `query.rows` rows. `place` is a folder that the caller sees, `TOP`, or None for all.
+
+    Each of the `lookups` finds at least what `more` lets through.
+    """
 
     def narrow(where: Conditions) -> None:
         if query.name:
@@ -34,13 +52,31 @@ async def listed(
     view, order = read.view, query.order
     start = order.position_in(query.cursor) if query.cursor else None
 
+    async def quickest(source: Source, count: int) -> Source:
+        """Through the first lookup that finds few, if any does."""
+        most = min(isqrt(count) * _SORTED_FOR_ROOT_OF_PAGE, _MOST_SORTED)
+        for lookup in () if source.is_few else filter(None, (source.lookup, *lookups)):
+            if lookup.column != order.column and await repository.finds_fewer(
+                read.db, table, read.access.content_id, lookup, most
+            ):
+                return source.through(lookup)
+        return source
+
     async def fetch(last: Row | None, count: int) -> list[Row]:
         if not (sources := await _sources(read, table, place, count)):
             return []
         after = order.position(last) if last else start
-        return await repository.candidates(
-            read.db, table, read.access.content_id, sources, narrow, after, count, order
-        )
+
+        async def rows_of(sources: list[Source]) -> list[Row]:
+            return await repository.candidates(
+                read.db, table, read.access.content_id, sources, narrow, after, count, order
+            )
+
+        if len(sources) == 1 and any(lookup.gathers_all for lookup in lookups):
+            near = await rows_of([sources[0]._replace(patience=count * _COMMON)])
+            if len(near) == count:
+                return near
+        return await rows_of([await quickest(source, count) for source in sources])
 
     async def keep(rows: list[Row]) -> list[Row]:
         seen = await view.seen_among(rows)
@@ -63,7 +99,7 @@ async def _sources(read: Read, table: Table, place: Row | str | None, batch: int
         return await _anywhere(read, table, batch)
     if isinstance(place, str):
         return await _at_top(read, table)
-    return [repository.children(table, place["id"], read.view.rights(place))]
+    return repository.children(table, place["id"], read.view.rights(place))
 
 
 async def _at_top(read: Read, table: Table) -> list[Source]:
@@ -75,7 +111,7 @@ async def _at_top(read: Read, table: Table) -> list[Source]:
     if read.access.sight is Sight.ALL_CONTENT:
         sources.append(repository.at_top(table))
     if Sight.OWN_CONTENT in sights:
-        sources.append(repository.owned_roots(read.access))
+        sources.append(repository.owned(read.access, only_roots=True))
     return sources
 
 
@@ -84,15 +120,17 @@ async def _anywhere(read: Read, table: Table, batch: int) -> list[Source]:
     access = read.access
     if access.sight is Sight.ALL_CONTENT:
         return [EVERYTHING]
-    sources = [repository.owned(access)] if access.sight is Sight.OWN_CONTENT else []
-    if not (held := await read.view.all_held()):
+    held = [(h.item_id, Sight.through_share(h.role_flags)) for h in await read.view.all_held()]
+    sights = {access.sight, *(sight for _, sight in held)}
+    sources = [repository.owned(access)] if Sight.OWN_CONTENT in sights else []
+    if not held:
         return sources
     most = batch * _WALKED_FOR_EACH_FETCHED
-    roots = [h.item_id for h in held if Sight.through_share(h.role_flags) > Sight.WORKSPACE]
+    roots = [item_id for item_id, sight in held if sight is Sight.ALL_CONTENT]
     reach = await repository.reach(read.db, access.content_id, roots, most)
     if len(reach) == most:
         return [EVERYTHING]
-    given = [holding.item_id for holding in held]
+    given = [item_id for item_id, _ in held]
     if table is FOLDERS:
         return [*sources, repository.among([*{*given, *reach}])]
-    return [*sources, repository.among(given), repository.among(reach, table.parent)]
+    return [*sources, repository.among(given), repository.filed_in(reach)]

@@ -11,7 +11,13 @@ from annotate_ws.resources.content.order import BY_NAME, Order
 from annotate_ws.storage.db.connection import Conditions, Connection, Row
 from annotate_ws.storage.db.statements import Model
 from annotate_ws.storage.db.tables.content import served_columns
-from annotate_ws.storage.db.tables.orders import ACROSS_WORKSPACE, WITHIN_FOLDER, folder_or_top
+from annotate_ws.storage.db.tables.orders import (
+    ACROSS_WORKSPACE,
+    IS_ROOT,
+    WITHIN_FOLDER,
+    WORKSPACE_APART,
+    folder_or_top,
+)
 
 
 class Table(NamedTuple):
@@ -23,19 +29,53 @@ FOLDERS = Table("folders", "parent_id")
 DOCUMENTS = Table("documents", "folder_id")
 
 
-class Source(NamedTuple):
-    """The rows that meet a clause, which has `{}` for each argument."""
+class Lookup(NamedTuple):
+    """Finds live rows of workspace `$2` by an index that is not in a page's order."""
 
+    # It has `{}` for each argument.
     clause: str
+    arguments: Sequence[Any]
+    # The index's own order, if that is what holds the planner to it.
+    column: str | None = None
+    # Its index gathers every match before it gives the first, so it is slow where they are common.
+    gathers_all: bool = False
+
+    # An array, whose elements the clause meets one by one, as `wanted`. Given them all at once,
+    # the planner may read the whole workspace instead.
+    each_of: str | None = None
+
+    def select(self, table: Table, columns: str, where: Conditions) -> str:
+        rows = f"SELECT {columns} FROM {table.name} WHERE trashed_with IS NULL AND {self.clause}"
+        if self.column:
+            rows += f" ORDER BY {self.column}"
+        if self.each_of:
+            rows = f"""
+                SELECT found.* FROM (SELECT DISTINCT unnest({self.each_of}) AS wanted) asked,
+                LATERAL ({rows} OFFSET 0) found
+            """
+        return rows.format(*map(where.slot, self.arguments))
+
+
+class Source(NamedTuple):
+    """The rows that meet a clause, which has `{}` for each argument. They are read in order."""
+
+    clause: str = "true"
     arguments: Sequence[Any] = ()
-    # Few enough to fetch all and sort, where reading in order might pass very many.
-    is_few: bool = False
     is_one_folder: bool = False
+    # Finds them all, and perhaps others.
+    lookup: Lookup | None = None
+    # It finds few enough to fetch all and sort, where reading in order might pass very many.
+    is_few: bool = False
+    # Reading in order gives up after so many rows.
+    patience: int | None = None
+
+    def through(self, lookup: Lookup) -> "Source":
+        return self._replace(lookup=lookup, is_few=True)
 
 
 Filter = Callable[[Conditions], None]
 
-EVERYTHING = Source("true")
+EVERYTHING = Source()
 
 _REACH = """
     WITH RECURSIVE reach AS (
@@ -49,16 +89,23 @@ _REACH = """
     )
     SELECT id FROM reach LIMIT $3
 """
+_HELD = f"ARRAY(SELECT item_id FROM ({holdings.held('{0}', '{1}', '{2}', '{3}')}) mine)"
 
 
-def owned(access: Access) -> Source:
-    return Source("owner_id = {}", [access.caller.actor.id])
+def keyed(clause: str, *arguments: Any) -> Lookup:
+    """By the index of an owner or a doctype."""
+    return Lookup(f"{WORKSPACE_APART} = -$2::int AND {clause}", arguments)
 
 
-def owned_roots(access: Access) -> Source:
-    """The caller's things that are not in a folder of theirs."""
-    clause = "owner_id = {} AND parent_owner_id IS DISTINCT FROM owner_id"
-    return Source(clause, [access.caller.actor.id])
+def unplanned(clause: str) -> str:
+    """For what no index of an order holds. A planner that expects few rows reads and sorts all."""
+    return f"coalesce({clause}, false)"
+
+
+def owned(access: Access, *, only_roots: bool = False) -> Source:
+    """A root is not in a folder of its owner's."""
+    clause, owner_id = "owner_id = {}" + f" AND {IS_ROOT}" * only_roots, access.caller.actor.id
+    return Source(clause, [owner_id], lookup=keyed(clause, owner_id))
 
 
 def at_top(table: Table) -> Source:
@@ -66,23 +113,47 @@ def at_top(table: Table) -> Source:
 
 
 def among(ids: list[str], column: str = "id") -> Source:
-    return Source(f"{column} = ANY({{}})", [ids], is_few=True)
+    return EVERYTHING.through(_one_by_one(column, "{}::text[]", ids))
 
 
-def children(table: Table, parent_id: str, inside: Access) -> Source:
-    clause, arguments = "true", list[Any]()
+def filed_in(folder_ids: list[str]) -> Source:
+    """Documents, of which a few folders may hold any number."""
+    lookup = among(folder_ids, "folder_id").lookup
+    return Source(unplanned("folder_id = ANY({})"), [folder_ids], lookup=lookup)
+
+
+def _one_by_one(column: str, array: str, *arguments: Any) -> Lookup:
+    return Lookup(f"workspace_id = $2 AND {column} = wanted", arguments, each_of=array)
+
+
+def children(table: Table, parent_id: str, inside: Access) -> list[Source]:
+    here = Source(f"{folder_or_top(table.parent)} = {{}}", [parent_id], is_one_folder=True)
+    standing, actor_id = inside.standing, inside.caller.actor.id
+    holder = holdings.key(standing, actor_id)
     if inside.sight is not Sight.ALL_CONTENT:
-        clause, arguments = "owner_id = {1}", [inside.caller.actor.id]
-    if table is FOLDERS and inside.standing.is_divided and not inside.passes_walls:
-        clause += " AND NOT restricted"
-    if inside.standing.holds_shares and clause != "true":
-        workspace, account, member, lapsed_at = (f"{{{len(arguments) + n}}}" for n in (1, 2, 3, 4))
-        on_it = f"share.item_id = {table.name}.id"
-        mine = holdings.held(workspace, account, member, lapsed_at, on_it, most=1)
-        clause = f"({clause} OR (SELECT true FROM ({mine}) mine))"
-        arguments += holdings.key(inside.standing, inside.caller.actor.id)
-    clause = f"{folder_or_top(table.parent)} = {{0}} AND {clause}"
-    return Source(clause, [parent_id, *arguments], is_one_folder=True)
+        own = _narrowed(here, "owner_id = {}", actor_id)._replace(lookup=owned(inside).lookup)
+        given = here.through(_one_by_one("id", _HELD, *holder))
+        return [own, given] if standing.holds_shares else [own]
+    if table is not FOLDERS or not standing.is_divided or inside.passes_walls:
+        return [here]
+    if not standing.holds_shares:
+        return [_narrowed(here, unplanned("NOT restricted"))]
+    on_it = holdings.held("{1}", "{2}", "{3}", "{4}", "share.item_id = folders.id", most=1)
+    is_open = unplanned(f"NOT restricted OR (SELECT true FROM ({on_it}) mine)")
+    return [Source(f"{here.clause.format('{0}')} AND {is_open}", [parent_id, *holder], True)]
+
+
+def _narrowed(source: Source, clause: str, *arguments: Any) -> Source:
+    clause = f"{source.clause} AND {clause}"
+    return source._replace(clause=clause, arguments=[*source.arguments, *arguments])
+
+
+async def finds_fewer(
+    db: Connection, table: Table, workspace_id: int, lookup: Lookup, than: int
+) -> bool:
+    where = Conditions(than, workspace_id)
+    select = f"SELECT count(*) < $1 FROM ({lookup.select(table, 'true', where)} LIMIT $1) found"
+    return bool(await db.value(select, *where.arguments))
 
 
 async def reach(db: Connection, workspace_id: int, folder_ids: list[str], most: int) -> list[str]:
@@ -102,21 +173,23 @@ async def candidates(
 ) -> list[Row]:
     """The next rows from any of the sources."""
     where, columns = Conditions(count, workspace_id), served_columns(table.name)
-    where.add("trashed_with IS NULL")
     narrow(where)
-    if after:
-        where.add(order.beyond, *after)
+    narrowed = str(where) or "true"
+    beyond = order.beyond.format(*map(where.slot, after)) if after else "true"
 
     def select(source: Source) -> str:
         clause = source.clause.format(*map(where.slot, source.arguments))
-        if not source.is_few:
-            admitted = WITHIN_FOLDER if source.is_one_folder else ACROSS_WORKSPACE
-            clause += f" AND {admitted[order.column]}"
-        rows = f"SELECT {columns} FROM {table.name} WHERE workspace_id = $2 AND {clause}"
-        return f"""
-            SELECT * FROM ({rows} {"OFFSET 0" if source.is_few else ""}) source
-            WHERE {where} ORDER BY {order.terms} LIMIT $1
-        """
+        clause += f" AND trashed_with IS NULL AND {beyond}"
+        if source.lookup and source.is_few:
+            found = source.lookup.select(table, columns, where)
+            rows = f"SELECT * FROM ({found} OFFSET 0) {table.name} WHERE {clause}"
+        else:
+            admitted = (WITHIN_FOLDER if source.is_one_folder else ACROSS_WORKSPACE)[order.column]
+            rows = f"SELECT {columns} FROM {table.name} WHERE workspace_id = $2 AND {admitted}"
+            rows += f" AND {clause}"
+        if source.patience:
+            rows += f" ORDER BY {order.terms} LIMIT {where.slot(source.patience)}"
+        return f"SELECT * FROM ({rows}) source WHERE {narrowed} ORDER BY {order.terms} LIMIT $1"
 
     query = select(sources[0])
     if sources[1:]:

@@ -1,11 +1,36 @@
+from collections.abc import Iterator
+from datetime import UTC, date, datetime, time
+from functools import partial
 from typing import Any
 
 from annotate_ws.resources.content import repository as content
+from annotate_ws.resources.content.repository import Filter, Lookup, keyed, unplanned
 from annotate_ws.resources.documents.schemas import DocumentQuery
 from annotate_ws.storage.db.connection import Conditions, Connection, Row
 from annotate_ws.storage.db.tables.content import DocumentRow
+from annotate_ws.storage.db.tables.orders import (
+    ACROSS_WORKSPACE,
+    AS_TAG_KEYS,
+    HAS_LABELS,
+    WORKSPACE_APART,
+)
 
-_DAY_CREATED = "(created_at AT TIME ZONE 'UTC')::date"
+_CREATED = "created_at BETWEEN {} AND {}"
+_OWNED = "owner_id BETWEEN {} AND {}"
+_LABELLED = f"ARRAY[workspace_id] @> ARRAY[$2::int] AND {HAS_LABELS}"
+_NEXT_OWNER = f"""
+    SELECT owner_id, owner FROM documents
+    WHERE {WORKSPACE_APART} = -$1::int AND trashed_with IS NULL AND {{}} ORDER BY owner_id LIMIT 1
+"""
+# Deleted accounts may have had the address too, so this reads one document of each owner.
+_OWNER_IDS = f"""
+    WITH RECURSIVE owners AS (
+        ({_NEXT_OWNER.format("true")})
+        UNION ALL
+        SELECT next.* FROM owners, LATERAL ({_NEXT_OWNER.format("owner_id > owners.owner_id")}) next
+    )
+    SELECT min(owner_id), max(owner_id) FROM owners WHERE owner = $2
+"""
 
 
 async def find(db: Connection, workspace_id: int, document_id: str) -> Row | None:
@@ -13,18 +38,52 @@ async def find(db: Connection, workspace_id: int, document_id: str) -> Row | Non
 
 
 def narrow(query: DocumentQuery, where: Conditions) -> None:
-    if query.created_from:
-        where.add(f"{_DAY_CREATED} >= {{}}", query.created_from)
-    if query.created_to:
-        where.add(f"{_DAY_CREATED} <= {{}}", query.created_to)
+    if query.created_from or query.created_to:
+        where.add(_CREATED, *_days(query))
     if query.doctype_id is not None:
         where.add("doctype_id = {}", query.doctype_id)
     if query.doctag_id is not None:
-        where.add("{} = ANY(doctag_ids)", query.doctag_id)
+        where.add(unplanned("{} = ANY(doctag_ids)"), query.doctag_id)
     if query.tag:
-        where.add("{} = ANY(tags)", query.tag)
+        where.add(unplanned("{} = ANY(tags)"), query.tag)
     if query.owner:
-        where.add("owner = {}", query.owner)
+        where.add(unplanned("owner = {}"), query.owner)
+
+
+async def filtering(
+    db: Connection, workspace_id: int, query: DocumentQuery
+) -> tuple[Filter, list[Lookup]]:
+    """What `narrow` lets through, and a way to the matches of each filter."""
+    if not query.owner:
+        return partial(narrow, query), [*_lookups(query)]
+    [owner_ids] = await db.rows(_OWNER_IDS, workspace_id, query.owner)
+
+    def narrow_by_ids(where: Conditions) -> None:
+        narrow(query, where)
+        where.add(_OWNED, *owner_ids)
+
+    return narrow_by_ids, [keyed(_OWNED, *owner_ids), *_lookups(query)]
+
+
+def _lookups(query: DocumentQuery) -> Iterator[Lookup]:
+    if query.created_from or query.created_to:
+        clause = f"workspace_id = $2 AND {ACROSS_WORKSPACE['created_at']} AND {_CREATED}"
+        yield Lookup(clause, _days(query), "created_at")
+    if query.doctype_id is not None:
+        yield keyed("doctype_id = {}", query.doctype_id)
+    if query.doctag_id is not None:
+        yield Lookup(f"{_LABELLED} AND doctag_ids @> {{}}", [[query.doctag_id]], gathers_all=True)
+    if query.tag:
+        clause = f"{_LABELLED} AND tags{AS_TAG_KEYS} @> {{}}::text[]{AS_TAG_KEYS}"
+        yield Lookup(clause, [[query.tag]], gathers_all=True)
+
+
+def _days(query: DocumentQuery) -> tuple[datetime, datetime]:
+    """Their first moment and their last."""
+    return (
+        datetime.combine(query.created_from or date.min, time.min, UTC),
+        datetime.combine(query.created_to or date.max, time.max, UTC),
+    )
 
 
 async def insert(db: Connection, **values: Any) -> Row:

@@ -47,7 +47,8 @@ from annotate_ws.storage.db.connection import Row, parse
 async def page(ctx: Context, workspace_id: int, query: DocumentQuery) -> DocumentPage:
     async with reading(ctx, workspace_id, ENTER) as read:
         place = await find_place(read, query.folder_id)
-        rows = await listed(read, DOCUMENTS, query, place, partial(repository.narrow, query))
+        narrow, lookups = await repository.filtering(read.db, read.access.content_id, query)
+        rows = await listed(read, DOCUMENTS, query, place, narrow, lookups)
         end = page_end(rows, query)
         if not read.view.is_uniform:
             await mask_fields(read, documents := await _all_shown(read, rows))

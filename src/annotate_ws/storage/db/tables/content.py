@@ -29,7 +29,7 @@ from annotate_ws.storage.db.columns import (
     timestamp,
     workspace_key,
 )
-from annotate_ws.storage.db.tables.orders import order_indexes, owned_roots
+from annotate_ws.storage.db.tables.orders import classification_indexes, order_indexes, owner_index
 
 # The first line of `terms` (see kit/terms.py), and the workspace, so that a search reads no rows of
 # other workspaces. It is spelled as PostgreSQL prints it, for migrations to be compared with.
@@ -57,7 +57,7 @@ class FolderRow(SQLModel, table=True):
         CheckConstraint("parent_id <> id", name="not_own_parent"),
         Index(None, "workspace_id", "parent_id"),
         Index("folders_restricted", "workspace_id", postgresql_where=text("restricted")),
-        owned_roots("folders"),
+        owner_index("folders"),
         *order_indexes("folders", "parent_id"),
         _search("folders"),
     )
@@ -92,8 +92,9 @@ class DocumentRow(SQLModel, table=True):
         refers("doctype_id", "doctypes"),
         # Usage is summed from this index alone.
         Index(None, "workspace_id", "folder_id", postgresql_include=["size", "trashed_with"]),
-        owned_roots("documents"),
-        *order_indexes("documents", "folder_id"),
+        owner_index("documents"),
+        *order_indexes("documents", "folder_id", "created_at", "doctype_id"),
+        *classification_indexes(),
         _search("documents"),
         Index(None, "file_key"),
     )
