@@ -41,6 +41,17 @@ async def test_a_backlog_is_judged_anew_and_a_jump_is_told(server, owner, ws, pl
     assert [each["type"] for each in await results(hook, 3)][1:] == [OUTDATED] * 2
 
 
+async def test_a_replay_does_not_hide_a_jump(server, owner, ws, place, receiver):
+    reader = workspace_of(await member_with(server, owner, ws, "viewall"), ws)
+    [secret] = await add_folders(place, "Secret")
+    hook = await hook_up(reader, receiver)
+    receiver.answers.append(answer(503, "Retry-After: 3600"))
+    await (place / "folders" / secret).update(restricted=True)
+    body(await (hook / "replay").post(cursor=(await failing(hook))["cursor"]))
+    await add_folders(place, "After")
+    assert await receiver.until("After") == [OUTDATED, OUTDATED, "After"]
+
+
 async def test_a_removed_creator_hears_nothing(server, owner, ws, place, receiver):
     reader = workspace_of(await member_with(server, owner, ws, "viewall"), ws)
     made = await (reader / "webhooks").create(url=receiver.url, types=["folder.created"])
@@ -102,11 +113,27 @@ async def test_it_ends_with_a_bounded_token_until_another_takes_it_up(
     assert await receiver.until("b") == ["a", "b"]
 
 
+async def test_resuming_renews_one_that_still_runs(server, owner, ws, place, receiver):
+    tokens = Resource(owner.api, "/tokens")
+    old, new = [await tokens.create(workspace_id=int(ws), expires_in=s) for s in (600, 1200)]
+    hook = await hook_up(Resource(server.api(old["token"]), place.path), receiver)
+    admin = await member_with(server, owner, ws, "adminws")
+    for same_or_anothers in (hook, Resource(admin.api, hook.path)):
+        assert (await same_or_anothers.update(paused=False))["version"] == 1
+    renewing = Resource(server.api(new["token"]), hook.path)
+    assert (await renewing.update(paused=False))["expires_at"] == new["expires_at"]
+    await (tokens / old["id"]).remove()
+    await add_folders(place, "a")
+    await receiver.until("a")
+
+
 async def test_a_bounded_token_cannot_borrow_a_lasting_webhook(server, owner, ws, place, receiver):
     hook = await hook_up(place, receiver)
     assert (await hook.read())["expires_at"] is None
     token = await Resource(owner.api, "/tokens").create(workspace_id=int(ws))
-    moved = await Resource(server.api(token["token"]), hook.path).update(url=f"{receiver.url}/2")
+    bounded = Resource(server.api(token["token"]), hook.path)
+    assert (await bounded.update(paused=False))["expires_at"] is None
+    moved = await bounded.update(url=f"{receiver.url}/2")
     assert moved["expires_at"] == token["expires_at"]
 
 

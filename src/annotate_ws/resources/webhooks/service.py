@@ -82,8 +82,8 @@ async def update(
         changes = differences(parse(Webhook, webhook), wanted.given())
         if changes == {"paused": True}:
             webhook = await repository.update(write.db, webhook, changes)
-        elif changes:
-            webhook = await _steer(write, webhook, changes)
+        elif changes or _renews(ctx, webhook, wanted):
+            webhook = await _steer(write, _own(write, webhook), changes)
             if "url" in changes:
                 _check_listed(ctx, wanted.url)
     return parse(Webhook, webhook)
@@ -111,10 +111,10 @@ async def replay(
     async with writing(ctx, workspace_id, _USE) as write:
         webhook = _own(write, await _find(write, webhook_id))
         ctx.check_version(webhook["version"])
+        # A jump that is still to be told stays so: no cursor brings back what it passed over.
         changes = {
             "cursor": await events.start(ctx, workspace_id, wanted.cursor),
             "replays": webhook["replays"] + 1,
-            "outdated_at": None,
         }
         return parse(Webhook, await _steer(write, webhook, changes))
 
@@ -151,9 +151,17 @@ def _own(read: Read, webhook: Row) -> Row:
     return webhook
 
 
+def _renews(ctx: Context, webhook: Row, wanted: WebhookUpdate) -> bool:
+    """Resuming with another credential frees it from its token, even before that has stopped it."""
+    return (
+        wanted.given().get("paused") is False
+        and webhook["creator_id"] == ctx.caller.actor.id
+        and webhook["token_id"] not in (None, ctx.caller.credential.token_id)
+    )
+
+
 async def _steer(write: Write, webhook: Row, changes: dict[str, Any]) -> Row:
     """From here on it sends by the authority of this call, and need not wait out a pause."""
-    _own(write, webhook)
     changes = changes | _AT_ONCE | await _authority(write)
     return await repository.update(write.db, webhook, changes)
 
