@@ -24,22 +24,17 @@ async def grow(workspace, size):
 @pytest.fixture
 def queries(monkeypatch):
     queries = []
-    connect = Connection.__init__
 
     def recording(send):
-        def record(query, *arguments):
+        def record(db, query, *arguments):
             if current_limits.get(None):  # Set in a request, and not in background work.
                 queries.append(query)
-            return send(query, *arguments)
+            return send(db, query, *arguments)
 
         return record
 
-    def connect_and_record(self, driver):
-        connect(self, driver)
-        for name, send in list(vars(self).items()):
-            setattr(self, name, recording(send))
-
-    monkeypatch.setattr(Connection, "__init__", connect_and_record)
+    for name in ("run", "rows", "row", "value"):
+        monkeypatch.setattr(Connection, name, recording(getattr(Connection, name)))
     return queries
 
 

@@ -6,14 +6,17 @@ from dataclasses import dataclass, field
 from typing import Literal, Self
 
 from annotate_ws.config import Settings
+from annotate_ws.core.access import repository as access
 from annotate_ws.core.access.renderings import Renderings
 from annotate_ws.core.access.standing import Standing
+from annotate_ws.core.access.trial import NeedsTransaction, Trial
 from annotate_ws.core.access.turns import Turns
 from annotate_ws.core.auth.caller import Caller, read_only
 from annotate_ws.core.auth.rate_limit import RateLimit
 from annotate_ws.core.oidc.provider import Provider
 from annotate_ws.core.precondition import Precondition
 from annotate_ws.core.watch import Watch
+from annotate_ws.kit.errors import NotFound
 from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.engine import SNAPSHOT, WRITE, Database
 from annotate_ws.storage.files.store import FileStore
@@ -52,12 +55,16 @@ class Context:
     caller: Caller
     api: Api
     precondition: Precondition | None = None
-    # From the look-up of the credential, and then from each read.
-    last_standing: Standing | None = field(init=False)
+    # Just looked up, as with the credential, and not yet the ground of any read or write.
+    unused_standing: Standing | None = field(init=False)
+    # That of the latest read.
+    last_standing: Standing | None = field(default=None, init=False)
+    # The next read or write is to be a trial.
+    is_optimistic: bool = field(default=False, init=False)
     _db: Connection | None = None
 
     def __post_init__(self) -> None:
-        self.last_standing = self.caller.standing
+        self.unused_standing = self.caller.standing
 
     def check_version(self, version: int | None) -> None:
         if self.precondition:
@@ -70,6 +77,9 @@ class Context:
         """Begin a transaction, or join the one that is open, so that operations compose."""
         if self.caller.credential.read_only and not snapshot:
             raise read_only()
+        self.unused_standing, self.is_optimistic = None, False
+        if isinstance(self._db, Trial):
+            raise NeedsTransaction
         if self._db is not None:
             yield self._db
             return
@@ -78,5 +88,23 @@ class Context:
             self._db = db
             try:
                 yield db
+            finally:
+                self._db = None
+
+    @property
+    def may_try(self) -> bool:
+        return self._db is None and self.runtime.database.has_sessions
+
+    @asynccontextmanager
+    async def trial(self, workspace_id: int) -> AsyncIterator[Trial]:
+        standing, self.unused_standing, self.is_optimistic = self.unused_standing, None, False
+        async with self.runtime.database.connection() as db:
+            if standing is None or standing.workspace_id != workspace_id:
+                standing = await access.standing(db, self.caller.actor.id, workspace_id)
+            if standing is None:
+                raise NotFound("workspace")
+            self._db = trial = Trial(db, standing)
+            try:
+                yield trial
             finally:
                 self._db = None

@@ -1,22 +1,16 @@
 """The standings and shares of many accounts, each in one query."""
 
 from collections.abc import Collection, Iterable
-from typing import Any
 
 from annotate_ws.core.access import holdings
 from annotate_ws.core.access.repository import STANDING_COLUMNS, standing_joins
-from annotate_ws.core.access.standing import STANDING_WIDTH, Standing
+from annotate_ws.core.access.standing import Standing
 from annotate_ws.storage.db.connection import Connection
 
 _STANDINGS = f"""
-    SELECT asked.account_id, {STANDING_COLUMNS}, lapsed_at, w.divided_since IS NOT NULL AND (
-        SELECT true
-        FROM ({holdings.held("w.id", "asked.account_id", "member.id", "lapsed_at", most=1)}) mine
-    ) IS NOT NULL
+    SELECT asked.account_id, {STANDING_COLUMNS}
     FROM unnest($1::int[], $2::int[]) asked (workspace_id, account_id)
-    JOIN workspaces w ON w.id = asked.workspace_id {standing_joins("asked.account_id")},
-    LATERAL (SELECT max(expires_at) AS lapsed_at FROM shares
-             WHERE workspace_id = w.id AND expires_at <= statement_timestamp()) latest
+    JOIN workspaces w ON w.id = asked.workspace_id {standing_joins("asked.account_id")}
 """
 
 _HELD_ON = holdings.held("$1", "asked.account_id", "asked.member_id", "$2", "share.item_id = item")
@@ -35,13 +29,7 @@ async def standings(
 ) -> dict[tuple[int, int], Standing]:
     """By workspace and account, as they are asked for. A workspace that has gone is left out."""
     rows = await db.rows(_STANDINGS, *map(list, zip(*asked, strict=True)))
-    return {(row[1], row[0]): _standing(row[1:]) for row in rows}
-
-
-def _standing(values: tuple[Any, ...]) -> Standing:
-    """Only a divided workspace has the rest, as when one standing is looked up."""
-    bare = Standing(*values[:STANDING_WIDTH])
-    return Standing(*values) if bare.is_divided else bare
+    return {(row[1], row[0]): Standing(*row[1:]) for row in rows}
 
 
 async def shares_on(

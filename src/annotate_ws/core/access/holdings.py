@@ -37,12 +37,6 @@ def key(standing: Standing, account_id: int) -> tuple[int, int, int | None, date
     return standing.workspace_id, account_id, standing.member_id, standing.lapsed_at
 
 
-_COMPLETION = f"""
-    SELECT lapsed_at, (SELECT true FROM ({held("$1", "$2", "$3", "lapsed_at", most=1)}) mine)
-    FROM (SELECT max(expires_at) AS lapsed_at FROM shares
-          WHERE workspace_id = $1 AND expires_at <= statement_timestamp()) latest
-"""
-
 # By role, so that its flags are sent once however many shares there are.
 _HOLDINGS = """
     SELECT role_id, (SELECT flags FROM roles WHERE workspace_id = $1 AND id = role_id),
@@ -76,13 +70,6 @@ _THINGS = """
     SELECT id, folder_id, owner_id, parent_owner_id, false, sealed, false
     FROM documents WHERE workspace_id = $1 AND id = ANY($2) AND (trashed_with IS NULL OR $3)
 """
-
-
-async def completed(db: Connection, standing: Standing, account_id: int) -> Standing:
-    if not standing.is_divided:
-        return standing
-    [(lapsed_at, holds)] = await db.rows(_COMPLETION, *key(standing, account_id)[:3])
-    return standing._replace(lapsed_at=lapsed_at, holds_shares=bool(holds))
 
 
 async def of_account(

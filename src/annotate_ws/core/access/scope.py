@@ -5,25 +5,33 @@ revision, appends events, and commits. Whoever needs several locks takes workspa
 (a master is older than its mirrors) and accounts after them, so nothing deadlocks.
 """
 
-from collections.abc import AsyncIterator, Awaitable, Callable, Hashable
+from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine, Hashable
 from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeVar, TypeVarTuple
+from functools import wraps
+from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar, TypeVarTuple
 
 from pydantic import BaseModel
 
 from annotate_ws.core.access import repository
 from annotate_ws.core.access.permissions import Access, Action, AnyAction, NewerAction
 from annotate_ws.core.access.renderings import Rendering
-from annotate_ws.core.access.repository import ContentKind, Counter
+from annotate_ws.core.access.repository import Author, ContentKind, Counter
 from annotate_ws.core.access.standing import Standing
+from annotate_ws.core.access.trial import NeedsTransaction, Overtaken, Trial
 from annotate_ws.core.access.view import Trail, View
+from annotate_ws.core.auth.caller import read_only
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Conflict, Forbidden, NotFound, Refusal
 from annotate_ws.storage.db.connection import Connection
 
 Result = TypeVar("Result")
 Arguments = TypeVarTuple("Arguments")
+Parameters = ParamSpec("Parameters")
+Operation = Callable[Concatenate[Context, Parameters], Coroutine[Any, Any, Result]]
+
+# The second starts from a new look-up, so it is seldom overtaken too.
+_TRIALS = 2
 
 # For calls about content, which guests may make too. Any other call is for members.
 ENTER = NewerAction.ENTER
@@ -106,15 +114,40 @@ class Write(Read):
         )
 
 
+def optimistic(operation: Operation[Parameters, Result]) -> Operation[Parameters, Result]:
+    """Its first read or write is tried with no transaction, in fewer round trips: see `trial.py`.
+
+    It may be started again from anywhere inside that, so it must have no other effect until then.
+    """
+
+    @wraps(operation)
+    async def trying(
+        ctx: Context, /, *args: Parameters.args, **kwargs: Parameters.kwargs
+    ) -> Result:
+        for _ in range(_TRIALS if ctx.may_try else 0):
+            ctx.is_optimistic = True
+            try:
+                return await operation(ctx, *args, **kwargs)
+            except Overtaken:
+                continue
+            except NeedsTransaction:
+                break
+            finally:
+                ctx.is_optimistic = False
+        return await operation(ctx, *args, **kwargs)
+
+    return trying
+
+
 @asynccontextmanager
 async def reading(
     ctx: Context, workspace_id: int, action: AnyAction = Action.VIEW_WORKSPACE
 ) -> AsyncIterator[Read]:
-    """One snapshot, in which the caller's rights and all that they read agree."""
-    async with ctx.transaction(snapshot=True) as db:
-        standing = await repository.standing(db, ctx.caller.actor.id, workspace_id)
-        ctx.last_standing = standing
-        yield Read(db, _admit(ctx, standing, action))
+    """One moment, at which the caller's rights and all that they read agree."""
+    opening = ctx.trial(workspace_id) if ctx.is_optimistic else ctx.transaction(snapshot=True)
+    async with opening as db:
+        ctx.last_standing = await _standing(ctx, db, workspace_id)
+        yield Read(db, _admit(ctx, ctx.last_standing, action))
 
 
 async def remembered(
@@ -125,14 +158,15 @@ async def remembered(
     `render` must make one read of this workspace, that any member may make, and depend on nothing
     else but `what`. Guests never share a reply, so it may refuse them.
     """
-    renderings, standing = ctx.runtime.renderings, ctx.last_standing
-    if standing is None or standing.workspace_id != workspace_id or standing.is_divided:
+    renderings, standing = ctx.runtime.renderings, ctx.unused_standing
+    if standing is None or standing.workspace_id != workspace_id:
         async with ctx.runtime.database.connection() as db:
-            standing = await repository.standing(db, ctx.caller.actor.id, workspace_id)
+            standing = ctx.unused_standing = await _standing(ctx, db, workspace_id)
     if kept := renderings.find(what, _admit(ctx, standing, ENTER)):
+        ctx.unused_standing = None
         return kept
     rendering = await render()
-    # Its own snapshot may be later than the look-up above.
+    # Its own read may be later than the look-up above.
     renderings.keep(what, _admit(ctx, ctx.last_standing, ENTER), rendering)
     return rendering
 
@@ -141,14 +175,29 @@ async def remembered(
 async def writing(
     ctx: Context, workspace_id: int, action: AnyAction = Action.VIEW_WORKSPACE
 ) -> AsyncIterator[Write]:
-    async with ctx.transaction(writing_to=workspace_id) as db:
-        ctx.last_standing = None
-        await repository.lock(db, workspace_id)
-        # A statement of its own: joined to the lock, it would see the roles from before the wait.
-        standing = await repository.standing(db, ctx.caller.actor.id, workspace_id)
-        write = Write(db, _admit(ctx, standing, action))
+    async with (_trying if ctx.is_optimistic else _locking)(ctx, workspace_id) as db:
+        write = Write(db, _admit(ctx, await _standing(ctx, db, workspace_id), action))
         yield write
         await publish(ctx, write)
+    ctx.runtime.watch.wrote(workspace_id)
+
+
+@asynccontextmanager
+async def _locking(ctx: Context, workspace_id: int) -> AsyncIterator[Connection]:
+    async with ctx.transaction(writing_to=workspace_id) as db:
+        # A statement of its own: joined to it, the standing would be from before the wait.
+        await repository.lock(db, workspace_id)
+        yield db
+
+
+@asynccontextmanager
+async def _trying(ctx: Context, workspace_id: int) -> AsyncIterator[Connection]:
+    if ctx.caller.credential.read_only:
+        raise read_only()
+    if (turn := ctx.runtime.turns.at(workspace_id)).locked():
+        ctx.unused_standing = None  # The writer ahead is about to outdate it.
+    async with turn, ctx.trial(workspace_id) as trial:
+        yield trial
 
 
 @asynccontextmanager
@@ -171,22 +220,26 @@ async def writing_both(
 
 async def publish(ctx: Context, write: Write) -> None:
     """Append a write's events so far, as a long one does on its way. Its workspace is locked."""
-    caller = ctx.caller
-    author = {"actor": caller.actor.email, "signer": caller.signer.email, "api": ctx.api}
-    ids = (caller.actor.id, caller.signer.id)
-    if write.events and not await repository.append_events(
-        write.db, write.workspace_id, write.events, account_ids=ids, **author
-    ):
+    actor, signer = ctx.caller.actor, ctx.caller.signer
+    author = Author(actor.email, signer.email, ctx.api, (actor.id, signer.id))
+    if isinstance(write.db, Trial):
+        await write.db.commit(write.events, author)
+    elif write.events:
+        await _append(write, author)
+    write.published += len(write.events)
+    write.events = []
+
+
+async def _append(write: Write, author: Author) -> None:
+    if not await repository.append_events(write.db, write.workspace_id, write.events, author):
         # The write has copied the old one, after the change passed through this workspace.
         raise Conflict("the account's address has just changed: try again", "account_busy")
     # With its own copy a mirror has one ordered feed, and one revision that covers all it shows.
     if about_content := [event for event in write.events if event["source_id"]]:
         for mirror_id in await repository.lock_mirrors(write.db, write.workspace_id):
             await repository.append_events(
-                write.db, mirror_id, about_content, account_ids=(), **author
+                write.db, mirror_id, about_content, author._replace(account_ids=())
             )
-    write.published += len(write.events)
-    write.events = []
 
 
 class Named(NamedTuple):
@@ -219,6 +272,12 @@ async def wherever_shown(
             if refusal.code not in ("workspace_not_found", f"{kind}_not_found"):
                 refusals.append(refusal)
     raise refusals[0] if refusals else NotFound(kind)
+
+
+async def _standing(ctx: Context, db: Connection, workspace_id: int) -> Standing | None:
+    if isinstance(db, Trial):
+        return db.standing
+    return await repository.standing(db, ctx.caller.actor.id, workspace_id)
 
 
 def _admit(ctx: Context, standing: Standing | None, action: AnyAction) -> Access:

@@ -25,18 +25,14 @@ class Standing(NamedTuple):
     # The revision after which the content has had a share or a restricted folder, if it ever has.
     divided_since: int | None
     hides_roster: bool
-    # Only a divided workspace has the rest looked up. A share expires with no write, so the time of
-    # the latest expiry stands beside the revision, and decides which shares are live.
-    lapsed_at: datetime | None = None
-    holds_shares: bool = False
+    # A share expires with no write, so the time of the latest expiry stands beside the revision,
+    # and decides which shares are live.
+    lapsed_at: datetime | None
+    holds_shares: bool
 
     @property
     def is_divided(self) -> bool:
         return self.divided_since is not None
-
-
-# How many of the fields come from the workspace's row and the account's membership.
-STANDING_WIDTH = len(Standing._fields) - len(Standing._field_defaults)
 
 
 class Holding(NamedTuple):

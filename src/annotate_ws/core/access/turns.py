@@ -1,15 +1,16 @@
-"""Keeping the writers of one busy workspace from taking up the whole connection pool."""
+"""One process's writers of a workspace queue here, not in the database.
+
+So a busy workspace leaves the connection pool to the others, and its writers' trials do not
+overtake each other.
+"""
 
 import asyncio
 from weakref import WeakValueDictionary
 
-# One holds the workspace's lock, and the next waits for it in the database.
-_WRITERS_WITH_A_CONNECTION = 2
-
 
 class Turns:
     def __init__(self) -> None:
-        self._queues: WeakValueDictionary[int, asyncio.Semaphore] = WeakValueDictionary()
+        self._queues: WeakValueDictionary[int, asyncio.Lock] = WeakValueDictionary()
 
-    def at(self, workspace_id: int) -> asyncio.Semaphore:
-        return self._queues.setdefault(workspace_id, asyncio.Semaphore(_WRITERS_WITH_A_CONNECTION))
+    def at(self, workspace_id: int) -> asyncio.Lock:
+        return self._queues.setdefault(workspace_id, asyncio.Lock())

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from annotate_ws.core.access.repository import STANDING_COLUMNS, standing_joins
-from annotate_ws.core.access.standing import STANDING_WIDTH, Standing
+from annotate_ws.core.access.standing import Standing
 from annotate_ws.core.auth.caller import Credential, Identity, TokenKind
 from annotate_ws.storage.db.connection import Connection, Row
 
@@ -62,7 +62,7 @@ _BY_TOKEN_IN_WORKSPACE = _with_standing(_BY_TOKEN, "$4")
 
 
 def _standing(row: Row) -> Standing | None:
-    values = row[-STANDING_WIDTH:]
+    values = row[-len(Standing._fields) :]
     return None if values[0] is None else Standing(*values)
 
 

@@ -13,7 +13,6 @@ from annotate_ws.core.context import Context, Runtime
 from annotate_ws.http.transport.body import BODY_CHECK
 from annotate_ws.http.typed.signatures import (
     ACTING_HEADER,
-    SAFE_METHODS,
     Signature,
     SignedBody,
     callers_labels,
@@ -44,7 +43,7 @@ def workspace_in_path(request: Request) -> int | None:
 
 async def _caller(runtime: Runtime, request: Request) -> Caller:
     acting = unquote(request.headers.get(ACTING_HEADER, "")) or None
-    workspace_id = workspace_in_path(request) if request.method in SAFE_METHODS else None
+    workspace_id = workspace_in_path(request)
     if labels := callers_labels(request):
         return await _first_signer(runtime, request, labels, acting, workspace_id)
     scheme, _, token = request.headers.get("authorization", "").partition(" ")

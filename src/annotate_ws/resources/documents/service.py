@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 from annotate_ws.core.access.permissions import Action
-from annotate_ws.core.access.scope import ENTER, Read, reading, writing
+from annotate_ws.core.access.scope import ENTER, Read, optimistic, reading, writing
 from annotate_ws.core.context import Context
 from annotate_ws.core.files import service as files
 from annotate_ws.core.files.service import StoredFile
@@ -44,6 +44,7 @@ from annotate_ws.resources.trash import removal
 from annotate_ws.storage.db.connection import Row, parse
 
 
+@optimistic
 async def page(ctx: Context, workspace_id: int, query: DocumentQuery) -> DocumentPage:
     async with reading(ctx, workspace_id, ENTER) as read:
         place = await find_place(read, query.folder_id)
@@ -57,11 +58,13 @@ async def page(ctx: Context, workspace_id: int, query: DocumentQuery) -> Documen
     return DocumentPage.of(await _all_shown(read, rows), query, end)
 
 
+@optimistic
 async def get(ctx: Context, workspace_id: int, document_id: str) -> Document:
     async with reading(ctx, workspace_id, ENTER) as read:
         return await _masked(read, shown(Document, await find(read, document_id), read.view))
 
 
+@optimistic
 async def download(
     ctx: Context, workspace_id: int, document_id: str
 ) -> tuple[Document, Callable[[range | None], Awaitable[AsyncIterator[memoryview]]]]:
@@ -108,6 +111,7 @@ async def create(
         return announce(write, "document.created", Document, row)
 
 
+@optimistic
 async def update(
     ctx: Context,
     workspace_id: int,

@@ -16,8 +16,7 @@ class Candidate(NamedTuple):
 
 
 _CANDIDATES = f"""
-    SELECT {identity_columns("account")}, {STANDING_COLUMNS}, $5::timestamptz,
-           EXISTS ({held("w.id", "account.id", "member.id", "$5")}), role.name
+    SELECT {identity_columns("account")}, {STANDING_COLUMNS}, role.name
     FROM workspaces w
     CROSS JOIN LATERAL (
         SELECT account_id FROM members WHERE workspace_id = w.id
@@ -27,7 +26,7 @@ _CANDIDATES = f"""
         UNION SELECT id FROM accounts WHERE is_server_admin
     ) candidate
     JOIN accounts account ON account.id = candidate.account_id
-    {standing_joins("account.id")}
+    {standing_joins("account.id", now="$5")}
     WHERE (w.id = $1 OR w.master_id = $1) AND (w.id, account.id) > ($2, $3)
     ORDER BY w.id, account.id LIMIT $4
 """

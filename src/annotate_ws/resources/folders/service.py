@@ -2,7 +2,7 @@ from itertools import takewhile
 from typing import Any
 
 from annotate_ws.core.access.permissions import Action, NewerAction
-from annotate_ws.core.access.scope import ENTER, Read, Write, reading, writing
+from annotate_ws.core.access.scope import ENTER, Read, Write, optimistic, reading, writing
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Conflict
 from annotate_ws.kit.ids import new_content_id
@@ -40,6 +40,7 @@ from annotate_ws.resources.trash import removal
 from annotate_ws.storage.db.connection import Row
 
 
+@optimistic
 async def page(ctx: Context, workspace_id: int, query: FolderQuery) -> FolderPage:
     async with reading(ctx, workspace_id, ENTER) as read:
         rows = await listed(read, FOLDERS, query, await find_place(read, query.parent_id))
@@ -48,6 +49,7 @@ async def page(ctx: Context, workspace_id: int, query: FolderQuery) -> FolderPag
     )
 
 
+@optimistic
 async def tree(ctx: Context, workspace_id: int) -> TreeRows:
     def masked(row: Row) -> dict[str, Any]:
         values = {column: row[column] for column in repository.TREE_COLUMNS}
@@ -62,6 +64,7 @@ async def tree(ctx: Context, workspace_id: int) -> TreeRows:
         return TreeRows(read.access.standing.revision, await latest_cursor(read), folders)
 
 
+@optimistic
 async def get(ctx: Context, workspace_id: int, folder_id: str) -> Folder:
     async with reading(ctx, workspace_id, ENTER) as read:
         return shown(Folder, await find(read, folder_id), read.view)
@@ -75,6 +78,7 @@ async def get_many(ctx: Context, workspace_id: int, folder_ids: list[str]) -> li
     return [shown(Folder, row, read.view) for row in rows if read.view.sees(row)]
 
 
+@optimistic
 async def path(ctx: Context, workspace_id: int, folder_id: str) -> FolderPath:
     async with reading(ctx, workspace_id, ENTER) as read:
         lineage = await _lineage(read, folder_id, "folder")
@@ -82,6 +86,7 @@ async def path(ctx: Context, workspace_id: int, folder_id: str) -> FolderPath:
     return FolderPath(items=[shown(Folder, row, read.view) for row in seen][::-1])
 
 
+@optimistic
 async def create(ctx: Context, workspace_id: int, new: FolderCreate) -> Folder:
     async with writing(ctx, workspace_id, ENTER) as write:
         write.access.require_somewhere(Action.ADD_CONTENT)
@@ -109,6 +114,7 @@ async def create(ctx: Context, workspace_id: int, new: FolderCreate) -> Folder:
         return announce(write, "folder.created", Folder, row)
 
 
+@optimistic
 async def update(ctx: Context, workspace_id: int, folder_id: str, wanted: FolderUpdate) -> Folder:
     async with writing(ctx, workspace_id, ENTER) as write:
         row = await find(write, folder_id)

@@ -1,6 +1,6 @@
 """What repositories can do with a connection."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Awaitable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from asyncpg import Record
@@ -32,10 +32,19 @@ async def parse_many(schema: type[Schema], rows: list[Row]) -> list[Schema]:
 
 class Connection:
     def __init__(self, driver: "PoolConnectionProxy[Record]") -> None:
-        self.run = driver.execute
-        self.rows = driver.fetch
-        self.row = driver.fetchrow
-        self.value = driver.fetchval
+        self._driver = driver
+
+    def run(self, query: str, *arguments: Any) -> Awaitable[str]:
+        return self._driver.execute(query, *arguments)
+
+    def rows(self, query: str, *arguments: Any) -> Awaitable[list[Row]]:
+        return self._driver.fetch(query, *arguments)
+
+    def row(self, query: str, *arguments: Any) -> Awaitable[Row | None]:
+        return self._driver.fetchrow(query, *arguments)
+
+    def value(self, query: str, *arguments: Any) -> Awaitable[Any]:
+        return self._driver.fetchval(query, *arguments)
 
     async def find(self, model: Model, **key: Any) -> Row | None:
         return await self.row(statements.select(model, tuple(key)), *key.values())

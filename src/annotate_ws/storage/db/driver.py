@@ -19,13 +19,23 @@ _KEEPALIVES = {"TCP_KEEPIDLE": 4, "TCP_KEEPINTVL": 2, "TCP_KEEPCNT": 3}
 _IMPATIENCE = {"TCP_USER_TIMEOUT": 10_000}
 
 
-async def connect(url: str, seconds: float, *, prepared: bool) -> HostDriver:
+async def connect(
+    url: str, seconds: float, *, prepared: bool, first: str | None = None
+) -> HostDriver:
+    """`first` is run on the new connection."""
     target = target_of(url)
     driver = await reach_best(target, seconds, _CACHED_STATEMENTS if prepared else 0)
     _keep_alive(driver, target, _KEEPALIVES | _IMPATIENCE)
-    await driver.set_type_codec(
-        "jsonb", schema="pg_catalog", format="binary", encoder=_to_jsonb, decoder=_from_jsonb
-    )
+    try:
+        await driver.set_type_codec(
+            "jsonb", schema="pg_catalog", format="binary", encoder=_to_jsonb, decoder=_from_jsonb
+        )
+        if first:
+            async with asyncio.timeout(seconds):
+                await driver.execute(first)
+    except BaseException:
+        driver.terminate()
+        raise
     return driver
 
 

@@ -19,13 +19,15 @@ log = structlog.get_logger()
 
 # Every query here has an index. Left alone, the planner goes by statistics that may know nothing of
 # a large workspace, and a scan for each of its folders turns seconds into hours.
-_PLAN_BY_INDEX = """
-    SET LOCAL enable_seqscan = off; SET LOCAL plan_cache_mode = force_generic_plan;
-    SET LOCAL jit = off
-"""
-# Named in full, because the write path is wrong under any other default a server may have.
-WRITE = f"BEGIN ISOLATION LEVEL READ COMMITTED; {_PLAN_BY_INDEX}"
-SNAPSHOT = f"BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; {_PLAN_BY_INDEX}"
+_PLAN_BY_INDEX = ("enable_seqscan = off", "plan_cache_mode = force_generic_plan", "jit = off")
+_FOR_TRANSACTION = "".join(f"; SET LOCAL {setting}" for setting in _PLAN_BY_INDEX)
+# The isolation level is always named, because the write path is wrong under any other default.
+_FOR_SESSION = "; ".join(
+    f"SET {setting}"
+    for setting in (*_PLAN_BY_INDEX, "default_transaction_isolation = 'read committed'")
+)
+WRITE = "BEGIN ISOLATION LEVEL READ COMMITTED"
+SNAPSHOT = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
 
 _ROW_IF_WRITABLE = "SELECT WHERE current_setting('transaction_read_only') = 'off'"
 _READ_ONLY = "the database is read-only"
@@ -49,6 +51,7 @@ class Database:
         self._url = url
         self._connect_seconds = settings.database_connect_timeout_seconds
         self._prepared = settings.database_prepared_statements
+        self._is_pooled: bool | None = None
         self._watchdog = Watchdog(url, self._connect_seconds)
         self._drivers: list[HostDriver] = []
         self._last_failure = ""
@@ -74,6 +77,11 @@ class Database:
             # A polite close would wait for a server that may be gone.
             database._pool.terminate()
             await asyncio.wait([watching])
+
+    @property
+    def has_sessions(self) -> bool:
+        """Whether settings outlast a transaction, as they do not behind a pooler."""
+        return self._is_pooled is False
 
     @asynccontextmanager
     async def connection(self) -> AsyncIterator[Connection]:
@@ -110,7 +118,7 @@ class Database:
     @asynccontextmanager
     async def transaction(self, begin: str = WRITE) -> AsyncIterator[Connection]:
         async with self.connection() as db:
-            await db.run(begin)
+            await db.run(begin if self.has_sessions else begin + _FOR_TRANSACTION)
             try:
                 yield db
             except Exception:
@@ -137,10 +145,13 @@ class Database:
         if self._watchdog.database_is_away:
             raise ConnectionError("the database does not answer")
         try:
-            if self._prepared is None:
-                self._prepared = not await drivers.is_pooled(self._url, self._connect_seconds)
+            if self._is_pooled is None:
+                self._is_pooled = await drivers.is_pooled(self._url, self._connect_seconds)
             driver = await drivers.connect(
-                self._url, self._connect_seconds, prepared=self._prepared
+                self._url,
+                self._connect_seconds,
+                prepared=self.has_sessions if self._prepared is None else self._prepared,
+                first=_FOR_SESSION if self.has_sessions else None,
             )
         except (OSError, asyncpg.PostgresError, StartupError) as error:
             if str(error) != self._last_failure:
@@ -156,4 +167,4 @@ class Database:
 
 
 async def _keep_session(driver: Driver) -> None:
-    """Nothing here sets session state, so a connection goes back without a round trip."""
+    """Nothing changes a session's state, so a connection goes back without a round trip."""

@@ -3,7 +3,19 @@
 from functools import lru_cache
 from typing import Any
 
-from sqlalchemy import ClauseElement, ColumnElement, Table, literal_column
+from sqlalchemy import (
+    ClauseElement,
+    Column,
+    ColumnElement,
+    Select,
+    Table,
+    Text,
+    Update,
+    cast,
+    literal_column,
+    null,
+    text,
+)
 from sqlalchemy.dialects import postgresql
 from sqlmodel import SQLModel
 
@@ -34,15 +46,45 @@ def insert(model: Model, columns: Columns) -> str:
 
 @_compiled_once
 def update(model: Model, key: Columns, columns: Columns) -> str:
-    table = _table(model)
-    values = _slots(columns, after=len(key)) | {"version": table.c.version + literal_column("1")}
-    return _sql(table.update().where(*_matching(table, key)).values(values).returning(table))
+    return _sql(_update(model, key, columns).returning(_table(model)))
+
+
+@_compiled_once
+def defaults(model: Model) -> str:
+    """The row that an insert of no values would make, were it allowed."""
+
+    def default(column: Column[Any]) -> ColumnElement[Any]:
+        value = getattr(column.server_default, "arg", null())
+        if isinstance(value, str):
+            value = literal_column(f"'{value}'")
+        return cast(value, Text if isinstance(column.type, Text) else column.type)
+
+    return _sql(Select(*(default(each).label(each.name) for each in _table(model).columns)))
+
+
+@_compiled_once
+def insert_if(condition: str, after: int, model: Model, columns: Columns) -> str:
+    """As part of a statement that has `after` slots of its own."""
+    values = Select[Any](*_slots(columns, after).values()).where(text(condition))
+    return _sql(_table(model).insert().from_select(columns, values, include_defaults=False))
+
+
+@_compiled_once
+def update_if(condition: str, after: int, model: Model, key: Columns, columns: Columns) -> str:
+    """As `insert_if`."""
+    return _sql(_update(model, key, columns, after).where(text(condition)))
 
 
 @_compiled_once
 def delete(model: Model, key: Columns) -> str:
     table = _table(model)
     return _sql(table.delete().where(*_matching(table, key)))
+
+
+def _update(model: Model, key: Columns, columns: Columns, after: int = 0) -> Update:
+    table = _table(model)
+    values = _slots(columns, after + len(key)) | {"version": table.c.version + literal_column("1")}
+    return table.update().where(*_matching(table, key, after)).values(values)
 
 
 def _table(model: Model) -> Table:
@@ -57,8 +99,8 @@ def _slots(columns: Columns, after: int = 0) -> dict[str, ColumnElement[Any]]:
     return {name: _slot(number) for number, name in enumerate(columns, after + 1)}
 
 
-def _matching(table: Table, key: Columns) -> list[ColumnElement[bool]]:
-    return [table.c[name] == slot for name, slot in _slots(key).items()]
+def _matching(table: Table, key: Columns, after: int = 0) -> list[ColumnElement[bool]]:
+    return [table.c[name] == slot for name, slot in _slots(key, after).items()]
 
 
 def _sql(statement: ClauseElement) -> str:
