@@ -1,26 +1,29 @@
 """Going through a long list a little at a time, so that other requests run in between."""
 
 import asyncio
-from collections.abc import AsyncIterator, Callable, Sequence
-from typing import TypeVar
+import heapq
+from collections import deque
+from collections.abc import AsyncIterator, Callable, Iterable, Sequence
+from itertools import islice
+from typing import Any, TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_SLICE = 200
+SLICE = 200
 
 
 async def in_slices(items: Sequence[Item]) -> AsyncIterator[Sequence[Item]]:
-    for start in range(0, len(items), _SLICE):
+    for start in range(0, len(items), SLICE):
         if start:
             await asyncio.sleep(0)
-        yield items[start : start + _SLICE]
+        yield items[start : start + SLICE]
 
 
 async def emptying(items: list[Item]) -> AsyncIterator[list[Item]]:
     """Take the slices out of the list, because freeing all at once would be a stall too."""
-    while some := items[:_SLICE]:
-        del items[:_SLICE]
+    while some := items[:SLICE]:
+        del items[:SLICE]
         yield some
         if items:
             await asyncio.sleep(0)
@@ -29,3 +32,18 @@ async def emptying(items: list[Item]) -> AsyncIterator[list[Item]]:
 async def converted(items: list[Item], convert: Callable[[Item], Result]) -> list[Result]:
     """This empties `items`."""
     return [convert(item) async for some in emptying(items) for item in some]
+
+
+async def merging(
+    runs: Iterable[deque[Item]], key: Callable[[Item], Any]
+) -> AsyncIterator[list[Item]]:
+    """Sorted runs as one, which `sorted` would make in one stall. This empties them."""
+
+    def taken(run: deque[Item]) -> Iterable[Item]:
+        while run:
+            yield run.popleft()
+
+    merged = heapq.merge(*map(taken, runs), key=key)
+    while some := list(islice(merged, SLICE)):
+        yield some
+        await asyncio.sleep(0)

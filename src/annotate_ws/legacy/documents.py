@@ -2,30 +2,29 @@
 
 import calendar
 import re
+from collections import deque
+from collections.abc import AsyncIterator, Sequence
 from contextlib import suppress
 from datetime import date
+from operator import itemgetter
 from pathlib import PurePosixPath
-from typing import Any
+from typing import Any, NamedTuple
 
-from annotate_ws.core.access.scope import wherever_shown
+from annotate_ws.core.access.renderings import Rendering
+from annotate_ws.core.access.scope import optimistic, remembered, wherever_shown
 from annotate_ws.core.context import Context
-from annotate_ws.http.transport.json import dump, dump_between, parse_json
+from annotate_ws.http.transport.json import dump, dump_slices, parse_json
 from annotate_ws.kit.errors import Invalid, Refusal
-from annotate_ws.kit.paging import by_name
 from annotate_ws.kit.schemas import same_json
+from annotate_ws.kit.slices import merging
 from annotate_ws.kit.text import clean_name, clean_text
 from annotate_ws.legacy import values, workspaces
 from annotate_ws.legacy.notes import write_all as write_notes
 from annotate_ws.legacy.params import FieldMap, Params, read
+from annotate_ws.resources.content.listing import Batches, Values
 from annotate_ws.resources.content.schemas import TOP
-from annotate_ws.resources.documents import service
-from annotate_ws.resources.documents.schemas import (
-    Document,
-    DocumentMove,
-    DocumentQuery,
-    DocumentUpdate,
-)
-from annotate_ws.resources.notes.schemas import Note
+from annotate_ws.resources.documents import service, whole
+from annotate_ws.resources.documents.schemas import DocumentMove, DocumentQuery, DocumentUpdate
 from annotate_ws.resources.notes.service import on_documents
 from annotate_ws.resources.shares import handing, readers, received
 from annotate_ws.resources.shares.readers import Reader
@@ -63,44 +62,37 @@ _FILTERS: FieldMap = {
     "created_to": ("to", _last_day),
     "folder_id": ("p", lambda value: values.parent_id(value) or TOP),
 }
+# What `_write` and `_write_meta` read.
+_COLUMNS = ("id", "name", "owner", "owner_deleted", "folder_id")
+_META_COLUMNS = (*_COLUMNS, *META, *CONTROLS, "note_tags", "created_at", "size", "extra")
+
+Written = dict[str, Any]
+
+
+class _Wanted(NamedTuple):
+    query: DocumentQuery
+    with_meta: bool
+    with_notes: bool
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return _META_COLUMNS if self.with_meta else _COLUMNS
 
 
 async def list_all(ctx: Context, params: Params) -> bytes:
-    query = params.build(DocumentQuery, _FILTERS).unlimited()
-    with_meta, with_notes = params.is_on("withmeta"), params.is_on("withnotes")
-    documents: list[Document] = []
-    notes: dict[str, list[Note]] = {}
-    read_by: dict[str, list[Reader]] = {}
-
-    async def add(workspace_id: int, found: list[Document]) -> None:
-        ids = [each.id for each in found]
-        if with_notes and ids:
-            notes.update(await on_documents(ctx, workspace_id, ids))
-        if with_meta and ids:
-            read_by.update(await readers.of_documents(ctx, workspace_id, ids))
-        documents.extend(found)
-
+    query = params.build(DocumentQuery, _FILTERS)
+    wanted = _Wanted(query, params.is_on("withmeta"), params.is_on("withnotes"))
+    if (workspace_id := params.workspace_id) is not None:
+        # Readers and notes differ between callers who see the same documents.
+        is_personal = wanted.with_meta or wanted.with_notes
+        return await (_listing if is_personal else _kept_listing)(ctx, workspace_id, wanted)
     async with ctx.transaction(snapshot=True):
         workspace_id, other_ids = await workspaces.named_or_shared(ctx, params), list[int]()
         if workspace_id is None:
             workspace_id, other_ids = await received.homes(ctx)
-        if workspace_id is not None:
-            await add(workspace_id, (await service.page(ctx, workspace_id, query)).items)
         if other_ids and not params.parent_id:
-            for other_id in other_ids:
-                with suppress(*received.SHUT_OUT):
-                    await add(other_id, await received.shared_documents(ctx, other_id, query))
-            documents.sort(key=by_name)
-
-    def write(document: Document) -> dict[str, Any]:
-        written = _write(document)
-        if with_meta:
-            written["meta"] = _write_meta(document, read_by.get(document.id, []))
-        if with_notes:
-            written["notes"] = write_notes(notes[document.id])
-        return written
-
-    return await dump_between(b"[[", documents, lambda some: [write(each) for each in some], b"]]")
+            return await _listing_with_shared(ctx, workspace_id, other_ids, wanted)
+        return b"[[]]" if workspace_id is None else await _listing(ctx, workspace_id, wanted)
 
 
 async def list_notes(ctx: Context, params: Params) -> bytes:
@@ -131,38 +123,107 @@ async def delete(ctx: Context, params: Params) -> str:
     return "OK"
 
 
-def _write(document: Document) -> dict[str, Any]:
-    return _write_identity(document) | {"parentid": values.legacy_id(document.folder_id)}
+async def _kept_listing(ctx: Context, workspace_id: int, wanted: _Wanted) -> bytes:
+    async def render() -> Rendering:
+        # A list of more than one batch starts over in a snapshot.
+        return Rendering(await optimistic(_listing)(ctx, workspace_id, wanted))
+
+    what = ("listDocuments", *(getattr(wanted.query, field) for field in _FILTERS))
+    return (await remembered(ctx, workspace_id, what, render)).body
 
 
-def _write_identity(document: Document) -> dict[str, Any]:
-    day, code = document.id.split("_")
-    return {
-        "date": day,
-        "code": code,
-        "name": document.name,
-        "owner": document.owner,
-        **values.marked("ownerdeleted", document.owner_deleted),
-        "type": PurePosixPath(document.name).suffix.removeprefix(".").lower(),
-    }
+async def _listing(ctx: Context, workspace_id: int, wanted: _Wanted) -> bytes:
+    async with whole.documents(ctx, workspace_id, wanted.query, wanted.columns) as batches:
+        return await dump_slices(b"[[", _write_all(ctx, workspace_id, batches, wanted), b"]]")
 
 
-def _write_meta(document: Document, read_by: list[Reader]) -> dict[str, Any]:
+async def _listing_with_shared(
+    ctx: Context, private_id: int | None, other_ids: list[int], wanted: _Wanted
+) -> bytes:
+    runs: list[deque[Written]] = []
+
+    async def add(workspace_id: int, batches: Batches) -> None:
+        run = deque[Written]()
+        async for some in _write_all(ctx, workspace_id, batches, wanted):
+            run += some
+        runs.append(run)
+
+    if private_id is not None:
+        async with whole.documents(ctx, private_id, wanted.query, wanted.columns) as batches:
+            await add(private_id, batches)
+    for other_id in other_ids:
+        with suppress(*received.SHUT_OUT):
+            async with received.shared_documents(
+                ctx, other_id, wanted.query, wanted.columns
+            ) as batches:
+                await add(other_id, batches)
+    return await dump_slices(b"[[", merging(runs, itemgetter("name", "date", "code")), b"]]")
+
+
+async def _write_all(
+    ctx: Context, workspace_id: int, batches: Batches, wanted: _Wanted
+) -> AsyncIterator[list[Written]]:
+    read_by: dict[str, list[Reader]] = {}
+    number = 0
+    async for rows in batches:
+        if not rows:
+            continue
+        number += 1
+        # Each asking reads the whole roster, so the second asks on behalf of all later batches.
+        if wanted.with_meta and number <= 2:
+            ids = _ids(rows) if number == 1 else await received.shared_item_ids(ctx, workspace_id)
+            read_by = await readers.of_documents(ctx, workspace_id, ids)
+        notes = await on_documents(ctx, workspace_id, _ids(rows)) if wanted.with_notes else {}
+        written = [_write(row) for row in rows]
+        for each, row in zip(written, rows, strict=True):
+            if wanted.with_meta:
+                each["meta"] = _write_meta(row, read_by.get(row["id"], []))
+            if wanted.with_notes:
+                each["notes"] = write_notes(notes[row["id"]])
+        yield written
+
+
+def _ids(rows: Sequence[Values]) -> list[str]:
+    return [row["id"] for row in rows]
+
+
+def _write(document: Values) -> Written:
+    written = _write_identity(document)
+    written["parentid"] = values.legacy_id(document["folder_id"])
+    return written
+
+
+def _write_identity(document: Values) -> Written:
+    day, code = document["id"].split("_")
+    written = {"date": day, "code": code, "name": document["name"], "owner": document["owner"]}
+    if document["owner_deleted"]:
+        written["ownerdeleted"] = 1
+    written["type"] = _type_of(document["name"])
+    return written
+
+
+def _type_of(name: str) -> str:
+    """A path's suffix. Making a path of every name would take longer than the rest of a list."""
+    stem, _, suffix = (PurePosixPath(name).name if "/" in name else name).rpartition(".")
+    return suffix.lower() if stem else ""
+
+
+def _write_meta(document: Values, read_by: list[Reader]) -> Written:
     identity = _write_identity(document)
     return {
-        "title": document.title or document.name,
-        "authors": document.authors,
-        "notes": document.description,
-        "tags": ",".join(document.tags),
-        "notetags": ",".join(document.note_tags),
-        **{name: _write_control(getattr(document, field)) for field, (name, _) in CONTROLS.items()},
+        "title": document["title"] or document["name"],
+        "authors": document["authors"],
+        "notes": document["description"],
+        "tags": ",".join(document["tags"]),
+        "notetags": ",".join(document["note_tags"]),
+        **{name: _write_control(document[field]) for field, (name, _) in CONTROLS.items()},
         **identity,
-        "created": f"{document.created_at:%Y-%m-%d %H:%M:%S}",
-        "srcname": document.name,
+        "created": f"{document['created_at']:%Y-%m-%d %H:%M:%S}",
+        "srcname": document["name"],
         "srcext": identity["type"],
-        "srcsize": document.size,
+        "srcsize": document["size"],
         "readers": [_write_reader(reader) for reader in read_by],
-    } | {name: value for name, value in document.extra.items() if name.startswith(_CUSTOM)}
+    } | {name: value for name, value in document["extra"].items() if name.startswith(_CUSTOM)}
 
 
 def _write_reader(reader: Reader) -> dict[str, Any]:
@@ -208,5 +269,5 @@ async def _meta_and_notes(ctx: Context, workspace_id: int, document_id: str) -> 
         document = await service.get(ctx, workspace_id, document_id)
         notes = (await on_documents(ctx, workspace_id, [document_id]))[document_id]
         read_by = await readers.of_documents(ctx, workspace_id, [document_id])
-    meta = _write_meta(document, read_by.get(document_id, []))
+    meta = _write_meta(dict(document), read_by.get(document_id, []))
     return dump({"meta": meta, "notes": write_notes(notes)})

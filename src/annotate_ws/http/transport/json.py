@@ -3,7 +3,7 @@
 import io
 import json
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import AsyncIterable, Callable, Sequence
 from decimal import Decimal, InvalidOperation
 from typing import Any, TypeVar
 
@@ -89,10 +89,16 @@ async def dump_between(
     head: bytes, items: list[Item], shape: Callable[[Sequence[Item]], Any], tail: bytes
 ) -> bytes:
     """A long array or object, whose members `shape` makes by the slice. This empties `items`."""
+    return await dump_slices(head, (shape(some) async for some in emptying(items)), tail)
+
+
+async def dump_slices(head: bytes, slices: AsyncIterable[Any], tail: bytes) -> bytes:
+    """The members of these arrays, or of these objects, as one."""
     body, separator = io.BytesIO(), b""
     body.write(head)
-    async for some in emptying(items):
-        body.write(separator + dump(shape(some))[1:-1])
-        separator = b","
+    async for some in slices:
+        if some:
+            body.write(separator + dump(some)[1:-1])
+            separator = b","
     body.write(tail)
     return body.getvalue()

@@ -1,14 +1,19 @@
-"""One page of the folders or documents that a caller sees."""
+"""The folders or documents that a caller sees: one page of them, or all in batches."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import AsyncIterator, Callable, Mapping, Sequence
+from functools import partial
 from math import isqrt
+from typing import Any, cast
 
 from annotate_ws.core.access.flags import Sight
 from annotate_ws.core.access.scope import Read
-from annotate_ws.core.access.view import parent_of
+from annotate_ws.core.access.view import View, parent_of
 from annotate_ws.kit.folding import fold
+from annotate_ws.kit.ids import MAX_ID
 from annotate_ws.kit.paging import first_kept
+from annotate_ws.kit.slices import SLICE
 from annotate_ws.resources.content import repository
+from annotate_ws.resources.content.order import BY_NAME, Order
 from annotate_ws.resources.content.repository import (
     EVERYTHING,
     FOLDERS,
@@ -19,6 +24,9 @@ from annotate_ws.resources.content.repository import (
 )
 from annotate_ws.resources.content.schemas import TOP, ContentQuery
 from annotate_ws.storage.db.connection import Conditions, Row
+
+Values = Mapping[str, Any]
+Batches = AsyncIterator[Sequence[Values]]
 
 # Walking down to a folder costs about this much less than fetching a candidate and tracing it.
 _WALKED_FOR_EACH_FETCHED = 8
@@ -52,16 +60,6 @@ async def listed(
     view, order = read.view, query.order
     start = order.position_in(query.cursor) if query.cursor else None
 
-    async def quickest(source: Source, count: int) -> Source:
-        """Through the first lookup that finds few, if any does."""
-        most = min(isqrt(count) * _SORTED_FOR_ROOT_OF_PAGE, _MOST_SORTED)
-        for lookup in () if source.is_few else filter(None, (source.lookup, *lookups)):
-            if lookup.column != order.column and await repository.finds_fewer(
-                read.db, table, read.access.content_id, lookup, most
-            ):
-                return source.through(lookup)
-        return source
-
     async def fetch(last: Row | None, count: int) -> list[Row]:
         if not (sources := await _sources(read, table, place, count)):
             return []
@@ -76,22 +74,76 @@ async def listed(
             near = await rows_of([sources[0]._replace(patience=count * _COMMON)])
             if len(near) == count:
                 return near
-        return await rows_of([await quickest(source, count) for source in sources])
+        return await rows_of(await _quickest(read, table, sources, lookups, order, count))
 
-    async def keep(rows: list[Row]) -> list[Row]:
-        seen = await view.seen_among(rows)
-        if place != TOP:
-            return seen
-        return [row for row in seen if not parent_of(row) or view.hides_parent(row)]
-
-    spare = 0 if view.is_uniform else query.rows // 4 + 1
+    keep, spare = partial(_seen_at, view, place), 0 if view.is_uniform else query.rows // 4 + 1
     return (await first_kept(query.rows, fetch, keep, spare=spare))[: query.rows]
+
+
+async def all_listed(
+    read: Read,
+    table: Table,
+    columns: Sequence[str],
+    place: Row | str | None = None,
+    narrow: Filter = lambda _: None,
+    lookups: Sequence[Lookup] = (),
+) -> Batches:
+    """As `listed`, but all of them, by name, and with null for a hidden parent.
+
+    Other requests run while each batch is fetched. It has at least these columns, and may be empty.
+    """
+    view, workspace_id = read.view, read.access.content_id
+    if not (sources := await _sources(read, table, place, MAX_ID)):
+        return
+    sources = await _quickest(read, table, sources, lookups, BY_NAME, MAX_ID)
+    found = repository.all_candidates(read.db, table, workspace_id, sources, narrow, columns)
+    async for rows in found:
+        if len(rows) == SLICE:
+            await view.all_held()  # Once, or the view would ask about each batch.
+        seen = cast("list[Values]", await _seen_at(view, place, rows))
+        if view.sees_all:
+            yield seen
+        else:
+            yield [without_parent(table, row) if view.hides_parent(row) else row for row in seen]
+
+
+def without_parent(table: Table, row: Row | Values) -> Values:
+    return dict(row.items()) | {table.parent: None}
 
 
 def page_end(rows: list[Row], query: ContentQuery) -> Callable[[object], Sequence[int | str]]:
     """The key for `Page.of`. It comes from the last row sent, since items lack `natural_key`."""
     key = query.order.cursor_key(rows[query.limit - 1]) if len(rows) > query.limit else ()
     return lambda _: key
+
+
+async def _seen_at(view: View, place: Row | str | None, rows: list[Row]) -> list[Row]:
+    seen = await view.seen_among(rows)
+    if place != TOP:
+        return seen
+    return [row for row in seen if not parent_of(row) or view.hides_parent(row)]
+
+
+async def _quickest(
+    read: Read,
+    table: Table,
+    sources: list[Source],
+    lookups: Sequence[Lookup],
+    order: Order,
+    count: int,
+) -> list[Source]:
+    """Each through the first lookup that finds few, if any does."""
+    most = min(isqrt(count) * _SORTED_FOR_ROOT_OF_PAGE, _MOST_SORTED)
+
+    async def quickest(source: Source) -> Source:
+        for lookup in () if source.is_few else filter(None, (source.lookup, *lookups)):
+            if lookup.column != order.column and await repository.finds_fewer(
+                read.db, table, read.access.content_id, lookup, most
+            ):
+                return source.through(lookup)
+        return source
+
+    return [await quickest(source) for source in sources]
 
 
 async def _sources(read: Read, table: Table, place: Row | str | None, batch: int) -> list[Source]:

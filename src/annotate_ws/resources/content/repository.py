@@ -1,11 +1,14 @@
 """Fetching candidates for a list. These queries only narrow the search: the view decides."""
 
-from collections.abc import Callable, Sequence
+import secrets
+from collections.abc import AsyncIterator, Callable, Sequence
 from typing import Any, NamedTuple
 
 from annotate_ws.core.access import holdings
 from annotate_ws.core.access.flags import Sight
 from annotate_ws.core.access.permissions import Access
+from annotate_ws.kit.ids import MAX_ID
+from annotate_ws.kit.slices import SLICE
 from annotate_ws.kit.terms import SEARCHED, terms_of
 from annotate_ws.resources.content.order import BY_NAME, Order
 from annotate_ws.storage.db.connection import Conditions, Connection, Row
@@ -23,10 +26,13 @@ from annotate_ws.storage.db.tables.orders import (
 class Table(NamedTuple):
     name: str
     parent: str
+    # The columns that a view reads.
+    judged_by: tuple[str, ...]
 
 
-FOLDERS = Table("folders", "parent_id")
-DOCUMENTS = Table("documents", "folder_id")
+_JUDGED_BY = ("id", "owner_id", "parent_owner_id", "sealed")
+FOLDERS = Table("folders", "parent_id", (*_JUDGED_BY, "parent_id", "restricted"))
+DOCUMENTS = Table("documents", "folder_id", (*_JUDGED_BY, "folder_id"))
 
 
 class Lookup(NamedTuple):
@@ -172,7 +178,48 @@ async def candidates(
     order: Order = BY_NAME,
 ) -> list[Row]:
     """The next rows from any of the sources."""
-    where, columns = Conditions(count, workspace_id), served_columns(table.name)
+    where = Conditions(count, workspace_id)
+    return await db.rows(
+        _select(table, "*", sources, narrow, after, order, where), *where.arguments
+    )
+
+
+async def all_candidates(
+    db: Connection,
+    table: Table,
+    workspace_id: int,
+    sources: list[Source],
+    narrow: Filter,
+    columns: Sequence[str],
+) -> AsyncIterator[list[Row]]:
+    """By name, a slice at a time. They have these columns, and those that a view asks about."""
+    wanted = ", ".join(dict.fromkeys((*columns, "name", *table.judged_by)))
+    where = Conditions(SLICE, workspace_id)
+    # Most lists end here, and so need no cursor.
+    first = _select(table, wanted, sources, narrow, None, BY_NAME, where)
+    yield (rows := await db.rows(first, *where.arguments))
+    if len(rows) < SLICE:
+        return
+    where = Conditions(MAX_ID, workspace_id)
+    rest = _select(table, wanted, sources, narrow, BY_NAME.position(rows[-1]), BY_NAME, where)
+    # A name of its own, because the driver remembers which columns a FETCH gave.
+    cursor = f"list_{secrets.token_hex(8)}"
+    await db.run(f"DECLARE {cursor} NO SCROLL CURSOR FOR {rest}", *where.arguments)
+    while len(rows) == SLICE:
+        yield (rows := await db.rows(f"FETCH {SLICE} FROM {cursor}"))
+
+
+def _select(
+    table: Table,
+    wanted: str,
+    sources: list[Source],
+    narrow: Filter,
+    after: Sequence[Any] | None,
+    order: Order,
+    where: Conditions,
+) -> str:
+    """`where` starts with the number of rows and the workspace."""
+    columns = served_columns(table.name)
     narrow(where)
     narrowed = str(where) or "true"
     beyond = order.beyond.format(*map(where.slot, after)) if after else "true"
@@ -189,7 +236,8 @@ async def candidates(
             rows += f" AND {clause}"
         if source.patience:
             rows += f" ORDER BY {order.terms} LIMIT {where.slot(source.patience)}"
-        return f"SELECT * FROM ({rows}) source WHERE {narrowed} ORDER BY {order.terms} LIMIT $1"
+        rows = f"SELECT {wanted} FROM ({rows}) source WHERE {narrowed}"
+        return f"{rows} ORDER BY {order.terms} LIMIT $1"
 
     query = select(sources[0])
     if sources[1:]:
@@ -198,7 +246,7 @@ async def candidates(
             SELECT DISTINCT ON ({order.column}, id) * FROM ({parts}) parts
             ORDER BY {order.terms} LIMIT $1
         """
-    return await db.rows(query, *where.arguments)
+    return query
 
 
 async def insert(db: Connection, model: Model, **values: Any) -> Row:

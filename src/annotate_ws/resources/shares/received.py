@@ -1,9 +1,9 @@
 """What an account has been given in other workspaces, with all below it, beside what is its own."""
 
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager, suppress
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple, cast
 
 from annotate_ws.core.access import repository as access
 from annotate_ws.core.access.scope import ENTER, Read, reading
@@ -11,19 +11,17 @@ from annotate_ws.core.access.view import parent_of
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Forbidden, NotFound
 from annotate_ws.kit.ids import MAX_ID
-from annotate_ws.kit.slices import converted, in_slices
 from annotate_ws.resources.content import repository as content
+from annotate_ws.resources.content.listing import Batches, Values, without_parent
 from annotate_ws.resources.content.repository import DOCUMENTS, FOLDERS, Filter, Table, among
 from annotate_ws.resources.content.schemas import TOP
 from annotate_ws.resources.documents import repository as document_rows
-from annotate_ws.resources.documents.masks import mask_fields
-from annotate_ws.resources.documents.schemas import Document, DocumentQuery
+from annotate_ws.resources.documents.schemas import DocumentQuery
 from annotate_ws.resources.folders import service as folders
+from annotate_ws.resources.folders.repository import TREE_COLUMNS
 from annotate_ws.resources.shares import repository, service
 from annotate_ws.resources.shares.schemas import Share
 from annotate_ws.resources.workspaces import service as workspaces
-
-Values = Mapping[str, Any]
 
 # How a workspace answers one whose shares there have ended, or give them nothing.
 SHUT_OUT = (NotFound, Forbidden)
@@ -73,40 +71,51 @@ async def whole_tree(ctx: Context, workspace_id: int) -> Tree:
     return Tree(rows, shares)
 
 
+async def shared_item_ids(ctx: Context, workspace_id: int) -> list[str]:
+    """Whatever has a live share there, seen or not. They are to ask about, and not to show."""
+    async with reading(ctx, workspace_id, ENTER) as read:
+        return [row["item_id"] for row in await repository.live(read.db, read.access.standing)]
+
+
 async def shared_tree(ctx: Context, workspace_ids: list[int]) -> Tree:
     tree = Tree([], {})
     for workspace_id in workspace_ids:
         with suppress(*SHUT_OUT):
             async with reading(ctx, workspace_id, ENTER) as read:
-                if rows := await _given(read, FOLDERS, lambda _: None):
+                given = _given(read, FOLDERS, TREE_COLUMNS, lambda _: None)
+                if rows := [row async for some in given for row in some]:
                     ids = [row["id"] for row in rows]
                     tree.shares.update(await service.on_items(ctx, workspace_id, ids))
                     tree.folders.extend(rows)
     return tree
 
 
-async def shared_documents(ctx: Context, workspace_id: int, query: DocumentQuery) -> list[Document]:
-    """All that the query's dates let through. Of folders, it may name only `TOP`."""
+@asynccontextmanager
+async def shared_documents(
+    ctx: Context, workspace_id: int, query: DocumentQuery, columns: Sequence[str]
+) -> AsyncIterator[Batches]:
+    """As `documents.whole` gives them. Of folders, the query may name only `TOP`."""
     async with reading(ctx, workspace_id, ENTER) as read:
-        rows = await _given(read, DOCUMENTS, partial(document_rows.narrow, query))
+        given = _given(read, DOCUMENTS, columns, partial(document_rows.narrow, query))
         if query.folder_id == TOP:
-            rows = [row for row in rows if row["folder_id"] is None]
-        await mask_fields(read, documents := await converted(rows, Document.model_validate))
-    return documents
+            given = ([row for row in some if row["folder_id"] is None] async for some in given)
+        yield given
 
 
-async def _given(read: Read, table: Table, narrow: Filter) -> list[Values]:
+async def _given(read: Read, table: Table, columns: Sequence[str], narrow: Filter) -> Batches:
     """What the caller sees of what their shares reach. Its top is where the sharing starts."""
     view, workspace_id = read.view, read.workspace_id
     if not (given := [holding.item_id for holding in await view.all_held()]):
-        return []
+        return
     reach = await content.reach(read.db, workspace_id, given, MAX_ID)
     sources = [among(reach)] if table is FOLDERS else [among(given), among(reach, table.parent)]
-    rows = await content.candidates(read.db, table, workspace_id, sources, narrow, None, MAX_ID)
-    await view.learn(rows)
-    inside, seen = set(reach), list[Values]()
-    async for some in in_slices(rows):
-        for row in filter(view.sees, some):
-            is_top = parent_of(row) not in inside or view.hides_parent(row)
-            seen.append(dict(row.items()) | ({table.parent: None} if is_top else {}))
-    return seen
+    inside = set(reach)
+    async for rows in content.all_candidates(
+        read.db, table, workspace_id, sources, narrow, columns
+    ):
+        yield [
+            without_parent(table, row)
+            if parent_of(row) not in inside or view.hides_parent(row)
+            else cast("Values", row)
+            for row in await view.seen_among(rows)
+        ]
