@@ -111,6 +111,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     calls = legacy.routes(enabled=settings.legacy_api, missing_page=vendor_pages.missing)
     app.router.routes[:0] = [*web.ENTRANCES, *calls]
     app.router.routes += [*web.INNER_ROUTES, *head_routes(app.routes)]
+    app.router.default = vendor_pages.or_missing(app.router.default)
     app.state.check_sight = sight.check
     app.state.metrics = metrics = Metrics()
     app.add_middleware(RequestMiddleware, limits=settings, metrics=metrics, on_crash=_crash_reply)

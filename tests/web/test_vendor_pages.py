@@ -7,7 +7,7 @@ from playwright.async_api import expect
 
 from annotate_ws.web import links
 from tests.support.legacy import reply_text
-from tests.support.typed import Resource, workspace_of
+from tests.support.typed import Resource, refusal, workspace_of
 from tests.web.visitor import alert_in, sign_in
 
 HTML = {"Accept": "text/html"}
@@ -91,6 +91,14 @@ async def test_only_a_browser_is_told_in_html_and_never_of_a_call(server):
         assert reply_text(await server.http.get("/php/help.php", headers=headers)) == UNSUPPORTED
     call = await server.http.get("/php/listFolders.php", headers=HTML)
     assert reply_text(call).startswith("ERR - signature not valid")
+
+
+@pytest.mark.parametrize("path", ["/", "/annotate/", "/annotate/php/", "/annotate/index.php"])
+async def test_a_browser_is_told_so_at_any_address_of_the_vendors(server, path):
+    page = await server.http.get(path, headers=HTML)
+    assert (page.status_code, MISSING in page.text) == (404, True)
+    assert refusal(await server.http.get(path)) == (404, "not_found")
+    assert refusal(await server.http.get(f"/api{path}", headers=HTML)) == (404, "not_found")
 
 
 async def test_the_pages_stay_when_the_calls_are_turned_off(make_server):

@@ -3,11 +3,12 @@
 from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Match, Route
-from starlette.types import Scope
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from annotate_ws.core.access.scope import Named, wherever_shown
 from annotate_ws.core.context import Context
-from annotate_ws.http.transport.browsers import is_signed_call
+from annotate_ws.http.transport.browsers import is_browser, is_signed_call
+from annotate_ws.http.transport.prefix import route_path
 from annotate_ws.resources.documents import service as documents
 from annotate_ws.web import links, rendering
 from annotate_ws.web.visit import Visit, checked_content_id
@@ -32,6 +33,17 @@ async def show_document(visit: Visit) -> Response:
 
 def missing() -> Response:
     return rendering.page("missing.html", 404, user=None)
+
+
+def or_missing(unrouted: ASGIApp) -> ASGIApp:
+    """For the site's root and the vendor's folders, where a browser may land on anything."""
+
+    async def answer(scope: Scope, receive: Receive, send: Send) -> None:
+        is_vendors = route_path(scope).split("/")[1:2] in ([""], ["annotate"], ["php"])
+        is_lost = is_vendors and scope["type"] == "http" and is_browser(Request(scope))
+        await (missing() if is_lost else unrouted)(scope, receive, send)
+
+    return answer
 
 
 async def _address(ctx: Context, workspace_id: int, document_id: str) -> str:
