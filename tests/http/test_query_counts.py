@@ -1,4 +1,4 @@
-"""Listing folders and reading details take a fixed number of queries, whatever the size."""
+"""Everyday calls take a small, fixed number of queries, whatever the size."""
 
 import pytest
 
@@ -51,7 +51,7 @@ async def count(queries, read):
 async def test_an_unchanged_workspace_is_read_in_one_query(owner, ws, queries):
     workspace = workspace_of(owner, ws)
     for read in [
-        *((workspace / name).read for name in ("folders", "tree", "details")),
+        *((workspace / name).read for name in ("folders", "documents", "tree", "details")),
         lambda: owner.legacy.folders(ws),
         lambda: owner.legacy.details(ws),
     ]:
@@ -75,3 +75,17 @@ async def test_reads_take_as_many_queries_in_a_larger_workspace(make_server, que
     await grow(workspace, 12)
     assert {name: await count(queries, read) for name, read in reads.items()} == small
     assert min(small.values()) > 1
+
+
+async def test_everyday_work_takes_two_to_four_round_trips(make_server, queries):
+    owner = await (await make_server(reply_cache_bytes=0)).user()
+    workspace = workspace_of(owner, await owner.legacy.create_workspace())
+    folders, documents = workspace / "folders", workspace / "documents"
+    folder = folders / (parent_id := (await folders.create(name="Plans"))["id"])
+    document = documents / (await documents.upload()).json()["id"]
+
+    for read in (folders, folder, documents, document, workspace / "tree"):
+        assert await count(queries, read.read) == 2
+    assert await count(queries, lambda: folder.update(name=unique_email())) == 3
+    assert await count(queries, lambda: document.update(name=unique_email())) == 3
+    assert await count(queries, lambda: folders.create(name="In", parent_id=parent_id)) == 4

@@ -1,4 +1,4 @@
-"""Looking up credentials. Each look-up is one query, and none is cached."""
+"""Looking up credentials. Each look-up takes one query, and none is cached."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -7,6 +7,7 @@ from annotate_ws.core.access.repository import STANDING_COLUMNS, standing_joins
 from annotate_ws.core.access.standing import Standing
 from annotate_ws.core.auth.caller import Credential, Identity, TokenKind
 from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.gathering import Gathering, for_each
 
 
 @dataclass(slots=True)
@@ -27,42 +28,46 @@ def identity_columns(alias: str) -> str:
                {alias}.created_by_id, {alias}.suspended"""
 
 
-_IDENTITIES = f"{identity_columns('signer')}, {identity_columns('actor')}, actor.id AS actor_id"
+_IDENTITIES = f"{identity_columns('signer')}, {identity_columns('actor')}"
+# Most calls need nothing more to know the caller's rights, so this saves them a round trip.
+_IN_WORKSPACE = f"LEFT JOIN workspaces w ON w.id = asked.workspace_id {standing_joins('actor.id')}"
+_STANDING = slice(12, 12 + len(Standing._fields))
 
-_BY_SIGNER = f"""
-    SELECT {_IDENTITIES}, key.id AS key_id, key.secret
+_BY_SIGNER = for_each(
+    f"""
+    SELECT {_IDENTITIES}, {STANDING_COLUMNS}, key.id AS key_id, key.secret
     FROM accounts signer
     JOIN api_keys key ON key.account_id = signer.id
-    LEFT JOIN accounts actor ON actor.email = $2
-    WHERE signer.email = $1
-"""
+    LEFT JOIN accounts actor ON actor.email = asked.actor
+    {_IN_WORKSPACE}
+    WHERE signer.email = asked.signer
+    """,
+    signer="text",
+    actor="text",
+    workspace_id="int",
+)
 
-_BY_TOKEN = f"""
-    SELECT {_IDENTITIES}, token.id AS token_id, token.expires_at, token.workspace_id,
-           token.invitation_id,
-           token.read_only, nullif(token.actor_id, token.signer_id) AS bound_actor_id
+_BY_TOKEN = for_each(
+    f"""
+    SELECT {_IDENTITIES}, {STANDING_COLUMNS}, token.id AS token_id, token.expires_at,
+           token.workspace_id, token.invitation_id, token.read_only,
+           nullif(token.actor_id, token.signer_id) AS bound_actor_id
     FROM tokens token
     JOIN accounts signer ON signer.id = token.signer_id
-    LEFT JOIN accounts actor
-      ON actor.email = coalesce($2, (SELECT email FROM accounts WHERE id = token.actor_id))
-    WHERE token.secret_hash = $1 AND token.kind = $3 AND token.expires_at > now()
-"""
-
-
-def _with_standing(query: str, workspace_id: str) -> str:
-    """Most reads need nothing more from the database, so this saves them a round trip."""
-    return f"""
-        SELECT claim.*, {STANDING_COLUMNS} FROM ({query}) claim
-        LEFT JOIN workspaces w ON w.id = {workspace_id} {standing_joins("claim.actor_id")}
-    """
-
-
-_BY_SIGNER_IN_WORKSPACE = _with_standing(_BY_SIGNER, "$3")
-_BY_TOKEN_IN_WORKSPACE = _with_standing(_BY_TOKEN, "$4")
+    LEFT JOIN accounts actor ON actor.id = CASE WHEN asked.actor IS NULL THEN token.actor_id
+        ELSE (SELECT id FROM accounts WHERE email = asked.actor) END
+    {_IN_WORKSPACE}
+    WHERE token.secret_hash = asked.hash AND token.kind = asked.kind AND token.expires_at > now()
+    """,
+    hash="bytea",
+    actor="text",
+    kind="text",
+    workspace_id="int",
+)
 
 
 def _standing(row: Row) -> Standing | None:
-    values = row[-len(Standing._fields) :]
+    values = row[_STANDING]
     return None if values[0] is None else Standing(*values)
 
 
@@ -71,36 +76,29 @@ def _identities(row: Row) -> tuple[Identity, Identity | None]:
 
 
 async def keys_of(
-    db: Connection, signer: str, actor: str, workspace_id: int | None = None
+    db: Gathering, signer: str, actor: str, workspace_id: int | None = None
 ) -> list[Claim]:
-    if workspace_id is None:
-        rows = await db.rows(_BY_SIGNER, signer, actor)
-    else:
-        rows = await db.rows(_BY_SIGNER_IN_WORKSPACE, signer, actor, workspace_id)
     return [
         Claim(
             Credential(row["secret"], key_id=row["key_id"]),
             *_identities(row),
-            standing=None if workspace_id is None else _standing(row),
+            standing=_standing(row),
         )
-        for row in rows
+        for row in await db.rows(_BY_SIGNER, signer, actor, workspace_id)
     ]
 
 
 async def token(
-    db: Connection,
+    db: Gathering,
     secret: str,
     secret_hash: bytes,
     actor: str | None,
     kind: TokenKind,
     workspace_id: int | None,
 ) -> Claim | None:
-    if workspace_id is None:
-        row = await db.row(_BY_TOKEN, secret_hash, actor, kind)
-    else:
-        row = await db.row(_BY_TOKEN_IN_WORKSPACE, secret_hash, actor, kind, workspace_id)
-    if row is None:
+    if not (rows := await db.rows(_BY_TOKEN, secret_hash, actor, kind, workspace_id)):
         return None
+    [row] = rows
     credential = Credential(
         secret,
         token_id=row["token_id"],
@@ -109,8 +107,7 @@ async def token(
         read_only=row["read_only"],
         invitation_id=row["invitation_id"],
     )
-    standing = None if workspace_id is None else _standing(row)
-    return Claim(credential, *_identities(row), row["bound_actor_id"], standing)
+    return Claim(credential, *_identities(row), row["bound_actor_id"], _standing(row))
 
 
 async def on_record(db: Connection, signer_id: int, actor_id: int) -> Claim | None:

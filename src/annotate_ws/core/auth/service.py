@@ -35,10 +35,9 @@ async def by_signature(
     workspace_id: int | None = None,
 ) -> Caller:
     """The caller whose key `signed_with` accepts. Any of an account's keys will do."""
-    async with runtime.database.connection() as db:
-        claims = await repository.keys_of(
-            db, _address(signer), _address(acting or signer), workspace_id
-        )
+    claims = await repository.keys_of(
+        runtime.database.gathered, _address(signer), _address(acting or signer), workspace_id
+    )
     # With no such signer the work is done all the same, so that timing does not reveal accounts.
     if not claims:
         signed_with("no key")
@@ -80,9 +79,7 @@ async def acting_for(
         return _caller(await bearer.claim_again(runtime, credential.secret, caller.actor.id))
     if credential.key_id is None:
         return _caller(await _token(runtime, credential.secret, email, kind))
-    async with runtime.database.connection() as db:
-        claims = await repository.keys_of(db, caller.signer.email, email)
-    for claim in claims:
+    for claim in await repository.keys_of(runtime.database.gathered, caller.signer.email, email):
         if claim.credential == credential:
             return _caller(claim)
     raise Unauthenticated("the key was revoked", "invalid_signature")
@@ -123,10 +120,12 @@ async def _token(
     kind: TokenKind,
     workspace_id: int | None = None,
 ) -> Claim:
-    async with runtime.database.connection() as db:
-        actor = _address(acting) if acting else None
-        claim = await repository.token(db, secret, hash_secret(secret), actor, kind, workspace_id)
-        if claim and claim.credential.invitation_id:
+    actor, database = _address(acting) if acting else None, runtime.database
+    claim = await repository.token(
+        database.gathered, secret, hash_secret(secret), actor, kind, workspace_id
+    )
+    if claim and claim.credential.invitation_id:
+        async with database.connection() as db:
             is_on = runtime.settings.invitation_sign_in
             claim = await invitations.narrowed(db, claim) if is_on else None
     if claim is None:

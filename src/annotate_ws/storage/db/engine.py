@@ -12,6 +12,7 @@ from annotate_ws.config import Settings
 from annotate_ws.kit.errors import Conflict, StartupError, Unavailable
 from annotate_ws.storage.db import driver as drivers
 from annotate_ws.storage.db.connection import Connection
+from annotate_ws.storage.db.gathering import Gathering
 from annotate_ws.storage.db.hosts import Driver, HostDriver
 from annotate_ws.storage.db.watchdog import Watchdog
 
@@ -48,6 +49,7 @@ OUTAGES = (
 
 class Database:
     def __init__(self, url: str, settings: Settings) -> None:
+        self.gathered = Gathering(self.connection)
         self._url = url
         self._connect_seconds = settings.database_connect_timeout_seconds
         self._prepared = settings.database_prepared_statements

@@ -1,0 +1,61 @@
+"""Look-ups of one kind that are asked for in one turn of the event loop go as one query.
+
+Nothing is kept or shared: each is answered from a statement that starts after it was asked for.
+"""
+
+import asyncio
+from collections.abc import Callable
+from contextlib import AbstractAsyncContextManager
+from typing import Any, NamedTuple
+
+from annotate_ws.storage.db.connection import Connection, Row
+
+
+def for_each(query: str, **arguments: str) -> str:
+    """A query for `Gathering`, from one that reads its arguments, of these types, as `asked`."""
+    arrays = ", ".join(f"${n}::{type_}[]" for n, type_ in enumerate(arguments.values(), 1))
+    return f"""
+        SELECT found.*, asked.number
+        FROM unnest({arrays}) WITH ORDINALITY asked ({", ".join(arguments)}, number),
+             LATERAL ({query} OFFSET 0) found
+    """
+
+
+class _Asked(NamedTuple):
+    arguments: tuple[Any, ...]
+    answer: asyncio.Future[list[Row]]
+
+
+class Gathering:
+    def __init__(self, connection: Callable[[], AbstractAsyncContextManager[Connection]]) -> None:
+        self._connection = connection
+        self._asked: dict[str, list[_Asked]] = {}
+        self._sending: set[asyncio.Task[None]] = set()
+
+    def rows(self, query: str, *arguments: Any) -> asyncio.Future[list[Row]]:
+        """The arguments must be ones that the database takes, or all who ask with them fail."""
+        if query not in self._asked:
+            self._asked[query] = []
+            self._sending.add(task := asyncio.create_task(self._send(query)))
+            task.add_done_callback(self._sending.discard)
+        self._asked[query].append(asked := _Asked(arguments, asyncio.Future()))
+        return asked.answer
+
+    async def _send(self, query: str) -> None:
+        together = self._asked.pop(query)
+        found: list[list[Row]] = [[] for _ in together]
+        failure = None
+        try:
+            async with self._connection() as db:
+                arrays = zip(*(each.arguments for each in together), strict=True)
+                for row in await db.rows(query, *arrays):
+                    found[row["number"] - 1].append(row)
+        except Exception as error:
+            failure = error
+        for (_, answer), rows in zip(together, found, strict=True):
+            if answer.cancelled():
+                continue
+            if failure:
+                answer.set_exception(failure)
+            else:
+                answer.set_result(rows)
