@@ -62,6 +62,11 @@ async def home_of(ctx: Context, folder_id: str) -> int | None:
 
 async def whole_tree(ctx: Context, workspace_id: int) -> Tree:
     """All that the caller sees in a workspace, shared or not."""
+    if ctx.unused_standing and not ctx.unused_standing.is_divided:
+        # With no shares to agree with, the folders need no snapshot.
+        rows = (await folders.tree(ctx, workspace_id)).folders
+        if ctx.last_standing and not ctx.last_standing.is_divided:
+            return Tree(rows, {})
     async with ctx.transaction(snapshot=True):
         rows, shares = (await folders.tree(ctx, workspace_id)).folders, {}
         if (standing := ctx.last_standing) and standing.is_divided:
