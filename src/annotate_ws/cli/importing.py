@@ -47,7 +47,7 @@ def import_(
     from annotate_ws.kit.text import clean_email
     from annotate_ws.operations.importing import service
     from annotate_ws.operations.importing.report import Report, printable
-    from annotate_ws.operations.importing.source import Patience, Source
+    from annotate_ws.operations.importing.source import Patience, Source, folder_of_calls
     from annotate_ws.storage.db.embedded.layout import Layout
 
     def say(line: str) -> None:
@@ -64,6 +64,7 @@ def import_(
         clean_email(user)
     except ValueError as error:
         raise StartupError(f"--user {error}") from None
+    folder_of_calls(url)  # A mistyped one is refused before a database is made.
     settings = load_settings()
     collector.calm()
     with ExitStack() as stack:

@@ -2,6 +2,9 @@
 
 import asyncio
 
+import pytest
+
+from annotate_ws.kit.errors import StartupError
 from annotate_ws.operations.importing import repository
 from tests.cli.shell import Shell
 from tests.operations.importing.moving import states, text_of
@@ -157,6 +160,53 @@ async def test_a_server_admin_brings_each_tenant_as_a_tenant(move, make_server):
     assert (await head.legacy.acting_as(managed.email).details(ws))["info"]["id"] == ws
 
 
+async def test_another_tenants_people_do_not_join_the_signers(move, ws):
+    stranger = await move.source.managed_user(rival := await move.source.user())
+    await move.owner.legacy.add_member(ws, stranger.email, noemail=1)
+    owner = await move.arrive()
+    assert (await move.target.acting_as(owner, stranger.email).api.get("/me")).status_code == 403
+
+    move.owner = rival
+    assert f"not kept: that {rival.email} may act for {stranger.email}" in text_of(await move.run())
+
+
+async def test_accounts_are_not_given_to_whoever_made_their_head_here(move):
+    managed = await move.source.managed_user(move.owner)
+    await move.target.managed_user(await move.target.user(), move.owner.email)
+    async with move.target.unchanged():
+        with pytest.raises(StartupError, match="keys create"):
+            await move.run()
+
+    owner = await move.target.give_key(move.owner.email)
+    assert "not kept" not in text_of(await move.run())
+    assert (await move.target.acting_as(owner, managed.email).api.get("/me")).status_code == 200
+
+
+async def test_a_mirror_waits_for_its_master_and_follows_one_that_has_changed(move, ws):
+    folder = await move.owner.legacy.create_folder(ws)
+    mirror = await move.owner.legacy.create_workspace("Mirror", mirror=ws)
+    owner = await move.target.user(move.owner.email)
+    await move.target.sql("SELECT setval('workspaces_id_seq', $1, false)", int(ws))
+    assert await owner.legacy.create_workspace("In the way") == ws
+    assert states(await move.run()) == {ws: "conflict", mirror: "not carried"}
+
+    await owner.api.delete(f"/workspaces/{ws}")
+    assert (await move.run()).is_complete
+    await owner.api.delete(f"/workspaces/{mirror}")
+    await owner.legacy.ok("apiDeleteFolder.php", f=folder)
+    assert states(await move.run()) == {ws: "imported before", mirror: "imported"}
+    assert (await owner.api.get(f"/workspaces/{mirror}")).json()["master_id"] == int(ws)
+
+
+async def test_content_that_has_moved_since_does_not_make_a_mirror(move, ws):
+    folder = await move.owner.legacy.create_folder(ws)
+    await move.arrive()
+    other = await move.owner.legacy.create_workspace()
+    there = {"workspace_id": int(other), "parent_id": None}
+    await move.owner.api.post(f"/workspaces/{ws}/folders/{typed(folder)}/move", json=there)
+    assert states(await move.run()) == {ws: "imported before", other: "conflict"}
+
+
 async def test_the_command_reports_and_keeps_the_key_to_itself(move, ws, tmp_path):
     document = await move.upload(move.owner, ws, "a\u202eb.txt")
     variables = {
@@ -168,6 +218,13 @@ async def test_the_command_reports_and_keeps_the_key_to_itself(move, ws, tmp_pat
     failed = await asyncio.to_thread(shell.run, "import", *arguments)
     done = await asyncio.to_thread(shell.run, "import", *arguments, "--files", str(move.files))
 
+    mistyped = Shell(tmp_path, {"ANNOTATE_DATA_DIR": str(tmp_path / "unmade")})
+    refused = await asyncio.to_thread(
+        mistyped.run, "import", "a.example", *arguments[1:], "--key=k"
+    )
+
+    assert "the URL must look like" in refused.stderr
+    assert not (tmp_path / "unmade").exists()
     assert (failed.returncode, done.returncode) == (1, 0), failed.stderr + done.stderr
     assert f"{document['c']}/a\\u202eb.txt: is missing" in failed.stdout
     assert done.stdout.endswith("Workspaces: 1 imported. With differences: 0.\n")

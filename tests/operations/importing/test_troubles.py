@@ -8,9 +8,12 @@ from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
 from annotate_ws.legacy.endpoint import READS
-from annotate_ws.operations.importing import php, repository
+from annotate_ws.operations.importing import php, repository, survey
 from annotate_ws.operations.importing.report import printable
+from annotate_ws.operations.importing.source import Source
 from annotate_ws.operations.importing.threads import Gathering
+from tests.moving_in import vendor
+from tests.moving_in.holdings import ADMIN, KEY, sample
 from tests.operations.importing.moving import HASTY, states, text_of
 from tests.support.server import serving
 
@@ -162,9 +165,8 @@ async def test_the_report_owns_up_to_lost_names_and_content_types(move, ws):
     member = await move.source.managed_user(move.owner)
     await move.upload(move.owner, ws, "a.txt")
     await move.source.sql("UPDATE accounts SET first_name = 'Jill' WHERE email = $1", member.email)
-    await move.source.sql(
-        "UPDATE documents SET content_type = 'text/csv' WHERE workspace_id = $1", int(ws)
-    )
+    typed_only = """content_type = 'text/csv', extra = '{"a": 1}'"""
+    await move.source.sql(f"UPDATE documents SET {typed_only} WHERE workspace_id = $1", int(ws))
 
     report = text_of(await move.run())
     names = await move.target.sql("SELECT first_name FROM accounts WHERE email = $1", member.email)
@@ -172,6 +174,24 @@ async def test_the_report_owns_up_to_lost_names_and_content_types(move, ws):
     assert "the names and sig of one that owns no workspace" in report
     assert await move.target.sql("SELECT content_type FROM documents") == [("text/plain",)]
     assert "a file's content type" in report
+    assert await move.target.sql("SELECT extra FROM documents") == [("{}",)]
+    assert "a document's extra" in report
+
+
+async def test_an_expected_refusal_is_learnt_once_and_quietly(monkeypatch):
+    def users(mock, call):
+        return mock.users(call) if call.actor == ADMIN else f"ERR {call.actor} is no admin"
+
+    monkeypatch.setitem(vendor.READS, "listUsers.php", users)
+    monkeypatch.setattr(survey, "_ACCOUNTS_TO_A_LINE", 50)
+    mock, said = vendor.Vendor(sample()), []
+    async with (
+        serving(mock) as port,
+        Source.open(f"http://127.0.0.1:{port}", ADMIN, KEY, HASTY, said.append) as source,
+    ):
+        count = len((await survey.take(source, said.append)).people)
+    assert said == [f"  accounts: 50 of {count}"]
+    assert sum(call.script == "listUsers.php" for call in mock.calls) < 1.5 * count
 
 
 async def test_a_suspended_account_stays_so_and_a_shut_out_member_is_not_asked(move, ws):

@@ -14,6 +14,7 @@ from annotate_ws.operations.importing import (
     definitions,
     files,
     local,
+    people,
     reading,
     repository,
     shares,
@@ -23,8 +24,6 @@ from annotate_ws.operations.importing import (
 from annotate_ws.operations.importing.report import Outcome, Report, State
 from annotate_ws.operations.importing.schemas import Listed, NotCarried, Plan, Replies, Survey
 from annotate_ws.operations.importing.source import Source
-from annotate_ws.resources.accounts import repository as accounts
-from annotate_ws.resources.contacts import repository as contacts
 from annotate_ws.storage.db.connection import Row
 from annotate_ws.storage.db.engine import SNAPSHOT
 
@@ -40,16 +39,16 @@ async def run(
     dry_run: bool = False,
 ) -> Report:
     say(f"Reading the accounts of {source.site}")
-    found = await survey.take(source)
+    found = await survey.take(source, say)
     say(f"Accounts: {len(found.people)}. Workspaces: {len(found.workspaces)}.")
     report = Report(found, dry_run, outcomes=[Outcome(each) for each in found.workspaces])
-    await _note_existing_accounts(runtime, report)
+    await people.check_existing(runtime, report)
     if not dry_run:
         # First of all, or a server that is running might give one of these ids away.
         async with runtime.database.transaction() as db:
             highest = max((each.id or 0 for each in found.workspaces), default=0)
             await repository.reserve_workspace_ids(db, highest)
-        await storing.store_accounts(runtime, found)
+        await people.store(runtime, found)
     job = _Job(runtime, source, say, found, files_dir, dry_run)
     for number, outcome in enumerate(report.outcomes, 1):
         say(f"[{number}/{len(report.outcomes)}] {outcome.listed}")
@@ -62,17 +61,6 @@ async def run(
     return report
 
 
-async def _note_existing_accounts(runtime: Runtime, report: Report) -> None:
-    async with runtime.database.transaction(SNAPSHOT) as db:
-        for email, person in report.survey.people.items():
-            if account := await accounts.find_by_email(db, email):
-                report.existing_accounts += 1
-                if account["licensed"] != person.account.licensed:
-                    report.account_differences.append(f"whether {email} is licensed")
-                if set(person.contacts).difference(await contacts.of_account(db, account["id"])):
-                    report.account_differences.append(f"the contacts of {email}")
-
-
 @dataclass
 class _Job:
     runtime: Runtime
@@ -83,6 +71,10 @@ class _Job:
     dry_run: bool
     # The first workspace that showed each folder and document, whether or not it was carried.
     _shown_by: dict[str, Listed] = field(default_factory=dict)
+    # Shared ones that are here or in conflict. They are read once another may be their mirror.
+    _passed_over: list[Listed] = field(default_factory=list)
+    # The ids of those among them that could not be read.
+    _unreadable: set[int | None] = field(default_factory=set)
     # Those that are here or, in a dry run, would be.
     _carried: set[Listed] = field(default_factory=set)
 
@@ -97,6 +89,8 @@ class _Job:
             outcome.state, outcome.causes = State.CONFLICT, [conflict.message]
         except (NotCarried, Refusal) as error:
             outcome.state, outcome.causes = State.FAILED, list(error.args)
+        if outcome.state in (State.SKIPPED, State.CONFLICT) and not outcome.listed.private:
+            self._passed_over.append(outcome.listed)
 
     async def compare(self, outcome: Outcome) -> None:
         try:
@@ -147,6 +141,8 @@ class _Job:
         raise Conflict(f"its owner has the private workspace {here['id']}, which was {origin}")
 
     async def _import(self, outcome: Outcome) -> None:
+        if not outcome.listed.private:
+            await self._read_passed_over()
         replies, plan = await self._read(outcome.listed)
         await self._place(outcome.listed, plan)
         if plan.workspace.get("master_id"):
@@ -163,10 +159,23 @@ class _Job:
         self.say(f"  storing {outcome.summary}")
         plan.workspace["imported_from"] = self.source.site
         async with files.stored(self.runtime, plan, paths, self.say) as stored:
-            new_id = await storing.store_workspace(self.runtime, plan, stored, self.survey.signer)
+            new_id = await storing.store_workspace(self.runtime, plan, stored)
         outcome.state = State.IMPORTED
         if outcome.listed.id is None:
             outcome.summary += f"; its id here is {new_id}"
+
+    async def _read_passed_over(self) -> None:
+        """What such a workspace holds here says little about what it shows at the source."""
+        while self._passed_over:
+            listed = self._passed_over.pop(0)
+            try:
+                self._note_shown(listed, await reading.outline(self.source, self.survey, listed))
+            except NotCarried:
+                self._unreadable.add(listed.id)
+
+    def _note_shown(self, listed: Listed, outline: Replies) -> None:
+        for each in (*outline.folders, *outline.documents):
+            self._shown_by.setdefault(each, listed)
 
     async def _read(self, listed: Listed) -> tuple[Replies, Plan]:
         """No call gives a snapshot, so a reading counts only if the next one agrees with it."""
@@ -179,8 +188,7 @@ class _Job:
                     return replies, self._plan(listed, replies)
                 before = after
         finally:
-            for each in (*before.folders, *before.documents):
-                self._shown_by.setdefault(each, listed)
+            self._note_shown(listed, before)
         raise NotCarried("it kept changing while it was read: run again when it is quiet")
 
     def _plan(self, listed: Listed, replies: Replies) -> Plan:
@@ -197,16 +205,18 @@ class _Job:
         return self._plan(listed, Replies(replies.details, {}, {}, [])).findings.losses
 
     async def _place(self, listed: Listed, plan: Plan) -> None:
-        """Content that an older workspace has makes this one its mirror, or else is a conflict."""
+        """A mirror shows only what one older workspace does. Any other overlap is a conflict."""
         ids = plan.content_ids
         async with self.runtime.database.transaction(SNAPSHOT) as db:
             held = await repository.holders(db, ids)
+        older = {each: holder for each, holder in held.items() if holder in self._unreadable}
         for each in ids:
             if (first := self._shown_by.get(legacy_id(each), listed)) != listed:
-                held.setdefault(each, first.id or 0)
+                older[each] = first.id or 0
+        held = older | held
         master_id = plan.workspace.get("master_id")
-        if not master_id and len(held) == len(ids) and len(set(held.values())) == 1:
-            master_id = held[ids[0]]
+        if not master_id and len(older) == len(ids) and len(set(older.values())) == 1:
+            master_id = older[ids[0]]
         shared = (each for each in self.survey.workspaces if not each.private)
         master = master_id and next((each for each in shared if each.id == master_id), None)
         if master and not listed.private and (master.id or 0) < (listed.id or 0):

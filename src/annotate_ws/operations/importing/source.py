@@ -73,7 +73,7 @@ class Source:
     async def open(
         cls, url: str, user: str, key: str, patience: Patience, say: Callable[[str], None]
     ) -> AsyncIterator[Self]:
-        base = _folder_of_calls(url)
+        base = folder_of_calls(url)
         # A proxy from the environment cannot reach this machine's loopback.
         is_remote = base.host not in _THIS_MACHINE
         async with httpx.AsyncClient(base_url=base, timeout=None, trust_env=is_remote) as http:
@@ -97,6 +97,7 @@ class Source:
         """`shape` gets the reply's JSON, or its text after `OK`, and may reject it.
 
         With `may_lack`, a refusal that has outlasted the retries once is believed from then on.
+        Such a refusal is expected, so its retries are not announced.
         """
         if script not in READS:
             raise RuntimeError(f"{script} is not a call that only reads")
@@ -106,14 +107,16 @@ class Source:
                 return _understood(await self._fetch(script, acting, parameters), shape)
             except _Failure as failure:
                 told = f"{script} as {acting}: {failure.cause}"
-                is_known = may_lack and (script, failure.cause) in self._lasting_refusals
+                refusal = (script, failure.cause.replace(acting, ""))
+                is_known = may_lack and refusal in self._lasting_refusals
                 if failure.is_final or is_known or attempt >= self._patience.retries:
                     if failure.is_refusal:
-                        self._lasting_refusals.add((script, failure.cause))
+                        self._lasting_refusals.add(refusal)
                     raise (Refused if failure.is_refusal else NotCarried)(told) from None
                 growing = self._patience.first_pause_seconds * 2**attempt
                 pause = min(max(growing, failure.retry_after), _LONGEST_PAUSE_SECONDS)
-            self._say(f"  {told}; trying again in {pause:g} s")
+                if not (may_lack and failure.is_refusal):
+                    self._say(f"  {told}; trying again in {pause:g} s")
             await asyncio.sleep(pause)
             attempt += 1
 
@@ -179,7 +182,7 @@ def _understood(body: bytes, shape: Callable[[Any], Result]) -> Result:
         raise _Failure(f"the reply lacks {error.args[0]}") from None
 
 
-def _folder_of_calls(url: str) -> httpx.URL:
+def folder_of_calls(url: str) -> httpx.URL:
     site = url.strip().rstrip("/")
     if not site.endswith("/php"):
         site = site.removesuffix("/annotate") + "/annotate/php"

@@ -1,4 +1,4 @@
-"""Writing accounts, and a workspace in one transaction. Nothing that exists is changed."""
+"""Writing a workspace in one transaction. Nothing that exists is changed."""
 
 from collections.abc import Iterator
 from contextlib import AsyncExitStack
@@ -12,39 +12,19 @@ from annotate_ws.core.files.service import StoredFile
 from annotate_ws.kit.folding import fold
 from annotate_ws.kit.natural import natural_key
 from annotate_ws.kit.terms import terms_of
-from annotate_ws.operations.importing import repository
-from annotate_ws.operations.importing.schemas import Json, NotCarried, Plan, Survey
-from annotate_ws.resources.accounts import repository as accounts
-from annotate_ws.resources.accounts.schemas import AccountCreate
+from annotate_ws.operations.importing import people, repository
+from annotate_ws.operations.importing.people import AccountIds
+from annotate_ws.operations.importing.schemas import Json, Plan
 from annotate_ws.resources.cloning.repository import divide_if_needed
-from annotate_ws.resources.contacts import repository as contacts
 from annotate_ws.resources.workspaces import repository as workspaces
-from annotate_ws.storage.db.connection import Connection
-
-# By address, and whether the account was deleted.
-AccountIds = dict[tuple[str, bool], int]
 
 
-async def store_accounts(runtime: Runtime, survey: Survey) -> None:
-    heads = {survey.signer, *(person.head for person in survey.people.values())}
-    async with runtime.database.transaction() as db:
-        for email in sorted(survey.people, key=lambda email: email not in heads):
-            person = survey.people[email]
-            head = None if email in heads else await _tenant_id(db, person.head or survey.signer)
-            if account := await accounts.insert_unless_taken(db, person.account, head):
-                await contacts.add(db, account["id"], person.contacts)
-                if person.suspended:
-                    await accounts.update(db, account["id"], {"suspended": True})
-
-
-async def store_workspace(
-    runtime: Runtime, plan: Plan, files: dict[str, StoredFile], signer: str
-) -> int:
+async def store_workspace(runtime: Runtime, plan: Plan, files: dict[str, StoredFile]) -> int:
     ctx, master_id = Context(runtime, OPERATOR, "cli"), plan.workspace.get("master_id")
     async with ctx.transaction() as db, AsyncExitStack() as stack:
         master = master_id and await stack.enter_async_context(writing(ctx, master_id))
         workspace_id = plan.workspace["id"] or await repository.new_workspace_id(db)
-        ids = await _account_ids(db, plan, signer)
+        ids = await people.ids_of(db, plan)
         await repository.insert(db, "workspaces", [_workspace(plan, ids) | {"id": workspace_id}])
         for table, rows in _tables(plan, ids, files).items():
             placed = (row | {"workspace_id": workspace_id} for row in rows)
@@ -58,30 +38,6 @@ async def store_workspace(
         if master:
             master.record("mirror.attached", workspace_id)
     return workspace_id
-
-
-async def _tenant_id(db: Connection, email: str) -> int:
-    if (account := await accounts.hold_by_email(db, email)) is None:
-        raise NotCarried(f"the account {email} was deleted here during the import")
-    return int(account["created_by_id"] or account["id"])
-
-
-async def _account_ids(db: Connection, plan: Plan, signer: str) -> AccountIds:
-    """Someone whom the source did not list gets an account, as when a member is added."""
-    named = {
-        *((row["email"], False) for row in (*plan.members, *plan.shares) if row["email"]),
-        *((row["owner"], row["owner_deleted"]) for row in (*plan.folders, *plan.documents)),
-        *((row["author"], row["author_deleted"]) for row in plan.notes),
-        *((row["addressee"], False) for row in plan.notes if row.get("addressee")),
-    }
-    tenant_id, ids = await _tenant_id(db, signer), {}
-    for email, is_deleted in sorted(named):
-        if is_deleted:
-            ids[email, True] = await repository.id_of_no_account(db)
-        else:
-            account = await accounts.hold_or_insert(db, AccountCreate(email=email), tenant_id)
-            ids[email, False] = account["id"]
-    return ids
 
 
 def _workspace(plan: Plan, ids: AccountIds) -> Json:

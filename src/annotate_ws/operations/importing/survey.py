@@ -1,7 +1,8 @@
 """Finding the source's accounts and workspaces."""
 
+from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
+from itertools import count
 from typing import Any
 
 from annotate_ws.kit.errors import Refusal, StartupError
@@ -14,8 +15,10 @@ from annotate_ws.operations.importing.schemas import Json, Listed, NotCarried, P
 from annotate_ws.operations.importing.source import Refused, Source, for_each
 from annotate_ws.resources.accounts.schemas import AccountCreate
 
+_ACCOUNTS_TO_A_LINE = 100
 
-async def take(source: Source) -> Survey:
+
+async def take(source: Source, say: Callable[[str], None]) -> Survey:
     survey = Survey(php.email(source.user))
     try:
         users = await source.ask("listUsers.php", survey.signer, _users)
@@ -36,7 +39,14 @@ async def take(source: Source) -> Survey:
     except NotCarried as error:
         survey.faults.append(f"the list of all workspaces: {error}")
     survey.readable = set(survey.people)
-    await for_each(list(survey.people), partial(_visit, source, survey))
+    visited = count(1)
+
+    async def visit(email: str) -> None:
+        await _visit(source, survey, email)
+        if (number := next(visited)) % _ACCOUNTS_TO_A_LINE == 0:
+            say(f"  accounts: {number} of {len(survey.people)}")
+
+    await for_each(list(survey.people), visit)
     # A master is older than its mirrors, and so comes first.
     survey.workspaces = sorted(
         set(survey.workspaces), key=lambda each: (each.id is None, each.id or 0, each.owner)

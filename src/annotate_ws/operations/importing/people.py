@@ -1,0 +1,89 @@
+"""The source's accounts, each in its tenant. One that exists here is never changed."""
+
+from annotate_ws.core.context import Runtime
+from annotate_ws.kit.errors import StartupError
+from annotate_ws.operations.importing import repository
+from annotate_ws.operations.importing.report import Report
+from annotate_ws.operations.importing.schemas import NotCarried, Plan, Survey
+from annotate_ws.resources.accounts import repository as accounts
+from annotate_ws.resources.accounts.schemas import AccountCreate
+from annotate_ws.resources.contacts import repository as contacts
+from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.engine import SNAPSHOT
+
+# By address, and whether the account was deleted.
+AccountIds = dict[tuple[str, bool], int]
+
+
+async def check_existing(runtime: Runtime, report: Report) -> None:
+    """Lists what the accounts here lack, and stops an import that would fill the wrong tenant."""
+    people, heads = report.survey.people, _heads(report.survey)
+    differences = report.account_differences
+    async with runtime.database.transaction(SNAPSHOT) as db:
+        here = {email: row for email in people if (row := await accounts.find_by_email(db, email))}
+        for email, account in here.items():
+            if account["licensed"] != people[email].account.licensed:
+                differences.append(f"whether {email} is licensed")
+            if set(people[email].contacts).difference(await contacts.of_account(db, account["id"])):
+                differences.append(f"the contacts of {email}")
+    report.existing_accounts = len(here)
+    for email, head in heads.items():
+        if email in here and not _is_over(here.get(head), here[email]):
+            differences.append(f"that {head} may act for {email}")
+        elif email not in here and head in here and here[head]["created_by_id"]:
+            raise StartupError(
+                f"{head} is in another's tenant here, which would get its accounts. "
+                "Give it a key with `annotate-ws keys create`, and run again."
+            )
+
+
+async def store(runtime: Runtime, survey: Survey) -> None:
+    heads = _heads(survey)
+    async with runtime.database.transaction() as db:
+        for email in sorted(survey.people, key=lambda email: email in heads):
+            person = survey.people[email]
+            head = await _held(db, heads[email]) if email in heads else None
+            tenant_id = (head["created_by_id"] or head["id"]) if head else None
+            if account := await accounts.insert_unless_taken(db, person.account, tenant_id):
+                await contacts.add(db, account["id"], person.contacts)
+                if person.suspended:
+                    await accounts.update(db, account["id"], {"suspended": True})
+
+
+async def ids_of(db: Connection, plan: Plan) -> AccountIds:
+    """Someone whom the source did not list is not the signer's there, and so joins no tenant."""
+    named = {
+        *((row["email"], False) for row in (*plan.members, *plan.shares) if row["email"]),
+        *((row["owner"], row["owner_deleted"]) for row in (*plan.folders, *plan.documents)),
+        *((row["author"], row["author_deleted"]) for row in plan.notes),
+        *((row["addressee"], False) for row in plan.notes if row.get("addressee")),
+    }
+    ids = {}
+    for email, is_deleted in sorted(named):
+        if is_deleted:
+            ids[email, True] = await repository.id_of_no_account(db)
+            continue
+        if await accounts.find_by_email(db, email) is None:
+            await accounts.insert_unless_taken(db, AccountCreate(email=email), None)
+        ids[email, False] = (await _held(db, email))["id"]
+    return ids
+
+
+def _heads(survey: Survey) -> dict[str, str]:
+    """The head of each account's tenant, for those that head none themselves."""
+    heading = {survey.signer, *(person.head for person in survey.people.values())}
+    return {
+        email: person.head or survey.signer
+        for email, person in survey.people.items()
+        if email not in heading
+    }
+
+
+def _is_over(head: Row | None, account: Row) -> bool:
+    return bool(head and (head["is_server_admin"] or head["id"] == account["created_by_id"]))
+
+
+async def _held(db: Connection, email: str) -> Row:
+    if (account := await accounts.hold_by_email(db, email)) is None:
+        raise NotCarried(f"the account {email} was deleted here during the import")
+    return account
