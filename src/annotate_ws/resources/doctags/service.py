@@ -1,5 +1,5 @@
 from annotate_ws.core.access.permissions import Action
-from annotate_ws.core.access.scope import reading
+from annotate_ws.core.access.scope import optimistic, reading
 from annotate_ws.core.context import Context
 from annotate_ws.kit.schemas import differences
 from annotate_ws.resources.content.schemas import ContentLabelQuery
@@ -11,6 +11,7 @@ from annotate_ws.resources.documents.schemas import Document
 from annotate_ws.resources.mirrors.notices import writing_labels
 
 
+@optimistic
 async def page(ctx: Context, workspace_id: int, query: ContentLabelQuery) -> DoctagPage:
     async with reading(ctx, workspace_id) as read:
         source_id = read.access.content_id if query.master else workspace_id
@@ -18,6 +19,7 @@ async def page(ctx: Context, workspace_id: int, query: ContentLabelQuery) -> Doc
     return DoctagPage.of(doctags, query)
 
 
+@optimistic
 async def get(ctx: Context, workspace_id: int, doctag_id: int) -> Doctag:
     async with reading(ctx, workspace_id) as read:
         return await repository.get(read.db, workspace_id, doctag_id)

@@ -1,5 +1,5 @@
 from annotate_ws.core.access.permissions import Action
-from annotate_ws.core.access.scope import reading
+from annotate_ws.core.access.scope import optimistic, reading
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Conflict
 from annotate_ws.kit.schemas import differences
@@ -15,6 +15,7 @@ from annotate_ws.resources.documents import repository as documents
 from annotate_ws.resources.mirrors.notices import writing_labels
 
 
+@optimistic
 async def page(ctx: Context, workspace_id: int, query: ContentLabelQuery) -> DoctypePage:
     async with reading(ctx, workspace_id) as read:
         source_id = read.access.content_id if query.master else workspace_id
@@ -22,6 +23,7 @@ async def page(ctx: Context, workspace_id: int, query: ContentLabelQuery) -> Doc
     return DoctypePage.of(doctypes, query)
 
 
+@optimistic
 async def get(ctx: Context, workspace_id: int, doctype_id: int) -> Doctype:
     async with reading(ctx, workspace_id) as read:
         return await repository.get(read.db, workspace_id, doctype_id)

@@ -1,5 +1,5 @@
 from annotate_ws.core.access.permissions import Action
-from annotate_ws.core.access.scope import Write, reading, writing
+from annotate_ws.core.access.scope import Write, optimistic, reading, writing
 from annotate_ws.core.context import Context
 from annotate_ws.kit.paging import PageQuery
 from annotate_ws.kit.schemas import differences
@@ -10,12 +10,14 @@ from annotate_ws.resources.members import roster
 from annotate_ws.resources.shares import upkeep as shares
 
 
+@optimistic
 async def page(ctx: Context, workspace_id: int, query: PageQuery) -> GroupPage:
     async with reading(ctx, workspace_id) as read:
         groups = await repository.page(read.db, workspace_id, query.after_id(), query.rows)
     return GroupPage.of([roster.shown(read.access, group) for group in groups], query)
 
 
+@optimistic
 async def get(ctx: Context, workspace_id: int, group_id: int) -> Group:
     async with reading(ctx, workspace_id) as read:
         return roster.shown(read.access, await repository.get(read.db, workspace_id, group_id))

@@ -2,7 +2,7 @@ from itertools import chain
 
 from annotate_ws.core.access.flags import Sight, gives_more
 from annotate_ws.core.access.permissions import Action, NewerAction
-from annotate_ws.core.access.scope import Write, reading, writing
+from annotate_ws.core.access.scope import Write, optimistic, reading, writing
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Conflict, NotFound
 from annotate_ws.kit.paging import PageQuery
@@ -28,12 +28,14 @@ from annotate_ws.storage.db.connection import Connection, Row
 PROFILE_FIELDS = ("first_name", "last_name", "sig")
 
 
+@optimistic
 async def page(ctx: Context, workspace_id: int, query: PageQuery) -> MemberPage:
     async with reading(ctx, workspace_id) as read:
         members = await roster.page(read, query.after_id(), query.rows)
     return MemberPage.of(members, query)
 
 
+@optimistic
 async def get(ctx: Context, workspace_id: int, member_id: int) -> Member:
     async with reading(ctx, workspace_id) as read:
         return await roster.get(read, member_id)

@@ -2,7 +2,7 @@ from collections import defaultdict
 from typing import Any
 
 from annotate_ws.core.access.permissions import Action
-from annotate_ws.core.access.scope import ENTER, Read, Write, reading, writing
+from annotate_ws.core.access.scope import ENTER, Read, Write, optimistic, reading, writing
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import NotFound
 from annotate_ws.kit.paging import PageQuery, first_kept
@@ -26,6 +26,7 @@ from annotate_ws.resources.notes.schemas import Note, NoteCreate, NotePage, Note
 from annotate_ws.storage.db.connection import Row, parse, parse_all
 
 
+@optimistic
 async def page(ctx: Context, workspace_id: int, document_id: str, query: PageQuery) -> NotePage:
     async def fetch(last: Row | None, count: int) -> list[Row]:
         after = last["id"] if last else query.after_id()
@@ -60,6 +61,7 @@ async def seen_among(read: Read, notes: list[Row]) -> list[Row]:
     return [note for note in notes if sees(read.access, note)]
 
 
+@optimistic
 async def get(ctx: Context, workspace_id: int, document_id: str, note_id: int) -> Note:
     async with reading(ctx, workspace_id, ENTER) as read:
         await documents.find(read, document_id)

@@ -1,6 +1,6 @@
 from annotate_ws.core.access.flags import ALL_FLAGS, Sight, on_content
 from annotate_ws.core.access.permissions import Action
-from annotate_ws.core.access.scope import reading, writing
+from annotate_ws.core.access.scope import optimistic, reading, writing
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Conflict
 from annotate_ws.kit.paging import PageQuery
@@ -25,12 +25,14 @@ _USER = (*_VIEWER, "upload", "edittags", "batchexport", "exportdocs", "downloadd
 DEFAULT_ROLES = {"Admin": ALL_FLAGS, "User": _USER, "Viewer": _VIEWER}
 
 
+@optimistic
 async def page(ctx: Context, workspace_id: int, query: PageQuery) -> RolePage:
     async with reading(ctx, workspace_id) as read:
         roles = await repository.page(read.db, workspace_id, query.after_id(), query.rows)
     return RolePage.of(roles, query)
 
 
+@optimistic
 async def get(ctx: Context, workspace_id: int, role_id: int) -> Role:
     async with reading(ctx, workspace_id) as read:
         return await repository.get(read.db, workspace_id, role_id)

@@ -1,11 +1,12 @@
 from annotate_ws.core.access.permissions import Action
-from annotate_ws.core.access.scope import reading, writing
+from annotate_ws.core.access.scope import optimistic, reading, writing
 from annotate_ws.core.context import Context
 from annotate_ws.kit.schemas import differences
 from annotate_ws.resources.settings import repository
 from annotate_ws.resources.settings.schemas import WorkspaceSettings, WorkspaceSettingsUpdate
 
 
+@optimistic
 async def get(ctx: Context, workspace_id: int) -> WorkspaceSettings:
     async with reading(ctx, workspace_id) as read:
         return await repository.get(read.db, workspace_id)

@@ -1,6 +1,6 @@
 from annotate_ws.core.access import repository as access
 from annotate_ws.core.access.permissions import Access, Action
-from annotate_ws.core.access.scope import Read, Write, reading
+from annotate_ws.core.access.scope import Read, Write, optimistic, reading
 from annotate_ws.core.context import Context
 from annotate_ws.core.files import service as files
 from annotate_ws.kit.errors import Conflict
@@ -49,6 +49,7 @@ async def private_id(ctx: Context) -> int | None:
     return workspace_id if ctx.caller.credential.covers(workspace_id) else None
 
 
+@optimistic
 async def get(ctx: Context, workspace_id: int) -> Workspace:
     async with reading(ctx, workspace_id) as read:
         return await repository.get(read.db, workspace_id)
