@@ -5,6 +5,7 @@ stood at the time. Earlier ones are told only if they show a thing as it is now.
 """
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from annotate_ws.core.access.flags import Sight
@@ -28,6 +29,7 @@ class Viewpoint:
     role_start: int
     # The latest revision at which a move, a restriction or a change of owner changed the view.
     reshaped: int
+    openings: Sequence[Opening] = ()
 
 
 async def mark_of(read: Read) -> int:
@@ -59,7 +61,7 @@ async def viewpoint(read: Read, after: int) -> Viewpoint:
     view = read.view.only_through(openings)
     start = max([role_start, *(opening.holding.since for opening in openings)])
     reshaped = max(given, await _last_reshaping(read, view, openings, after))
-    return Viewpoint(view, max(start, reshaped), role_start, reshaped)
+    return Viewpoint(view, max(start, reshaped), role_start, reshaped, openings)
 
 
 async def _last_reshaping(read: Read, view: View, openings: list[Opening], after: int) -> int:

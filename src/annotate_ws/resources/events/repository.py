@@ -1,9 +1,20 @@
 from datetime import datetime
+from typing import NamedTuple
 
 from annotate_ws.core.access.flags import Sight
 from annotate_ws.core.access.permissions import NOBODY, Access, Action
 from annotate_ws.core.access.view import WALL
 from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.tables.feed import (
+    FOLDERS_ABOVE,
+    FOR_ADMINS,
+    FOR_MEMBERS,
+    HAS_ITEM,
+    HAS_TRAIL,
+    ITEM_ID,
+    OF_OWN_CONTENT,
+)
+from annotate_ws.storage.db.tables.orders import WITHIN_FOLDER, WORKSPACE_APART, folder_or_top
 
 
 def _version_in(table: str, key: str) -> str:
@@ -26,21 +37,11 @@ _VERSION_NOW = f"""
     END
 """
 
-_FOR_ADMINS = """(
-    type IN ('mirror.attached', 'mirror.detached', 'workspace.cloned')
-    OR coalesce(exact_type, '') ~ '^(share|trash)[.]'
-)"""
-
 _IS_GIVING = "coalesce(exact_type, '') IN ('folder.given', 'document.given')"
 
-_CANDIDATES = f"""
-    SELECT *, revision <= $10 AND (
-        SELECT true FROM members
-        WHERE workspace_id = $1 AND account_id = (SELECT id FROM accounts WHERE email = actor)
-    ) IS NULL AS by_stranger
-    FROM events
-    WHERE workspace_id = $1 AND revision > $2 AND CASE
-        WHEN source_id IS NULL THEN $4 OR NOT $9 AND NOT {_FOR_ADMINS}
+_MAY_BE_TOLD = f"""
+    CASE
+        WHEN source_id IS NULL THEN $4 OR NOT $9 AND NOT {FOR_ADMINS}
         ELSE source_id = $5 AND ($6::int IS NULL OR owner_id = $6)
              AND (reader_ids IS NULL OR $7 = ANY(reader_ids))
     END AND CASE
@@ -49,7 +50,60 @@ _CANDIDATES = f"""
         ELSE (exact_type IS NULL OR source_id IS NOT NULL)
              AND (resource->>'version')::int = {_VERSION_NOW}
     END
-    ORDER BY revision LIMIT $3
+"""
+_BY_STRANGER = """
+    revision <= $10 AND (
+        SELECT true FROM members
+        WHERE workspace_id = $1 AND account_id = (SELECT id FROM accounts WHERE email = actor)
+    ) IS NULL AS by_stranger
+"""
+
+
+def _next(clause: str) -> str:
+    return f"""(
+        SELECT * FROM events WHERE {clause} AND revision > $2 AND {_MAY_BE_TOLD}
+        ORDER BY revision LIMIT $3
+    )"""
+
+
+_HERE = f"{WORKSPACE_APART} = -$1::int"
+# One by one and in order, so that none is fetched beyond the last that is wanted.
+_LISTED = f"""(
+    SELECT found.* FROM (SELECT unnest($11::bigint[]) AS wanted ORDER BY 1) listed,
+    LATERAL (
+        SELECT * FROM events WHERE workspace_id = $1 AND revision = wanted AND {_MAY_BE_TOLD}
+        OFFSET 0
+    ) found
+    WHERE wanted > $2 ORDER BY wanted LIMIT $3
+)"""
+_IN_ORDER = f"SELECT *, {_BY_STRANGER} FROM {_next('workspace_id = $1')} events ORDER BY revision"
+_IS_NEARBY = """
+    workspace_id = $1 AND revision <= $12 AND (source_id IS NULL OR owner_id = $7 OR (
+        SELECT bool_or(step IN (SELECT unnest($11::text[])))
+        FROM unnest(trail || former_trail) step))
+"""
+_NEARBY = f"SELECT *, {_BY_STRANGER} FROM {_next(_IS_NEARBY)} events ORDER BY revision"
+_OWN_OR_AMONG = f"""
+    SELECT *, {_BY_STRANGER} FROM (
+        SELECT DISTINCT ON (revision) * FROM (
+            {_next(f"{_HERE} AND {FOR_MEMBERS} AND NOT $9")}
+            UNION ALL {_next(f"{_HERE} AND {OF_OWN_CONTENT} AND owner_id = $7")}
+            UNION ALL {_LISTED}
+        ) parts ORDER BY revision LIMIT $3
+    ) events ORDER BY revision
+"""
+
+# An id is in one workspace at a time. A revision from another is only a needless candidate.
+_ABOUT = f"""
+    SELECT count(*) < $4 AS is_all, array_agg(DISTINCT revision) FILTER (WHERE revision > $3) FROM (
+        SELECT revision FROM events WHERE {HAS_TRAIL} AND {FOLDERS_ABOVE} && $2::text[]
+        UNION ALL
+        SELECT revision FROM unnest($1::text[]) wanted, LATERAL (
+            SELECT revision FROM events
+            WHERE {HAS_ITEM} AND {ITEM_ID} = wanted AND revision > $3 OFFSET 0
+        ) of_item
+        LIMIT $4
+    ) found
 """
 
 # A deletion after `start` is told, but a folder's may take with it the link to things in a copy.
@@ -60,23 +114,66 @@ _UNTOLD = """
 """
 
 
-async def page(
-    db: Connection, access: Access, after: int, limit: int, start: int, role_start: int
-) -> list[Row]:
+class Wanted(NamedTuple):
     """Up to their start, only events that show a thing as it is now, and those of notes."""
-    return await db.rows(
-        _CANDIDATES,
-        access.standing.workspace_id,
-        after,
-        limit,
-        access.allows(Action.LIST_MIRRORS),
-        access.content_id,
-        _sole_owner_id(access),
-        access.caller.actor.id,
-        start,
-        access.is_guest,
-        role_start,
-    )
+
+    access: Access
+    after: int
+    most: int
+    start: int
+    role_start: int
+
+    @property
+    def arguments(self) -> tuple[object, ...]:
+        """`$1` to `$10` of each query for candidates."""
+        access = self.access
+        return (
+            access.standing.workspace_id,
+            self.after,
+            self.most,
+            access.allows(Action.LIST_MIRRORS),
+            access.content_id,
+            _sole_owner_id(access),
+            access.caller.actor.id,
+            self.start,
+            access.is_guest,
+            self.role_start,
+        )
+
+
+async def in_order(db: Connection, wanted: Wanted) -> list[Row]:
+    return await db.rows(_IN_ORDER, *wanted.arguments)
+
+
+async def nearby(db: Connection, wanted: Wanted, item_ids: list[str], last: int) -> list[Row]:
+    """Up to `last`. Of content, only the reader's own, and what has these items on a trail."""
+    return await db.rows(_NEARBY, *wanted.arguments, item_ids, last)
+
+
+async def own_or_among(db: Connection, wanted: Wanted, revisions: list[int]) -> list[Row]:
+    """Of content, only the reader's own and these revisions. Not for a mirror."""
+    return await db.rows(_OWN_OR_AMONG, *wanted.arguments, revisions)
+
+
+async def revisions_about(
+    db: Connection, item_ids: list[str], folder_ids: list[str], after: int, most: int
+) -> list[int] | None:
+    """Of these items, and of what stood below these folders. None if that takes `most` rows."""
+    [(is_all, revisions)] = await db.rows(_ABOUT, item_ids, folder_ids, after, most)
+    return (revisions or []) if is_all else None
+
+
+async def documents_in(
+    db: Connection, workspace_id: int, folder_ids: list[str], most: int
+) -> list[str]:
+    select = f"""
+        SELECT ARRAY(SELECT id FROM unnest($2::text[]) wanted, LATERAL (
+            SELECT id FROM documents
+            WHERE workspace_id = $1 AND {folder_or_top("folder_id")} = wanted
+              AND trashed_with IS NULL AND {WITHIN_FOLDER["name"]} ORDER BY name, id OFFSET 0
+        ) filed LIMIT $3)
+    """
+    return list(await db.value(select, workspace_id, folder_ids, most))
 
 
 def _sole_owner_id(access: Access) -> int | None:

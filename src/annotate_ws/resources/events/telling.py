@@ -7,9 +7,9 @@ from annotate_ws.core.access.scope import Read
 from annotate_ws.core.access.view import Thing, Trail
 from annotate_ws.kit.paging import first_kept
 from annotate_ws.resources.documents.masks import mask_fields
-from annotate_ws.resources.events import repository
 from annotate_ws.resources.events.cursors import Place
 from annotate_ws.resources.events.history import Viewpoint
+from annotate_ws.resources.events.narrowing import Candidates
 from annotate_ws.resources.events.schemas import Event
 from annotate_ws.resources.groups.schemas import Group
 from annotate_ws.resources.members import roster
@@ -25,15 +25,8 @@ Words = dict[str, Any]
 
 async def told(read: Read, place: Place, count: int) -> list[Event]:
     """The next events for the reader, up to `count`."""
-    viewpoint = place.viewpoint
-
-    async def fetch(last: Row | None, most: int) -> list[Row]:
-        after = last["revision"] if last else place.revision
-        return await repository.page(
-            read.db, read.access, after, most, viewpoint.start, viewpoint.role_start
-        )
-
-    worded = await first_kept(count, fetch, partial(_for_reader, read, viewpoint))
+    judge = partial(_for_reader, read, place.viewpoint)
+    worded = await first_kept(count, Candidates(read, place).fetch, judge)
     events = [_event(read, place, row, words) for row, words in worded[:count]]
     await mask_fields(read, [event.document for event in events if event.document])
     return events

@@ -21,6 +21,7 @@ from annotate_ws.storage.db.columns import (
     timestamp,
     workspace_key,
 )
+from annotate_ws.storage.db.tables.feed import reader_indexes
 
 
 class EventRow(SQLModel, table=True):
@@ -32,6 +33,7 @@ class EventRow(SQLModel, table=True):
             "revision",
             postgresql_where=text("inner_owner_ids IS NOT NULL"),
         ),
+        *reader_indexes(),
     )
 
     workspace_id: int = workspace_key()
