@@ -3,13 +3,12 @@ from collections.abc import Callable, Hashable, Iterable
 from contextlib import suppress
 from typing import NamedTuple, TypeVar
 
-from annotate_ws.core.access.flags import Sight
-from annotate_ws.core.access.scope import ENTER, Read, reading
+from annotate_ws.core.access.scope import Read
 from annotate_ws.core.context import Context
-from annotate_ws.kit.paging import by_name
+from annotate_ws.kit.paging import by_name, first_kept
 from annotate_ws.kit.slices import converted, in_slices
 from annotate_ws.kit.terms import words_in
-from annotate_ws.resources.content.repository import DOCUMENTS, FOLDERS, reach
+from annotate_ws.resources.content.repository import DOCUMENTS, FOLDERS
 from annotate_ws.resources.content.service import shown
 from annotate_ws.resources.documents.masks import mask_fields
 from annotate_ws.resources.documents.schemas import Document
@@ -17,17 +16,14 @@ from annotate_ws.resources.folders.schemas import Folder
 from annotate_ws.resources.notes import audience
 from annotate_ws.resources.notes import repository as notes
 from annotate_ws.resources.search import repository
+from annotate_ws.resources.search.entrances import Entrances
+from annotate_ws.resources.search.rounds import Rounds
 from annotate_ws.resources.search.schemas import SearchHit, SearchPage, SearchQuery
 from annotate_ws.resources.shares.received import SHUT_OUT
 from annotate_ws.storage.db.connection import Connection, Row
 
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
-
-# Each round sorts all that matches anew, so one that does not fill the page grows steeply.
-_GROWTH = 16
-_LARGEST_BATCH = 20_000
-_MOST_FOLDERS_IN_BOUNDS = 20_000
 
 
 class _Seen(NamedTuple):
@@ -36,54 +32,8 @@ class _Seen(NamedTuple):
     workspace_id: int
 
 
-class _Entrances:
-    """The workspaces of one search, each entered only once something is found there."""
-
-    def __init__(self, ctx: Context) -> None:
-        self._ctx = ctx
-        # For each workspace that holds content, those that may show it to the caller.
-        self.showing: dict[int, list[int]] = defaultdict(list)
-        self.reads: dict[int, Read] = {}
-        self.bounds = repository.Bounds([], ctx.caller.actor.id, [])
-
-    async def add_all(self, db: Connection) -> None:
-        for row in await repository.workspaces_for(db, self._ctx.caller.actor.id):
-            if self._ctx.caller.credential.covers(row["id"]):
-                self.showing[row["content_id"]].append(row["id"])
-
-    async def add(self, workspace_id: int) -> None:
-        self.showing[(await self._enter(workspace_id)).access.content_id].append(workspace_id)
-
-    async def to(self, content_id: int) -> list[Read]:
-        for workspace_id in self.showing[content_id]:
-            with suppress(*SHUT_OUT):
-                await self._enter(workspace_id)
-        return [self.reads[each] for each in self.showing[content_id] if each in self.reads]
-
-    async def bound(self, content_id: int) -> None:
-        """Spare later rounds the things that neither a role nor a share could show there."""
-        reads, item_ids = await self.to(content_id), list[str]()
-        if content_id in self.bounds.content_ids:
-            return
-        if any(read.access.sight is Sight.ALL_CONTENT for read in reads):
-            return
-        for read in reads:
-            given = [holding.item_id for holding in await read.view.all_held()]
-            item_ids += await reach(read.db, content_id, given, _MOST_FOLDERS_IN_BOUNDS)
-        if len(item_ids) < _MOST_FOLDERS_IN_BOUNDS:
-            self.bounds.content_ids.append(content_id)
-            self.bounds.item_ids.extend(item_ids)
-
-    async def _enter(self, workspace_id: int) -> Read:
-        if workspace_id not in self.reads:
-            # It joins the search's snapshot, and so stays good for as long as that does.
-            async with reading(self._ctx, workspace_id, ENTER) as read:
-                self.reads[workspace_id] = read
-        return self.reads[workspace_id]
-
-
 async def page(ctx: Context, query: SearchQuery) -> SearchPage:
-    after, entrances = query.after_name(), _Entrances(ctx)
+    after, entrances = query.after_name(), Entrances(ctx)
     async with ctx.transaction(snapshot=True) as db:
         if query.workspace_id is not None:
             await entrances.add(query.workspace_id)
@@ -99,21 +49,22 @@ async def page(ctx: Context, query: SearchQuery) -> SearchPage:
 
 
 async def _first_seen(
-    db: Connection, entrances: _Entrances, query: SearchQuery, after: list[str]
+    db: Connection, entrances: Entrances, query: SearchQuery, after: list[str]
 ) -> list[_Seen]:
     """Up to `query.rows` things, however many hidden ones come between them."""
-    words, batch, seen = words_in(query.q), 2 * query.rows, list[_Seen]()
-    while entrances.showing:
-        rows = await repository.candidates(
-            db, entrances.showing, words, after, batch, entrances.bounds
-        )
+
+    async def seen_among(rows: list[Row]) -> list[_Seen]:
+        seen: list[_Seen] = []
         for content_id, there in _grouped(rows, lambda row: row["workspace_id"]).items():
             seen += await _seen_through(await entrances.to(content_id), there)
-        if len(seen) >= query.rows or len(rows) < batch:
-            break
-        for content_id in {row["workspace_id"] for row in rows}:
-            await entrances.bound(content_id)
-        after, batch = [rows[-1]["name"], rows[-1]["id"]], min(batch * _GROWTH, _LARGEST_BATCH)
+        return seen
+
+    rounds = Rounds(db, entrances, words_in(query.q), after, query.rows)
+    seen: list[_Seen] = []
+    while len(seen) < query.rows and await rounds.go_on():
+        seen += await seen_among(await rounds.fetch(query.rows - len(seen)))
+    for fetch in rounds.set_apart:
+        seen += await first_kept(query.rows, fetch, seen_among)
     return sorted(seen)[: query.rows]
 
 
