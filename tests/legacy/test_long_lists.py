@@ -37,7 +37,7 @@ async def paged(user, ws, **query):
 
 async def test_each_reader_gets_all_that_they_see(server, owner, legacy, ws, outsider):
     opened, closed = [await legacy.create_folder(ws) for _ in range(2)]
-    await fill(server, legacy, ws, 2 * SLICE, opened)
+    await fill(server, legacy, ws, 3 * SLICE, opened)
     given = await fill(server, legacy, ws, SLICE, closed)
     place = workspace_of(owner, ws)
     await (place / "folders" / closed.replace("/", "_")).update(restricted=True)
@@ -47,7 +47,7 @@ async def test_each_reader_gets_all_that_they_see(server, owner, legacy, ws, out
     await legacy.ok("apiInviteToShareFolder.php", f=opened, e=outsider.email)
     await legacy.ok("addNote.php", **given, notetext="Late")
 
-    for user, count in [(owner, 3 * SLICE), (member, 2 * SLICE + 1), (outsider, 2 * SLICE)]:
+    for user, count in [(owner, 4 * SLICE), (member, 3 * SLICE + 1), (outsider, 3 * SLICE)]:
         listed = entries(await user.legacy.documents(ws))
         assert (len(listed), listed) == (count, await paged(user, ws))
     assert entries(await member.legacy.documents(ws, p="top")) == [("last.pdf", document_id, "")]

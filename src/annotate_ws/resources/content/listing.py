@@ -98,7 +98,7 @@ async def all_listed(
     sources = await _quickest(read, table, sources, lookups, BY_NAME, MAX_ID)
     found = repository.all_candidates(read.db, table, workspace_id, sources, narrow, columns)
     async for rows in found:
-        if len(rows) == SLICE:
+        if len(rows) >= SLICE:
             await view.all_held()  # Once, or the view would ask about each batch.
         seen = cast("list[Values]", await _seen_at(view, place, rows))
         if view.sees_all:

@@ -83,6 +83,9 @@ Filter = Callable[[Conditions], None]
 
 EVERYTHING = Source()
 
+# Parsing and rendering so many holds up other requests for about a millisecond.
+_VALUES_IN_A_BATCH = 2400
+
 _REACH = """
     WITH RECURSIVE reach AS (
         SELECT unnest($2::text[]) COLLATE "C" AS id
@@ -192,8 +195,9 @@ async def all_candidates(
     narrow: Filter,
     columns: Sequence[str],
 ) -> AsyncIterator[list[Row]]:
-    """By name, a slice at a time. They have these columns, and those that a view asks about."""
-    wanted = ", ".join(dict.fromkeys((*columns, "name", *table.judged_by)))
+    """By name, a batch at a time. They have these columns, and those that a view asks about."""
+    names = dict.fromkeys((*columns, "name", *table.judged_by))
+    wanted, count = ", ".join(names), _VALUES_IN_A_BATCH // len(names)
     where = Conditions(SLICE, workspace_id)
     # Most lists end here, and so need no cursor.
     first = _select(table, wanted, sources, narrow, None, BY_NAME, where)
@@ -205,8 +209,8 @@ async def all_candidates(
     # A name of its own, because the driver remembers which columns a FETCH gave.
     cursor = f"list_{secrets.token_hex(8)}"
     await db.run(f"DECLARE {cursor} NO SCROLL CURSOR FOR {rest}", *where.arguments)
-    while len(rows) == SLICE:
-        yield (rows := await db.rows(f"FETCH {SLICE} FROM {cursor}"))
+    while rows := await db.rows(f"FETCH {count} FROM {cursor}"):
+        yield rows
 
 
 def _select(
