@@ -23,7 +23,7 @@ class Relay:
     def __init__(self, url: str) -> None:
         self.url = url
         self.refusing = False
-        # "before" or "after": cut at the COMMIT of the next write that names "Doomed".
+        # "before" or "after": cut at the commit of the next write that names "Doomed".
         self.cut_commit: str | None = None
         self.flowing = asyncio.Event()
         self.flowing.set()
@@ -44,22 +44,45 @@ class Relay:
             else asyncio.open_connection(host, port)
         )
         self._writers += [to_client, to_server]
-        await asyncio.gather(self._pump(from_client, to_server), self._pump(from_server, to_client))
+        session = _Session()
+
+        def cuts_request(data: bytes) -> bool:
+            session.sent(data)
+            return self._cuts(session, "before")
+
+        await asyncio.gather(
+            self._pump(from_client, to_server, cuts_request),
+            self._pump(from_server, to_client, lambda _: self._cuts(session, "after")),
+        )
         return None
 
-    async def _pump(self, reader, writer) -> None:
-        is_our_write = False
+    def _cuts(self, session, side: str) -> bool:
+        if cuts := session.is_committing and self.cut_commit == side:
+            self.cut_commit = None
+        return cuts
+
+    async def _pump(self, reader, writer, cuts) -> None:
         with suppress(ConnectionError):
             while data := await reader.read(65536):
                 await self.flowing.wait()
-                # The name goes to the server and comes back, so each direction can tell.
-                is_our_write |= b"Doomed" in data
-                side = "before" if data.startswith(b"Q") else "after"
-                if is_our_write and b"COMMIT\0" in data and self.cut_commit == side:
-                    self.cut_commit = None
+                if cuts(data):
                     break
                 writer.write(data)
         writer.close()
+
+
+class _Session:
+    """Whether what the client sent last commits a write that names "Doomed"."""
+
+    in_transaction = is_doomed = is_committing = False
+
+    def sent(self, data: bytes) -> None:
+        self.is_doomed |= b"Doomed" in data
+        if b"BEGIN" in data or b"COMMIT\0" in data:
+            self.in_transaction = b"BEGIN" in data
+        # Outside a transaction, a statement commits by itself.
+        self.is_committing = self.is_doomed and not self.in_transaction
+        self.is_doomed &= self.in_transaction
 
 
 @asynccontextmanager

@@ -65,11 +65,12 @@ async def test_sigterm_lets_the_requests_in_flight_finish(postgres, tmp_path, wo
         node.clients() as server,
     ):
         owner = await server.user()
-        ws = await owner.legacy.create_workspace()
+        # Two, since only one writer of each waits where the test can see it.
+        ws, other = [await owner.legacy.create_workspace() for _ in range(2)]
         blocker = await asyncpg.connect(url)
         await blocker.execute("BEGIN; SELECT FROM workspaces FOR UPDATE")
         in_flight = asyncio.gather(
-            owner.legacy.upload(ws), (workspace_of(owner, ws) / "folders").create(name="Late")
+            owner.legacy.upload(other), (workspace_of(owner, ws) / "folders").create(name="Late")
         )
         await eventually(lambda: server.sql(blocked))
         node.process.terminate()
