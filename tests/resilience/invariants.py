@@ -24,10 +24,19 @@ BREACHES = {
         SELECT w.id FROM workspaces w JOIN workspace_settings ON workspace_id = w.id
         JOIN members m ON (m.workspace_id, m.account_id, m.role_id) = (w.id, w.owner_id, 0)
     """,
+    # A mirror's gaps are its master's events, which a detached one has lost.
     "a gap in a workspace's events": """
         SELECT id FROM workspaces EXCEPT
         SELECT w.id FROM workspaces w JOIN events e ON e.workspace_id = w.id
-        GROUP BY w.id HAVING count(*) = w.revision AND max(e.revision) = w.revision
+        GROUP BY w.id HAVING max(e.revision) = w.revision AND CASE
+            WHEN w.master_id IS NULL
+            THEN count(*) = w.revision OR bool_or(e.resource->>'master_id' IS NOT NULL)
+            ELSE w.revision = count(*) + (
+                SELECT count(*) FROM events
+                WHERE workspace_id = w.master_id AND content_revision <= w.joined_at_content
+                  AND content_revision > (
+                    SELECT min(content_revision) FROM junctions WHERE workspace_id = w.id))
+        END
     """,
     "a folder, document or member that differs from its last event": """
         SELECT workspace_id, 'folder', id, version FROM folders WHERE trashed_with IS NULL

@@ -4,6 +4,7 @@ import json
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
+from annotate_ws.core.access.repository import JOIN_MASTER, REVISION
 from tests.support.typed import Json, Resource
 from tests.support.waiting import eventually
 
@@ -46,7 +47,7 @@ def apply(folders: dict[str, Json], event: Json) -> None:
 
 async def all_waiting(server, workspace_id, count: int) -> None:
     """Until so many streams have caught up, so that the next change finds them together."""
-    select = "SELECT revision FROM workspaces WHERE id = $1"
+    select = f"SELECT {REVISION} FROM workspaces w {JOIN_MASTER} WHERE w.id = $1"
     [(revision,)] = await server.sql(select, int(workspace_id))
 
     def caught_up() -> bool:

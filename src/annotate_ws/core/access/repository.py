@@ -11,11 +11,24 @@ from annotate_ws.storage.db.connection import Connection
 Counter = Literal["member", "group", "role", "doctype", "doctag", "share"]
 ContentKind = Literal["folder", "document"]
 
-STANDING_COLUMNS = """
-    w.id, w.revision, w.owner_id, owner.created_by_id, w.private, w.archived, w.master_id,
-    member.id, role.id, role.flags, member.sight_since, w.revised_at,
-    CASE WHEN w.master_id IS NULL THEN w.divided_since
-         ELSE (SELECT divided_since FROM workspaces WHERE id = w.master_id) END,
+# A write to a master leaves its mirrors' rows alone, so these add what has happened there since.
+# They are of a workspace `w`, and need `JOIN_MASTER`.
+REVISION = "w.revision + coalesce(master.content_revision - w.joined_at_content, 0)"
+_REVISED_AT = """
+    CASE WHEN master.content_revision > w.joined_at_content
+         THEN master.content_revised_at ELSE w.revised_at END
+"""
+JOIN_MASTER = """
+    LEFT JOIN LATERAL (
+        SELECT content_revision, content_revised_at, divided_since
+        FROM workspaces WHERE id = w.master_id OFFSET 0
+    ) master ON true
+"""
+
+STANDING_COLUMNS = f"""
+    w.id, {REVISION}, w.owner_id, owner.created_by_id, w.private, w.archived, w.master_id,
+    member.id, role.id, role.flags, member.sight_since, {_REVISED_AT},
+    CASE WHEN w.master_id IS NULL THEN w.divided_since ELSE master.divided_since END,
     w.hide_roster, lapse.latest, holds.any IS NOT NULL
 """
 
@@ -24,6 +37,7 @@ def standing_joins(account_id: str, now: str = "statement_timestamp()") -> str:
     """What `STANDING_COLUMNS` needs beside a workspace `w`."""
     held = holdings.held("w.id", account_id, "member.id", "lapse.latest", most=1)
     return f"""
+        {JOIN_MASTER}
         LEFT JOIN accounts owner ON owner.id = w.owner_id
         LEFT JOIN members member ON member.workspace_id = w.id AND member.account_id = {account_id}
         LEFT JOIN roles role ON role.workspace_id = w.id AND role.id = member.role_id
@@ -38,20 +52,41 @@ def standing_joins(account_id: str, now: str = "statement_timestamp()") -> str:
 
 _STANDINGS = f"SELECT {STANDING_COLUMNS} FROM workspaces w {standing_joins('$1')}"
 
-_RAISE_AND_APPEND = """
+# The slots: a workspace, its new events, how many of them are about content, and an `Author`.
+_RAISE = """
     raised AS (
         UPDATE workspaces
-        SET revision = revision + jsonb_array_length($2), revised_at = clock_timestamp()
-        WHERE id = {}
-        RETURNING revision - jsonb_array_length($2) AS previous, revised_at
-    ), appended AS (
+        SET revision = revision + jsonb_array_length($2), revised_at = clock.now,
+            content_revision = content_revision + $3,
+            content_revised_at = CASE WHEN $3 > 0 THEN clock.now ELSE content_revised_at END
+        FROM clock_timestamp() clock (now) WHERE id = {}
+        RETURNING revision, revised_at, content_revision
+    )
+"""
+_RAISE_MIRROR = f"""
+    raised AS (
+        UPDATE workspaces w
+        SET revision = {REVISION} + jsonb_array_length($2), revised_at = clock_timestamp(),
+            joined_at_content = master.content_revision
+        FROM workspaces master WHERE w.id = $1 AND master.id = w.master_id
+        RETURNING w.revision, w.revised_at, master.content_revision
+    ), joined AS (
+        INSERT INTO junctions (workspace_id, content_revision, revision)
+        SELECT $1, content_revision, revision FROM raised
+        ON CONFLICT (workspace_id, content_revision) DO UPDATE SET revision = excluded.revision
+    )
+"""
+_APPEND = """
+    appended AS (
     INSERT INTO events (
         workspace_id, revision, occurred_at, actor, signer, api,
         type, exact_type, resource_id, resource, source_id, owner_id, parent_owner_id, reader_ids,
-        trail, former_trail, inner_owner_ids)
-    SELECT $1, previous + e.ordinality, revised_at, $3, $4, $5,
+        trail, former_trail, inner_owner_ids, content_revision)
+    SELECT $1, revision - jsonb_array_length($2) + e.ordinality, revised_at, $4, $5, $6,
            e.type, e.exact_type, e.resource_id, e.resource, e.source_id, e.owner_id,
-           e.parent_owner_id, e.reader_ids, e.trail, e.former_trail, e.inner_owner_ids
+           e.parent_owner_id, e.reader_ids, e.trail, e.former_trail, e.inner_owner_ids,
+           CASE WHEN e.source_id = (SELECT master_id FROM workspaces WHERE master_id = $1 LIMIT 1)
+                THEN content_revision - $3 + count(e.source_id) OVER (ORDER BY e.ordinality) END
     FROM raised, ROWS FROM (jsonb_to_recordset($2) AS (
         type text, exact_type text, resource_id text, resource jsonb,
         source_id int, owner_id int, parent_owner_id int, reader_ids int[],
@@ -60,19 +95,19 @@ _RAISE_AND_APPEND = """
 """
 _SAME_ADDRESSES = """NOT EXISTS (
     SELECT FROM accounts
-    WHERE id = ANY($6) AND email <> CASE WHEN id = ($6::int[])[1] THEN $3 ELSE $4 END)
+    WHERE id = ANY($7) AND email <> CASE WHEN id = ($7::int[])[1] THEN $4 ELSE $5 END)
 """
-_APPEND_EVENTS = f"WITH {_RAISE_AND_APPEND.format('$1')} SELECT {_SAME_ADDRESSES}"
+_APPEND_EVENTS = f"WITH {_RAISE.format('$1')}, {_APPEND} SELECT {_SAME_ADDRESSES}"
+_APPEND_IN_MIRROR = f"WITH {_RAISE_MIRROR}, {_APPEND} SELECT {_SAME_ADDRESSES}"
 
 # It never waits for the lock: it might then commit long after its caller had been told otherwise.
 _LOCKED_IF_UNCHANGED = f"""(
     SELECT id FROM workspaces
-    WHERE id = $1 AND revision = $7 AND revised_at = $8 AND {_SAME_ADDRESSES}
-      AND (SELECT true FROM workspaces WHERE master_id = $1 LIMIT 1) IS NULL
+    WHERE id = $1 AND revision = $8 AND revised_at = $9 AND master_id IS NULL AND {_SAME_ADDRESSES}
     FOR NO KEY UPDATE SKIP LOCKED)
 """
 IS_RAISED = "EXISTS (SELECT FROM raised)"
-OWN_SLOTS = 8
+OWN_SLOTS = 9
 
 
 class Author(NamedTuple):
@@ -94,8 +129,8 @@ def is_at(slots_before: int) -> str:
     """A query of a workspace's id, revision and its time: whether that is still the latest."""
     workspace_id, revision, revised_at = (f"${slots_before + n}" for n in (1, 2, 3))
     return f"""
-        SELECT revision = {revision} AND revised_at = {revised_at}
-        FROM workspaces WHERE id = {workspace_id}
+        SELECT {REVISION} = {revision} AND {_REVISED_AT} = {revised_at}
+        FROM workspaces w {JOIN_MASTER} WHERE w.id = {workspace_id}
     """
 
 
@@ -118,24 +153,14 @@ async def workspaces_showing(db: Connection, kind: ContentKind, content_id: str)
     return await db.value(query, content_id) or []
 
 
-async def lock(db: Connection, workspace_id: int) -> None:
-    await db.run("SELECT FROM workspaces WHERE id = $1 FOR NO KEY UPDATE", workspace_id)
-
-
-async def lock_with_kin(db: Connection, workspace_ids: list[int]) -> None:
-    """With their masters and mirrors, since one that is locked later would be out of order."""
+async def lock(db: Connection, *workspace_ids: int) -> None:
+    """Mirrors with their masters. So whoever holds a master has its mirrors to themselves too."""
     query = """
-        SELECT FROM workspaces WHERE id = ANY(
-            $1::int[] || ARRAY(SELECT master_id FROM workspaces WHERE id = ANY($1))
-                      || ARRAY(SELECT id FROM workspaces WHERE master_id = ANY($1)))
+        SELECT FROM workspaces
+        WHERE id = ANY($1::int[] || ARRAY(SELECT master_id FROM workspaces WHERE id = ANY($1)))
         ORDER BY id FOR NO KEY UPDATE
     """
     await db.run(query, workspace_ids)
-
-
-async def lock_mirrors(db: Connection, master_id: int) -> list[int]:
-    query = "SELECT id FROM workspaces WHERE master_id = $1 ORDER BY id FOR NO KEY UPDATE"
-    return [row["id"] for row in await db.rows(query, master_id)]
 
 
 async def divide(db: Connection, workspace_id: int, revision: int) -> None:
@@ -149,10 +174,11 @@ async def next_id(db: Connection, workspace_id: int, counter: Counter) -> int:
 
 
 async def append_events(
-    db: Connection, workspace_id: int, events: Sequence[dict[str, Any]], author: Author
+    db: Connection, standing: Standing, events: Sequence[dict[str, Any]], author: Author
 ) -> bool:
     """Whether the author still has those addresses."""
-    return bool(await db.value(_APPEND_EVENTS, workspace_id, events, *author))
+    statement = _APPEND_IN_MIRROR if standing.master_id else _APPEND_EVENTS
+    return bool(await db.value(statement, *_appending(standing, events, author)))
 
 
 async def commit_if_unchanged(
@@ -163,11 +189,16 @@ async def commit_if_unchanged(
     author: Author,
 ) -> bool:
     """Lock, change, raise the revision and append the events, or do none of it."""
-    own = standing.workspace_id, events, *author, standing.revision, standing.revised_at
+    own = *_appending(standing, events, author), standing.revision, standing.revised_at
     return bool(await db.value(_with_change(change.statement), *own, *change.arguments))
+
+
+def _appending(standing: Standing, events: Sequence[dict[str, Any]], author: Author) -> list[Any]:
+    about_content = sum(event["source_id"] is not None for event in events)
+    return [standing.workspace_id, events, about_content, *author]
 
 
 @lru_cache(maxsize=1024)
 def _with_change(statement: str) -> str:
-    appending = _RAISE_AND_APPEND.format(_LOCKED_IF_UNCHANGED)
-    return f"WITH {appending}, changed AS ({statement}) SELECT true FROM raised"
+    raising = _RAISE.format(_LOCKED_IF_UNCHANGED)
+    return f"WITH {raising}, {_APPEND}, changed AS ({statement}) SELECT true FROM raised"

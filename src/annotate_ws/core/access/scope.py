@@ -210,7 +210,7 @@ async def writing_both(
             async with writing(ctx, source_id, ENTER) as write:
                 yield write, write
             return
-        await repository.lock_with_kin(db, [source_id, target_id])
+        await repository.lock(db, source_id, target_id)
         async with (
             writing(ctx, source_id, ENTER) as source,
             writing(ctx, target_id, ENTER) as target,
@@ -231,15 +231,9 @@ async def publish(ctx: Context, write: Write) -> None:
 
 
 async def _append(write: Write, author: Author) -> None:
-    if not await repository.append_events(write.db, write.workspace_id, write.events, author):
+    if not await repository.append_events(write.db, write.access.standing, write.events, author):
         # The write has copied the old one, after the change passed through this workspace.
         raise Conflict("the account's address has just changed: try again", "account_busy")
-    # With its own copy a mirror has one ordered feed, and one revision that covers all it shows.
-    if about_content := [event for event in write.events if event["source_id"]]:
-        for mirror_id in await repository.lock_mirrors(write.db, write.workspace_id):
-            await repository.append_events(
-                write.db, mirror_id, about_content, author._replace(account_ids=())
-            )
 
 
 class Named(NamedTuple):

@@ -52,8 +52,7 @@ async def try_to_hold(
     await repository.lock_roster(db)
     service.administered(ctx, await repository.find(db, account_id))
     workspace_ids = await touched(db, account_id)
-    for workspace_id in workspace_ids:
-        await access.lock(db, workspace_id)
+    await access.lock(db, *workspace_ids)
     # Whoever holds the account may be waiting for one of those workspaces, so let go and retry.
     row = await repository.try_lock_for_deletion(db, account_id)
     if row is None or workspace_ids != await touched(db, account_id):

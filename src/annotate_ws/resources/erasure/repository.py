@@ -23,6 +23,17 @@ def _holds(table: str) -> str:
     )
 
 
+# These workspaces' mirrors, if the address is in one of the events that they have been shown.
+_MIRRORS_NAMING = f"""
+    SELECT mirror.id FROM unnest($3::int[]) holder, LATERAL (
+        SELECT max(content_revision) AS latest FROM events
+        WHERE workspace_id = holder AND ({_holds("events")} OR {_MATCHES_PATTERN})
+    ) naming, workspaces mirror
+    WHERE mirror.master_id = holder
+      AND latest > (SELECT min(content_revision) FROM junctions WHERE workspace_id = mirror.id)
+"""
+
+
 def _replaced(copy: Copy) -> str:
     # In a list it is replaced, not removed: with no allowed annotators, everyone is allowed.
     if copy.is_list:
@@ -60,7 +71,9 @@ async def workspaces_naming(db: Connection, erasure: Erasure, reach: Reach | Non
             )
         """
     rows = await db.rows(select, erasure.address, erasure.patterns(), *reach or ())
-    return {row[0] for row in rows}
+    naming = [row[0] for row in rows]
+    mirrors = await db.rows(_MIRRORS_NAMING, erasure.address, erasure.patterns(), naming)
+    return {*naming, *(row[0] for row in mirrors)}
 
 
 async def delete_private_notes(db: Connection, workspace_id: int, address: str) -> None:

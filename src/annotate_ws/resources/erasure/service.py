@@ -73,7 +73,7 @@ async def _lock(
 ) -> list[int] | None:
     """The workspaces that hold the address, then the account. None if either changed meanwhile."""
     naming = await repository.workspaces_naming(db, erasure, reach)
-    await access.lock_with_kin(db, [*naming, *await accounts.workspaces_touched(db, account_id)])
+    await access.lock(db, *naming, *await accounts.workspaces_touched(db, account_id))
     row = await accounts.try_lock_for_deletion(db, account_id)
     if row is None or row["email"] != erasure.address:
         return None

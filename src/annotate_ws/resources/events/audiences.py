@@ -11,6 +11,7 @@ from annotate_ws.core.access import crowd
 from annotate_ws.core.access.flags import Sight
 from annotate_ws.core.access.permissions import Access
 from annotate_ws.kit.ids import CONTENT_ID_PATTERN
+from annotate_ws.resources.mirrors.feed import events_of
 from annotate_ws.storage.db.connection import Connection, Row
 
 _CONTENT_ID = re.compile(CONTENT_ID_PATTERN)
@@ -21,7 +22,7 @@ _PLAIN_TYPES = {
 _EVENTS = """
     SELECT type, exact_type, actor, owner_id, parent_owner_id, reader_ids, inner_owner_ids,
            trail, former_trail, resource->'fields' AS fields
-    FROM events WHERE workspace_id = $1 AND revision > $2 ORDER BY revision LIMIT $3
+    FROM {} WHERE workspace_id = $1 AND revision > $2 ORDER BY revision LIMIT $3
 """
 
 
@@ -32,7 +33,8 @@ async def likenesses(db: Connection, readers: Sequence[Access], after: int) -> l
     is as it was, so is that of the others.
     """
     standing = readers[0].standing
-    events = await db.rows(_EVENTS, standing.workspace_id, after, standing.revision - after)
+    select = _EVENTS.format(events_of(standing, "$2"))
+    events = await db.rows(select, standing.workspace_id, after, standing.revision - after)
     are_plain = all(_is_plain(event, is_divided=standing.is_divided) for event in events)
     owners = {event[column] for event in events for column in ("owner_id", "parent_owner_id")}
     actors = {event["actor"] for event in events}

@@ -70,7 +70,7 @@ async def place_of(read: Read, cursor: str | None) -> Place:
         raise _outdated("the server's data has gone back to before this cursor")
     start = viewpoint.start
     if revision < start and await repository.any_untold(
-        read.db, workspace_id, revision, as_of, start
+        read.db, access.standing, revision, as_of, start
     ):
         raise _outdated("things have gone that the feed cannot tell you of")
     return Place(revision, revised_at, viewpoint, Cursors(access, mark, start))
@@ -87,7 +87,7 @@ def _decoded(cursor: str) -> list[int]:
 async def _time_of(read: Read, revision: int) -> datetime | None:
     if revision == read.access.standing.revision:
         return read.access.standing.revised_at
-    return await repository.time_of(read.db, read.workspace_id, revision)
+    return await repository.time_of(read.db, read.access.standing, revision)
 
 
 def _stamp(time: datetime) -> int:

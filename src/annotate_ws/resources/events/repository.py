@@ -3,7 +3,10 @@ from typing import NamedTuple
 
 from annotate_ws.core.access.flags import Sight
 from annotate_ws.core.access.permissions import NOBODY, Access, Action
+from annotate_ws.core.access.repository import JOIN_MASTER, REVISION
+from annotate_ws.core.access.standing import Standing
 from annotate_ws.core.access.view import WALL
+from annotate_ws.resources.mirrors.feed import events_of, first_of_mirror
 from annotate_ws.storage.db.connection import Connection, Row
 from annotate_ws.storage.db.tables.feed import (
     FOLDERS_ABOVE,
@@ -77,6 +80,10 @@ _LISTED = f"""(
     WHERE wanted > $2 ORDER BY wanted LIMIT $3
 )"""
 _IN_ORDER = f"SELECT *, {_BY_STRANGER} FROM {_next('workspace_id = $1')} events ORDER BY revision"
+_IN_MIRROR = f"""
+    SELECT *, {_BY_STRANGER} FROM {first_of_mirror("$2", "$3", _MAY_BE_TOLD)}
+    ORDER BY revision LIMIT $3
+"""
 _IS_NEARBY = """
     workspace_id = $1 AND revision <= $12 AND (source_id IS NULL OR owner_id = $7 OR (
         SELECT bool_or(step IN (SELECT unnest($11::text[])))
@@ -142,7 +149,8 @@ class Wanted(NamedTuple):
 
 
 async def in_order(db: Connection, wanted: Wanted) -> list[Row]:
-    return await db.rows(_IN_ORDER, *wanted.arguments)
+    select = _IN_MIRROR if wanted.access.standing.master_id else _IN_ORDER
+    return await db.rows(select, *wanted.arguments)
 
 
 async def nearby(db: Connection, wanted: Wanted, item_ids: list[str], last: int) -> list[Row]:
@@ -186,7 +194,8 @@ def _sole_owner_id(access: Access) -> int | None:
 async def reshapings(db: Connection, access: Access, after: int, item_ids: list[str]) -> list[Row]:
     """The moves and restrictions of folders that pass a wall or these items, latest first."""
     select = f"""
-        SELECT revision, owner_id, trail, former_trail, inner_owner_ids FROM events
+        SELECT revision, owner_id, trail, former_trail, inner_owner_ids
+        FROM {events_of(access.standing, "$2")}
         WHERE workspace_id = $1 AND revision > $2 AND inner_owner_ids IS NOT NULL
           AND source_id = $3 AND (trail || former_trail) && $4 AND NOT {_IS_GIVING}
         ORDER BY revision DESC
@@ -198,7 +207,7 @@ async def reshapings(db: Connection, access: Access, after: int, item_ids: list[
 async def last_giving(db: Connection, access: Access, after: int) -> int:
     """The latest revision at which a thing was given to the reader or taken from them, or 0."""
     select = f"""
-        SELECT revision FROM events
+        SELECT revision FROM {events_of(access.standing, "$2")}
         WHERE workspace_id = $1 AND revision > $2 AND inner_owner_ids IS NOT NULL
           AND source_id = $3 AND $4 = ANY(inner_owner_ids) AND {_IS_GIVING}
         ORDER BY revision DESC LIMIT 1
@@ -207,30 +216,35 @@ async def last_giving(db: Connection, access: Access, after: int) -> int:
     return int(await db.value(select, workspace_id, after, access.content_id, reader_id) or 0)
 
 
-async def any_untold(db: Connection, workspace_id: int, after: int, as_of: int, start: int) -> bool:
+async def any_untold(
+    db: Connection, standing: Standing, after: int, as_of: int, start: int
+) -> bool:
     """Whether a copy of the events up to `after`, as read at `as_of`, may keep what has gone."""
-    any_gone = f"SELECT true FROM events WHERE workspace_id = $1 AND {_UNTOLD} LIMIT 1"
+    any_gone = f"""
+        SELECT true FROM {events_of(standing, "$2")} WHERE workspace_id = $1 AND {_UNTOLD} LIMIT 1
+    """
     # What was made later is not in the copy, but a new folder can take an old thing with it.
     any_known = f"""
         SELECT bool_or(gone AND NOT is_new) OR bool_or(gone) AND bool_or(moved AND NOT is_new)
         FROM (SELECT bool_or(type ~ '[.](created|added)$' AND exact_type IS NULL) AS is_new,
                      bool_or({_UNTOLD}) AS gone,
                      bool_or(type LIKE '%.moved') AS moved
-              FROM events WHERE workspace_id = $1 AND revision > $4
+              FROM {events_of(standing, "$4")} WHERE workspace_id = $1 AND revision > $4
               GROUP BY split_part(type, '.', 1), resource_id) things
     """
-    key = workspace_id, as_of, start
+    key = standing.workspace_id, as_of, start
     return bool(await db.value(any_gone, *key) and await db.value(any_known, *key, after))
 
 
-async def time_of(db: Connection, workspace_id: int, revision: int) -> datetime | None:
+async def time_of(db: Connection, standing: Standing, revision: int) -> datetime | None:
     """None unless all that follows this revision is still there."""
-    select = """
-        SELECT occurred_at FROM events WHERE workspace_id = $1 AND revision = $2
+    events = first_of_mirror("$2::bigint - 1", "1") if standing.master_id else "events"
+    select = f"""
+        SELECT occurred_at FROM {events} WHERE workspace_id = $1 AND revision = $2
         UNION ALL
         SELECT pruned_revised_at FROM workspaces WHERE id = $1 AND pruned_revision = $2
     """
-    row = await db.row(select, workspace_id, revision)
+    row = await db.row(select, standing.workspace_id, revision)
     return row["occurred_at"] if row else None
 
 
@@ -239,34 +253,44 @@ async def pruned_revision(db: Connection, workspace_id: int) -> int:
 
 
 async def with_old_events(db: Connection, days: float) -> list[int]:
+    """Mirrors before their masters, whose pruning would take their old events all at once."""
     select = """
         SELECT id FROM workspaces WHERE pruned_revision < revision AND (
             SELECT occurred_at FROM events
-            WHERE workspace_id = workspaces.id AND revision = pruned_revision + 1
+            WHERE workspace_id = workspaces.id AND revision > pruned_revision
+            ORDER BY revision LIMIT 1
         ) < now() - $1::float * interval '1 day'
+        ORDER BY master_id IS NULL
     """
     return [row["id"] for row in await db.rows(select, days)]
 
 
-async def prune(db: Connection, workspace_id: int, days: float, most: int) -> int:
-    """How many went. They go from the start with no gap, even if the clock has jumped."""
+async def prune(db: Connection, workspace_id: int, days: float, most: int) -> list[Row]:
+    """Those that went, in order. They go from the start with no gap, even if the clock jumped."""
     delete = """
         WITH last AS (
             SELECT e.revision, e.occurred_at, w.pruned_revision AS previous
-            FROM workspaces w JOIN events e ON e.workspace_id = w.id
-            WHERE w.id = $1 AND e.revision BETWEEN w.pruned_revision + 1 AND w.pruned_revision + $3
-              AND e.occurred_at < now() - $2::float * interval '1 day'
+            FROM workspaces w, LATERAL (
+                SELECT revision, occurred_at FROM events
+                WHERE workspace_id = w.id AND revision > w.pruned_revision
+                ORDER BY revision LIMIT $3
+            ) e
+            WHERE w.id = $1 AND e.occurred_at < now() - $2::float * interval '1 day'
             ORDER BY e.revision DESC LIMIT 1
         ), gone AS (
             DELETE FROM events WHERE workspace_id = $1
             AND revision BETWEEN (SELECT previous FROM last) AND (SELECT revision FROM last)
+            RETURNING revision, content_revision, occurred_at
+        ), marked AS (
+            UPDATE workspaces
+            SET pruned_revision = last.revision, pruned_revised_at = last.occurred_at
+            FROM last WHERE id = $1
         )
-        UPDATE workspaces SET pruned_revision = last.revision, pruned_revised_at = last.occurred_at
-        FROM last WHERE id = $1 RETURNING last.revision - previous
+        SELECT content_revision, occurred_at FROM gone ORDER BY revision
     """
-    return int(await db.value(delete, workspace_id, days, most) or 0)
+    return await db.rows(delete, workspace_id, days, most)
 
 
 async def revisions(db: Connection, workspace_ids: list[int]) -> dict[int, int]:
-    rows = await db.rows("SELECT id, revision FROM workspaces WHERE id = ANY($1)", workspace_ids)
-    return {row["id"]: row["revision"] for row in rows}
+    select = f"SELECT w.id, {REVISION} FROM workspaces w {JOIN_MASTER} WHERE w.id = ANY($1)"
+    return {row[0]: row[1] for row in await db.rows(select, workspace_ids)}

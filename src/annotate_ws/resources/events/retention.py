@@ -3,6 +3,7 @@
 from annotate_ws.core.access import repository as access
 from annotate_ws.core.context import Runtime
 from annotate_ws.resources.events import repository
+from annotate_ws.resources.mirrors import repository as mirrors
 
 # The workspace's writers wait for each batch.
 _BATCH = 2000
@@ -21,4 +22,7 @@ async def prune_feeds(runtime: Runtime) -> None:
 async def _prune_some(runtime: Runtime, workspace_id: int, days: float) -> int:
     async with runtime.database.transaction() as db:
         await access.lock(db, workspace_id)
-        return await repository.prune(db, workspace_id, days, _BATCH)
+        gone = await repository.prune(db, workspace_id, days, _BATCH)
+        if mirrored := [event for event in gone if event["content_revision"]]:
+            await mirrors.prune_up_to(db, workspace_id, *mirrored[-1])
+    return len(gone)

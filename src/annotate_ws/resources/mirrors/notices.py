@@ -8,7 +8,6 @@ from annotate_ws.core.access.permissions import Access, Action
 from annotate_ws.core.access.scope import Write, publish, writing
 from annotate_ws.core.context import Context
 from annotate_ws.resources.mirrors import repository
-from annotate_ws.resources.workspaces import repository as workspaces
 
 OF_THE_MASTER = "master."
 
@@ -18,26 +17,20 @@ async def writing_labels(ctx: Context, workspace_id: int, action: Action) -> Asy
     """A write to doctypes or doctags, which the documents in mirrors refer to."""
     async with writing(ctx, workspace_id, action) as write:
         yield write
-        # Not under its own type: a mirror's copy would take it for the mirror's label of that id.
         if changes := [event["type"] for event in write.events if event["source_id"] is None]:
-            for mirror_id in await access.lock_mirrors(write.db, workspace_id):
-                mirror = await workspaces.get(write.db, mirror_id)
-                async with beside(ctx, write, mirror_id) as there:
-                    for change in changes:
-                        exact_type = OF_THE_MASTER + change
-                        there.record("workspace.updated", mirror_id, mirror, exact_type=exact_type)
+            await _tell_mirrors(ctx, write, changes)
 
 
-@asynccontextmanager
-async def writing_workspace(
-    ctx: Context, workspace_id: int, action: Action
-) -> AsyncIterator[Write]:
-    """A write to a workspace itself, with its master locked first so that it can be told."""
-    async with ctx.transaction(writing_to=workspace_id) as db:
-        if master_id := await repository.master_id(db, workspace_id):
-            await access.lock(db, master_id)
-        async with writing(ctx, workspace_id, action) as write:
-            yield write
+async def _tell_mirrors(ctx: Context, write: Write, changes: list[str]) -> None:
+    if not (mirrors := await repository.page(write.db, write.workspace_id, limit=None)):
+        return
+    standings = await access.standings(write.db, ctx.caller.actor.id, [each.id for each in mirrors])
+    for mirror, standing in zip(mirrors, standings, strict=True):
+        there = Write(write.db, Access(ctx.caller, standing))
+        # Not under its own type: a mirror's copy would take it for the mirror's label of that id.
+        for change in changes:
+            there.record("workspace.updated", mirror.id, mirror, exact_type=OF_THE_MASTER + change)
+        await publish(ctx, there)
 
 
 async def tell_master(ctx: Context, write: Write, nearest_type: str, exact_type: str) -> None:
@@ -48,7 +41,7 @@ async def tell_master(ctx: Context, write: Write, nearest_type: str, exact_type:
 
 @asynccontextmanager
 async def beside(ctx: Context, write: Write, other_id: int) -> AsyncIterator[Write]:
-    """Events for another workspace, which is locked. The caller need not belong to it."""
+    """Events for the write's master or mirror. The caller need not belong to it."""
     [standing] = await access.standings(write.db, ctx.caller.actor.id, [other_id])
     other = Write(write.db, Access(ctx.caller, standing))
     yield other

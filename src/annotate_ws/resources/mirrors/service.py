@@ -1,4 +1,3 @@
-from annotate_ws.core.access import repository as access
 from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.scope import reading, writing
 from annotate_ws.core.context import Context
@@ -19,10 +18,10 @@ async def page(ctx: Context, workspace_id: int, query: PageQuery) -> WorkspacePa
 async def detach(ctx: Context, workspace_id: int, mirror_id: int) -> None:
     """The mirror lives on as an ordinary, empty workspace."""
     async with writing(ctx, workspace_id, Action.DETACH_MIRROR) as write:
-        if mirror_id not in await access.lock_mirrors(write.db, workspace_id):
+        if await repository.master_id(write.db, mirror_id) != workspace_id:
             raise NotFound("mirror")
         ctx.check_version((await workspaces.get(write.db, mirror_id)).version)
-        mirror = await workspaces.update(write.db, mirror_id, {"master_id": None})
+        mirror = await repository.detach(write.db, mirror_id)
         write.record("mirror.detached", mirror_id)
         async with beside(ctx, write, mirror_id) as in_mirror:
             in_mirror.record("workspace.updated", mirror_id, mirror)

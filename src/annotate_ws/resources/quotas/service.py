@@ -5,7 +5,6 @@ turns across its workspaces, from the check to the commit. That lock comes after
 A refusal gives no figures, since whoever may upload need not see all that is counted.
 """
 
-from annotate_ws.core.access import repository as access
 from annotate_ws.core.access.scope import Read, Write
 from annotate_ws.kit.errors import TooLarge
 from annotate_ws.resources.quotas import repository
@@ -20,7 +19,7 @@ async def check(write: Write, *, moved_from: Read | None = None) -> None:
     quotas = await repository.over(write.db, write.workspace_id)
     await _check_workspace(write, quotas)
     if moved_from is None or _tenant_id(moved_from) != quotas.tenant_id:
-        await _check_tenant(write, quotas, moved_from)
+        await _check_tenant(write, quotas)
 
 
 async def bytes_of(write: Write, document_id: str) -> int:
@@ -50,13 +49,10 @@ async def _check_workspace(write: Write, quotas: Quotas) -> None:
 
 
 async def _check_tenant(
-    write: Write, quotas: Quotas, other: Read | None = None, whose: str = "the workspace's tenant"
+    write: Write, quotas: Quotas, whose: str = "the workspace's tenant"
 ) -> None:
     if quotas.of_tenant is None:
         return
-    # Publishing would lock these later, and so out of order.
-    for workspace_id in sorted({write.workspace_id, (other or write).workspace_id}):
-        await access.lock_mirrors(write.db, workspace_id)
     await repository.lock_tenant(write.db, quotas.tenant_id)
     usage = await repository.usage(write.db, "accounts", quotas.tenant_id)
     if usage.total_bytes > quotas.of_tenant:

@@ -17,6 +17,7 @@ from annotate_ws.resources.accounts.service import administered
 from annotate_ws.resources.erasure import service as erasing
 from annotate_ws.resources.erasure.repository import workspaces_naming
 from annotate_ws.resources.erasure.schemas import Erasure
+from annotate_ws.resources.mirrors import repository as mirrors
 from annotate_ws.resources.mirrors.notices import tell_master
 from annotate_ws.resources.tenants import report, repository
 from annotate_ws.resources.tenants.schemas import TenantRemoval, TenantReport
@@ -85,7 +86,7 @@ async def _lock(db: Connection, tenant_id: int) -> list[int]:
     """Every workspace that changes, and then the accounts, whose ids it returns."""
     await accounts.lock_roster(db)
     workspace_ids = await _workspaces_to_change(db, tenant_id)
-    await access.lock_with_kin(db, list(workspace_ids))
+    await access.lock(db, *workspace_ids)
     # Whoever holds an account may be waiting for one of those workspaces, so let go and retry.
     locked = await repository.try_lock_accounts(db, tenant_id)
     is_whole = locked == [account["id"] for account in await repository.accounts(db, tenant_id)]
@@ -103,7 +104,7 @@ async def _workspaces_to_change(db: Connection, tenant_id: int) -> set[int]:
 
 
 async def _detach(ctx: Context, db: Connection, mirror_id: int) -> None:
-    mirror = await workspaces.update(db, mirror_id, {"master_id": None})
+    mirror = await mirrors.detach(db, mirror_id)
     write = await _write(ctx, db, mirror_id)
     write.record("workspace.updated", mirror_id, mirror)
     await publish(ctx, write)

@@ -1,6 +1,7 @@
 from collections.abc import Collection
 from typing import Any
 
+from annotate_ws.core.access.repository import JOIN_MASTER, REVISION
 from annotate_ws.kit.errors import NotFound
 from annotate_ws.kit.paging import PageQuery
 from annotate_ws.resources.webhooks.schemas import WebhookResult
@@ -19,12 +20,12 @@ _SELECT = """
 """
 
 # An idle one is looked at each minute too, since a share or a token expires with no event.
-_CLAIM = """
+_CLAIM = f"""
     WITH due AS MATERIALIZED (
         SELECT id FROM webhooks
         WHERE NOT paused AND due_at <= now() AND leased_until <= now() AND id <> ALL($3) AND (
             due_at < now() - interval '1 minute' OR idle_revision IS DISTINCT FROM (
-                SELECT revision FROM workspaces WHERE id = workspace_id))
+                SELECT {REVISION} FROM workspaces w {JOIN_MASTER} WHERE w.id = workspace_id))
         FOR NO KEY UPDATE SKIP LOCKED
     )
     UPDATE webhooks SET lease = $1, leased_until = now() + make_interval(secs => $2)

@@ -1,6 +1,6 @@
 from annotate_ws.core.access import repository as access
 from annotate_ws.core.access.permissions import Access, Action
-from annotate_ws.core.access.scope import Read, Write, optimistic, reading
+from annotate_ws.core.access.scope import Read, Write, optimistic, reading, writing
 from annotate_ws.core.context import Context
 from annotate_ws.core.files import service as files
 from annotate_ws.kit.errors import Conflict
@@ -13,7 +13,7 @@ from annotate_ws.resources.members import repository as members
 from annotate_ws.resources.members import roster
 from annotate_ws.resources.members.service import assign
 from annotate_ws.resources.mirrors import repository as mirrors
-from annotate_ws.resources.mirrors.notices import tell_master, writing_workspace
+from annotate_ws.resources.mirrors.notices import tell_master
 from annotate_ws.resources.quotas import service as quotas
 from annotate_ws.resources.roles import repository as roles
 from annotate_ws.resources.roles.schemas import ADMIN_ROLE_ID
@@ -61,7 +61,7 @@ async def details(ctx: Context, workspace_id: int, *, all_members: bool) -> Work
 
 
 async def update(ctx: Context, workspace_id: int, wanted: WorkspaceUpdate) -> Workspace:
-    async with writing_workspace(ctx, workspace_id, Action.ARCHIVE_WORKSPACE) as write:
+    async with writing(ctx, workspace_id, Action.ARCHIVE_WORKSPACE) as write:
         workspace = await repository.get(write.db, workspace_id)
         ctx.check_version(workspace.version)
         if not (changes := differences(workspace, wanted.given())):
@@ -81,7 +81,7 @@ async def update(ctx: Context, workspace_id: int, wanted: WorkspaceUpdate) -> Wo
 
 
 async def delete(ctx: Context, workspace_id: int) -> None:
-    async with writing_workspace(ctx, workspace_id, Action.DELETE_WORKSPACE) as write:
+    async with writing(ctx, workspace_id, Action.DELETE_WORKSPACE) as write:
         ctx.check_version((await repository.get(write.db, workspace_id)).version)
         if await mirrors.page(write.db, workspace_id):
             raise Conflict("the workspace has mirrors: delete or detach them first", "has_mirrors")

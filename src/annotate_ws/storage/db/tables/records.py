@@ -34,6 +34,12 @@ class EventRow(SQLModel, table=True):
             postgresql_where=text("inner_owner_ids IS NOT NULL"),
         ),
         *reader_indexes(),
+        Index(
+            "events_mirrored",
+            "workspace_id",
+            "content_revision",
+            postgresql_where=text("content_revision IS NOT NULL"),
+        ),
     )
 
     workspace_id: int = workspace_key()
@@ -57,6 +63,19 @@ class EventRow(SQLModel, table=True):
     former_trail: list[str] | None = column(ARRAY(Text), nullable=True)
     # With a folder's former trail: who owned the things in it. Of a thing given: both owners.
     inner_owner_ids: list[int] | None = column(ARRAY(Integer), nullable=True)
+    # Its number among the workspace's events about content, if there were mirrors to show it.
+    content_revision: int | None = column(BigInteger, nullable=True)
+
+
+class JunctionRow(SQLModel, table=True):
+    """After `revision`, a mirror's feed goes on with its master's after `content_revision`."""
+
+    __tablename__ = "junctions"
+    __table_args__ = (Index("junctions_by_revision", "workspace_id", "revision"),)
+
+    workspace_id: int = workspace_key()
+    content_revision: int = column(BigInteger, primary_key=True, autoincrement=False)
+    revision: int = column(BigInteger)
 
 
 class AnswerRow(SQLModel, table=True):

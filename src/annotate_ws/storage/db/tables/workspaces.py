@@ -50,9 +50,14 @@ class WorkspaceRow(SQLModel, table=True):
     imported_from: str | None = column(Text, nullable=True)
     created_at: datetime = timestamp()
     version: int = counter(1)
-    # The number of the latest event, so it rises with any change to anything inside.
+    # The number of its latest event. A mirror's may since have risen with its master's content.
     revision: int = column(BigInteger, server_default="0")
     revised_at: datetime = timestamp()
+    # A count of its events about content, which are those that mirrors show, and the last's time.
+    content_revision: int = column(BigInteger, server_default="0")
+    content_revised_at: datetime | None = column(TIME, nullable=True)
+    # Of a mirror: its master's content revision at its own latest event.
+    joined_at_content: int | None = column(BigInteger, nullable=True)
     # The last event that retention has removed, and its time, which a cursor there still needs.
     pruned_revision: int = column(BigInteger, server_default="0")
     pruned_revised_at: datetime | None = column(TIME, nullable=True)
