@@ -5,7 +5,19 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 
-from bench import compare, importing, memory, release, scale, sharing, trips
+from bench import (
+    compare,
+    finding,
+    importing,
+    lists,
+    memory,
+    release,
+    scale,
+    sharing,
+    streams,
+    trips,
+    whole_lists,
+)
 from bench.report import Plan
 from bench.servers import Lab
 
@@ -13,6 +25,10 @@ PARTS: dict[str, Callable[[Lab, Plan], None]] = {
     "compare": compare.run,
     "trips": trips.run,
     "release": release.run,
+    "lists": lists.run,
+    "finding": finding.run,
+    "whole-lists": whole_lists.run,
+    "streams": streams.run,
     "scale": scale.run,
     "sharing": sharing.run,
     "memory": memory.run,

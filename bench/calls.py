@@ -9,6 +9,8 @@ from annotate_ws.client import LegacyAuth, SignatureAuth
 from bench.data import Place
 from bench.load import UNIQUE, Call
 
+_SIGNATURE_HEADERS = ("signature", "signature-input", "content-digest")
+
 
 class Typed:
     """Our typed API, with a bearer token."""
@@ -51,10 +53,12 @@ class Signed(Typed):
     """With an RFC 9421 signature. A read can be repeated for three minutes, and a write never."""
 
     def call(self, place: Place, method: str, path: str = "", **fields: object) -> Call:
-        call = super().call(place, method, path, **fields)
+        call = super().call(place, method, path, **fields).made_unique()
         request = httpx.Request(method, f"http://localhost{call.path}", content=call.body)
         signed = next(SignatureAuth(place.email, place.key).auth_flow(request)).headers
-        return call._replace(headers={name: signed[name] for name in signed if "signature" in name})
+        headers = {name: signed[name] for name in _SIGNATURE_HEADERS if name in signed}
+        headers["Content-Type"] = call.headers["Content-Type"]
+        return call._replace(headers=headers, is_single_use=method != "GET")
 
 
 class Legacy:

@@ -60,8 +60,7 @@ def _variants(lab: Lab, ours: Contender) -> dict[str, Contender]:
     lived_in = LivedIn(store, ours.face)
     variants = [
         Contender(unkept, ours.places, store, skips=[RENAME]),
-        # A signed write needs a new nonce, which wrk cannot sign.
-        Contender(Signed(port), ours.places, store, skips=[RENAME, MIX]),
+        Contender(Signed(port), ours.places, store),
         Contender(Legacy(port), ours.places, store),
         Contender(lived_in, lived_in.places, store, skips=[RENAME]),
     ]
@@ -81,7 +80,7 @@ def _measure(contenders: dict[str, Contender], plan: Plan) -> Results:
     for store in {each.store for each in contenders.values() if each.store}:
         store.settle()
     for each in contenders.values():  # To open connections and prepare statements.
-        each.turn(GET if MIX in each.skips else MIX, 1)
+        each.turn(MIX, 1)
 
     def seconds(name: str) -> int:
         """The pair that the targets rest on gets longer turns."""

@@ -12,6 +12,8 @@ from bench.load import Call, Load, drive, require, send
 
 WORKSPACES = 16
 SIZE = 20
+# Past this, wrk starts on its list again, which calls that are for a single use do not bear.
+_MOST_CALLS_A_SECOND = 6400
 
 # How many in ten calls are of each kind.
 FOLDERS, GET, DOCUMENTS = {"folders": 10}, {"get": 10}, {"documents": 10}
@@ -46,18 +48,28 @@ class Contender:
     def turn(self, work: Work, seconds: int) -> Load:
         before = self._checked_names()
         run = self.store.drive if self.store else drive
-        load = run(self._calls(work), seconds)
+        load = run(self._calls(work, seconds), seconds)
         if "rename" in work:
             require(self._checked_names() != before, "the lists do not show the renames")
         return load
 
-    def _calls(self, work: Work) -> list[Call]:
+    def _calls(self, work: Work, seconds: int) -> list[Call]:
         """Every contender gets them in the same order, which has no rhythm."""
+
+        def repeated(kind: str, place: Place, count: int) -> list[Call]:
+            def made() -> Call:
+                call: Call = getattr(self.face, kind)(place)
+                return call._replace(kind=kind)
+
+            call = made()
+            return [made() if call.is_single_use else call for _ in range(count)]
+
+        each = _MOST_CALLS_A_SECOND * seconds // (10 * len(self.places))
         calls = [
             call
             for kind, tenths in work.items()
             for place in self.places
-            for call in [getattr(self.face, kind)(place)._replace(kind=kind)] * tenths * 10
+            for call in repeated(kind, place, tenths * each)
         ]
         random.Random(0).shuffle(calls)
         return calls

@@ -23,6 +23,10 @@ class Call(NamedTuple):
     body: str = ""
     # Calls of one kind get replies that look alike.
     kind: str = ""
+    is_single_use: bool = False
+
+    def made_unique(self) -> "Call":
+        return self._replace(body=self.body.replace(UNIQUE, secrets.token_hex(len(UNIQUE) // 2)))
 
     def on_the_wire(self) -> str:
         headers = {"Host": "localhost", "Content-Length": str(len(self.body)), **self.headers}
@@ -43,7 +47,7 @@ class Load(NamedTuple):
 
 
 def send(call: Call, content: Iterable[bytes] | None = None) -> Reply:
-    body = content or call.body.replace(UNIQUE, secrets.token_hex(len(UNIQUE) // 2))
+    body = content or call.made_unique().body
     with closing(HTTPConnection("127.0.0.1", call.port, timeout=300)) as connection:
         connection.connect()
         started = time.perf_counter()
@@ -58,6 +62,7 @@ def drive(calls: Sequence[Call], seconds: int, connections: int = CONNECTIONS) -
     """Every reply must have the status, the start and about the length of its kind's first."""
     firsts = {call.kind: call for call in reversed(calls)}
     samples = {kind: send(call) for kind, call in firsts.items()}
+    calls = [call for call in calls if not (call.is_single_use and call is firsts[call.kind])]
     kinds = sorted(samples, key=lambda kind: -len(samples[kind].body))
     looks = [
         trait

@@ -63,12 +63,17 @@ _ABOVE = """
     SELECT * FROM above
 """
 
+# By id alone. Given the workspace too, the planner may read all of it instead.
 _THINGS = """
-    SELECT id, parent_id, owner_id, parent_owner_id, restricted, sealed, true AS is_folder
-    FROM folders WHERE workspace_id = $1 AND id = ANY($2) AND (trashed_with IS NULL OR $3)
-    UNION ALL
-    SELECT id, folder_id, owner_id, parent_owner_id, false, sealed, false
-    FROM documents WHERE workspace_id = $1 AND id = ANY($2) AND (trashed_with IS NULL OR $3)
+    SELECT thing.* FROM unnest($2::text[]) wanted, LATERAL (
+        SELECT id, parent_id, owner_id, parent_owner_id, restricted, sealed, true AS is_folder,
+               workspace_id, trashed_with
+        FROM folders WHERE id = wanted
+        UNION ALL
+        SELECT id, folder_id, owner_id, parent_owner_id, false, sealed, false,
+               workspace_id, trashed_with
+        FROM documents WHERE id = wanted OFFSET 0
+    ) thing WHERE workspace_id = $1 AND (trashed_with IS NULL OR $3)
 """
 
 

@@ -51,11 +51,9 @@ async def page(ctx: Context, workspace_id: int, query: DocumentQuery) -> Documen
         narrow, lookups = await repository.filtering(read.db, read.access.content_id, query)
         rows = await listed(read, DOCUMENTS, query, place, narrow, lookups)
         end = page_end(rows, query)
-        if not read.view.is_uniform:
-            await mask_fields(read, documents := await _all_shown(read, rows))
-            return DocumentPage.of(documents, query, end)
-    # A long list takes a while to build, and this one needs no connection for it.
-    return DocumentPage.of(await _all_shown(read, rows), query, end)
+        documents = await converted(rows, lambda row: shown(Document, row, read.view))
+        await mask_fields(read, documents)
+    return DocumentPage.of(documents, query, end)
 
 
 @optimistic
@@ -176,10 +174,6 @@ async def _find_to(action: Action, ctx: Context, read: Read, document_id: str) -
     read.view.rights(row).require(action, row["owner_id"])
     ctx.check_version(row["version"])
     return row
-
-
-async def _all_shown(read: Read, rows: list[Row]) -> list[Document]:
-    return await converted(rows, lambda row: shown(Document, row, read.view))
 
 
 async def _masked(read: Read, document: Document) -> Document:
