@@ -1,5 +1,7 @@
 """Everyday calls take a small, fixed number of queries, whatever the size."""
 
+from functools import partial
+
 import pytest
 
 from annotate_ws.kit.limits import current_limits
@@ -89,3 +91,7 @@ async def test_everyday_work_takes_two_to_four_round_trips(make_server, queries)
     assert await count(queries, lambda: folder.update(name=unique_email())) == 3
     assert await count(queries, lambda: document.update(name=unique_email())) == 3
     assert await count(queries, lambda: folders.create(name="In", parent_id=parent_id)) == 4
+    named = {"f": parent_id.replace("_", "/")}
+    assert await count(queries, lambda: owner.legacy.get("apiGetFolderTags.php", **named)) == 3
+    rename = partial(owner.legacy.ok, "apiRenameFolder.php", **named)
+    assert await count(queries, lambda: rename(n=unique_email())) == 4

@@ -66,7 +66,7 @@ async def test_connections_left_on_a_standby_are_dropped(pair, make_server, noti
         # The old primary comes back as a standby, before the address has moved on.
         address._upstream = address_of(standby)
         address.cut_all()
-        await eventually(lambda: not database._open_drivers())
+        await eventually(lambda: not database._pool.open_drivers())
         assert refusal(await server.http.get("/readyz")) == (503, "unavailable")
         assert refusal(await folders.post(name="Lost")) == (503, "unavailable")
         await asyncio.gather(*(folders.read() for _ in range(4)))
@@ -77,7 +77,9 @@ async def test_connections_left_on_a_standby_are_dropped(pair, make_server, noti
         elif noticed_by == "readyz":
             assert await is_ready(server) or await is_ready(server)
         else:
-            await eventually(lambda: not any(d.is_read_only() for d in database._open_drivers()))
+            await eventually(
+                lambda: not any(d.is_read_only() for d in database._pool.open_drivers())
+            )
         await asyncio.gather(*(folders.create(name="Kept") for _ in range(4)))
         assert len(await folders.ids(name="Kept")) == 4
 
@@ -112,5 +114,5 @@ async def test_the_pool_leaves_a_host_that_goes_silent(postgres, template_url, m
         await eventually(lambda: is_ready(server))
         first.flowing.clear()
         await eventually(lambda: is_ready(server))
-        drivers = server.app.state.runtime.database._open_drivers
+        drivers = server.app.state.runtime.database._pool.open_drivers
         await eventually(lambda: {d.host.port for d in drivers()} == {urlsplit(second.url).port})

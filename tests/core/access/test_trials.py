@@ -126,3 +126,16 @@ async def test_callers_who_are_looked_up_together_each_get_their_own(server):
     replies = await asyncio.gather(*(client.get("/me") for client in clients))
     emails = [reply.json().get("account", {}).get("email") for reply in replies]
     assert emails == [*(user.email for user in users), None] * 5
+
+
+async def test_writers_who_queue_with_their_own_removal_write_only_before_it(scene):
+    cursor = (await (scene.workspace / "tree").read())["cursor"]
+    folder = scene.jills / "folders" / scene.folder_id
+    calls = [folder.patch(name=f"Name {number}") for number in range(12)]
+    calls.insert(4, scene.membership.delete())
+    statuses = [reply.status_code for reply in await asyncio.gather(*calls)]
+
+    events = (await (scene.workspace / "events").read(cursor=cursor))["items"]
+    assert set(statuses) <= {200, 204, 404}
+    types = [event["type"] for event in events]
+    assert types == ["folder.updated"] * statuses.count(200) + ["member.removed"]

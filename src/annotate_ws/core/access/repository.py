@@ -1,12 +1,15 @@
 """The queries behind the read and write paths."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from datetime import datetime
 from functools import lru_cache
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Self
 
 from annotate_ws.core.access import holdings
 from annotate_ws.core.access.standing import Standing
+from annotate_ws.storage.db import statements
 from annotate_ws.storage.db.connection import Connection
+from annotate_ws.storage.db.statements import Model
 
 Counter = Literal["member", "group", "role", "doctype", "doctag", "share"]
 ContentKind = Literal["folder", "document"]
@@ -106,8 +109,8 @@ _LOCKED_IF_UNCHANGED = f"""(
     WHERE id = $1 AND revision = $8 AND revised_at = $9 AND master_id IS NULL AND {_SAME_ADDRESSES}
     FOR NO KEY UPDATE SKIP LOCKED)
 """
-IS_RAISED = "EXISTS (SELECT FROM raised)"
-OWN_SLOTS = 9
+_IS_RAISED = "EXISTS (SELECT FROM raised)"
+_OWN_SLOTS = 9
 
 
 class Author(NamedTuple):
@@ -119,10 +122,19 @@ class Author(NamedTuple):
 
 
 class Change(NamedTuple):
-    """A statement that acts only if `IS_RAISED`, and whose slots come after `OWN_SLOTS`."""
+    """A part of the statement that `commit_if_unchanged` sends."""
 
     statement: str
     arguments: Sequence[Any]
+
+    @classmethod
+    def inserting(cls, model: Model, row: Mapping[str, Any]) -> Self:
+        return cls(statements.insert_if(_IS_RAISED, _OWN_SLOTS, model, tuple(row)), [*row.values()])
+
+    @classmethod
+    def updating(cls, model: Model, key: Mapping[str, Any], changes: Mapping[str, Any]) -> Self:
+        statement = statements.update_if(_IS_RAISED, _OWN_SLOTS, model, tuple(key), tuple(changes))
+        return cls(statement, [*key.values(), *changes.values()])
 
 
 def is_at(slots_before: int) -> str:
@@ -144,13 +156,17 @@ async def standings(db: Connection, account_id: int, workspace_ids: list[int]) -
     return [Standing(*row) for row in await db.rows(query, account_id, workspace_ids)]
 
 
-async def workspaces_showing(db: Connection, kind: ContentKind, content_id: str) -> list[int]:
-    """The workspace that holds a folder or document, then its mirrors."""
+async def workspaces_showing(
+    db: Connection, kind: ContentKind, content_id: str, account_id: int
+) -> tuple[list[int], Standing | None]:
+    """The workspace that holds a thing, then its mirrors. Also the standing in the first."""
     query = f"""
-        SELECT workspace_id || ARRAY(SELECT id FROM workspaces WHERE master_id = workspace_id)
-        FROM {kind}s WHERE id = $1
+        SELECT w.id || ARRAY(SELECT id FROM workspaces WHERE master_id = w.id), {STANDING_COLUMNS}
+        FROM workspaces w {standing_joins("$2")}
+        WHERE w.id = (SELECT workspace_id FROM {kind}s WHERE id = $1)
     """
-    return await db.value(query, content_id) or []
+    row = await db.row(query, content_id, account_id)
+    return (row[0], Standing(*row[1:])) if row else ([], None)
 
 
 async def lock(db: Connection, *workspace_ids: int) -> None:
@@ -187,10 +203,11 @@ async def commit_if_unchanged(
     change: Change,
     events: Sequence[dict[str, Any]],
     author: Author,
-) -> bool:
-    """Lock, change, raise the revision and append the events, or do none of it."""
+) -> tuple[int, datetime] | None:
+    """Lock, change, raise the revision (to the result) and append the events, or do none of it."""
     own = *_appending(standing, events, author), standing.revision, standing.revised_at
-    return bool(await db.value(_with_change(change.statement), *own, *change.arguments))
+    row = await db.row(_with_change(change.statement), *own, *change.arguments)
+    return (row[0], row[1]) if row else None
 
 
 def _appending(standing: Standing, events: Sequence[dict[str, Any]], author: Author) -> list[Any]:
@@ -201,4 +218,4 @@ def _appending(standing: Standing, events: Sequence[dict[str, Any]], author: Aut
 @lru_cache(maxsize=1024)
 def _with_change(statement: str) -> str:
     raising = _RAISE.format(_LOCKED_IF_UNCHANGED)
-    return f"WITH {raising}, {_APPEND}, changed AS ({statement}) SELECT true FROM raised"
+    return f"WITH {raising}, {_APPEND}, changed AS ({statement}) SELECT * FROM raised"

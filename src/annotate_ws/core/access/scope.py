@@ -194,10 +194,15 @@ async def _locking(ctx: Context, workspace_id: int) -> AsyncIterator[Connection]
 async def _trying(ctx: Context, workspace_id: int) -> AsyncIterator[Connection]:
     if ctx.caller.credential.read_only:
         raise read_only()
-    if (turn := ctx.runtime.turns.at(workspace_id)).locked():
-        ctx.unused_standing = None  # The writer ahead is about to outdate it.
-    async with turn, ctx.trial(workspace_id) as trial:
-        yield trial
+    turn = ctx.runtime.turns.at(workspace_id)
+    must_wait = turn.locked()
+    async with turn:
+        if must_wait:
+            ctx.unused_standing = turn.brought_forward(ctx.unused_standing)
+        async with ctx.trial(workspace_id) as trial:
+            yield trial
+        if trial.reached_by_content:
+            turn.content_changed(trial.standing, *trial.reached_by_content)
 
 
 @asynccontextmanager
@@ -256,7 +261,9 @@ async def wherever_shown(
     """
     kind, content_id, preferred = named
     async with ctx.runtime.database.connection() as db:
-        showing = await repository.workspaces_showing(db, kind, content_id)
+        showing, ctx.unused_standing = await repository.workspaces_showing(
+            db, kind, content_id, ctx.caller.actor.id
+        )
     workspace_ids = [each for each in showing if each == preferred] or showing
     refusals: list[Refusal] = []
     for workspace_id in workspace_ids:

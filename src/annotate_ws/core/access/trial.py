@@ -9,15 +9,14 @@ A trial that cannot go on has changed nothing, so its operation can start over i
 
 import re
 from collections.abc import Hashable, Mapping, Sequence
+from datetime import datetime
 from functools import lru_cache
 from typing import Any, cast
 
 from annotate_ws.core.access import repository
-from annotate_ws.core.access.repository import IS_RAISED, OWN_SLOTS, Author, Change
+from annotate_ws.core.access.repository import Author, Change
 from annotate_ws.core.access.standing import Standing
-from annotate_ws.storage.db import statements
-from annotate_ws.storage.db.connection import Connection, Row
-from annotate_ws.storage.db.statements import Model
+from annotate_ws.storage.db.connection import Connection, Model, Row
 
 _WRITES_OR_LOCKS = re.compile(r"\b(INSERT|UPDATE|DELETE|FOR (KEY )?SHARE)\b|pg_\w*advisory")
 
@@ -34,6 +33,8 @@ class Trial(Connection):
     def __init__(self, db: Connection, standing: Standing) -> None:
         self._db = db
         self.standing = standing
+        # The revision and its time after a commit that can have changed nobody's standing.
+        self.reached_by_content: tuple[int, datetime] | None = None
         self._change: Change | None = None
         self._pin = standing.workspace_id, standing.revision, standing.revised_at
         self._found: dict[Hashable, Row | None] = {}
@@ -63,32 +64,32 @@ class Trial(Connection):
         return self._found[wanted]
 
     async def insert(self, model: Model, **values: Any) -> Row:
-        [defaults] = await self.rows(statements.defaults(model))
-        row = dict(defaults.items()) | values
-        return self._hold(statements.insert_if(IS_RAISED, OWN_SLOTS, model, tuple(row)), row, row)
+        row = dict((await self.defaults(model)).items()) | values
+        return self._hold(Change.inserting(model, row), row)
 
     async def update(self, model: Model, changes: Mapping[str, Any], **key: Any) -> Row:
         before = await self.find(model, **key)
         assert before
-        statement = statements.update_if(IS_RAISED, OWN_SLOTS, model, tuple(key), tuple(changes))
         after = {**dict(before.items()), **changes, "version": before["version"] + 1}
-        return self._hold(statement, changes, after, *key.values())
+        return self._hold(Change.updating(model, key, changes), after)
 
     async def commit(self, events: Sequence[dict[str, Any]], author: Author) -> None:
         if bool(self._change) != bool(events):
             raise NeedsTransaction
-        if self._change and not await repository.commit_if_unchanged(
-            self._db, self.standing, self._change, events, author
-        ):
-            raise Overtaken
+        if self._change:
+            reached = await repository.commit_if_unchanged(
+                self._db, self.standing, self._change, events, author
+            )
+            if reached is None:
+                raise Overtaken
+            if all(event["source_id"] for event in events):
+                self.reached_by_content = reached
 
-    def _hold(
-        self, statement: str, values: Mapping[str, Any], row: dict[str, Any], *key: Any
-    ) -> Row:
+    def _hold(self, change: Change, row: dict[str, Any]) -> Row:
         # The database rewrites JSON, so only it can say what the row will be.
-        if any(value and isinstance(value, dict) for value in values.values()):
+        if any(value and isinstance(value, dict) for value in change.arguments):
             raise NeedsTransaction
-        self._change = Change(statement, (*key, *values.values()))
+        self._change = change
         return cast("Row", row)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Coroutine, Iterator
 from functools import wraps
-from typing import Any
+from typing import Any, cast
 from urllib.parse import unquote_to_bytes
 
 from fastapi import APIRouter
@@ -17,6 +17,7 @@ from annotate_ws.http.transport.body import read_body
 from annotate_ws.http.transport.conditions import refuse_conditions
 from annotate_ws.http.transport.encodings import json_text
 from annotate_ws.http.transport.json import JSON, parse_json
+from annotate_ws.http.typed.binding import Binding
 from annotate_ws.http.typed.conditions import UNVERSIONED, precondition_in, unless_known
 from annotate_ws.http.typed.dependencies import authenticate
 from annotate_ws.http.typed.head import without_stream
@@ -64,12 +65,17 @@ class TypedRoute(APIRoute):
         super().__init__(path, replying, **options)
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
-        run_endpoint = super().get_route_handler()
+        run_by_framework, binding = super().get_route_handler(), Binding(self.dependant)
         is_remembered = Mark.ONCE_PER_REVISION in marks_of(self.endpoint)
         streams_its_body = Mark.STREAMS_BODY in marks_of(self.endpoint)
         is_versioned = self.status_code != 201 and self.name not in UNVERSIONED
         query_names = set(_query_names(self.dependant))
         may_lack_body = bool(self.body_field and not self.body_field.field_info.is_required())
+
+        async def run_endpoint(request: Request, body: Any = None) -> Response:
+            if arguments := binding.arguments(await authenticate(request), request, body):
+                return cast("Response", await self.endpoint(**arguments))
+            return await run_by_framework(request)
 
         async def handle(request: Request) -> Response:
             # First, or the framework would parse a stranger's body before turning them away.
@@ -92,7 +98,8 @@ class TypedRoute(APIRoute):
             # Go's and Java's clients send this for an optional body that they were not given.
             if may_lack_body and body.strip() == b"null":
                 body = b""
-            return await run_endpoint(_JsonRequest(request, body))
+            request = _JsonRequest(request, body)
+            return await run_endpoint(request, await request.json())
 
         return handle
 

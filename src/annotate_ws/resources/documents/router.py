@@ -65,6 +65,7 @@ async def documents_upload(ctx: Ctx, workspace_id: PathId, request: Request) -> 
 
 
 @router.get("/documents/{document_id}", summary="Get a document")
+@once_per_revision
 async def documents_get(ctx: Ctx, workspace_id: PathId, document_id: PathContentId) -> Document:
     """Returns what is known about it, without the file. Needs `viewall`, or `viewown`."""
     return await service.get(ctx, workspace_id, document_id)

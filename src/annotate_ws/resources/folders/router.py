@@ -52,6 +52,7 @@ async def folders_create(ctx: Ctx, workspace_id: PathId, body: FolderCreate) -> 
 
 
 @router.get("/folders/{folder_id}", summary="Get a folder")
+@once_per_revision
 async def folders_get(ctx: Ctx, workspace_id: PathId, folder_id: PathContentId) -> Folder:
     """Needs `viewall`, or `viewown` for your own."""
     return await service.get(ctx, workspace_id, folder_id)

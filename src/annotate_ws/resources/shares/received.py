@@ -50,8 +50,9 @@ async def homes(ctx: Context) -> Homes:
 async def home_of(ctx: Context, folder_id: str) -> int | None:
     """The workspace of a folder that one of the caller's shares reaches. None for any other."""
     async with ctx.transaction(snapshot=True) as db:
-        sharing = await repository.workspaces_for(db, ctx.caller.actor.id)
-        showing = await access.workspaces_showing(db, "folder", folder_id) if sharing else []
+        if not (sharing := await repository.workspaces_for(db, ctx.caller.actor.id)):
+            return None
+        showing, _ = await access.workspaces_showing(db, "folder", folder_id, ctx.caller.actor.id)
         if showing and showing[0] in sharing:
             with suppress(*SHUT_OUT):
                 async with reading(ctx, showing[0], ENTER) as read:

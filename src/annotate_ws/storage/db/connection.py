@@ -1,17 +1,15 @@
 """What repositories can do with a connection."""
 
 from collections.abc import Awaitable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from asyncpg import Record
 from pydantic import BaseModel
 
 from annotate_ws.kit.slices import converted
 from annotate_ws.storage.db import statements
-from annotate_ws.storage.db.statements import Model
-
-if TYPE_CHECKING:
-    from asyncpg.pool import PoolConnectionProxy
+from annotate_ws.storage.db.hosts import Driver
+from annotate_ws.storage.db.statements import Model as Model
 
 Row = Record
 Schema = TypeVar("Schema", bound=BaseModel)
@@ -31,7 +29,7 @@ async def parse_many(schema: type[Schema], rows: list[Row]) -> list[Schema]:
 
 
 class Connection:
-    def __init__(self, driver: "PoolConnectionProxy[Record]") -> None:
+    def __init__(self, driver: Driver) -> None:
         self._driver = driver
 
     def run(self, query: str, *arguments: Any) -> Awaitable[str]:
@@ -53,6 +51,10 @@ class Connection:
         self, model: Model, workspace_id: int, after: int, limit: int | None
     ) -> list[Row]:
         return await self.rows(statements.select_page(model), workspace_id, after, limit)
+
+    async def defaults(self, model: Model) -> Row:
+        [row] = await self.rows(statements.defaults(model))
+        return row
 
     async def insert(self, model: Model, **values: Any) -> Row:
         [row] = await self.rows(statements.insert(model, tuple(values)), *values.values())

@@ -1,4 +1,4 @@
-"""The connection pool, transactions, and the telling of an outage from a bug."""
+"""Connections, transactions, and the telling of an outage from a bug."""
 
 import asyncio
 from collections.abc import AsyncIterator
@@ -13,7 +13,8 @@ from annotate_ws.kit.errors import Conflict, StartupError, Unavailable
 from annotate_ws.storage.db import driver as drivers
 from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.gathering import Gathering
-from annotate_ws.storage.db.hosts import Driver, HostDriver
+from annotate_ws.storage.db.hosts import HostDriver
+from annotate_ws.storage.db.pool import Pool
 from annotate_ws.storage.db.watchdog import Watchdog
 
 log = structlog.get_logger()
@@ -55,14 +56,8 @@ class Database:
         self._prepared = settings.database_prepared_statements
         self._is_pooled: bool | None = None
         self._watchdog = Watchdog(url, self._connect_seconds)
-        self._drivers: list[HostDriver] = []
         self._last_failure = ""
-        self._pool = asyncpg.create_pool(
-            min_size=0,
-            max_size=settings.database_pool_size,
-            connect=self._connect,
-            reset=_keep_session,
-        )
+        self._pool = Pool(settings.database_pool_size, self._connect)
 
     @classmethod
     @asynccontextmanager
@@ -70,14 +65,14 @@ class Database:
         if settings.database_url is None:
             raise StartupError("ANNOTATE_DATABASE_URL is not set; `annotate-ws serve` needs none")
         database = cls(settings.database_url.get_secret_value(), settings)
-        await database._pool
-        watching = asyncio.create_task(database._watchdog.run(database._open_drivers))
+        watching = asyncio.create_task(database._watchdog.run(database._pool.open_drivers))
         try:
             yield database
         finally:
             watching.cancel()
             # A polite close would wait for a server that may be gone.
-            database._pool.terminate()
+            for driver in database._pool.open_drivers():
+                driver.terminate()
             await asyncio.wait([watching])
 
     @property
@@ -91,14 +86,14 @@ class Database:
         self._watchdog.began()
         driver, answered = None, True
         try:
-            driver = await self._pool.acquire()
+            driver = await self._pool.take()
             yield Connection(driver)
         except asyncpg.ForeignKeyViolationError as error:
             # Workspaces are locked, but an account, key or token can go while it is in use.
             raise Conflict("something that the call refers to was just deleted") from error
         except asyncpg.ReadOnlySQLTransactionError as error:
             # After a failover the others lead to the same standby, and new ones may not.
-            await self._pool.expire_connections()
+            self._pool.renew()
             raise Unavailable(_READ_ONLY) from error
         except OUTAGES as error:
             if isinstance(error, ValueError):  # An argument that the driver cannot encode.
@@ -106,16 +101,13 @@ class Database:
             answered = False
             raise Unavailable("the database is unavailable") from error
         except asyncio.CancelledError:
-            # Nothing can be awaited now, and closing is a rollback that needs no waiting.
-            if driver is not None:
-                with suppress(*OUTAGES):
-                    driver.terminate()
+            if driver is not None:  # Its statement may still be running.
+                driver.terminate()
             raise
         finally:
             self._watchdog.ended(answered=answered)
             if driver is not None:
-                with suppress(*OUTAGES):
-                    await self._pool.release(driver)
+                self._pool.give_back(driver)
 
     @asynccontextmanager
     async def transaction(self, begin: str = WRITE) -> AsyncIterator[Connection]:
@@ -140,10 +132,10 @@ class Database:
         async with self.connection() as db:
             if await db.run(_ROW_IF_WRITABLE) == "SELECT 1":
                 return True
-            await self._pool.expire_connections()
+            self._pool.renew()
             return False
 
-    async def _connect(self, *_: object, **__: object) -> Driver:
+    async def _connect(self) -> HostDriver:
         if self._watchdog.database_is_away:
             raise ConnectionError("the database does not answer")
         try:
@@ -161,12 +153,4 @@ class Database:
                 log.warning("cannot connect to the database", cause=self._last_failure)
             raise ConnectionError(str(error) or "timed out") from error
         self._last_failure = ""
-        self._drivers = [*self._open_drivers(), driver]
         return driver
-
-    def _open_drivers(self) -> list[HostDriver]:
-        return [each for each in self._drivers if not each.is_closed()]
-
-
-async def _keep_session(driver: Driver) -> None:
-    """Nothing changes a session's state, so a connection goes back without a round trip."""
