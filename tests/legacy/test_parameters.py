@@ -22,7 +22,7 @@ TABLES = (
 ROWS = " UNION ALL ".join(f"SELECT to_jsonb(t)::text FROM {table} t" for table in TABLES)
 # What differs between two calls that mean the same.
 INCIDENTAL_KEY = re.compile(
-    r"(group_|account_)?id|version|revision|file_key|last_.*_id|.*_(at|since)"
+    r"(group_|account_)?id|version|(content_)?revision|file_key|last_.*_id|.*_(at|since)"
 )
 INCIDENTAL_TEXT = re.compile(r"fresh-[0-9a-f]+|\d{4}-\d\d-\d\d(.|&c=)\w{6,8}|(?<=^OK )\d+")
 UNKNOWN = {"_": "1700000000"}

@@ -6,7 +6,7 @@ revision, appends events, and commits. Whoever needs several locks takes workspa
 """
 
 from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine, Hashable
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass, field
 from functools import wraps
 from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar, TypeVarTuple
@@ -162,9 +162,10 @@ async def remembered(
     if standing is None or standing.workspace_id != workspace_id:
         async with ctx.runtime.database.connection() as db:
             standing = ctx.unused_standing = await _standing(ctx, db, workspace_id)
-    if kept := renderings.find(what, _admit(ctx, standing, ENTER)):
-        ctx.unused_standing = None
-        return kept
+    with suppress(Refusal):  # Left to `render`, which may find fault with the request first.
+        if kept := renderings.find(what, _admit(ctx, standing, ENTER)):
+            ctx.unused_standing = None
+            return kept
     rendering = await render()
     # Its own read may be later than the look-up above.
     renderings.keep(what, _admit(ctx, ctx.last_standing, ENTER), rendering)
