@@ -11,7 +11,7 @@ from annotate_ws.core.access.renderings import Renderings
 from annotate_ws.core.access.standing import Standing
 from annotate_ws.core.access.trial import NeedsTransaction, Trial
 from annotate_ws.core.access.turns import Turns
-from annotate_ws.core.auth.caller import Caller, read_only
+from annotate_ws.core.auth.caller import Caller
 from annotate_ws.core.auth.rate_limit import RateLimit
 from annotate_ws.core.oidc.provider import Provider
 from annotate_ws.core.precondition import Precondition
@@ -75,8 +75,8 @@ class Context:
         self, *, snapshot: bool = False, writing_to: int | None = None
     ) -> AsyncIterator[Connection]:
         """Begin a transaction, or join the one that is open, so that operations compose."""
-        if self.caller.credential.read_only and not snapshot:
-            raise read_only()
+        if not snapshot:
+            self.caller.require_to_write()
         self.unused_standing, self.is_optimistic = None, False
         if isinstance(self._db, Trial):
             raise NeedsTransaction
@@ -90,6 +90,8 @@ class Context:
                 yield db
             finally:
                 self._db = None
+        if writing_to is not None:
+            self.runtime.watch.wrote(writing_to)
 
     @property
     def may_try(self) -> bool:

@@ -37,6 +37,8 @@ _PLAIN_LETTERS = _plain_letters()
 
 def fold(name: str) -> str:
     """A name without case, accents or variant forms, the same under every database locale."""
+    if name.isascii():
+        return name.lower()
     bare = _ACCENTS.sub("", unicodedata.normalize("NFKD", name))
     # Composed again, so that a part of a Hangul syllable or a voiced kana does not match.
     return unicodedata.normalize("NFC", bare.casefold().translate(_PLAIN_LETTERS))

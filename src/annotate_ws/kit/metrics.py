@@ -1,6 +1,7 @@
 """Prometheus metrics, by route."""
 
 import os
+from functools import cache
 
 from prometheus_client import CollectorRegistry, Counter, Histogram, generate_latest
 from prometheus_client.multiprocess import MultiProcessCollector
@@ -21,6 +22,7 @@ class Metrics:
             buckets=_BUCKETS,
             registry=self._registry,
         )
+        self._durations_of = cache(self._durations.labels)
         self._refusals = Counter(
             "annotate_refusals",
             "Refused requests. A legacy ERR has status 200, and shows only here.",
@@ -29,7 +31,7 @@ class Metrics:
         )
 
     def count(self, method: str, route: str, status: int, code: str | None, seconds: float) -> None:
-        self._durations.labels(method, route, status).observe(seconds)
+        self._durations_of(method, route, status).observe(seconds)
         if code:
             self._refusals.labels(route, code).inc()
 

@@ -5,6 +5,8 @@ from types import SimpleNamespace
 
 import pytest
 
+from annotate_ws.http.transport.body import read_body
+from annotate_ws.http.typed import route
 from annotate_ws.kit.limits import current_limits
 from annotate_ws.storage.db.connection import Connection
 from tests.support.typed import body, refusal, workspace_of
@@ -108,6 +110,31 @@ async def test_an_overtaken_write_starts_from_what_the_other_left(scene, between
     between(3, (elsewhere / "folders" / scene.folder_id).remove)
     orphan = await (scene.workspace / "folders").post(name="In", parent_id=scene.folder_id)
     assert refusal(orphan) == (404, "parent_folder_not_found")
+
+
+async def test_a_share_that_expires_while_the_body_is_sent_lets_nothing_be_written(
+    server, scene, ws, monkeypatch
+):
+    guest, is_known = await server.user(), asyncio.Event()
+    await (scene.workspace / "shares").create(
+        folder_id=scene.folder_id, email=guest.email, role_id=0
+    )
+
+    def read_once_known(request):
+        is_known.set()
+        return read_body(request)
+
+    async def slowly():
+        yield b'{"name":'
+        await is_known.wait()
+        await server.sql("UPDATE shares SET expires_at = now() WHERE workspace_id = $1", int(ws))
+        yield b'"Late"}'
+
+    monkeypatch.setattr(route, "read_body", read_once_known)
+    headers = {"Content-Type": "application/json"}
+    reply = await guest.api.patch(scene.folder.path, content=slowly(), headers=headers)
+    assert refusal(reply) == (404, "workspace_not_found")
+    assert (await scene.folder.read())["name"] == "Plans"
 
 
 async def test_a_held_change_is_answered_with_the_row_as_it_is_stored(scene):

@@ -110,6 +110,7 @@ _LOCKED_IF_UNCHANGED = f"""(
     FOR NO KEY UPDATE SKIP LOCKED)
 """
 _IS_RAISED = "EXISTS (SELECT FROM raised)"
+# Those of `_RAISE`, and then the revision and its time.
 _OWN_SLOTS = 9
 
 

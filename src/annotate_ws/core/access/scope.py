@@ -20,7 +20,6 @@ from annotate_ws.core.access.repository import Author, ContentKind, Counter
 from annotate_ws.core.access.standing import Standing
 from annotate_ws.core.access.trial import NeedsTransaction, Overtaken, Trial
 from annotate_ws.core.access.view import Trail, View
-from annotate_ws.core.auth.caller import read_only
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Conflict, Forbidden, NotFound, Refusal
 from annotate_ws.storage.db.connection import Connection
@@ -180,7 +179,6 @@ async def writing(
         write = Write(db, _admit(ctx, await _standing(ctx, db, workspace_id), action))
         yield write
         await publish(ctx, write)
-    ctx.runtime.watch.wrote(workspace_id)
 
 
 @asynccontextmanager
@@ -193,8 +191,10 @@ async def _locking(ctx: Context, workspace_id: int) -> AsyncIterator[Connection]
 
 @asynccontextmanager
 async def _trying(ctx: Context, workspace_id: int) -> AsyncIterator[Connection]:
-    if ctx.caller.credential.read_only:
-        raise read_only()
+    ctx.caller.require_to_write()
+    # A share expires with no write, and the request's body may have been slow to come.
+    if ctx.unused_standing and ctx.unused_standing.holds_shares:
+        ctx.unused_standing = None
     turn = ctx.runtime.turns.at(workspace_id)
     must_wait = turn.locked()
     async with turn:
@@ -204,6 +204,7 @@ async def _trying(ctx: Context, workspace_id: int) -> AsyncIterator[Connection]:
             yield trial
         if trial.reached_by_content:
             turn.content_changed(trial.standing, *trial.reached_by_content)
+    ctx.runtime.watch.wrote(workspace_id)
 
 
 @asynccontextmanager

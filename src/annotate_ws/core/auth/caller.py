@@ -72,6 +72,10 @@ class Caller:
     standing: Standing | None = None
     """The actor's place in the workspace that the request is about, if that was asked for."""
 
+    def require_to_write(self) -> None:
+        if self.credential.read_only:
+            raise read_only()
+
     def require_whole_account(self) -> None:
         if self.credential.workspace_id is not None:
             raise one_workspace_only()

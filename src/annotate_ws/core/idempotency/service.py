@@ -1,6 +1,5 @@
 from collections.abc import Awaitable, Callable
 
-from annotate_ws.core.auth.caller import read_only
 from annotate_ws.core.auth.service import hash_secret
 from annotate_ws.core.context import Context, Runtime
 from annotate_ws.core.idempotency import repository
@@ -42,8 +41,7 @@ async def forget_expired(runtime: Runtime) -> None:
 
 
 async def _find(ctx: Context, key: str) -> Row | None:
-    if ctx.caller.credential.read_only:  # As `once` would refuse it.
-        raise read_only()
+    ctx.caller.require_to_write()  # As `once` would.
     async with ctx.transaction(snapshot=True) as db:
         return await repository.find(db, _key_hash(ctx, key))
 

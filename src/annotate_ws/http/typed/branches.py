@@ -18,6 +18,7 @@ def install(router: APIRouter) -> None:
     for route in router.routes:
         if resource := _resource_in(getattr(route, "path", "")):
             routes[resource].append(route)
+    assert not any("{" in resource for resource in routes), "a branch would hide that route"
     branches = {}
     for resource, its_routes in routes.items():
         branches[resource] = APIRouter(redirect_slashes=False)

@@ -48,7 +48,7 @@ async def try_to_erase(ctx: Context, db: Connection, account_id: int) -> Erasure
     if naming is None or not await deletion.try_to_delete(ctx, db, account_id):
         return None
     for workspace_id in naming:
-        # Read afresh, since a master's events raise the revisions of its mirrors.
+        # Read afresh, since a master's events count towards its mirrors' revisions.
         for standing in await access.standings(db, account_id, [workspace_id]):
             write = Write(db, Access(ctx.caller, standing))
             await _rewrite(write, erasure)

@@ -54,7 +54,8 @@ class Database:
         self._url = url
         self._connect_seconds = settings.database_connect_timeout_seconds
         self._prepared = settings.database_prepared_statements
-        self._is_pooled: bool | None = None
+        # Whoever turns off prepared statements may know of a pooler that cannot be found.
+        self._is_pooled = True if self._prepared is False else None
         self._watchdog = Watchdog(url, self._connect_seconds)
         self._last_failure = ""
         self._pool = Pool(settings.database_pool_size, self._connect)

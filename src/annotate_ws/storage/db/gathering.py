@@ -43,19 +43,20 @@ class Gathering:
 
     async def _send(self, query: str) -> None:
         together = self._asked.pop(query)
+        answers = [each.answer for each in together]
         found: list[list[Row]] = [[] for _ in together]
-        failure = None
         try:
             async with self._connection() as db:
                 arrays = zip(*(each.arguments for each in together), strict=True)
                 for row in await db.rows(query, *arrays):
                     found[row["number"] - 1].append(row)
-        except Exception as error:
-            failure = error
-        for (_, answer), rows in zip(together, found, strict=True):
-            if answer.cancelled():
-                continue
-            if failure:
-                answer.set_exception(failure)
-            else:
-                answer.set_result(rows)
+            for answer, rows in zip(answers, found, strict=True):
+                if not answer.done():
+                    answer.set_result(rows)
+        except Exception as failure:
+            for answer in answers:
+                if not answer.done():
+                    answer.set_exception(failure)
+        finally:
+            for answer in answers:
+                answer.cancel()  # Only if this task was cancelled is one still open.
