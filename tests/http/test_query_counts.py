@@ -81,7 +81,7 @@ async def test_reads_take_as_many_queries_in_a_larger_workspace(make_server, que
 
 async def test_everyday_work_takes_two_to_four_round_trips(make_server, queries):
     owner = await (await make_server(reply_cache_bytes=0)).user()
-    workspace = workspace_of(owner, await owner.legacy.create_workspace())
+    workspace = workspace_of(owner, ws := await owner.legacy.create_workspace())
     folders, documents = workspace / "folders", workspace / "documents"
     folder = folders / (parent_id := (await folders.create(name="Plans"))["id"])
     document = documents / (await documents.upload()).json()["id"]
@@ -90,8 +90,10 @@ async def test_everyday_work_takes_two_to_four_round_trips(make_server, queries)
         assert await count(queries, read.read) == 2
     assert await count(queries, lambda: folder.update(name=unique_email())) == 3
     assert await count(queries, lambda: document.update(name=unique_email())) == 3
-    assert await count(queries, lambda: folders.create(name="In", parent_id=parent_id)) == 4
+    assert await count(queries, lambda: folders.create(name="In", parent_id=parent_id)) == 3
     named = {"f": parent_id.replace("_", "/")}
+    create = partial(owner.legacy.ok, "apiCreateFolder.php", ws=ws, n="In", p=named["f"])
+    assert await count(queries, create) == 3
     assert await count(queries, lambda: owner.legacy.get("apiGetFolderTags.php", **named)) == 3
     rename = partial(owner.legacy.ok, "apiRenameFolder.php", **named)
     assert await count(queries, lambda: rename(n=unique_email())) == 4

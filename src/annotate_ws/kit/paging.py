@@ -15,8 +15,8 @@ Item = TypeVar("Item")
 Candidate = TypeVar("Candidate")
 
 MAX_PAGE_SIZE = 1000
-# Each round that does not fill a page looks at this many times more.
-_GROWTH = 6
+# Each round that does not fill a page looks at so many times more, by how little it has found.
+_LEAST_GROWTH, _MOST_GROWTH = 2, 6
 _LARGEST_BATCH = 10_000
 
 
@@ -97,10 +97,12 @@ async def first_kept(
     `fetch` gives so many candidates after the last one. Some `spare` ones can save a second round.
     """
     kept: list[Item] = []
-    last, batch = None, count + spare
+    last, batch, examined = None, count + spare, 0
     while True:
         candidates = await fetch(last, batch)
         kept += await keep(candidates)
         if len(kept) >= count or len(candidates) < batch:
             return kept
-        last, batch = candidates[-1], min(batch * _GROWTH, _LARGEST_BATCH)
+        last, examined = candidates[-1], examined + batch
+        ample = 2 * (count - len(kept)) * examined // max(len(kept), 1)
+        batch = min(max(ample, batch * _LEAST_GROWTH), batch * _MOST_GROWTH, _LARGEST_BATCH)

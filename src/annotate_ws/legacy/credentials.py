@@ -15,9 +15,7 @@ from annotate_ws.legacy.params import Params
 _SECONDS = re.compile(rb"\s*([0-9]{1,20})(\.[0-9]*)?\s*")
 
 
-async def authenticate(
-    runtime: Runtime, script: str, params: Params, *, as_signer: bool, is_read: bool
-) -> Caller:
+async def authenticate(runtime: Runtime, script: str, params: Params, *, as_signer: bool) -> Caller:
     for name in ("api-user", "api-requesttime", "api-auth"):
         if not params.raw(name):
             raise Unauthenticated(f"signature not valid: {name} is missing")
@@ -35,7 +33,7 @@ async def authenticate(
         signer=params.required("api-user", values.address),
         acting=None if as_signer else params.optional("api-annotateuser", values.address),
         signed_at=int(seconds[1]) if seconds else None,
-        workspace_id=id_if_plain(params.raw("ws")) if is_read else None,
+        workspace_id=id_if_plain(params.raw("ws")),
         signed_with=lambda key: any(
             hmac.compare_digest(sign_bytes(key, *reading), sent) for reading in readings
         ),

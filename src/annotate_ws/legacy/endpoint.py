@@ -102,14 +102,7 @@ async def _dispatch(script: str, call: Call, params: Params) -> Reply:
         raise Malformed("use GET or POST")
     runtime: Runtime = request.app.state.runtime
     params.add_urlencoded(request.scope["query_string"])
-    identify = partial(
-        authenticate,
-        runtime,
-        script,
-        params,
-        as_signer=call.acting is Acting.NEW,
-        is_read=not call.post_only,
-    )
+    identify = partial(authenticate, runtime, script, params, as_signer=call.acting is Acting.NEW)
 
     async def admit_large_file() -> None:
         if not params.raw("api-auth"):

@@ -1,6 +1,7 @@
 """A call that is tried with no transaction, and overtaken between any two of its statements."""
 
 import asyncio
+from datetime import UTC, datetime
 from types import SimpleNamespace
 
 import pytest
@@ -166,3 +167,22 @@ async def test_writers_who_queue_with_their_own_removal_write_only_before_it(sce
     assert set(statuses) <= {200, 204, 404}
     types = [event["type"] for event in events]
     assert types == ["folder.updated"] * statuses.count(200) + ["member.removed"]
+
+
+async def test_folders_made_in_a_queue_are_dated_in_the_order_of_their_events(scene):
+    cursor = (await (scene.workspace / "tree").read())["cursor"]
+    await asyncio.gather(*((scene.jills / "folders").create(name="New") for _ in range(12)))
+
+    events = (await (scene.workspace / "events").read(cursor=cursor))["items"]
+    times = [(event["resource"]["created_at"], event["occurred_at"]) for event in events]
+    moments = [datetime.fromisoformat(each) for pair in times for each in pair]
+    assert len(moments) == 24
+    assert moments == sorted(moments)
+
+
+async def test_a_folder_is_dated_now_however_long_the_workspace_was_quiet(server, scene, ws):
+    quiet = "UPDATE workspaces SET revised_at = '2020-01-01' WHERE id = $1"
+    await server.sql(quiet, int(ws))
+    before = datetime.now(UTC)
+    made = await (scene.jills / "folders").create(name="New")
+    assert before <= datetime.fromisoformat(made["created_at"]) <= datetime.now(UTC)

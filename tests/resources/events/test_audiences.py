@@ -156,34 +156,37 @@ async def test_a_field_names_a_document_only_to_those_who_see_it(room):
 
 @pytest.mark.parametrize("then", ["a write", "nothing"])
 async def test_each_loss_ends_one_stream_among_many(room, server, then):
-    stays, also, *losers = await room.members(8, "viewall")
+    stays, also, leaves, *losers = await room.members(8, "viewall")
     lapsing = await room.share(await room.folder(restricted=True), losers[0])
     losers[1] = replace(
         losers[1], api=server.api(auth=SignatureAuth(losers[1].email, losers[1].key))
     )
-    await room.follow(stays, also, *losers)
+    await room.follow(stays, also, leaves, *losers)
     account = "(SELECT id FROM accounts WHERE email = $1)"
     losses = (
         f"DELETE FROM api_keys WHERE account_id = {account}",
         END_TOKENS,
         f"UPDATE tokens SET expires_at = now() WHERE actor_id = {account}",
         "UPDATE accounts SET suspended = true WHERE email = $1",
-        f"DELETE FROM members WHERE account_id = {account}",
     )
     for loss, user in zip(losses, losers[1:], strict=True):
         await server.sql(loss, user.email)
     if then == "a write":
         await room.folder()
     assert await room.told(ending=losers[1:]) == (
-        emails(stays, also, losers[0]) if then == "a write" else set()
+        emails(stays, also, leaves, losers[0]) if then == "a write" else set()
     )
     expire = "UPDATE shares SET expires_at = now() WHERE workspace_id = $1 AND id = $2"
     await server.sql(expire, int(room.ws), lapsing["id"])
     if then == "a write":
         await room.folder()
     assert await room.told(ending=losers[:1]) == (
-        emails(stays, also) if then == "a write" else set()
+        emails(stays, also, leaves) if then == "a write" else set()
     )
+    members = room.place / "members"
+    [gone] = [each for each in (await members.read())["items"] if each["email"] == leaves.email]
+    await (members / gone["id"]).remove()
+    assert await room.told(ending=[leaves]) == emails(stays, also)
 
 
 async def test_a_token_that_ends_just_before_a_read_is_sent_nothing(room, server, monkeypatch):

@@ -1,5 +1,6 @@
 """What a share and a restricted folder let each kind of reader see."""
 
+from functools import partial
 from types import SimpleNamespace
 
 import pytest
@@ -41,6 +42,22 @@ async def test_a_member_sees_nothing_in_a_restricted_folder(server, owner, ws, s
     async with server.unchanged():
         assert refusal(await (own / "folders" / school.classes).delete())[0] == 403
         assert refusal(await (own / "folders" / school.maths).patch(parent_id=None))[0] == 403
+
+
+async def test_a_member_with_many_shares_finds_at_top_only_those_behind_a_wall(
+    server, owner, ws, school
+):
+    member = await member_with(server, owner, ws, "viewall")
+    share = partial(school.shares.create, email=member.email, role_id=2, send_invitation=False)
+    for _ in range(20):
+        folder = await (school.place / "folders").create(name="open", parent_id=school.maths)
+        await share(folder_id=folder["id"])
+    await share(folder_id=school.classes)
+    await share(folder_id=school.marks)
+    await share(document_id=school.in_tests)
+    own = workspace_of(member, ws)
+    assert await names(own, "folders", parent_id="top") == ["classes", "marks"]
+    assert await names(own, "documents", folder_id="top") == ["in tests"]
 
 
 async def test_a_guest_sees_what_is_shared_and_no_more(server, ws, school):

@@ -32,7 +32,7 @@ STANDING_COLUMNS = f"""
     w.id, {REVISION}, w.owner_id, owner.created_by_id, w.private, w.archived, w.master_id,
     member.id, role.id, role.flags, member.sight_since, {_REVISED_AT},
     CASE WHEN w.master_id IS NULL THEN w.divided_since ELSE master.divided_since END,
-    w.hide_roster, lapse.latest, holds.any IS NOT NULL
+    w.hide_roster, lapse.latest, holds.any IS NOT NULL, statement_timestamp()
 """
 
 

@@ -157,10 +157,7 @@ async def remembered(
     `render` must make one read of this workspace, that any member may make, and depend on nothing
     else but `what`. Guests never share a reply, so it may refuse them.
     """
-    renderings, standing = ctx.runtime.renderings, ctx.unused_standing
-    if standing is None or standing.workspace_id != workspace_id:
-        async with ctx.runtime.database.connection() as db:
-            standing = ctx.unused_standing = await _standing(ctx, db, workspace_id)
+    renderings, standing = ctx.runtime.renderings, await _look_up(ctx, workspace_id)
     with suppress(Refusal):  # Left to `render`, which may find fault with the request first.
         if kept := renderings.find(what, _admit(ctx, standing, ENTER)):
             ctx.unused_standing = None
@@ -192,11 +189,12 @@ async def _locking(ctx: Context, workspace_id: int) -> AsyncIterator[Connection]
 @asynccontextmanager
 async def _trying(ctx: Context, workspace_id: int) -> AsyncIterator[Connection]:
     ctx.caller.require_to_write()
-    # A share expires with no write, and the request's body may have been slow to come.
+    turn = ctx.runtime.turns.at(workspace_id)
+    if must_wait := turn.locked():
+        await _look_up(ctx, workspace_id)  # Now, so that the turn itself is short.
+    # A share expires with no write, and the wait or the request's body may be long.
     if ctx.unused_standing and ctx.unused_standing.holds_shares:
         ctx.unused_standing = None
-    turn = ctx.runtime.turns.at(workspace_id)
-    must_wait = turn.locked()
     async with turn:
         if must_wait:
             ctx.unused_standing = turn.brought_forward(ctx.unused_standing)
@@ -275,6 +273,14 @@ async def wherever_shown(
             if refusal.code not in ("workspace_not_found", f"{kind}_not_found"):
                 refusals.append(refusal)
     raise refusals[0] if refusals else NotFound(kind)
+
+
+async def _look_up(ctx: Context, workspace_id: int) -> Standing | None:
+    """Unless it came with the credential. It is left for the next read or write to use."""
+    if ctx.unused_standing is None or ctx.unused_standing.workspace_id != workspace_id:
+        async with ctx.runtime.database.connection() as db:
+            ctx.unused_standing = await _standing(ctx, db, workspace_id)
+    return ctx.unused_standing
 
 
 async def _standing(ctx: Context, db: Connection, workspace_id: int) -> Standing | None:

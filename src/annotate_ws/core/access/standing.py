@@ -1,5 +1,6 @@
 """The facts from which a caller's rights in a workspace follow."""
 
+from collections.abc import Hashable
 from datetime import datetime
 from typing import NamedTuple
 
@@ -29,10 +30,18 @@ class Standing(NamedTuple):
     # and decides which shares are live.
     lapsed_at: datetime | None
     holds_shares: bool
+    # By the database's clock.
+    read_at: datetime
 
     @property
     def is_divided(self) -> bool:
         return self.divided_since is not None
+
+    @property
+    def common_part(self) -> Hashable:
+        """While this stays as it is, so does everyone's standing in the workspace."""
+        moment = self.revision, self.revised_at, self.lapsed_at, self.divided_since
+        return self.workspace_id, moment, self.owner_created_by_id
 
 
 class Holding(NamedTuple):

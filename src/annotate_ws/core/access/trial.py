@@ -64,7 +64,9 @@ class Trial(Connection):
         return self._found[wanted]
 
     async def insert(self, model: Model, **values: Any) -> Row:
-        row = dict((await self.defaults(model)).items()) | values
+        # Nothing happens in the workspace from then until the commit.
+        now = max(self.standing.read_at, self.standing.revised_at)
+        row = await self.defaults(model, now) | values
         return self._hold(Change.inserting(model, row), row)
 
     async def update(self, model: Model, changes: Mapping[str, Any], **key: Any) -> Row:

@@ -29,7 +29,9 @@ Values = Mapping[str, Any]
 Batches = AsyncIterator[Sequence[Values]]
 
 # Walking down to a folder costs about this much less than fetching a candidate and tracing it.
-_WALKED_FOR_EACH_FETCHED = 8
+_WALKED_FOR_EACH_FETCHED = 5
+# Few of a member's shares have a hidden parent. Past so many batches of them, sift them first.
+_MOST_BATCHES_UNSIFTED = 4
 # Sorting costs more with each match, and reading in order less. They meet near the root of the
 # rows wanted times this: at 1,200 matches for a page of 20.
 _SORTED_FOR_ROOT_OF_PAGE = 300
@@ -150,16 +152,20 @@ async def _sources(read: Read, table: Table, place: Row | str | None, batch: int
     if place is None:
         return await _anywhere(read, table, batch)
     if isinstance(place, str):
-        return await _at_top(read, table)
+        return await _at_top(read, table, batch)
     return repository.children(table, place["id"], read.view.rights(place))
 
 
-async def _at_top(read: Read, table: Table) -> list[Source]:
+async def _at_top(read: Read, table: Table, batch: int) -> list[Source]:
     """A thing whose parent is hidden is there too: one that is shared, or the caller's own."""
     held = [] if read.view.is_uniform else await read.view.all_held()
     roles = {each.role_id: each.role_flags for each in held}
     sights = {read.access.sight, *map(Sight.through_share, roles.values())}
-    sources = [repository.among([each.item_id for each in held])] if held else []
+    given = [each.item_id for each in held]
+    if read.access.sight is Sight.ALL_CONTENT and len(given) > batch * _MOST_BATCHES_UNSIFTED:
+        things = await read.view.look_up(given)
+        given = [item_id for item_id, thing in things.items() if read.view.hides_parent(thing)]
+    sources = [repository.among(given)] if given else []
     if read.access.sight is Sight.ALL_CONTENT:
         sources.append(repository.at_top(table))
     if Sight.OWN_CONTENT in sights:

@@ -69,13 +69,13 @@ async def _behind(runtime: Runtime) -> list[Waiter]:
 async def _as_before(runtime: Runtime, db: Connection, waiters: list[Waiter]) -> _Readers:
     """Those whose credential and standing have not changed. The others are sent off at once."""
     records = await lasting.records_of(runtime, db, [waiter.access.caller for waiter in waiters])
-    standings = await crowd.standings(db, set(map(_place, waiters)))
+    standings = await _standings(db, waiters)
     readers: _Readers = {}
     for waiter in waiters:
-        before, now = waiter.access, standings.get(_place(waiter))
+        before, now = waiter.access, standings.get(waiter)
         if not (now and records.bear_out(before.caller, waiter.provider_keys)):
             waiter.tell(None)
-        elif now == before.standing:
+        elif now is before.standing:
             waiter.tell(News(before))
         elif _has_only_moved_on(before.standing, now):
             readers[waiter] = Access(before.caller, now)
@@ -84,12 +84,30 @@ async def _as_before(runtime: Runtime, db: Connection, waiters: list[Waiter]) ->
     return readers
 
 
+async def _standings(db: Connection, waiters: list[Waiter]) -> dict[Waiter, Standing | None]:
+    """One look-up answers for all who wait at the same moment, unless it shows a change."""
+    together: dict[Hashable, list[Waiter]] = defaultdict(list)
+    for waiter in waiters:
+        together[waiter.access.standing.common_part].append(waiter)
+    found = await crowd.standings(db, {_place(group[0]) for group in together.values()})
+    standings: dict[Waiter, Standing | None] = {}
+    for common_part, group in together.items():
+        if (now := found.get(_place(group[0]))) and now.common_part == common_part:
+            standings |= {waiter: waiter.access.standing for waiter in group}
+    others = [waiter for waiter in waiters if waiter not in standings]
+    if unknown := set(map(_place, others)) - found.keys():
+        found |= await crowd.standings(db, unknown)
+    return standings | {waiter: found.get(_place(waiter)) for waiter in others}
+
+
 def _place(waiter: Waiter) -> tuple[int, int]:
     return waiter.access.standing.workspace_id, waiter.access.caller.actor.id
 
 
 def _has_only_moved_on(before: Standing, now: Standing) -> bool:
-    moved_on = before._replace(revision=now.revision, revised_at=now.revised_at)
+    moved_on = before._replace(
+        revision=now.revision, revised_at=now.revised_at, read_at=now.read_at
+    )
     return now == moved_on and 0 < now.revision - before.revision <= _MOST_EVENTS
 
 

@@ -1,6 +1,8 @@
 """What repositories can do with a connection."""
 
 from collections.abc import Awaitable, Iterable, Mapping
+from copy import copy
+from datetime import datetime
 from typing import Any, TypeVar
 
 from asyncpg import Record
@@ -13,6 +15,8 @@ from annotate_ws.storage.db.statements import Model as Model
 
 Row = Record
 Schema = TypeVar("Schema", bound=BaseModel)
+
+_defaults: dict[Model, Row] = {}
 
 
 def parse(schema: type[Schema], row: Row) -> Schema:
@@ -52,9 +56,12 @@ class Connection:
     ) -> list[Row]:
         return await self.rows(statements.select_page(model), workspace_id, after, limit)
 
-    async def defaults(self, model: Model) -> Row:
-        [row] = await self.rows(statements.defaults(model))
-        return row
+    async def defaults(self, model: Model, now: datetime) -> dict[str, Any]:
+        """The row that an insert of no values would make at that time. It asks once a process."""
+        if model not in _defaults:
+            [_defaults[model]] = await self.rows(statements.defaults(model))
+        values = _defaults[model].items()
+        return {name: now if isinstance(each, datetime) else copy(each) for name, each in values}
 
     async def insert(self, model: Model, **values: Any) -> Row:
         [row] = await self.rows(statements.insert(model, tuple(values)), *values.values())
