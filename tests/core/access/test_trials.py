@@ -108,7 +108,7 @@ async def test_an_overtaken_write_starts_from_what_the_other_left(scene, between
     events = (await (scene.workspace / "events").read(cursor=cursor))["items"]
     assert [event["folder"]["name"] for event in events] == ["Plans", "Budget"]
 
-    between(3, (elsewhere / "folders" / scene.folder_id).remove)
+    between(2, (elsewhere / "folders" / scene.folder_id).remove)
     orphan = await (scene.workspace / "folders").post(name="In", parent_id=scene.folder_id)
     assert refusal(orphan) == (404, "parent_folder_not_found")
 
@@ -174,7 +174,7 @@ async def test_folders_made_in_a_queue_are_dated_in_the_order_of_their_events(sc
     await asyncio.gather(*((scene.jills / "folders").create(name="New") for _ in range(12)))
 
     events = (await (scene.workspace / "events").read(cursor=cursor))["items"]
-    times = [(event["resource"]["created_at"], event["occurred_at"]) for event in events]
+    times = [(event["folder"]["created_at"], event["occurred_at"]) for event in events]
     moments = [datetime.fromisoformat(each) for pair in times for each in pair]
     assert len(moments) == 24
     assert moments == sorted(moments)
