@@ -24,6 +24,7 @@ Rows = Sequence[Mapping[str, Any]]
 
 _NAME: FieldMap = {"name": ("n", values.text)}
 _TAGS: FieldMap = {"tags": ("t", values.tags)}
+_LISTED = ("id", "parent_id", "name", "owner", "owner_deleted", "tags", "restricted")
 
 
 async def create(ctx: Context, params: Params) -> str:
@@ -62,11 +63,11 @@ async def list_all(ctx: Context, params: Params) -> bytes:
     if (workspace_id := params.workspace_id) is not None:
         return await _kept_listing(ctx, workspace_id)
     private_id, other_ids = await received.homes(ctx)
-    tree = await received.shared_tree(ctx, other_ids)
+    tree = await received.shared_tree(ctx, other_ids, _LISTED)
     if private_id is not None:
         if not tree.folders:
             return await _kept_listing(ctx, private_id)
-        own = await received.whole_tree(ctx, private_id)
+        own = await received.whole_tree(ctx, private_id, _LISTED)
         tree = Tree(own.folders + tree.folders, own.shares | tree.shares)
     tree.folders.sort(key=itemgetter("name", "id"))
     return await _listing(tree)
@@ -74,7 +75,7 @@ async def list_all(ctx: Context, params: Params) -> bytes:
 
 async def _kept_listing(ctx: Context, workspace_id: int) -> bytes:
     async def render() -> Rendering:
-        return Rendering(await _listing(await received.whole_tree(ctx, workspace_id)))
+        return Rendering(await _listing(await received.whole_tree(ctx, workspace_id, _LISTED)))
 
     return (await remembered(ctx, workspace_id, "listFolders", render)).body
 

@@ -1,4 +1,4 @@
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, cast
 
 from annotate_ws.resources.content import repository as content
@@ -22,12 +22,6 @@ TREE_COLUMNS = (
     *("id", "workspace_id", "name", "owner", "owner_deleted", "created_at", "version", "tags"),
     *("restricted", "parent_id"),
 )
-# The limit is null, but it makes the planner read in index order, so rows flow at once.
-_TREE = f"""
-    SELECT {", ".join(TREE_COLUMNS)} FROM folders
-    WHERE workspace_id = $1 AND trashed_with IS NULL AND {ACROSS_WORKSPACE["name"]}
-    ORDER BY name, id LIMIT $2
-"""
 
 
 async def find(db: Connection, workspace_id: int, folder_id: str) -> Row | None:
@@ -41,8 +35,16 @@ async def find_many(db: Connection, workspace_id: int, folder_ids: list[str]) ->
     return await db.rows(select, workspace_id, folder_ids)
 
 
-async def whole_tree(db: Connection, workspace_id: int) -> list[Mapping[str, Any]]:
-    return cast("list[Mapping[str, Any]]", await db.rows(_TREE, workspace_id, None))
+async def whole_tree(
+    db: Connection, workspace_id: int, columns: Sequence[str]
+) -> list[Mapping[str, Any]]:
+    # The limit is null, but it makes the planner read in index order, so rows flow at once.
+    select = f"""
+        SELECT {", ".join(columns)} FROM folders
+        WHERE workspace_id = $1 AND trashed_with IS NULL AND {ACROSS_WORKSPACE["name"]}
+        ORDER BY name, id LIMIT $2
+    """
+    return cast("list[Mapping[str, Any]]", await db.rows(select, workspace_id, None))
 
 
 async def any_restricted(db: Connection, workspace_id: int) -> bool:

@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from itertools import takewhile
 from typing import Any
 
@@ -50,14 +51,16 @@ async def page(ctx: Context, workspace_id: int, query: FolderQuery) -> FolderPag
 
 
 @optimistic
-async def tree(ctx: Context, workspace_id: int) -> TreeRows:
+async def tree(
+    ctx: Context, workspace_id: int, columns: Sequence[str] = repository.TREE_COLUMNS
+) -> TreeRows:
     def masked(row: Row) -> dict[str, Any]:
-        values = {column: row[column] for column in repository.TREE_COLUMNS}
+        values = {column: row[column] for column in columns}
         return values | {"parent_id": None} if read.view.hides_parent(row) else values
 
     async with reading(ctx, workspace_id, ENTER) as read:
         if read.view.sees_all:
-            folders = await repository.whole_tree(read.db, read.access.content_id)
+            folders = await repository.whole_tree(read.db, read.access.content_id, columns)
         else:
             rows = await listed(read, FOLDERS, FolderQuery().unlimited(), None)
             folders = await converted(rows, masked)

@@ -18,7 +18,6 @@ from annotate_ws.resources.content.schemas import TOP
 from annotate_ws.resources.documents import repository as document_rows
 from annotate_ws.resources.documents.schemas import DocumentQuery
 from annotate_ws.resources.folders import service as folders
-from annotate_ws.resources.folders.repository import TREE_COLUMNS
 from annotate_ws.resources.shares import repository, service
 from annotate_ws.resources.shares.schemas import Share
 from annotate_ws.resources.workspaces import service as workspaces
@@ -61,15 +60,15 @@ async def home_of(ctx: Context, folder_id: str) -> int | None:
     return None
 
 
-async def whole_tree(ctx: Context, workspace_id: int) -> Tree:
+async def whole_tree(ctx: Context, workspace_id: int, columns: Sequence[str]) -> Tree:
     """All that the caller sees in a workspace, shared or not."""
     if ctx.unused_standing and not ctx.unused_standing.is_divided:
         # With no shares to agree with, the folders need no snapshot.
-        rows = (await folders.tree(ctx, workspace_id)).folders
+        rows = (await folders.tree(ctx, workspace_id, columns)).folders
         if ctx.last_standing and not ctx.last_standing.is_divided:
             return Tree(rows, {})
     async with ctx.transaction(snapshot=True):
-        rows, shares = (await folders.tree(ctx, workspace_id)).folders, {}
+        rows, shares = (await folders.tree(ctx, workspace_id, columns)).folders, {}
         if (standing := ctx.last_standing) and standing.is_divided:
             shares = await service.on_items(ctx, workspace_id, [row["id"] for row in rows])
             # If a share expired between the reads, this must not be kept as the later state.
@@ -83,12 +82,12 @@ async def shared_item_ids(ctx: Context, workspace_id: int) -> list[str]:
         return [row["item_id"] for row in await repository.live(read.db, read.access.standing)]
 
 
-async def shared_tree(ctx: Context, workspace_ids: list[int]) -> Tree:
+async def shared_tree(ctx: Context, workspace_ids: list[int], columns: Sequence[str]) -> Tree:
     tree = Tree([], {})
     for workspace_id in workspace_ids:
         with suppress(*SHUT_OUT):
             async with reading(ctx, workspace_id, ENTER) as read:
-                given = _given(read, FOLDERS, TREE_COLUMNS, lambda _: None)
+                given = _given(read, FOLDERS, columns, lambda _: None)
                 if rows := [row async for some in given for row in some]:
                     ids = [row["id"] for row in rows]
                     tree.shares.update(await service.on_items(ctx, workspace_id, ids))
