@@ -7,6 +7,7 @@ from pathlib import Path
 
 from bench import (
     compare,
+    costs,
     finding,
     importing,
     lists,
@@ -25,6 +26,7 @@ from bench.servers import Lab
 PARTS: dict[str, Callable[[Lab, Plan], None]] = {
     "compare": compare.run,
     "trips": trips.run,
+    "costs": costs.run,
     "release": release.run,
     "lists": lists.run,
     "finding": finding.run,

@@ -1,7 +1,6 @@
 """A thousand open streams on one workspace: what they cost idle, and how soon an event arrives."""
 
 import json
-import os
 import resource
 import selectors
 import socket
@@ -9,7 +8,6 @@ import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
@@ -17,6 +15,7 @@ from bench import report
 from bench.calls import Typed
 from bench.data import Place, Store
 from bench.load import require, send
+from bench.processor import Meter
 from bench.report import Plan
 from bench.servers import RELEASE, Lab, Process
 
@@ -47,7 +46,6 @@ _SHARES = """
     SELECT $1, id - 1, 'folder', ($2::text[])[id - 1], account_id, email, role_id, email, 0
     FROM members WHERE workspace_id = $1 AND id > 1
 """
-_BACKENDS = "SELECT array_agg(pid) FROM pg_stat_activity WHERE datname = current_database()"
 
 
 class Side(NamedTuple):
@@ -155,25 +153,12 @@ def _reach_all(streams: selectors.BaseSelector, typed: Typed, place: Place) -> f
 
 
 def _idle_cost(side: Side, streams: selectors.BaseSelector) -> float:
-    """The worker, and PostgreSQL's processes for its database."""
-    pids = [side.server.pid, *side.store.sql(_BACKENDS)]
-    before = _processor_seconds(pids)
+    meter = Meter(side.server, side.store)
     heard = {number for number, data in _arrivals(streams, _IDLE_SECONDS) if b"id: " in data}
-    after = _processor_seconds(pids)
+    used = sum(meter.read())
     # On a busy machine the release falls behind with them.
     late = _arrivals(streams, _PATIENCE_SECONDS)
     while len(heard) < _STREAMS and (arrival := next(late, None)):
         heard.add(arrival[0])
     require(len(heard) == _STREAMS, f"only {len(heard)} idle streams sent an id")
-    return sum(after[pid] - before[pid] for pid in after) / _IDLE_SECONDS
-
-
-def _processor_seconds(pids: list[int]) -> dict[int, float]:
-    used = {}
-    for pid in pids:
-        try:
-            fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
-        except (FileNotFoundError, ProcessLookupError):  # Such as the connection that listed them.
-            continue
-        used[pid] = (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
-    return used
+    return used / _IDLE_SECONDS
