@@ -208,6 +208,8 @@ class Walk:
             self._spaces.append(arguments[0])
         self._knowledge.advance(self._spaces, caller, acted_in)
         allowed = allowed.union(*(self._knowledge.now(each, caller) for each in acted_in))
+        if operation == "add_thing" and not refusal:  # Even if its maker lacks `viewown`.
+            allowed |= {arguments[0].name, arguments[0].code}
         leaks = self._knowledge.leaks(face.heard, allowed)
         assert not leaks, f"{operation} tells {caller} of {leaks}"
         return True

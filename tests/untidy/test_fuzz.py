@@ -49,10 +49,11 @@ CHARSETS = ["", "", "", "", "utf-8", "utf-16", "utf-7", "shift_jis", "rot13", "u
 
 def test_well_formed_forms_read_as_the_standard_library_reads_them(effort):
     texts = st.text(st.characters(exclude_categories=["Cs"], exclude_characters="\0"))
+    names = texts.filter(lambda name: name != "_charset_")  # Which says how to read the others.
 
     @seed(5)
     @settings(max_examples=effort(quick=100, long=10_000), database=None, deadline=None)
-    @given(st.lists(st.tuples(texts, texts), max_size=4))
+    @given(st.lists(st.tuples(names, texts), max_size=4))
     def check(pairs):
         form, encoded = Form(), urlencode(pairs)
         form.add_urlencoded(encoded.encode())
