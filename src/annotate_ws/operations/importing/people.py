@@ -62,10 +62,9 @@ async def ids_of(db: Connection, plan: Plan) -> AccountIds:
     for email, is_deleted in sorted(named):
         if is_deleted:
             ids[email, True] = await repository.id_of_no_account(db)
-            continue
-        if await accounts.find_by_email(db, email) is None:
-            await accounts.insert_unless_taken(db, AccountCreate(email=email), None)
-        ids[email, False] = (await _held(db, email))["id"]
+        else:
+            account = await accounts.hold_or_insert(db, AccountCreate(email=email), None)
+            ids[email, False] = account["id"]
     return ids
 
 

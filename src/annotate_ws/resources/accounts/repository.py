@@ -116,7 +116,7 @@ async def insert_unless_taken(
     )
 
 
-async def hold_or_insert(db: Connection, new: AccountCreate, created_by_id: int) -> Row:
+async def hold_or_insert(db: Connection, new: AccountCreate, created_by_id: int | None) -> Row:
     # An insert that loses a race waits for the winner, whose account the next round finds.
     while True:
         if account := (
