@@ -13,7 +13,7 @@ from urllib.parse import urlencode
 from bench import content, report
 from bench.calls import Typed
 from bench.data import Place
-from bench.load import Call, require, send
+from bench.load import Call, require, seconds_of, send
 from bench.report import Plan
 from bench.servers import Lab
 
@@ -132,7 +132,7 @@ def run(lab: Lab, plan: Plan) -> None:
     scenes = Scene(lab, 200_000), Scene(lab, 2_000)
 
     def compared(call_in: Callable[[Scene], Call]) -> str:
-        turns = [partial(_seconds, call_in(scene)) for scene in scenes]
+        turns = [partial(seconds_of, call_in(scene)) for scene in scenes]
         return report.side_by_side(plan.rounds * _CALLS_A_ROUND, turns, at_most=2)
 
     readers = list(scenes[0].readers)
@@ -158,7 +158,3 @@ def _name(number: int, mark: str = "") -> str:
 
 def _flags(sight: str) -> dict[str, bool]:
     return {"accessws": True, sight: True}
-
-
-def _seconds(call: Call) -> float:
-    return send(call).seconds

@@ -10,7 +10,7 @@ from urllib.parse import urlencode
 from bench import content, report
 from bench.calls import Typed
 from bench.data import Place, Store
-from bench.load import Call, require, send
+from bench.load import Call, require, seconds_of, send
 from bench.report import Plan
 from bench.servers import Lab
 
@@ -51,7 +51,7 @@ def run(lab: Lab, plan: Plan) -> None:
         for sort in _ORDERS:
             pages = (_two_pages(store, typed, cases[title], sort) for cases in (large, small))
             for pair in zip(*pages, strict=True):
-                turns = [partial(_seconds, call) for call in pair]
+                turns = [partial(seconds_of, call) for call in pair]
                 cells.append(report.side_by_side(plan.rounds * _CALLS_A_ROUND, turns, at_most=2))
         report.row(title, *cells)
 
@@ -128,7 +128,3 @@ def _two_pages(store: Store, typed: Typed, case: Case, sort: str) -> list[Call]:
 
 def _day(number: int) -> str:
     return (content.FIRST_DAY + timedelta(number)).date().isoformat()
-
-
-def _seconds(call: Call) -> float:
-    return send(call).seconds

@@ -58,6 +58,10 @@ def send(call: Call, content: Iterable[bytes] | None = None) -> Reply:
     return reply
 
 
+def seconds_of(call: Call) -> float:
+    return send(call).seconds
+
+
 def drive(calls: Sequence[Call], seconds: int, connections: int = CONNECTIONS) -> Load:
     """Every reply must have the status, the start and about the length of its kind's first."""
     firsts = {call.kind: call for call in reversed(calls)}

@@ -7,7 +7,7 @@ from bench import report
 from bench.calls import Typed
 from bench.data import Place, Store
 from bench.divided import PAGE, Divided, Reader
-from bench.load import Call, require, send
+from bench.load import Call, require, seconds_of, send
 from bench.report import Plan
 from bench.servers import Lab
 
@@ -46,7 +46,7 @@ def _reads(title: str, typed: Typed, large: Divided, small: Divided, plan: Plan)
             calls = [call(each.readers[who], path) for each in (large, small)]
             counts = {len(json.loads(send(each).body).get("items", "-")) for each in calls}
             require(counts == {count or max(counts)}, f"{who} gets {counts} items from {path}")
-            turns = [partial(_seconds, each) for each in calls]
+            turns = [partial(seconds_of, each) for each in calls]
             cells.append(report.side_by_side(plan.rounds * _CALLS_A_ROUND, turns, at_most=2))
         report.row(who, *cells)
 
@@ -70,7 +70,7 @@ def _writes(store: Store, typed: Typed, large: Divided, small: Divided, plan: Pl
 
     def delete_one(place: Place) -> float:
         folder_id = json.loads(send(typed.create(place)).body)["id"]
-        return _seconds(typed.delete(place, folder_id))
+        return seconds_of(typed.delete(place, folder_id))
 
     places = large.place, small.place
     report.heading("Rows written", "37,449 folders", "585 folders")
@@ -79,7 +79,3 @@ def _writes(store: Store, typed: Typed, large: Divided, small: Divided, plan: Pl
     report.heading("Large against small", "Times as long")
     turns = [partial(delete_one, place) for place in places]
     report.row("Delete an empty folder", report.side_by_side(plan.rounds * _CALLS_A_ROUND, turns))
-
-
-def _seconds(call: Call) -> float:
-    return send(call).seconds
