@@ -12,6 +12,7 @@ from annotate_ws.core.files import service as files
 from annotate_ws.core.idempotency import service as idempotency
 from annotate_ws.core.mail import service as mail
 from annotate_ws.kit.errors import Unavailable
+from annotate_ws.kit.stopping import stop
 from annotate_ws.resources.events import retention, rounds
 from annotate_ws.resources.trash import purging
 from annotate_ws.resources.webhooks import delivery as webhooks
@@ -43,9 +44,7 @@ async def running(runtime: Runtime) -> AsyncIterator[None]:
     try:
         yield
     finally:
-        for task in tasks:
-            task.cancel()
-        await asyncio.wait(tasks)
+        await stop(tasks)
 
 
 async def _repeat(chore: Chore, seconds: float, runtime: Runtime) -> None:

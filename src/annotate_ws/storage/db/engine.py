@@ -10,6 +10,7 @@ import structlog
 
 from annotate_ws.config import Settings
 from annotate_ws.kit.errors import Conflict, StartupError, Unavailable
+from annotate_ws.kit.stopping import stop
 from annotate_ws.storage.db import driver as drivers
 from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.gathering import Gathering
@@ -70,11 +71,10 @@ class Database:
         try:
             yield database
         finally:
-            watching.cancel()
             # A polite close would wait for a server that may be gone.
             for driver in database._pool.open_drivers():
                 driver.terminate()
-            await asyncio.wait([watching])
+            await stop([watching])
 
     @property
     def has_sessions(self) -> bool:
