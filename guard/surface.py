@@ -1,25 +1,27 @@
 """A release's commands, flags, settings, Python names and migrations are still there."""
 
-import ast
 import json
 from collections.abc import Iterator
 from pathlib import Path
 
+from guard.public_names import public_names
 from guard.versions import PROBES, TODAY, Broken, Version
 
-_PUBLIC_THROUGHOUT = ("annotate_ws.client", "annotate_ws.config")
-_ENTRY_POINTS = {"annotate_ws.app": ["create_app"], "annotate_ws.cli": ["main"]}
 _KINDS = {"command", "flag", "setting", "module", "name", "field", "parameter", "member"}
 
 
 def check(release: Version, work: Path) -> Iterator[str]:
-    wanted = json.dumps(_promised_names(release))
+    wanted = public_names(release, work)
     released, current = (
-        json.loads(version.run_python(PROBES / "describe_surface.py", wanted, cwd=work))
+        json.loads(version.run_python(PROBES / "describe_surface.py", json.dumps(wanted), cwd=work))
         for version in (release, TODAY)
     )
     if unseen := _KINDS - {thing.split()[1] for thing in released}:
         raise Broken(f"found nothing of these kinds in the release: {sorted(unseen)}")
+    names = [f"{module}.{name}" for module in wanted for name in wanted[module]]
+    if missing := [name for name in names if f"the name {name}" not in released]:
+        raise Broken(f"cannot import these names from the release itself: {missing}")
+    print(f"{release.name} surface: {len(wanted)} modules, {len(names)} names", flush=True)
     yield from losses(released, current)
     yield from edited_migrations(release.tree, TODAY.tree)
 
@@ -39,32 +41,3 @@ def edited_migrations(released: Path, current: Path) -> Iterator[str]:
         path = file.relative_to(released)
         if not (current / path).exists() or (current / path).read_bytes() != file.read_bytes():
             yield f"the released migration {path} is edited or gone"
-
-
-def _promised_names(release: Version) -> dict[str, list[str]]:
-    """Every module of the release, with those of its names that are promised."""
-    source, published = release.tree / "src", release.openapi()["components"]["schemas"]
-    promised = {}
-    for file in sorted(source.rglob("*.py")):
-        module = ".".join(file.relative_to(source).with_suffix("").parts).removesuffix(".__init__")
-        if module in _PUBLIC_THROUGHOUT:
-            promised[module] = list(_defined_in(file))
-        elif file.name == "schemas.py":
-            names = _defined_in(file)
-            promised[module] = [n for n in names if n in published or n.endswith("Query")]
-        else:
-            promised[module] = _ENTRY_POINTS.get(module, [])
-    return promised
-
-
-def _defined_in(file: Path) -> Iterator[str]:
-    for statement in ast.parse(file.read_bytes()).body:
-        match statement:
-            case (
-                ast.ClassDef(name=name)
-                | ast.FunctionDef(name=name)
-                | ast.AsyncFunctionDef(name=name)
-                | ast.Assign(targets=[ast.Name(id=name)])
-                | ast.AnnAssign(target=ast.Name(id=name))
-            ) if not name.startswith("_"):
-                yield name

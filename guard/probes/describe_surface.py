@@ -10,7 +10,9 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import redirect_stdout, suppress
+from enum import Enum
 from importlib import import_module
+from importlib.machinery import NamespaceLoader
 from typing import Any
 
 from annotate_ws.cli import main
@@ -55,6 +57,10 @@ def python_names(wanted: dict[str, list[str]]) -> Facts:
             module = import_module(path)
         except ImportError:
             continue
+        # A package that has moved may leave a folder with a __pycache__, which Python imports as
+        # an empty namespace package. A fresh checkout would not have it.
+        if module.__spec__ and isinstance(module.__spec__.loader, NamespaceLoader):
+            continue
         yield f"the module {path}", ""
         for name in names:
             if hasattr(module, name):
@@ -65,6 +71,10 @@ def _described(path: str, thing: Any) -> Facts:
     if hasattr(thing, "model_fields"):
         yield f"the name {path}", ""
         yield from ((f"the field {path}.{name}", "") for name in thing.model_fields)
+    elif inspect.isclass(thing) and issubclass(thing, Enum):
+        yield f"the name {path}", ""
+        for name, member in thing.__members__.items():
+            yield f"the member {path}.{name}", f"value {member.value!r}"
     elif inspect.isfunction(thing) or (inspect.isclass(thing) and "__init__" in vars(thing)):
         parameters = inspect.signature(thing).parameters.values()
         required = [each.name for each in parameters if each.default is each.empty]
