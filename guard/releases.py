@@ -27,8 +27,17 @@ def check_out(commit: str, work: Path) -> Version:
     run("git", "archive", "--output", archive, commit, cwd=ROOT)
     run("tar", "-xf", archive, cwd=tree)
     release = Version(commit, tree, python_with(pins_in(tree / "requirements" / "runtime.txt")))
+    _write_package_metadata(release)
     require_own_code(release, work)
     return release
+
+
+def _write_package_metadata(release: Version) -> None:
+    """A release is not installed, so without this it would report the current version number."""
+    folder = release.tree / "src" / f"annotate_ws-{release.number()}.dist-info"
+    folder.mkdir()
+    metadata = f"Metadata-Version: 2.1\nName: annotate-ws\nVersion: {release.number()}\n"
+    (folder / "METADATA").write_text(metadata)
 
 
 def require_own_code(version: Version, work: Path) -> None:

@@ -6,6 +6,7 @@ import re
 import subprocess
 import sys
 import time
+import tomllib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -51,6 +52,11 @@ class Version:
     def openapi(self) -> dict[str, Any]:
         document: dict[str, Any] = json.loads((self.tree / "openapi.json").read_bytes())
         return document
+
+    def number(self) -> str:
+        """The version number in pyproject.toml."""
+        project = tomllib.loads((self.tree / "pyproject.toml").read_text("utf-8"))["project"]
+        return str(project["version"])
 
     def run_python(self, *arguments: str | Path, cwd: Path) -> str:
         return run(self.python, *arguments, cwd=cwd, **self._own_code())
