@@ -61,6 +61,11 @@ class Call:
         return f"{self.method} {self.path}{query}{headers} as {self.user.name}"
 
 
+def uploaded_content(name: str) -> bytes:
+    """The content that `Site.upload` gives a file with this name."""
+    return name.encode() + bytes(range(256))
+
+
 class Site:
     """A running server. Its short forms take paths within the typed API, and need success."""
 
@@ -91,11 +96,21 @@ class Site:
     def get(self, user: User, path: str, **query: Any) -> Any:
         return self.must(Call(user, "GET", API + path, query)).json()
 
+    def items(self, user: User, path: str, **query: Any) -> list[Any]:
+        """The first page of a list."""
+        return list(self.get(user, path, **query)["items"])
+
+    def download(self, user: User, path: str) -> bytes:
+        return self.must(Call(user, "GET", f"{API}{path}/file")).content
+
+    def status(self, user: User, path: str) -> int:
+        return self.send(Call(user, "GET", API + path)).status_code
+
     def create(self, user: User, path: str, /, **fields: Any) -> Any:
         return self._create(user, path, {"json": fields})
 
     def upload(self, user: User, workspace: str, name: str, **fields: Any) -> Any:
-        file = (name, name.encode() + bytes(range(256)))
+        file = (name, uploaded_content(name))
         return self._create(
             user, f"{workspace}/documents", {"data": fields, "files": {"file": file}}
         )
@@ -104,8 +119,9 @@ class Site:
         body = {"files": {"file": ("replacement.txt", content)}}
         self.must(Call(user, "PUT", f"{API}{document}/file", body=body))
 
-    def post(self, user: User, path: str, /, **fields: Any) -> None:
-        self.must(Call(user, "POST", API + path, body={"json": fields}))
+    def post(self, user: User, path: str, /, **fields: Any) -> Any:
+        reply = self.must(Call(user, "POST", API + path, body={"json": fields}))
+        return reply.json() if reply.content else None
 
     def update(self, user: User, path: str, /, **fields: Any) -> None:
         self.must(Call(user, "PATCH", API + path, body={"json": fields}))

@@ -2,15 +2,14 @@
 
 import json
 import time
-from pathlib import Path
 
 from guard.calls import API, LEGACY, Call, Site, User
 from guard.recording import Exchange
-from guard.stock import INVITED, WORKSPACE_NAME, Stock
-from guard.versions import PATIENCE_SECONDS, Broken
+from guard.stock import WORKSPACE_NAME, Stock
+from guard.versions import PATIENCE_SECONDS, require
 
 
-def carry_on(site: Site, stock: Stock, recorded: list[Exchange], data: Path) -> None:
+def carry_on(site: Site, stock: Stock, recorded: list[Exchange]) -> None:
     def reply_to(user: User, path: str) -> Exchange:
         return next(each for each in recorded if each[0] == Call(user, "GET", API + path))
 
@@ -23,18 +22,12 @@ def carry_on(site: Site, stock: Stock, recorded: list[Exchange], data: Path) -> 
     _follow_a_change(site, stock, cursors)
     _write_by_etag(site, stock, reply_to(cast.author, stock.document)[1].headers["ETag"])
     _take_new_ids(site, stock)
-    _wait_for_the_queued_mail(data)
-
-
-def _require(holds: bool, failure: str) -> None:
-    if not holds:
-        raise Broken(failure)
 
 
 def _open_the_page(site: Site, stock: Stock) -> None:
     for user in [*stock.cookie_holders, site.open_link("an unspent link", stock.unspent_link)]:
         page = site.must(Call(user, "GET", f"{LEGACY}/documents.php", {"ws": stock.workspace_id}))
-        _require(WORKSPACE_NAME in page.text, f"{user.name} does not open the workspace page")
+        require(WORKSPACE_NAME in page.text, f"{user.name} does not open the workspace page")
 
 
 def _follow_a_change(site: Site, stock: Stock, cursors: list[tuple[User, str]]) -> None:
@@ -43,12 +36,12 @@ def _follow_a_change(site: Site, stock: Stock, cursors: list[tuple[User, str]]) 
     for user, cursor in cursors:
         events = site.get(user, feed, cursor=cursor)["items"]
         told = [(event["type"], event["resource_id"]) for event in events]
-        _require(told == [("folder.created", folder_id)], f"the cursor of {user.name} gave {told}")
-        streamed = _first_streamed(site, user, f"{API}{feed}/stream", cursor)
-        _require(streamed == folder_id, f"the stream of {user.name} did not resume")
+        require(told == [("folder.created", folder_id)], f"the cursor of {user.name} gave {told}")
+        streamed = first_streamed(site, user, f"{API}{feed}/stream", cursor)
+        require(streamed == folder_id, f"the stream of {user.name} did not resume")
 
 
-def _first_streamed(site: Site, user: User, path: str, cursor: str) -> str | None:
+def first_streamed(site: Site, user: User, path: str, cursor: str) -> str | None:
     deadline = time.monotonic() + PATIENCE_SECONDS
     headers = {"Last-Event-ID": cursor}
     with site.http.stream("GET", path, headers=headers, auth=user.auth(path)) as stream:
@@ -64,7 +57,7 @@ def _write_by_etag(site: Site, stock: Stock, etag: str) -> None:
     body = {"json": {"title": "Later"}}
     call = Call(stock.cast.author, "PATCH", API + stock.document, {}, {"If-Match": etag}, body)
     site.must(call)
-    _require(site.send(call).status_code == 412, "an outdated ETag was accepted")
+    require(site.send(call).status_code == 412, "an outdated ETag was accepted")
 
 
 def _take_new_ids(site: Site, stock: Stock) -> None:
@@ -78,10 +71,3 @@ def _take_new_ids(site: Site, stock: Stock) -> None:
     site.create(tenant, f"{stock.document}/notes", text="Later")
     site.upload(tenant, workspace, "later.txt")
     site.replace_file(tenant, stock.document, b"later")
-
-
-def _wait_for_the_queued_mail(data: Path) -> None:
-    deadline = time.monotonic() + PATIENCE_SECONDS
-    while not any(f"To: {INVITED}" in mail.read_text() for mail in data.glob("mail/*.eml")):
-        _require(time.monotonic() < deadline, "the mail that the release queued was not sent")
-        time.sleep(0.1)

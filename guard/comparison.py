@@ -2,7 +2,10 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from io import BytesIO
 from typing import Any, NamedTuple
+from zipfile import BadZipFile, ZipFile
 
 import httpx
 
@@ -67,6 +70,10 @@ def _of_headers(old: httpx.Response, new: httpx.Response) -> Iterator[tuple[str,
 
 
 def _body(reply: httpx.Response) -> Any:
+    if '.zip"' in reply.headers.get("Content-Disposition", ""):
+        # Not byte for byte: an entry that the server generates is dated at the time of download.
+        with suppress(BadZipFile), ZipFile(BytesIO(reply.content)) as archive:
+            return [[name, archive.read(name)] for name in archive.namelist()]
     if "Content-Disposition" in reply.headers:  # A stored file, even if it holds JSON.
         return reply.content
     try:

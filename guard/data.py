@@ -2,10 +2,8 @@
 
 import re
 import secrets
-import socket
 from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import partial
+from contextlib import ExitStack
 from pathlib import Path
 from zipfile import ZipFile
 
@@ -14,7 +12,9 @@ from guard.carrying_on import carry_on
 from guard.comparison import differences, unexplained
 from guard.corrections import CORRECTIONS
 from guard.recording import Exchange, record
-from guard.stock import Stock, fill
+from guard.seed.plans import Seeded, seed_for_upgrade
+from guard.seed.upgrade import Upgraded
+from guard.stubs.services import Stubs, running_stubs
 from guard.versions import TODAY, Broken, Version
 
 _MAY_BE_EMPTY = {
@@ -24,15 +24,16 @@ _MAY_BE_EMPTY = {
 
 def check(release: Version, work: Path) -> Iterator[str]:
     data, backup, restored = work / "data", work / "backup.zip", work / "restored"
-    stock, recorded = _written_by(release, data, backup)
-    print(f"{release.name} data: {len(recorded)} replies recorded", flush=True)
-    for table in empty_tables(release.tree, backup):
-        yield f"the table {table} is empty: fill it in guard/stock.py, or say why not in data.py"
-    for fault in _reopened(release, data, stock, recorded):
-        yield f"in the data folder, {fault}"
-    TODAY.command(restored, "restore", backup)
-    for fault in _reopened(release, restored, stock, recorded):
-        yield f"in the restored backup, {fault}"
+    with running_stubs() as stubs, ExitStack() as cleanup:
+        seeded, recorded = _written_by(release, data, backup, stubs, cleanup)
+        print(f"{release.name} data: {len(recorded)} replies recorded", flush=True)
+        for table in empty_tables(release.tree, backup):
+            yield f"the table {table} is empty: fill it in guard/seed/, or say why not in data.py"
+        for fault in _reopened(release, data, seeded, recorded, stubs, from_backup=False):
+            yield f"in the data folder, {fault}"
+        TODAY.command(restored, "restore", backup)
+        for fault in _reopened(release, restored, seeded, recorded, stubs, from_backup=True):
+            yield f"in the restored backup, {fault}"
 
 
 def empty_tables(tree: Path, backup: Path) -> list[str]:
@@ -48,38 +49,42 @@ def empty_tables(tree: Path, backup: Path) -> list[str]:
     return sorted(table for table in tables if not sizes.get(table))
 
 
-def _written_by(release: Version, data: Path, backup: Path) -> tuple[Stock, list[Exchange]]:
+def _written_by(
+    release: Version, data: Path, backup: Path, stubs: Stubs, cleanup: ExitStack
+) -> tuple[Seeded, list[Exchange]]:
     key, openapi = secrets.token_hex(20), release.openapi()
-    with (
-        _mail_server_that_is_down() as mail,
-        release.serving(data, ANNOTATE_ADMIN_KEY=key, **mail) as url,
-        visiting(url) as site,
-    ):
+    settings = stubs.webhooks.settings | stubs.provider.settings | stubs.mail.settings
+    with release.serving(data, ANNOTATE_ADMIN_KEY=key, **settings) as url, visiting(url) as site:
         anywhere = {"servers": None}  # Each server names its own address.
         if site.http.get("/openapi.json").json() | anywhere != openapi | anywhere:
             raise Broken(f"the server does not publish the openapi.json of {release.name}")
-        stock = fill(site, partial(release.command, data), key)
+        seeded = seed_for_upgrade(release, site, data, key, stubs, cleanup)
         # Before the recording, so that a read that did change something shows as a difference.
         release.command(data, "backup", backup)
-        return stock, record(site, stock, openapi)
-
-
-@contextmanager
-def _mail_server_that_is_down() -> Iterator[dict[str, str]]:
-    """A port that is ours and refuses connections, so that mail stays queued."""
-    with socket.socket() as held:
-        held.bind(("127.0.0.1", 0))
-        yield {"ANNOTATE_SMTP_HOST": "127.0.0.1", "ANNOTATE_SMTP_PORT": str(held.getsockname()[1])}
+        return seeded, record(site, seeded.stock, openapi)
 
 
 def _reopened(
-    release: Version, data: Path, stock: Stock, recorded: list[Exchange]
+    release: Version,
+    data: Path,
+    seeded: Seeded,
+    recorded: list[Exchange],
+    stubs: Stubs,
+    *,
+    from_backup: bool,
 ) -> Iterator[str]:
-    with TODAY.serving(data) as url, visiting(url) as site:
+    # A delivery would change the webhook's state, which the recorded replies show.
+    stubs.webhooks.stall()
+    # With no SMTP server set, mail is written to the data folder.
+    settings = stubs.webhooks.settings | stubs.provider.settings
+    with TODAY.serving(data, **settings) as url, visiting(url) as site:
         found = [
             difference
             for call, reply in recorded
             for difference in differences(str(call), reply, site.send(call))
         ]
         yield from unexplained(found, [c for c in CORRECTIONS if c.release == release.name])
-        carry_on(site, stock, recorded, data)
+        carry_on(site, seeded.stock, recorded)
+        # Last seeded first, so that each check finds the data as its seeding step left it.
+        for check_feature in reversed(seeded.checks):
+            check_feature(Upgraded(site, data, from_backup))

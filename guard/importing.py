@@ -7,14 +7,14 @@ import hashlib
 import secrets
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from guard.calls import API, LEGACY, Call, Site, User, visiting
 from guard.comparison import differences
 from guard.corrections import CORRECTIONS
-from guard.stock import Cast, fill
+from guard.seed.plans import seed_for_import
+from guard.stock import Stock
 from guard.versions import TODAY, Version
 
 _PLAIN_READS = (
@@ -24,6 +24,9 @@ _PLAIN_READS = (
     "listFolders",
     "listDocuments",
 )
+_NOT_COMPARED = {
+    "listActivity": "it is ordered by account id and by sub-second time, which no import can read",
+}
 _IN_FULL = {"listall": 1, "withmeta": 1, "withnotes": 1}
 
 
@@ -36,11 +39,11 @@ def check(release: Version, work: Path) -> Iterator[str]:
         visiting(old_url) as old,
         visiting(new_url) as new,
     ):
-        cast = fill(old, partial(release.command, old_data), key).cast
-        admin = cast.admin
+        stock = seed_for_import(release, old, old_data, key)
+        cast, admin = stock.cast, stock.cast.admin
         documents = _everything(old, admin, "documents")
         _lay_out(documents, old_data / "files", files)
-        recorded = [(call, old.send(call)) for call in _reads(old, cast)]
+        recorded = [(call, old.send(call)) for call in _reads(old, stock)]
         print(f"{release.name} import: {len(recorded)} replies recorded", flush=True)
 
         source = (f"{old_url}/annotate", "--user", admin.email, f"--key={key}")
@@ -95,10 +98,11 @@ def _lay_out(documents: dict[str, Any], store: Path, files: Path) -> None:
         (folder / document["name"]).write_bytes(by_digest[document["sha256"]])
 
 
-def _reads(site: Site, cast: Cast) -> Iterator[Call]:
+def _reads(site: Site, stock: Stock) -> Iterator[Call]:
     """Every legacy read of every thing, as every account, and signed by each tenant."""
-    admin = cast.admin
+    cast, admin = stock.cast, stock.cast.admin
     reads: list[tuple[str, dict[str, Any]]] = [(script, _IN_FULL) for script in _PLAIN_READS]
+    reads += [read for read in stock.extra_legacy_reads if read[0] not in _NOT_COMPARED]
     for workspace_id in _workspace_ids(site, admin):
         scripts = ("apiGetWorkspaceDetails", "listFolders", "listDocuments")
         reads += [(script, {"ws": workspace_id} | _IN_FULL) for script in scripts]

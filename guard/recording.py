@@ -33,9 +33,38 @@ def record(site: Site, stock: Stock, openapi: dict[str, Any]) -> list[Exchange]:
     for user in stock.token_holders + stock.shut_out:
         exchanges += _typed_reads(site, user, outline)
     exchanges += _revalidations(site, exchanges, cast.member)
-    calls = [*_legacy_reads(site, cast.admin, signers), *_filters(stock), *stock.early_feeds]
-    exchanges += [(call, site.send(call)) for call in calls]
+    for user, workspace in stock.limited_users:
+        # Such a user may be refused a folder and still see what is in it, so nothing is skipped.
+        inside = [path for path in routes if f"{path}/".startswith(f"{API}{workspace}/")]
+        outside = [path for path in routes if path not in inside]
+        exchanges += _send(site, (Call(user, "GET", path) for path in inside))
+        exchanges += _typed_reads(site, user, outside)
+        exchanges += _pages(site, user, [path for path in inside if routes[path]], workspace)
+        exchanges += _send(site, _legacy_reads(site, stock, [user], only_in=workspace))
+        for template in _templates(openapi):
+            if "{workspace_id}" in template and not _matching(template, inside):
+                raise Broken(f"nothing is stored for {template} in the workspace of {user.name}")
+    calls = [*_legacy_reads(site, stock, signers), *_filters(stock), *stock.extra_reads]
+    exchanges += _send(site, calls)
+    answered = {call.path for call, reply in exchanges if reply.is_success}
+    if refused := [each for each in _templates(openapi) if not _matching(each, answered)]:
+        raise Broken(f"no successful reply was recorded for {refused}")
     return exchanges + list(_retries(site))
+
+
+def _send(site: Site, calls: Iterable[Call]) -> list[Exchange]:
+    return [(call, site.send(call)) for call in calls]
+
+
+def _templates(openapi: dict[str, Any]) -> list[str]:
+    """The GET routes to record, such as `/api/v1/workspaces/{workspace_id}`."""
+    paths = openapi["paths"]
+    return [each for each in paths if "get" in paths[each] and each not in _NOT_RECORDED]
+
+
+def _matching(template: str, paths: Iterable[str]) -> list[str]:
+    pattern = re.compile(re.sub(r"\{\w+\}", "[^/]+", template))
+    return [path for path in paths if pattern.fullmatch(path)]
 
 
 def _routes(site: Site, admin: User, openapi: dict[str, Any]) -> dict[str, bool]:
@@ -55,12 +84,11 @@ def _routes(site: Site, admin: User, openapi: dict[str, Any]) -> dict[str, bool]
         return [f"{path}/{each}{parts[2]}" for path in filled(parts[1]) for each in ids_in(path)]
 
     routes: dict[str, bool] = {}
-    for template, methods in openapi["paths"].items():
-        if "get" in methods and template not in _NOT_RECORDED:
-            if not (paths := filled(template)):
-                raise Broken(f"nothing is stored for {template}: add it to guard/stock.py")
-            names = {parameter["name"] for parameter in methods["get"].get("parameters", [])}
-            routes |= dict.fromkeys(paths, "limit" in names)
+    for template in _templates(openapi):
+        if not (paths := filled(template)):
+            raise Broken(f"nothing is stored for {template}: add it to the seed data")
+        parameters = openapi["paths"][template]["get"].get("parameters", [])
+        routes |= dict.fromkeys(paths, any(each["name"] == "limit" for each in parameters))
     return dict(sorted(routes.items()))
 
 
@@ -107,10 +135,17 @@ def _filters(stock: Stock) -> Iterator[Call]:
         yield Call(stock.cast.admin, "GET", API + path, query)
 
 
-def _legacy_reads(site: Site, admin: User, users: list[User]) -> Iterator[Call]:
+def _legacy_reads(
+    site: Site, stock: Stock, users: list[User], only_in: str | None = None
+) -> Iterator[Call]:
+    """`only_in` is the path of a workspace. By default, every workspace is read."""
+    admin = stock.cast.admin
     plain = ("apiListWorkspaces", "apiListAllWorkspaces", "listUsers", "checkAPIRequest")
     reads: list[tuple[str, dict[str, Any]]] = [(script, {}) for script in (*plain, "listFolders")]
+    reads += stock.extra_legacy_reads
     for workspace in site.get(admin, "/workspaces", scope="all")["items"]:
+        if only_in not in (None, f"/workspaces/{workspace['id']}"):
+            continue
         ws = {"ws": workspace["id"]}
         reads += [
             ("apiGetWorkspaceDetails", ws | {"listall": 1}),

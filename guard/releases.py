@@ -14,6 +14,12 @@ def listed() -> list[str]:
     return commits
 
 
+def is_at_least(release: Version, commit: str) -> bool:
+    """Whether the release is the one with this commit, or is listed after it."""
+    commits = listed()
+    return commits.index(release.name) >= commits.index(commit)
+
+
 def check_out(commit: str, work: Path) -> Version:
     try:
         run("git", "cat-file", "-e", f"{commit}^{{commit}}", cwd=ROOT)

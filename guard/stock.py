@@ -1,13 +1,13 @@
 """Every kind of thing, written by a release's own server and command."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from guard.calls import ADMIN_EMAIL, API, Call, Site, User
 from guard.versions import Command
 
 TENANT, RIVAL = "tenant@example.com", "rival@example.org"
-MEMBER, AUTHOR, INVITED = "member@example.com", "author@example.com", "invited@example.com"
+MEMBER, AUTHOR = "member@example.com", "author@example.com"
 WORKSPACE_NAME = "Études 研究"
 _EXTRA = {"text": "<b>'ü'</b>\t\\N", "nested": {"list": [1, 2.5, None, True]}}
 _VIEW_OWN = dict.fromkeys(["accessws", "viewown", "upload", "annotate", "downloaddocs"], True)
@@ -32,16 +32,19 @@ class Stock:
     cookie_holders: list[User]
     shut_out: list[User]
     unspent_link: str
-    # Reads of the feed from cursors that were taken before most of the changes.
-    early_feeds: list[Call]
+    # Reads to record that cannot be derived from the routes, such as those with an old cursor.
+    extra_reads: list[Call]
+    # Legacy reads that the first release lacks, as script and query. Every user makes them.
+    extra_legacy_reads: list[tuple[str, dict[str, Any]]] = field(default_factory=list)
+    # Users who see only part of a workspace, each with the path of that workspace.
+    limited_users: list[tuple[User, str]] = field(default_factory=list)
 
     @property
     def workspace(self) -> str:
         return f"/workspaces/{self.workspace_id}"
 
 
-def fill(site: Site, command: Command, admin_key: str) -> Stock:
-    cast = _accounts(site, command, admin_key)
+def fill(site: Site, command: Command, cast: Cast) -> Stock:
     workspace_id = site.create(cast.tenant, "/workspaces", name=WORKSPACE_NAME, about="a\nb")["id"]
     workspace = f"/workspaces/{workspace_id}"
     _people(site, cast, workspace)
@@ -58,7 +61,7 @@ def fill(site: Site, command: Command, admin_key: str) -> Stock:
     _notes(site, cast, document)
     _deleted_things(site, cast.tenant, workspace, document)
     _other_workspaces(site, cast, workspace_id)
-    stock = Stock(
+    return Stock(
         cast,
         workspace_id,
         document,
@@ -68,12 +71,9 @@ def fill(site: Site, command: Command, admin_key: str) -> Stock:
         _link(site, cast, workspace_id),
         early_feeds,
     )
-    # Last, since each failed delivery lengthens the wait for the next.
-    site.create(cast.tenant, f"{workspace}/members", email=INVITED, role_id=2, send_invitation=True)
-    return stock
 
 
-def _accounts(site: Site, command: Command, admin_key: str) -> Cast:
+def create_accounts(site: Site, command: Command, admin_key: str) -> Cast:
     admin = User("the server admin", ADMIN_EMAIL, admin_key)
     site.create(admin, "/accounts", email=TENANT, first_name="Tenant", licensed=True)
     command("accounts", "add", RIVAL, "--last-name", "Rival")

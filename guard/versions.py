@@ -25,6 +25,22 @@ class Broken(Exception):
     """A part of the guard cannot go on."""
 
 
+def require(condition: object, failure: str) -> None:
+    if not condition:
+        raise Broken(failure)
+
+
+def require_equal(found: object, expected: object, what: str) -> None:
+    require(found == expected, f"{what}: expected {expected!r:.300}, found {found!r:.300}")
+
+
+def wait_until(condition: Callable[[], object], failure: str) -> None:
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while not condition():
+        require(time.monotonic() < deadline, failure)
+        time.sleep(0.05)
+
+
 def run(*command: str | Path, cwd: Path, **variables: str) -> str:
     done = subprocess.run(
         command, cwd=cwd, env=_environment(variables), capture_output=True, text=True

@@ -1,6 +1,7 @@
 """The guard's comparisons can fail. scripts/check-releases runs them on the real thing."""
 
-from zipfile import ZipFile
+from io import BytesIO
+from zipfile import ZipFile, ZipInfo
 
 import httpx
 import pytest
@@ -53,6 +54,18 @@ def test_text_and_files_are_compared_byte_for_byte():
     assert places(httpx.Response(200, text="OK 1"), httpx.Response(200, text="OK 1\n")) == ["body"]
     file = {"Content-Disposition": "attachment"}
     assert places(reply({}, **file), reply({"new": 1}, **file)) == ["body"]
+
+
+def zip_reply(content, year):
+    with ZipFile(buffer := BytesIO(), "w") as archive:
+        archive.writestr(ZipInfo("a.txt", (year, 1, 1, 0, 0, 0)), content)
+    headers = {"Content-Disposition": 'attachment; filename="folder.zip"'}
+    return httpx.Response(200, content=buffer.getvalue(), headers=headers)
+
+
+def test_zips_are_compared_by_their_entries_and_not_their_dates():
+    assert places(zip_reply("a", 2020), zip_reply("a", 2021)) == []
+    assert places(zip_reply("a", 2020), zip_reply("b", 2020)) == ["body.0.1"]
 
 
 def test_only_a_digest_may_change_and_only_with_its_body():

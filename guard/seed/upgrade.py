@@ -1,0 +1,19 @@
+"""What a seeding function's check is given after the upgrade."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from guard.calls import Site
+
+
+class Upgraded(NamedTuple):
+    """The current code, serving a release's data."""
+
+    site: Site
+    data: Path
+    # False if `data` is the release's own data folder.
+    from_backup: bool
+
+
+UpgradeCheck = Callable[[Upgraded], None]
