@@ -1,29 +1,22 @@
 """Hold today's code to the promises of each release. docs/releases.md has the manual."""
 
 import argparse
-import signal
 import sys
 import tempfile
-import time
-from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from guard import clients, data, importing, releases, surface
-from guard.corrections import CORRECTIONS, uncorrected
-from guard.openapi_changes import breaks
-from guard.versions import TODAY, Broken, Version
+from guard import clients, data, importing, openapi, releases, surface
+from guard.corrections import CORRECTIONS
+from guard.runner import Check, Job, exit_on_sigterm, run_all
+from guard.versions import TODAY, Broken
 
-_FAULTS_SHOWN = 40
-
-# A part is given a release and an empty folder, and yields what it finds broken.
-PARTS: dict[str, Callable[[Version, Path], Iterable[str]]] = {
-    "openapi": lambda release, _: uncorrected(
-        release.name, breaks(release.openapi(), TODAY.openapi())
-    ),
-    "surface": surface.check,
+# The slowest come first, so that the workers finish at about the same time.
+PARTS: dict[str, Check] = {
     "data": data.check,
-    "clients": clients.check,
     "import": importing.check,
+    "clients": clients.check,
+    "surface": surface.check,
+    "openapi": openapi.check,
 }
 
 
@@ -37,34 +30,23 @@ def main() -> int:
     if strays := {correction.release for correction in CORRECTIONS} - set(commits):
         raise Broken(f"a correction names a release that is not listed: {sorted(strays)}")
 
-    held = []
-    for commit in commits:
-        with tempfile.TemporaryDirectory(prefix="guard-") as folder:
-            work = Path(folder).resolve()
-            releases.require_own_code(TODAY, work)
-            release = releases.check_out(commit, work)
-            held += [_holds(part, release, work / part) for part in parts]
-    return 0 if all(held) else 1
-
-
-def _holds(part: str, release: Version, work: Path) -> bool:
-    work.mkdir()
-    started, faults = time.monotonic(), []
-    try:
-        for fault in PARTS[part](release, work):
-            faults.append(fault)
-    except Broken as failure:
-        faults.insert(0, str(failure))
-    verdict = f"BROKEN, faults: {len(faults)}" if faults else "holds"
-    print(f"{release.name} {part}: {verdict} ({time.monotonic() - started:.0f} s)", flush=True)
-    for fault in faults[:_FAULTS_SHOWN]:
-        print(f"  {fault}", flush=True)
-    return not faults
+    with tempfile.TemporaryDirectory(prefix="guard-") as folder:
+        work = Path(folder).resolve()
+        releases.require_own_code(TODAY, work)
+        checked_out = []
+        for commit in reversed(commits):
+            (work / commit).mkdir()
+            checked_out.append(releases.check_out(commit, work / commit))
+        jobs = [
+            Job(part, PARTS[part], release, work / release.name / part)
+            for part in parts
+            for release in checked_out
+        ]
+        return 0 if run_all(jobs) else 1
 
 
 if __name__ == "__main__":
-    # Unwinding, rather than dying, stops the servers.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    exit_on_sigterm()
     try:
         sys.exit(main())
     except Broken as failure:

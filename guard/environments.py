@@ -1,5 +1,6 @@
 """A Python that has the packages that a release pinned."""
 
+import fcntl
 import hashlib
 import sys
 import venv
@@ -35,9 +36,12 @@ def _environment_of(pins: list[Requirement]) -> Path:
     wanted = [str(pin) for pin in pins]
     folder = _KEPT_IN / hashlib.sha256(" ".join([sys.version, *wanted]).encode()).hexdigest()[:12]
     python, finished = folder / "bin" / "python", folder / "finished"
-    if not finished.exists():
-        venv.create(folder, clear=True, symlinks=True)
-        pip = [sys.executable, "-m", "pip", "--python", str(python)]
-        run(*pip, "install", "--quiet", "--no-compile", *wanted, cwd=folder)
-        finished.touch()
+    _KEPT_IN.mkdir(parents=True, exist_ok=True)
+    with folder.with_suffix(".lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)  # Two checks may need the same environment at once.
+        if not finished.exists():
+            venv.create(folder, clear=True, symlinks=True)
+            pip = [sys.executable, "-m", "pip", "--python", str(python)]
+            run(*pip, "install", "--quiet", "--no-compile", *wanted, cwd=folder)
+            finished.touch()
     return python

@@ -1,0 +1,53 @@
+"""Runs checks in worker processes, and prints their results."""
+
+import signal
+import sys
+import time
+from collections.abc import Callable, Iterable, Sequence
+from multiprocessing import Pool
+from pathlib import Path
+from typing import NamedTuple
+
+from guard.versions import Broken, Version
+
+# A check mostly keeps one core busy, since its client and its server wait for each other.
+_WORKERS = 2
+_FAULTS_SHOWN = 40
+
+# A check is given a release and an empty folder, and yields a line for each incompatibility.
+Check = Callable[[Version, Path], Iterable[str]]
+
+
+class Job(NamedTuple):
+    name: str
+    check: Check
+    release: Version
+    work: Path
+
+
+def run_all(jobs: Sequence[Job]) -> bool:
+    """Start the jobs in the order given, and return whether all have passed."""
+    with Pool(_WORKERS, initializer=exit_on_sigterm) as pool:
+        passed = list(pool.imap_unordered(_run, jobs))
+        pool.close()
+        pool.join()
+    return all(passed)
+
+
+def exit_on_sigterm() -> None:
+    """Raising SystemExit runs the `finally` blocks that stop the servers."""
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+
+
+def _run(job: Job) -> bool:
+    job.work.mkdir()
+    started, faults = time.monotonic(), []
+    try:
+        for fault in job.check(job.release, job.work):
+            faults.append(fault)
+    except Broken as failure:
+        faults.insert(0, str(failure))
+    verdict = f"BROKEN, faults: {len(faults)}" if faults else "holds"
+    heading = f"{job.release.name} {job.name}: {verdict} ({time.monotonic() - started:.0f} s)"
+    print("\n  ".join([heading, *faults[:_FAULTS_SHOWN]]), flush=True)
+    return not faults
