@@ -18,7 +18,7 @@ router = resource_router("server")
 
 
 class ServerVersion(BaseModel):
-    model_config = example(version="0.1.0")
+    model_config = example(version=__version__)
 
     version: str
 
