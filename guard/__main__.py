@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from guard import clients, data, importing, openapi, releases, surface
+from guard import clients, data, importing, openapi, releases, surface, version_number
 from guard.corrections import CORRECTIONS
 from guard.runner import Check, Job, exit_on_sigterm, run_all
 from guard.versions import TODAY, Broken
@@ -17,6 +17,7 @@ PARTS: dict[str, Check] = {
     "clients": clients.check,
     "surface": surface.check,
     "openapi": openapi.check,
+    "version": version_number.check,
 }
 
 
