@@ -9,8 +9,8 @@ from functools import partial
 from pathlib import Path
 
 from guard.calls import ADMIN_EMAIL, User, visiting
+from guard.client_fixture import WEBHOOK_HOST, furnish
 from guard.environments import pins_in, python_with
-from guard.furnishing import WEBHOOK_HOST, furnish
 from guard.versions import PROBES, TODAY, Version, run
 
 

@@ -8,10 +8,10 @@ from pathlib import Path
 from zipfile import ZipFile
 
 from guard.calls import visiting
-from guard.carrying_on import carry_on
 from guard.comparison import differences, unexplained
 from guard.corrections import CORRECTIONS
 from guard.recording import Exchange, record
+from guard.seed.base_checks import carry_on
 from guard.seed.plans import Seeded, seed_for_upgrade
 from guard.seed.upgrade import Upgraded
 from guard.stubs.services import Stubs, running_stubs

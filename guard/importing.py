@@ -13,8 +13,8 @@ from typing import Any
 from guard.calls import API, LEGACY, Call, Site, User, visiting
 from guard.comparison import differences
 from guard.corrections import CORRECTIONS
+from guard.seed.base import Stock
 from guard.seed.plans import seed_for_import
-from guard.stock import Stock
 from guard.versions import TODAY, Version
 
 _PLAIN_READS = (

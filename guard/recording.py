@@ -8,14 +8,14 @@ from typing import Any
 import httpx
 
 from guard.calls import API, LEGACY, Call, Site, User
-from guard.stock import Stock
+from guard.seed.base import Stock
 from guard.versions import Broken
 
 Exchange = tuple[Call, httpx.Response]
 
 _NOT_RECORDED = {
     f"{API}/version": "it changes with each release",
-    f"{API}/workspaces/{{workspace_id}}/events/stream": "it has no end; carrying_on.py reads it",
+    f"{API}/workspaces/{{workspace_id}}/events/stream": "it has no end; base_checks.py reads it",
 }
 _LAST_PARAMETER = re.compile(r"(.*)/\{\w+\}(.*)")
 

@@ -4,10 +4,10 @@ from pathlib import Path
 from typing import Any
 
 from guard.calls import API, Call, Site, User
-from guard.carrying_on import first_streamed
+from guard.seed.base import Cast
+from guard.seed.base_checks import first_streamed
 from guard.seed.project import READER, Project
 from guard.seed.upgrade import UpgradeCheck, Upgraded
-from guard.stock import Cast
 from guard.versions import PROBES, Version, require, require_equal
 
 

@@ -7,9 +7,9 @@ from email import message_from_bytes, policy
 import httpx
 
 from guard.calls import LEGACY, VISITOR, Call, Site, User
+from guard.seed.base import WORKSPACE_NAME, Stock
 from guard.seed.project import NAME, READER, Project
 from guard.seed.upgrade import UpgradeCheck, Upgraded
-from guard.stock import WORKSPACE_NAME, Stock
 from guard.stubs.mail_server import DEFERRED_RECIPIENT, MailServer
 from guard.versions import Broken, require, wait_until
 

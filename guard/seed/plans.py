@@ -19,9 +19,9 @@ from guard.seed import (
     trash,
     webhooks,
 )
+from guard.seed.base import Stock, create_accounts, fill
 from guard.seed.project import Project, create_project
 from guard.seed.upgrade import UpgradeCheck
-from guard.stock import Stock, create_accounts, fill
 from guard.stubs.services import Stubs
 from guard.versions import Version
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from guard.calls import API, Call, Site, User
-from guard.stock import Stock
+from guard.seed.base import Stock
 
 NAME = "Project"
 # The ids of two of the roles that every new workspace has.

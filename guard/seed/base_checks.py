@@ -5,7 +5,7 @@ import time
 
 from guard.calls import API, LEGACY, Call, Site, User
 from guard.recording import Exchange
-from guard.stock import WORKSPACE_NAME, Stock
+from guard.seed.base import WORKSPACE_NAME, Stock
 from guard.versions import PATIENCE_SECONDS, require
 
 
