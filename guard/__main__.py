@@ -6,9 +6,10 @@ import tempfile
 from pathlib import Path
 
 from guard import clients, data, importing, openapi, releases, surface, version_number
+from guard.assertions import Broken
 from guard.corrections import CORRECTIONS
 from guard.runner import Check, Job, exit_on_sigterm, run_all
-from guard.versions import TODAY, Broken
+from guard.versions import TODAY
 
 # The slowest come first, so that the workers finish at about the same time.
 PARTS: dict[str, Check] = {

@@ -6,7 +6,8 @@ adds a reader if the feature lets in a new kind of user.
 
 from dataclasses import dataclass, field
 
-from guard.calls import Site, User
+from guard.api_client import Site
+from guard.calls import User
 from guard.versions import Command
 
 # A reserved name, which no machine has.

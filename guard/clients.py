@@ -8,10 +8,12 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from guard.calls import ADMIN_EMAIL, User, visiting
+from guard.api_client import visiting
+from guard.calls import ADMIN_EMAIL, User
 from guard.client_fixture import WEBHOOK_HOST, furnish
 from guard.environments import pins_in, python_with
-from guard.versions import PROBES, TODAY, Version, run
+from guard.processes import run
+from guard.versions import PROBES, TODAY, Version
 
 
 def check(release: Version, work: Path) -> Iterator[str]:

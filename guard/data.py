@@ -7,7 +7,8 @@ from contextlib import ExitStack
 from pathlib import Path
 from zipfile import ZipFile
 
-from guard.calls import visiting
+from guard.api_client import visiting
+from guard.assertions import Broken
 from guard.comparison import differences, unexplained
 from guard.corrections import CORRECTIONS
 from guard.recording import Exchange, record
@@ -15,7 +16,7 @@ from guard.seed.base_checks import carry_on
 from guard.seed.plans import Seeded, seed_for_upgrade
 from guard.seed.upgrade import Upgraded
 from guard.stubs.services import Stubs, running_stubs
-from guard.versions import TODAY, Broken, Version
+from guard.versions import TODAY, Version
 
 _MAY_BE_EMPTY = {
     "file_removals": "a backup leaves it out, and the server empties it within seconds",

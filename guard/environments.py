@@ -9,7 +9,8 @@ from pathlib import Path
 
 from packaging.requirements import Requirement
 
-from guard.versions import ROOT, run
+from guard.processes import run
+from guard.versions import ROOT
 
 _KEPT_IN = ROOT / ".venv" / "guard"
 

@@ -10,7 +10,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from guard.calls import API, LEGACY, Call, Site, User, visiting
+from guard.api_client import Site, visiting
+from guard.calls import API, LEGACY, Call, User
 from guard.comparison import differences
 from guard.corrections import CORRECTIONS
 from guard.seed.base import Stock

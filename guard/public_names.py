@@ -5,7 +5,8 @@ import json
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
-from guard.versions import PROBES, Broken, Version
+from guard.assertions import Broken
+from guard.versions import PROBES, Version
 
 _FULLY_PUBLIC_MODULES = ("annotate_ws.client", "annotate_ws.config")
 _ENTRY_POINTS = {"annotate_ws.app": ["create_app"], "annotate_ws.cli": ["main"]}

@@ -7,9 +7,10 @@ from typing import Any
 
 import httpx
 
-from guard.calls import API, LEGACY, Call, Site, User
+from guard.api_client import Site
+from guard.assertions import Broken
+from guard.calls import API, LEGACY, Call, User
 from guard.seed.base import Stock
-from guard.versions import Broken
 
 Exchange = tuple[Call, httpx.Response]
 

@@ -2,8 +2,10 @@
 
 from pathlib import Path
 
+from guard.assertions import Broken
 from guard.environments import pins_in, python_with
-from guard.versions import ROOT, Broken, Version, run
+from guard.processes import run
+from guard.versions import ROOT, Version
 
 
 def listed() -> list[str]:

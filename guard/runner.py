@@ -8,7 +8,8 @@ from multiprocessing import Pool
 from pathlib import Path
 from typing import NamedTuple
 
-from guard.versions import Broken, Version
+from guard.assertions import Broken
+from guard.versions import Version
 
 # A check mostly keeps one core busy, since its client and its server wait for each other.
 _WORKERS = 2

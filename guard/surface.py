@@ -4,8 +4,9 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 
+from guard.assertions import Broken
 from guard.public_names import public_names
-from guard.versions import PROBES, TODAY, Broken, Version
+from guard.versions import PROBES, TODAY, Version
 
 _KINDS = {"command", "flag", "setting", "module", "name", "field", "parameter", "member"}
 

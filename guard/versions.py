@@ -1,7 +1,6 @@
 """One version of the service, a release or today's, reached by its command line alone."""
 
 import json
-import os
 import re
 import subprocess
 import sys
@@ -13,50 +12,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from guard.assertions import PATIENCE_SECONDS, Broken
+from guard.processes import clean_environment, run
+
 ROOT = Path(__file__).resolve().parents[1]
 PROBES = ROOT / "guard" / "probes"
-PATIENCE_SECONDS = 300
 
 # A version's command line, on one data folder. It returns what the command prints.
 Command = Callable[..., str]
-
-
-class Broken(Exception):
-    """A part of the guard cannot go on."""
-
-
-def require(condition: object, failure: str) -> None:
-    if not condition:
-        raise Broken(failure)
-
-
-def require_equal(found: object, expected: object, what: str) -> None:
-    require(found == expected, f"{what}: expected {expected!r:.300}, found {found!r:.300}")
-
-
-def wait_until(condition: Callable[[], object], failure: str) -> None:
-    deadline = time.monotonic() + PATIENCE_SECONDS
-    while not condition():
-        require(time.monotonic() < deadline, failure)
-        time.sleep(0.05)
-
-
-def run(*command: str | Path, cwd: Path, **variables: str) -> str:
-    done = subprocess.run(
-        command, cwd=cwd, env=_environment(variables), capture_output=True, text=True
-    )
-    if done.returncode != 0:
-        raise Broken(f"`{' '.join(map(str, command))}` failed:\n{done.stdout}{done.stderr}")
-    return done.stdout
-
-
-def _environment(variables: dict[str, str]) -> dict[str, str]:
-    # No setting of the caller's may lead to real data, to other code, or round an assertion.
-    foreign = ("ANNOTATE_", "PYTHONPATH", "PYTHONOPTIMIZE")
-    kept = {
-        name: value for name, value in os.environ.items() if not name.upper().startswith(foreign)
-    }
-    return kept | {"NO_PROXY": "127.0.0.1", "no_proxy": "127.0.0.1"} | variables
 
 
 @dataclass(frozen=True)
@@ -89,7 +52,7 @@ class Version:
             server = subprocess.Popen(
                 [self.python, "-m", "annotate_ws", "serve", "--port", "0"],
                 cwd=data.parent,
-                env=_environment(self._settings(data) | settings),
+                env=clean_environment(self._settings(data) | settings),
                 stdout=output,
                 stderr=output,
             )

@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from guard.calls import ADMIN_EMAIL, API, Call, Site, User
+from guard.api_client import Site
+from guard.calls import ADMIN_EMAIL, API, Call, User
 from guard.versions import Command
 
 TENANT, RIVAL = "tenant@example.com", "rival@example.org"

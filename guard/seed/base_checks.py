@@ -3,10 +3,11 @@
 import json
 import time
 
-from guard.calls import API, LEGACY, Call, Site, User
+from guard.api_client import Site
+from guard.assertions import PATIENCE_SECONDS, require
+from guard.calls import API, LEGACY, Call, User
 from guard.recording import Exchange
 from guard.seed.base import WORKSPACE_NAME, Stock
-from guard.versions import PATIENCE_SECONDS, require
 
 
 def carry_on(site: Site, stock: Stock, recorded: list[Exchange]) -> None:

@@ -1,10 +1,10 @@
 """API keys made over HTTP, page sessions, and links to an OpenID provider."""
 
+from guard.assertions import require, require_equal
 from guard.calls import LEGACY, Call, User
 from guard.seed.project import NAME, Project
 from guard.seed.upgrade import UpgradeCheck, Upgraded
 from guard.stubs.identity_provider import IdentityProvider
-from guard.versions import require, require_equal
 
 
 def seed_api_keys(project: Project) -> UpgradeCheck:

@@ -1,9 +1,9 @@
 """Earlier files, copies, moves between workspaces, note controls, and searches and filters."""
 
-from guard.calls import uploaded_content
+from guard.api_client import uploaded_content
+from guard.assertions import require_equal
 from guard.seed.project import Project
 from guard.seed.upgrade import UpgradeCheck, Upgraded
-from guard.versions import require_equal
 
 
 def seed_earlier_files(project: Project) -> UpgradeCheck:

@@ -3,12 +3,14 @@
 from pathlib import Path
 from typing import Any
 
-from guard.calls import API, Call, Site, User
+from guard.api_client import Site
+from guard.assertions import require, require_equal
+from guard.calls import API, Call, User
 from guard.seed.base import Cast
 from guard.seed.base_checks import first_streamed
 from guard.seed.project import READER, Project
 from guard.seed.upgrade import UpgradeCheck, Upgraded
-from guard.versions import PROBES, Version, require, require_equal
+from guard.versions import PROBES, Version
 
 
 def seed_pruned_feed(release: Version, site: Site, data: Path, cast: Cast) -> UpgradeCheck:

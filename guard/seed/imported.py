@@ -4,9 +4,11 @@ import secrets
 from contextlib import ExitStack
 from pathlib import Path
 
-from guard.calls import Site, User, uploaded_content, visiting
+from guard.api_client import Site, uploaded_content, visiting
+from guard.assertions import require
+from guard.calls import User
 from guard.seed.upgrade import UpgradeCheck, Upgraded
-from guard.versions import TODAY, Version, require
+from guard.versions import TODAY, Version
 
 _FILE_NAME = "imported.txt"
 

@@ -6,12 +6,13 @@ from email import message_from_bytes, policy
 
 import httpx
 
-from guard.calls import LEGACY, VISITOR, Call, Site, User
+from guard.api_client import Site
+from guard.assertions import Broken, require, wait_until
+from guard.calls import LEGACY, VISITOR, Call, User
 from guard.seed.base import WORKSPACE_NAME, Stock
 from guard.seed.project import NAME, READER, Project
 from guard.seed.upgrade import UpgradeCheck, Upgraded
 from guard.stubs.mail_server import DEFERRED_RECIPIENT, MailServer
-from guard.versions import Broken, require, wait_until
 
 _MEMBER, _GUEST, _ACCEPTED = "newcomer@example.com", "visitor@example.com", "accepted@example.com"
 

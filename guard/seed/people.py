@@ -1,9 +1,9 @@
 """Contacts, and people who were renamed, suspended, erased or replaced as owners."""
 
+from guard.assertions import require_equal
 from guard.calls import User
 from guard.seed.project import EDITOR, Project
 from guard.seed.upgrade import UpgradeCheck, Upgraded
-from guard.versions import require_equal
 
 
 def seed_contacts(project: Project) -> UpgradeCheck:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from guard import releases
-from guard.calls import Site
+from guard.api_client import Site
 from guard.seed import (
     credentials,
     documents,

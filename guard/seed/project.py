@@ -7,7 +7,8 @@ takes other code paths.
 from dataclasses import dataclass, replace
 from typing import Any
 
-from guard.calls import API, Call, Site, User
+from guard.api_client import Site
+from guard.calls import API, Call, User
 from guard.seed.base import Stock
 
 NAME = "Project"

@@ -1,9 +1,9 @@
 """The storage quotas of a workspace and of a tenant."""
 
+from guard.assertions import require_equal
 from guard.calls import API, Call
 from guard.seed.project import Project
 from guard.seed.upgrade import UpgradeCheck, Upgraded
-from guard.versions import require_equal
 
 _WORKSPACE_QUOTA = 100_000
 # More than 32 bits can hold.

@@ -2,10 +2,10 @@
 
 from datetime import UTC, datetime, timedelta
 
-from guard.calls import uploaded_content
+from guard.api_client import uploaded_content
+from guard.assertions import require_equal, wait_until
 from guard.seed.project import EDITOR, Project
 from guard.seed.upgrade import UpgradeCheck, Upgraded
-from guard.versions import require_equal, wait_until
 
 _FAR_FUTURE = "2999-01-01T00:00:00Z"
 

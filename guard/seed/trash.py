@@ -1,9 +1,10 @@
 """Folders and documents in the trash."""
 
-from guard.calls import API, Call, uploaded_content
+from guard.api_client import uploaded_content
+from guard.assertions import require_equal
+from guard.calls import API, Call
 from guard.seed.project import Project
 from guard.seed.upgrade import UpgradeCheck, Upgraded
-from guard.versions import require_equal
 
 
 def seed_trash(project: Project) -> UpgradeCheck:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from guard.calls import Site
+from guard.api_client import Site
 
 
 class Upgraded(NamedTuple):

@@ -5,11 +5,11 @@ from typing import Any
 
 from standardwebhooks import Webhook, WebhookVerificationError
 
+from guard.assertions import Broken, require_equal, wait_until
 from guard.seed.project import Project
 from guard.seed.upgrade import UpgradeCheck, Upgraded
 from guard.stubs.http_server import Request
 from guard.stubs.webhook_receiver import FAILING_PATH, WebhookReceiver
-from guard.versions import Broken, require_equal, wait_until
 
 
 def seed_webhooks(project: Project, receiver: WebhookReceiver) -> UpgradeCheck:

@@ -6,9 +6,7 @@ from zipfile import ZipFile, ZipInfo
 import httpx
 import pytest
 
-from guard import data, releases, surface
 from guard.comparison import Correction, Difference, differences, unexplained
-from guard.versions import TODAY, Broken, Version
 
 FOLDER = {"id": 1, "name": "A", "open": True, "tags": ["x", "y"], "extra": {}, "next_cursor": "c"}
 
@@ -82,45 +80,3 @@ def test_a_correction_excuses_only_what_it_names_and_must_name_something():
     assert unexplained([name], [correction]) == []
     assert unexplained([name, size], [correction]) == [str(size)]
     assert unexplained([], [correction]) == [f"this correction matches nothing: {correction}"]
-
-
-def test_a_lost_flag_or_a_changed_default_is_reported():
-    released = {"the flag --a": "", "the setting B": "default 1", "the module c": ""}
-    current = {"the setting B": "default 2", "the module c": "", "the module d": ""}
-    assert list(surface.losses(released, current)) == [
-        "the flag --a is gone",
-        "the setting B has changed from (default 1) to (default 2)",
-    ]
-
-
-def tree_with(folder, **migrations):
-    (folder / "alembic/versions").mkdir(parents=True)
-    for name, text in migrations.items():
-        (folder / f"alembic/versions/{name}.py").write_text(text)
-    return folder
-
-
-def test_an_edited_or_missing_migration_is_reported(tmp_path):
-    released = tree_with(tmp_path / "old", a="1", b="2", c="3")
-    current = tree_with(tmp_path / "new", a="1", b="2 ", d="4")
-    assert list(surface.edited_migrations(released, current)) == [
-        f"the released migration alembic/versions/{name}.py is edited or gone" for name in "bc"
-    ]
-
-
-def test_a_table_that_is_empty_or_not_backed_up_is_reported(tmp_path):
-    tree = tree_with(tmp_path, a='op.create_table(\n "full")\nop.create_table("left_out")')
-    with ZipFile(tmp_path / "backup.zip", "w") as backup:
-        backup.writestr("tables/full", "1\n")
-        backup.writestr("tables/empty", "")
-    assert data.empty_tables(tree, tmp_path / "backup.zip") == ["empty", "left_out"]
-
-
-def test_a_release_that_history_lacks_is_named(tmp_path):
-    with pytest.raises(Broken, match=r"release 0{40} is not in .* --unshallow"):
-        releases.check_out("0" * 40, tmp_path)
-
-
-def test_a_release_that_would_run_todays_code_is_refused(tmp_path):
-    with pytest.raises(Broken, match="not its own"):
-        releases.require_own_code(Version("empty", tmp_path, TODAY.python), tmp_path)

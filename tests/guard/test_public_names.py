@@ -2,8 +2,8 @@
 
 import pytest
 
+from guard.assertions import Broken
 from guard.public_names import published_models
-from guard.versions import Broken
 
 
 def test_a_model_is_found_in_any_module():

@@ -1,0 +1,26 @@
+"""The exception that ends a check, and the assertions that raise it."""
+
+import time
+from collections.abc import Callable
+
+PATIENCE_SECONDS = 300
+
+
+class Broken(Exception):
+    """A part of the guard cannot go on."""
+
+
+def require(condition: object, failure: str) -> None:
+    if not condition:
+        raise Broken(failure)
+
+
+def require_equal(found: object, expected: object, what: str) -> None:
+    require(found == expected, f"{what}: expected {expected!r:.300}, found {found!r:.300}")
+
+
+def wait_until(condition: Callable[[], object], failure: str) -> None:
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while not condition():
+        require(time.monotonic() < deadline, failure)
+        time.sleep(0.05)
