@@ -7,8 +7,8 @@ from uuid import uuid4
 
 import httpx
 
-from guard.assertions import PATIENCE_SECONDS, Broken
-from guard.calls import API, LEGACY, VISITOR, Call, User
+from guard.assertions import TIMEOUT_SECONDS, CheckFailed
+from guard.calls import ANONYMOUS, API, LEGACY, Call, User
 
 
 def uploaded_content(name: str) -> bytes:
@@ -16,12 +16,12 @@ def uploaded_content(name: str) -> bytes:
     return name.encode() + bytes(range(256))
 
 
-class Site:
+class ApiClient:
     """A running server. Its short forms take paths within the typed API, and need success."""
 
     def __init__(self, http: httpx.Client) -> None:
         self.http = http
-        self.creations: list[Call] = []
+        self.create_calls: list[Call] = []
 
     def send(self, call: Call) -> httpx.Response:
         self.http.cookies.clear()
@@ -35,23 +35,23 @@ class Site:
                 **call.body,
             )
         except httpx.TransportError as error:
-            raise Broken(f"{call} got no reply: {error!r}") from error
+            raise CheckFailed(f"{call} got no reply: {error!r}") from error
 
-    def must(self, call: Call) -> httpx.Response:
+    def send_ok(self, call: Call) -> httpx.Response:
         reply = self.send(call)
         if reply.is_error or reply.text.startswith("ERR"):
-            raise Broken(f"{call} was refused: {reply.status_code} {reply.text[:400]}")
+            raise CheckFailed(f"{call} was refused: {reply.status_code} {reply.text[:400]}")
         return reply
 
     def get(self, user: User, path: str, **query: Any) -> Any:
-        return self.must(Call(user, "GET", API + path, query)).json()
+        return self.send_ok(Call(user, "GET", API + path, query)).json()
 
     def items(self, user: User, path: str, **query: Any) -> list[Any]:
         """The first page of a list."""
         return list(self.get(user, path, **query)["items"])
 
     def download(self, user: User, path: str) -> bytes:
-        return self.must(Call(user, "GET", f"{API}{path}/file")).content
+        return self.send_ok(Call(user, "GET", f"{API}{path}/file")).content
 
     def status(self, user: User, path: str) -> int:
         return self.send(Call(user, "GET", API + path)).status_code
@@ -67,35 +67,37 @@ class Site:
 
     def replace_file(self, user: User, document: str, content: bytes) -> None:
         body = {"files": {"file": ("replacement.txt", content)}}
-        self.must(Call(user, "PUT", f"{API}{document}/file", body=body))
+        self.send_ok(Call(user, "PUT", f"{API}{document}/file", body=body))
 
     def post(self, user: User, path: str, /, **fields: Any) -> Any:
-        reply = self.must(Call(user, "POST", API + path, body={"json": fields}))
+        reply = self.send_ok(Call(user, "POST", API + path, body={"json": fields}))
         return reply.json() if reply.content else None
 
     def update(self, user: User, path: str, /, **fields: Any) -> None:
-        self.must(Call(user, "PATCH", API + path, body={"json": fields}))
+        self.send_ok(Call(user, "PATCH", API + path, body={"json": fields}))
 
     def delete(self, user: User, path: str) -> None:
-        self.must(Call(user, "DELETE", API + path))
+        self.send_ok(Call(user, "DELETE", API + path))
 
     def legacy(self, user: User, script: str, **fields: Any) -> httpx.Response:
-        return self.must(Call(user, "POST", f"{LEGACY}/{script}", body={"data": fields}))
+        return self.send_ok(Call(user, "POST", f"{LEGACY}/{script}", body={"data": fields}))
 
-    def mint(self, minter: User, name: str, **bounds: Any) -> User:
-        return User.with_token(name, self.create(minter, "/tokens", name=name, **bounds)["token"])
+    def create_token(self, creator: User, name: str, **bounds: Any) -> User:
+        return User.with_token(name, self.create(creator, "/tokens", name=name, **bounds)["token"])
 
     def open_link(self, name: str, url: str) -> User:
         link = httpx.URL(url)
-        return User.with_cookie(name, self.must(Call(VISITOR, "GET", link.path, dict(link.params))))
+        return User.with_cookie(
+            name, self.send_ok(Call(ANONYMOUS, "GET", link.path, dict(link.params)))
+        )
 
     def _create(self, user: User, path: str, body: dict[str, Any]) -> Any:
         call = Call(user, "POST", API + path, headers={"Idempotency-Key": str(uuid4())}, body=body)
-        self.creations.append(call)
-        return self.must(call).json()
+        self.create_calls.append(call)
+        return self.send_ok(call).json()
 
 
 @contextmanager
-def visiting(url: str) -> Iterator[Site]:
-    with httpx.Client(base_url=url, timeout=PATIENCE_SECONDS, trust_env=False) as http:
-        yield Site(http)
+def connect(url: str) -> Iterator[ApiClient]:
+    with httpx.Client(base_url=url, timeout=TIMEOUT_SECONDS, trust_env=False) as http:
+        yield ApiClient(http)

@@ -3,16 +3,16 @@
 import time
 from collections.abc import Callable
 
-PATIENCE_SECONDS = 300
+TIMEOUT_SECONDS = 300
 
 
-class Broken(Exception):
+class CheckFailed(Exception):
     """A part of the guard cannot go on."""
 
 
 def require(condition: object, failure: str) -> None:
     if not condition:
-        raise Broken(failure)
+        raise CheckFailed(failure)
 
 
 def require_equal(found: object, expected: object, what: str) -> None:
@@ -20,7 +20,7 @@ def require_equal(found: object, expected: object, what: str) -> None:
 
 
 def wait_until(condition: Callable[[], object], failure: str) -> None:
-    deadline = time.monotonic() + PATIENCE_SECONDS
+    deadline = time.monotonic() + TIMEOUT_SECONDS
     while not condition():
         require(time.monotonic() < deadline, failure)
         time.sleep(0.05)

@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 import httpx
 
 from annotate_ws.client import LegacyAuth, SignatureAuth
-from guard.assertions import Broken
+from guard.assertions import CheckFailed
 
 API = "/api/v1"
 LEGACY = "/annotate/php"
@@ -31,7 +31,7 @@ class User:
     @classmethod
     def with_cookie(cls, name: str, reply: httpx.Response) -> "User":
         if "Set-Cookie" not in reply.headers:
-            raise Broken(f"{name} was not signed in")
+            raise CheckFailed(f"{name} was not signed in")
         return cls(name, headers={"Cookie": reply.headers["Set-Cookie"].partition(";")[0]})
 
     def auth(self, path: str) -> httpx.Auth | None:
@@ -39,7 +39,7 @@ class User:
         return scheme(self.email, self.key, self.acting) if self.key else None
 
 
-VISITOR = User("a visitor")
+ANONYMOUS = User("a visitor")
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,12 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from guard.api_client import visiting
+from guard.api_client import connect
 from guard.calls import ADMIN_EMAIL, User
-from guard.client_fixture import WEBHOOK_HOST, furnish
+from guard.client_fixture import WEBHOOK_HOST, create_fixture
 from guard.environments import pins_in, python_with
 from guard.processes import run
-from guard.versions import PROBES, TODAY, Version
+from guard.versions import CURRENT, PROBES, Version
 
 
 def check(release: Version, work: Path) -> Iterator[str]:
@@ -27,15 +27,17 @@ def check(release: Version, work: Path) -> Iterator[str]:
 
     admin = User("the server admin", ADMIN_EMAIL, secrets.token_hex(20))
     settings = {"ANNOTATE_ADMIN_KEY": admin.key, "ANNOTATE_WEBHOOK_HOSTS": WEBHOOK_HOST}
-    with TODAY.serving(data, **settings) as url, visiting(url) as site:
-        token = site.create(admin, "/tokens")["token"]
+    with CURRENT.serving(data, **settings) as url, connect(url) as api:
+        token = api.create(admin, "/tokens")["token"]
         run(python, "scenario.py", cwd=work, API_URL=url, API_TOKEN=token)
-        room = furnish(site, partial(TODAY.command, data), User.with_token(admin.name, token))
-        readers = json.dumps(
-            [(user.name, user.headers, ws, user in room.guests) for user, ws in room.readers]
+        fixture = create_fixture(
+            api, partial(CURRENT.command, data), User.with_token(admin.name, token)
         )
-        faults = run(python, "read_with_client.py", cwd=work, API_URL=url, READERS=readers)
-    yield from faults.splitlines()
+        readers = json.dumps(
+            [(user.name, user.headers, ws, user in fixture.guests) for user, ws in fixture.readers]
+        )
+        problems = run(python, "read_with_client.py", cwd=work, API_URL=url, READERS=readers)
+    yield from problems.splitlines()
 
 
 def _generate(python: Path, openapi: Path, work: Path) -> None:

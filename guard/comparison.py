@@ -43,8 +43,8 @@ def differences(call: str, old: httpx.Response, new: httpx.Response) -> list[Dif
     if old.status_code != new.status_code:
         return [Difference(call, "status", _change(old.status_code, new.status_code))]
     found = [
-        *_of_headers(old, new),
-        *_of_values("body", _body(old), _body(new)),
+        *_header_changes(old, new),
+        *_value_changes("body", _body(old), _body(new)),
     ]
     return [Difference(call, place, change) for place, change in found]
 
@@ -58,7 +58,7 @@ def unexplained(found: Sequence[Difference], corrections: Sequence[Correction]) 
     ]
 
 
-def _of_headers(old: httpx.Response, new: httpx.Response) -> Iterator[tuple[str, str]]:
+def _header_changes(old: httpx.Response, new: httpx.Response) -> Iterator[tuple[str, str]]:
     for name in (*_HEADERS, "ETag"):
         before, after = old.headers.get(name), new.headers.get(name)
         if before is None or before == after:
@@ -82,7 +82,7 @@ def _body(reply: httpx.Response) -> Any:
         return reply.content
 
 
-def _of_values(place: str, old: Any, new: Any, key: str = "") -> Iterator[tuple[str, str]]:
+def _value_changes(place: str, old: Any, new: Any, key: str = "") -> Iterator[tuple[str, str]]:
     if type(old) is not type(new):
         yield place, _change(old, new)
     elif isinstance(old, dict):
@@ -92,13 +92,13 @@ def _of_values(place: str, old: Any, new: Any, key: str = "") -> Iterator[tuple[
             if name not in new:
                 yield f"{place}.{name}", "is gone"
             else:
-                yield from _of_values(f"{place}.{name}", value, new[name], name)
+                yield from _value_changes(f"{place}.{name}", value, new[name], name)
     elif isinstance(old, list):
         if len(old) != len(new):
             yield place, f"had {len(old)} items and has {len(new)}"
         else:
             for index, pair in enumerate(zip(old, new, strict=True)):
-                yield from _of_values(f"{place}.{index}", *pair)
+                yield from _value_changes(f"{place}.{index}", *pair)
     elif old != new and key not in _CURSORS:
         yield place, _change(old, new)
 

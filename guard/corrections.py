@@ -26,23 +26,23 @@ CORRECTIONS = [
 ]
 
 
-class ContractCorrection(NamedTuple):
+class OpenApiCorrection(NamedTuple):
     """Something wrong in a release's `openapi.json`. `fault` is the line that the guard prints."""
 
     release: str
-    fault: str
+    problem: str
     reason: str
 
 
-CONTRACT_CORRECTIONS = [
-    ContractCorrection(
+OPENAPI_CORRECTIONS = [
+    OpenApiCorrection(
         "2b332db",
         'NoteCreate.visibility: default changed from "shared" to nothing',
         "An answer to feedback was published with its thread. A client that sends `shared` still "
         "gets it.",
     ),
     *(
-        ContractCorrection(
+        OpenApiCorrection(
             "2b332db",
             f'{field}: format changed from nothing to "int64"',
             "Go and Java clients read it into 32 bits, which it can exceed. Replies are the same.",
@@ -57,9 +57,11 @@ CONTRACT_CORRECTIONS = [
 ]
 
 
-def uncorrected(release: str, faults: list[str]) -> list[str]:
+def uncorrected(release: str, problems: list[str]) -> list[str]:
     """The faults in the contract that no correction names, and the corrections that name none."""
-    named = [each.fault for each in CONTRACT_CORRECTIONS if each.release == release]
-    return [fault for fault in faults if fault not in named] + [
-        f"this correction matches nothing: {fault}" for fault in named if fault not in faults
+    named = [each.problem for each in OPENAPI_CORRECTIONS if each.release == release]
+    return [problem for problem in problems if problem not in named] + [
+        f"this correction matches nothing: {problem}"
+        for problem in named
+        if problem not in problems
     ]

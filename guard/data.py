@@ -7,16 +7,16 @@ from contextlib import ExitStack
 from pathlib import Path
 from zipfile import ZipFile
 
-from guard.api_client import visiting
-from guard.assertions import Broken
+from guard.api_client import connect
+from guard.assertions import CheckFailed
 from guard.comparison import differences, unexplained
 from guard.corrections import CORRECTIONS
 from guard.recording import Exchange, record
-from guard.seed.base_checks import carry_on
-from guard.seed.plans import Seeded, seed_for_upgrade
+from guard.seed.base_checks import check_base_data
+from guard.seed.plans import UpgradePlan, seed_for_upgrade
 from guard.seed.upgrade import Upgraded
 from guard.stubs.services import Stubs, running_stubs
-from guard.versions import TODAY, Version
+from guard.versions import CURRENT, Version
 
 _MAY_BE_EMPTY = {
     "file_removals": "a backup leaves it out, and the server empties it within seconds",
@@ -26,15 +26,19 @@ _MAY_BE_EMPTY = {
 def check(release: Version, work: Path) -> Iterator[str]:
     data, backup, restored = work / "data", work / "backup.zip", work / "restored"
     with running_stubs() as stubs, ExitStack() as cleanup:
-        seeded, recorded = _written_by(release, data, backup, stubs, cleanup)
+        plan, recorded = _seed_and_record(release, data, backup, stubs, cleanup)
         print(f"{release.name} data: {len(recorded)} replies recorded", flush=True)
         for table in empty_tables(release.tree, backup):
             yield f"the table {table} is empty: fill it in guard/seed/, or say why not in data.py"
-        for fault in _reopened(release, data, seeded, recorded, stubs, from_backup=False):
-            yield f"in the data folder, {fault}"
-        TODAY.command(restored, "restore", backup)
-        for fault in _reopened(release, restored, seeded, recorded, stubs, from_backup=True):
-            yield f"in the restored backup, {fault}"
+        for problem in _upgrade_and_compare(
+            release, data, plan, recorded, stubs, from_backup=False
+        ):
+            yield f"in the data folder, {problem}"
+        CURRENT.command(restored, "restore", backup)
+        for problem in _upgrade_and_compare(
+            release, restored, plan, recorded, stubs, from_backup=True
+        ):
+            yield f"in the restored backup, {problem}"
 
 
 def empty_tables(tree: Path, backup: Path) -> list[str]:
@@ -50,25 +54,25 @@ def empty_tables(tree: Path, backup: Path) -> list[str]:
     return sorted(table for table in tables if not sizes.get(table))
 
 
-def _written_by(
+def _seed_and_record(
     release: Version, data: Path, backup: Path, stubs: Stubs, cleanup: ExitStack
-) -> tuple[Seeded, list[Exchange]]:
+) -> tuple[UpgradePlan, list[Exchange]]:
     key, openapi = secrets.token_hex(20), release.openapi()
     settings = stubs.webhooks.settings | stubs.provider.settings | stubs.mail.settings
-    with release.serving(data, ANNOTATE_ADMIN_KEY=key, **settings) as url, visiting(url) as site:
-        anywhere = {"servers": None}  # Each server names its own address.
-        if site.http.get("/openapi.json").json() | anywhere != openapi | anywhere:
-            raise Broken(f"the server does not publish the openapi.json of {release.name}")
-        seeded = seed_for_upgrade(release, site, data, key, stubs, cleanup)
+    with release.serving(data, ANNOTATE_ADMIN_KEY=key, **settings) as url, connect(url) as api:
+        no_servers = {"servers": None}  # Each server names its own address.
+        if api.http.get("/openapi.json").json() | no_servers != openapi | no_servers:
+            raise CheckFailed(f"the server does not publish the openapi.json of {release.name}")
+        plan = seed_for_upgrade(release, api, data, key, stubs, cleanup)
         # Before the recording, so that a read that did change something shows as a difference.
         release.command(data, "backup", backup)
-        return seeded, record(site, seeded.stock, openapi)
+        return plan, record(api, plan.seed, openapi)
 
 
-def _reopened(
+def _upgrade_and_compare(
     release: Version,
     data: Path,
-    seeded: Seeded,
+    plan: UpgradePlan,
     recorded: list[Exchange],
     stubs: Stubs,
     *,
@@ -78,14 +82,14 @@ def _reopened(
     stubs.webhooks.stall()
     # With no SMTP server set, mail is written to the data folder.
     settings = stubs.webhooks.settings | stubs.provider.settings
-    with TODAY.serving(data, **settings) as url, visiting(url) as site:
+    with CURRENT.serving(data, **settings) as url, connect(url) as api:
         found = [
             difference
             for call, reply in recorded
-            for difference in differences(str(call), reply, site.send(call))
+            for difference in differences(str(call), reply, api.send(call))
         ]
         yield from unexplained(found, [c for c in CORRECTIONS if c.release == release.name])
-        carry_on(site, seeded.stock, recorded)
+        check_base_data(api, plan.seed, recorded)
         # Last seeded first, so that each check finds the data as its seeding step left it.
-        for check_feature in reversed(seeded.checks):
-            check_feature(Upgraded(site, data, from_backup))
+        for check_feature in reversed(plan.checks):
+            check_feature(Upgraded(api, data, from_backup))

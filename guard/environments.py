@@ -12,7 +12,7 @@ from packaging.requirements import Requirement
 from guard.processes import run
 from guard.versions import ROOT
 
-_KEPT_IN = ROOT / ".venv" / "guard"
+_ENVIRONMENTS = ROOT / ".venv" / "guard"
 
 
 def pins_in(file: Path) -> list[Requirement]:
@@ -35,9 +35,11 @@ def _is_installed(pin: Requirement) -> bool:
 
 def _environment_of(pins: list[Requirement]) -> Path:
     wanted = [str(pin) for pin in pins]
-    folder = _KEPT_IN / hashlib.sha256(" ".join([sys.version, *wanted]).encode()).hexdigest()[:12]
+    folder = (
+        _ENVIRONMENTS / hashlib.sha256(" ".join([sys.version, *wanted]).encode()).hexdigest()[:12]
+    )
     python, finished = folder / "bin" / "python", folder / "finished"
-    _KEPT_IN.mkdir(parents=True, exist_ok=True)
+    _ENVIRONMENTS.mkdir(parents=True, exist_ok=True)
     with folder.with_suffix(".lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)  # Two checks may need the same environment at once.
         if not finished.exists():

@@ -10,15 +10,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from guard.api_client import Site, visiting
+from guard.api_client import ApiClient, connect
 from guard.calls import API, LEGACY, Call, User
 from guard.comparison import differences
 from guard.corrections import CORRECTIONS
-from guard.seed.base import Stock
+from guard.seed.base import SeedData
 from guard.seed.plans import seed_for_import
-from guard.versions import TODAY, Version
+from guard.versions import CURRENT, Version
 
-_PLAIN_READS = (
+_READS_WITHOUT_IDS = (
     "listUsers",
     "apiListAllWorkspaces",
     "apiListWorkspaces",
@@ -28,7 +28,7 @@ _PLAIN_READS = (
 _NOT_COMPARED = {
     "listActivity": "it is ordered by account id and by sub-second time, which no import can read",
 }
-_IN_FULL = {"listall": 1, "withmeta": 1, "withnotes": 1}
+_ALL_DETAILS = {"listall": 1, "withmeta": 1, "withnotes": 1}
 
 
 def check(release: Version, work: Path) -> Iterator[str]:
@@ -36,23 +36,23 @@ def check(release: Version, work: Path) -> Iterator[str]:
     key = secrets.token_hex(20)
     with (
         release.serving(old_data, ANNOTATE_ADMIN_KEY=key) as old_url,
-        TODAY.serving(new_data, ANNOTATE_ADMIN_KEY=key) as new_url,
-        visiting(old_url) as old,
-        visiting(new_url) as new,
+        CURRENT.serving(new_data, ANNOTATE_ADMIN_KEY=key) as new_url,
+        connect(old_url) as old,
+        connect(new_url) as new,
     ):
-        stock = seed_for_import(release, old, old_data, key)
-        cast, admin = stock.cast, stock.cast.admin
-        documents = _everything(old, admin, "documents")
-        _lay_out(documents, old_data / "files", files)
-        recorded = [(call, old.send(call)) for call in _reads(old, stock)]
+        seed = seed_for_import(release, old, old_data, key)
+        users, admin = seed.users, seed.users.admin
+        documents = _all_by_id(old, admin, "documents")
+        _export_files(documents, old_data / "files", files)
+        recorded = [(call, old.send(call)) for call in _reads(old, seed)]
         print(f"{release.name} import: {len(recorded)} replies recorded", flush=True)
 
         source = (f"{old_url}/annotate", "--user", admin.email, f"--key={key}")
-        TODAY.command(new_data, "import", *source, "--files", files)
+        CURRENT.command(new_data, "import", *source, "--files", files)
         # No call shows a key, so each tenant is given a new one.
         keys = {admin.email: key} | {
-            tenant.email: TODAY.command(new_data, "keys", "create", tenant.email)
-            for tenant in (cast.tenant, cast.rival)
+            tenant.email: CURRENT.command(new_data, "keys", "create", tenant.email)
+            for tenant in (users.tenant, users.other_tenant)
         }
 
         corrections = [each for each in CORRECTIONS if each.release == release.name]
@@ -63,33 +63,33 @@ def check(release: Version, work: Path) -> Iterator[str]:
             for difference in differences(str(call), reply, new.send(again)):
                 if not any(each.covers(difference) for each in corrections):
                     yield str(difference)
-        yield from _lost_files(new, admin, documents)
+        yield from _missing_files(new, admin, documents)
 
 
-def _workspace_ids(site: Site, admin: User) -> list[int]:
+def _workspace_ids(api: ApiClient, admin: User) -> list[int]:
     """Private ones too."""
-    ids = [each["id"] for each in site.get(admin, "/workspaces", scope="all")["items"]]
-    for user in _users(site, admin):
-        if site.legacy(user, "apiListWorkspaces.php").json()["hasprivate"]:
-            ids.append(int(site.legacy(user, "apiGetWorkspaceDetails.php").json()["info"]["id"]))
+    ids = [each["id"] for each in api.get(admin, "/workspaces", scope="all")["items"]]
+    for user in _all_accounts(api, admin):
+        if api.legacy(user, "apiListWorkspaces.php").json()["hasprivate"]:
+            ids.append(int(api.legacy(user, "apiGetWorkspaceDetails.php").json()["info"]["id"]))
     return ids
 
 
-def _users(site: Site, admin: User) -> list[User]:
-    emails = [account["email"] for account in site.get(admin, "/accounts")["items"]]
+def _all_accounts(api: ApiClient, admin: User) -> list[User]:
+    emails = [account["email"] for account in api.get(admin, "/accounts")["items"]]
     return [replace(admin, name=email, acting=email) for email in emails]
 
 
-def _everything(site: Site, admin: User, kind: str) -> dict[str, Any]:
+def _all_by_id(api: ApiClient, admin: User, kind: str) -> dict[str, Any]:
     """The server's folders or documents, by id."""
     return {
         thing["id"]: thing
-        for workspace_id in _workspace_ids(site, admin)
-        for thing in site.get(admin, f"/workspaces/{workspace_id}/{kind}")["items"]
+        for workspace_id in _workspace_ids(api, admin)
+        for thing in api.get(admin, f"/workspaces/{workspace_id}/{kind}")["items"]
     }
 
 
-def _lay_out(documents: dict[str, Any], store: Path, files: Path) -> None:
+def _export_files(documents: dict[str, Any], store: Path, files: Path) -> None:
     """From the store itself, since a doctype may forbid the download."""
     contents = [path.read_bytes() for path in store.rglob("*") if path.is_file()]
     by_digest = {hashlib.sha256(content).hexdigest(): content for content in contents}
@@ -99,27 +99,29 @@ def _lay_out(documents: dict[str, Any], store: Path, files: Path) -> None:
         (folder / document["name"]).write_bytes(by_digest[document["sha256"]])
 
 
-def _reads(site: Site, stock: Stock) -> Iterator[Call]:
+def _reads(api: ApiClient, seed: SeedData) -> Iterator[Call]:
     """Every legacy read of every thing, as every account, and signed by each tenant."""
-    cast, admin = stock.cast, stock.cast.admin
-    reads: list[tuple[str, dict[str, Any]]] = [(script, _IN_FULL) for script in _PLAIN_READS]
-    reads += [read for read in stock.extra_legacy_reads if read[0] not in _NOT_COMPARED]
-    for workspace_id in _workspace_ids(site, admin):
+    users, admin = seed.users, seed.users.admin
+    reads: list[tuple[str, dict[str, Any]]] = [
+        (script, _ALL_DETAILS) for script in _READS_WITHOUT_IDS
+    ]
+    reads += [read for read in seed.extra_legacy_reads if read[0] not in _NOT_COMPARED]
+    for workspace_id in _workspace_ids(api, admin):
         scripts = ("apiGetWorkspaceDetails", "listFolders", "listDocuments")
-        reads += [(script, {"ws": workspace_id} | _IN_FULL) for script in scripts]
-    for folder_id in _everything(site, admin, "folders"):
+        reads += [(script, {"ws": workspace_id} | _ALL_DETAILS) for script in scripts]
+    for folder_id in _all_by_id(api, admin, "folders"):
         reads.append(("apiGetFolderTags", {"f": folder_id.replace("_", "/")}))
-    for document_id in _everything(site, admin, "documents"):
+    for document_id in _all_by_id(api, admin, "documents"):
         reads.append(("listNotes", dict(zip("dc", document_id.split("_"), strict=True))))
 
-    users = [*_users(site, admin), cast.tenant, cast.member, cast.rival]
+    readers = [*_all_accounts(api, admin), users.tenant, users.member, users.other_tenant]
     for script, query in reads:
         path = f"{LEGACY}/{script}.php"
-        site.must(Call(admin, "GET", path, query))  # A refusal for everyone would prove nothing.
-        yield from (Call(user, "GET", path, query) for user in users)
+        api.send_ok(Call(admin, "GET", path, query))  # A refusal for everyone would prove nothing.
+        yield from (Call(user, "GET", path, query) for user in readers)
 
 
-def _lost_files(new: Site, admin: User, documents: dict[str, Any]) -> Iterator[str]:
+def _missing_files(new: ApiClient, admin: User, documents: dict[str, Any]) -> Iterator[str]:
     for document_id, document in documents.items():
         path = f"{API}/workspaces/{document['workspace_id']}/documents/{document_id}/file"
         content = new.send(Call(admin, "GET", path)).content

@@ -13,14 +13,22 @@ from typing import Any, Literal
 
 Json = dict[str, Any]
 Lines = Iterator[str]
-Way = Literal["request", "reply"]
+Direction = Literal["request", "reply"]
 
 METHODS = {"get", "put", "post", "delete", "options", "head", "patch", "trace"}
-PROSE = {"title", "summary", "description", "example", "examples", "externalDocs", "deprecated"}
-FLOORS = ("minimum", "exclusiveMinimum", "minLength", "minItems", "minProperties")
-CEILINGS = ("maximum", "exclusiveMaximum", "maxLength", "maxItems", "maxProperties")
+DOCUMENTATION_KEYS = {
+    "title",
+    "summary",
+    "description",
+    "example",
+    "examples",
+    "externalDocs",
+    "deprecated",
+}
+LOWER_BOUNDS = ("minimum", "exclusiveMinimum", "minLength", "minItems", "minProperties")
+UPPER_BOUNDS = ("maximum", "exclusiveMaximum", "maxLength", "maxItems", "maxProperties")
 SCHEMA_KEYWORDS = {
-    *("type", "enum", "pattern", "default", *FLOORS, *CEILINGS),
+    *("type", "enum", "pattern", "default", *LOWER_BOUNDS, *UPPER_BOUNDS),
     *("properties", "required", "additionalProperties", "items"),
 }
 # The key under which a resolved schema remembers the component that it came from.
@@ -29,9 +37,9 @@ RANGE = "header parameter Range"
 DEFAULT_ENCODING = {"style": "form", "explode": True}
 
 
-def breaks(released: dict[str, Any], current: dict[str, Any]) -> list[str]:
+def breaking_changes(released: dict[str, Any], current: dict[str, Any]) -> list[str]:
     """One line for each thing that would stop a program written against `released`."""
-    return list(dict.fromkeys(Documents(released, current).breaks()))
+    return list(dict.fromkeys(Documents(released, current).breaking_changes()))
 
 
 @dataclass(frozen=True)
@@ -40,13 +48,13 @@ class Documents:
     current: Json
     compared_schemas: set[str] = field(default_factory=set)
     # Hundreds of responses are the same refusal, which is worth comparing once.
-    sound_parts: set[str] = field(default_factory=set)
+    compatible_parts: set[str] = field(default_factory=set)
 
-    def breaks(self) -> Lines:
-        judged = {"openapi", "info", "tags", "paths", "components", "security"}
+    def breaking_changes(self) -> Lines:
+        handled = {"openapi", "info", "tags", "paths", "components", "security"}
         if "servers" not in self.released:  # Its clients had to be told an address.
-            judged.add("servers")
-        yield from unjudged("the document", self.released, self.current, judged)
+            handled.add("servers")
+        yield from other_changes("the document", self.released, self.current, handled)
         old, new = operations(self.released), operations(self.current)
         for where, operation in old.items():
             if where in new:
@@ -59,22 +67,22 @@ class Documents:
         old, new = self.released.get("components", {}), self.current.get("components", {})
         schemes, schemas = new.get("securitySchemes", {}), new.get("schemas", {})
         yield from removed("security scheme", old.get("securitySchemes", {}), schemes)
-        for name, before, after in shared(old.get("securitySchemes", {}), schemes):
-            yield from unjudged(f"security scheme {name}", before, after)
+        for name, before, after in in_both(old.get("securitySchemes", {}), schemes):
+            yield from other_changes(f"security scheme {name}", before, after)
         yield from removed("schema", old.get("schemas", {}), schemas)
-        for name, before, after in shared(old.get("schemas", {}), schemas):
+        for name, before, after in in_both(old.get("schemas", {}), schemas):
             if name not in self.compared_schemas:  # No route shows which way it travels.
                 yield from Schemas(self, "request").compare(name, before, after)
                 yield from Schemas(self, "reply").compare(name, before, after)
 
     def operation(self, where: str, old: Json, new: Json) -> Lines:
-        judged = {"tags", "security", "parameters", "requestBody", "responses"}
-        yield from unjudged(where, old, new, judged)
+        handled = {"tags", "security", "parameters", "requestBody", "responses"}
+        yield from other_changes(where, old, new, handled)
         old_tags, new_tags = old.get("tags", []), new.get("tags", [])
         # The first tag names the generated module.
         if old_tags[:1] != new_tags[:1] or not set(old_tags) <= set(new_tags):
             yield changed(where, "tags", old, new)
-        if any(way not in new["security"] for way in old["security"]):
+        if any(direction not in new["security"] for direction in old["security"]):
             yield changed(where, "security", old, new)
         yield from self.parameters(where, old["parameters"], new["parameters"])
         yield from self.body(f"{where} body", old.get("requestBody"), new.get("requestBody"))
@@ -86,7 +94,7 @@ class Documents:
 
     def parameters(self, where: str, old: Json, new: Json) -> Lines:
         yield from removed(where, old, new)
-        for name, before, after in shared(old, new):
+        for name, before, after in in_both(old, new):
             yield from self.part(f"{where} {name}", before, after, "request")
         kept = [name for name in new if name in old]
         if kept != [name for name in old if name in new]:
@@ -107,39 +115,39 @@ class Documents:
 
     def responses(self, where: str, old: Json, new: Json) -> Lines:
         yield from removed(f"{where} status", old, new)
-        for status, before, after in shared(old, new):
+        for status, before, after in in_both(old, new):
             yield from self.part(f"{where} status {status}", before, after, "reply")
         for status in new:
             if status not in old and status.startswith(("2", "3")):
                 yield f"{where} status {status}: a new success status"
 
-    def part(self, where: str, old: Json, new: Json, way: Way) -> Lines:
+    def part(self, where: str, old: Json, new: Json, direction: Direction) -> Lines:
         """A parameter, body, response, header or media type: they nest, and share their keys."""
-        key = repr((old, new, way))
-        if key not in self.sound_parts:
-            if lines := list(self.part_changes(where, old, new, way)):
+        key = repr((old, new, direction))
+        if key not in self.compatible_parts:
+            if lines := list(self.part_changes(where, old, new, direction)):
                 yield from lines
             else:
-                self.sound_parts.add(key)
+                self.compatible_parts.add(key)
 
-    def part_changes(self, where: str, old: Json, new: Json, way: Way) -> Lines:
+    def part_changes(self, where: str, old: Json, new: Json, direction: Direction) -> Lines:
         old, new = resolve(self.released, old), resolve(self.current, new)
-        judged = {"required", "schema", "content", "headers"}
+        handled = {"required", "schema", "content", "headers"}
         if only_restates_encoding(old, new):
-            judged.add("encoding")
-        yield from unjudged(where, old, new, judged)
-        if way == "request" and new.get("required") and not old.get("required"):
+            handled.add("encoding")
+        yield from other_changes(where, old, new, handled)
+        if direction == "request" and new.get("required") and not old.get("required"):
             yield f"{where}: newly required"
-        if way == "reply" and old.get("required") and not new.get("required"):
+        if direction == "reply" and old.get("required") and not new.get("required"):
             yield f"{where}: no longer required"
         if "schema" in old and "schema" not in new:
             yield f"{where}: schema removed"
         elif "schema" in new:
-            yield from Schemas(self, way).compare(where, old.get("schema", {}), new["schema"])
+            yield from Schemas(self, direction).compare(where, old.get("schema", {}), new["schema"])
         for key, label in (("content", f"{where} as"), ("headers", f"{where} header")):
             yield from removed(label, old.get(key, {}), new.get(key, {}))
-            for name, before, after in shared(old.get(key, {}), new.get(key, {})):
-                yield from self.part(f"{label} {name}", before, after, way)
+            for name, before, after in in_both(old.get(key, {}), new.get(key, {})):
+                yield from self.part(f"{label} {name}", before, after, direction)
 
 
 @dataclass(frozen=True)
@@ -147,49 +155,49 @@ class Schemas:
     """Compares the schemas of what travels one way."""
 
     documents: Documents
-    way: Way
+    direction: Direction
     # The components that are being compared further up, so that one which holds itself ends.
-    inside: frozenset[str] = frozenset()
+    ancestors: frozenset[str] = frozenset()
 
     def compare(self, where: str, old: Json | bool, new: Json | bool) -> Lines:
         olds = alternatives(self.documents.released, old)
         news = alternatives(self.documents.current, new)
-        if len(olds) == len(news) == 1 and self.types_fit(olds[0], news[0]):
+        if len(olds) == len(news) == 1 and self.types_compatible(olds[0], news[0]):
             yield from self.alternative(where, olds[0], news[0])
             return
         for before in olds:
-            matches = [after for after in news if self.types_fit(before, after)]
-            if not matches and (self.way == "request" or before.get("type") != "null"):
-                yield f"{where}: the {self.way} lost type {type_of(before)}"
-            elif matches and (self.way == "request" or "enum" in before or NAME in before):
-                yield from fewest(self.alternative(where, before, after) for after in matches)
-        for after in news if self.way == "reply" else []:
-            if matches := [before for before in olds if self.types_fit(before, after)]:
-                yield from fewest(self.alternative(where, before, after) for before in matches)
+            matches = [after for after in news if self.types_compatible(before, after)]
+            if not matches and (self.direction == "request" or before.get("type") != "null"):
+                yield f"{where}: the {self.direction} lost type {type_of(before)}"
+            elif matches and (self.direction == "request" or "enum" in before or NAME in before):
+                yield from shortest(self.alternative(where, before, after) for after in matches)
+        for after in news if self.direction == "reply" else []:
+            if matches := [before for before in olds if self.types_compatible(before, after)]:
+                yield from shortest(self.alternative(where, before, after) for before in matches)
             else:
                 yield f"{where}: the reply gained type {type_of(after)}"
 
     def sent_and_read(self, old: Json, new: Json) -> tuple[Json, Json]:
         """The writer's schema, and the reader's, which has to allow all that the first does."""
-        return (old, new) if self.way == "request" else (new, old)
+        return (old, new) if self.direction == "request" else (new, old)
 
-    def types_fit(self, old: Json, new: Json) -> bool:
+    def types_compatible(self, old: Json, new: Json) -> bool:
         sent, read = map(type_of, self.sent_and_read(old, new))
         return read in (sent, "any") or (sent, read) == ("integer", "number")
 
     def alternative(self, where: str, old: Json, new: Json) -> Lines:
-        if self.way == "request" and "default" in old and differs("default", old, new):
+        if self.direction == "request" and "default" in old and differs("default", old, new):
             yield changed(where, "default", old, new)
         name, nested = old.get(NAME), self
         if name and name != new.get(NAME):
             yield f"{where}: no longer uses schema {name}"
-        if name in self.inside:
+        if name in self.ancestors:
             return
         if name:
-            nested = replace(self, inside=self.inside | {name})
+            nested = replace(self, ancestors=self.ancestors | {name})
             self.documents.compared_schemas.add(name)
             where = name if name == new.get(NAME) else where
-        yield from unjudged(where, old, new, SCHEMA_KEYWORDS)
+        yield from other_changes(where, old, new, SCHEMA_KEYWORDS)
         yield from self.values(where, old, new)
         yield from self.limits(where, old, new)
         yield from nested.fields(where, old, new)
@@ -201,28 +209,28 @@ class Schemas:
                 if value not in new["enum"]:
                     yield f"{where}: enum lost {json.dumps(value)}"
             for value in new["enum"]:
-                if value not in old["enum"] and self.way == "reply":
+                if value not in old["enum"] and self.direction == "reply":
                     yield f"{where}: reply enum gained {json.dumps(value)}"
-        elif "enum" in old and self.way == "reply":
+        elif "enum" in old and self.direction == "reply":
             yield f"{where}: reply enum opened"
-        elif "enum" in new and self.way == "request":
+        elif "enum" in new and self.direction == "request":
             yield f"{where}: request narrowed to an enum"
 
     def limits(self, where: str, old: Json, new: Json) -> Lines:
         sent, read = self.sent_and_read(old, new)
-        broken = [key for key in FLOORS if read.get(key, -inf) > sent.get(key, -inf)]
-        broken += [key for key in CEILINGS if read.get(key, inf) < sent.get(key, inf)]
+        violated = [key for key in LOWER_BOUNDS if read.get(key, -inf) > sent.get(key, -inf)]
+        violated += [key for key in UPPER_BOUNDS if read.get(key, inf) < sent.get(key, inf)]
         if "pattern" in read and not pattern_covers(read["pattern"], sent.get("pattern")):
-            broken.append("pattern")
-        return (changed(where, key, old, new) for key in broken)
+            violated.append("pattern")
+        return (changed(where, key, old, new) for key in violated)
 
     def fields(self, where: str, old: Json, new: Json) -> Lines:
         olds, news = old.get("properties", {}), new.get("properties", {})
         yield from (f"{where}.{name}: removed" for name in olds if name not in news)
-        for name, before, after in shared(olds, news):
+        for name, before, after in in_both(olds, news):
             yield from self.compare(f"{where}.{name}", before, after)
         sent, read = self.sent_and_read(old, new)
-        verdict = "newly required" if self.way == "request" else "no longer required"
+        verdict = "newly required" if self.direction == "request" else "no longer required"
         for name in read.get("required", []):
             if name not in sent.get("required", []):
                 yield f"{where}.{name}: {verdict}"
@@ -258,8 +266,8 @@ def resolve(document: Json, node: Json) -> Json:
         target = target.get(step) if isinstance(target, dict) else None
     if not isinstance(target, dict):
         return node  # The `$ref` stays, and is reported if it differs.
-    beside = {key: value for key, value in node.items() if key != "$ref"}
-    return resolve(document, target) | beside | {NAME: steps[-1]}
+    siblings = {key: value for key, value in node.items() if key != "$ref"}
+    return resolve(document, target) | siblings | {NAME: steps[-1]}
 
 
 def alternatives(document: Json, schema: Json | bool) -> list[Json]:
@@ -294,12 +302,12 @@ def only_restates_encoding(old: Json, new: Json) -> bool:
     return bool(dict.fromkeys(after, DEFAULT_ENCODING) | before == after)
 
 
-def fewest(attempts: Iterable[Lines]) -> list[str]:
+def shortest(attempts: Iterable[Lines]) -> list[str]:
     """The complaints about the nearest match, so none if any alternative fits."""
     return min((list(attempt) for attempt in attempts), key=len)
 
 
-def shared(old: Json, new: Json) -> Iterator[tuple[str, Any, Any]]:
+def in_both(old: Json, new: Json) -> Iterator[tuple[str, Any, Any]]:
     return ((name, old[name], new[name]) for name in old if name in new)
 
 
@@ -307,9 +315,9 @@ def removed(label: str, old: Json, new: Json) -> Lines:
     return (f"{label} {name}: removed" for name in old if name not in new)
 
 
-def unjudged(where: str, old: Json, new: Json, judged: Iterable[str] = ()) -> Lines:
+def other_changes(where: str, old: Json, new: Json, handled: Iterable[str] = ()) -> Lines:
     """Any change to a key that is not prose and has no rule of its own."""
-    keys = sorted((old.keys() | new.keys()) - PROSE - {NAME, *judged})
+    keys = sorted((old.keys() | new.keys()) - DOCUMENTATION_KEYS - {NAME, *handled})
     return (changed(where, key, old, new) for key in keys if differs(key, old, new))
 
 

@@ -4,7 +4,7 @@ import os
 import subprocess
 from pathlib import Path
 
-from guard.assertions import Broken
+from guard.assertions import CheckFailed
 
 
 def run(*command: str | Path, cwd: Path, **variables: str) -> str:
@@ -12,14 +12,14 @@ def run(*command: str | Path, cwd: Path, **variables: str) -> str:
         command, cwd=cwd, env=clean_environment(variables), capture_output=True, text=True
     )
     if done.returncode != 0:
-        raise Broken(f"`{' '.join(map(str, command))}` failed:\n{done.stdout}{done.stderr}")
+        raise CheckFailed(f"`{' '.join(map(str, command))}` failed:\n{done.stdout}{done.stderr}")
     return done.stdout
 
 
 def clean_environment(variables: dict[str, str]) -> dict[str, str]:
     # No setting of the caller's may lead to real data, to other code, or round an assertion.
-    foreign = ("ANNOTATE_", "PYTHONPATH", "PYTHONOPTIMIZE")
+    dropped = ("ANNOTATE_", "PYTHONPATH", "PYTHONOPTIMIZE")
     kept = {
-        name: value for name, value in os.environ.items() if not name.upper().startswith(foreign)
+        name: value for name, value in os.environ.items() if not name.upper().startswith(dropped)
     }
     return kept | {"NO_PROXY": "127.0.0.1", "no_proxy": "127.0.0.1"} | variables

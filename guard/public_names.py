@@ -5,7 +5,7 @@ import json
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
-from guard.assertions import Broken
+from guard.assertions import CheckFailed
 from guard.versions import PROBES, Version
 
 _FULLY_PUBLIC_MODULES = ("annotate_ws.client", "annotate_ws.config")
@@ -41,7 +41,7 @@ def published_models(
     """Of each module's models, those that are an OpenAPI schema or a route's query parameters."""
     published = {_CLASS_OF_SCHEMA.get(name, name) for name in schemas} - _SCHEMAS_WITHOUT_CLASS
     if missing := published.difference(*models.values()):
-        raise Broken(
+        raise CheckFailed(
             f"found no class for the OpenAPI schemas {sorted(missing)}: "
             "add them to one of the tables in guard/public_names.py"
         )

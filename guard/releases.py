@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from guard.assertions import Broken
+from guard.assertions import CheckFailed
 from guard.environments import pins_in, python_with
 from guard.processes import run
 from guard.versions import ROOT, Version
@@ -12,7 +12,7 @@ def listed() -> list[str]:
     lines = (ROOT / "guard" / "releases.txt").read_text().splitlines()
     commits = [commit for line in lines if (commit := line.partition("#")[0].strip())]
     if not commits:
-        raise Broken("guard/releases.txt lists no release")
+        raise CheckFailed("guard/releases.txt lists no release")
     return commits
 
 
@@ -25,8 +25,8 @@ def is_at_least(release: Version, commit: str) -> bool:
 def check_out(commit: str, work: Path) -> Version:
     try:
         run("git", "cat-file", "-e", f"{commit}^{{commit}}", cwd=ROOT)
-    except Broken:
-        raise Broken(
+    except CheckFailed:
+        raise CheckFailed(
             f"the release {commit} is not in this checkout's git history. "
             "In a shallow clone, run `git fetch --unshallow`."
         ) from None
@@ -52,4 +52,4 @@ def require_own_code(version: Version, work: Path) -> None:
     """Today's package is installed too, and would agree with itself about everything."""
     found = version.run_python("-c", "import annotate_ws; print(annotate_ws.__file__)", cwd=work)
     if not Path(found.strip()).is_relative_to(version.tree):
-        raise Broken(f"{version.name} would run the code at {found.strip()}, not its own")
+        raise CheckFailed(f"{version.name} would run the code at {found.strip()}, not its own")

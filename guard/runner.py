@@ -8,12 +8,12 @@ from multiprocessing import Pool
 from pathlib import Path
 from typing import NamedTuple
 
-from guard.assertions import Broken
+from guard.assertions import CheckFailed
 from guard.versions import Version
 
 # A check mostly keeps one core busy, since its client and its server wait for each other.
 _WORKERS = 2
-_FAULTS_SHOWN = 40
+_PROBLEMS_SHOWN = 40
 
 # A check is given a release and an empty folder, and yields a line for each incompatibility.
 Check = Callable[[Version, Path], Iterable[str]]
@@ -42,13 +42,13 @@ def exit_on_sigterm() -> None:
 
 def _run(job: Job) -> bool:
     job.work.mkdir()
-    started, faults = time.monotonic(), []
+    started, problems = time.monotonic(), []
     try:
-        for fault in job.check(job.release, job.work):
-            faults.append(fault)
-    except Broken as failure:
-        faults.insert(0, str(failure))
-    verdict = f"BROKEN, faults: {len(faults)}" if faults else "holds"
+        for problem in job.check(job.release, job.work):
+            problems.append(problem)
+    except CheckFailed as failure:
+        problems.insert(0, str(failure))
+    verdict = f"BROKEN, faults: {len(problems)}" if problems else "holds"
     heading = f"{job.release.name} {job.name}: {verdict} ({time.monotonic() - started:.0f} s)"
-    print("\n  ".join([heading, *faults[:_FAULTS_SHOWN]]), flush=True)
-    return not faults
+    print("\n  ".join([heading, *problems[:_PROBLEMS_SHOWN]]), flush=True)
+    return not problems

@@ -4,9 +4,9 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 
-from guard.assertions import Broken
+from guard.assertions import CheckFailed
 from guard.public_names import public_names
-from guard.versions import PROBES, TODAY, Version
+from guard.versions import CURRENT, PROBES, Version
 
 _KINDS = {"command", "flag", "setting", "module", "name", "field", "parameter", "member"}
 
@@ -15,29 +15,29 @@ def check(release: Version, work: Path) -> Iterator[str]:
     wanted = public_names(release, work)
     released, current = (
         json.loads(version.run_python(PROBES / "describe_surface.py", json.dumps(wanted), cwd=work))
-        for version in (release, TODAY)
+        for version in (release, CURRENT)
     )
-    if unseen := _KINDS - {thing.split()[1] for thing in released}:
-        raise Broken(f"found nothing of these kinds in the release: {sorted(unseen)}")
+    if missing_kinds := _KINDS - {item.split()[1] for item in released}:
+        raise CheckFailed(f"found nothing of these kinds in the release: {sorted(missing_kinds)}")
     names = [f"{module}.{name}" for module in wanted for name in wanted[module]]
     if missing := [name for name in names if f"the name {name}" not in released]:
-        raise Broken(f"cannot import these names from the release itself: {missing}")
+        raise CheckFailed(f"cannot import these names from the release itself: {missing}")
     print(f"{release.name} surface: {len(wanted)} modules, {len(names)} names", flush=True)
-    yield from losses(released, current)
-    yield from edited_migrations(release.tree, TODAY.tree)
+    yield from removed_or_changed(released, current)
+    yield from edited_migrations(release.tree, CURRENT.tree)
 
 
-def losses(released: dict[str, str], current: dict[str, str]) -> Iterator[str]:
-    for thing, terms in released.items():
-        if thing not in current:
-            yield f"{thing} is gone"
-        elif current[thing] != terms:
-            yield f"{thing} has changed from ({terms}) to ({current[thing]})"
+def removed_or_changed(released: dict[str, str], current: dict[str, str]) -> Iterator[str]:
+    for item, details in released.items():
+        if item not in current:
+            yield f"{item} is gone"
+        elif current[item] != details:
+            yield f"{item} has changed from ({details}) to ({current[item]})"
 
 
 def edited_migrations(released: Path, current: Path) -> Iterator[str]:
     if not (files := sorted(released.glob("alembic/versions/*.py"))):
-        raise Broken("found no migration in the release")
+        raise CheckFailed("found no migration in the release")
     for file in files:
         path = file.relative_to(released)
         if not (current / path).exists() or (current / path).read_bytes() != file.read_bytes():

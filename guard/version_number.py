@@ -5,12 +5,12 @@ from pathlib import Path
 
 from packaging.version import parse
 
-from guard.versions import TODAY, Version
+from guard.versions import CURRENT, Version
 
 
 def check(release: Version, _work: Path) -> Iterator[str]:
-    if parse(TODAY.number()) <= parse(release.number()):
+    if parse(CURRENT.number()) <= parse(release.number()):
         yield (
-            f"the current version, {TODAY.number()}, is not higher than the release's "
+            f"the current version, {CURRENT.number()}, is not higher than the release's "
             f"{release.number()}: raise it in pyproject.toml"
         )

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from guard.assertions import PATIENCE_SECONDS, Broken
+from guard.assertions import TIMEOUT_SECONDS, CheckFailed
 from guard.processes import clean_environment, run
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -58,18 +58,18 @@ class Version:
             )
         try:
             yield self._url_once_ready(server, log)
-        except Broken as failure:
+        except CheckFailed as failure:
             last_lines = "\n".join(log.read_text().splitlines()[-20:])
-            raise Broken(f"{failure}\nThe end of {log.name}:\n{last_lines}") from None
+            raise CheckFailed(f"{failure}\nThe end of {log.name}:\n{last_lines}") from None
         finally:
             server.terminate()
             server.wait()
 
     def _url_once_ready(self, server: subprocess.Popen[bytes], log: Path) -> str:
-        deadline = time.monotonic() + PATIENCE_SECONDS
+        deadline = time.monotonic() + TIMEOUT_SECONDS
         while not (ready := re.search(r"Serving on (http://127\.0\.0\.1:\d+) ", log.read_text())):
             if server.poll() is not None or time.monotonic() > deadline:
-                raise Broken(f"the server of {self.name} did not start")
+                raise CheckFailed(f"the server of {self.name} did not start")
             time.sleep(0.1)
         return ready[1]
 
@@ -85,4 +85,4 @@ class Version:
         }
 
 
-TODAY = Version("today", ROOT, Path(sys.executable))
+CURRENT = Version("today", ROOT, Path(sys.executable))

@@ -18,10 +18,10 @@ from typing import Any
 from annotate_ws.cli import main
 from annotate_ws.config import Settings
 
-Facts = Iterator[tuple[str, str]]
+Entries = Iterator[tuple[str, str]]
 
 
-def commands(*words: str) -> Facts:
+def commands(*words: str) -> Entries:
     command, sections = " ".join(["annotate-ws", *words]), _help(words)
     parameters = sections.get("Arguments", []) + sections.get("Options", [])
     required = [entry.split()[0] for entry in parameters if re.search(r"required\]", entry)]
@@ -44,14 +44,14 @@ def _help(words: tuple[str, ...]) -> dict[str, list[str]]:
     return {title: re.split(r"(?m)^  (?=\S)", body)[1:] for title, body in sections}
 
 
-def settings() -> Facts:
+def settings() -> Entries:
     prefix = Settings.model_config["env_prefix"]
     for name, field in Settings.model_fields.items():
         default = field.get_default(call_default_factory=True)
         yield f"the setting {prefix}{name.upper()}", f"default {default!r}"
 
 
-def python_names(wanted: dict[str, list[str]]) -> Facts:
+def python_names(wanted: dict[str, list[str]]) -> Entries:
     for path, names in wanted.items():
         try:
             module = import_module(path)
@@ -67,16 +67,16 @@ def python_names(wanted: dict[str, list[str]]) -> Facts:
                 yield from _described(f"{path}.{name}", getattr(module, name))
 
 
-def _described(path: str, thing: Any) -> Facts:
-    if hasattr(thing, "model_fields"):
+def _described(path: str, value: Any) -> Entries:
+    if hasattr(value, "model_fields"):
         yield f"the name {path}", ""
-        yield from ((f"the field {path}.{name}", "") for name in thing.model_fields)
-    elif inspect.isclass(thing) and issubclass(thing, Enum):
+        yield from ((f"the field {path}.{name}", "") for name in value.model_fields)
+    elif inspect.isclass(value) and issubclass(value, Enum):
         yield f"the name {path}", ""
-        for name, member in thing.__members__.items():
+        for name, member in value.__members__.items():
             yield f"the member {path}.{name}", f"value {member.value!r}"
-    elif inspect.isfunction(thing) or (inspect.isclass(thing) and "__init__" in vars(thing)):
-        parameters = inspect.signature(thing).parameters.values()
+    elif inspect.isfunction(value) or (inspect.isclass(value) and "__init__" in vars(value)):
+        parameters = inspect.signature(value).parameters.values()
         required = [each.name for each in parameters if each.default is each.empty]
         yield f"the name {path}", f"requires {required}"
         for position, each in enumerate(parameters):
@@ -84,8 +84,8 @@ def _described(path: str, thing: Any) -> Facts:
             yield f"the parameter {each.name} of {path}", f"{place}, default {each.default!r}"
     else:
         yield f"the name {path}", ""
-    if inspect.isclass(thing):
-        for name in _members(thing):
+    if inspect.isclass(value):
+        for name in _members(value):
             yield f"the member {path}.{name}", ""
 
 

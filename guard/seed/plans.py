@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from guard import releases
-from guard.api_client import Site
+from guard.api_client import ApiClient
 from guard.seed import (
     credentials,
     documents,
@@ -19,7 +19,7 @@ from guard.seed import (
     trash,
     webhooks,
 )
-from guard.seed.base import Stock, create_accounts, fill
+from guard.seed.base import SeedData, create_accounts, seed_base
 from guard.seed.project import Project, create_project
 from guard.seed.upgrade import UpgradeCheck
 from guard.stubs.services import Stubs
@@ -29,27 +29,27 @@ from guard.versions import Version
 _SECOND_RELEASE = "90a6352"
 
 
-class Seeded(NamedTuple):
-    stock: Stock
+class UpgradePlan(NamedTuple):
+    seed: SeedData
     checks: list[UpgradeCheck]
 
 
 def seed_for_upgrade(
-    release: Version, site: Site, data: Path, admin_key: str, stubs: Stubs, cleanup: ExitStack
-) -> Seeded:
+    release: Version, api: ApiClient, data: Path, admin_key: str, stubs: Stubs, cleanup: ExitStack
+) -> UpgradePlan:
     """Everything that the release can store."""
     command = partial(release.command, data)
-    cast = create_accounts(site, command, admin_key)
+    users = create_accounts(api, command, admin_key)
     if not releases.is_at_least(release, _SECOND_RELEASE):
-        stock = fill(site, command, cast)
-        return Seeded(stock, [invitations.seed_queued_invitation(site, stock, has_link=False)])
+        seed = seed_base(api, command, users)
+        return UpgradePlan(seed, [invitations.seed_queued_invitation(api, seed, has_link=False)])
 
     checks = [
-        feeds.seed_pruned_feed(release, site, data, cast),
-        imported.seed_imported_workspace(release, site, data, cast.admin, cleanup),
+        feeds.seed_pruned_feed(release, api, data, users),
+        imported.seed_imported_workspace(release, api, data, users.admin, cleanup),
     ]
-    stock = fill(site, command, cast)
-    project = create_project(site, stock)
+    seed = seed_base(api, command, users)
+    project = create_project(api, seed)
     checks += _seed_importable_features(project)
     checks += [
         people.seed_suspended_account(project),
@@ -64,21 +64,21 @@ def seed_for_upgrade(
         feeds.seed_cursors(project),
         webhooks.seed_webhooks(project, stubs.webhooks),
         # Last, because each deferred delivery doubles the wait for the next.
-        invitations.seed_queued_invitation(site, stock, has_link=True),
+        invitations.seed_queued_invitation(api, seed, has_link=True),
     ]
-    return Seeded(stock, checks)
+    return UpgradePlan(seed, checks)
 
 
-def seed_for_import(release: Version, site: Site, data: Path, admin_key: str) -> Stock:
+def seed_for_import(release: Version, api: ApiClient, data: Path, admin_key: str) -> SeedData:
     """Leaves out credentials, webhooks, suspensions and hidden rosters, which no import copies."""
     command = partial(release.command, data)
-    stock = fill(site, command, create_accounts(site, command, admin_key))
+    seed = seed_base(api, command, create_accounts(api, command, admin_key))
     if releases.is_at_least(release, _SECOND_RELEASE):
-        project = create_project(site, stock)
+        project = create_project(api, seed)
         _seed_importable_features(project)
         feeds.seed_mirror(project, hide_roster=False)
-    invitations.seed_queued_invitation(site, stock, has_link=False)
-    return stock
+    invitations.seed_queued_invitation(api, seed, has_link=False)
+    return seed
 
 
 def _seed_importable_features(project: Project) -> list[UpgradeCheck]:

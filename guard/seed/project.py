@@ -7,9 +7,9 @@ takes other code paths.
 from dataclasses import dataclass, replace
 from typing import Any
 
-from guard.api_client import Site
+from guard.api_client import ApiClient
 from guard.calls import API, Call, User
-from guard.seed.base import Stock
+from guard.seed.base import SeedData
 
 NAME = "Project"
 # The ids of two of the roles that every new workspace has.
@@ -18,8 +18,8 @@ EDITOR, READER = 1, 2
 
 @dataclass
 class Project:
-    site: Site
-    stock: Stock
+    api: ApiClient
+    seed: SeedData
     id: int
     owner: User
     # A member of the group, which is given the restricted folder.
@@ -46,23 +46,23 @@ class Project:
 
     def add_account(self, name: str, email: str) -> tuple[User, str]:
         """Create an account in the owner's tenant. Returns the user and the account's path."""
-        account = self.site.create(self.owner, "/accounts", email=email, licensed=True)
+        account = self.api.create(self.owner, "/accounts", email=email, licensed=True)
         return replace(self.owner, name=name, acting=email), f"/accounts/{account['id']}"
 
     def add_member(self, user: User, role_id: int = EDITOR) -> int:
         fields = {"email": user.acting, "role_id": role_id, "send_invitation": False}
-        return int(self.site.create(self.owner, f"{self.path}/members", **fields)["id"])
+        return int(self.api.create(self.owner, f"{self.path}/members", **fields)["id"])
 
     def add_folder(self, name: str, **fields: Any) -> str:
-        return str(self.site.create(self.owner, f"{self.path}/folders", name=name, **fields)["id"])
+        return str(self.api.create(self.owner, f"{self.path}/folders", name=name, **fields)["id"])
 
     def add_document(self, name: str, **fields: Any) -> str:
-        return str(self.site.upload(self.owner, self.path, name, **fields)["id"])
+        return str(self.api.upload(self.owner, self.path, name, **fields)["id"])
 
     def add_share(self, **fields: Any) -> str:
         """Returns the share's path."""
         fields = {"role_id": self.share_role_id, "send_invitation": False} | fields
-        share = self.site.create(self.owner, f"{self.path}/shares", **fields)
+        share = self.api.create(self.owner, f"{self.path}/shares", **fields)
         return f"{self.path}/shares/{share['id']}"
 
     def folder(self, folder_id: str) -> str:
@@ -73,34 +73,34 @@ class Project:
 
     def record(self, path: str, **query: Any) -> None:
         """Add a read, by each of the four users, to those that are recorded."""
-        self.site.get(self.owner, path, **query)  # A read that everyone is refused proves nothing.
+        self.api.get(self.owner, path, **query)  # A read that everyone is refused proves nothing.
         for user in self.users:
             self.record_as(user, path, **query)
 
     def record_as(self, user: User, path: str, **query: Any) -> None:
-        self.stock.extra_reads.append(Call(user, "GET", API + path, query))
+        self.seed.extra_reads.append(Call(user, "GET", API + path, query))
 
 
-def create_project(site: Site, stock: Stock) -> Project:
-    owner = stock.cast.tenant
+def create_project(api: ApiClient, seed: SeedData) -> Project:
+    owner = seed.users.tenant
     project = Project(
-        site,
-        stock,
-        site.create(owner, "/workspaces", name=NAME)["id"],
+        api,
+        seed,
+        api.create(owner, "/workspaces", name=NAME)["id"],
         owner,
-        insider=stock.cast.member,
+        insider=seed.users.member,
         excluded=replace(owner, name="an excluded member", acting="excluded@example.com"),
         guest=replace(owner, name="a guest", acting="guest@example.com"),
     )
     for user in (project.excluded, project.guest):
-        site.create(owner, "/accounts", email=user.acting)
-        stock.limited_users.append((user, project.path))
+        api.create(owner, "/accounts", email=user.acting)
+        seed.limited_users.append((user, project.path))
     insiders = [project.add_member(project.insider)]
     project.add_member(project.excluded)
-    group = site.create(owner, f"{project.path}/groups", name="Insiders", member_ids=insiders)
+    group = api.create(owner, f"{project.path}/groups", name="Insiders", member_ids=insiders)
     project.group_id = group["id"]
     flags = dict.fromkeys(["viewall", "annotate", "downloaddocs"], True)
-    role = site.create(owner, f"{project.path}/roles", name="Reviewer", flags=flags)
+    role = api.create(owner, f"{project.path}/roles", name="Reviewer", flags=flags)
     project.share_role_id = role["id"]
     project.open_folder = project.add_folder("Open")
     project.restricted_folder = project.add_folder("Restricted", restricted=True)

@@ -8,54 +8,54 @@ from guard.seed.upgrade import UpgradeCheck, Upgraded
 
 
 def seed_trash(project: Project) -> UpgradeCheck:
-    site, owner, trash = project.site, project.owner, f"{project.path}/trash"
+    api, owner, trash = project.api, project.owner, f"{project.path}/trash"
 
     # A folder with a subfolder, whose document has a note, an earlier file and a share.
     folder = project.add_folder("Trashed", parent_id=project.open_folder)
     nested = project.add_document(
         "nested.txt", folder_id=project.add_folder("Nested", parent_id=folder)
     )
-    site.create(project.insider, f"{project.document(nested)}/notes", text="Trashed along")
-    site.replace_file(owner, project.document(nested), b"replaced")
+    api.create(project.insider, f"{project.document(nested)}/notes", text="Trashed along")
+    api.replace_file(owner, project.document(nested), b"replaced")
     project.add_share(document_id=nested, email=project.guest.acting)
-    site.post(owner, f"{project.folder(folder)}/trash")
+    api.post(owner, f"{project.folder(folder)}/trash")
 
     # A document and a folder whose restricted folder has since been deleted for good.
     deleted = project.add_folder("Deleted", restricted=True)
     orphan = project.add_document("orphan.txt", folder_id=deleted)
-    site.post(owner, f"{project.document(orphan)}/trash")
+    api.post(owner, f"{project.document(orphan)}/trash")
     orphan_folder = project.add_folder("Orphan", parent_id=deleted)
-    site.post(owner, f"{project.folder(orphan_folder)}/trash")
-    site.delete(owner, project.folder(deleted))
+    api.post(owner, f"{project.folder(orphan_folder)}/trash")
+    api.delete(owner, project.folder(deleted))
 
-    site.update(owner, project.path, delete_to_trash=True)
+    api.update(owner, project.path, delete_to_trash=True)
     single, purged = (
         project.add_document(name, folder_id=project.guest_folder)
         for name in ("single.txt", "purged.txt")
     )
     for document in (single, purged):
-        site.delete(owner, project.document(document))
-    site.delete(owner, f"{trash}/{purged}")
+        api.delete(owner, project.document(document))
+    api.delete(owner, f"{trash}/{purged}")
 
     def check(upgraded: Upgraded) -> None:
-        site, document = upgraded.site, project.document(nested)
-        site.post(owner, f"{trash}/{folder}/restore")
-        require_equal(site.download(project.guest, document), b"replaced", "a restored file")
-        notes = [note["text"] for note in site.items(owner, f"{document}/notes")]
+        api, document = upgraded.api, project.document(nested)
+        api.post(owner, f"{trash}/{folder}/restore")
+        require_equal(api.download(project.guest, document), b"replaced", "a restored file")
+        notes = [note["text"] for note in api.items(owner, f"{document}/notes")]
         require_equal(notes, ["Trashed along"], "the notes of a restored document")
-        earlier = site.download(owner, f"{document}/file-versions/1")
+        earlier = api.download(owner, f"{document}/file-versions/1")
         require_equal(earlier, uploaded_content("nested.txt"), "its earlier file")
 
         restore = f"{trash}/{orphan}/restore"
-        refusal = site.send(Call(owner, "POST", API + restore, body={"json": {}}))
+        refusal = api.send(Call(owner, "POST", API + restore, body={"json": {}}))
         require_equal(refusal.json().get("code"), "parent_gone", "a restore with no parent")
-        site.post(owner, restore, folder_id=project.open_folder)
-        content = site.download(project.excluded, project.document(orphan))
+        api.post(owner, restore, folder_id=project.open_folder)
+        content = api.download(project.excluded, project.document(orphan))
         require_equal(content, uploaded_content("orphan.txt"), "a file restored elsewhere")
 
-        site.delete(owner, f"{trash}/{single}")
-        site.delete(owner, project.document(orphan))
-        left = [item["id"] for item in site.items(owner, trash)]
+        api.delete(owner, f"{trash}/{single}")
+        api.delete(owner, project.document(orphan))
+        left = [item["id"] for item in api.items(owner, trash)]
         require_equal(left, [orphan, orphan_folder], "the trash after a purge and a new deletion")
 
     return check

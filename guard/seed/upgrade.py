@@ -4,13 +4,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from guard.api_client import Site
+from guard.api_client import ApiClient
 
 
 class Upgraded(NamedTuple):
     """The current code, serving a release's data."""
 
-    site: Site
+    api: ApiClient
     data: Path
     # False if `data` is the release's own data folder.
     from_backup: bool

@@ -5,7 +5,7 @@ from typing import Any
 
 from standardwebhooks import Webhook, WebhookVerificationError
 
-from guard.assertions import Broken, require_equal, wait_until
+from guard.assertions import CheckFailed, require_equal, wait_until
 from guard.seed.project import Project
 from guard.seed.upgrade import UpgradeCheck, Upgraded
 from guard.stubs.http_server import Request
@@ -14,34 +14,34 @@ from guard.stubs.webhook_receiver import FAILING_PATH, WebhookReceiver
 
 def seed_webhooks(project: Project, receiver: WebhookReceiver) -> UpgradeCheck:
     """Leaves the receiver stalled, so that no webhook's state changes until the check runs."""
-    site, owner = project.site, project.owner
+    api, owner = project.api, project.owner
     webhooks, groups = f"{project.path}/webhooks", f"{project.path}/groups"
-    token = site.mint(owner, "a webhook's token", workspace_id=project.id)
+    token = api.create_token(owner, "a webhook's token", workspace_id=project.id)
     types = ["group.created"]
-    sending = site.create(owner, webhooks, url=receiver.url("/sending"), types=types)
-    failing = site.create(token, webhooks, url=receiver.url(FAILING_PATH), types=types)
-    paused = site.create(
+    sending = api.create(owner, webhooks, url=receiver.url("/sending"), types=types)
+    failing = api.create(token, webhooks, url=receiver.url(FAILING_PATH), types=types)
+    paused = api.create(
         project.insider, webhooks, url=receiver.url("/paused"), types=types, paused=True
     )
-    site.post(project.insider, f"{webhooks}/{paused['id']}/replay", cursor=paused["cursor"])
-    rotated = site.post(owner, f"{webhooks}/{sending['id']}/rotate-secret")
+    api.post(project.insider, f"{webhooks}/{paused['id']}/replay", cursor=paused["cursor"])
+    rotated = api.post(owner, f"{webhooks}/{sending['id']}/rotate-secret")
 
     def has_result(webhook: Any) -> bool:
-        return bool(site.items(owner, f"{webhooks}/{webhook['id']}/results"))
+        return bool(api.items(owner, f"{webhooks}/{webhook['id']}/results"))
 
-    site.create(owner, groups, name="first")
+    api.create(owner, groups, name="first")
     wait_until(lambda: has_result(sending) and has_result(failing), "no webhook was attempted")
     receiver.stall()
-    site.create(owner, groups, name="second")
+    api.create(owner, groups, name="second")
     wait_until(lambda: receiver.received("/sending"), "a webhook did not send its second event")
     interrupted_id = receiver.received("/sending")[0].headers["webhook-id"]
 
     def check(upgraded: Upgraded) -> None:
-        site = upgraded.site
+        api = upgraded.api
         receiver.resume()
-        site.update(token, f"{webhooks}/{failing['id']}", url=receiver.url("/repaired"))
-        site.update(project.insider, f"{webhooks}/{paused['id']}", paused=False)
-        site.create(owner, groups, name="later")
+        api.update(token, f"{webhooks}/{failing['id']}", url=receiver.url("/repaired"))
+        api.update(project.insider, f"{webhooks}/{paused['id']}", paused=False)
+        api.create(owner, groups, name="later")
         # After a restore, each webhook first tells its receiver that events may have been lost.
         notice = ["webhook.cursor_outdated"] if upgraded.from_backup else []
         for path, names, secrets in (
@@ -69,7 +69,9 @@ def _require_deliveries(
             try:
                 Webhook(secret).verify(request.body, request.headers)
             except WebhookVerificationError as error:
-                raise Broken(f"a delivery to {path} fails with its old secret: {error}") from None
+                raise CheckFailed(
+                    f"a delivery to {path} fails with its old secret: {error}"
+                ) from None
 
 
 def _summary(request: Request) -> str:

@@ -74,7 +74,7 @@ def test_only_a_digest_may_change_and_only_with_its_body():
     assert places(reply(ETag='"3"'), reply(grown, ETag='"4"')) == ["ETag"]
 
 
-def test_a_correction_excuses_only_what_it_names_and_must_name_something():
+def test_a_correction_allows_only_what_it_matches_and_must_match_something():
     name, size = (Difference("GET /x as a member", f"body.{key}", "") for key in ("name", "size"))
     correction = Correction("abc", r"GET /x as .*", r"body\.name", "It was cut short.")
     assert unexplained([name], [correction]) == []

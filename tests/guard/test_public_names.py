@@ -2,7 +2,7 @@
 
 import pytest
 
-from guard.assertions import Broken
+from guard.assertions import CheckFailed
 from guard.public_names import published_models
 
 
@@ -21,5 +21,5 @@ def test_a_model_is_found_under_its_class_name():
 
 
 def test_a_schema_without_a_class_is_an_error():
-    with pytest.raises(Broken, match=r"no class for the OpenAPI schemas \['Unknown'\]"):
+    with pytest.raises(CheckFailed, match=r"no class for the OpenAPI schemas \['Unknown'\]"):
         published_models({"folders": ["Folder"]}, ["Folder", "Unknown"])

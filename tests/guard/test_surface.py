@@ -6,7 +6,7 @@ from guard import surface
 def test_a_lost_flag_or_a_changed_default_is_reported():
     released = {"the flag --a": "", "the setting B": "default 1", "the module c": ""}
     current = {"the setting B": "default 2", "the module c": "", "the module d": ""}
-    assert list(surface.losses(released, current)) == [
+    assert list(surface.removed_or_changed(released, current)) == [
         "the flag --a is gone",
         "the setting B has changed from (default 1) to (default 2)",
     ]

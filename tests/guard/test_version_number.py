@@ -3,13 +3,13 @@
 import pytest
 
 from guard import version_number
-from guard.versions import TODAY, Version
+from guard.versions import CURRENT, Version
 
 
 def version_with(number, tree):
     tree.mkdir()
     (tree / "pyproject.toml").write_text(f'[project]\nversion = "{number}"\n')
-    return Version(tree.name, tree, TODAY.python)
+    return Version(tree.name, tree, CURRENT.python)
 
 
 @pytest.mark.parametrize(
@@ -23,6 +23,6 @@ def version_with(number, tree):
     ],
 )
 def test_only_a_higher_number_passes(released, current, passes, tmp_path, monkeypatch):
-    monkeypatch.setattr(version_number, "TODAY", version_with(current, tmp_path / "current"))
-    faults = list(version_number.check(version_with(released, tmp_path / "release"), tmp_path))
-    assert (faults == []) is passes
+    monkeypatch.setattr(version_number, "CURRENT", version_with(current, tmp_path / "current"))
+    problems = list(version_number.check(version_with(released, tmp_path / "release"), tmp_path))
+    assert (problems == []) is passes
