@@ -1,1 +1,1 @@
-"""Checks that hold today's code to the promises of each release."""
+"""Checks that the current code is backward compatible with each release."""

@@ -1,4 +1,4 @@
-"""Hold today's code to the promises of each release. docs/releases.md has the manual."""
+"""Check that the current code is compatible with each release. See docs/releases.md."""
 
 import argparse
 import sys
@@ -24,15 +24,15 @@ CHECKS: dict[str, Check] = {
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m guard", description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(CHECKS)}; by default, all")
-    parts = dict.fromkeys(parser.parse_args().parts or CHECKS)
-    if unknown := parts.keys() - CHECKS.keys():
-        parser.error(f"no such part: {', '.join(sorted(unknown))}")
+    parser.add_argument("checks", nargs="*", help=f"any of {', '.join(CHECKS)}; by default, all")
+    names = dict.fromkeys(parser.parse_args().checks or CHECKS)
+    if unknown := names.keys() - CHECKS.keys():
+        parser.error(f"no such check: {', '.join(sorted(unknown))}")
     commits = releases.listed()
     if unlisted := {correction.release for correction in CORRECTIONS} - set(commits):
         raise CheckFailed(f"a correction names a release that is not listed: {sorted(unlisted)}")
 
-    with tempfile.TemporaryDirectory(prefix="guard-") as folder:
+    with tempfile.TemporaryDirectory(prefix="compat-") as folder:
         work = Path(folder).resolve()
         releases.require_own_code(CURRENT, work)
         checked_out = []
@@ -41,7 +41,7 @@ def main() -> int:
             checked_out.append(releases.check_out(commit, work / commit))
         jobs = [
             Job(name, CHECKS[name], release, work / release.name / name)
-            for name in parts
+            for name in names
             for release in checked_out
         ]
         return 0 if run_all(jobs) else 1
@@ -52,4 +52,4 @@ if __name__ == "__main__":
     try:
         sys.exit(main())
     except CheckFailed as failure:
-        sys.exit(f"guard: {failure}")
+        sys.exit(f"check-releases: {failure}")

@@ -12,15 +12,19 @@ from guard.calls import ANONYMOUS, API, LEGACY, Call, User
 
 
 def uploaded_content(name: str) -> bytes:
-    """The content that `Site.upload` gives a file with this name."""
+    """The content that `ApiClient.upload` gives a file with this name."""
     return name.encode() + bytes(range(256))
 
 
 class ApiClient:
-    """A running server. Its short forms take paths within the typed API, and need success."""
+    """Every method but `send` and `status` raises CheckFailed on an error reply.
+
+    A `path` argument is relative to /api/v1.
+    """
 
     def __init__(self, http: httpx.Client) -> None:
         self.http = http
+        # Each has an Idempotency-Key, so that it can be retried later.
         self.create_calls: list[Call] = []
 
     def send(self, call: Call) -> httpx.Response:
@@ -82,10 +86,11 @@ class ApiClient:
     def legacy(self, user: User, script: str, **fields: Any) -> httpx.Response:
         return self.send_ok(Call(user, "POST", f"{LEGACY}/{script}", body={"data": fields}))
 
-    def create_token(self, creator: User, name: str, **bounds: Any) -> User:
-        return User.with_token(name, self.create(creator, "/tokens", name=name, **bounds)["token"])
+    def create_token(self, creator: User, name: str, **fields: Any) -> User:
+        return User.with_token(name, self.create(creator, "/tokens", name=name, **fields)["token"])
 
     def open_link(self, name: str, url: str) -> User:
+        """Follow a sign-in link, and return a user who has the session's cookie."""
         link = httpx.URL(url)
         return User.with_cookie(
             name, self.send_ok(Call(ANONYMOUS, "GET", link.path, dict(link.params)))

@@ -7,7 +7,7 @@ TIMEOUT_SECONDS = 300
 
 
 class CheckFailed(Exception):
-    """A part of the guard cannot go on."""
+    """A check has failed in a way that keeps it from continuing."""
 
 
 def require(condition: object, failure: str) -> None:

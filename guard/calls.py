@@ -21,6 +21,7 @@ class User:
     name: str
     email: str = ""
     key: str = ""
+    # The address of the account that the signer acts for, if not its own.
     acting: str | None = None
     headers: dict[str, str] = field(default_factory=dict)
 
@@ -39,7 +40,7 @@ class User:
         return scheme(self.email, self.key, self.acting) if self.key else None
 
 
-ANONYMOUS = User("a visitor")
+ANONYMOUS = User("an anonymous user")
 
 
 @dataclass(frozen=True)

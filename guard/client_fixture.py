@@ -1,7 +1,7 @@
-"""A workspace that uses every feature of today's code, for a release's client to read.
+"""A workspace that uses every feature of the current code, for a release's client to read.
 
-A new feature adds a step to STEPS. The step leaves its traces in the feed and the grants, and
-adds a reader if the feature lets in a new kind of user.
+For a new feature, add a step to STEPS that uses it, so that it appears in the feed and the grants.
+If the feature gives access to a new kind of user, add one to `Fixture.readers`.
 """
 
 from dataclasses import dataclass, field
@@ -10,7 +10,7 @@ from guard.api_client import ApiClient
 from guard.calls import User
 from guard.versions import Command
 
-# A reserved name, which no machine has.
+# Never contacted: the webhook is paused, and `.invalid` names do not resolve.
 WEBHOOK_HOST = "hooks.invalid"
 
 
@@ -19,9 +19,9 @@ class Fixture:
     api: ApiClient
     owner: User
     id: int
-    # Each holds a token, and must be able to read the feed of the workspace that it is paired with.
+    # Users with a bearer token, each with the id of a workspace whose feed they may read.
     readers: list[tuple[User, int]] = field(default_factory=list)
-    # The readers who are let in by shares alone.
+    # The readers who have shares but no membership.
     guests: list[User] = field(default_factory=list)
 
     @property
@@ -29,12 +29,12 @@ class Fixture:
         return f"/workspaces/{self.id}"
 
     def add(self, kind: str, /, **fields: object) -> str:
-        """Create a thing as the owner, and return its path."""
+        """Create a resource as the owner, and return its path."""
         listing = f"{self.path}/{kind}"
         return f"{listing}/{self.api.create(self.owner, listing, **fields)['id']}"
 
     def add_reader(self, name: str, role_id: int, workspace_id: int | None = None) -> User:
-        """Add a member, who is also a reader."""
+        """Create an account, make it a member, and add it to `readers`."""
         email, workspace_id = f"{name}@example.com", workspace_id or self.id
         self.api.create(self.owner, "/accounts", email=email)
         members = f"/workspaces/{workspace_id}/members"
@@ -53,7 +53,7 @@ def members(fixture: Fixture) -> None:
     fixture.add_reader("user", role_id=1)
     fixture.add_reader("viewer", role_id=2)
     temporary = fixture.add(
-        "members", email="passing@example.com", role_id=2, send_invitation=False
+        "members", email="temporary@example.com", role_id=2, send_invitation=False
     )
     fixture.api.update(fixture.owner, temporary, role_id=1)
     fixture.api.delete(fixture.owner, temporary)
@@ -62,7 +62,7 @@ def members(fixture: Fixture) -> None:
 def roles_groups_doctypes_and_doctags(fixture: Fixture) -> None:
     for kind in ("roles", "groups", "doctypes", "doctags"):
         fixture.add(kind, name="Kept")
-        temporary = fixture.add(kind, name="Passing")
+        temporary = fixture.add(kind, name="Temporary")
         fixture.api.update(fixture.owner, temporary, name="Renamed")
         fixture.api.delete(fixture.owner, temporary)
 
@@ -71,12 +71,12 @@ def folders_and_documents(fixture: Fixture) -> None:
     api, owner = fixture.api, fixture.owner
     kept = api.create(owner, f"{fixture.path}/folders", name="Kept")["id"]
     api.upload(owner, fixture.path, "kept.txt", folder_id=kept)
-    folder = fixture.add("folders", name="Passing")
+    folder = fixture.add("folders", name="Temporary")
     document = f"{fixture.path}/documents/{api.upload(owner, fixture.path, 'temporary.txt')['id']}"
-    for thing, parent in ((folder, "parent_id"), (document, "folder_id")):
-        api.update(owner, thing, name="Renamed")
-        api.post(owner, f"{thing}/move", **{parent: kept})
-        api.delete(owner, thing)
+    for item, parent in ((folder, "parent_id"), (document, "folder_id")):
+        api.update(owner, item, name="Renamed")
+        api.post(owner, f"{item}/move", **{parent: kept})
+        api.delete(owner, item)
 
 
 def earlier_files(fixture: Fixture) -> None:
@@ -150,7 +150,7 @@ def shares_and_restrictions(fixture: Fixture) -> None:
         role_id=1,
     )
     api.upload(insider, fixture.path, "handout.txt", folder_id=shared)
-    # Out of the sight of most members, and into that of the guest.
+    # The move hides this document from most members, and shows it to the guest.
     moved = api.upload(owner, fixture.path, "withdrawn.txt")["id"]
     api.post(owner, f"{fixture.path}/documents/{moved}/move", folder_id=shared)
     api.delete(
@@ -199,7 +199,7 @@ def mirrors(fixture: Fixture) -> None:
         fixture.api.create(fixture.owner, "/workspaces", name=name, master_id=fixture.id)["id"]
         for name in ("Mirror", "Detached")
     )
-    fixture.add_reader("onlooker", role_id=2, workspace_id=kept)
+    fixture.add_reader("mirror-member", role_id=2, workspace_id=kept)
     fixture.api.delete(fixture.owner, f"{fixture.path}/mirrors/{temporary}")
 
 
@@ -211,7 +211,7 @@ def workspaces_of_managed_accounts(fixture: Fixture) -> None:
 
 def scoped_tokens(fixture: Fixture) -> None:
     scoped = fixture.api.create_token(
-        fixture.owner, "a bounded token", workspace_id=fixture.id, read_only=True
+        fixture.owner, "a scoped token", workspace_id=fixture.id, read_only=True
     )
     fixture.readers.append((scoped, fixture.id))
 
@@ -227,12 +227,14 @@ def transferred_content_and_a_hidden_roster(fixture: Fixture) -> None:
     workspace_id = api.create(owner, "/workspaces", name="Class")["id"]
     path = f"/workspaces/{workspace_id}"
     fixture.readers.append((owner, workspace_id))
-    fixture.add_reader("heir", role_id=1, workspace_id=workspace_id)
+    fixture.add_reader("recipient", role_id=1, workspace_id=workspace_id)
     api.update(owner, path, hide_roster=True)
     folder = api.create(owner, f"{path}/folders", name="Given")["id"]
     api.upload(owner, path, "given.txt", folder_id=folder)
     api.post(
-        owner, f"{path}/transfer-content", **{"from": "owner@example.com", "to": "heir@example.com"}
+        owner,
+        f"{path}/transfer-content",
+        **{"from": "owner@example.com", "to": "recipient@example.com"},
     )
 
 
@@ -268,7 +270,7 @@ def create_fixture(api: ApiClient, command: Command, admin: User) -> Fixture:
     owner = api.create_token(
         User("the owner", email, command("keys", "create", email)), "the owner"
     )
-    fixture = Fixture(api, owner, api.create(owner, "/workspaces", name="Showroom")["id"])
+    fixture = Fixture(api, owner, api.create(owner, "/workspaces", name="Fixture")["id"])
     fixture.readers += [(admin, fixture.id), (owner, fixture.id)]
     for step in STEPS:
         step(fixture)

@@ -1,4 +1,4 @@
-"""A client generated from a release's openapi.json works with today's server."""
+"""A client generated from a release's openapi.json works with the current server."""
 
 import json
 import os

@@ -1,4 +1,4 @@
-"""Whether today's reply says what the release's said. It may say more, in new keys."""
+"""Compares the current server's reply with a release's. New keys are not a difference."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -10,14 +10,15 @@ from zipfile import BadZipFile, ZipFile
 import httpx
 
 _HEADERS = ("Content-Type", "Content-Disposition", "Idempotency-Replayed")
-# Their form may change. That the old ones work is shown by sending them.
+# A cursor's text may change. Other calls send the old cursors, to check that they still work.
 _CURSORS = {"cursor", "next_cursor", "resume_cursor"}
-# The keys of these are users' data, so that a new one is a difference.
+# The keys of these objects are user data, so here a new key is a difference.
 _MAPS = {"extra", "fields", "foldersbyid"}
 
 
 class Difference(NamedTuple):
     call: str
+    # "status", a header's name, or a path into the body such as "body.items.0.name".
     place: str
     change: str
 
@@ -26,7 +27,10 @@ class Difference(NamedTuple):
 
 
 class Correction(NamedTuple):
-    """A wrong result of one release. `call` and `place` are patterns that must match in full."""
+    """An intended difference, where a release's reply was wrong.
+
+    `call` and `place` are regular expressions that must match in full.
+    """
 
     release: str
     call: str
@@ -50,7 +54,7 @@ def differences(call: str, old: httpx.Response, new: httpx.Response) -> list[Dif
 
 
 def unexplained(found: Sequence[Difference], corrections: Sequence[Correction]) -> list[str]:
-    """The differences that no correction names, and the corrections that name none."""
+    """The differences that no correction matches, and the corrections that match none."""
     return [str(each) for each in found if not any(c.covers(each) for c in corrections)] + [
         f"this correction matches nothing: {correction}"
         for correction in corrections
@@ -63,7 +67,8 @@ def _header_changes(old: httpx.Response, new: httpx.Response) -> Iterator[tuple[
         before, after = old.headers.get(name), new.headers.get(name)
         if before is None or before == after:
             continue
-        # A version must hold, for `If-Match`. Any other tag is a digest, and follows the body.
+        # A numeric ETag is a version, which clients send in `If-Match`, so it must not change.
+        # Any other is a digest, which may change if the body has.
         is_digest = name == "ETag" and not before.strip('"').isdigit()
         if not (is_digest and after and old.content != new.content):
             yield name, _change(before, after)
@@ -74,7 +79,7 @@ def _body(reply: httpx.Response) -> Any:
         # Not byte for byte: an entry that the server generates is dated at the time of download.
         with suppress(BadZipFile), ZipFile(BytesIO(reply.content)) as archive:
             return [[name, archive.read(name)] for name in archive.namelist()]
-    if "Content-Disposition" in reply.headers:  # A stored file, even if it holds JSON.
+    if "Content-Disposition" in reply.headers:  # A stored file, even if its content is JSON.
         return reply.content
     try:
         return reply.json()

@@ -1,4 +1,4 @@
-"""The replies that differ from a release's because the release's were wrong."""
+"""The intended differences from a release: fixes to its wrong replies or its wrong openapi.json."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ CORRECTIONS = [
         "2b332db",
         r"GET \S+/events(\?\S+)? as (a member|a viewown member|another tenant)",
         r"body\.items(\..+)?",
-        "The feed told a member of what had gone before they joined.",
+        "The feed showed a member events from before they joined.",
     ),
     Correction(
         "2b332db",
@@ -21,13 +21,13 @@ CORRECTIONS = [
         "2b332db",
         r"POST \S+/documents with Idempotency-Key as a tenant",
         "status",
-        "In an archived workspace, a retried upload was refused instead of getting its answer.",
+        "In an archived workspace, a retried upload was refused instead of replayed.",
     ),
 ]
 
 
 class OpenApiCorrection(NamedTuple):
-    """Something wrong in a release's `openapi.json`. `fault` is the line that the guard prints."""
+    """A mistake in a release's openapi.json. `problem` is the line that the check prints."""
 
     release: str
     problem: str
@@ -38,8 +38,8 @@ OPENAPI_CORRECTIONS = [
     OpenApiCorrection(
         "2b332db",
         'NoteCreate.visibility: default changed from "shared" to nothing',
-        "An answer to feedback was published with its thread. A client that sends `shared` still "
-        "gets it.",
+        "A reply to a feedback note defaulted to shared, which published the thread. A client that "
+        "sends `shared` still gets it.",
     ),
     *(
         OpenApiCorrection(
@@ -58,7 +58,7 @@ OPENAPI_CORRECTIONS = [
 
 
 def uncorrected(release: str, problems: list[str]) -> list[str]:
-    """The faults in the contract that no correction names, and the corrections that name none."""
+    """The problems that no correction matches, and the corrections that match none."""
     named = [each.problem for each in OPENAPI_CORRECTIONS if each.release == release]
     return [problem for problem in problems if problem not in named] + [
         f"this correction matches nothing: {problem}"

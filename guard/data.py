@@ -1,4 +1,4 @@
-"""A release's data folder and backup open under today's code, and give the same replies."""
+"""The current code opens a release's data folder and backup, and gives the same replies."""
 
 import re
 import secrets
@@ -29,7 +29,7 @@ def check(release: Version, work: Path) -> Iterator[str]:
         plan, recorded = _seed_and_record(release, data, backup, stubs, cleanup)
         print(f"{release.name} data: {len(recorded)} replies recorded", flush=True)
         for table in empty_tables(release.tree, backup):
-            yield f"the table {table} is empty: fill it in guard/seed/, or say why not in data.py"
+            yield f"the table {table} is empty: seed it, or add it to _MAY_BE_EMPTY in data.py"
         for problem in _upgrade_and_compare(
             release, data, plan, recorded, stubs, from_backup=False
         ):
@@ -64,7 +64,7 @@ def _seed_and_record(
         if api.http.get("/openapi.json").json() | no_servers != openapi | no_servers:
             raise CheckFailed(f"the server does not publish the openapi.json of {release.name}")
         plan = seed_for_upgrade(release, api, data, key, stubs, cleanup)
-        # Before the recording, so that a read that did change something shows as a difference.
+        # Back up first, so that a recorded call that changes data shows up as a difference.
         release.command(data, "backup", backup)
         return plan, record(api, plan.seed, openapi)
 

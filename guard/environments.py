@@ -1,4 +1,4 @@
-"""A Python that has the packages that a release pinned."""
+"""Finds or creates a Python environment with the packages that a release pinned."""
 
 import fcntl
 import hashlib
@@ -22,7 +22,7 @@ def pins_in(file: Path) -> list[Requirement]:
 
 
 def python_with(pins: list[Requirement]) -> Path:
-    """The running one if it will do, since a new environment takes up to a minute."""
+    """Prefers the running interpreter, because creating an environment takes up to a minute."""
     return Path(sys.executable) if all(map(_is_installed, pins)) else _environment_of(pins)
 
 

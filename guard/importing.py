@@ -1,6 +1,6 @@
-"""Today's `import` brings a release's running server over, and both give the same legacy replies.
+"""The current `import` command copies a release's server, and both give the same legacy replies.
 
-The command makes a comparison of its own, which this one does not rely on.
+The command compares the two servers too. This check does not rely on that.
 """
 
 import hashlib
@@ -49,7 +49,7 @@ def check(release: Version, work: Path) -> Iterator[str]:
 
         source = (f"{old_url}/annotate", "--user", admin.email, f"--key={key}")
         CURRENT.command(new_data, "import", *source, "--files", files)
-        # No call shows a key, so each tenant is given a new one.
+        # An import cannot read API keys, so each tenant is given a new one.
         keys = {admin.email: key} | {
             tenant.email: CURRENT.command(new_data, "keys", "create", tenant.email)
             for tenant in (users.tenant, users.other_tenant)
@@ -67,7 +67,7 @@ def check(release: Version, work: Path) -> Iterator[str]:
 
 
 def _workspace_ids(api: ApiClient, admin: User) -> list[int]:
-    """Private ones too."""
+    """Includes private workspaces, which `scope=all` leaves out."""
     ids = [each["id"] for each in api.get(admin, "/workspaces", scope="all")["items"]]
     for user in _all_accounts(api, admin):
         if api.legacy(user, "apiListWorkspaces.php").json()["hasprivate"]:
@@ -83,14 +83,14 @@ def _all_accounts(api: ApiClient, admin: User) -> list[User]:
 def _all_by_id(api: ApiClient, admin: User, kind: str) -> dict[str, Any]:
     """The server's folders or documents, by id."""
     return {
-        thing["id"]: thing
+        item["id"]: item
         for workspace_id in _workspace_ids(api, admin)
-        for thing in api.get(admin, f"/workspaces/{workspace_id}/{kind}")["items"]
+        for item in api.get(admin, f"/workspaces/{workspace_id}/{kind}")["items"]
     }
 
 
 def _export_files(documents: dict[str, Any], store: Path, files: Path) -> None:
-    """From the store itself, since a doctype may forbid the download."""
+    """Write the folder for `import --files`. Reads the store, as a doctype may forbid downloads."""
     contents = [path.read_bytes() for path in store.rglob("*") if path.is_file()]
     by_digest = {hashlib.sha256(content).hexdigest(): content for content in contents}
     for document_id, document in documents.items():
@@ -100,7 +100,7 @@ def _export_files(documents: dict[str, Any], store: Path, files: Path) -> None:
 
 
 def _reads(api: ApiClient, seed: SeedData) -> Iterator[Call]:
-    """Every legacy read of every thing, as every account, and signed by each tenant."""
+    """The legacy reads of every workspace, folder and document, as each account and tenant."""
     users, admin = seed.users, seed.users.admin
     reads: list[tuple[str, dict[str, Any]]] = [
         (script, _ALL_DETAILS) for script in _READS_WITHOUT_IDS
@@ -117,7 +117,8 @@ def _reads(api: ApiClient, seed: SeedData) -> Iterator[Call]:
     readers = [*_all_accounts(api, admin), users.tenant, users.member, users.other_tenant]
     for script, query in reads:
         path = f"{LEGACY}/{script}.php"
-        api.send_ok(Call(admin, "GET", path, query))  # A refusal for everyone would prove nothing.
+        # A read that fails for everyone would prove nothing.
+        api.send_ok(Call(admin, "GET", path, query))
         yield from (Call(user, "GET", path, query) for user in readers)
 
 
@@ -126,4 +127,4 @@ def _missing_files(new: ApiClient, admin: User, documents: dict[str, Any]) -> It
         path = f"{API}/workspaces/{document['workspace_id']}/documents/{document_id}/file"
         content = new.send(Call(admin, "GET", path)).content
         if hashlib.sha256(content).hexdigest() != document["sha256"]:
-            yield f"the file of {document_id} has not arrived"
+            yield f"the file of {document_id} is missing or different after the import"

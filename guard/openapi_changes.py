@@ -1,8 +1,8 @@
-"""What an OpenAPI 3.1 document loses or narrows against a release's.
+"""Finds the breaking changes between two OpenAPI 3.1 documents.
 
-A request must take all that it took, and a reply may hold only what it could hold. Names and order
-count too, because generated clients are made of them. A change that no rule here can judge is
-reported.
+Every request that was valid must stay valid, and every reply must be valid by the old document.
+Names and order count too, because generated clients depend on them. A change that no rule here
+covers is reported as breaking.
 """
 
 import json
@@ -31,14 +31,14 @@ SCHEMA_KEYWORDS = {
     *("type", "enum", "pattern", "default", *LOWER_BOUNDS, *UPPER_BOUNDS),
     *("properties", "required", "additionalProperties", "items"),
 }
-# The key under which a resolved schema remembers the component that it came from.
+# The key under which a resolved schema records the component that it came from.
 NAME = "$name"
 RANGE = "header parameter Range"
 DEFAULT_ENCODING = {"style": "form", "explode": True}
 
 
 def breaking_changes(released: dict[str, Any], current: dict[str, Any]) -> list[str]:
-    """One line for each thing that would stop a program written against `released`."""
+    """One line for each change that would break a program written against `released`."""
     return list(dict.fromkeys(Documents(released, current).breaking_changes()))
 
 
@@ -47,12 +47,12 @@ class Documents:
     released: Json
     current: Json
     compared_schemas: set[str] = field(default_factory=set)
-    # Hundreds of responses are the same refusal, which is worth comparing once.
+    # Hundreds of responses are the same error response, so each distinct pair is compared once.
     compatible_parts: set[str] = field(default_factory=set)
 
     def breaking_changes(self) -> Lines:
         handled = {"openapi", "info", "tags", "paths", "components", "security"}
-        if "servers" not in self.released:  # Its clients had to be told an address.
+        if "servers" not in self.released:  # Its clients always set the address themselves.
             handled.add("servers")
         yield from other_changes("the document", self.released, self.current, handled)
         old, new = operations(self.released), operations(self.current)
@@ -71,7 +71,7 @@ class Documents:
             yield from other_changes(f"security scheme {name}", before, after)
         yield from removed("schema", old.get("schemas", {}), schemas)
         for name, before, after in in_both(old.get("schemas", {}), schemas):
-            if name not in self.compared_schemas:  # No route shows which way it travels.
+            if name not in self.compared_schemas:  # No route uses it, so check both directions.
                 yield from Schemas(self, "request").compare(name, before, after)
                 yield from Schemas(self, "reply").compare(name, before, after)
 
@@ -87,7 +87,7 @@ class Documents:
         yield from self.parameters(where, old["parameters"], new["parameters"])
         yield from self.body(f"{where} body", old.get("requestBody"), new.get("requestBody"))
         replies = dict(new.get("responses", {}))
-        # Only a caller who sends `Range` gets a 206, and no released one had that header to send.
+        # Only a caller who sends `Range` gets a 206, and a released client could not send it.
         if RANGE in new["parameters"] and RANGE not in old["parameters"]:
             replies.pop("206", None)
         yield from self.responses(where, old.get("responses", {}), replies)
@@ -152,11 +152,11 @@ class Documents:
 
 @dataclass(frozen=True)
 class Schemas:
-    """Compares the schemas of what travels one way."""
+    """Compares schemas in one direction: as requests, or as replies."""
 
     documents: Documents
     direction: Direction
-    # The components that are being compared further up, so that one which holds itself ends.
+    # The components that are being compared further up. This stops the walk in a recursive schema.
     ancestors: frozenset[str] = frozenset()
 
     def compare(self, where: str, old: Json | bool, new: Json | bool) -> Lines:
@@ -178,7 +178,7 @@ class Schemas:
                 yield f"{where}: the reply gained type {type_of(after)}"
 
     def sent_and_read(self, old: Json, new: Json) -> tuple[Json, Json]:
-        """The writer's schema, and the reader's, which has to allow all that the first does."""
+        """The sender's schema, and the receiver's, which must accept all that can be sent."""
         return (old, new) if self.direction == "request" else (new, old)
 
     def types_compatible(self, old: Json, new: Json) -> bool:
@@ -290,7 +290,7 @@ def type_of(schema: Json) -> str:
 
 
 def pattern_covers(wide: str, narrow: str | None) -> bool:
-    """True only where it is plain to see: the same pattern, alone or as one branch."""
+    """A conservative test: `wide` is `narrow`, or has it as its first or last alternative."""
     if narrow is None:
         return False
     return wide == narrow or wide.startswith(f"{narrow}|") or wide.endswith(f"|{narrow}")
@@ -303,7 +303,7 @@ def only_restates_encoding(old: Json, new: Json) -> bool:
 
 
 def shortest(attempts: Iterable[Lines]) -> list[str]:
-    """The complaints about the nearest match, so none if any alternative fits."""
+    """The problems of the closest match, so none if any alternative is compatible."""
     return min((list(attempt) for attempt in attempts), key=len)
 
 
@@ -316,7 +316,7 @@ def removed(label: str, old: Json, new: Json) -> Lines:
 
 
 def other_changes(where: str, old: Json, new: Json, handled: Iterable[str] = ()) -> Lines:
-    """Any change to a key that is not prose and has no rule of its own."""
+    """Any change to a key that is neither documentation nor in `handled`."""
     keys = sorted((old.keys() | new.keys()) - DOCUMENTATION_KEYS - {NAME, *handled})
     return (changed(where, key, old, new) for key in keys if differs(key, old, new))
 

@@ -17,7 +17,7 @@ def run(*command: str | Path, cwd: Path, **variables: str) -> str:
 
 
 def clean_environment(variables: dict[str, str]) -> dict[str, str]:
-    # No setting of the caller's may lead to real data, to other code, or round an assertion.
+    # These could point the subprocess at real data or at other code, or turn off its assertions.
     dropped = ("ANNOTATE_", "PYTHONPATH", "PYTHONOPTIMIZE")
     kept = {
         name: value for name, value in os.environ.items() if not name.upper().startswith(dropped)

@@ -1,4 +1,4 @@
-"""What a release answers about its stock. None of these calls changes anything."""
+"""Records a release's replies about its seed data. None of these calls changes that data."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -16,7 +16,7 @@ Exchange = tuple[Call, httpx.Response]
 
 _NOT_RECORDED = {
     f"{API}/version": "it changes with each release",
-    f"{API}/workspaces/{{workspace_id}}/events/stream": "it has no end; base_checks.py reads it",
+    f"{API}/workspaces/{{workspace_id}}/events/stream": "it never ends; it is checked separately",
 }
 _LAST_PARAMETER = re.compile(r"(.*)/\{\w+\}(.*)")
 
@@ -29,7 +29,7 @@ def record(api: ApiClient, seed: SeedData, openapi: dict[str, Any]) -> list[Exch
     for user in signers:
         exchanges += _typed_reads(api, user, routes)
         exchanges += _pages(api, user, [p for p in routes if routes[p]], seed.workspace)
-    # A token adds only its bounds to the rights of its user, and those show near the top.
+    # A token only narrows its user's rights, and the top-level routes are enough to show how.
     top_level = [path for path in routes if path.count("/") <= 4 or path.endswith("/tree")]
     for user in seed.token_users + seed.revoked_token_users:
         exchanges += _typed_reads(api, user, top_level)
@@ -71,7 +71,7 @@ def _matching(template: str, paths: Iterable[str]) -> list[str]:
 
 
 def _routes(api: ApiClient, admin: User, openapi: dict[str, Any]) -> dict[str, bool]:
-    """Each path that the release can be asked to GET, and whether it is paged."""
+    """Each GET route, expanded with every stored id, mapped to whether it is paginated."""
     listings: dict[str, list[Any]] = {}
 
     def ids_in(listing: str) -> list[Any]:
@@ -96,7 +96,7 @@ def _routes(api: ApiClient, admin: User, openapi: dict[str, Any]) -> dict[str, b
 
 
 def _typed_reads(api: ApiClient, user: User, paths: Iterable[str]) -> Iterator[Exchange]:
-    """One refusal stands for all that lies below it."""
+    """After an error reply, the paths below that path are skipped, to save time."""
     refused: tuple[str, ...] = ()
     for path in paths:
         if not path.startswith(refused):
@@ -117,7 +117,7 @@ def _pages(api: ApiClient, user: User, listings: list[str], workspace: str) -> I
 
 
 def _revalidations(api: ApiClient, exchanges: list[Exchange], user: User) -> list[Exchange]:
-    """Only things with a version: the tag of a list is a digest, which a new key changes."""
+    """Conditional GETs, for version ETags only. A digest ETag changes when a reply gains a key."""
     calls = [
         replace(call, headers={"If-None-Match": reply.headers["ETag"]})
         for call, reply in exchanges
@@ -156,13 +156,13 @@ def _legacy_reads(
             ("listDocuments", ws | {"withmeta": 1, "withnotes": 1}),
         ]
         for script, kind in (("listNotes", "documents"), ("apiGetFolderTags", "folders")):
-            for thing in api.get(admin, f"/workspaces/{workspace['id']}/{kind}")["items"]:
-                day, code = thing["id"].split("_")
+            for item in api.get(admin, f"/workspaces/{workspace['id']}/{kind}")["items"]:
+                day, code = item["id"].split("_")
                 named = {"f": f"{day}/{code}"} if kind == "folders" else {"d": day, "c": code}
                 reads.append((script, ws | named))
     for script, query in reads:
         path = f"{LEGACY}/{script}.php"
-        if query:  # A read that everyone is refused would prove nothing.
+        if query:  # A read that fails for everyone would prove nothing.
             api.send_ok(Call(admin, "GET", path, query))
         yield from (Call(user, "GET", path, query) for user in users)
 
@@ -171,5 +171,5 @@ def _retries(api: ApiClient) -> Iterator[Exchange]:
     for call in api.create_calls:
         reply = api.send(call)
         if reply.is_success and "Idempotency-Replayed" not in reply.headers:
-            raise CheckFailed(f"the release did not keep its answer to {call}")
+            raise CheckFailed(f"the release did not replay its stored response to {call}")
         yield call, reply

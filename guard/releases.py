@@ -1,4 +1,4 @@
-"""The releases, as git history has them."""
+"""Lists the releases, and checks them out from git history."""
 
 from pathlib import Path
 
@@ -49,7 +49,7 @@ def _write_package_metadata(release: Version) -> None:
 
 
 def require_own_code(version: Version, work: Path) -> None:
-    """Today's package is installed too, and would agree with itself about everything."""
+    """If a release imported the installed, current package, every comparison would pass."""
     found = version.run_python("-c", "import annotate_ws; print(annotate_ws.__file__)", cwd=work)
     if not Path(found.strip()).is_relative_to(version.tree):
         raise CheckFailed(f"{version.name} would run the code at {found.strip()}, not its own")

@@ -48,7 +48,7 @@ def _run(job: Job) -> bool:
             problems.append(problem)
     except CheckFailed as failure:
         problems.insert(0, str(failure))
-    verdict = f"BROKEN, faults: {len(problems)}" if problems else "holds"
+    verdict = f"FAILED, problems: {len(problems)}" if problems else "passed"
     heading = f"{job.release.name} {job.name}: {verdict} ({time.monotonic() - started:.0f} s)"
     print("\n  ".join([heading, *problems[:_PROBLEMS_SHOWN]]), flush=True)
     return not problems

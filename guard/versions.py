@@ -1,4 +1,4 @@
-"""One version of the service, a release or today's, reached by its command line alone."""
+"""Runs one version of the service, a release or the current code, in subprocesses."""
 
 import json
 import re
@@ -16,9 +16,10 @@ from guard.assertions import TIMEOUT_SECONDS, CheckFailed
 from guard.processes import clean_environment, run
 
 ROOT = Path(__file__).resolve().parents[1]
+# Scripts that run in a subprocess, on a release's code or with a generated client.
 PROBES = ROOT / "guard" / "probes"
 
-# A version's command line, on one data folder. It returns what the command prints.
+# Runs `annotate-ws` with the given arguments on one data folder, and returns its output.
 Command = Callable[..., str]
 
 
@@ -85,4 +86,4 @@ class Version:
         }
 
 
-CURRENT = Version("today", ROOT, Path(sys.executable))
+CURRENT = Version("current", ROOT, Path(sys.executable))

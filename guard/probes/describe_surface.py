@@ -1,6 +1,9 @@
-"""Runs on one version's code. Prints, as JSON, each thing that it offers and on what terms.
+"""Runs on one version's code. Prints its public interface as a JSON object.
 
-Its argument maps the modules to look for to the names to look for in them.
+Each key names a command, flag, setting, module or Python name. Its value has the details that must
+not change, such as a default.
+
+The argument is a JSON object of modules, and the names to look for in each.
 """
 
 import inspect

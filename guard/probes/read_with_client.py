@@ -1,4 +1,4 @@
-"""Runs beside a generated client. Reads feeds and access routes, and prints a line per fault."""
+"""Reads feeds and access routes through a generated client, and prints a line per problem."""
 
 import json
 import os
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from importlib import import_module
 from typing import Any
 
-# By name, since the package exists only where this runs.
+# Imported by name, because the package is generated just before this runs.
 generated = import_module("annotate_client")
 models = import_module("annotate_client.models")
 
@@ -38,7 +38,7 @@ class Reader:
 
 
 def read_access(reader: Reader, *, is_guest: bool) -> None:
-    """A guest reaches the shared folders and documents, and not the workspace itself."""
+    """A guest can read the shared folders and documents, and not the workspace itself."""
     own = [] if is_guest else reader.get("access.access_to_workspace").decisions
     may_list = any(each.action == "explain_access" and each.allowed for each in own)
     places: list[tuple[str, ...]] = [] if is_guest else [("workspace",)]

@@ -1,4 +1,4 @@
-"""Every kind of thing, written by a release's own server and command."""
+"""The seed data that every release can store: accounts, credentials and the main workspace."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -26,8 +26,11 @@ class SeedUsers:
 
 @dataclass
 class SeedData:
+    """The users, ids and credentials that are needed to read the seeded data."""
+
     users: SeedUsers
     workspace_id: int
+    # The path of a document that every member sees.
     document: str
     token_users: list[User]
     cookie_users: list[User]
@@ -60,7 +63,7 @@ def seed_base(api: ApiClient, command: Command, users: SeedUsers) -> SeedData:
     document = _content(api, users, workspace)
     _classification(api, users.tenant, workspace, document)
     _notes(api, users, document)
-    _deleted_things(api, users.tenant, workspace, document)
+    _deleted_items(api, users.tenant, workspace, document)
     _other_workspaces(api, users, workspace_id)
     return SeedData(
         users,
@@ -117,7 +120,7 @@ def _content(api: ApiClient, users: SeedUsers, workspace: str) -> str:
     own = api.create(users.author, folders, name="Äuthor's")["id"]
     api.create(users.author, folders, name="Zeta")
     api.legacy(users.member, "apiCreateFolder.php", ws=workspace.rpartition("/")[2], n="Legacy")
-    # Below a folder that its owner cannot see.
+    # This puts the author's folder inside one that the author cannot see.
     api.post(users.tenant, f"{folders}/{own}/move", parent_id=inner)
 
     replaced = api.upload(users.member, workspace, "résumé.pdf", folder_id=inner, tags=["x", "y"])
@@ -163,19 +166,19 @@ def _notes(api: ApiClient, users: SeedUsers, document: str) -> None:
     api.update(users.author, f"{notes}/{reply['id']}", text="An edited reply")
 
 
-def _deleted_things(api: ApiClient, owner: User, workspace: str, document: str) -> None:
+def _deleted_items(api: ApiClient, owner: User, workspace: str, document: str) -> None:
     for kind in ("roles", "groups", "doctypes", "doctags", "folders"):
-        thing = api.create(owner, f"{workspace}/{kind}", name="Deleted")
+        item = api.create(owner, f"{workspace}/{kind}", name="Deleted")
         if kind == "folders":
-            api.upload(owner, workspace, "inside.txt", folder_id=thing["id"])
-        api.delete(owner, f"{workspace}/{kind}/{thing['id']}")
-    for path, thing in {
+            api.upload(owner, workspace, "inside.txt", folder_id=item["id"])
+        api.delete(owner, f"{workspace}/{kind}/{item['id']}")
+    for path, item in {
         f"{workspace}/members": _add_member(api, owner, workspace, "left@example.com", 2),
         f"{workspace}/documents": api.upload(owner, workspace, "deleted.txt"),
         f"{document}/notes": api.create(owner, f"{document}/notes", text="Deleted"),
         "/workspaces": api.create(owner, "/workspaces", name="Deleted"),
     }.items():
-        api.delete(owner, f"{path}/{thing['id']}")
+        api.delete(owner, f"{path}/{item['id']}")
 
 
 def _other_workspaces(api: ApiClient, users: SeedUsers, master_id: int) -> None:
@@ -202,7 +205,7 @@ def _tokens(api: ApiClient, command: Command, users: SeedUsers, workspace_id: in
         User.with_token("a token from the command", command("token", OTHER_TENANT)),
         parent,
         api.create_token(parent, "a child token"),
-        api.create_token(users.tenant, "a bounded token", workspace_id=workspace_id),
+        api.create_token(users.tenant, "a workspace token", workspace_id=workspace_id),
         api.create_token(users.tenant, "a read-only token", user=AUTHOR, read_only=True),
     ]
 

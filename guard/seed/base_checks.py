@@ -1,4 +1,4 @@
-"""Going on, under today's code, from where the release stopped."""
+"""After the upgrade, the sessions, cursors and ETags of base.py's data work, and so do writes."""
 
 import json
 import time
@@ -26,7 +26,7 @@ def check_base_data(api: ApiClient, seed: SeedData, recorded: list[Exchange]) ->
 
 
 def _open_the_page(api: ApiClient, seed: SeedData) -> None:
-    for user in [*seed.cookie_users, api.open_link("an unspent link", seed.unused_link)]:
+    for user in [*seed.cookie_users, api.open_link("an unused link", seed.unused_link)]:
         page = api.send_ok(Call(user, "GET", f"{LEGACY}/documents.php", {"ws": seed.workspace_id}))
         require(WORKSPACE_NAME in page.text, f"{user.name} does not open the workspace page")
 
@@ -62,7 +62,7 @@ def _write_with_old_etag(api: ApiClient, seed: SeedData, etag: str) -> None:
 
 
 def _allocate_new_ids(api: ApiClient, seed: SeedData) -> None:
-    """Each of these fails if the counter behind its id has gone back."""
+    """Each of these fails if the upgrade has reset an id counter, so that an id is used twice."""
     tenant, workspace = seed.users.tenant, seed.workspace
     api.create(tenant, "/accounts", email="later@example.com")
     api.legacy(tenant, "apiCreateWorkspace.php", name="Later")

@@ -6,7 +6,7 @@ from guard.seed.project import Project
 from guard.seed.upgrade import UpgradeCheck, Upgraded
 
 _WORKSPACE_QUOTA = 100_000
-# More than 32 bits can hold.
+# Too large for a 32-bit integer.
 _TENANT_QUOTA = 5_000_000_000
 
 

@@ -1,4 +1,4 @@
-"""The guard's comparisons can fail. scripts/check-releases runs them on the real thing."""
+"""Which differences between two replies are reported, and which are allowed."""
 
 from io import BytesIO
 from zipfile import ZipFile, ZipInfo

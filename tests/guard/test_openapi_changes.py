@@ -1,4 +1,4 @@
-"""Each kind of break, made in the real openapi.json, is named. Additions pass."""
+"""Each kind of breaking change to the real openapi.json is reported. Additions pass."""
 
 import json
 from pathlib import Path
@@ -35,7 +35,7 @@ def plus(item):
 
 
 def edited(path, value):
-    """The document with one place set, passed through a function, or GONE."""
+    """The document with the value at `path` replaced, passed through a function, or deleted."""
 
     def key(node, step):
         return [item["name"] for item in node].index(step) if isinstance(node, list) else step
