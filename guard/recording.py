@@ -25,34 +25,41 @@ def record(api: ApiClient, seed: SeedData, openapi: dict[str, Any]) -> list[Exch
     users = seed.users
     signers = [users.admin, users.tenant, users.other_tenant, users.member, users.author]
     routes = _routes(api, users.admin, openapi)
+    paginated = [path for path in routes if routes[path]]
     exchanges: list[Exchange] = []
     for user in signers:
         exchanges += _typed_reads(api, user, routes)
-        exchanges += _pages(api, user, [p for p in routes if routes[p]], seed.workspace)
+        exchanges += _pages(api, user, paginated, seed.workspace)
     # A token only narrows its user's rights, and the top-level routes are enough to show how.
     top_level = [path for path in routes if path.count("/") <= 4 or path.endswith("/tree")]
     for user in seed.token_users + seed.revoked_token_users:
         exchanges += _typed_reads(api, user, top_level)
     exchanges += _revalidations(api, exchanges, users.member)
     for user, workspace in seed.limited_users:
-        # Such a user may be refused a folder and still see what is in it, so nothing is skipped.
         inside = [path for path in routes if f"{path}/".startswith(f"{API}{workspace}/")]
         outside = [path for path in routes if path not in inside]
+        _require_every_workspace_route(openapi, inside)
+        # Such a user may be refused a workspace and still see items in it, so nothing is skipped.
         exchanges += _send(api, (Call(user, "GET", path) for path in inside))
         exchanges += _typed_reads(api, user, outside)
-        exchanges += _pages(api, user, [path for path in inside if routes[path]], workspace)
+        exchanges += _pages(api, user, paginated, workspace)
         exchanges += _send(api, _legacy_reads(api, seed, [user], only_in=workspace))
-        for template in _templates(openapi):
-            if "{workspace_id}" in template and not _matching(template, inside):
-                raise CheckFailed(
-                    f"nothing is stored for {template} in the workspace of {user.name}"
-                )
     calls = [*_legacy_reads(api, seed, signers), *_filters(seed), *seed.extra_reads]
     exchanges += _send(api, calls)
-    answered = {call.path for call, reply in exchanges if reply.is_success}
+    _require_success_on_every_route(openapi, exchanges)
+    return exchanges + list(_retries(api))
+
+
+def _require_every_workspace_route(openapi: dict[str, Any], paths: list[str]) -> None:
+    for template in _templates(openapi):
+        if "{workspace_id}" in template and not _matching(template, paths):
+            raise CheckFailed(f"nothing is stored for {template}: add it to the Project workspace")
+
+
+def _require_success_on_every_route(openapi: dict[str, Any], exchanges: list[Exchange]) -> None:
+    answered = {call.path for call, reply in exchanges if call.method == "GET" and reply.is_success}
     if refused := [each for each in _templates(openapi) if not _matching(each, answered)]:
         raise CheckFailed(f"no successful reply was recorded for {refused}")
-    return exchanges + list(_retries(api))
 
 
 def _send(api: ApiClient, calls: Iterable[Call]) -> list[Exchange]:
