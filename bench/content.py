@@ -8,7 +8,7 @@ from functools import cache
 from typing import Any
 
 from annotate_ws.kit.terms import terms_of
-from annotate_ws.resources.content.service import naming
+from annotate_ws.resources.library.content.service import naming
 
 FIRST_DAY = datetime(2025, 1, 1, tzinfo=UTC)
 _TAGS = ["draft"]

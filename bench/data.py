@@ -14,10 +14,10 @@ import asyncpg
 from annotate_ws.config import Settings
 from annotate_ws.core.auth import service as auth
 from annotate_ws.core.context import Context, Runtime
-from annotate_ws.resources.accounts import admin
-from annotate_ws.resources.accounts.schemas import AccountCreate
-from annotate_ws.resources.workspaces import creation
-from annotate_ws.resources.workspaces.schemas import WorkspaceCreate
+from annotate_ws.resources.identity.accounts import admin
+from annotate_ws.resources.identity.accounts.schemas import AccountCreate
+from annotate_ws.resources.spaces.workspaces import creation
+from annotate_ws.resources.spaces.workspaces.schemas import WorkspaceCreate
 from bench import content
 from bench.load import CONNECTIONS, Call, Load, drive, require
 from guard.versions import Version

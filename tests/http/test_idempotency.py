@@ -5,7 +5,7 @@ from functools import partial
 import pytest
 
 from annotate_ws.core.idempotency import service
-from annotate_ws.resources.sight import service as sight
+from annotate_ws.resources.lifecycle.replay_access import service as sight
 from tests.http.operations import NEED_A_HOST, OPERATIONS, call, declares, name_of
 from tests.support.typed import (
     Resource,

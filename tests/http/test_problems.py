@@ -2,7 +2,7 @@
 
 import pytest
 
-from annotate_ws.resources.workspaces import service
+from annotate_ws.resources.spaces.workspaces import service
 from tests.support.typed import refusal
 
 INPUT = "<b>do not repeat</b>"

@@ -7,7 +7,7 @@ from pathlib import Path
 import httpx
 import pytest
 
-from annotate_ws.resources.accounts import admin
+from annotate_ws.resources.identity.accounts import admin
 from tests.support.signatures import signed
 from tests.support.typed import body, refusal
 

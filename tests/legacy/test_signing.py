@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 
-from annotate_ws.resources.accounts import admin
+from annotate_ws.resources.identity.accounts import admin
 from tests.support.legacy import reply_text, sign
 from tests.support.users import unique_email
 

@@ -11,7 +11,7 @@ from annotate_ws.storage.db import embedded, migrate
 from annotate_ws.storage.files.store import FileStore
 from tests.cli.shell import Shell
 from tests.resilience.invariants import breaches
-from tests.resources.file_versions.history import held, replace, with_history
+from tests.resources.library.file_versions.history import held, replace, with_history
 from tests.support.process import ServerProcess
 from tests.support.typed import Resource, one_of_everything, refusal, workspace_of
 from tests.support.waiting import eventually

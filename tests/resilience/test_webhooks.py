@@ -4,7 +4,7 @@ import asyncio
 from contextlib import AsyncExitStack
 from itertools import groupby
 
-from tests.resources.webhooks.hooks import add_folders, hook_up
+from tests.resources.feed.webhooks.hooks import add_folders, hook_up
 from tests.support.process import ServerProcess
 from tests.support.receiver import receiving
 from tests.support.typed import Resource

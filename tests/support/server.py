@@ -17,8 +17,8 @@ from fastapi import FastAPI
 from annotate_ws.app import create_app
 from annotate_ws.config import Settings
 from annotate_ws.http.transport.protocol import BoundedProtocol
-from annotate_ws.resources.accounts import admin
-from annotate_ws.resources.accounts.schemas import AccountCreate
+from annotate_ws.resources.identity.accounts import admin
+from annotate_ws.resources.identity.accounts.schemas import AccountCreate
 from annotate_ws.storage.db.engine import Database
 from tests.support.contract import Contract
 from tests.support.legacy import Legacy

@@ -10,9 +10,9 @@ from annotate_ws.core.auth import service as auth
 from annotate_ws.core.context import Context
 from annotate_ws.http.transport.cookies import SESSION_COOKIE
 from annotate_ws.kit.errors import Forbidden
-from annotate_ws.resources.signin import invitations
-from annotate_ws.resources.tokens import service as tokens
-from annotate_ws.resources.tokens.schemas import TokenCreate
+from annotate_ws.resources.identity.signin import invitations
+from annotate_ws.resources.identity.tokens import service as tokens
+from annotate_ws.resources.identity.tokens.schemas import TokenCreate
 from annotate_ws.web import links
 from tests.support.typed import Resource
 from tests.support.users import unique_email

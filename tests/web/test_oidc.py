@@ -9,8 +9,8 @@ import pytest
 from playwright.async_api import expect
 
 from annotate_ws.http.transport.cookies import SESSION_COOKIE
-from annotate_ws.resources.single_sign_on import exchange
-from annotate_ws.resources.single_sign_on.schemas import CALLBACK_PATH, START_PATH, Attempt
+from annotate_ws.resources.identity.single_sign_on import exchange
+from annotate_ws.resources.identity.single_sign_on.schemas import CALLBACK_PATH, START_PATH, Attempt
 from annotate_ws.web import links
 from tests.support.typed import body, refusal
 from tests.support.users import unique_email

@@ -25,8 +25,8 @@ def add(
 
     from annotate_ws.cli.database import administer
     from annotate_ws.kit.schemas import invalid_input
-    from annotate_ws.resources.accounts import admin
-    from annotate_ws.resources.accounts.schemas import Account, AccountCreate
+    from annotate_ws.resources.identity.accounts import admin
+    from annotate_ws.resources.identity.accounts.schemas import Account, AccountCreate
     from annotate_ws.storage.db.engine import Database
 
     async def add_account(db: Database) -> Account:
@@ -49,8 +49,8 @@ def quota(
     """Show what the tenant that an account heads stores, or set its quota."""
     from annotate_ws.cli.database import administer
     from annotate_ws.kit.schemas import validated
-    from annotate_ws.resources.quotas import admin
-    from annotate_ws.resources.quotas.schemas import StorageUpdate
+    from annotate_ws.resources.spaces.quotas import admin
+    from annotate_ws.resources.spaces.quotas.schemas import StorageUpdate
 
     try:
         given = {} if limit is None else {"quota_bytes": None if limit == "none" else int(limit)}
@@ -67,7 +67,7 @@ def unlink(email: str) -> None:
     """Forget who an account is at the OpenID provider. Its next sign-in links it anew."""
     from annotate_ws.cli.database import administer
     from annotate_ws.core.oidc import admin as links
-    from annotate_ws.resources.accounts import admin
+    from annotate_ws.resources.identity.accounts import admin
     from annotate_ws.storage.db.engine import Database
 
     async def unlink_account(database: Database) -> None:
@@ -102,8 +102,8 @@ def _update(address: str, **given: object) -> str:
     from annotate_ws.config import load_settings
     from annotate_ws.core.context import Runtime
     from annotate_ws.kit.schemas import validated
-    from annotate_ws.resources.accounts import changes
-    from annotate_ws.resources.accounts.schemas import AccountUpdate
+    from annotate_ws.resources.identity.accounts.schemas import AccountUpdate
+    from annotate_ws.resources.lifecycle.account_flows import changes
 
     wanted = validated(AccountUpdate, given, {"email": "new_email"})
 

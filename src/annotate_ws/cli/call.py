@@ -50,7 +50,7 @@ def _key_of(user: str, settings: "Settings") -> str:
         return settings.admin_key.get_secret_value()
 
     from annotate_ws.cli.database import administer
-    from annotate_ws.resources.accounts import admin
+    from annotate_ws.resources.identity.accounts import admin
     from annotate_ws.storage.db.embedded.layout import Layout
 
     if not settings.database_url and not Layout(settings.data_dir).has_cluster():

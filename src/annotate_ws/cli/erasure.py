@@ -10,7 +10,7 @@ def erase(
     from annotate_ws.cli.database import migrated, run
     from annotate_ws.config import load_settings
     from annotate_ws.core.context import Runtime
-    from annotate_ws.resources.erasure import admin
+    from annotate_ws.resources.lifecycle.erasure import admin
 
     async def erase_account(_: object) -> str:
         async with Runtime.open(settings) as runtime:

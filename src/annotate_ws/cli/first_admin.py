@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from annotate_ws.config import Settings
 from annotate_ws.kit.errors import NotFound
-from annotate_ws.resources.accounts import admin
+from annotate_ws.resources.identity.accounts import admin
 from annotate_ws.storage.db.engine import Database
 
 

@@ -13,7 +13,7 @@ app = typer.Typer(help="Create, list and revoke API keys.", no_args_is_help=True
 def create(email: str, force: stranding.Force = False) -> None:
     """Create a key for an account. The secret goes to stdout, its id to stderr."""
     from annotate_ws.cli.database import administer
-    from annotate_ws.resources.accounts import admin
+    from annotate_ws.resources.identity.accounts import admin
 
     warn = partial(stranding.warn, force=force)
     key = administer(lambda db: admin.create_key(db, email, on_stranding=warn))
@@ -25,7 +25,7 @@ def create(email: str, force: stranding.Force = False) -> None:
 def list_keys(email: str) -> None:
     """Print the id and creation time of each key of an account."""
     from annotate_ws.cli.database import administer
-    from annotate_ws.resources.accounts import admin
+    from annotate_ws.resources.identity.accounts import admin
 
     for key in administer(lambda db: admin.list_keys(db, email)):
         print(key.id, key.created_at.isoformat(timespec="seconds"), sep="\t")
@@ -35,7 +35,7 @@ def list_keys(email: str) -> None:
 def revoke(key_id: Annotated[int, typer.Argument(metavar="ID")]) -> None:
     """Revoke a key, with immediate effect."""
     from annotate_ws.cli.database import administer
-    from annotate_ws.resources.accounts import admin
+    from annotate_ws.resources.identity.accounts import admin
 
     administer(lambda db: admin.revoke_key(db, key_id))
     print(f"Key {key_id} is revoked.")

@@ -7,26 +7,26 @@ from annotate_ws.core.auth import service as auth
 from annotate_ws.core.context import Context, Runtime
 from annotate_ws.core.files import service as files
 from annotate_ws.kit.errors import Conflict
-from annotate_ws.resources.accounts import admin
-from annotate_ws.resources.accounts.schemas import AccountCreate
-from annotate_ws.resources.doctags import service as doctags
-from annotate_ws.resources.doctags.schemas import DoctagCreate
-from annotate_ws.resources.doctypes import service as doctypes
-from annotate_ws.resources.doctypes.schemas import CustomFieldInput, DoctypeCreate
-from annotate_ws.resources.documents import service as documents
-from annotate_ws.resources.documents.schemas import DocumentCreate, DocumentUpdate
-from annotate_ws.resources.folders import service as folders
-from annotate_ws.resources.folders.schemas import FolderCreate
-from annotate_ws.resources.members import service as members
-from annotate_ws.resources.members.schemas import MemberCreate
-from annotate_ws.resources.notes import service as notes
-from annotate_ws.resources.notes.schemas import NoteCreate
-from annotate_ws.resources.shares import service as shares
-from annotate_ws.resources.shares.schemas import ShareCreate
-from annotate_ws.resources.signin import service as signin
-from annotate_ws.resources.signin.schemas import SignInLink, SignInLinkCreate
-from annotate_ws.resources.workspaces import creation as workspaces
-from annotate_ws.resources.workspaces.schemas import WorkspaceCreate
+from annotate_ws.resources.identity.accounts import admin
+from annotate_ws.resources.identity.accounts.schemas import AccountCreate
+from annotate_ws.resources.identity.signin import service as signin
+from annotate_ws.resources.identity.signin.schemas import SignInLink, SignInLinkCreate
+from annotate_ws.resources.library.doctags import service as doctags
+from annotate_ws.resources.library.doctags.schemas import DoctagCreate
+from annotate_ws.resources.library.doctypes import service as doctypes
+from annotate_ws.resources.library.doctypes.schemas import CustomFieldInput, DoctypeCreate
+from annotate_ws.resources.library.documents import service as documents
+from annotate_ws.resources.library.documents.schemas import DocumentCreate, DocumentUpdate
+from annotate_ws.resources.library.folders import service as folders
+from annotate_ws.resources.library.folders.schemas import FolderCreate
+from annotate_ws.resources.library.notes import service as notes
+from annotate_ws.resources.library.notes.schemas import NoteCreate
+from annotate_ws.resources.library.sharing import service as shares
+from annotate_ws.resources.spaces.members import service as members
+from annotate_ws.resources.spaces.members.schemas import MemberCreate
+from annotate_ws.resources.spaces.shares.schemas import ShareCreate
+from annotate_ws.resources.spaces.workspaces import creation as workspaces
+from annotate_ws.resources.spaces.workspaces.schemas import WorkspaceCreate
 from annotate_ws.storage.files.upload import Upload
 
 OWNER = "demo@example.com"

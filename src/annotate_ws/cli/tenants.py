@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 def export(email: str) -> None:
     """Print a person's data as JSON."""
-    from annotate_ws.resources.exports import service
+    from annotate_ws.resources.lifecycle.exports import service
 
     async def write_out(ctx: "Context", account_id: int) -> None:
         async for chunk in await service.export(ctx, account_id):
@@ -30,8 +30,8 @@ def remove_tenant(
 ) -> None:
     """Say what would go with the tenant that an account heads or, with --confirm, remove it."""
     from annotate_ws.kit.schemas import validated
-    from annotate_ws.resources.tenants import removal
-    from annotate_ws.resources.tenants.schemas import TenantRemoval
+    from annotate_ws.resources.lifecycle.tenants import removal
+    from annotate_ws.resources.lifecycle.tenants.schemas import TenantRemoval
 
     async def remove(ctx: "Context", account_id: int) -> None:
         given = {} if confirm is None else {"dry_run": False, "confirm": confirm}
@@ -48,7 +48,7 @@ def _as_operator(email: str, operation: Callable[["Context", int], Awaitable[Non
     from annotate_ws.config import load_settings
     from annotate_ws.core.auth.caller import OPERATOR
     from annotate_ws.core.context import Context, Runtime
-    from annotate_ws.resources.accounts.admin import account_named
+    from annotate_ws.resources.identity.accounts.admin import account_named
     from annotate_ws.storage.db.engine import Database
 
     async def operate(database: Database) -> None:

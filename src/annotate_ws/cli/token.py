@@ -13,6 +13,6 @@ def token(
 ) -> None:
     """Print a bearer token for an account, and nothing else."""
     from annotate_ws.cli.database import administer
-    from annotate_ws.resources.accounts import admin
+    from annotate_ws.resources.identity.accounts import admin
 
     print(administer(lambda db: admin.create_token(db, email, lifetime)))

@@ -6,8 +6,13 @@ from annotate_ws.http.transport.json import dump
 from annotate_ws.kit.errors import Invalid
 from annotate_ws.legacy import values
 from annotate_ws.legacy.params import FieldMap, Params
-from annotate_ws.resources.accounts import changes, deletion, service
-from annotate_ws.resources.accounts.schemas import AccountCreate, AccountQuery, AccountUpdate
+from annotate_ws.resources.identity.accounts import service
+from annotate_ws.resources.identity.accounts.schemas import (
+    AccountCreate,
+    AccountQuery,
+    AccountUpdate,
+)
+from annotate_ws.resources.lifecycle.account_flows import changes, deletion
 
 PROFILE: FieldMap = {
     "first_name": ("firstname", values.text),

@@ -5,8 +5,8 @@ from typing import Any
 from annotate_ws.core.context import Context
 from annotate_ws.http.transport.json import dump_between
 from annotate_ws.legacy.params import Params
-from annotate_ws.resources.activity import service
-from annotate_ws.resources.activity.service import Activity, Noted
+from annotate_ws.resources.queries.activity import service
+from annotate_ws.resources.queries.activity.service import Activity, Noted
 
 
 async def list_all(ctx: Context, params: Params) -> bytes:

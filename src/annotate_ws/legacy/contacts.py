@@ -6,8 +6,8 @@ from annotate_ws.kit.errors import Invalid
 from annotate_ws.kit.schemas import validated
 from annotate_ws.legacy import values
 from annotate_ws.legacy.params import Params
-from annotate_ws.resources.contacts import service
-from annotate_ws.resources.contacts.schemas import Contacts
+from annotate_ws.resources.identity.contacts import service
+from annotate_ws.resources.identity.contacts.schemas import Contacts
 
 
 async def list_all(ctx: Context, _: Params) -> bytes:

@@ -21,13 +21,17 @@ from annotate_ws.kit.text import clean_name, clean_text
 from annotate_ws.legacy import values, workspaces
 from annotate_ws.legacy.notes import write_all as write_notes
 from annotate_ws.legacy.params import FieldMap, Params, read
-from annotate_ws.resources.content.listing import Batches, Values
-from annotate_ws.resources.content.schemas import TOP
-from annotate_ws.resources.documents import service, whole
-from annotate_ws.resources.documents.schemas import DocumentMove, DocumentQuery, DocumentUpdate
-from annotate_ws.resources.notes.service import on_documents
-from annotate_ws.resources.shares import handing, readers, received
-from annotate_ws.resources.shares.readers import Reader
+from annotate_ws.resources.library.content.listing import Batches, Values
+from annotate_ws.resources.library.content.schemas import TOP
+from annotate_ws.resources.library.documents import service, whole
+from annotate_ws.resources.library.documents.schemas import (
+    DocumentMove,
+    DocumentQuery,
+    DocumentUpdate,
+)
+from annotate_ws.resources.library.notes.service import on_documents
+from annotate_ws.resources.library.sharing import handing, readers, received
+from annotate_ws.resources.library.sharing.readers import Reader
 
 
 def _first_day(value: str) -> date:

@@ -13,12 +13,12 @@ from annotate_ws.kit.slices import in_slices
 from annotate_ws.legacy import values, workspaces
 from annotate_ws.legacy.params import FieldMap, Params
 from annotate_ws.legacy.values import legacy_id
-from annotate_ws.resources.folders import service
-from annotate_ws.resources.folders.schemas import Folder, FolderCreate, FolderUpdate
-from annotate_ws.resources.shares import received
-from annotate_ws.resources.shares.received import Tree
-from annotate_ws.resources.shares.schemas import Share
-from annotate_ws.resources.workspaces.creation import given_or_private
+from annotate_ws.resources.library.folders import service
+from annotate_ws.resources.library.folders.schemas import Folder, FolderCreate, FolderUpdate
+from annotate_ws.resources.library.sharing import received
+from annotate_ws.resources.library.sharing.received import Tree
+from annotate_ws.resources.spaces.shares.schemas import Share
+from annotate_ws.resources.spaces.workspaces.creation import given_or_private
 
 Rows = Sequence[Mapping[str, Any]]
 

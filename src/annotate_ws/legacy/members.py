@@ -4,14 +4,14 @@ from annotate_ws.core.context import Context
 from annotate_ws.legacy import values
 from annotate_ws.legacy.accounts import PROFILE
 from annotate_ws.legacy.params import FieldMap, Params
-from annotate_ws.resources.members import service
-from annotate_ws.resources.members.schemas import (
+from annotate_ws.resources.spaces.members import service
+from annotate_ws.resources.spaces.members.schemas import (
     MemberCreate,
     MemberSelection,
     MemberUpdate,
     RoleAssignment,
 )
-from annotate_ws.resources.workspaces.creation import given_or_private
+from annotate_ws.resources.spaces.workspaces.creation import given_or_private
 
 _ROLE: FieldMap = {"role_id": ("roleid", values.number)}
 _SELECTION: FieldMap = {"member_ids": ("userids", values.numbers)}

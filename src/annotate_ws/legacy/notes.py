@@ -8,8 +8,8 @@ from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Invalid
 from annotate_ws.legacy import values
 from annotate_ws.legacy.params import FieldMap, Params
-from annotate_ws.resources.notes import service
-from annotate_ws.resources.notes.schemas import Note, NoteCreate, NoteUpdate
+from annotate_ws.resources.library.notes import service
+from annotate_ws.resources.library.notes.schemas import Note, NoteCreate, NoteUpdate
 
 NOTE: FieldMap = {
     "text": ("notetext", values.text),

@@ -11,17 +11,17 @@ from annotate_ws.kit.errors import Invalid
 from annotate_ws.legacy import shapes, values
 from annotate_ws.legacy.params import Params, read
 from annotate_ws.legacy.shapes import Json
-from annotate_ws.resources.doctags import service as doctags
-from annotate_ws.resources.doctags.schemas import DoctagCreate, DoctagUpdate
-from annotate_ws.resources.doctypes import service as doctypes
-from annotate_ws.resources.doctypes.schemas import DoctypeCreate, DoctypeUpdate
-from annotate_ws.resources.groups import service as groups
-from annotate_ws.resources.groups.schemas import GroupCreate, GroupUpdate
-from annotate_ws.resources.roles import service as roles
-from annotate_ws.resources.roles.schemas import RoleCreate, RoleUpdate
-from annotate_ws.resources.settings import service as settings
-from annotate_ws.resources.workspaces import service as workspaces
-from annotate_ws.resources.workspaces.creation import given_or_private
+from annotate_ws.resources.library.doctags import service as doctags
+from annotate_ws.resources.library.doctags.schemas import DoctagCreate, DoctagUpdate
+from annotate_ws.resources.library.doctypes import service as doctypes
+from annotate_ws.resources.library.doctypes.schemas import DoctypeCreate, DoctypeUpdate
+from annotate_ws.resources.spaces.groups import service as groups
+from annotate_ws.resources.spaces.groups.schemas import GroupCreate, GroupUpdate
+from annotate_ws.resources.spaces.roles import service as roles
+from annotate_ws.resources.spaces.roles.schemas import RoleCreate, RoleUpdate
+from annotate_ws.resources.spaces.settings import service as settings
+from annotate_ws.resources.spaces.workspaces import service as workspaces
+from annotate_ws.resources.spaces.workspaces.creation import given_or_private
 
 Action = Callable[[Context, int, Json], Awaitable[str]]
 

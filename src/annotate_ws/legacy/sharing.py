@@ -5,7 +5,7 @@ from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Invalid
 from annotate_ws.legacy import values
 from annotate_ws.legacy.params import FieldMap, Params
-from annotate_ws.resources.shares import handing
+from annotate_ws.resources.library.sharing import handing
 
 _INVITATION: FieldMap = {"emails": ("e", values.addresses), "message": ("m", values.text)}
 _ACCEPTANCE: FieldMap = {"sender": ("s", values.address)}

@@ -7,8 +7,8 @@ from annotate_ws.http.transport.cookies import set_session
 from annotate_ws.http.transport.redirects import redirect, safe_target
 from annotate_ws.legacy import accounts
 from annotate_ws.legacy.params import Params
-from annotate_ws.resources.sessions import service as sessions
-from annotate_ws.resources.signin import service
+from annotate_ws.resources.identity.sessions import service as sessions
+from annotate_ws.resources.identity.signin import service
 
 
 async def login_as(ctx: Context, params: Params) -> Response:

@@ -7,9 +7,9 @@ from annotate_ws.http.transport.json import dump, dump_between
 from annotate_ws.kit.errors import Invalid
 from annotate_ws.legacy import shapes, values
 from annotate_ws.legacy.params import FieldMap, Params
-from annotate_ws.resources.shares import received
-from annotate_ws.resources.workspaces import creation, service
-from annotate_ws.resources.workspaces.schemas import WorkspaceCreate, WorkspaceQuery
+from annotate_ws.resources.library.sharing import received
+from annotate_ws.resources.spaces.workspaces import creation, service
+from annotate_ws.resources.spaces.workspaces.schemas import WorkspaceCreate, WorkspaceQuery
 
 _NEW: FieldMap = {
     "name": ("name", values.text),

@@ -13,9 +13,9 @@ from annotate_ws.core.idempotency import service as idempotency
 from annotate_ws.core.mail import service as mail
 from annotate_ws.kit.errors import Unavailable
 from annotate_ws.kit.stopping import stop
-from annotate_ws.resources.events import retention, rounds
-from annotate_ws.resources.trash import purging
-from annotate_ws.resources.webhooks import delivery as webhooks
+from annotate_ws.resources.feed.events import retention, rounds
+from annotate_ws.resources.feed.webhooks import delivery as webhooks
+from annotate_ws.resources.library.trash import purging
 
 log = structlog.get_logger()
 

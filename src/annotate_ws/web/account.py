@@ -4,10 +4,10 @@ from starlette.responses import Response
 
 from annotate_ws.http.transport.cookies import clear_session
 from annotate_ws.kit.paging import PageQuery
-from annotate_ws.resources.shares import service as shares
-from annotate_ws.resources.signin import service as signin
-from annotate_ws.resources.workspaces import service as workspaces
-from annotate_ws.resources.workspaces.schemas import WorkspaceQuery
+from annotate_ws.resources.identity.signin import service as signin
+from annotate_ws.resources.library.sharing import service as shares
+from annotate_ws.resources.spaces.workspaces import service as workspaces
+from annotate_ws.resources.spaces.workspaces.schemas import WorkspaceQuery
 from annotate_ws.web import feedback, links
 from annotate_ws.web.rendering import see_other
 from annotate_ws.web.visit import Visit, build

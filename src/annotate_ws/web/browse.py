@@ -8,16 +8,16 @@ from annotate_ws.core.access import service as access
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import NotFound
 from annotate_ws.kit.paging import PageQuery
-from annotate_ws.resources.content.schemas import TOP
-from annotate_ws.resources.documents import service as documents
-from annotate_ws.resources.documents.schemas import DocumentPage, DocumentQuery
-from annotate_ws.resources.folders import service as folders
-from annotate_ws.resources.folders.schemas import FolderPage, FolderQuery
-from annotate_ws.resources.shares import service as shares
-from annotate_ws.resources.trash import service as trash
-from annotate_ws.resources.trash.schemas import TrashItem
-from annotate_ws.resources.workspaces import service as workspaces
-from annotate_ws.resources.workspaces.schemas import WorkspaceQuery
+from annotate_ws.resources.library.content.schemas import TOP
+from annotate_ws.resources.library.documents import service as documents
+from annotate_ws.resources.library.documents.schemas import DocumentPage, DocumentQuery
+from annotate_ws.resources.library.folders import service as folders
+from annotate_ws.resources.library.folders.schemas import FolderPage, FolderQuery
+from annotate_ws.resources.library.sharing import service as shares
+from annotate_ws.resources.library.trash import service as trash
+from annotate_ws.resources.library.trash.schemas import TrashItem
+from annotate_ws.resources.spaces.workspaces import service as workspaces
+from annotate_ws.resources.spaces.workspaces.schemas import WorkspaceQuery
 from annotate_ws.web import cards, feedback, frame, links, tree
 from annotate_ws.web.csrf import ForeignForm
 from annotate_ws.web.feedback import Failure

@@ -6,9 +6,9 @@ from starlette.responses import Response
 
 from annotate_ws.core.access import service as access
 from annotate_ws.kit.errors import Refusal
-from annotate_ws.resources.content.schemas import TOP
-from annotate_ws.resources.folders import service as folders
-from annotate_ws.resources.folders.schemas import FolderQuery
+from annotate_ws.resources.library.content.schemas import TOP
+from annotate_ws.resources.library.folders import service as folders
+from annotate_ws.resources.library.folders.schemas import FolderQuery
 from annotate_ws.web import frame, tree
 from annotate_ws.web.browse import FOLDERS_PER_PAGE
 from annotate_ws.web.visit import Visit, build

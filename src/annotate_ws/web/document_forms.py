@@ -5,8 +5,8 @@ from starlette.responses import Response
 from annotate_ws.core.files import service as files
 from annotate_ws.http.transport.fields import Form
 from annotate_ws.kit.errors import Refusal
-from annotate_ws.resources.documents import service
-from annotate_ws.resources.documents.schemas import DocumentMove, DocumentUpdate
+from annotate_ws.resources.library.documents import service
+from annotate_ws.resources.library.documents.schemas import DocumentMove, DocumentUpdate
 from annotate_ws.web import destinations, documents, trash, uploads
 from annotate_ws.web.csrf import ForeignForm
 from annotate_ws.web.destinations import Errand

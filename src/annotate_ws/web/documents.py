@@ -3,11 +3,11 @@
 from starlette.responses import Response
 
 from annotate_ws.kit.paging import PageQuery
-from annotate_ws.resources.content.schemas import ContentLabelQuery
-from annotate_ws.resources.doctags import service as doctags
-from annotate_ws.resources.doctags.schemas import Doctag
-from annotate_ws.resources.documents import service
-from annotate_ws.resources.file_versions import service as file_versions
+from annotate_ws.resources.library.content.schemas import ContentLabelQuery
+from annotate_ws.resources.library.doctags import service as doctags
+from annotate_ws.resources.library.doctags.schemas import Doctag
+from annotate_ws.resources.library.documents import service
+from annotate_ws.resources.library.file_versions import service as file_versions
 from annotate_ws.web import cards, downloads, feedback, frame, links, tree
 from annotate_ws.web.cards import Card
 from annotate_ws.web.feedback import Failure

@@ -15,9 +15,9 @@ from annotate_ws.http.transport.forms import receiving
 from annotate_ws.http.transport.middleware import REFUSAL, ROUTE_NAME
 from annotate_ws.http.transport.prefix import public_path
 from annotate_ws.kit.errors import Refusal, RetryLater
-from annotate_ws.resources.signin import invitations
-from annotate_ws.resources.signin import service as signin
-from annotate_ws.resources.signin.schemas import LinkRequest
+from annotate_ws.resources.identity.signin import invitations
+from annotate_ws.resources.identity.signin import service as signin
+from annotate_ws.resources.identity.signin.schemas import LinkRequest
 from annotate_ws.web import links, rendering
 from annotate_ws.web.csrf import ForeignForm
 from annotate_ws.web.visit import build

@@ -3,13 +3,9 @@
 from starlette.responses import Response
 
 from annotate_ws.kit.errors import Refusal
-from annotate_ws.resources.folders import service
-from annotate_ws.resources.folders.schemas import (
-    FolderCreate,
-    FolderMove,
-    FolderUpdate,
-)
-from annotate_ws.resources.zips import service as zips
+from annotate_ws.resources.library.folders import service
+from annotate_ws.resources.library.folders.schemas import FolderCreate, FolderMove, FolderUpdate
+from annotate_ws.resources.queries.zips import service as zips
 from annotate_ws.web import browse, destinations, downloads, frame, links, trash, tree
 from annotate_ws.web.destinations import Errand
 from annotate_ws.web.feedback import Failure

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from annotate_ws.core.access import service as access
 from annotate_ws.core.access.service import Rights
 from annotate_ws.core.context import Context
-from annotate_ws.resources.workspaces import outline
-from annotate_ws.resources.workspaces import service as workspaces
-from annotate_ws.resources.workspaces.outline import Outline
-from annotate_ws.resources.workspaces.schemas import Workspace, WorkspacePage, WorkspaceQuery
+from annotate_ws.resources.spaces.workspaces import outline
+from annotate_ws.resources.spaces.workspaces import service as workspaces
+from annotate_ws.resources.spaces.workspaces.outline import Outline
+from annotate_ws.resources.spaces.workspaces.schemas import Workspace, WorkspacePage, WorkspaceQuery
 
 SWITCHER_SIZE = 12
 

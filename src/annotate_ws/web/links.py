@@ -7,7 +7,7 @@ runs under, and templates are given nothing else.
 from urllib.parse import urlencode
 
 from annotate_ws.http.transport.prefix import public_path
-from annotate_ws.resources.signin.schemas import PAGE_PATH
+from annotate_ws.resources.identity.signin.schemas import PAGE_PATH
 from annotate_ws.web import assets
 
 HOME = PAGE_PATH

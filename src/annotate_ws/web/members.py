@@ -9,12 +9,12 @@ from annotate_ws.core.access.service import Action, NewerAction
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Forbidden, Invalid, NotFound, Refusal
 from annotate_ws.kit.paging import PageQuery
-from annotate_ws.resources.members import service
-from annotate_ws.resources.members.schemas import Member, MemberCreate, MemberUpdate
-from annotate_ws.resources.roles import service as roles
-from annotate_ws.resources.roles.schemas import Role
-from annotate_ws.resources.workspaces import service as workspaces
-from annotate_ws.resources.workspaces.schemas import WorkspaceUpdate
+from annotate_ws.resources.spaces.members import service
+from annotate_ws.resources.spaces.members.schemas import Member, MemberCreate, MemberUpdate
+from annotate_ws.resources.spaces.roles import service as roles
+from annotate_ws.resources.spaces.roles.schemas import Role
+from annotate_ws.resources.spaces.workspaces import service as workspaces
+from annotate_ws.resources.spaces.workspaces.schemas import WorkspaceUpdate
 from annotate_ws.web import feedback, frame, links
 from annotate_ws.web.feedback import Failure
 from annotate_ws.web.frame import Frame

@@ -5,9 +5,9 @@ from starlette.responses import Response
 from annotate_ws.core.access.service import Action
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Invalid, Refusal
-from annotate_ws.resources.documents import service as documents
-from annotate_ws.resources.notes import service
-from annotate_ws.resources.notes.schemas import NoteCreate, NoteUpdate
+from annotate_ws.resources.library.documents import service as documents
+from annotate_ws.resources.library.notes import service
+from annotate_ws.resources.library.notes.schemas import NoteCreate, NoteUpdate
 from annotate_ws.web import cards, feedback, frame, links, tree
 from annotate_ws.web.feedback import Failure
 from annotate_ws.web.posted import Typed, as_shown, chosen_id, plain_lines

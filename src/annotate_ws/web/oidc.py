@@ -14,8 +14,8 @@ from annotate_ws.http.transport.middleware import REFUSAL, ROUTE_NAME
 from annotate_ws.http.transport.prefix import public_path, route_path
 from annotate_ws.http.transport.redirects import redirect
 from annotate_ws.kit.errors import Malformed, NotFound, Refusal, RetryLater
-from annotate_ws.resources.single_sign_on import service
-from annotate_ws.resources.single_sign_on.schemas import CALLBACK_PATH, START_PATH, Attempt
+from annotate_ws.resources.identity.single_sign_on import service
+from annotate_ws.resources.identity.single_sign_on.schemas import CALLBACK_PATH, START_PATH, Attempt
 from annotate_ws.web import links, rendering
 
 _COOKIE = "annotate_sign_in"

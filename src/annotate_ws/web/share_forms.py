@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Invalid, NotFound
 from annotate_ws.kit.schemas import invalid_field
-from annotate_ws.resources.folders import service as folders
-from annotate_ws.resources.folders.schemas import FolderUpdate
-from annotate_ws.resources.shares import service
-from annotate_ws.resources.shares.schemas import ShareCreate, ShareUpdate
+from annotate_ws.resources.library.folders import service as folders
+from annotate_ws.resources.library.folders.schemas import FolderUpdate
+from annotate_ws.resources.library.sharing import service
+from annotate_ws.resources.spaces.shares.schemas import ShareCreate, ShareUpdate
 from annotate_ws.web.posted import Typed, chosen_id, plain_lines
 from annotate_ws.web.visit import build
 

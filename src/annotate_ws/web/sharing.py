@@ -7,13 +7,13 @@ from starlette.responses import Response
 from annotate_ws.core.access import service as access
 from annotate_ws.kit.errors import NotFound, Refusal
 from annotate_ws.kit.paging import PageQuery
-from annotate_ws.resources.documents import service as documents
-from annotate_ws.resources.documents.schemas import Document
-from annotate_ws.resources.folders import service as folders
-from annotate_ws.resources.folders.schemas import Folder
-from annotate_ws.resources.groups import service as groups
-from annotate_ws.resources.shares import overview, service
-from annotate_ws.resources.shares.schemas import ShareQuery
+from annotate_ws.resources.library.documents import service as documents
+from annotate_ws.resources.library.documents.schemas import Document
+from annotate_ws.resources.library.folders import service as folders
+from annotate_ws.resources.library.folders.schemas import Folder
+from annotate_ws.resources.library.sharing import overview, service
+from annotate_ws.resources.spaces.groups import service as groups
+from annotate_ws.resources.spaces.shares.schemas import ShareQuery
 from annotate_ws.web import feedback, frame, links, share_forms, tree
 from annotate_ws.web.feedback import Failure
 from annotate_ws.web.posted import reworded

@@ -6,8 +6,8 @@ from annotate_ws.core.access import service as access
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import NotFound, Refusal
 from annotate_ws.kit.paging import PageQuery
-from annotate_ws.resources.trash import controls, service
-from annotate_ws.resources.trash.schemas import Kind, Restoration, TrashItem
+from annotate_ws.resources.library.trash import controls, service
+from annotate_ws.resources.library.trash.schemas import Kind, Restoration, TrashItem
 from annotate_ws.web import destinations, feedback, frame, links
 from annotate_ws.web.csrf import ForeignForm
 from annotate_ws.web.destinations import Errand

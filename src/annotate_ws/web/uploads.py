@@ -8,8 +8,8 @@ from starlette.responses import Response
 from annotate_ws.core.files import service as files
 from annotate_ws.http.transport.fields import Form
 from annotate_ws.kit.errors import Invalid, Refusal
-from annotate_ws.resources.documents import service
-from annotate_ws.resources.documents.schemas import DocumentCreate
+from annotate_ws.resources.library.documents import service
+from annotate_ws.resources.library.documents.schemas import DocumentCreate
 from annotate_ws.storage.files.upload import Upload
 from annotate_ws.web import browse, links
 from annotate_ws.web.feedback import Failure

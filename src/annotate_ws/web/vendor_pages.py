@@ -9,7 +9,7 @@ from annotate_ws.core.access.scope import Named, wherever_shown
 from annotate_ws.core.context import Context
 from annotate_ws.http.transport.browsers import is_browser, is_signed_call
 from annotate_ws.http.transport.prefix import route_path
-from annotate_ws.resources.documents import service as documents
+from annotate_ws.resources.library.documents import service as documents
 from annotate_ws.web import links, rendering
 from annotate_ws.web.visit import Visit, checked_content_id
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from annotate_ws.kit.limits import KIB
-from annotate_ws.resources.accounts import admin
+from annotate_ws.resources.identity.accounts import admin
 from tests.support.typed import Resource, member_with, one_of_everything, workspace_of
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from annotate_ws.resources.accounts import admin
+from annotate_ws.resources.identity.accounts import admin
 from tests.core.access.forms import Php, Typed
 from tests.core.access.stage import ACTOR_ID, ACTOR_ROLE_ID, Stage
 from tests.support.users import User

@@ -10,7 +10,7 @@ from starlette.responses import Response
 from annotate_ws.core.auth import service as auth
 from annotate_ws.kit.errors import Unauthenticated
 from tests.cli.shell import Shell
-from tests.resources.events.following import stream
+from tests.resources.feed.events.following import stream
 from tests.support.provider import AUDIENCE, mock_provider
 from tests.support.typed import body, one_of_everything, refusal, workspace_of
 from tests.support.users import unique_email

@@ -6,8 +6,8 @@ from types import SimpleNamespace
 import pytest
 
 from annotate_ws.core.oidc.provider import REFRESH_SECONDS
-from annotate_ws.resources.events import rounds
-from tests.resources.events.following import all_waiting, stream
+from annotate_ws.resources.feed.events import rounds
+from tests.resources.feed.events.following import all_waiting, stream
 from tests.support.provider import new_key
 from tests.support.typed import Resource, workspace_of
 from tests.support.waiting import DEADLINE_SECONDS

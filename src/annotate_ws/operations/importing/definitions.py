@@ -13,12 +13,12 @@ from annotate_ws.legacy.accounts import PROFILE
 from annotate_ws.legacy.params import build, read
 from annotate_ws.operations.importing import php
 from annotate_ws.operations.importing.schemas import Findings, Json, Listed, Plan
-from annotate_ws.resources.accounts.schemas import AccountCreate, default_sig
-from annotate_ws.resources.doctags.schemas import DoctagCreate
-from annotate_ws.resources.doctypes.schemas import DoctypeCreate
-from annotate_ws.resources.groups.schemas import GroupCreate
-from annotate_ws.resources.roles.schemas import ADMIN_ROLE_ID, RoleCreate
-from annotate_ws.resources.roles.service import DEFAULT_ROLES
+from annotate_ws.resources.identity.accounts.schemas import AccountCreate, default_sig
+from annotate_ws.resources.library.doctags.schemas import DoctagCreate
+from annotate_ws.resources.library.doctypes.schemas import DoctypeCreate
+from annotate_ws.resources.spaces.groups.schemas import GroupCreate
+from annotate_ws.resources.spaces.roles.schemas import ADMIN_ROLE_ID, RoleCreate
+from annotate_ws.resources.spaces.roles.service import DEFAULT_ROLES
 
 _KNOWN = {
     "details": "info users usercount groups roles doctypes doctags settings",

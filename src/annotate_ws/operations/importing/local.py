@@ -12,7 +12,7 @@ from annotate_ws.legacy.calls import CALLS
 from annotate_ws.legacy.params import Params
 from annotate_ws.operations.importing import reading, repository, threads
 from annotate_ws.operations.importing.schemas import Replies
-from annotate_ws.resources.notes.schemas import Note
+from annotate_ws.resources.library.notes.schemas import Note
 from annotate_ws.storage.db.connection import Row, parse
 
 

@@ -5,9 +5,9 @@ from annotate_ws.kit.errors import StartupError
 from annotate_ws.operations.importing import repository
 from annotate_ws.operations.importing.report import Report
 from annotate_ws.operations.importing.schemas import NotCarried, Plan, Survey
-from annotate_ws.resources.accounts import repository as accounts
-from annotate_ws.resources.accounts.schemas import AccountCreate
-from annotate_ws.resources.contacts import repository as contacts
+from annotate_ws.resources.identity.accounts import repository as accounts
+from annotate_ws.resources.identity.accounts.schemas import AccountCreate
+from annotate_ws.resources.identity.contacts import repository as contacts
 from annotate_ws.storage.db.connection import Connection, Row
 from annotate_ws.storage.db.engine import SNAPSHOT
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from annotate_ws.kit.errors import Refusal
-from annotate_ws.resources.accounts.schemas import AccountCreate
+from annotate_ws.resources.identity.accounts.schemas import AccountCreate
 
 Json = dict[str, Any]
 

@@ -15,8 +15,8 @@ from annotate_ws.kit.terms import terms_of
 from annotate_ws.operations.importing import people, repository
 from annotate_ws.operations.importing.people import AccountIds
 from annotate_ws.operations.importing.schemas import Json, Plan
-from annotate_ws.resources.cloning.repository import divide_if_needed
-from annotate_ws.resources.workspaces import repository as workspaces
+from annotate_ws.resources.lifecycle.cloning.repository import divide_if_needed
+from annotate_ws.resources.spaces.workspaces import repository as workspaces
 
 
 async def store_workspace(runtime: Runtime, plan: Plan, files: dict[str, StoredFile]) -> int:

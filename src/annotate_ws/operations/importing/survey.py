@@ -13,7 +13,7 @@ from annotate_ws.operations.importing import php, reading
 from annotate_ws.operations.importing.report import printable
 from annotate_ws.operations.importing.schemas import Json, Listed, NotCarried, Person, Survey
 from annotate_ws.operations.importing.source import Refused, Source, for_each
-from annotate_ws.resources.accounts.schemas import AccountCreate
+from annotate_ws.resources.identity.accounts.schemas import AccountCreate
 
 _ACCOUNTS_TO_A_LINE = 100
 

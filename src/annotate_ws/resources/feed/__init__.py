@@ -1,0 +1,1 @@
+"""Telling clients what has changed: the event feed and webhooks."""

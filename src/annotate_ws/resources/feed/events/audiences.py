@@ -1,0 +1,81 @@
+"""Which readers are told the same of a run of new events, so that one can read for all.
+
+Nothing here decides what anyone sees. It names all that `telling` and `history` ask about a reader
+who has caught up, and whatever they come to ask must be named here too.
+"""
+
+import re
+from collections.abc import Hashable, Sequence
+
+from annotate_ws.core.access import crowd
+from annotate_ws.core.access.flags import Sight
+from annotate_ws.core.access.permissions import Access
+from annotate_ws.kit.ids import CONTENT_ID_PATTERN
+from annotate_ws.resources.spaces.mirrors.feed import events_of
+from annotate_ws.storage.db.connection import Connection, Row
+
+_CONTENT_ID = re.compile(CONTENT_ID_PATTERN)
+_PLAIN_TYPES = {
+    *("folder.created", "folder.updated", "document.created", "document.updated"),
+    *("note.created", "note.updated", "note.deleted"),
+}
+_EVENTS = """
+    SELECT type, exact_type, actor, owner_id, parent_owner_id, reader_ids, inner_owner_ids,
+           trail, former_trail, resource->'fields' AS fields
+    FROM {} WHERE workspace_id = $1 AND revision > $2 ORDER BY revision LIMIT $3
+"""
+
+
+async def likenesses(db: Connection, readers: Sequence[Access], after: int) -> list[Hashable]:
+    """A value for each reader of one workspace, whose standing has not changed since `after`.
+
+    Those with equal values get equal events, but for the mark in the cursors. If the view of one
+    is as it was, so is that of the others.
+    """
+    standing = readers[0].standing
+    select = _EVENTS.format(events_of(standing, "$2"))
+    events = await db.rows(select, standing.workspace_id, after, standing.revision - after)
+    are_plain = all(_is_plain(event, is_divided=standing.is_divided) for event in events)
+    owners = {event[column] for event in events for column in ("owner_id", "parent_owner_id")}
+    actors = {event["actor"] for event in events}
+    named = {
+        account_id
+        for event in events
+        for account_id in (*(event["reader_ids"] or ()), *(event["inner_owner_ids"] or ()))
+    }
+    holders = {r.caller.actor.id: r.standing for r in readers if r.standing.holds_shares}
+    on_the_way = {step for event in events for step in event["trail"] or ()}
+    shares = await crowd.shares_on(db, holders, on_the_way) if are_plain else {}
+
+    def is_apart(reader: Access) -> bool:
+        actor = reader.caller.actor
+        minds_owners = reader.standing.holds_shares or reader.sight is Sight.OWN_CONTENT
+        knows_nobody = reader.is_guest or reader.lone_member_id is not None
+        return (
+            actor.id in named
+            or (minds_owners and actor.id in owners)
+            or (knows_nobody and actor.email in actors)
+            or (not are_plain and (knows_nobody or (minds_owners and standing.is_divided)))
+        )
+
+    return [
+        (
+            reader.standing.role_id,
+            reader.oversees,
+            frozenset(shares.get(reader.caller.actor.id, ())),
+            reader.caller.actor.id if is_apart(reader) else None,
+        )
+        for reader in readers
+    ]
+
+
+def _is_plain(event: Row, *, is_divided: bool) -> bool:
+    """It changes nobody's view, and reads by nothing but its own trail and the people it names."""
+    if event["type"] not in _PLAIN_TYPES or event["exact_type"] or event["former_trail"]:
+        return False
+    if not is_divided:
+        return True
+    # A field that names another document is masked by the rights on that one.
+    values = (event["fields"] or {}).values()
+    names_more = any(isinstance(value, str) and _CONTENT_ID.fullmatch(value) for value in values)
+    return bool(event["trail"]) and event["inner_owner_ids"] is None and not names_more

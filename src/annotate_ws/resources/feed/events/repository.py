@@ -1,0 +1,296 @@
+from datetime import datetime
+from typing import NamedTuple
+
+from annotate_ws.core.access.flags import Sight
+from annotate_ws.core.access.permissions import NOBODY, Access, Action
+from annotate_ws.core.access.repository import JOIN_MASTER, REVISION
+from annotate_ws.core.access.standing import Standing
+from annotate_ws.core.access.view import WALL
+from annotate_ws.resources.spaces.mirrors.feed import events_of, first_of_mirror
+from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.tables.feed import (
+    FOLDERS_ABOVE,
+    FOR_ADMINS,
+    FOR_MEMBERS,
+    HAS_ITEM,
+    HAS_TRAIL,
+    ITEM_ID,
+    OF_OWN_CONTENT,
+)
+from annotate_ws.storage.db.tables.orders import WITHIN_FOLDER, WORKSPACE_APART, folder_or_top
+
+
+def _version_in(table: str, key: str) -> str:
+    return f"(SELECT version FROM {table} WHERE {key})"
+
+
+_DEFINED = "workspace_id = $1 AND id = resource_id::int"
+_CONTENT = "workspace_id = $5 AND id = resource_id AND trashed_with IS NULL"
+_VERSION_NOW = f"""
+    CASE split_part(type, '.', 1)
+        WHEN 'folder' THEN {_version_in("folders", _CONTENT)}
+        WHEN 'document' THEN {_version_in("documents", _CONTENT)}
+        WHEN 'member' THEN {_version_in("members", _DEFINED)}
+        WHEN 'group' THEN {_version_in("groups", _DEFINED)}
+        WHEN 'role' THEN {_version_in("roles", _DEFINED)}
+        WHEN 'doctype' THEN {_version_in("doctypes", _DEFINED)}
+        WHEN 'doctag' THEN {_version_in("doctags", _DEFINED)}
+        WHEN 'settings' THEN {_version_in("workspace_settings", "workspace_id = $1")}
+        WHEN 'workspace' THEN {_version_in("workspaces", "id = $1")}
+    END
+"""
+
+_IS_GIVING = "coalesce(exact_type, '') IN ('folder.given', 'document.given')"
+
+_MAY_BE_TOLD = f"""
+    CASE
+        WHEN source_id IS NULL THEN $4 OR NOT $9 AND NOT {FOR_ADMINS}
+        ELSE source_id = $5 AND ($6::int IS NULL OR owner_id = $6)
+             AND (reader_ids IS NULL OR $7 = ANY(reader_ids))
+    END AND CASE
+        WHEN source_id IS NULL AND revision > $10 THEN true
+        WHEN revision > $8 OR type IN ('note.created', 'note.updated') THEN true
+        ELSE (exact_type IS NULL OR source_id IS NOT NULL)
+             AND (resource->>'version')::int = {_VERSION_NOW}
+    END
+"""
+_BY_STRANGER = """
+    revision <= $10 AND (
+        SELECT true FROM members
+        WHERE workspace_id = $1 AND account_id = (SELECT id FROM accounts WHERE email = actor)
+    ) IS NULL AS by_stranger
+"""
+
+
+def _next(clause: str) -> str:
+    return f"""(
+        SELECT * FROM events WHERE {clause} AND revision > $2 AND {_MAY_BE_TOLD}
+        ORDER BY revision LIMIT $3
+    )"""
+
+
+_HERE = f"{WORKSPACE_APART} = -$1::int"
+# One by one and in order, so that none is fetched beyond the last that is wanted.
+_LISTED = f"""(
+    SELECT found.* FROM (SELECT unnest($11::bigint[]) AS wanted ORDER BY 1) listed,
+    LATERAL (
+        SELECT * FROM events WHERE workspace_id = $1 AND revision = wanted AND {_MAY_BE_TOLD}
+        OFFSET 0
+    ) found
+    WHERE wanted > $2 ORDER BY wanted LIMIT $3
+)"""
+_IN_ORDER = f"SELECT *, {_BY_STRANGER} FROM {_next('workspace_id = $1')} events ORDER BY revision"
+_IN_MIRROR = f"""
+    SELECT *, {_BY_STRANGER} FROM {first_of_mirror("$2", "$3", _MAY_BE_TOLD)}
+    ORDER BY revision LIMIT $3
+"""
+_IS_NEARBY = """
+    workspace_id = $1 AND revision <= $12 AND (source_id IS NULL OR owner_id = $7 OR (
+        SELECT bool_or(step IN (SELECT unnest($11::text[])))
+        FROM unnest(trail || former_trail) step))
+"""
+_NEARBY = f"SELECT *, {_BY_STRANGER} FROM {_next(_IS_NEARBY)} events ORDER BY revision"
+_OWN_OR_AMONG = f"""
+    SELECT *, {_BY_STRANGER} FROM (
+        SELECT DISTINCT ON (revision) * FROM (
+            {_next(f"{_HERE} AND {FOR_MEMBERS} AND NOT $9")}
+            UNION ALL {_next(f"{_HERE} AND {OF_OWN_CONTENT} AND owner_id = $7")}
+            UNION ALL {_LISTED}
+        ) parts ORDER BY revision LIMIT $3
+    ) events ORDER BY revision
+"""
+
+# An id is in one workspace at a time. A revision from another is only a needless candidate.
+_ABOUT = f"""
+    SELECT count(*) < $4 AS is_all, array_agg(DISTINCT revision) FILTER (WHERE revision > $3) FROM (
+        SELECT revision FROM events WHERE {HAS_TRAIL} AND {FOLDERS_ABOVE} && $2::text[]
+        UNION ALL
+        SELECT revision FROM unnest($1::text[]) wanted, LATERAL (
+            SELECT revision FROM events
+            WHERE {HAS_ITEM} AND {ITEM_ID} = wanted AND revision > $3 OFFSET 0
+        ) of_item
+        LIMIT $4
+    ) found
+"""
+
+# A deletion after `start` is told, but a folder's may take with it the link to things in a copy.
+_UNTOLD = """
+    revision > $2 AND (type = 'folder.deleted' OR revision <= $3 AND (
+        type LIKE '%.deleted' OR type IN ('member.removed', 'note.updated')
+        OR former_trail IS NOT NULL))
+"""
+
+
+class Wanted(NamedTuple):
+    """Up to their start, only events that show a thing as it is now, and those of notes."""
+
+    access: Access
+    after: int
+    most: int
+    start: int
+    role_start: int
+
+    @property
+    def arguments(self) -> tuple[object, ...]:
+        """`$1` to `$10` of each query for candidates."""
+        access = self.access
+        return (
+            access.standing.workspace_id,
+            self.after,
+            self.most,
+            access.allows(Action.LIST_MIRRORS),
+            access.content_id,
+            _sole_owner_id(access),
+            access.caller.actor.id,
+            self.start,
+            access.is_guest,
+            self.role_start,
+        )
+
+
+async def in_order(db: Connection, wanted: Wanted) -> list[Row]:
+    select = _IN_MIRROR if wanted.access.standing.master_id else _IN_ORDER
+    return await db.rows(select, *wanted.arguments)
+
+
+async def nearby(db: Connection, wanted: Wanted, item_ids: list[str], last: int) -> list[Row]:
+    """Up to `last`. Of content, only the reader's own, and what has these items on a trail."""
+    return await db.rows(_NEARBY, *wanted.arguments, item_ids, last)
+
+
+async def own_or_among(db: Connection, wanted: Wanted, revisions: list[int]) -> list[Row]:
+    """Of content, only the reader's own and these revisions. Not for a mirror."""
+    return await db.rows(_OWN_OR_AMONG, *wanted.arguments, revisions)
+
+
+async def revisions_about(
+    db: Connection, item_ids: list[str], folder_ids: list[str], after: int, most: int
+) -> list[int] | None:
+    """Of these items, and of what stood below these folders. None if that takes `most` rows."""
+    [(is_all, revisions)] = await db.rows(_ABOUT, item_ids, folder_ids, after, most)
+    return (revisions or []) if is_all else None
+
+
+async def documents_in(
+    db: Connection, workspace_id: int, folder_ids: list[str], most: int
+) -> list[str]:
+    select = f"""
+        SELECT ARRAY(SELECT id FROM unnest($2::text[]) wanted, LATERAL (
+            SELECT id FROM documents
+            WHERE workspace_id = $1 AND {folder_or_top("folder_id")} = wanted
+              AND trashed_with IS NULL AND {WITHIN_FOLDER["name"]} ORDER BY name, id OFFSET 0
+        ) filed LIMIT $3)
+    """
+    return list(await db.value(select, workspace_id, folder_ids, most))
+
+
+def _sole_owner_id(access: Access) -> int | None:
+    """Spares the view the events that it is sure to turn down."""
+    if access.standing.holds_shares or access.sight is Sight.ALL_CONTENT:
+        return None
+    return access.caller.actor.id if access.sight is Sight.OWN_CONTENT else NOBODY
+
+
+async def reshapings(db: Connection, access: Access, after: int, item_ids: list[str]) -> list[Row]:
+    """The moves and restrictions of folders that pass a wall or these items, latest first."""
+    select = f"""
+        SELECT revision, owner_id, trail, former_trail, inner_owner_ids
+        FROM {events_of(access.standing, "$2")}
+        WHERE workspace_id = $1 AND revision > $2 AND inner_owner_ids IS NOT NULL
+          AND source_id = $3 AND (trail || former_trail) && $4 AND NOT {_IS_GIVING}
+        ORDER BY revision DESC
+    """
+    workspace_id = access.standing.workspace_id
+    return await db.rows(select, workspace_id, after, access.content_id, [WALL, *item_ids])
+
+
+async def last_giving(db: Connection, access: Access, after: int) -> int:
+    """The latest revision at which a thing was given to the reader or taken from them, or 0."""
+    select = f"""
+        SELECT revision FROM {events_of(access.standing, "$2")}
+        WHERE workspace_id = $1 AND revision > $2 AND inner_owner_ids IS NOT NULL
+          AND source_id = $3 AND $4 = ANY(inner_owner_ids) AND {_IS_GIVING}
+        ORDER BY revision DESC LIMIT 1
+    """
+    workspace_id, reader_id = access.standing.workspace_id, access.caller.actor.id
+    return int(await db.value(select, workspace_id, after, access.content_id, reader_id) or 0)
+
+
+async def any_untold(
+    db: Connection, standing: Standing, after: int, as_of: int, start: int
+) -> bool:
+    """Whether a copy of the events up to `after`, as read at `as_of`, may keep what has gone."""
+    any_gone = f"""
+        SELECT true FROM {events_of(standing, "$2")} WHERE workspace_id = $1 AND {_UNTOLD} LIMIT 1
+    """
+    # What was made later is not in the copy, but a new folder can take an old thing with it.
+    any_known = f"""
+        SELECT bool_or(gone AND NOT is_new) OR bool_or(gone) AND bool_or(moved AND NOT is_new)
+        FROM (SELECT bool_or(type ~ '[.](created|added)$' AND exact_type IS NULL) AS is_new,
+                     bool_or({_UNTOLD}) AS gone,
+                     bool_or(type LIKE '%.moved') AS moved
+              FROM {events_of(standing, "$4")} WHERE workspace_id = $1 AND revision > $4
+              GROUP BY split_part(type, '.', 1), resource_id) things
+    """
+    key = standing.workspace_id, as_of, start
+    return bool(await db.value(any_gone, *key) and await db.value(any_known, *key, after))
+
+
+async def time_of(db: Connection, standing: Standing, revision: int) -> datetime | None:
+    """None unless all that follows this revision is still there."""
+    events = first_of_mirror("$2::bigint - 1", "1") if standing.master_id else "events"
+    select = f"""
+        SELECT occurred_at FROM {events} WHERE workspace_id = $1 AND revision = $2
+        UNION ALL
+        SELECT pruned_revised_at FROM workspaces WHERE id = $1 AND pruned_revision = $2
+    """
+    row = await db.row(select, standing.workspace_id, revision)
+    return row["occurred_at"] if row else None
+
+
+async def pruned_revision(db: Connection, workspace_id: int) -> int:
+    return int(await db.value("SELECT pruned_revision FROM workspaces WHERE id = $1", workspace_id))
+
+
+async def with_old_events(db: Connection, days: float) -> list[int]:
+    """Mirrors before their masters, whose pruning would take their old events all at once."""
+    select = """
+        SELECT id FROM workspaces WHERE pruned_revision < revision AND (
+            SELECT occurred_at FROM events
+            WHERE workspace_id = workspaces.id AND revision > pruned_revision
+            ORDER BY revision LIMIT 1
+        ) < now() - $1::float * interval '1 day'
+        ORDER BY master_id IS NULL
+    """
+    return [row["id"] for row in await db.rows(select, days)]
+
+
+async def prune(db: Connection, workspace_id: int, days: float, most: int) -> list[Row]:
+    """Those that went, in order. They go from the start with no gap, even if the clock jumped."""
+    delete = """
+        WITH last AS (
+            SELECT e.revision, e.occurred_at, w.pruned_revision AS previous
+            FROM workspaces w, LATERAL (
+                SELECT revision, occurred_at FROM events
+                WHERE workspace_id = w.id AND revision > w.pruned_revision
+                ORDER BY revision LIMIT $3
+            ) e
+            WHERE w.id = $1 AND e.occurred_at < now() - $2::float * interval '1 day'
+            ORDER BY e.revision DESC LIMIT 1
+        ), gone AS (
+            DELETE FROM events WHERE workspace_id = $1
+            AND revision BETWEEN (SELECT previous FROM last) AND (SELECT revision FROM last)
+            RETURNING revision, content_revision, occurred_at
+        ), marked AS (
+            UPDATE workspaces
+            SET pruned_revision = last.revision, pruned_revised_at = last.occurred_at
+            FROM last WHERE id = $1
+        )
+        SELECT content_revision, occurred_at FROM gone ORDER BY revision
+    """
+    return await db.rows(delete, workspace_id, days, most)
+
+
+async def revisions(db: Connection, workspace_ids: list[int]) -> dict[int, int]:
+    select = f"SELECT w.id, {REVISION} FROM workspaces w {JOIN_MASTER} WHERE w.id = ANY($1)"
+    return {row[0]: row[1] for row in await db.rows(select, workspace_ids)}

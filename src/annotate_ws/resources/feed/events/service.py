@@ -1,0 +1,92 @@
+import time
+from collections.abc import AsyncIterator
+from typing import NamedTuple
+
+from annotate_ws.core.access.scope import ENTER, reading
+from annotate_ws.core.auth import service as auth
+from annotate_ws.core.context import Context
+from annotate_ws.core.oidc import bearer
+from annotate_ws.core.watch import Waiter, Worded
+from annotate_ws.resources.feed.events import repository
+from annotate_ws.resources.feed.events.cursors import Cursors, latest_cursor, place_of
+from annotate_ws.resources.feed.events.rounds import worded
+from annotate_ws.resources.feed.events.schemas import EventPage, EventQuery
+from annotate_ws.resources.feed.events.telling import told
+
+# An idle stream says so at the first check after this long. Clients commonly give up after five.
+_QUIET_SECONDS = 2
+
+
+class Batch(NamedTuple):
+    events: list[Worded]
+    resume_cursor: str
+
+
+async def page(ctx: Context, workspace_id: int, query: EventQuery) -> EventPage:
+    return (await _page(ctx, workspace_id, query))[0]
+
+
+async def start(ctx: Context, workspace_id: int, cursor: str | None) -> str:
+    """Check that a stream can begin, and return where: with no cursor, at the present."""
+    async with reading(ctx, workspace_id, ENTER) as read:
+        if not cursor:
+            return await latest_cursor(read)
+        place = await place_of(read, cursor)
+    assert place.revised_at
+    # Written anew, since it goes into the stream and decoding overlooks stray characters.
+    return place.cursors.at(place.revision, place.revised_at)
+
+
+async def follow(ctx: Context, workspace_id: int, cursor: str) -> AsyncIterator[Batch]:
+    """Events as they come, and none when idle. Raises a refusal once access has ended."""
+    runtime = ctx.runtime
+    while not runtime.watch.closed:
+        provider_keys = bearer.keys_in_force(runtime)
+        events, cursors = await _page_while_allowed(ctx, workspace_id, cursor)
+        cursor = events.resume_cursor
+        yield Batch([worded(event) for event in events.items], cursor)
+        if events.next_cursor is not None:
+            continue
+        sent_at = time.monotonic()
+        while news := await runtime.watch.wait(Waiter(cursors.access, cursor, provider_keys)):
+            if news.access is not cursors.access:
+                cursors = cursors._replace(access=news.access)
+                cursor = cursors.latest()
+            elif time.monotonic() - sent_at < _QUIET_SECONDS:
+                continue
+            yield Batch([_with_own_cursor(event, cursors) for event in news.events], cursor)
+            sent_at = time.monotonic()
+
+
+def _with_own_cursor(event: Worded, cursors: Cursors) -> Worded:
+    own = cursors.at(event.revision, event.occurred_at)
+    # The cursor comes before any text of a user's.
+    return Worded(event.revision, event.occurred_at, own, event.json.replace(event.cursor, own, 1))
+
+
+async def _page_while_allowed(
+    ctx: Context, workspace_id: int, cursor: str
+) -> tuple[EventPage, Cursors]:
+    """The credential is checked after the read too, which may have come later than its end."""
+    ctx.caller = await auth.recheck(ctx.runtime, ctx.caller)
+    while True:
+        events, cursors = await _page(ctx, workspace_id, EventQuery(cursor=cursor))
+        before = ctx.caller
+        if events.items:
+            ctx.caller = await auth.recheck(ctx.runtime, before)
+        if (ctx.caller.signer, ctx.caller.actor) == (before.signer, before.actor):
+            return events, cursors
+
+
+async def _page(ctx: Context, workspace_id: int, query: EventQuery) -> tuple[EventPage, Cursors]:
+    async with reading(ctx, workspace_id, ENTER) as read:
+        place = await place_of(read, query.cursor)
+        found = await told(read, place, query.rows)
+        pruned = None if query.cursor else await repository.pruned_revision(read.db, workspace_id)
+    items = found[: query.limit]
+    next_cursor = items[-1].cursor if len(found) > query.limit else None
+    resume_cursor = next_cursor or place.cursors.latest()
+    events = EventPage(
+        items=items, next_cursor=next_cursor, resume_cursor=resume_cursor, pruned_revision=pruned
+    )
+    return events, place.cursors

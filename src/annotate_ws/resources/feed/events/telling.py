@@ -1,0 +1,126 @@
+"""Which stored events a reader is told, and in what words."""
+
+from functools import partial
+from typing import Any
+
+from annotate_ws.core.access.scope import Read
+from annotate_ws.core.access.view import Thing, Trail
+from annotate_ws.kit.paging import first_kept
+from annotate_ws.resources.feed.events.cursors import Place
+from annotate_ws.resources.feed.events.history import Viewpoint
+from annotate_ws.resources.feed.events.narrowing import Candidates
+from annotate_ws.resources.feed.events.schemas import Event
+from annotate_ws.resources.library.documents.masks import mask_fields
+from annotate_ws.resources.library.notes import repository as notes
+from annotate_ws.resources.library.notes.audience import sees
+from annotate_ws.resources.spaces.groups.schemas import Group
+from annotate_ws.resources.spaces.members import roster
+from annotate_ws.resources.spaces.mirrors.notices import OF_THE_MASTER
+from annotate_ws.storage.db.connection import Row
+
+_PARENT_FIELDS = {"folder": "parent_id", "document": "folder_id"}
+
+Words = dict[str, Any]
+
+
+async def told(read: Read, place: Place, count: int) -> list[Event]:
+    """The next events for the reader, up to `count`."""
+    judge = partial(_for_reader, read, place.viewpoint)
+    worded = await first_kept(count, Candidates(read, place).fetch, judge)
+    events = [_event(read, place, row, words) for row, words in worded[:count]]
+    await mask_fields(read, [event.document for event in events if event.document])
+    return events
+
+
+async def _for_reader(read: Read, viewpoint: Viewpoint, rows: list[Row]) -> list[tuple[Row, Words]]:
+    things = await _things_now(viewpoint, rows)
+    worded = (
+        (row, _of_content(viewpoint, row, things) if row["source_id"] else _of_others(read, row))
+        for row in await _without_earlier_notes_gone(read, viewpoint.start, rows)
+    )
+    return [(row, words) for row, words in worded if words is not None]
+
+
+def _item_id(event: Row) -> str:
+    """For a note, its document."""
+    return str(event["resource_id"]).partition("/")[0]
+
+
+async def _things_now(viewpoint: Viewpoint, rows: list[Row]) -> dict[str, Thing]:
+    if viewpoint.view.is_uniform:
+        return {}
+    return await viewpoint.view.look_up(_item_id(row) for row in rows if row["source_id"])
+
+
+async def _without_earlier_notes_gone(read: Read, start: int, rows: list[Row]) -> list[Row]:
+    earlier = [row for row in rows if row["revision"] <= start and row["type"].startswith("note.")]
+    if not earlier:
+        return rows
+    on_them = await notes.on_documents(
+        read.db, read.access.content_id, [*{*map(_item_id, earlier)}]
+    )
+    seen = {f"{note['document_id']}/{note['id']}" for note in on_them if sees(read.access, note)}
+    gone = {row["revision"] for row in earlier if row["resource_id"] not in seen}
+    return [row for row in rows if row["revision"] not in gone]
+
+
+def _of_content(viewpoint: Viewpoint, event: Row, things: dict[str, Thing]) -> Words | None:
+    """How the event reads differently to this reader. None if it is not for them."""
+    view, thing, owner_id = viewpoint.view, things.get(_item_id(event)), event["owner_id"]
+    if view.sees_all:
+        return {}
+    trail: Trail = tuple(event["trail"] or ())
+    former_trail = tuple(event["former_trail"] or trail)
+    if thing and event["revision"] <= viewpoint.start:
+        trail = former_trail = view.trail(thing)
+    # Only a document's move differs in these two: a folder's would have begun a new view.
+    saw = view.sees_at(former_trail, owner_id)
+    if not view.sees_at(trail, owner_id):
+        hidden = {"type": "document.deleted", "exact_type": "document.hidden", "resource": None}
+        return hidden if saw else None
+    if thing and not view.sees(thing):
+        return None
+    words: Words = {} if saw else {"type": "document.created", "exact_type": "document.shown"}
+    if event["resource"] and view.hides_above(trail, event["parent_owner_id"]):
+        words["resource"] = event["resource"] | {_PARENT_FIELDS[_kind(event)]: None}
+    return words
+
+
+def _of_others(read: Read, event: Row) -> Words | None:
+    """Likewise for what is not content. Of a hidden roster, readers learn only of themselves."""
+    if (own_id := read.access.lone_member_id) is None:
+        return {}
+    if _kind(event) == "member" and event["resource_id"] != str(own_id):
+        return None
+    if _kind(event) == "group" and (group := event["resource"]):
+        return {"resource": roster.shown(read.access, Group(**group)).model_dump()}
+    return {}
+
+
+def _kind(event: Row) -> str:
+    return str(event["type"]).partition(".")[0]
+
+
+def _event(read: Read, place: Place, row: Row, words: Words) -> Event:
+    values = dict(row.items()) | words
+    values["cursor"] = place.cursors.at(row["revision"], row["occurred_at"])
+    if resource := values["resource"]:
+        values |= {_kind(row): resource, "share": resource.get("share")}
+    if _hides_people(read, row):
+        values |= {"actor": None, "signer": None}
+    elif row["signer"] != row["actor"] and (
+        row["revision"] <= place.viewpoint.role_start or read.access.lone_member_id
+    ):
+        values["signer"] = None
+    return Event.model_validate(values)
+
+
+def _hides_people(read: Read, event: Row) -> bool:
+    """A master's members are not for its mirrors to know, nor former ones for newcomers."""
+    is_alone = read.access.is_guest or read.access.lone_member_id is not None
+    return (
+        event["source_id"] not in (None, event["workspace_id"])
+        or (event["exact_type"] or "").startswith(OF_THE_MASTER)
+        or event["by_stranger"]
+        or (is_alone and event["actor"] != read.access.caller.actor.email)
+    )

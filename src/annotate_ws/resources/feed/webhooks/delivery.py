@@ -1,0 +1,155 @@
+"""Sending what is due. A process leases a webhook, and gives it a task until it has caught up."""
+
+import asyncio
+import random
+import secrets
+import time
+from datetime import UTC, datetime
+
+import structlog
+
+from annotate_ws.core.context import Runtime
+from annotate_ws.kit.errors import Forbidden, NotFound, Unauthenticated, Unavailable
+from annotate_ws.resources.feed.webhooks import repository
+from annotate_ws.resources.feed.webhooks.reading import TOKEN_ENDED, Step, next_step
+from annotate_ws.resources.feed.webhooks.schemas import WebhookResult
+from annotate_ws.resources.feed.webhooks.sending import GONE, Attempt, Sender
+from annotate_ws.storage.db.connection import Connection, Row
+
+log = structlog.get_logger()
+
+POLL_SECONDS = 0.25
+
+# Renewed while an attempt lasts, so it is only how long a crash holds a webhook up.
+_LEASE_SECONDS = 8
+_RENEWAL_SECONDS = 2
+_FIRST_PAUSE_SECONDS = 1
+_LONGEST_PAUSE_SECONDS = 15 * 60
+_LONGEST_RETRY_AFTER_SECONDS = 3600
+# The rest of the pool is left to requests, however many webhooks are due.
+_SHARE_OF_THE_POOL = 4
+
+
+async def deliver_due(runtime: Runtime) -> None:
+    """Returns once this process has nothing under way."""
+    if runtime.settings.webhook_hosts:
+        await _Round(runtime).run()
+
+
+def pause_after(failures: int, retry_after: float = 0) -> float:
+    doubled = _FIRST_PAUSE_SECONDS * 2.0 ** min(failures - 1, 30)
+    # Spread, so that the webhooks of one receiver do not all come back at once.
+    pause = min(doubled, _LONGEST_PAUSE_SECONDS) * random.uniform(0.8, 1)
+    return max(pause, min(retry_after, _LONGEST_RETRY_AFTER_SECONDS))
+
+
+class _Round:
+    def __init__(self, runtime: Runtime) -> None:
+        self._runtime = runtime
+        self._database = runtime.database
+        self._lease = secrets.token_hex(16)
+        self._tasks: dict[int, asyncio.Task[None]] = {}
+        self._renewed_at = time.monotonic()
+        connections = max(1, runtime.settings.database_pool_size // _SHARE_OF_THE_POOL)
+        self._turn = asyncio.Semaphore(connections)
+
+    async def run(self) -> None:
+        try:
+            while await self._tend():  # noqa: ASYNC110
+                await asyncio.sleep(POLL_SECONDS)
+        finally:
+            # Their leases can no longer be renewed, so they must not go on sending.
+            for task in self._tasks.values():
+                task.cancel()
+            await asyncio.gather(*self._tasks.values(), return_exceptions=True)
+
+    async def _tend(self) -> bool:
+        self._tasks = {id_: task for id_, task in self._tasks.items() if not task.done()}
+        async with self._database.connection() as db:
+            if time.monotonic() - self._renewed_at >= _RENEWAL_SECONDS:
+                self._renewed_at = time.monotonic()
+                held = await repository.renew(db, self._lease, _LEASE_SECONDS, self._tasks)
+                for lost_id in self._tasks.keys() - held:
+                    self._tasks[lost_id].cancel()
+            for webhook_id in await repository.claim(db, self._lease, _LEASE_SECONDS, self._tasks):
+                self._tasks[webhook_id] = asyncio.create_task(self._catch_up(webhook_id))
+        return bool(self._tasks)
+
+    async def _catch_up(self, webhook_id: int) -> None:
+        """After a fault the lease runs out, and the webhook is claimed again."""
+        try:
+            async with Sender.open(self._runtime.settings) as sender:
+                while await self._advance(webhook_id, sender):
+                    pass
+        except Unavailable as outage:
+            log.warning("webhook postponed", webhook_id=webhook_id, cause=outage.message)
+        except Exception:
+            log.exception("webhook failed", webhook_id=webhook_id)
+
+    async def _advance(self, webhook_id: int, sender: Sender) -> bool:
+        """Whether to go on. No connection to the database is held while the receiver answers."""
+        step, attempt = None, None
+        async with self._turn:
+            async with self._database.connection() as db:
+                webhook = await repository.held(db, webhook_id, self._lease)
+            if webhook is None:
+                return False
+            try:
+                step = None if webhook["paused"] else await next_step(self._runtime, webhook)
+            except (Unauthenticated, Forbidden, NotFound) as refusal:
+                attempt = _refused(TOKEN_ENDED if refusal.code == TOKEN_ENDED else "no_access")
+        if step and step.message:
+            attempt = await sender.send(webhook, step.message, step.before)
+        async with self._turn, self._database.transaction() as db:
+            now = await repository.held(db, webhook_id, self._lease, lock=True)
+            return now is not None and await _record(db, webhook, now, step, attempt)
+
+
+def _refused(failure: str) -> Attempt:
+    unsent = dict.fromkeys(("message_id", "type", "cursor", "status"))
+    now = datetime.now(UTC)
+    return Attempt(WebhookResult(**unsent, failure=failure, attempted_at=now, duration_ms=0))
+
+
+async def _record(
+    db: Connection, then: Row, now: Row, step: Step | None, attempt: Attempt | None
+) -> bool:
+    """`then` is the webhook as the step found it. Its creator may have changed it since."""
+    is_changed: bool = now["version"] != then["version"]
+    if attempt:
+        await repository.keep_result(db, now["id"], attempt.result)
+    if attempt and attempt.result.failure:
+        # A failure says nothing of a new URL or a new secret.
+        if not is_changed:
+            await _hold_back(db, now, attempt)
+        return is_changed
+    if step and now["replays"] == then["replays"]:
+        await _move_on(db, now, step)
+    if is_changed or (step and step.idle_revision is None):
+        return True
+    await repository.release(db, now["id"])
+    return False
+
+
+async def _move_on(db: Connection, webhook: Row, step: Step) -> None:
+    await repository.note_progress(
+        db,
+        webhook["id"],
+        cursor=step.cursor,
+        # A jump is stored before it is told, so a tree taken on hearing of it is never older.
+        outdated_at=datetime.now(UTC) if step.jumps else None,
+        idle_revision=step.idle_revision,
+        failures=0,
+        failure=None,
+    )
+
+
+async def _hold_back(db: Connection, webhook: Row, attempt: Attempt) -> None:
+    webhook_id, failure, failures = webhook["id"], attempt.result.failure, webhook["failures"] + 1
+    await repository.note_progress(
+        db, webhook_id, failures=failures, failure=failure, idle_revision=None
+    )
+    if failure in (GONE, TOKEN_ENDED):
+        await repository.update(db, webhook, {"paused": True})
+    await repository.release(db, webhook_id, pause_after(failures, attempt.retry_after))
+    log.info("webhook not delivered", webhook_id=webhook_id, failure=failure, failures=failures)

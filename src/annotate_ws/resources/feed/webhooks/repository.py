@@ -1,0 +1,120 @@
+from collections.abc import Collection
+from typing import Any
+
+from annotate_ws.core.access.repository import JOIN_MASTER, REVISION
+from annotate_ws.kit.errors import NotFound
+from annotate_ws.kit.paging import PageQuery
+from annotate_ws.resources.feed.webhooks.schemas import WebhookResult
+from annotate_ws.storage.db.connection import Connection, Row, parse_all
+from annotate_ws.storage.db.tables.webhooks import WebhookResultRow, WebhookRow
+
+RESULTS_KEPT = 100
+
+_SELECT = """
+    SELECT *, (SELECT email FROM accounts WHERE id = creator_id) AS creator,
+           CASE WHEN failures > 0 AND NOT paused THEN due_at END AS retry_at,
+           token_id IS NOT NULL AND (
+               SELECT true FROM tokens WHERE id = token_id AND tokens.expires_at > now()
+           ) IS NULL AS token_ended
+    FROM webhooks
+"""
+
+# An idle one is looked at each minute too, since a share or a token expires with no event.
+_CLAIM = f"""
+    WITH due AS MATERIALIZED (
+        SELECT id FROM webhooks
+        WHERE NOT paused AND due_at <= now() AND leased_until <= now() AND id <> ALL($3) AND (
+            due_at < now() - interval '1 minute' OR idle_revision IS DISTINCT FROM (
+                SELECT {REVISION} FROM workspaces w {JOIN_MASTER} WHERE w.id = workspace_id))
+        FOR NO KEY UPDATE SKIP LOCKED
+    )
+    UPDATE webhooks SET lease = $1, leased_until = now() + make_interval(secs => $2)
+    WHERE id IN (SELECT id FROM due) RETURNING id
+"""
+
+# One that is locked just now is passed over, and renewed the next time.
+_RENEW = """
+    WITH renewed AS (
+        UPDATE webhooks SET leased_until = now() + make_interval(secs => $2) WHERE id IN (
+            SELECT id FROM webhooks WHERE id = ANY($3) AND lease = $1 FOR NO KEY UPDATE SKIP LOCKED)
+    )
+    SELECT id FROM webhooks WHERE id = ANY($3) AND lease = $1
+"""
+
+
+async def page(
+    db: Connection, workspace_id: int, creator_id: int | None, query: PageQuery
+) -> list[Row]:
+    select = f"""
+        {_SELECT} WHERE workspace_id = $1 AND creator_id = coalesce($2, creator_id) AND id > $3
+        ORDER BY id LIMIT $4
+    """
+    return await db.rows(select, workspace_id, creator_id, query.after_id(), query.rows)
+
+
+async def get(db: Connection, workspace_id: int, webhook_id: int, *, lock: bool = False) -> Row:
+    select = f"{_SELECT} WHERE workspace_id = $1 AND id = $2 {'FOR NO KEY UPDATE' if lock else ''}"
+    if (row := await db.row(select, workspace_id, webhook_id)) is None:
+        raise NotFound("webhook")
+    return row
+
+
+async def count(db: Connection, workspace_id: int) -> int:
+    select = "SELECT count(*) FROM webhooks WHERE workspace_id = $1"
+    return int(await db.value(select, workspace_id))
+
+
+async def insert(db: Connection, workspace_id: int, values: dict[str, Any]) -> Row:
+    row = await db.insert(WebhookRow, workspace_id=workspace_id, **values)
+    return await get(db, workspace_id, row["id"])
+
+
+async def update(db: Connection, webhook: Row, changes: dict[str, Any]) -> Row:
+    await db.update(WebhookRow, changes, id=webhook["id"])
+    return await get(db, webhook["workspace_id"], webhook["id"])
+
+
+async def delete(db: Connection, webhook_id: int) -> None:
+    await db.delete(WebhookRow, id=webhook_id)
+
+
+async def results(db: Connection, webhook_id: int) -> list[WebhookResult]:
+    select = "SELECT * FROM webhook_results WHERE webhook_id = $1 ORDER BY number DESC"
+    return parse_all(WebhookResult, await db.rows(select, webhook_id))
+
+
+async def keep_result(db: Connection, webhook_id: int, result: WebhookResult) -> None:
+    """And forget the oldest. A webhook that has been deleted keeps none."""
+    counting = "UPDATE webhooks SET attempts = attempts + 1 WHERE id = $1 RETURNING attempts"
+    if number := await db.value(counting, webhook_id):
+        await db.insert(WebhookResultRow, webhook_id=webhook_id, number=number, **dict(result))
+        await db.delete(WebhookResultRow, webhook_id=webhook_id, number=number - RESULTS_KEPT)
+
+
+async def claim(db: Connection, lease: str, seconds: float, but: Collection[int]) -> list[int]:
+    return [row["id"] for row in await db.rows(_CLAIM, lease, seconds, list(but))]
+
+
+async def renew(db: Connection, lease: str, seconds: float, ids: Collection[int]) -> set[int]:
+    """Returns those that are still held."""
+    return {row["id"] for row in await db.rows(_RENEW, lease, seconds, list(ids))}
+
+
+async def held(db: Connection, webhook_id: int, lease: str, *, lock: bool = False) -> Row | None:
+    select = f"{_SELECT} WHERE id = $1 AND lease = $2 {'FOR NO KEY UPDATE' if lock else ''}"
+    return await db.row(select, webhook_id, lease)
+
+
+async def note_progress(db: Connection, webhook_id: int, **values: Any) -> None:
+    """What delivery changes, which leaves the version alone."""
+    changes = ", ".join(f"{name} = ${number}" for number, name in enumerate(values, 2))
+    await db.run(f"UPDATE webhooks SET {changes} WHERE id = $1", webhook_id, *values.values())
+
+
+async def release(db: Connection, webhook_id: int, pause_seconds: float = 0) -> None:
+    update = """
+        UPDATE webhooks
+        SET lease = NULL, leased_until = now(), due_at = now() + make_interval(secs => $2)
+        WHERE id = $1
+    """
+    await db.run(update, webhook_id, pause_seconds)

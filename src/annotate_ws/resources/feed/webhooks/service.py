@@ -1,0 +1,187 @@
+"""Setting webhooks up. Only a webhook's creator steers it, since it sees what they see."""
+
+from datetime import UTC, datetime
+from typing import Any
+
+import httpx
+
+from annotate_ws.core.access.permissions import NewerAction
+from annotate_ws.core.access.scope import Read, Write, reading, writing
+from annotate_ws.core.context import Context
+from annotate_ws.kit.errors import Conflict, Forbidden, NotFound
+from annotate_ws.kit.outbound import is_listed
+from annotate_ws.kit.paging import PageQuery
+from annotate_ws.kit.schemas import differences
+from annotate_ws.resources.feed.events import service as events
+from annotate_ws.resources.feed.webhooks import messages, repository, signing
+from annotate_ws.resources.feed.webhooks.schemas import (
+    Webhook,
+    WebhookCreate,
+    WebhookPage,
+    WebhookReplay,
+    WebhookResult,
+    WebhookResults,
+    WebhookRotation,
+    WebhookUpdate,
+    WebhookWithSecret,
+)
+from annotate_ws.resources.feed.webhooks.sending import Sender
+from annotate_ws.resources.identity.keys import repository as keys
+from annotate_ws.storage.db.connection import Row, parse, parse_all
+
+MOST_PER_WORKSPACE = 20
+
+_USE = NewerAction.USE_WEBHOOKS
+_OVERSEE = NewerAction.OVERSEE_WEBHOOKS
+# Due by any clock.
+_AT_ONCE = {"due_at": datetime.fromtimestamp(0, UTC), "failures": 0, "failure": None}
+
+
+async def page(ctx: Context, workspace_id: int, query: PageQuery) -> WebhookPage:
+    async with reading(ctx, workspace_id) as read:
+        creator_id = None if read.access.allows(_OVERSEE) else ctx.caller.actor.id
+        rows = await repository.page(read.db, workspace_id, creator_id, query)
+    return WebhookPage.of(parse_all(Webhook, rows), query)
+
+
+async def get(ctx: Context, workspace_id: int, webhook_id: int) -> Webhook:
+    async with reading(ctx, workspace_id) as read:
+        return parse(Webhook, await _find(read, webhook_id))
+
+
+async def create(ctx: Context, workspace_id: int, new: WebhookCreate) -> Webhook:
+    async with writing(ctx, workspace_id, _USE) as write:
+        values = new.model_dump() | await _authority(write)
+        _check_listed(ctx, new.url)
+        if await repository.count(write.db, workspace_id) >= MOST_PER_WORKSPACE:
+            cause = f"a workspace can have at most {MOST_PER_WORKSPACE} webhooks"
+            raise Conflict(cause, "too_many_webhooks")
+        values |= {
+            "cursor": await events.start(ctx, workspace_id, new.cursor),
+            "creator_id": ctx.caller.actor.id,
+            "secret": signing.new_secret(),
+        }
+        return parse(Webhook, await repository.insert(write.db, workspace_id, values))
+
+
+async def reveal(ctx: Context, workspace_id: int, made: Webhook) -> WebhookWithSecret:
+    """Add the first secret to the answer of the call that made it, which was kept without."""
+    async with reading(ctx, workspace_id) as read:
+        webhook = _own(read, await _find(read, made.id))
+    if webhook["rotated_at"]:
+        raise Conflict("the webhook was made, and its secret has been rotated since")
+    return WebhookWithSecret(**made.model_dump(), secret=webhook["secret"])
+
+
+async def update(
+    ctx: Context, workspace_id: int, webhook_id: int, wanted: WebhookUpdate
+) -> Webhook:
+    async with writing(ctx, workspace_id, _USE) as write:
+        webhook = await _find(write, webhook_id)
+        ctx.check_version(webhook["version"])
+        changes = differences(parse(Webhook, webhook), wanted.given())
+        if changes == {"paused": True}:
+            webhook = await repository.update(write.db, webhook, changes)
+        elif changes or _renews(ctx, webhook, wanted):
+            webhook = await _steer(write, _own(write, webhook), changes)
+            if "url" in changes:
+                _check_listed(ctx, wanted.url)
+    return parse(Webhook, webhook)
+
+
+async def delete(ctx: Context, workspace_id: int, webhook_id: int) -> None:
+    async with writing(ctx, workspace_id, _USE) as write:
+        ctx.check_version((await _find(write, webhook_id))["version"])
+        await repository.delete(write.db, webhook_id)
+
+
+async def rotate_secret(
+    ctx: Context, workspace_id: int, webhook_id: int, rotation: WebhookRotation
+) -> WebhookWithSecret:
+    async with writing(ctx, workspace_id, _USE) as write:
+        webhook = _own(write, await _find(write, webhook_id))
+        ctx.check_version(webhook["version"])
+        changes = signing.rotated(webhook, rotation.overlap_seconds)
+        return parse(WebhookWithSecret, await _steer(write, webhook, changes))
+
+
+async def replay(
+    ctx: Context, workspace_id: int, webhook_id: int, wanted: WebhookReplay
+) -> Webhook:
+    async with writing(ctx, workspace_id, _USE) as write:
+        webhook = _own(write, await _find(write, webhook_id))
+        ctx.check_version(webhook["version"])
+        # A jump that is still to be told stays so: no cursor brings back what it passed over.
+        changes = {
+            "cursor": await events.start(ctx, workspace_id, wanted.cursor),
+            "replays": webhook["replays"] + 1,
+        }
+        return parse(Webhook, await _steer(write, webhook, changes))
+
+
+async def send_test(ctx: Context, workspace_id: int, webhook_id: int) -> WebhookResult:
+    async with reading(ctx, workspace_id, _USE) as read:
+        webhook = _own(read, await _find(read, webhook_id))
+    async with Sender.open(ctx.runtime.settings) as sender:
+        result = (await sender.send(webhook, messages.of_test(webhook))).result
+    async with ctx.transaction() as db:
+        await repository.keep_result(db, webhook_id, result)
+    return result
+
+
+async def results(ctx: Context, workspace_id: int, webhook_id: int) -> WebhookResults:
+    async with reading(ctx, workspace_id) as read:
+        # They would tell an admin when the creator writes a private note.
+        _own(read, await _find(read, webhook_id))
+        return WebhookResults(items=await repository.results(read.db, webhook_id))
+
+
+async def _find(read: Read, webhook_id: int) -> Row:
+    # A write locks it, because delivery changes it without the workspace's lock.
+    is_write = isinstance(read, Write)
+    webhook = await repository.get(read.db, read.workspace_id, webhook_id, lock=is_write)
+    if webhook["creator_id"] != read.access.caller.actor.id and not read.access.allows(_OVERSEE):
+        raise NotFound("webhook")
+    return webhook
+
+
+def _own(read: Read, webhook: Row) -> Row:
+    if webhook["creator_id"] != read.access.caller.actor.id:
+        raise Forbidden("only the webhook's creator may do this", "creator_only")
+    return webhook
+
+
+def _renews(ctx: Context, webhook: Row, wanted: WebhookUpdate) -> bool:
+    """Resuming with another credential frees it from its token, even before that has stopped it."""
+    return (
+        wanted.given().get("paused") is False
+        and webhook["creator_id"] == ctx.caller.actor.id
+        and webhook["token_id"] not in (None, ctx.caller.credential.token_id)
+    )
+
+
+async def _steer(write: Write, webhook: Row, changes: dict[str, Any]) -> Row:
+    """From here on it sends by the authority of this call, and need not wait out a pause."""
+    changes = changes | _AT_ONCE | await _authority(write)
+    return await repository.update(write.db, webhook, changes)
+
+
+async def _authority(write: Write) -> dict[str, Any]:
+    """A token for one workspace, or minted for someone else, leaves nothing that outlasts it."""
+    caller = write.access.caller
+    caller.require_credential_from_here()
+    token_id = caller.credential.token_id
+    lasts = token_id is None or (
+        caller.credential.workspace_id is None
+        and await keys.is_own_bearer_token(write.db, token_id)
+    )
+    return {
+        "signer_id": caller.signer.id,
+        "token_id": None if lasts else token_id,
+        "expires_at": None if lasts else caller.credential.expires_at,
+    }
+
+
+def _check_listed(ctx: Context, url: str) -> None:
+    if not is_listed(httpx.URL(url), ctx.runtime.settings.webhook_hosts):
+        raise Forbidden("url: its host is not in ANNOTATE_WEBHOOK_HOSTS", "host_not_listed")

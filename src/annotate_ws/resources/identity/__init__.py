@@ -1,0 +1,1 @@
+"""Who people are and how they prove it: accounts, keys, tokens, sessions and sign-in."""

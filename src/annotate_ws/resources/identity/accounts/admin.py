@@ -1,0 +1,122 @@
+"""What the operator does from the command line. Having the database is the only credential."""
+
+import secrets
+from collections.abc import Callable
+from datetime import UTC, datetime, timedelta
+
+from annotate_ws.kit.errors import Conflict, Invalid, NotFound
+from annotate_ws.kit.ids import MAX_ID
+from annotate_ws.kit.text import clean_email
+from annotate_ws.resources.identity.accounts import repository
+from annotate_ws.resources.identity.accounts.schemas import Account, AccountCreate, Key
+from annotate_ws.resources.identity.tokens import service as tokens
+from annotate_ws.storage.db.connection import Connection, Row, parse
+from annotate_ws.storage.db.engine import Database
+
+_KEY_BYTES = 24
+_SERVER_ADMIN = {"is_server_admin": True, "created_by_id": None}
+
+# Is told who is about to lose which workspaces, by workspace id. It may refuse by raising.
+OnStranding = Callable[[dict[int, list[str]]], None]
+
+
+async def ensure_first_admin(database: Database, email: str, key: str | None) -> str | None:
+    """Make the first server admin, unless one can sign. Returns the key if it was generated."""
+    async with database.transaction() as db:
+        await repository.lock_roster(db)
+        # Once the account is an admin its key is never set again, so a revoked one stays revoked.
+        existing = await repository.find_by_email(db, email)
+        if (existing and existing["is_server_admin"]) or await repository.any_admin_key(db):
+            return None
+        await repository.insert_unless_taken(db, AccountCreate(email=email), None)
+        account = await account_named(db, email)
+        await repository.update(db, account["id"], _SERVER_ADMIN)
+        created = await repository.insert_key(db, account["id"], key or _new_secret())
+    return None if key else created.secret
+
+
+async def add_account(
+    database: Database,
+    new: AccountCreate,
+    *,
+    server_admin: bool = False,
+    on_stranding: OnStranding | None = None,
+) -> Account:
+    """Add an account. With `server_admin`, one that exists is promoted."""
+    async with database.transaction() as db:
+        row = await repository.insert_unless_taken(db, new, None)
+        if server_admin:
+            account = await account_named(db, new.email)
+            await _check_stranding(db, account, on_stranding)
+            return await repository.update(db, account["id"], _SERVER_ADMIN)
+    if row is None:
+        raise Conflict("an account with this address exists", "account_exists")
+    return parse(Account, row)
+
+
+async def create_key(
+    database: Database,
+    email: str,
+    secret: str | None = None,
+    *,
+    on_stranding: OnStranding | None = None,
+) -> Key:
+    async with database.transaction() as db:
+        account = await account_named(db, email)
+        return await give_key(db, account, secret, on_stranding=on_stranding)
+
+
+async def give_key(
+    db: Connection, account: Row, secret: str | None = None, *, on_stranding: OnStranding | None
+) -> Key:
+    """The typed API gives keys through this too, once it has authorised its caller."""
+    # A key holder is a tenant of its own, or whoever named the address first would be over it.
+    if account["created_by_id"] is not None:
+        await _check_stranding(db, account, on_stranding)
+        await repository.update(db, account["id"], {"created_by_id": None})
+    return await repository.insert_key(db, account["id"], secret or _new_secret())
+
+
+async def list_keys(database: Database, email: str) -> list[Key]:
+    async with database.connection() as db:
+        return await repository.keys(db, (await account_named(db, email))["id"])
+
+
+async def revoke_key(database: Database, key_id: int) -> None:
+    async with database.connection() as db:
+        if not (0 <= key_id <= MAX_ID and await repository.delete_key(db, key_id)):
+            raise NotFound("key")
+
+
+async def create_token(database: Database, email: str, lifetime_seconds: int) -> str:
+    if not 0 < lifetime_seconds <= MAX_ID:
+        raise Invalid(f"the lifetime must be from 1 to {MAX_ID} seconds")
+    expires_at = datetime.now(UTC) + timedelta(seconds=lifetime_seconds)
+    async with database.connection() as db:
+        return await tokens.issue_for_operator(
+            db, (await account_named(db, email))["id"], expires_at
+        )
+
+
+async def _check_stranding(db: Connection, account: Row, tell: OnStranding | None) -> None:
+    """An account that leaves its tenant takes its workspaces out of that tenant's reach."""
+    tenant_id = account["created_by_id"]
+    if not (tell and tenant_id and await repository.is_account_admin(db, tenant_id)):
+        return
+    if rows := await repository.stranded_by_leaving(db, account["id"], tenant_id):
+        tell({row["workspace_id"]: row["emails"] for row in rows})
+
+
+async def account_named(db: Connection, email: str) -> Row:
+    try:
+        account = await repository.find_by_email(db, clean_email(email))
+    except ValueError as error:
+        raise Invalid(f"email: {error}") from None
+    if account is None:
+        raise NotFound("account")
+    return account
+
+
+def _new_secret() -> str:
+    # Hex never starts with a dash, and needs no quoting in a shell, a URL or a .env file.
+    return secrets.token_hex(_KEY_BYTES)

@@ -1,0 +1,36 @@
+from annotate_ws.kit.paging import PageQuery
+from annotate_ws.resources.identity.keys.schemas import ApiKey
+from annotate_ws.storage.db.connection import Connection, Row, parse_all
+from annotate_ws.storage.db.tables.accounts import KeyRow
+
+
+async def page(db: Connection, account_id: int, query: PageQuery) -> list[ApiKey]:
+    select = """
+        SELECT id, created_at FROM api_keys WHERE account_id = $1 AND id > $2 ORDER BY id LIMIT $3
+    """
+    return parse_all(ApiKey, await db.rows(select, account_id, query.after_id(), query.rows))
+
+
+async def find(db: Connection, account_id: int, key_id: int) -> Row | None:
+    return await db.find(KeyRow, id=key_id, account_id=account_id)
+
+
+async def is_last_of_server_admins(db: Connection, key_id: int) -> bool:
+    """A suspended admin's key signs nothing, so it does not count."""
+    select = """
+        SELECT bool_and(key.id = $1) FROM api_keys key JOIN accounts a ON a.id = key.account_id
+        WHERE a.is_server_admin AND NOT a.suspended
+    """
+    return bool(await db.value(select, key_id))
+
+
+async def is_own_bearer_token(db: Connection, token_id: str) -> bool:
+    """Whether it, and each token that it stems from, is a bearer token of its minter's own."""
+    select = """
+        WITH RECURSIVE line AS (
+            SELECT * FROM tokens WHERE id = $1
+            UNION ALL SELECT parent.* FROM tokens parent JOIN line ON parent.id = line.parent_id
+        )
+        SELECT bool_and(kind = 'bearer' AND signer_id = actor_id) FROM line
+    """
+    return bool(await db.value(select, token_id))

@@ -1,0 +1,39 @@
+from annotate_ws.core.auth.caller import Caller
+from annotate_ws.core.context import Context
+from annotate_ws.kit.errors import NotFound
+from annotate_ws.kit.paging import PageQuery, decode_cursor
+from annotate_ws.resources.identity.accounts import service as accounts
+from annotate_ws.resources.identity.sessions import repository
+from annotate_ws.resources.identity.sessions.schemas import BrowserSessionPage
+
+
+async def page(ctx: Context, account_id: int, query: PageQuery) -> BrowserSessionPage:
+    after = decode_cursor(query.cursor, str)[0] if query.cursor else ""
+    tenant_id = _bounding_tenant(ctx.caller, account_id)
+    async with ctx.transaction(snapshot=True) as db:
+        await accounts.get(ctx, account_id)
+        sessions = await repository.page(db, account_id, tenant_id, after, query.rows)
+    return BrowserSessionPage.of(sessions, query)
+
+
+async def end(ctx: Context, account_id: int, session_id: str) -> None:
+    tenant_id = _bounding_tenant(ctx.caller, account_id)
+    async with ctx.transaction() as db:
+        await accounts.get(ctx, account_id)
+        if not await repository.delete(db, account_id, tenant_id, session_id):
+            raise NotFound("session")
+
+
+async def end_all(ctx: Context, account_id: int) -> None:
+    tenant_id = _bounding_tenant(ctx.caller, account_id)
+    async with ctx.transaction() as db:
+        await accounts.get(ctx, account_id)
+        await repository.delete(db, account_id, tenant_id, None)
+
+
+def _bounding_tenant(caller: Caller, account_id: int) -> int | None:
+    """A tenant's admin, as itself or as the person, is kept from other tenants' sessions."""
+    for each in (caller.actor, caller.signer):
+        if each.id != account_id and not each.is_server_admin:
+            return each.id
+    return None

@@ -1,0 +1,194 @@
+"""The folders or documents that a caller sees: one page of them, or all in batches."""
+
+from collections.abc import AsyncIterator, Callable, Mapping, Sequence
+from functools import partial
+from math import isqrt
+from typing import Any, cast
+
+from annotate_ws.core.access.flags import Sight
+from annotate_ws.core.access.scope import Read
+from annotate_ws.core.access.view import View, parent_of
+from annotate_ws.kit.folding import fold
+from annotate_ws.kit.ids import MAX_ID
+from annotate_ws.kit.paging import first_kept
+from annotate_ws.kit.slices import SLICE
+from annotate_ws.resources.library.content import repository
+from annotate_ws.resources.library.content.order import BY_NAME, Order
+from annotate_ws.resources.library.content.repository import (
+    EVERYTHING,
+    FOLDERS,
+    Filter,
+    Lookup,
+    Source,
+    Table,
+)
+from annotate_ws.resources.library.content.schemas import TOP, ContentQuery
+from annotate_ws.storage.db.connection import Conditions, Row
+
+Values = Mapping[str, Any]
+Batches = AsyncIterator[Sequence[Values]]
+
+# Walking down to a folder costs about this much less than fetching a candidate and tracing it.
+_WALKED_FOR_EACH_FETCHED = 5
+# Few of a member's shares have a hidden parent. Past so many batches of them, sift them first.
+_MOST_BATCHES_UNSIFTED = 4
+# Sorting costs more with each match, and reading in order less. They meet near the root of the
+# rows wanted times this: at 1,200 matches for a page of 20.
+_SORTED_FOR_ROOT_OF_PAGE = 300
+_MOST_SORTED = 10_000
+# A filter is common if one row in so many passes it.
+_COMMON = 20
+
+
+async def listed(
+    read: Read,
+    table: Table,
+    query: ContentQuery,
+    place: Row | str | None,
+    more: Filter | None = None,
+    lookups: Sequence[Lookup] = (),
+) -> list[Row]:
+    """Up to `query.rows` rows. `place` is a folder that the caller sees, `TOP`, or None for all.
+
+    Each of the `lookups` finds at least what `more` lets through.
+    """
+
+    def narrow(where: Conditions) -> None:
+        if query.name:
+            where.add("strpos(folded_name, {}) > 0", fold(query.name))
+        if more:
+            more(where)
+
+    view, order = read.view, query.order
+    start = order.position_in(query.cursor) if query.cursor else None
+
+    async def fetch(last: Row | None, count: int) -> list[Row]:
+        if not (sources := await _sources(read, table, place, count)):
+            return []
+        after = order.position(last) if last else start
+
+        async def rows_of(sources: list[Source]) -> list[Row]:
+            return await repository.candidates(
+                read.db, table, read.access.content_id, sources, narrow, after, count, order
+            )
+
+        if len(sources) == 1 and any(lookup.gathers_all for lookup in lookups):
+            near = await rows_of([sources[0]._replace(patience=count * _COMMON)])
+            if len(near) == count:
+                return near
+        return await rows_of(await _quickest(read, table, sources, lookups, order, count))
+
+    keep, spare = partial(_seen_at, view, place), 0 if view.is_uniform else query.rows // 4 + 1
+    return (await first_kept(query.rows, fetch, keep, spare=spare))[: query.rows]
+
+
+async def all_listed(
+    read: Read,
+    table: Table,
+    columns: Sequence[str],
+    place: Row | str | None = None,
+    narrow: Filter = lambda _: None,
+    lookups: Sequence[Lookup] = (),
+) -> Batches:
+    """As `listed`, but all of them, by name, and with null for a hidden parent.
+
+    Other requests run while each batch is fetched. It has at least these columns, and may be empty.
+    """
+    view, workspace_id = read.view, read.access.content_id
+    if not (sources := await _sources(read, table, place, MAX_ID)):
+        return
+    sources = await _quickest(read, table, sources, lookups, BY_NAME, MAX_ID)
+    found = repository.all_candidates(read.db, table, workspace_id, sources, narrow, columns)
+    async for rows in found:
+        if len(rows) >= SLICE:
+            await view.all_held()  # Once, or the view would ask about each batch.
+        seen = cast("list[Values]", await _seen_at(view, place, rows))
+        if view.sees_all:
+            yield seen
+        else:
+            yield [without_parent(table, row) if view.hides_parent(row) else row for row in seen]
+
+
+def without_parent(table: Table, row: Row | Values) -> Values:
+    return dict(row.items()) | {table.parent: None}
+
+
+def page_end(rows: list[Row], query: ContentQuery) -> Callable[[object], Sequence[int | str]]:
+    """The key for `Page.of`. It comes from the last row sent, since items lack `natural_key`."""
+    key = query.order.cursor_key(rows[query.limit - 1]) if len(rows) > query.limit else ()
+    return lambda _: key
+
+
+async def _seen_at(view: View, place: Row | str | None, rows: list[Row]) -> list[Row]:
+    seen = await view.seen_among(rows)
+    if place != TOP:
+        return seen
+    return [row for row in seen if not parent_of(row) or view.hides_parent(row)]
+
+
+async def _quickest(
+    read: Read,
+    table: Table,
+    sources: list[Source],
+    lookups: Sequence[Lookup],
+    order: Order,
+    count: int,
+) -> list[Source]:
+    """Each through the first lookup that finds few, if any does."""
+    most = min(isqrt(count) * _SORTED_FOR_ROOT_OF_PAGE, _MOST_SORTED)
+
+    async def quickest(source: Source) -> Source:
+        for lookup in () if source.is_few else filter(None, (source.lookup, *lookups)):
+            if lookup.column != order.column and await repository.finds_fewer(
+                read.db, table, read.access.content_id, lookup, most
+            ):
+                return source.through(lookup)
+        return source
+
+    return [await quickest(source) for source in sources]
+
+
+async def _sources(read: Read, table: Table, place: Row | str | None, batch: int) -> list[Source]:
+    if place is None:
+        return await _anywhere(read, table, batch)
+    if isinstance(place, str):
+        return await _at_top(read, table, batch)
+    return repository.children(table, place["id"], read.view.rights(place))
+
+
+async def _at_top(read: Read, table: Table, batch: int) -> list[Source]:
+    """A thing whose parent is hidden is there too: one that is shared, or the caller's own."""
+    held = [] if read.view.is_uniform else await read.view.all_held()
+    roles = {each.role_id: each.role_flags for each in held}
+    sights = {read.access.sight, *map(Sight.through_share, roles.values())}
+    given = [each.item_id for each in held]
+    if read.access.sight is Sight.ALL_CONTENT and len(given) > batch * _MOST_BATCHES_UNSIFTED:
+        things = await read.view.look_up(given)
+        given = [item_id for item_id, thing in things.items() if read.view.hides_parent(thing)]
+    sources = [repository.among(given)] if given else []
+    if read.access.sight is Sight.ALL_CONTENT:
+        sources.append(repository.at_top(table))
+    if Sight.OWN_CONTENT in sights:
+        sources.append(repository.owned(read.access, only_roots=True))
+    return sources
+
+
+async def _anywhere(read: Read, table: Table, batch: int) -> list[Source]:
+    """A little that is shared is found by walking down to it, and a lot by reading in order."""
+    access = read.access
+    if access.sight is Sight.ALL_CONTENT:
+        return [EVERYTHING]
+    held = [(h.item_id, Sight.through_share(h.role_flags)) for h in await read.view.all_held()]
+    sights = {access.sight, *(sight for _, sight in held)}
+    sources = [repository.owned(access)] if Sight.OWN_CONTENT in sights else []
+    if not held:
+        return sources
+    most = batch * _WALKED_FOR_EACH_FETCHED
+    roots = [item_id for item_id, sight in held if sight is Sight.ALL_CONTENT]
+    reach = await repository.reach(read.db, access.content_id, roots, most)
+    if len(reach) == most:
+        return [EVERYTHING]
+    given = [item_id for item_id, _ in held]
+    if table is FOLDERS:
+        return [*sources, repository.among([*{*given, *reach}])]
+    return [*sources, repository.among(given), repository.filed_in(reach)]

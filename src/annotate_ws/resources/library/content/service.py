@@ -1,0 +1,98 @@
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+from annotate_ws.core.access.permissions import Access, Action, NewerAction
+from annotate_ws.core.access.scope import Read, Write
+from annotate_ws.core.access.view import Trail, View, above, walls
+from annotate_ws.kit.errors import NotFound
+from annotate_ws.kit.folding import fold
+from annotate_ws.kit.natural import natural_key
+from annotate_ws.resources.library.content.schemas import Content
+from annotate_ws.storage.db.connection import Row, parse
+
+Kind = TypeVar("Kind", bound=Content)
+
+
+async def visible(read: Read, row: Row | None, kind: str) -> Row:
+    """A folder or document that the caller sees. Any other looks like none."""
+    if row is not None and row["trashed_with"] is None:
+        await read.view.learn([row])
+        if read.view.sees(row):
+            return row
+    raise NotFound(kind)
+
+
+def shown(schema: type[Kind], row: Row, view: View) -> Kind:
+    """A thing whose parent is hidden from the caller shows at top level."""
+    values = dict(row.items())
+    if view.hides_parent(row):
+        values |= {schema.PARENT: None, "parent_hidden": True}
+    return schema.model_validate(values)
+
+
+def without_mask(
+    schema: type[Content], given: dict[str, Any], row: Row, view: View
+) -> dict[str, Any]:
+    """The null that stands for a hidden parent asks for no move when it is sent back."""
+    if given.get(schema.PARENT) is None and view.hides_parent(row):
+        return {name: value for name, value in given.items() if name != schema.PARENT}
+    return given
+
+
+def check_move(view: View, row: Row, destination: Row | None) -> None:
+    """It takes a right to put things there and, to leave a restricted folder, to share."""
+    there = view.rights(destination)
+    if not there.allows(Action.CHANGE_CONTENT):
+        there.require(Action.ADD_CONTENT)
+    if walls(above(view.trail(row))) - walls(view.trail(destination) if destination else ()):
+        view.rights(row).require(NewerAction.SHARE)
+
+
+def placing(parent_column: str, parent: Row | None) -> dict[str, Any]:
+    if parent is None:
+        return {parent_column: None, "parent_owner_id": None}
+    return {parent_column: parent["id"], "parent_owner_id": parent["owner_id"]}
+
+
+def announce(
+    write: Write,
+    event_type: str,
+    schema: type[Kind],
+    row: Row,
+    former_trail: Trail = (),
+    inner_owner_ids: list[int] | None = None,
+    *,
+    exact_type: str | None = None,
+) -> Kind:
+    """Record a change, and return its result as the caller sees it. The view knows the parent."""
+    content, trail = parse(schema, row), write.view.trail(row)
+    write.record(
+        event_type,
+        content.id,
+        content,
+        exact_type=exact_type,
+        owner_id=row["owner_id"],
+        parent_owner_id=row["parent_owner_id"],
+        trail=trail,
+        former_trail=former_trail if former_trail != trail else (),
+        inner_owner_ids=inner_owner_ids,
+    )
+    return shown(schema, row, write.view) if write.view.hides_parent(row) else content
+
+
+async def announce_all(
+    write: Write, event_type: str, schema: type[Content], rows: Sequence[Row]
+) -> None:
+    """For a change that reaches things anywhere, seen or not. The trash is not told."""
+    rows = [row for row in rows if row["trashed_with"] is None]
+    await write.view.learn(rows)
+    for row in rows:
+        announce(write, event_type, schema, row)
+
+
+def naming(name: str) -> dict[str, Any]:
+    return {"name": name, "folded_name": fold(name), "natural_key": natural_key(name)}
+
+
+def ownership(access: Access) -> dict[str, Any]:
+    return {"owner_id": access.caller.actor.id, "owner": access.caller.actor.email}

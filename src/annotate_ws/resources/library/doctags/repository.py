@@ -1,0 +1,38 @@
+from typing import Any
+
+from annotate_ws.kit.errors import NotFound
+from annotate_ws.resources.library.doctags.schemas import Doctag
+from annotate_ws.storage.db.connection import Connection, parse, parse_all
+from annotate_ws.storage.db.tables.workspaces import DoctagRow
+
+
+async def page(
+    db: Connection, workspace_id: int, after: int = -1, limit: int | None = None
+) -> list[Doctag]:
+    return parse_all(Doctag, await db.page(DoctagRow, workspace_id, after, limit))
+
+
+async def get(db: Connection, workspace_id: int, doctag_id: int) -> Doctag:
+    if (row := await db.find(DoctagRow, workspace_id=workspace_id, id=doctag_id)) is None:
+        raise NotFound("doctag")
+    return parse(Doctag, row)
+
+
+async def insert(
+    db: Connection, workspace_id: int, doctag_id: int, values: dict[str, Any]
+) -> Doctag:
+    return parse(
+        Doctag, await db.insert(DoctagRow, workspace_id=workspace_id, id=doctag_id, **values)
+    )
+
+
+async def update(
+    db: Connection, workspace_id: int, doctag_id: int, changes: dict[str, Any]
+) -> Doctag:
+    return parse(
+        Doctag, await db.update(DoctagRow, changes, workspace_id=workspace_id, id=doctag_id)
+    )
+
+
+async def delete(db: Connection, workspace_id: int, doctag_id: int) -> None:
+    await db.delete(DoctagRow, workspace_id=workspace_id, id=doctag_id)

@@ -1,0 +1,44 @@
+"""What a new list of custom fields means for the values that documents hold."""
+
+from annotate_ws.core.access.scope import Write
+from annotate_ws.kit.errors import Conflict
+from annotate_ws.kit.schemas import invalid_input
+from annotate_ws.resources.library.content.service import announce_all
+from annotate_ws.resources.library.doctypes.schemas import CustomField, CustomFieldInput, Doctype
+from annotate_ws.resources.library.documents import repository as documents
+from annotate_ws.resources.library.documents.schemas import Document
+
+
+def new_names(present: list[CustomField], wanted: list[CustomFieldInput]) -> dict[str, str]:
+    """The new name of each field that is to be renamed, by its present one."""
+    unclaimed, names = {field.name for field in present}, {}
+    for index, field in enumerate(wanted):
+        if not (old := field.renamed_from):
+            continue
+        if old not in unclaimed:
+            fault = "must name a field that the doctype has, and that no other is renamed from"
+            raise invalid_input([{"loc": ["custom_fields", index, "renamed_from"], "msg": fault}])
+        unclaimed.remove(old)
+        if old != field.name:
+            names[old] = field.name
+    return names
+
+
+async def check_no_value_is_lost(
+    write: Write, doctype: Doctype, wanted: list[CustomFieldInput], renamed: dict[str, str]
+) -> None:
+    kept = {
+        (field.renamed_from or field.name, field.type)
+        for field in wanted
+        # A field that takes over a name which a renaming frees is a new one.
+        if field.renamed_from or field.name not in renamed
+    }
+    lost = [field.name for field in doctype.custom_fields if (field.name, field.type) not in kept]
+    if lost and await documents.any_of_doctype(write.db, write.workspace_id, doctype.id, lost):
+        cause = "a custom field that documents fill cannot be removed or change its type"
+        raise Conflict(f"{cause}; to rename it, say what it is renamed from", "field_in_use")
+
+
+async def carry_values(write: Write, doctype_id: int, renamed: dict[str, str]) -> None:
+    rows = await documents.rename_fields(write.db, write.workspace_id, doctype_id, renamed)
+    await announce_all(write, "document.updated", Document, rows)

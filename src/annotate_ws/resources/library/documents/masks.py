@@ -1,0 +1,37 @@
+"""A custom field must not name a document to someone who cannot see it."""
+
+import re
+from collections.abc import Sequence
+
+from annotate_ws.core.access.scope import Read
+from annotate_ws.kit.ids import CONTENT_ID_PATTERN
+from annotate_ws.resources.library.doctypes import repository as doctypes
+from annotate_ws.resources.library.documents.schemas import Document
+
+_CONTENT_ID = re.compile(CONTENT_ID_PATTERN)
+
+
+async def mask_fields(read: Read, documents: Sequence[Document]) -> None:
+    """Take such fields out. An update merges fields by name, so sending the rest back is safe."""
+    if read.view.is_uniform:
+        return
+    naming = [
+        (document, name, value)
+        for document in documents
+        for name, value in document.fields.items()
+        if isinstance(value, str) and _CONTENT_ID.fullmatch(value)
+    ]
+    if not naming:
+        return
+    plain_text = {
+        (doctype.id, field.name)
+        for doctype in await doctypes.page(read.db, read.access.content_id)
+        for field in doctype.custom_fields
+        if field.type != "document"
+    }
+    named = await read.view.look_up(value for _, _, value in naming)
+    for document, name, value in naming:
+        is_seen = value in named and read.view.sees(named[value])
+        if not is_seen and (document.doctype_id, name) not in plain_text:
+            del document.fields[name]
+            document.hidden_fields += (name,)

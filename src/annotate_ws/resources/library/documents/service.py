@@ -1,0 +1,185 @@
+from collections.abc import AsyncIterator, Awaitable, Callable
+from dataclasses import asdict
+from functools import partial
+from typing import Any
+
+from annotate_ws.core.access.permissions import Action
+from annotate_ws.core.access.scope import ENTER, Read, optimistic, reading, writing
+from annotate_ws.core.context import Context
+from annotate_ws.core.files import service as files
+from annotate_ws.core.files.service import StoredFile
+from annotate_ws.kit.ids import new_content_id
+from annotate_ws.kit.schemas import differences
+from annotate_ws.kit.slices import converted
+from annotate_ws.resources.library.content.listing import listed, page_end
+from annotate_ws.resources.library.content.repository import DOCUMENTS
+from annotate_ws.resources.library.content.service import (
+    announce,
+    check_move,
+    naming,
+    ownership,
+    placing,
+    shown,
+    visible,
+    without_mask,
+)
+from annotate_ws.resources.library.doctypes import repository as doctypes
+from annotate_ws.resources.library.doctypes.schemas import Doctype
+from annotate_ws.resources.library.documents import classification, repository
+from annotate_ws.resources.library.documents.masks import mask_fields
+from annotate_ws.resources.library.documents.note_controls import loosens
+from annotate_ws.resources.library.documents.schemas import (
+    Document,
+    DocumentCreate,
+    DocumentMove,
+    DocumentPage,
+    DocumentQuery,
+    DocumentUpdate,
+)
+from annotate_ws.resources.library.file_versions.keeping import keep_replaced
+from annotate_ws.resources.library.folders.service import find_parent, find_place
+from annotate_ws.resources.library.ownership.service import give
+from annotate_ws.resources.library.trash import removal
+from annotate_ws.resources.spaces.quotas import service as quotas
+from annotate_ws.storage.db.connection import Row, parse
+
+
+@optimistic
+async def page(ctx: Context, workspace_id: int, query: DocumentQuery) -> DocumentPage:
+    async with reading(ctx, workspace_id, ENTER) as read:
+        place = await find_place(read, query.folder_id)
+        narrow, lookups = await repository.filtering(read.db, read.access.content_id, query)
+        rows = await listed(read, DOCUMENTS, query, place, narrow, lookups)
+        end = page_end(rows, query)
+        documents = await converted(rows, lambda row: shown(Document, row, read.view))
+        await mask_fields(read, documents)
+    return DocumentPage.of(documents, query, end)
+
+
+@optimistic
+async def get(ctx: Context, workspace_id: int, document_id: str) -> Document:
+    async with reading(ctx, workspace_id, ENTER) as read:
+        return await _masked(read, shown(Document, await find(read, document_id), read.view))
+
+
+@optimistic
+async def download(
+    ctx: Context, workspace_id: int, document_id: str
+) -> tuple[Document, Callable[[range | None], Awaitable[AsyncIterator[memoryview]]]]:
+    """The document, and a way to open its file or a span of it."""
+    async with reading(ctx, workspace_id, ENTER) as read:
+        row = await find(read, document_id)
+        read.view.rights(row).require(Action.DOWNLOAD, doctype=await doctype_of(read, row))
+    document = shown(Document, row, read.view)
+    return document, partial(ctx.runtime.files.open, row["file_key"])
+
+
+async def check_may_upload(ctx: Context, workspace_id: int) -> None:
+    """Refuse before a file is received. `create` checks again, under the lock."""
+    async with reading(ctx, workspace_id, ENTER) as read:
+        read.access.require_somewhere(Action.ADD_CONTENT)
+
+
+async def check_may_replace(ctx: Context, workspace_id: int, document_id: str) -> None:
+    async with reading(ctx, workspace_id, ENTER) as read:
+        await _find_to(Action.CHANGE_CONTENT, ctx, read, document_id)
+
+
+async def create(
+    ctx: Context, workspace_id: int, new: DocumentCreate, file: StoredFile
+) -> Document:
+    async with writing(ctx, workspace_id, ENTER) as write:
+        write.access.require_somewhere(Action.ADD_CONTENT)
+        folder = await find_parent(write, new.folder_id)
+        write.view.rights(folder).require(Action.ADD_CONTENT)
+        await files.keep(write.db, file)
+        row = await repository.insert(
+            write.db,
+            workspace_id=workspace_id,
+            id=new_content_id(),
+            description=new.description,
+            tags=new.tags,
+            **asdict(file),
+            **naming(new.name),
+            **filing(folder),
+            **ownership(write.access),
+        )
+        if file.size:
+            await quotas.check(write)
+        return announce(write, "document.created", Document, row)
+
+
+@optimistic
+async def update(
+    ctx: Context,
+    workspace_id: int,
+    document_id: str,
+    wanted: DocumentUpdate,
+    file: StoredFile | None = None,
+) -> Document:
+    """Change a document and, given a `file`, put that in place of its own. Notes stay."""
+    async with writing(ctx, workspace_id, ENTER) as write:
+        row = await _find_to(Action.CHANGE_CONTENT, ctx, write, document_id)
+        document = parse(Document, row)
+        given = await classification.checked(write, document, wanted)
+        changes = differences(document, without_mask(Document, given, row, write.view))
+        if loosens(document, document.model_copy(update=changes)):
+            write.access.require_to_loosen_note_controls(row["owner_id"])
+        if heir := changes.pop("owner", None):
+            row = await give(write, "document", row, heir)
+        if file:
+            bytes_before = await quotas.bytes_of(write, document_id)
+            await files.keep(write.db, file)
+            await keep_replaced(ctx, write, row)
+            changes |= asdict(file)
+        if not changes:
+            return await _masked(write, shown(Document, row, write.view))
+        if "name" in changes:
+            changes |= naming(wanted.name)
+        if moved := "folder_id" in changes:
+            check_move(write.view, row, folder := await find_parent(write, wanted.folder_id))
+            changes |= filing(folder)
+        former_trail = write.view.trail(row)
+        row = await repository.update(write.db, workspace_id, document_id, changes)
+        if file:
+            await quotas.check_if_grown(write, document_id, bytes_before)
+        event_type = "document.moved" if moved else "document.updated"
+        document = await _masked(write, announce(write, event_type, Document, row, former_trail))
+    if file:
+        await files.remove_promptly(ctx.runtime)
+    return document
+
+
+async def move(ctx: Context, workspace_id: int, document_id: str, to: DocumentMove) -> Document:
+    return await update(ctx, workspace_id, document_id, DocumentUpdate(folder_id=to.folder_id))
+
+
+async def delete(ctx: Context, workspace_id: int, document_id: str) -> None:
+    await removal.delete(ctx, workspace_id, "document", lambda write: find(write, document_id))
+
+
+async def find(read: Read, document_id: str) -> Row:
+    row = await repository.find(read.db, read.access.content_id, document_id)
+    return await visible(read, row, "document")
+
+
+async def doctype_of(read: Read, document: Row) -> Doctype | None:
+    if document["doctype_id"] is None:
+        return None
+    return await doctypes.get(read.db, document["workspace_id"], document["doctype_id"])
+
+
+async def _find_to(action: Action, ctx: Context, read: Read, document_id: str) -> Row:
+    row = await find(read, document_id)
+    read.view.rights(row).require(action, row["owner_id"])
+    ctx.check_version(row["version"])
+    return row
+
+
+async def _masked(read: Read, document: Document) -> Document:
+    await mask_fields(read, [document])
+    return document
+
+
+def filing(folder: Row | None) -> dict[str, Any]:
+    return placing("folder_id", folder) | ({"note_tags": folder["tags"]} if folder else {})

@@ -1,0 +1,92 @@
+from collections.abc import AsyncIterator, Awaitable, Callable
+from functools import partial
+from typing import Any
+
+from annotate_ws.core.access.permissions import Action
+from annotate_ws.core.access.scope import ENTER, Read, Write, reading, writing
+from annotate_ws.core.context import Context
+from annotate_ws.core.files import service as files
+from annotate_ws.kit.errors import NotFound
+from annotate_ws.kit.paging import PageQuery
+from annotate_ws.resources.library.content.service import announce, naming
+from annotate_ws.resources.library.documents import repository as document_rows
+from annotate_ws.resources.library.documents import service as documents
+from annotate_ws.resources.library.documents.masks import mask_fields
+from annotate_ws.resources.library.documents.schemas import Document
+from annotate_ws.resources.library.file_versions import repository
+from annotate_ws.resources.library.file_versions.schemas import FileVersion, FileVersionPage
+from annotate_ws.storage.db.connection import Row, parse
+
+
+async def page(
+    ctx: Context, workspace_id: int, document_id: str, query: PageQuery
+) -> FileVersionPage:
+    async with reading(ctx, workspace_id, ENTER) as read:
+        document = await documents.find(read, document_id)
+        before = query.after_id() if query.cursor else None
+        rows = await repository.page(read.db, document, before, query.rows)
+    return FileVersionPage.of([_shown(read, row) for row in rows], query)
+
+
+async def download(
+    ctx: Context, workspace_id: int, document_id: str, version_id: int
+) -> tuple[FileVersion, Callable[[range | None], Awaitable[AsyncIterator[memoryview]]]]:
+    """An earlier file, and a way to open it or a span of it."""
+    async with reading(ctx, workspace_id, ENTER) as read:
+        document = await documents.find(read, document_id)
+        doctype = await documents.doctype_of(read, document)
+        read.view.rights(document).require(Action.DOWNLOAD, doctype=doctype)
+        row = await _find(read, document, version_id)
+    return _shown(read, row), partial(ctx.runtime.files.open, row["file_key"])
+
+
+async def restore(ctx: Context, workspace_id: int, document_id: str, version_id: int) -> Document:
+    """The two files change places, so none is lost to the limit, and no more is stored."""
+    async with writing(ctx, workspace_id, ENTER) as write:
+        document, row = await _take_out(Action.CHANGE_CONTENT, ctx, write, document_id, version_id)
+        await repository.insert(write.db, document, ctx.caller.actor.email)
+        changes = {column: row[column] for column in repository.FILE_COLUMNS} | naming(row["name"])
+        restored = await _change(write, document, changes, "document.file_restored")
+        await mask_fields(write, [restored])
+        return restored
+
+
+async def delete(ctx: Context, workspace_id: int, document_id: str, version_id: int) -> None:
+    async with writing(ctx, workspace_id, ENTER) as write:
+        document, row = await _take_out(Action.DELETE_CONTENT, ctx, write, document_id, version_id)
+        await files.discard(write.db, [row["file_key"]])
+        await _change(write, document, {}, "document.file_version_deleted")
+    await files.remove_promptly(ctx.runtime)
+
+
+async def _find(read: Read, document: Row, version_id: int) -> Row:
+    if row := await repository.find(read.db, document, version_id):
+        return row
+    raise NotFound("file_version")
+
+
+async def _take_out(
+    action: Action, ctx: Context, write: Write, document_id: str, version_id: int
+) -> tuple[Row, Row]:
+    """The document, and the earlier file, which is then off its list."""
+    document = await documents.find(write, document_id)
+    write.view.rights(document).require(action, document["owner_id"])
+    row = await _find(write, document, version_id)
+    ctx.check_version(document["version"])
+    await repository.delete(write.db, document, version_id)
+    return document, row
+
+
+async def _change(
+    write: Write, document: Row, changes: dict[str, Any], exact_type: str
+) -> Document:
+    row = await document_rows.update(write.db, write.workspace_id, document["id"], changes)
+    return announce(write, "document.updated", Document, row, exact_type=exact_type)
+
+
+def _shown(read: Read, row: Row) -> FileVersion:
+    """As in its feed, a mirror does not tell who acted in the master."""
+    version = parse(FileVersion, row)
+    if row["workspace_id"] != read.workspace_id:
+        version.replaced_by = None
+    return version

@@ -1,0 +1,68 @@
+from collections.abc import Mapping, Sequence
+from typing import Any, cast
+
+from annotate_ws.resources.library.content import repository as content
+from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.tables.content import FolderRow
+from annotate_ws.storage.db.tables.orders import ACROSS_WORKSPACE
+
+# OFFSET 0 holds each step of a walk to an index look-up, whatever the planner's statistics say.
+_LINEAGE = """
+    WITH RECURSIVE lineage AS (
+        SELECT *, 0 AS distance FROM folders WHERE workspace_id = $1 AND id = $2
+        UNION ALL
+        SELECT parent.*, distance + 1 FROM lineage, LATERAL (
+            SELECT * FROM folders WHERE workspace_id = $1 AND id = lineage.parent_id OFFSET 0
+        ) parent
+    )
+    SELECT * FROM lineage ORDER BY distance
+"""
+
+TREE_COLUMNS = (
+    *("id", "workspace_id", "name", "owner", "owner_deleted", "created_at", "version", "tags"),
+    *("restricted", "parent_id"),
+)
+
+
+async def find(db: Connection, workspace_id: int, folder_id: str) -> Row | None:
+    return await db.find(FolderRow, workspace_id=workspace_id, id=folder_id)
+
+
+async def find_many(db: Connection, workspace_id: int, folder_ids: list[str]) -> list[Row]:
+    select = """
+        SELECT * FROM folders WHERE workspace_id = $1 AND id = ANY($2) AND trashed_with IS NULL
+    """
+    return await db.rows(select, workspace_id, folder_ids)
+
+
+async def whole_tree(
+    db: Connection, workspace_id: int, columns: Sequence[str]
+) -> list[Mapping[str, Any]]:
+    # The limit is null, but it makes the planner read in index order, so rows flow at once.
+    select = f"""
+        SELECT {", ".join(columns)} FROM folders
+        WHERE workspace_id = $1 AND trashed_with IS NULL AND {ACROSS_WORKSPACE["name"]}
+        ORDER BY name, id LIMIT $2
+    """
+    return cast("list[Mapping[str, Any]]", await db.rows(select, workspace_id, None))
+
+
+async def any_restricted(db: Connection, workspace_id: int) -> bool:
+    select = """
+        SELECT true FROM folders WHERE workspace_id = $1 AND restricted AND trashed_with IS NULL
+        LIMIT 1
+    """
+    return bool(await db.value(select, workspace_id))
+
+
+async def lineage(db: Connection, workspace_id: int, folder_id: str) -> list[Row]:
+    """A folder, then its ancestors from the nearest up. Empty if there is no such folder."""
+    return await db.rows(_LINEAGE, workspace_id, folder_id)
+
+
+async def insert(db: Connection, **values: Any) -> Row:
+    return await content.insert(db, FolderRow, **values)
+
+
+async def update(db: Connection, workspace_id: int, folder_id: str, changes: dict[str, Any]) -> Row:
+    return await content.update(db, FolderRow, changes, workspace_id=workspace_id, id=folder_id)

@@ -1,0 +1,235 @@
+from collections.abc import Sequence
+from itertools import takewhile
+from typing import Any
+
+from annotate_ws.core.access.permissions import Action, NewerAction
+from annotate_ws.core.access.scope import ENTER, Read, Write, optimistic, reading, writing
+from annotate_ws.core.context import Context
+from annotate_ws.kit.errors import Conflict
+from annotate_ws.kit.ids import new_content_id
+from annotate_ws.kit.slices import converted
+from annotate_ws.resources.feed.events.cursors import latest_cursor
+from annotate_ws.resources.library.content import subtrees
+from annotate_ws.resources.library.content.listing import listed, page_end
+from annotate_ws.resources.library.content.repository import FOLDERS
+from annotate_ws.resources.library.content.schemas import TOP
+from annotate_ws.resources.library.content.service import (
+    announce,
+    check_move,
+    naming,
+    ownership,
+    placing,
+    shown,
+    visible,
+    without_mask,
+)
+from annotate_ws.resources.library.folders import repository
+from annotate_ws.resources.library.folders.schemas import (
+    Folder,
+    FolderCreate,
+    FolderMove,
+    FolderPage,
+    FolderPath,
+    FolderQuery,
+    FolderUpdate,
+    TreeRows,
+)
+from annotate_ws.resources.library.ownership.service import give
+from annotate_ws.resources.library.trash import removal
+from annotate_ws.resources.spaces.shares import repository as shares
+from annotate_ws.resources.spaces.shares import writes
+from annotate_ws.storage.db.connection import Row
+
+
+@optimistic
+async def page(ctx: Context, workspace_id: int, query: FolderQuery) -> FolderPage:
+    async with reading(ctx, workspace_id, ENTER) as read:
+        rows = await listed(read, FOLDERS, query, await find_place(read, query.parent_id))
+    return FolderPage.of(
+        [shown(Folder, row, read.view) for row in rows], query, page_end(rows, query)
+    )
+
+
+@optimistic
+async def tree(
+    ctx: Context, workspace_id: int, columns: Sequence[str] = repository.TREE_COLUMNS
+) -> TreeRows:
+    def masked(row: Row) -> dict[str, Any]:
+        values = {column: row[column] for column in columns}
+        return values | {"parent_id": None} if read.view.hides_parent(row) else values
+
+    async with reading(ctx, workspace_id, ENTER) as read:
+        if read.view.sees_all:
+            folders = await repository.whole_tree(read.db, read.access.content_id, columns)
+        else:
+            rows = await listed(read, FOLDERS, FolderQuery().unlimited(), None)
+            folders = await converted(rows, masked)
+        return TreeRows(read.access.standing.revision, await latest_cursor(read), folders)
+
+
+@optimistic
+async def get(ctx: Context, workspace_id: int, folder_id: str) -> Folder:
+    async with reading(ctx, workspace_id, ENTER) as read:
+        return shown(Folder, await find(read, folder_id), read.view)
+
+
+async def get_many(ctx: Context, workspace_id: int, folder_ids: list[str]) -> list[Folder]:
+    """Those of them that exist and that the caller sees."""
+    async with reading(ctx, workspace_id, ENTER) as read:
+        rows = await repository.find_many(read.db, read.access.content_id, folder_ids)
+        await read.view.learn(rows)
+    return [shown(Folder, row, read.view) for row in rows if read.view.sees(row)]
+
+
+@optimistic
+async def path(ctx: Context, workspace_id: int, folder_id: str) -> FolderPath:
+    async with reading(ctx, workspace_id, ENTER) as read:
+        lineage = await _lineage(read, folder_id, "folder")
+    seen = takewhile(read.view.sees, lineage)
+    return FolderPath(items=[shown(Folder, row, read.view) for row in seen][::-1])
+
+
+@optimistic
+async def create(ctx: Context, workspace_id: int, new: FolderCreate) -> Folder:
+    async with writing(ctx, workspace_id, ENTER) as write:
+        write.access.require_somewhere(Action.ADD_CONTENT)
+        if new.restricted:
+            await write.divide()
+        ancestors = await ancestors_under(write, new.parent_id)
+        parent = next(iter(ancestors), None)
+        rights = write.view.rights(parent)
+        rights.require(Action.ADD_CONTENT)
+        if new.restricted:
+            rights.require(NewerAction.RESTRICT)
+        check_depth(ctx, len(ancestors) + 1)
+        row = await repository.insert(
+            write.db,
+            workspace_id=workspace_id,
+            id=new_content_id(),
+            tags=new.tags,
+            restricted=bool(new.restricted),
+            **naming(new.name),
+            **placing("parent_id", parent),
+            **ownership(write.access),
+        )
+        if new.restricted:
+            await writes.keep_restricter_in(write, rights, row["id"])
+        return announce(write, "folder.created", Folder, row)
+
+
+@optimistic
+async def update(ctx: Context, workspace_id: int, folder_id: str, wanted: FolderUpdate) -> Folder:
+    async with writing(ctx, workspace_id, ENTER) as write:
+        row = await find(write, folder_id)
+        given = without_mask(Folder, wanted.given(), row, write.view)
+        changes = {name: value for name, value in given.items() if value != row[name]}
+        _check_may_change(write, row, given, changes)
+        ctx.check_version(row["version"])
+        if heir := changes.pop("owner", None):
+            row = await give(write, "folder", row, heir)
+        if not changes:
+            return shown(Folder, row, write.view)
+        if changes.get("restricted"):
+            await write.divide()
+            await write.view.learn([row])
+            await writes.keep_restricter_in(write, write.view.rights(row), folder_id)
+        former_trail, inner_owner_ids = write.view.trail(row), None
+        if former_trail and changes.keys() & {"parent_id", "restricted"}:
+            roots = await subtrees.roots(write.db, workspace_id, folder_id)
+            inner_owner_ids = sorted({root["owner_id"] for root in roots})
+            if "parent_id" in changes:
+                await check_may_move_all(write, roots)
+        if "name" in changes:
+            changes |= naming(wanted.name)
+        if moved := "parent_id" in changes:
+            changes |= await _placing_for_move(ctx, write, row, wanted.parent_id)
+        row = await repository.update(write.db, workspace_id, folder_id, changes)
+        event_type = "folder.moved" if moved else "folder.updated"
+        return announce(write, event_type, Folder, row, former_trail, inner_owner_ids)
+
+
+async def move(ctx: Context, workspace_id: int, folder_id: str, to: FolderMove) -> Folder:
+    return await update(ctx, workspace_id, folder_id, FolderUpdate(parent_id=to.parent_id))
+
+
+async def delete(ctx: Context, workspace_id: int, folder_id: str) -> None:
+    await removal.delete(ctx, workspace_id, "folder", lambda write: find(write, folder_id))
+
+
+async def find(read: Read, folder_id: str, kind: str = "folder") -> Row:
+    return await visible(
+        read, await repository.find(read.db, read.access.content_id, folder_id), kind
+    )
+
+
+async def find_parent(read: Read, folder_id: str | None) -> Row | None:
+    return None if folder_id is None else await find(read, folder_id, "parent_folder")
+
+
+async def find_place(read: Read, folder_filter: str | None) -> Row | str | None:
+    return TOP if folder_filter == TOP else await find_parent(read, folder_filter)
+
+
+async def shares_or_restricts(read: Read) -> bool:
+    standing = read.access.standing
+    return standing.is_divided and (
+        await repository.any_restricted(read.db, read.access.content_id)
+        or await shares.any_live(read.db, standing)
+    )
+
+
+async def _lineage(read: Read, folder_id: str, kind: str) -> list[Row]:
+    lineage = await repository.lineage(read.db, read.access.content_id, folder_id)
+    await read.view.learn(lineage)
+    await visible(read, next(iter(lineage), None), kind)
+    return lineage
+
+
+async def ancestors_under(write: Write, parent_id: str | None) -> list[Row]:
+    """The ancestors that a folder placed there would have, nearest first."""
+    return [] if parent_id is None else await _lineage(write, parent_id, "parent_folder")
+
+
+def _check_may_change(
+    write: Write, row: Row, given: dict[str, Any], changes: dict[str, Any]
+) -> None:
+    """Restricting is sharing, and takes no right to edit."""
+    rights = write.view.rights(row)
+    only_restricts = "restricted" in given and not changes.keys() - {"restricted"}
+    if changes.get("restricted"):
+        rights.require_to_withdraw(NewerAction.RESTRICT)
+    elif "restricted" in changes:
+        rights.require(NewerAction.RESTRICT)
+    if not (only_restricts and (changes or rights.allows(NewerAction.RESTRICT))):
+        rights.require(Action.CHANGE_CONTENT, row["owner_id"])
+
+
+async def check_may_move_all(write: Write, roots: list[Row]) -> None:
+    """Where nothing is shared or restricted, a move shows nobody more, whatever it takes along."""
+    if write.access.passes_walls or not await shares_or_restricts(write):
+        return
+    await write.view.learn(roots)
+    for root in roots:
+        write.view.rights(root).require(Action.CHANGE_CONTENT, root["owner_id"])
+
+
+async def _placing_for_move(
+    ctx: Context, write: Write, row: Row, parent_id: str | None
+) -> dict[str, Any]:
+    ancestors, folder_id = await ancestors_under(write, parent_id), row["id"]
+    parent = next(iter(ancestors), None)
+    if any(ancestor["id"] == folder_id for ancestor in ancestors):
+        raise Conflict("a folder cannot move into itself or a descendant", "folder_cycle")
+    check_move(write.view, row, parent)
+    if ancestors:
+        # Measuring the subtree means walking it, which only a move downwards calls for.
+        depth_now = len(await repository.lineage(write.db, write.workspace_id, folder_id))
+        if len(ancestors) >= depth_now:
+            height = await subtrees.height(write.db, write.workspace_id, folder_id)
+            check_depth(ctx, len(ancestors) + height)
+    return placing("parent_id", parent)
+
+
+def check_depth(ctx: Context, depth: int) -> None:
+    if depth > (limit := ctx.runtime.settings.max_folder_depth):
+        raise Conflict(f"folder depth is limited to {limit} levels", "folder_too_deep")

@@ -1,0 +1,26 @@
+"""The event for a change to a note."""
+
+from annotate_ws.core.access.scope import Write
+from annotate_ws.core.access.view import Thing
+from annotate_ws.resources.library.notes.audience import readers
+from annotate_ws.storage.db.connection import Row
+
+
+def announce_note(
+    write: Write,
+    document: Thing,
+    event_type: str,
+    note: Row,
+    *later: Row,
+    exact_type: str | None = None,
+) -> None:
+    """It goes to the readers of each state, and holds no text: a note may yet turn private."""
+    circles = [readers(state) for state in (note, *later)]
+    write.record(
+        event_type,
+        f"{note['document_id']}/{note['id']}",
+        exact_type=exact_type,
+        owner_id=document["owner_id"],
+        trail=write.view.trail(document),
+        reader_ids=None if None in circles else [id_ for each in circles for id_ in each or ()],
+    )

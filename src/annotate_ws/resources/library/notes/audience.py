@@ -1,0 +1,58 @@
+"""Who sees a note. This is the only definition: lists, single reads and the feed all ask here."""
+
+from typing import cast
+
+from annotate_ws.core.access.permissions import Access
+from annotate_ws.resources.library.notes.schemas import Visibility
+from annotate_ws.storage.db.connection import Row
+
+_NARROWEST_FIRST: tuple[Visibility, ...] = ("private", "feedback", "shared")
+
+
+def readers(note: Row) -> set[int] | None:
+    """Who sees a note, of those who see its document. None is all of them."""
+    owner_id, opener_id = note["document_owner_id"], note["opener_author_id"]
+    # Feedback passes between the document's owner and one other person. What a former owner
+    # wrote stays with its addressee too.
+    other_id = note["addressee_id"] or (opener_id if note["author_id"] == owner_id else owner_id)
+    circles = [
+        {author_id, partner_id, owner_id} if visibility == "feedback" else {author_id}
+        for visibility, author_id, partner_id in (
+            (note["visibility"], note["author_id"], other_id),
+            (note["opener_visibility"], opener_id, owner_id),
+        )
+        if visibility != "shared"
+    ]
+    return set.intersection(*circles) if circles else None
+
+
+def addressee_id(answered: Row) -> int | None:
+    """Whom feedback given in a reply is with, if that need not be the thread's opener."""
+    if answered["visibility"] != "feedback":
+        return None
+    is_owners = answered["author_id"] == answered["document_owner_id"]
+    return cast(
+        "int | None", answered["addressee_id"] or (None if is_owners else answered["author_id"])
+    )
+
+
+def inherited(answered: Row) -> Visibility:
+    """The visibility of an answer that names none."""
+    own: Visibility = answered["visibility"]
+    thread: Visibility = answered["opener_visibility"]
+    return thread if is_wider(own, thread) else own
+
+
+def is_wider(visibility: Visibility, other: Visibility) -> bool:
+    return _NARROWEST_FIRST.index(visibility) > _NARROWEST_FIRST.index(other)
+
+
+def reaches_further(note: Row, other: Row) -> bool:
+    these, others = readers(note), readers(other)
+    return others is not None and (these is None or not these <= others)
+
+
+def sees(access: Access, note: Row) -> bool:
+    """Given that the caller sees its document."""
+    circle = readers(note)
+    return circle is None or access.caller.actor.id in circle

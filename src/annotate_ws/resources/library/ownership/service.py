@@ -1,0 +1,81 @@
+from annotate_ws.core.access.permissions import NewerAction
+from annotate_ws.core.access.repository import ContentKind
+from annotate_ws.core.access.scope import Write, writing
+from annotate_ws.core.context import Context
+from annotate_ws.kit.schemas import invalid_field
+from annotate_ws.resources.library.content.schemas import Content
+from annotate_ws.resources.library.content.service import announce
+from annotate_ws.resources.library.documents.schemas import Document
+from annotate_ws.resources.library.folders.schemas import Folder
+from annotate_ws.resources.library.notes import repository as notes
+from annotate_ws.resources.library.notes.announcing import announce_note
+from annotate_ws.resources.library.ownership import repository
+from annotate_ws.resources.library.ownership.repository import Heir
+from annotate_ws.resources.library.ownership.schemas import ContentTransfer, TransferredContent
+from annotate_ws.resources.spaces.workspaces import repository as workspaces
+from annotate_ws.storage.db.connection import Row
+
+_SCHEMAS: dict[ContentKind, type[Content]] = {"folder": Folder, "document": Document}
+
+# Of each kind, the things to give: their present owners, by their ids.
+Gifts = dict[ContentKind, dict[str, int]]
+
+
+async def transfer(ctx: Context, workspace_id: int, wanted: ContentTransfer) -> TransferredContent:
+    async with writing(ctx, workspace_id, NewerAction.GIVE_CONTENT) as write:
+        ctx.check_version(write.access.standing.revision)
+        heir = await _heir(write, "to", wanted.to)
+        gifts = {
+            kind: await repository.owned_by(write.db, kind, workspace_id, wanted.former, heir)
+            for kind in _SCHEMAS
+        }
+        changed = await _hand_over(write, gifts, heir)
+        if any(row["trashed_with"] for row in changed.values()):
+            workspace = await workspaces.get(write.db, workspace_id)
+            write.record("workspace.updated", workspace_id, workspace, exact_type="trash.given")
+    return TransferredContent(folders=len(gifts["folder"]), documents=len(gifts["document"]))
+
+
+async def give(write: Write, kind: ContentKind, row: Row, email: str) -> Row:
+    """One folder or document, which is returned as it then is."""
+    write.access.require(NewerAction.GIVE_CONTENT)
+    gifts: Gifts = {"folder": {}, "document": {}}
+    gifts[kind][row["id"]] = row["owner_id"]
+    return (await _hand_over(write, gifts, await _heir(write, "owner", email)))[row["id"]]
+
+
+async def _heir(write: Write, field: str, email: str) -> Heir:
+    if (heir := await repository.find_heir(write.db, write.workspace_id, email)) is None:
+        raise invalid_field(field, "must be a member of the workspace", "owner_not_member")
+    return heir
+
+
+async def _hand_over(write: Write, gifts: Gifts, heir: Heir) -> dict[str, Row]:
+    """Returns what changed. That includes a folder's children, which show its id or hide it."""
+    db, workspace_id = write.db, write.workspace_id
+    folder_ids, document_ids = [*gifts["folder"]], [*gifts["document"]]
+    notes_before = await notes.on_documents(db, workspace_id, document_ids)
+    await repository.pin_feedback(db, workspace_id, document_ids, heir)
+    changed: dict[str, Row] = {}
+    for kind, former_ids in gifts.items():
+        rows = await repository.hand_over(db, kind, workspace_id, [*former_ids], folder_ids, heir)
+        await _announce(write, kind, rows, former_ids)
+        changed |= {row["id"]: row for row in rows}
+    # The new owner may not have seen the notes, and the former one may no longer see feedback.
+    before = {(note["document_id"], note["id"]): note for note in notes_before}
+    for note in await notes.on_documents(db, workspace_id, document_ids):
+        former = before[note["document_id"], note["id"]]
+        announce_note(write, changed[note["document_id"]], "note.updated", former, note)
+    return changed
+
+
+async def _announce(
+    write: Write, kind: ContentKind, rows: list[Row], former_ids: dict[str, int]
+) -> None:
+    """An event names both owners, so that the feed can tell whose view it has changed."""
+    rows = [row for row in rows if row["trashed_with"] is None]
+    await write.view.learn(rows)
+    for row in rows:
+        owner_ids = [former_ids[row["id"]], row["owner_id"]] if row["id"] in former_ids else None
+        exactly = f"{kind}.given" if owner_ids else None
+        announce(write, f"{kind}.updated", _SCHEMAS[kind], row, (), owner_ids, exact_type=exactly)

@@ -1,0 +1,142 @@
+"""Sharing in a set role, where asking twice does no harm. The legacy calls share in this way."""
+
+from contextlib import suppress
+from typing import Any
+
+from pydantic import Field
+
+from annotate_ws.core.access.flags import on_content
+from annotate_ws.core.access.permissions import NewerAction
+from annotate_ws.core.access.repository import ContentKind
+from annotate_ws.core.access.scope import ENTER, Named, Read, reading, wherever_shown, writing
+from annotate_ws.core.auth import service as auth
+from annotate_ws.core.context import Context
+from annotate_ws.kit.errors import Conflict, Forbidden, NotFound
+from annotate_ws.kit.schemas import Input
+from annotate_ws.kit.text import Email, Text
+from annotate_ws.resources.library.documents import service as documents
+from annotate_ws.resources.library.folders import service as folders
+from annotate_ws.resources.library.sharing import invitation, service
+from annotate_ws.resources.spaces.roles import repository as roles
+from annotate_ws.resources.spaces.roles.schemas import Role
+from annotate_ws.resources.spaces.shares import repository, writes
+from annotate_ws.resources.spaces.shares.schemas import Share, ShareCreate, ShareUpdate
+from annotate_ws.storage.db.connection import Row
+
+# User and Viewer, in a workspace that has kept its first roles.
+_ROLE_IDS = {"folder": 1, "document": 2}
+# The workspace is locked while they are all added.
+_MOST_INVITED = 200
+
+
+class Invitation(Input):
+    emails: list[Email] = Field(max_length=_MOST_INVITED)
+    message: Text = ""
+
+
+class Acceptance(Input):
+    sender: Email
+
+
+async def invite(ctx: Context, workspace_id: int, folder_id: str, wanted: Invitation) -> None:
+    """Share a folder with all of these addresses or with none, and mail each."""
+    async with writing(ctx, workspace_id, ENTER) as write:
+        folder = await _to_share(write, "folder", folder_id)
+        # In order, so that two calls that make the same accounts cannot deadlock.
+        for email in sorted(set(wanted.emails) - {ctx.caller.actor.email}):
+            share, role = await _at_least(ctx, write, "folder", folder_id, email)
+            await invitation.send(ctx, write, share, folder["name"], role, wanted.message)
+
+
+async def admit(ctx: Context, named: Named, sender: str | None = None) -> None:
+    """Share a thing with the actor, on the signer's authority: as `sender`, or else as itself."""
+    is_own = is_shared = False
+    with suppress(NotFound, Forbidden):
+        is_own, is_shared = await wherever_shown(ctx, named, _how_held, named.kind)
+    if is_own:
+        return None
+    if sender:
+        with suppress(NotFound, Forbidden, Conflict):
+            return await _give_as(sender, ctx, named)
+    try:
+        await _give_as(ctx.caller.signer.email, ctx, named)
+    except (NotFound, Forbidden, Conflict):
+        # It takes no authority to accept what one has been given.
+        if not is_shared:
+            raise
+
+
+async def delete_or_give_up(ctx: Context, workspace_id: int, document_id: str) -> None:
+    """A guest who may not delete a document is rid of it by ending their own share."""
+    try:
+        await documents.delete(ctx, workspace_id, document_id)
+    except Forbidden as refusal:
+        if refusal.code != "missing_flag":
+            raise
+        async with writing(ctx, workspace_id, ENTER) as write:
+            key: dict[str, Any] = {"item_id": document_id, "account_id": ctx.caller.actor.id}
+            own = await repository.live(write.db, write.access.standing, **key)
+            if not (own and write.access.is_guest):
+                raise
+            await writes.end(write, "id", [own[0]["id"]])
+
+
+async def _how_held(
+    ctx: Context, workspace_id: int, item_id: str, kind: ContentKind
+) -> tuple[bool, bool]:
+    """Whether the thing is the actor's own, and whether a share of theirs reaches it."""
+    async with reading(ctx, workspace_id, ENTER) as read:
+        item, standing = await _find(read, kind, item_id), read.access.standing
+    is_own = ctx.caller.actor.id in (item["owner_id"], standing.private and standing.owner_id)
+    return is_own, bool(read.view.rights(item).holdings)
+
+
+async def _give_as(giver: str, ctx: Context, named: Named) -> None:
+    as_giver = Context(ctx.runtime, await auth.acting_for(ctx.runtime, ctx.caller, giver), ctx.api)
+    await wherever_shown(as_giver, named, _give, named.kind, ctx.caller.actor.email)
+
+
+async def _give(
+    ctx: Context, workspace_id: int, item_id: str, kind: ContentKind, email: str
+) -> None:
+    async with writing(ctx, workspace_id, ENTER) as write:
+        await _to_share(write, kind, item_id)
+        await _at_least(ctx, write, kind, item_id, email)
+
+
+async def _find(read: Read, kind: ContentKind, item_id: str) -> Row:
+    if kind == "folder":
+        return await folders.find(read, item_id)
+    return await documents.find(read, item_id)
+
+
+async def _to_share(read: Read, kind: ContentKind, item_id: str) -> Row:
+    item = await _find(read, kind, item_id)
+    read.view.rights(item).require(NewerAction.SHARE)
+    return item
+
+
+async def _at_least(
+    ctx: Context, locked: Read, kind: ContentKind, item_id: str, email: str
+) -> tuple[Share, Role]:
+    """A share that is there already changes role only if it gains by that and loses nothing."""
+    db, workspace_id = locked.db, locked.workspace_id
+    role = await _set_role(locked, kind)
+    found = await repository.live(db, locked.access.standing, item_id=item_id, email=email)
+    if not found:
+        terms = {f"{kind}_id": item_id, "email": email, "role_id": role.id}
+        new = ShareCreate.model_validate(terms | {"send_invitation": False})
+        return await service.create(ctx, workspace_id, new), role
+    share = repository.share_of(found[0])
+    held = await roles.get(db, workspace_id, share.role_id)
+    if on_content(held.flags.names()).keys() < on_content(role.flags.names()).keys():
+        return await service.update(ctx, workspace_id, share.id, ShareUpdate(role_id=role.id)), role
+    return share, held
+
+
+async def _set_role(read: Read, kind: ContentKind) -> Role:
+    try:
+        return await roles.get(read.db, read.workspace_id, _ROLE_IDS[kind])
+    except NotFound:
+        cause = f"this call shares in role {_ROLE_IDS[kind]}, which the workspace has deleted"
+        raise Conflict(cause, "role_deleted") from None

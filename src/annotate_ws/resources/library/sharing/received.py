@@ -1,0 +1,133 @@
+"""What an account has been given in other workspaces, with all below it, beside what is its own."""
+
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager, suppress
+from functools import partial
+from typing import NamedTuple, cast
+
+from annotate_ws.core.access import repository as access
+from annotate_ws.core.access.scope import ENTER, Read, reading
+from annotate_ws.core.access.view import parent_of
+from annotate_ws.core.context import Context
+from annotate_ws.kit.errors import Forbidden, NotFound
+from annotate_ws.kit.ids import MAX_ID
+from annotate_ws.resources.library.content import repository as content
+from annotate_ws.resources.library.content.listing import Batches, Values, without_parent
+from annotate_ws.resources.library.content.repository import (
+    DOCUMENTS,
+    FOLDERS,
+    Filter,
+    Table,
+    among,
+)
+from annotate_ws.resources.library.content.schemas import TOP
+from annotate_ws.resources.library.documents import repository as document_rows
+from annotate_ws.resources.library.documents.schemas import DocumentQuery
+from annotate_ws.resources.library.folders import service as folders
+from annotate_ws.resources.library.sharing import service
+from annotate_ws.resources.spaces.shares import repository
+from annotate_ws.resources.spaces.shares.schemas import Share
+from annotate_ws.resources.spaces.workspaces import service as workspaces
+
+# How a workspace answers one whose shares there have ended, or give them nothing.
+SHUT_OUT = (NotFound, Forbidden)
+
+
+class Homes(NamedTuple):
+    private_id: int | None
+    # The other workspaces in which the account may hold a share.
+    other_ids: list[int]
+
+
+class Tree(NamedTuple):
+    """Folders by name and id, and the shares that the caller sees on them."""
+
+    folders: list[Values]
+    shares: dict[str, list[Share]]
+
+
+async def homes(ctx: Context) -> Homes:
+    async with ctx.transaction(snapshot=True) as db:
+        private_id = await workspaces.private_id(ctx)
+        sharing = await repository.workspaces_for(db, ctx.caller.actor.id)
+    return Homes(private_id, [each for each in sharing if each != private_id])
+
+
+async def home_of(ctx: Context, folder_id: str) -> int | None:
+    """The workspace of a folder that one of the caller's shares reaches. None for any other."""
+    async with ctx.transaction(snapshot=True) as db:
+        if not (sharing := await repository.workspaces_for(db, ctx.caller.actor.id)):
+            return None
+        showing, _ = await access.workspaces_showing(db, "folder", folder_id, ctx.caller.actor.id)
+        if showing and showing[0] in sharing:
+            with suppress(*SHUT_OUT):
+                async with reading(ctx, showing[0], ENTER) as read:
+                    if read.view.rights(await folders.find(read, folder_id)).holdings:
+                        return read.workspace_id
+    return None
+
+
+async def whole_tree(ctx: Context, workspace_id: int, columns: Sequence[str]) -> Tree:
+    """All that the caller sees in a workspace, shared or not."""
+    if ctx.unused_standing and not ctx.unused_standing.is_divided:
+        # With no shares to agree with, the folders need no snapshot.
+        rows = (await folders.tree(ctx, workspace_id, columns)).folders
+        if ctx.last_standing and not ctx.last_standing.is_divided:
+            return Tree(rows, {})
+    async with ctx.transaction(snapshot=True):
+        rows, shares = (await folders.tree(ctx, workspace_id, columns)).folders, {}
+        if (standing := ctx.last_standing) and standing.is_divided:
+            shares = await service.on_items(ctx, workspace_id, [row["id"] for row in rows])
+            # If a share expired between the reads, this must not be kept as the later state.
+            ctx.last_standing = standing
+    return Tree(rows, shares)
+
+
+async def shared_item_ids(ctx: Context, workspace_id: int) -> list[str]:
+    """Whatever has a live share there, seen or not. They are to ask about, and not to show."""
+    async with reading(ctx, workspace_id, ENTER) as read:
+        return [row["item_id"] for row in await repository.live(read.db, read.access.standing)]
+
+
+async def shared_tree(ctx: Context, workspace_ids: list[int], columns: Sequence[str]) -> Tree:
+    tree = Tree([], {})
+    for workspace_id in workspace_ids:
+        with suppress(*SHUT_OUT):
+            async with reading(ctx, workspace_id, ENTER) as read:
+                given = _given(read, FOLDERS, columns, lambda _: None)
+                if rows := [row async for some in given for row in some]:
+                    ids = [row["id"] for row in rows]
+                    tree.shares.update(await service.on_items(ctx, workspace_id, ids))
+                    tree.folders.extend(rows)
+    return tree
+
+
+@asynccontextmanager
+async def shared_documents(
+    ctx: Context, workspace_id: int, query: DocumentQuery, columns: Sequence[str]
+) -> AsyncIterator[Batches]:
+    """As `documents.whole` gives them. Of folders, the query may name only `TOP`."""
+    async with reading(ctx, workspace_id, ENTER) as read:
+        given = _given(read, DOCUMENTS, columns, partial(document_rows.narrow, query))
+        if query.folder_id == TOP:
+            given = ([row for row in some if row["folder_id"] is None] async for some in given)
+        yield given
+
+
+async def _given(read: Read, table: Table, columns: Sequence[str], narrow: Filter) -> Batches:
+    """What the caller sees of what their shares reach. Its top is where the sharing starts."""
+    view, workspace_id = read.view, read.workspace_id
+    if not (given := [holding.item_id for holding in await view.all_held()]):
+        return
+    reach = await content.reach(read.db, workspace_id, given, MAX_ID)
+    sources = [among(reach)] if table is FOLDERS else [among(given), among(reach, table.parent)]
+    inside = set(reach)
+    async for rows in content.all_candidates(
+        read.db, table, workspace_id, sources, narrow, columns
+    ):
+        yield [
+            without_parent(table, row)
+            if parent_of(row) not in inside or view.hides_parent(row)
+            else cast("Values", row)
+            for row in await view.seen_among(rows)
+        ]

@@ -1,0 +1,95 @@
+"""Settling rows that have been copied or moved: their place, walls, labels and events."""
+
+from typing import Any
+
+from annotate_ws.core.access.permissions import NewerAction
+from annotate_ws.core.access.scope import publish
+from annotate_ws.core.context import Context
+from annotate_ws.kit.errors import Forbidden
+from annotate_ws.resources.library.content.repository import DOCUMENTS, FOLDERS, Table
+from annotate_ws.resources.library.content.service import announce, placing, shown
+from annotate_ws.resources.library.documents import service as documents
+from annotate_ws.resources.library.documents.masks import mask_fields
+from annotate_ws.resources.library.documents.schemas import Document
+from annotate_ws.resources.library.folders import service as folders
+from annotate_ws.resources.library.folders.schemas import Folder
+from annotate_ws.resources.library.notes.announcing import announce_note
+from annotate_ws.resources.library.transfers import repository, walk
+from annotate_ws.resources.library.transfers.labels import Labels
+from annotate_ws.resources.library.transfers.transfer import Transfer
+from annotate_ws.resources.spaces.shares import writes
+from annotate_ws.storage.db.connection import Row
+
+
+async def settle(
+    ctx: Context, labels: Labels, table: Table, originals: walk.Batches, **changes: Any
+) -> None:
+    """`originals` are the documents as they were at the source. `changes` are to the item."""
+    transfer = labels.transfer
+    target, folder = transfer.target, transfer.place.folder
+    item_id = transfer.new_id(transfer.item["id"])
+    changes |= placing("parent_id", folder) if table is FOLDERS else documents.filing(folder)
+    await repository.amend(target.db, table, target.workspace_id, item_id, changes)
+    async for rows in await walk.folders(target.db, target.workspace_id, item_id):
+        folders.check_depth(ctx, len(transfer.place.ancestor_ids) + rows[-1]["depth"])
+        await _settle_folders(transfer, rows)
+        await publish(ctx, target)
+    async for rows in originals:
+        await _settle_documents(ctx, transfer, labels, rows)
+        await publish(ctx, target)
+
+
+async def folder_reply(transfer: Transfer) -> Folder:
+    folder = shown(Folder, await _arrived(transfer, FOLDERS), transfer.target.view)
+    folder.not_carried = transfer.losses()
+    return folder
+
+
+async def document_reply(transfer: Transfer) -> Document:
+    document = shown(Document, await _arrived(transfer, DOCUMENTS), transfer.target.view)
+    await mask_fields(transfer.target, [document])
+    document.not_carried = transfer.losses()
+    return document
+
+
+async def _arrived(transfer: Transfer, table: Table) -> Row:
+    target, item_id = transfer.target, transfer.new_id(transfer.item["id"])
+    [row] = await repository.find_many(target.db, table, target.workspace_id, [item_id])
+    await target.renewed_view().learn([row])
+    return row
+
+
+async def _settle_folders(transfer: Transfer, rows: list[Row]) -> None:
+    """A restricted folder stays so, on the terms of restricting one at the target."""
+    target, rights = transfer.target, transfer.place.rights
+    for row in rows:
+        if row["restricted"]:
+            if refusal := rights.refusal(NewerAction.RESTRICT):
+                cause = f"{refusal} at the destination, which a restricted folder takes"
+                raise Forbidden(cause, refusal.code)
+            await target.divide()
+            await writes.keep_restricter_in(target, rights, row["id"])
+    await target.renewed_view().learn(rows)
+    for row in rows:
+        announce(target, "folder.created", Folder, row, exact_type=f"folder.{transfer.exactly}")
+
+
+async def _settle_documents(
+    ctx: Context, transfer: Transfer, labels: Labels, originals: list[Row]
+) -> None:
+    target, exactly = transfer.target, transfer.exactly
+    db, workspace_id = target.db, target.workspace_id
+    new_ids = {transfer.new_id(row["id"]): row for row in originals}
+    rows = await repository.find_many(db, DOCUMENTS, workspace_id, list(new_ids))
+    if carried := await labels.carried([new_ids[row["id"]] for row in rows]):
+        await repository.relabel(db, workspace_id, carried)
+        rows = await repository.find_many(db, DOCUMENTS, workspace_id, list(new_ids))
+    await target.renewed_view().learn(rows)
+    for row in rows:
+        announce(target, "document.created", Document, row, exact_type=f"document.{exactly}")
+    if noted := {row["id"]: row for row in rows if row["last_note_id"]}:
+        async for notes in await walk.notes(db, workspace_id, list(noted)):
+            for note in notes:
+                document = noted[note["document_id"]]
+                announce_note(target, document, "note.created", note, exact_type=f"note.{exactly}")
+            await publish(ctx, target)

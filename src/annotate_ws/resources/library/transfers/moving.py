@@ -1,0 +1,111 @@
+"""Moving a folder or document, under the same ids, to whichever workspace the call names."""
+
+from annotate_ws.core.access.permissions import Action, NewerAction
+from annotate_ws.core.access.scope import Write, publish, writing_both
+from annotate_ws.core.access.view import walls
+from annotate_ws.core.context import Context
+from annotate_ws.resources.library.content.repository import DOCUMENTS, FOLDERS, Table
+from annotate_ws.resources.library.documents import service as documents
+from annotate_ws.resources.library.documents.classification import check_may_lift_bans
+from annotate_ws.resources.library.documents.schemas import Document, DocumentMove
+from annotate_ws.resources.library.folders import service as folders
+from annotate_ws.resources.library.folders.schemas import Folder, FolderMove
+from annotate_ws.resources.library.transfers import arrival, repository, walk
+from annotate_ws.resources.library.transfers.labels import Labels
+from annotate_ws.resources.library.transfers.transfer import Place, Transfer
+from annotate_ws.resources.library.trash import removal
+from annotate_ws.resources.spaces.quotas import service as quotas
+from annotate_ws.resources.spaces.shares import writes
+from annotate_ws.storage.db.connection import Row
+
+
+async def move_folder(ctx: Context, workspace_id: int, folder_id: str, to: FolderMove) -> Folder:
+    if to.workspace_id in (None, workspace_id):
+        folder = await folders.move(ctx, workspace_id, folder_id, to)
+        folder.not_carried = None if to.workspace_id is None else []
+        return folder
+    async with writing_both(ctx, workspace_id, to.workspace_id) as (source, target):
+        row = await removal.find_to_delete(ctx, source, lambda at: folders.find(at, folder_id))
+        transfer = await _move(ctx, source, target, FOLDERS, row, to.parent_id)
+        return await arrival.folder_reply(transfer)
+
+
+async def move_document(
+    ctx: Context, workspace_id: int, document_id: str, to: DocumentMove
+) -> Document:
+    if to.workspace_id in (None, workspace_id):
+        document = await documents.move(ctx, workspace_id, document_id, to)
+        document.not_carried = None if to.workspace_id is None else []
+        return document
+    async with writing_both(ctx, workspace_id, to.workspace_id) as (source, target):
+        row = await removal.find_to_delete(ctx, source, lambda at: documents.find(at, document_id))
+        transfer = await _move(ctx, source, target, DOCUMENTS, row, to.folder_id)
+        return await arrival.document_reply(transfer)
+
+
+async def _move(
+    ctx: Context, source: Write, target: Write, table: Table, item: Row, folder_id: str | None
+) -> Transfer:
+    place = await Place.to_add_to(target, folder_id)
+    transfer = Transfer(source, target, item, place, lambda same_id: same_id, "moved_in")
+    labels, subtree = await Labels.of(transfer), (source.db, source.workspace_id, item["id"])
+    # From the bottom up, so that no share ends before all that it covers has been checked.
+    has_documents = False
+    async for rows in await walk.documents(*subtree):
+        has_documents = True
+        await _leave(ctx, transfer, labels, "document", rows)
+    async for rows in await walk.folders(*subtree, deepest_first=True):
+        await _leave(ctx, transfer, labels, "folder", rows)
+    await removal.spare_the_trashed(*subtree)
+    originals = await walk.documents(*subtree)
+    await repository.relocate(*subtree, target.workspace_id)
+    await arrival.settle(ctx, labels, table, originals)
+    if has_documents:
+        await quotas.check(target, moved_from=source)
+    return transfer
+
+
+async def _leave(
+    ctx: Context, transfer: Transfer, labels: Labels, kind: str, rows: list[Row]
+) -> None:
+    source = transfer.source
+    await source.renewed_view().learn(rows)
+    for row in rows:
+        _check_may_take(transfer, row)
+        if kind == "document":
+            _check_may_take_file(source, labels, row)
+        # As in a deletion, the others go with their parent for whoever sees them.
+        if _is_outermost(transfer, row) or row["owner_id"] != row["parent_owner_id"]:
+            source.record(
+                f"{kind}.deleted",
+                row["id"],
+                exact_type=f"{kind}.moved_out",
+                owner_id=row["owner_id"],
+                trail=source.view.trail(row),
+            )
+    await transfer.lose_shares(rows)
+    await writes.end(source, "item_id", [row["id"] for row in rows])
+    await publish(ctx, source)
+
+
+def _is_outermost(transfer: Transfer, row: Row) -> bool:
+    """Of all that moves, or of what is behind a wall."""
+    return bool(row["id"] == transfer.item["id"] or row.get("restricted"))
+
+
+def _check_may_take(transfer: Transfer, row: Row) -> None:
+    view = transfer.source.view
+    rights = view.rights(row)
+    rights.require(Action.DELETE_CONTENT, row["owner_id"])
+    rights.require(Action.VIEW_CONTENT, row["owner_id"])
+    # Even a wall that goes along lets other admins through.
+    if _is_outermost(transfer, row) and walls(view.trail(row)):
+        rights.require(NewerAction.SHARE)
+
+
+def _check_may_take_file(source: Write, labels: Labels, row: Row) -> None:
+    """A ban on downloads is shed even if the target has it too: its admins could lift it."""
+    doctype = labels.doctypes.get(row["doctype_id"])
+    binds = not source.access.allows(Action.MANAGE_DOCTYPES)
+    source.view.rights(row).require(Action.DOWNLOAD, doctype=doctype if binds else None)
+    check_may_lift_bans(source, doctype, labels.new_doctypes.get(row["doctype_id"]))

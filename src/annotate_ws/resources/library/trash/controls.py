@@ -1,0 +1,18 @@
+"""For choosing which controls to show. Each operation still checks for itself."""
+
+from annotate_ws.core.access.permissions import Action
+from annotate_ws.core.access.scope import ENTER, reading
+from annotate_ws.core.context import Context
+from annotate_ws.resources.library.trash import repository
+
+
+async def undoable(ctx: Context, workspace_id: int, item_ids: list[str]) -> set[str]:
+    """Those of these things in the trash that the caller may restore or purge."""
+    async with reading(ctx, workspace_id, ENTER) as read:
+        found = [await repository.find(read.db, workspace_id, each) for each in item_ids]
+        await read.view.learn(entries := [entry for entry in found if entry])
+    return {
+        entry["id"]
+        for entry in filter(read.view.sees, entries)
+        if read.view.rights(entry).allows(Action.DELETE_CONTENT, entry["owner_id"])
+    }

@@ -1,0 +1,80 @@
+"""Taking a folder or document away with all below it, for good or to the trash."""
+
+from collections.abc import Awaitable, Callable
+
+from annotate_ws.core.access import holdings
+from annotate_ws.core.access.permissions import Action
+from annotate_ws.core.access.scope import ENTER, Write, writing
+from annotate_ws.core.context import Context
+from annotate_ws.core.files import service as files
+from annotate_ws.resources.library.content import subtrees
+from annotate_ws.resources.library.trash import repository
+from annotate_ws.resources.library.trash.schemas import Kind
+from annotate_ws.resources.spaces.shares import writes as shares
+from annotate_ws.storage.db.connection import Connection, Row
+
+Find = Callable[[Write], Awaitable[Row]]
+
+
+async def delete(ctx: Context, workspace_id: int, kind: Kind, find: Find) -> None:
+    """For good, unless the workspace sends its deletions to the trash."""
+    async with writing(ctx, workspace_id, ENTER) as write:
+        db, item_id = write.db, (await find_to_delete(ctx, write, find))["id"]
+        to_trash, any_trash = await repository.customs(db, workspace_id)
+        if to_trash:
+            return await trash(write, kind, item_id)
+        if write.access.standing.is_divided:
+            await write.view.learn(await subtrees.roots(db, workspace_id, item_id))
+            await shares.end(write, "id", await subtrees.share_ids(db, workspace_id, item_id))
+        if any_trash and kind == "folder":
+            await spare_the_trashed(db, workspace_id, item_id)
+        # One walk finds and deletes; a refusal here takes the deletion back.
+        roots, keys = await subtrees.delete(db, workspace_id, item_id)
+        _check_and_record(write, roots)
+        await files.discard(db, keys)
+    if keys:
+        await files.remove_promptly(ctx.runtime)
+    return None
+
+
+async def trash(write: Write, kind: Kind, item_id: str) -> None:
+    roots = await subtrees.roots(write.db, write.workspace_id, item_id)
+    await write.view.learn(roots)
+    _check_and_record(write, roots, "trashed")
+    actor, trail = write.access.caller.actor.email, list(write.view.trail(roots[-1]))
+    await repository.put_in(
+        write.db, write.workspace_id, item_id, kind=kind, trashed_by=actor, trail=trail
+    )
+
+
+async def find_to_delete(ctx: Context, write: Write, find: Find) -> Row:
+    row = await find(write)
+    write.view.rights(row).require(Action.DELETE_CONTENT, row["owner_id"])
+    ctx.check_version(row["version"])
+    return row
+
+
+async def spare_the_trashed(db: Connection, workspace_id: int, folder_id: str) -> None:
+    """What was trashed separately outlives the folder, and is no more open than it was."""
+    if not (stranded := await repository.stranded_by(db, workspace_id, folder_id)):
+        return
+    parent_ids = list({each["parent_id"] for each in stranded})
+    folders = {row["id"]: row for row in await holdings.folders_above(db, workspace_id, parent_ids)}
+
+    def is_closed(folder_id: str | None) -> bool:
+        while folder_id and not (folders[folder_id]["restricted"] or folders[folder_id]["sealed"]):
+            folder_id = folders[folder_id]["parent_id"]
+        return folder_id is not None
+
+    sealed_ids = [each["id"] for each in stranded if is_closed(each["parent_id"])]
+    await repository.orphan(db, workspace_id, [each["id"] for each in stranded], sealed_ids)
+
+
+def _check_and_record(write: Write, roots: list[Row], exactly: str | None = None) -> None:
+    for root in roots:
+        kind, owner_id, trail = root["kind"], root["owner_id"], write.view.trail(root)
+        write.view.rights_at(trail).require(Action.DELETE_CONTENT, owner_id)
+        exact_type = exactly and f"{kind}.{exactly}"
+        write.record(
+            f"{kind}.deleted", root["id"], exact_type=exact_type, owner_id=owner_id, trail=trail
+        )

@@ -1,0 +1,115 @@
+from datetime import datetime
+from typing import Any
+
+from annotate_ws.resources.library.content.subtrees import ITS_DOCUMENTS, ITS_FOLDERS, SUBTREE
+from annotate_ws.storage.db.connection import Conditions, Connection, Row
+from annotate_ws.storage.db.tables.content import TrashRow
+
+_COLUMNS = "id, name, owner, owner_id, parent_owner_id, sealed, version"
+
+_ENTRIES = f"""
+    SELECT trash.*, item.*, orphaned OR coalesce((
+        SELECT trashed_with IS NOT NULL FROM folders
+        WHERE workspace_id = trash.workspace_id AND id = item.parent_id
+    ), false) AS parent_gone
+    FROM trash, LATERAL (
+        SELECT {_COLUMNS}, parent_id, restricted FROM folders
+        WHERE workspace_id = trash.workspace_id AND id = item_id
+        UNION ALL
+        SELECT {_COLUMNS}, folder_id, NULL FROM documents
+        WHERE workspace_id = trash.workspace_id AND id = item_id OFFSET 0
+    ) item
+"""
+
+_MARK = f"""
+    {SUBTREE},
+    marked AS (
+        UPDATE folders SET trashed_with = $2, version = version + (id = $2)::int WHERE {ITS_FOLDERS}
+    )
+    UPDATE documents SET trashed_with = $2, version = version + (id = $2)::int WHERE {ITS_DOCUMENTS}
+"""
+
+# The documents first: the walk that finds them ends where the marks differ.
+_UNMARK_DOCUMENTS = f"""
+    {SUBTREE} UPDATE documents SET trashed_with = NULL WHERE {ITS_DOCUMENTS} RETURNING *
+"""
+_UNMARK_FOLDERS = f"""
+    {SUBTREE} UPDATE folders SET trashed_with = NULL WHERE {ITS_FOLDERS} RETURNING *
+"""
+
+_STRANDED = f"""
+    {SUBTREE}
+    SELECT id, kind, parent_id FROM ({_ENTRIES} WHERE trash.workspace_id = $1 OFFSET 0) entries
+    WHERE parent_id IN (SELECT id FROM subtree)
+"""
+
+
+async def customs(db: Connection, workspace_id: int) -> tuple[bool, bool]:
+    """Whether the workspace's deletions go to the trash, and whether anything is there."""
+    select = """
+        SELECT delete_to_trash, (SELECT true FROM trash WHERE workspace_id = $1 LIMIT 1)
+        FROM workspaces WHERE id = $1
+    """
+    [(to_trash, any_there)] = await db.rows(select, workspace_id)
+    return to_trash, bool(any_there)
+
+
+async def find(db: Connection, workspace_id: int, item_id: str) -> Row | None:
+    select = f"{_ENTRIES} WHERE trash.workspace_id = $1 AND item_id = $2"
+    return await db.row(select, workspace_id, item_id)
+
+
+async def page(
+    db: Connection, workspace_id: int, before: tuple[datetime, str] | None, limit: int
+) -> list[Row]:
+    """The latest first."""
+    where = Conditions(limit)
+    where.add("workspace_id = {}", workspace_id)
+    if before:
+        where.add("(trashed_at, item_id) < ({}, {})", *before)
+    order = "ORDER BY trashed_at DESC, item_id DESC"
+    some = f"WITH trash AS (SELECT * FROM trash WHERE {where} {order} LIMIT $1)"
+    return await db.rows(f"{some} {_ENTRIES} {order}", *where.arguments)
+
+
+async def put_in(db: Connection, workspace_id: int, item_id: str, **values: Any) -> None:
+    await db.insert(TrashRow, workspace_id=workspace_id, item_id=item_id, **values)
+    await db.run(_MARK, workspace_id, item_id)
+
+
+async def take_out(db: Connection, workspace_id: int, item_id: str) -> tuple[list[Row], list[Row]]:
+    """Returns the folders and the documents."""
+    await forget(db, workspace_id, item_id)
+    documents = await db.rows(_UNMARK_DOCUMENTS, workspace_id, item_id)
+    return await db.rows(_UNMARK_FOLDERS, workspace_id, item_id), documents
+
+
+async def forget(db: Connection, workspace_id: int, item_id: str) -> bool:
+    return await db.delete(TrashRow, workspace_id=workspace_id, item_id=item_id)
+
+
+async def stranded_by(db: Connection, workspace_id: int, folder_id: str) -> list[Row]:
+    """What was trashed separately from this folder or one below it."""
+    return await db.rows(_STRANDED, workspace_id, folder_id)
+
+
+async def orphan(db: Connection, workspace_id: int, ids: list[str], sealed_ids: list[str]) -> None:
+    for table, parent in (("folders", "parent_id"), ("documents", "folder_id")):
+        update = f"""
+            UPDATE {table} SET {parent} = NULL, parent_owner_id = NULL, sealed = id = ANY($3)
+            WHERE workspace_id = $1 AND id = ANY($2)
+        """
+        await db.run(update, workspace_id, ids, sealed_ids)
+    update = "UPDATE trash SET orphaned = true WHERE workspace_id = $1 AND item_id = ANY($2)"
+    await db.run(update, workspace_id, ids)
+
+
+async def due(db: Connection, days: float, limit: int) -> list[Row]:
+    """Nothing can be restored in an archive, so nothing is purged there."""
+    select = """
+        SELECT workspace_id, item_id, trashed_at FROM trash
+        WHERE trashed_at <= now() - $1 * interval '1 day'
+          AND NOT (SELECT archived FROM workspaces WHERE id = workspace_id)
+        ORDER BY trashed_at LIMIT $2
+    """
+    return await db.rows(select, days, limit)

@@ -1,0 +1,196 @@
+from datetime import UTC, datetime, timedelta
+
+from annotate_ws.core.access.permissions import Action, NewerAction
+from annotate_ws.core.access.scope import ENTER, Read, Write, reading, writing
+from annotate_ws.core.access.view import Trail
+from annotate_ws.core.context import Context
+from annotate_ws.core.files import service as files
+from annotate_ws.kit.errors import Conflict, NotFound
+from annotate_ws.kit.paging import PageQuery, decode_cursor, first_kept
+from annotate_ws.kit.schemas import invalid_field
+from annotate_ws.resources.library.content import subtrees
+from annotate_ws.resources.library.content.service import announce, check_move, placing, shown
+from annotate_ws.resources.library.documents import repository as document_rows
+from annotate_ws.resources.library.documents import service as documents
+from annotate_ws.resources.library.documents.masks import mask_fields
+from annotate_ws.resources.library.documents.schemas import Document
+from annotate_ws.resources.library.folders import repository as folder_rows
+from annotate_ws.resources.library.folders import service as folders
+from annotate_ws.resources.library.folders.schemas import Folder
+from annotate_ws.resources.library.notes import repository as notes
+from annotate_ws.resources.library.notes.announcing import announce_note
+from annotate_ws.resources.library.trash import purging, removal, repository
+from annotate_ws.resources.library.trash.schemas import (
+    Kind,
+    Restoration,
+    RestoredItem,
+    TrashItem,
+    TrashPage,
+)
+from annotate_ws.resources.spaces.workspaces import repository as workspaces
+from annotate_ws.storage.db.connection import Row
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_MICROSECOND = timedelta(microseconds=1)
+_LATEST_STAMP = 2**57
+
+
+async def put_in(ctx: Context, workspace_id: int, kind: Kind, item_id: str) -> TrashItem:
+    find = folders.find if kind == "folder" else documents.find
+    async with writing(ctx, workspace_id, ENTER) as write:
+        await removal.find_to_delete(ctx, write, lambda write: find(write, item_id))
+        await removal.trash(write, kind, item_id)
+        return _item(ctx, write, await _find(write, item_id))
+
+
+async def page(ctx: Context, workspace_id: int, query: PageQuery) -> TrashPage:
+    start = None
+    if query.cursor:
+        stamp, item_id = decode_cursor(query.cursor, int, str, max_number=_LATEST_STAMP)
+        start = _EPOCH + stamp * _MICROSECOND, item_id
+
+    async def fetch(last: Row | None, count: int) -> list[Row]:
+        before = (last["trashed_at"], last["id"]) if last else start
+        return await repository.page(read.db, workspace_id, before, count)
+
+    async with reading(ctx, workspace_id, ENTER) as read:
+        seen = await first_kept(query.rows, fetch, read.view.seen_among)
+    items = [_item(ctx, read, entry) for entry in seen[: query.rows]]
+    return TrashPage.of(items, query, lambda i: ((i.trashed_at - _EPOCH) // _MICROSECOND, i.id))
+
+
+async def get(ctx: Context, workspace_id: int, item_id: str) -> TrashItem:
+    async with reading(ctx, workspace_id, ENTER) as read:
+        return _item(ctx, read, await _find(read, item_id))
+
+
+async def restore(ctx: Context, workspace_id: int, item_id: str, to: Restoration) -> RestoredItem:
+    if len(destinations := set(to.given().values())) > 1:
+        raise invalid_field("folder_id", "must not differ from parent_id")
+    async with writing(ctx, workspace_id, ENTER) as write:
+        entry, roots = await _find_to_undo(ctx, write, item_id)
+        # As in a move, the null that stands for a hidden parent is no destination.
+        stays = not destinations or destinations == {_item(ctx, write, entry).parent_id}
+        if entry["parent_gone"] and not destinations:
+            cause = "the folder that it was in is gone: restore that first, or name a destination"
+            raise Conflict(cause, "parent_gone")
+        if stays and not entry["parent_gone"]:
+            await _put_back(ctx, write, entry)
+        else:
+            await _put_elsewhere(ctx, write, entry, roots, destinations.pop())
+        return await _bring_out(write, entry, roots)
+
+
+async def purge(ctx: Context, workspace_id: int, item_id: str) -> None:
+    async with writing(ctx, workspace_id, ENTER) as write:
+        await _find_to_undo(ctx, write, item_id)
+        await purging.purge(write.db, workspace_id, item_id)
+        workspace = await workspaces.get(write.db, workspace_id)
+        write.record("workspace.updated", workspace_id, workspace, exact_type="trash.purged")
+    await files.remove_promptly(ctx.runtime)
+
+
+async def _find(read: Read, item_id: str) -> Row:
+    if entry := await repository.find(read.db, read.workspace_id, item_id):
+        await read.view.learn([entry])
+        if read.view.sees(entry):
+            return entry
+    raise NotFound("trash_item")
+
+
+async def _find_to_undo(ctx: Context, write: Write, item_id: str) -> tuple[Row, list[Row]]:
+    """Restoring and purging take what trashing would take now. Returns the roots too."""
+    entry = await removal.find_to_delete(ctx, write, lambda write: _find(write, item_id))
+    roots = await subtrees.roots(write.db, write.workspace_id, item_id)
+    await write.view.learn(roots)
+    for root in roots:
+        write.view.rights(root).require(Action.DELETE_CONTENT, root["owner_id"])
+    return entry, roots
+
+
+def _item(ctx: Context, read: Read, entry: Row) -> TrashItem:
+    retention = timedelta(days=ctx.runtime.settings.trash_retention_days)
+    values = dict(entry.items()) | {"purge_at": entry["trashed_at"] + retention}
+    return TrashItem(**values | ({"parent_id": None} if read.view.hides_parent(entry) else {}))
+
+
+async def _put_back(ctx: Context, write: Write, entry: Row) -> None:
+    if entry["kind"] == "folder" and entry["parent_id"]:
+        # Its parent may have moved down since.
+        ancestors = await folder_rows.lineage(write.db, write.workspace_id, entry["parent_id"])
+        await _check_depth(ctx, write, entry, ancestors)
+    await _update(write, entry, {})
+
+
+async def _put_elsewhere(
+    ctx: Context, write: Write, entry: Row, roots: list[Row], parent_id: str | None
+) -> None:
+    ancestors = await folders.ancestors_under(write, parent_id)
+    parent, rights = next(iter(ancestors), None), write.view.rights(entry)
+    rights.require(Action.CHANGE_CONTENT, entry["owner_id"])
+    check_move(write.view, entry, parent)
+    if entry["sealed"]:
+        rights.require(NewerAction.SHARE)
+    if entry["kind"] == "folder":
+        await folders.check_may_move_all(write, roots)
+        await _check_depth(ctx, write, entry, ancestors)
+    place = placing("parent_id", parent) if entry["kind"] == "folder" else documents.filing(parent)
+    await _update(write, entry, place | {"sealed": False})
+
+
+async def _check_depth(ctx: Context, write: Write, entry: Row, ancestors: list[Row]) -> None:
+    height = await subtrees.height(write.db, write.workspace_id, entry["id"])
+    folders.check_depth(ctx, len(ancestors) + height)
+
+
+async def _update(write: Write, entry: Row, changes: dict[str, object]) -> None:
+    update = folder_rows.update if entry["kind"] == "folder" else document_rows.update
+    await update(write.db, write.workspace_id, entry["id"], changes)
+
+
+async def _bring_out(write: Write, entry: Row, roots: list[Row]) -> RestoredItem:
+    """Each thing is told as created, parents first, since copies have dropped them all."""
+    item_id = entry["id"]
+    its_folders, its_documents = await repository.take_out(write.db, write.workspace_id, item_id)
+    view = write.renewed_view()
+    await view.learn([*its_folders, *its_documents])
+    rows = [*_parents_first(its_folders), *its_documents]
+    row, former_trail = rows[0], tuple(entry["trail"])
+    # If it is not back among the same shares and walls, the feed must reckon with a move.
+    is_reshaped = its_folders and former_trail not in ((), view.trail(row))
+    owner_ids = sorted({root["owner_id"] for root in roots}) if is_reshaped else None
+    _announce_restored(write, row, former_trail, owner_ids)
+    for below in rows[1:]:
+        _announce_restored(write, below)
+    await _announce_notes(write, {row["id"]: row for row in its_documents if row["last_note_id"]})
+    thing = shown(Folder, row, view) if entry["kind"] == "folder" else shown(Document, row, view)
+    if isinstance(thing, Document):
+        await mask_fields(write, [thing])
+    values = thing.model_dump(include={"id", "name", "version"}) | {entry["kind"]: thing}
+    return RestoredItem(kind=entry["kind"], parent_id=getattr(thing, thing.PARENT), **values)
+
+
+def _announce_restored(
+    write: Write, row: Row, former_trail: Trail = (), owner_ids: list[int] | None = None
+) -> None:
+    is_folder = row.get("restricted") is not None
+    kind, schema = ("folder", Folder) if is_folder else ("document", Document)
+    exactly = f"{kind}.restored"
+    announce(write, f"{kind}.created", schema, row, former_trail, owner_ids, exact_type=exactly)
+
+
+def _parents_first(rows: list[Row]) -> list[Row]:
+    children: dict[str | None, list[Row]] = {}
+    ids = {row["id"] for row in rows}
+    for row in rows:
+        children.setdefault(row["parent_id"] if row["parent_id"] in ids else None, []).append(row)
+    ordered = children.get(None, [])
+    for row in ordered:
+        ordered += children.get(row["id"], ())
+    return ordered
+
+
+async def _announce_notes(write: Write, noted: dict[str, Row]) -> None:
+    for note in await notes.on_documents(write.db, write.workspace_id, list(noted)):
+        document = noted[note["document_id"]]
+        announce_note(write, document, "note.created", note, exact_type="note.restored")

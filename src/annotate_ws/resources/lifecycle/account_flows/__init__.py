@@ -1,0 +1,1 @@
+"""Changing and deleting an account, which writes to every workspace that knows it."""

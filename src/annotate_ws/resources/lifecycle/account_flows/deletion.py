@@ -1,0 +1,69 @@
+"""Deleting an account, which is a write to every workspace that it belongs or has added to."""
+
+from annotate_ws.core.access import repository as access
+from annotate_ws.core.access.permissions import Access
+from annotate_ws.core.access.scope import Write, publish
+from annotate_ws.core.access.standing import Standing
+from annotate_ws.core.auth.caller import Caller
+from annotate_ws.core.context import Context
+from annotate_ws.core.files import service as files
+from annotate_ws.kit.errors import Conflict
+from annotate_ws.resources.identity.accounts import repository
+from annotate_ws.resources.lifecycle.account_flows import locking, orphaned_content
+from annotate_ws.resources.spaces.members import service as members
+from annotate_ws.resources.spaces.shares import repository as share_rows
+from annotate_ws.resources.spaces.shares import writes as shares
+from annotate_ws.resources.spaces.workspaces import repository as workspaces
+from annotate_ws.storage.db.connection import Connection
+
+
+async def delete(ctx: Context, account_id: int) -> None:
+    async with locking.holding(ctx, account_id, repository.workspaces_touched) as held:
+        await _delete(ctx, held)
+    await files.remove_promptly(ctx.runtime)
+
+
+async def try_to_delete(ctx: Context, db: Connection, account_id: int) -> bool:
+    """Within the caller's transaction. False if the account is busy: let go, and retry."""
+    if held := await locking.try_to_hold(ctx, db, account_id, repository.workspaces_touched):
+        await _delete(ctx, held)
+    return held is not None
+
+
+async def _delete(ctx: Context, held: locking.Held) -> None:
+    db, account_id = held.db, held.account["id"]
+    if held.account["is_server_admin"] or await repository.keys(db, account_id):
+        # Its keys would go with it, and its tenant fall apart.
+        ctx.caller.require_credential_from_here()
+    if await repository.is_last_server_admin(db, account_id):
+        raise Conflict("the last server admin cannot be deleted", "last_server_admin")
+    for standing in await access.standings(db, account_id, held.workspace_ids):
+        await _leave(ctx, db, account_id, standing)
+    await repository.delete(db, account_id)
+
+
+async def _leave(ctx: Context, db: Connection, account_id: int, standing: Standing) -> None:
+    is_owner = standing.owner_id == account_id
+    if is_owner and standing.private:
+        await files.discard(db, await workspaces.delete(db, standing.workspace_id))
+        return
+    if is_owner:
+        cause = "the account owns a shared workspace: delete it or hand it over first"
+        raise Conflict(cause, "account_owns_workspace")
+    # The standing is the leaver's, and nothing below checks it: leaving needs no flag.
+    write = Write(db, Access(ctx.caller, standing))
+    is_member = standing.member_id is not None
+    is_in = is_member or await share_rows.any_held(db, standing.workspace_id, account_id)
+    if is_in and not _may_withdraw(ctx.caller, account_id, standing):
+        raise Conflict("the account belongs to another tenant's workspace", "account_in_use")
+    if standing.member_id is not None:
+        await members.expel(write, [standing.member_id])
+    await shares.end(write, "account_id", [account_id])
+    await orphaned_content.mark(write, account_id)
+    await publish(ctx, write)
+
+
+def _may_withdraw(caller: Caller, account_id: int, standing: Standing) -> bool:
+    """An account may leave wherever it reaches; an admin takes it only from its own workspaces."""
+    owner = (standing.owner_id, standing.owner_created_by_id)
+    return caller.reaches(*owner) if caller.actor.id == account_id else caller.administers(*owner)

@@ -1,0 +1,61 @@
+"""Holding an account together with every workspace that a change to it writes to."""
+
+import asyncio
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager
+from typing import NamedTuple
+
+from annotate_ws.core.access import repository as access
+from annotate_ws.core.context import Context
+from annotate_ws.kit.errors import Conflict
+from annotate_ws.resources.identity.accounts import repository, service
+from annotate_ws.storage.db.connection import Connection, Row
+
+_ATTEMPTS = 40
+_PAUSE_SECONDS = 0.05
+
+# The workspaces to lock for an account's id, in order of id.
+Touched = Callable[[Connection, int], Awaitable[list[int]]]
+
+
+class Held(NamedTuple):
+    db: Connection
+    account: Row
+    workspace_ids: list[int]
+
+
+async def attempts() -> AsyncIterator[None]:
+    """The turns of a change that lets go of its locks when an account is busy."""
+    for _ in range(_ATTEMPTS):
+        yield
+        await asyncio.sleep(_PAUSE_SECONDS)
+
+
+def busy() -> Conflict:
+    return Conflict("the account is busy: try again", "account_busy")
+
+
+@asynccontextmanager
+async def holding(ctx: Context, account_id: int, touched: Touched) -> AsyncIterator[Held]:
+    """One transaction, for an account that the caller is, or is admin over."""
+    async for _ in attempts():
+        async with ctx.transaction() as db:
+            if held := await try_to_hold(ctx, db, account_id, touched):
+                yield held
+                return
+    raise busy()
+
+
+async def try_to_hold(
+    ctx: Context, db: Connection, account_id: int, touched: Touched
+) -> Held | None:
+    await repository.lock_roster(db)
+    service.administered(ctx, await repository.find(db, account_id))
+    workspace_ids = await touched(db, account_id)
+    await access.lock(db, *workspace_ids)
+    # Whoever holds the account may be waiting for one of those workspaces, so let go and retry.
+    row = await repository.try_lock_for_deletion(db, account_id)
+    if row is None or workspace_ids != await touched(db, account_id):
+        return None
+    ctx.check_version(service.administered(ctx, row).version)
+    return Held(db, row, workspace_ids)

@@ -1,0 +1,1 @@
+"""Finding and replacing every copy of an email address."""

@@ -1,0 +1,102 @@
+"""Erasing a person: deleting their account, and every copy of their address and names."""
+
+import asyncio
+
+from annotate_ws.core.access import repository as access
+from annotate_ws.core.access.permissions import Access
+from annotate_ws.core.access.scope import Write, publish
+from annotate_ws.core.context import Context, Runtime
+from annotate_ws.core.files import service as files
+from annotate_ws.kit.placeholders import new_placeholder
+from annotate_ws.resources.identity.accounts import repository as accounts
+from annotate_ws.resources.identity.accounts.service import administered
+from annotate_ws.resources.library.content.service import announce_all
+from annotate_ws.resources.library.documents.schemas import Document
+from annotate_ws.resources.library.folders.schemas import Folder
+from annotate_ws.resources.lifecycle.account_flows import deletion, locking, orphaned_content
+from annotate_ws.resources.lifecycle.erasure import mail_folder, repository
+from annotate_ws.resources.lifecycle.erasure.repository import Reach
+from annotate_ws.resources.lifecycle.erasure.schemas import Erasure
+from annotate_ws.resources.spaces.shares import writes as shares
+from annotate_ws.resources.spaces.workspaces import repository as workspaces
+from annotate_ws.storage.db.connection import Connection, Row
+
+
+async def erase(ctx: Context, account_id: int) -> Erasure:
+    async for _ in locking.attempts():
+        async with ctx.transaction() as db:
+            erasure = await try_to_erase(ctx, db, account_id)
+        if erasure:
+            await clear_files(ctx.runtime, [erasure])
+            return erasure
+    raise locking.busy()
+
+
+async def try_to_erase(ctx: Context, db: Connection, account_id: int) -> Erasure | None:
+    """Within the caller's transaction, after whose commit comes `clear_files`.
+
+    None means that the account is busy and nothing has changed: let go of the locks, and retry.
+    """
+    await accounts.lock_roster(db)
+    account = administered(ctx, await accounts.find(db, account_id))
+    erasure = Erasure(account.email, new_placeholder())
+    reach = None
+    if not ctx.caller.actor.is_server_admin:
+        touched = await accounts.workspaces_touched(db, account_id)
+        reach = Reach(ctx.caller.actor.tenant_id, account.created_at, touched)
+    naming = await _lock(db, account_id, erasure, reach)
+    if naming is None or not await deletion.try_to_delete(ctx, db, account_id):
+        return None
+    for workspace_id in naming:
+        # Read afresh, since a master's events count towards its mirrors' revisions.
+        for standing in await access.standings(db, account_id, [workspace_id]):
+            write = Write(db, Access(ctx.caller, standing))
+            await _rewrite(write, erasure)
+            await publish(ctx, write)
+    # Last, and wherever they now are: the events above name whoever erases themselves.
+    for workspace_id in sorted(await repository.workspaces_naming(db, erasure, reach)):
+        await repository.rewrite_events(db, workspace_id, erasure)
+    await repository.delete_contacts(db, erasure.address, reach, naming)
+    await repository.rewrite_answers(db, erasure)
+    await repository.rewrite_mail(db, erasure)
+    return erasure
+
+
+async def clear_files(runtime: Runtime, erasures: list[Erasure]) -> None:
+    for erasure in erasures:
+        await asyncio.to_thread(mail_folder.clear, runtime.settings.mail_dir, erasure)
+    await files.remove_promptly(runtime)
+
+
+async def _lock(
+    db: Connection, account_id: int, erasure: Erasure, reach: Reach | None
+) -> list[int] | None:
+    """The workspaces that hold the address, then the account. None if either changed meanwhile."""
+    naming = await repository.workspaces_naming(db, erasure, reach)
+    await access.lock(db, *naming, *await accounts.workspaces_touched(db, account_id))
+    row = await accounts.try_lock_for_deletion(db, account_id)
+    if row is None or row["email"] != erasure.address:
+        return None
+    return (
+        sorted(naming) if await repository.workspaces_naming(db, erasure, reach) <= naming else None
+    )
+
+
+async def _rewrite(write: Write, erasure: Erasure) -> None:
+    """Each is a change like any other, so that ETags, kept replies and copies follow."""
+    db, workspace_id = write.db, write.workspace_id
+
+    async def rewritten(table: str) -> list[Row]:
+        return await repository.rewrite_versioned(db, table, workspace_id, erasure)
+
+    # With no event: nobody who remains could see them.
+    await repository.delete_private_notes(db, workspace_id, erasure.address)
+    await repository.rewrite_trash(db, workspace_id, erasure)
+    await repository.rewrite_file_versions(db, workspace_id, erasure)
+    await announce_all(write, "folder.updated", Folder, await rewritten("folders"))
+    await announce_all(write, "document.updated", Document, await rewritten("documents"))
+    await orphaned_content.announce_notes(write, await rewritten("notes"))
+    await shares.announce(write, "share.updated", await rewritten("shares"))
+    # It tells whoever keeps a copy of the feed that earlier events have changed.
+    workspace = await workspaces.get(db, workspace_id)
+    write.record("workspace.updated", workspace_id, workspace, exact_type="account.erased")

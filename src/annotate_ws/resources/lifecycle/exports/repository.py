@@ -1,0 +1,83 @@
+from typing import Literal
+
+from annotate_ws.resources.identity.accounts.schemas import Account
+from annotate_ws.resources.lifecycle.exports.schemas import ExportedGroup
+from annotate_ws.resources.spaces.mirrors.notices import OF_THE_MASTER
+from annotate_ws.storage.db.connection import Connection, Row, parse_all
+from annotate_ws.storage.db.tables.content import served_columns
+
+BATCH = 500
+
+# Not a mirror's copies, nor the events of an earlier account that had the same address.
+_MADE = f"""
+    actor = $1 AND occurred_at >= $2 AND coalesce(source_id, workspace_id) = workspace_id
+    AND NOT starts_with(coalesce(exact_type, ''), '{OF_THE_MASTER}')
+"""
+
+
+async def has_key(db: Connection, account_id: int) -> bool:
+    return bool(await db.value("SELECT true FROM api_keys WHERE account_id = $1", account_id))
+
+
+async def workspaces_acted_in(db: Connection, account: Account) -> list[int]:
+    # This reads the table whole: an index for so rare a call would slow every write.
+    select = f"SELECT DISTINCT workspace_id FROM events WHERE {_MADE}"
+    return [row[0] for row in await db.rows(select, account.email, account.created_at)]
+
+
+async def workspaces_added_to(db: Connection, account_id: int) -> list[int]:
+    """Or that the account is in."""
+    select = """
+        SELECT workspace_id FROM folders WHERE owner_id = $1
+        UNION SELECT workspace_id FROM documents WHERE owner_id = $1
+        UNION SELECT workspace_id FROM notes WHERE author_id = $1
+        UNION SELECT workspace_id FROM members WHERE account_id = $1
+        UNION SELECT workspace_id FROM shares WHERE account_id = $1
+    """
+    return [row[0] for row in await db.rows(select, account_id)]
+
+
+async def groups(db: Connection, workspace_id: int, member_id: int) -> list[ExportedGroup]:
+    select = """
+        SELECT id, name FROM groups WHERE workspace_id = $1 AND id = ANY(ARRAY(
+            SELECT group_id FROM group_members WHERE workspace_id = $1 AND member_id = $2))
+        ORDER BY id
+    """
+    return parse_all(ExportedGroup, await db.rows(select, workspace_id, member_id))
+
+
+async def owned(
+    db: Connection,
+    table: Literal["folders", "documents"],
+    workspace_id: int,
+    account_id: int,
+    last: Row | None,
+) -> list[Row]:
+    select = f"""
+        SELECT {served_columns(table)} FROM {table}
+        WHERE workspace_id = $1 AND owner_id = $2 AND id > $3 ORDER BY id LIMIT $4
+    """
+    return await db.rows(select, workspace_id, account_id, last["id"] if last else "", BATCH)
+
+
+async def notes(db: Connection, workspace_id: int, account_id: int, last: Row | None) -> list[Row]:
+    select = f"""
+        SELECT {served_columns("notes")} FROM notes
+        WHERE workspace_id = $1 AND author_id = $2 AND (document_id, id) > ($3, $4)
+        ORDER BY document_id, id LIMIT $5
+    """
+    after = (last["document_id"], last["id"]) if last else ("", 0)
+    return await db.rows(select, workspace_id, account_id, *after, BATCH)
+
+
+async def events(
+    db: Connection, workspace_id: int, account: Account, last: Row | None
+) -> list[Row]:
+    select = f"""
+        SELECT revision, coalesce(exact_type, type) AS type, resource_id, source_id, api,
+               occurred_at
+        FROM events WHERE {_MADE} AND workspace_id = $3 AND revision > $4
+        ORDER BY revision LIMIT $5
+    """
+    after = last["revision"] if last else 0
+    return await db.rows(select, account.email, account.created_at, workspace_id, after, BATCH)

@@ -1,0 +1,130 @@
+"""What an export holds of one workspace. Each `Read` has the person's rights, which may be none."""
+
+from collections.abc import Awaitable, Callable, Iterable, Sequence
+
+from pydantic import BaseModel
+
+from annotate_ws.core.access.permissions import Action
+from annotate_ws.core.access.scope import ENTER, Read
+from annotate_ws.resources.identity.accounts.schemas import Account
+from annotate_ws.resources.library.content.service import shown
+from annotate_ws.resources.library.documents.masks import mask_fields
+from annotate_ws.resources.library.documents.schemas import Document
+from annotate_ws.resources.library.folders.schemas import Folder
+from annotate_ws.resources.lifecycle.exports import repository
+from annotate_ws.resources.lifecycle.exports.schemas import (
+    ExportedDocument,
+    ExportedEvent,
+    ExportedFolder,
+    ExportedNote,
+    ExportedPlace,
+)
+from annotate_ws.resources.spaces.members import repository as members
+from annotate_ws.resources.spaces.shares import repository as shares
+from annotate_ws.resources.spaces.workspaces import repository as workspaces
+from annotate_ws.storage.db.connection import Row
+
+# The rows that follow the last one read, and what the export says of them.
+Batch = tuple[list[Row], Sequence[BaseModel]]
+Section = Callable[[Read, Account, Row | None], Awaitable[Batch]]
+
+_QUOTED = dict.fromkeys(("context", "match"))
+_EDITABLE = dict.fromkeys(("text", "subject", "tags", "drawing", "visibility", "mark", "border"))
+
+
+async def place(read: Read, person: Account) -> ExportedPlace:
+    db, workspace_id, enters = read.db, read.workspace_id, _enters(read)
+    member = await members.find_by_account(db, workspace_id, person.id)
+    return ExportedPlace(
+        id=workspace_id,
+        name=(await workspaces.get(db, workspace_id)).name if enters else None,
+        member=member,
+        groups=await repository.groups(db, workspace_id, member.id) if member and enters else [],
+    )
+
+
+async def _shares(read: Read, person: Account, last: Row | None) -> Batch:
+    if not _enters(read):
+        return [], []
+    after = last["id"] if last else -1
+    rows = await shares.held(read.db, read.access.standing, person.id, after, repository.BATCH)
+    return rows, [shares.share_of(row) for row in rows]
+
+
+async def _folders(read: Read, person: Account, last: Row | None) -> Batch:
+    rows = await repository.owned(read.db, "folders", read.workspace_id, person.id, last)
+    return rows, [
+        ExportedFolder(folder=shown(Folder, row, read.view), trashed=bool(row["trashed_with"]))
+        for row in await _in_sight(read, rows)
+    ]
+
+
+async def _documents(read: Read, person: Account, last: Row | None) -> Batch:
+    rows = await repository.owned(read.db, "documents", read.workspace_id, person.id, last)
+    seen = await _in_sight(read, rows)
+    documents = [shown(Document, row, read.view) for row in seen]
+    await mask_fields(read, documents)
+    return rows, [
+        ExportedDocument(document=document, trashed=bool(row["trashed_with"]))
+        for document, row in zip(documents, seen, strict=True)
+    ]
+
+
+async def _notes(read: Read, person: Account, last: Row | None) -> Batch:
+    rows = await repository.notes(read.db, read.workspace_id, person.id, last)
+    seen = await _seen_ids(read, (row["document_id"] for row in rows))
+
+    def withheld(note: Row) -> dict[str, None]:
+        if note["document_id"] in seen:
+            return {}
+        return _QUOTED if note["edited_by"] in (None, person.email) else _QUOTED | _EDITABLE
+
+    return rows, [ExportedNote.model_validate(dict(row.items()) | withheld(row)) for row in rows]
+
+
+async def _events(read: Read, person: Account, last: Row | None) -> Batch:
+    rows = await repository.events(read.db, read.workspace_id, person, last)
+    seen = await _seen_ids(read, (_item_id(row) for row in rows if row["source_id"]))
+    is_member = _enters(read) and not read.access.is_guest
+
+    def withheld(event: Row) -> dict[str, None]:
+        is_seen = _item_id(event) in seen if event["source_id"] else is_member
+        return {} if is_seen else {"resource_id": None}
+
+    return rows, [ExportedEvent.model_validate(dict(row.items()) | withheld(row)) for row in rows]
+
+
+SECTIONS: dict[str, Section] = {
+    "shares": _shares,
+    "folders": _folders,
+    "documents": _documents,
+    "notes": _notes,
+    "events": _events,
+}
+
+
+def _enters(read: Read) -> bool:
+    return not read.access.is_outsider and read.access.allows(ENTER)
+
+
+def _item_id(event: Row) -> str:
+    """For a note, its document."""
+    return str(event["resource_id"]).partition("/")[0]
+
+
+async def _seen_ids(read: Read, item_ids: Iterable[str]) -> set[str]:
+    things = await read.view.look_up(item_ids) if _enters(read) else {}
+    return {item_id for item_id, thing in things.items() if read.view.sees(thing)}
+
+
+async def _in_sight(read: Read, rows: list[Row]) -> list[Row]:
+    if not _enters(read):
+        return []
+    await read.view.learn(rows)
+    return [row for row in rows if read.view.sees(row) and not _is_beyond_restoring(read, row)]
+
+
+def _is_beyond_restoring(read: Read, row: Row) -> bool:
+    rights = read.view.rights(row)
+    flag = rights.flag_needed(Action.DELETE_CONTENT, row["owner_id"])
+    return bool(row["trashed_with"]) and flag not in rights.flags

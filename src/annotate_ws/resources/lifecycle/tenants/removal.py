@@ -1,0 +1,116 @@
+"""Removing a whole tenant, in one transaction."""
+
+from contextlib import suppress
+
+from annotate_ws.core.access import repository as access
+from annotate_ws.core.access.permissions import Access
+from annotate_ws.core.access.scope import Write, publish
+from annotate_ws.core.auth.caller import read_only
+from annotate_ws.core.context import Context
+from annotate_ws.core.files import service as files
+from annotate_ws.kit.errors import Conflict
+from annotate_ws.kit.schemas import invalid_field
+from annotate_ws.resources.identity.accounts import repository as accounts
+from annotate_ws.resources.identity.accounts.schemas import Account
+from annotate_ws.resources.identity.accounts.service import administered
+from annotate_ws.resources.lifecycle.account_flows import locking
+from annotate_ws.resources.lifecycle.erasure import service as erasing
+from annotate_ws.resources.lifecycle.erasure.repository import workspaces_naming
+from annotate_ws.resources.lifecycle.erasure.schemas import Erasure
+from annotate_ws.resources.lifecycle.tenants import report, repository
+from annotate_ws.resources.lifecycle.tenants.schemas import TenantRemoval, TenantReport
+from annotate_ws.resources.spaces.mirrors import repository as mirrors
+from annotate_ws.resources.spaces.mirrors.notices import tell_master
+from annotate_ws.resources.spaces.workspaces import repository as workspaces
+from annotate_ws.storage.db.connection import Connection
+
+
+class _BusyError(Exception):
+    """Undoes an attempt, and so lets go of its locks."""
+
+
+async def remove(ctx: Context, account_id: int, wanted: TenantRemoval) -> TenantReport:
+    if ctx.caller.credential.read_only:
+        raise read_only()
+    # For a real run too, so that nobody who is refused takes a lock.
+    async with ctx.transaction(snapshot=True) as db:
+        head = await _head(ctx, db, account_id, wanted)
+        if wanted.dry_run:
+            return await report.draw_up(db, head)
+    async for _ in locking.attempts():
+        with suppress(_BusyError):
+            async with ctx.transaction() as db:
+                removed, erasures = await _remove(ctx, db, account_id, wanted)
+            await erasing.clear_files(ctx.runtime, erasures)
+            return removed
+    raise Conflict("the tenant is busy: suspend its accounts, and try again", "account_busy")
+
+
+async def _head(ctx: Context, db: Connection, account_id: int, wanted: TenantRemoval) -> Account:
+    head = administered(ctx, row := await accounts.find(db, account_id))
+    ctx.caller.require_server_admin("remove a tenant")
+    if row and row["created_by_id"] is not None:
+        raise Conflict("the account does not head its tenant", "not_a_tenant")
+    ctx.check_version(head.version)
+    is_checked = not wanted.dry_run or "confirm" in wanted.given()
+    if is_checked and wanted.given().get("confirm") != head.email:
+        raise invalid_field("confirm", "must be the address of the tenant's head", "not_confirmed")
+    if not wanted.dry_run and (blockers := report.blockers(head)):
+        raise Conflict(blockers[0].detail, blockers[0].code)
+    return head
+
+
+async def _remove(
+    ctx: Context, db: Connection, tenant_id: int, wanted: TenantRemoval
+) -> tuple[TenantReport, list[Erasure]]:
+    account_ids = await _lock(db, tenant_id)
+    going = await report.draw_up(db, await _head(ctx, db, tenant_id, wanted))
+    for mirror in going.detached_mirrors:
+        await _detach(ctx, db, mirror.id)
+    # A mirror is younger than its master, and must go first.
+    for workspace in reversed(going.workspaces):
+        await tell_master(
+            ctx, await _write(ctx, db, workspace.id), "mirror.detached", "mirror.deleted"
+        )
+        await files.discard(db, await workspaces.delete(db, workspace.id))
+    erasures = []
+    # The head goes last, or each of the others would be written once more to lose its creator.
+    for account_id in sorted(account_ids, key=lambda each: each == tenant_id):
+        if (erasure := await erasing.try_to_erase(ctx, db, account_id)) is None:
+            raise _BusyError
+        erasures.append(erasure)
+    return going.model_copy(update={"removed": True}), erasures
+
+
+async def _lock(db: Connection, tenant_id: int) -> list[int]:
+    """Every workspace that changes, and then the accounts, whose ids it returns."""
+    await accounts.lock_roster(db)
+    workspace_ids = await _workspaces_to_change(db, tenant_id)
+    await access.lock(db, *workspace_ids)
+    # Whoever holds an account may be waiting for one of those workspaces, so let go and retry.
+    locked = await repository.try_lock_accounts(db, tenant_id)
+    is_whole = locked == [account["id"] for account in await repository.accounts(db, tenant_id)]
+    if not (is_whole and await _workspaces_to_change(db, tenant_id) <= workspace_ids):
+        raise _BusyError
+    return locked
+
+
+async def _workspaces_to_change(db: Connection, tenant_id: int) -> set[int]:
+    """An account's address stands in each workspace that it owns, is in or has added to."""
+    found: set[int] = set()
+    for account in await repository.accounts(db, tenant_id):
+        found |= await workspaces_naming(db, Erasure(account["email"], placeholder=""), reach=None)
+    return found
+
+
+async def _detach(ctx: Context, db: Connection, mirror_id: int) -> None:
+    mirror = await mirrors.detach(db, mirror_id)
+    write = await _write(ctx, db, mirror_id)
+    write.record("workspace.updated", mirror_id, mirror)
+    await publish(ctx, write)
+
+
+async def _write(ctx: Context, db: Connection, workspace_id: int) -> Write:
+    """To a workspace that is locked already."""
+    [standing] = await access.standings(db, ctx.caller.actor.id, [workspace_id])
+    return Write(db, Access(ctx.caller, standing))

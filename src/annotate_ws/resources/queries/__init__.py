@@ -1,0 +1,1 @@
+"""Reads that span several resources, and change nothing."""

@@ -1,0 +1,118 @@
+"""Every answer here comes from `View` and `Access`, the objects that enforce it."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from annotate_ws.core.access.flags import on_content
+from annotate_ws.core.access.permissions import (
+    NOBODY,
+    RULES,
+    Access,
+    Action,
+    AnyAction,
+    NewerAction,
+)
+from annotate_ws.core.access.view import WALL, Thing, Trail, View
+from annotate_ws.kit.errors import Refusal
+from annotate_ws.resources.queries.explain.schemas import Decision, OpenDecision
+from annotate_ws.resources.queries.explain.targets import Target
+
+_ABOUT_CONTENT = {Action.VIEW_CONTENT, Action.DOWNLOAD, NewerAction.ENTER} | {
+    action for action, rule in RULES.items() if rule.content
+}
+
+
+class _Question(NamedTuple):
+    action: AnyAction
+    trail: Trail
+    owner_id: int | None = None
+    by_contents: bool = False
+
+
+def decisions(view: View, target: Target) -> list[Decision]:
+    return [
+        Decision(action=action, **_answer(view, target, question))
+        for action in target.actions
+        for question in _questions(view, target, action)
+    ]
+
+
+def more_decisions(view: View, target: Target) -> list[OpenDecision]:
+    asked = {str(each): next(_questions(view, target, each)) for each in target.newer_actions}
+    if target.item:
+        asked["move"] = _hardest(view, Action.CHANGE_CONTENT, target.item, target.moved_along)
+    return [OpenDecision(action=name, **_answer(view, target, asked[name])) for name in asked]
+
+
+def _questions(view: View, target: Target, action: AnyAction) -> Iterator[_Question]:
+    item = target.item
+    trail = view.trail(item) if item else ()
+    if RULES[action].own_flag is None:
+        yield _Question(action, trail)
+    elif item is None or action is Action.CHANGE_NOTE:
+        yield _Question(action, trail, view.access.caller.actor.id)
+        yield _Question(action, trail, NOBODY)
+    else:
+        along = target.deleted_along if action is Action.DELETE_CONTENT else ()
+        yield _hardest(view, action, item, along)
+
+
+def _hardest(view: View, action: AnyAction, item: Thing, along: Sequence[Thing]) -> _Question:
+    """About the first thing that is refused or, if none is, the first that is someone else's."""
+    asked = []
+    for thing in (item, *along):
+        question = _Question(action, view.trail(thing), thing["owner_id"], thing is not item)
+        if not view.rights_at(question.trail).allows(action, question.owner_id):
+            return question
+        asked.append(question)
+    return max(asked, key=lambda each: each.owner_id != view.access.caller.actor.id)
+
+
+def _answer(view: View, target: Target, question: _Question) -> dict[str, Any]:
+    action, trail, owner_id, by_contents = question
+    rights = view.rights_at(trail)
+    refusal, flag = _refusal(view, target, question), rights.flag_needed(action, owner_id)
+    is_own = owner_id == rights.caller.actor.id
+    wall_id = _wall_keeping_out(view, trail, flag) if refusal else None
+    return {
+        "whose": None if owner_id is None else "own" if is_own else "others",
+        "allowed": refusal is None,
+        "flag": flag,
+        "granted_by": rights.flags.get(flag),
+        "code": refusal.code if refusal else None,
+        "detail": refusal.message if refusal else None,
+        "share_id": _share_giving(rights, action, flag),
+        "restricted_folder_id": wall_id if wall_id in target.seen_wall_ids else None,
+        "by_contents": by_contents,
+    }
+
+
+def _refusal(view: View, target: Target, question: _Question) -> Refusal | None:
+    action, rights = question.action, view.rights_at(question.trail)
+    if rights.is_guest and action not in _ABOUT_CONTENT:
+        return rights.refusal(Action.VIEW_WORKSPACE)
+    if action in (Action.ADD_CONTENT, NewerAction.SHARE):
+        # These calls are first checked before their place is known.
+        try:
+            view.access.require_somewhere(action)
+        except Refusal as early:
+            return early
+    refusal = rights.refusal(action, question.owner_id, target.doctype, target.controls)
+    # Access can always be taken away, so an archive refuses only to lift a restriction.
+    withdraws = action is NewerAction.RESTRICT and not (target.item and target.item["restricted"])
+    return None if withdraws and refusal and refusal.code == "workspace_archived" else refusal
+
+
+def _share_giving(rights: Access, action: AnyAction, flag: str) -> int | None:
+    if rights.by_role(flag):
+        return None
+    giving = [each for each in rights.holdings if flag in on_content(each.role_flags)]
+    if not giving and action is Action.VIEW_CONTENT and rights.is_given:
+        return rights.holdings[0].share_id
+    return giving[0].share_id if giving else None
+
+
+def _wall_keeping_out(view: View, trail: Trail, flag: str) -> str | None:
+    rights, unwalled = view.rights_at(trail), tuple(step for step in trail if step != WALL)
+    kept_out = flag not in rights.flags and flag in view.rights_at(unwalled).flags
+    return rights.wall_id if kept_out else None

@@ -1,0 +1,82 @@
+from annotate_ws.core.access.permissions import Access, Action
+from annotate_ws.core.access.scope import ENTER, reading
+from annotate_ws.core.access.view import View
+from annotate_ws.core.auth.caller import Caller, Credential
+from annotate_ws.core.context import Context
+from annotate_ws.kit.paging import PageQuery, decode_cursor, encode_cursor
+from annotate_ws.resources.queries.explain import repository, targets
+from annotate_ws.resources.queries.explain.decisions import decisions, more_decisions
+from annotate_ws.resources.queries.explain.schemas import Grant, GrantPage, HeldShare, Via
+from annotate_ws.resources.queries.explain.targets import Target
+from annotate_ws.resources.spaces.roles import repository as roles
+
+
+async def own_grant(
+    ctx: Context, workspace_id: int, *, folder_id: str = "", document_id: str = ""
+) -> Grant:
+    action = ENTER if folder_id or document_id else Action.VIEW_WORKSPACE
+    async with reading(ctx, workspace_id, action) as read:
+        target = await targets.find(read, folder_id, document_id)
+        role_id = read.access.standing.role_id
+        role = None if role_id is None else await roles.get(read.db, workspace_id, role_id)
+    return _grant(target.view, role.name if role else None, target)
+
+
+async def grants(
+    ctx: Context, workspace_id: int, query: PageQuery, *, folder_id: str = "", document_id: str = ""
+) -> GrantPage:
+    found: list[tuple[Grant, str]] = []
+    async with reading(ctx, workspace_id, Action.EXPLAIN_ACCESS) as read:
+        db, here = read.db, read.access.standing
+        target = await targets.find(read, folder_id, document_id)
+        above = target.ids_along() if target.item else None
+        above_and_inside = target.ids_along(target.deleted_along)
+        after = decode_cursor(query.cursor, int, int) if query.cursor else [0, 0]
+        while len(found) < query.rows:
+            candidates = await repository.candidates(db, here, above, after, query.rows)
+            held = await repository.holdings_of(db, here, candidates, above_and_inside)
+            for identity, standing, role_name in candidates:
+                after = [standing.workspace_id, identity.id]
+                access = Access(Caller(identity, identity, Credential("")), standing)
+                view = target.view.for_another(
+                    access, held[identity.id] if standing.holds_shares else []
+                )
+                if _sees(view, target):
+                    found.append((_grant(view, role_name, target), encode_cursor(*after)))
+            if len(candidates) < query.rows:
+                break
+    cursor = found[query.limit - 1][1] if len(found) > query.limit else None
+    return GrantPage(items=[grant for grant, _ in found[: query.limit]], next_cursor=cursor)
+
+
+def _sees(view: View, target: Target) -> bool:
+    enters = not view.access.is_outsider and view.access.allows(ENTER)
+    return enters and (target.item is None or view.sees(target.item))
+
+
+def _grant(view: View, role_name: str | None, target: Target) -> Grant:
+    access, standing = view.access, view.access.standing
+    return Grant(
+        user=access.caller.actor.email,
+        workspace_id=standing.workspace_id,
+        through_mirror=standing.master_id is not None,
+        via=_via(access),
+        role_id=standing.role_id,
+        role_name=role_name,
+        decisions=decisions(view, target),
+        more_decisions=more_decisions(view, target),
+        guest=access.is_guest,
+        shares=[
+            HeldShare(id=holding.share_id, **holding._asdict())
+            for holding in view.rights(target.item).holdings
+        ],
+    )
+
+
+def _via(access: Access) -> Via:
+    actor = access.caller.actor
+    if not access.oversees:
+        return "role"
+    if actor.id == access.standing.owner_id:
+        return "owner"
+    return "server_admin" if actor.is_server_admin else "account_admin"

@@ -1,0 +1,93 @@
+"""What the permission table needs to know of a workspace, folder or document."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from annotate_ws.core.access.permissions import Action, NewerAction
+from annotate_ws.core.access.scope import Read
+from annotate_ws.core.access.view import WALL, Thing, View, walls
+from annotate_ws.resources.library.content import subtrees
+from annotate_ws.resources.library.doctypes.schemas import Doctype
+from annotate_ws.resources.library.documents import service as documents
+from annotate_ws.resources.library.documents.note_controls import NoteControls
+from annotate_ws.resources.library.folders import service as folders
+from annotate_ws.storage.db.connection import parse
+
+_ON_CONTENT = (Action.VIEW_CONTENT, Action.CHANGE_CONTENT, Action.DELETE_CONTENT)
+_ON_FOLDER = (*_ON_CONTENT, Action.ADD_CONTENT)
+_ON_DOCUMENT = (*_ON_CONTENT, Action.DOWNLOAD, Action.ADD_NOTE, Action.CHANGE_NOTE)
+_SHARING = (NewerAction.SHARE, NewerAction.UNSHARE)
+
+
+@dataclass(frozen=True, slots=True)
+class Target:
+    """With no `item`, the workspace."""
+
+    # The caller's, which has learnt of the item and its contents.
+    view: View
+    item: Thing | None = None
+    actions: tuple[Action, ...] = tuple(Action)
+    newer_actions: tuple[NewerAction, ...] = (NewerAction.ENTER, *_SHARING, NewerAction.RESTRICT)
+    # The things inside a folder for which its deletion, or its move, could be refused.
+    deleted_along: Sequence[Thing] = ()
+    moved_along: Sequence[Thing] = ()
+    # The restricted folders around and inside it that the caller sees, and so may be told of.
+    seen_wall_ids: frozenset[str] = frozenset()
+    doctype: Doctype | None = None
+    controls: NoteControls | None = None
+
+    def ids_along(self, things: Sequence[Thing] = ()) -> list[str]:
+        """Where a share would reach the item, or one of these things."""
+        trails = map(self.view.trail, [self.item, *things] if self.item else [])
+        return list({step for trail in trails for step in trail} - {WALL})
+
+
+async def find(read: Read, folder_id: str, document_id: str) -> Target:
+    # An admin's own view has no need of trails, but what it explains for others has.
+    view = View(read.db, read.access, for_events=True)
+    if folder_id:
+        return await _folder(read, view, folder_id)
+    if document_id:
+        return await _document(read, view, document_id)
+    return Target(view)
+
+
+async def _folder(read: Read, view: View, folder_id: str) -> Target:
+    folder = await folders.find(read, folder_id)
+    roots = await subtrees.roots(read.db, read.access.content_id, folder_id)
+    await view.learn([folder, *roots])
+    inside = [root for root in roots if root["id"] != folder_id]
+    # In the order in which a deletion meets them: documents, then folders from the deepest up.
+    inside.sort(key=lambda root: (root["restricted"] is not None, -_depth(view, root)))
+    return Target(
+        view,
+        folder,
+        _ON_FOLDER,
+        (*_SHARING, NewerAction.RESTRICT),
+        deleted_along=inside,
+        moved_along=inside if inside and await folders.shares_or_restricts(read) else (),
+        seen_wall_ids=await _seen_walls(view, roots),
+    )
+
+
+async def _document(read: Read, view: View, document_id: str) -> Target:
+    document = await documents.find(read, document_id)
+    await view.learn([document])
+    return Target(
+        view,
+        document,
+        _ON_DOCUMENT,
+        _SHARING,
+        seen_wall_ids=await _seen_walls(view, [document]),
+        doctype=await documents.doctype_of(read, document),
+        controls=parse(NoteControls, document),
+    )
+
+
+def _depth(view: View, thing: Thing) -> int:
+    return sum(step != WALL for step in view.trail(thing))
+
+
+async def _seen_walls(view: View, things: Sequence[Thing]) -> frozenset[str]:
+    found = await view.look_up(wall for thing in things for wall in walls(view.trail(thing)))
+    return frozenset(folder_id for folder_id, folder in found.items() if view.sees(folder))

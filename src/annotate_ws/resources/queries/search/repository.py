@@ -1,0 +1,265 @@
+"""Fetching the candidates of a search. Whether the caller sees them is not decided here."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from annotate_ws.kit.terms import OVERLONG, Word
+from annotate_ws.resources.library.content.repository import DOCUMENTS, FOLDERS, Table, unplanned
+from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.tables.content import SEARCH_KEYS, served_columns
+from annotate_ws.storage.db.tables.orders import (
+    ACROSS_WORKSPACE,
+    WITHIN_FOLDER,
+    WORKSPACE_APART,
+    folder_or_top,
+)
+
+TOP_LEVEL = ""
+_SAMPLE = 50
+
+_WORKSPACES = """
+    SELECT id, coalesce(master_id, id) AS content_id FROM workspaces WHERE id = ANY(ARRAY(
+        SELECT workspace_id FROM members WHERE account_id = $1
+        UNION SELECT workspace_id FROM shares WHERE account_id = $1
+        UNION SELECT id FROM workspaces WHERE owner_id = $1 AND private))
+    ORDER BY id
+"""
+
+
+class Bounds(NamedTuple):
+    """In these workspaces, only the account's own things, these things and their children."""
+
+    content_ids: list[int]
+    account_id: int
+    # With `TOP_LEVEL` among them, what has no parent is a child too.
+    item_ids: list[str]
+
+
+class Wanted(NamedTuple):
+    """The next things, by name and id, that have all the words if every note counts.
+
+    In each row found, `lacking` has the needles that only a document's notes hold.
+    """
+
+    words: list[Word]
+    after: Sequence[str]
+    most: int
+    bounds: Bounds
+
+    @property
+    def arguments(self) -> tuple[object, ...]:
+        """`$1` to `$8` of each query for candidates."""
+        needles = [word.needle for word in self.words]
+        # A needle has only letters, marks, digits and a space, so none is a wildcard.
+        patterns = [f"%{needle}%" for needle in needles]
+        return needles, patterns, *self.after, self.most, *self.bounds
+
+
+_LACKING = "ARRAY(SELECT needle FROM unnest($1::text[]) needle WHERE strpos(terms, needle) = 0)"
+_HAS_ALL = "terms LIKE ALL($2::text[])"
+_HAS_ALL_WITH_NOTES = f"""({_HAS_ALL} OR last_note_id > 0 AND NOT EXISTS (
+    SELECT FROM unnest($2::text[]) pattern WHERE thing.terms NOT LIKE pattern AND NOT EXISTS (
+        SELECT FROM notes WHERE workspace_id = thing.workspace_id AND document_id = thing.id
+                            AND terms LIKE pattern OFFSET 0)))
+"""
+
+
+def _columns(table: Table) -> str:
+    common = f"name, id, workspace_id, owner_id, {table.parent}, trashed_with, terms"
+    return common + ", last_note_id" * (table is DOCUMENTS)
+
+
+def _is_due(table: Table) -> str:
+    return f"""
+        trashed_with IS NULL AND (name, id) > ($3, $4) AND (
+            workspace_id <> ALL($6::int[]) OR owner_id = $7 OR id IN (SELECT unnest($8::text[]))
+            OR {folder_or_top(table.parent)} IN (SELECT unnest($8::text[])))
+    """
+
+
+def _matching(table: Table, rows: str, *, with_notes: bool = True) -> str:
+    has_all = _HAS_ALL_WITH_NOTES if with_notes and table is DOCUMENTS else _HAS_ALL
+    return f"""
+        SELECT name, id, workspace_id, {_LACKING} AS lacking FROM ({rows}) thing
+        WHERE {has_all} AND {_is_due(table)}
+    """
+
+
+def _of_both(select: Callable[[Table], str]) -> str:
+    return f"({select(FOLDERS)}) UNION ALL ({select(DOCUMENTS)})"
+
+
+def _indexed(table: str, columns: str, keys: str) -> str:
+    """The fence leaves the planner no other index to take."""
+    return f"SELECT {columns} FROM {table} WHERE {SEARCH_KEYS} @@ {keys}::text::tsquery OFFSET 0"
+
+
+def _in_order(table: Table, columns: str, after: str) -> str:
+    """The things of a workspace, `place`."""
+    return f"""
+        SELECT {columns} FROM {table.name} WHERE workspace_id = place AND trashed_with IS NULL
+        AND {ACROSS_WORKSPACE["name"]} AND (name, id) > ({after}) ORDER BY name, id
+    """
+
+
+def _in_stretch(table: Table) -> str:
+    rows = f"{_in_order(table, _columns(table), '$3, $4')} LIMIT $10"
+    return f"""
+        {_matching(table, rows)} AND ($11::text IS NULL OR (name, id) <= ($11, $12))
+        ORDER BY name, id LIMIT $5
+    """
+
+
+def _in_bounds(table: Table, columns: str, place: str, account: str, items: str) -> str:
+    """Each by an index of its own, so that a thing may come more than once."""
+    select = f"SELECT {columns} FROM {table.name} WHERE"
+    return f"""
+        ({select} {WORKSPACE_APART} = -{place}::int AND owner_id = {account}
+         AND trashed_with IS NULL OFFSET 0)
+        UNION ALL
+        SELECT found.* FROM unnest({items}::text[]) item, LATERAL (
+            ({select} id = item AND {unplanned(f"workspace_id = {place}")} OFFSET 0)
+            UNION ALL
+            ({select} workspace_id = {place} AND {folder_or_top(table.parent)} = item
+             AND trashed_with IS NULL AND {WITHIN_FOLDER["name"]} ORDER BY name, id OFFSET 0)
+        ) found
+    """
+
+
+def _with_word(table: Table, columns: str, keys: str) -> str:
+    """In itself or in a note, and so perhaps twice."""
+    itself = _indexed(table.name, columns, keys)
+    if table is FOLDERS:
+        return itself
+    return f"""
+        ({itself}) UNION ALL
+        SELECT found.* FROM ({_indexed("notes", "document_id", keys)}) noted,
+        LATERAL (SELECT {columns} FROM documents WHERE id = document_id OFFSET 0) found
+    """
+
+
+def _first_among(rows: Callable[[Table], str]) -> str:
+    found = _of_both(lambda table: _matching(table, rows(table)))
+    return f"SELECT DISTINCT ON (name, id) * FROM ({found}) found ORDER BY name, id LIMIT $5"
+
+
+def _are_fewer(rows: Callable[[Table], str]) -> str:
+    return f"SELECT count(*) < $1 FROM ({_of_both(rows)} LIMIT $1) found"
+
+
+def _by_all_words_alone(table: Table) -> str:
+    return _matching(table, _indexed(table.name, _columns(table), "$9"), with_notes=False)
+
+
+_BY_ALL_WORDS = f"""
+    {_of_both(_by_all_words_alone)}
+    UNION ALL
+    SELECT name, id, workspace_id, lacking FROM (
+        SELECT document_id, array_agg(DISTINCT needle) AS needles
+        FROM ({_indexed("notes", "document_id, terms", "$10")}) found, unnest($1::text[]) needle
+        WHERE strpos(terms, needle) > 0 GROUP BY document_id
+    ) noted, LATERAL (
+        SELECT name, id, workspace_id, {_LACKING} AS lacking
+        FROM documents WHERE id = noted.document_id AND {unplanned(_is_due(DOCUMENTS))} OFFSET 0
+    ) document
+    WHERE lacking <> '{{}}' AND lacking <@ needles
+    ORDER BY name, id LIMIT $5
+"""
+_BY_ONE_WORD = _first_among(lambda table: _with_word(table, _columns(table), "$9"))
+_FEW_WITH_WORD = _are_fewer(lambda table: _with_word(table, "true", "$2"))
+_BY_BOUNDS = _first_among(lambda table: _in_bounds(table, _columns(table), "$9", "$7", "$8"))
+_FEW_IN_BOUNDS = _are_fewer(lambda table: _in_bounds(table, "true", "$2", "$3", "$4"))
+_IN_STRETCH = f"""
+    SELECT found.* FROM unnest($9::int[]) place, LATERAL ({_of_both(_in_stretch)}) found
+    ORDER BY name, id LIMIT $5
+"""
+_END_OF_STRETCH = f"""
+    SELECT name, id, place AS workspace_id FROM unnest($1::int[]) place, LATERAL (
+        {_of_both(lambda table: _in_order(table, "name, id", "$2, $3") + "OFFSET $4 - 1 LIMIT 1")}
+    ) last ORDER BY name, id LIMIT 1
+"""
+_RAREST = f"""
+    SELECT number FROM unnest($2::text[]) WITH ORDINALITY asked (needle, number)
+    ORDER BY (
+        SELECT count(*) FROM (SELECT $1::int AS place) here,
+        LATERAL ({_in_order(DOCUMENTS, "terms", "'', ''")} LIMIT {_SAMPLE}) sample
+        WHERE strpos(terms, needle) > 0
+    ), length(needle) DESC LIMIT 1
+"""
+
+
+async def workspaces_for(db: Connection, account_id: int) -> list[Row]:
+    """Those in which the account may have a place. A master comes before its mirrors."""
+    return await db.rows(_WORKSPACES, account_id)
+
+
+async def in_stretch(
+    db: Connection, content_ids: list[int], wanted: Wanted, length: int
+) -> tuple[list[Row], Row | None]:
+    """Reads in order, so many things in each table and workspace, and says where that ended.
+
+    The end is the first thing at which one of them was cut short, if any was.
+    """
+    end = await db.row(_END_OF_STRETCH, content_ids, *wanted.after, length)
+    last = (end["name"], end["id"]) if end else (None, None)
+    return await db.rows(_IN_STRETCH, *wanted.arguments, content_ids, length, *last), end
+
+
+async def by_all_words(db: Connection, content_ids: list[int], wanted: Wanted) -> list[Row]:
+    """Sorts all that matches."""
+    every, some = (_keys(content_ids, wanted.words, joint) for joint in (" & ", " | "))
+    return await db.rows(_BY_ALL_WORDS, *wanted.arguments, every, some)
+
+
+async def by_one_word(
+    db: Connection, content_ids: list[int], wanted: Wanted, word: Word, most: int
+) -> list[Row] | None:
+    """None unless fewer than `most` have it. This spares the index all of a common word."""
+    keys = _keys(content_ids, [word])
+    if not await db.value(_FEW_WITH_WORD, most, keys):
+        return None
+    return await db.rows(_BY_ONE_WORD, *wanted.arguments, keys)
+
+
+async def rarest(db: Connection, content_id: int, words: list[Word]) -> Word:
+    """A guess, from a few documents."""
+    return words[int(await db.value(_RAREST, content_id, [word.needle for word in words])) - 1]
+
+
+async def holds_fewer(db: Connection, bounds: Bounds, than: int) -> bool:
+    """Of the bounds of one workspace."""
+    [content_id], account_id, item_ids = bounds
+    return bool(await db.value(_FEW_IN_BOUNDS, than, content_id, account_id, item_ids))
+
+
+async def by_bounds(db: Connection, wanted: Wanted) -> list[Row]:
+    """Reads all within the bounds, which are of one workspace."""
+    return await db.rows(_BY_BOUNDS, *wanted.arguments, *wanted.bounds.content_ids)
+
+
+async def open_at_top(db: Connection, content_id: int, most: int) -> list[str]:
+    """The top level's folders that are not restricted, up to `most`."""
+    select = f"""
+        SELECT id FROM folders WHERE workspace_id = $1 AND {folder_or_top("parent_id")} = ''
+        AND trashed_with IS NULL AND {WITHIN_FOLDER["name"]} AND {unplanned("NOT restricted")}
+        ORDER BY name, id LIMIT $2
+    """
+    return [row["id"] for row in await db.rows(select, content_id, most)]
+
+
+def _keys(content_ids: list[int], words: list[Word], joint: str = " & ") -> str:
+    """The index's query."""
+    # Keys are made of letters, marks and digits, so none can end its quotes.
+    each = [" & ".join(f"'{key}':*" for key in word.keys) for word in words]
+    places = " | ".join(f"'@{content_id}'" for content_id in content_ids)
+    return f"({places}) & ({joint.join(each)} | '{OVERLONG}')"
+
+
+async def things(db: Connection, table: Table, workspace_id: int, ids: list[str]) -> list[Row]:
+    """By id alone. Given the workspace too, the planner may read all of it instead."""
+    select = f"""
+        SELECT found.* FROM unnest($2::text[]) wanted, LATERAL (
+            SELECT {served_columns(table.name)} FROM {table.name} WHERE id = wanted OFFSET 0
+        ) found WHERE workspace_id = $1
+    """
+    return await db.rows(select, workspace_id, ids)

@@ -1,0 +1,121 @@
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable
+from contextlib import suppress
+from typing import NamedTuple, TypeVar
+
+from annotate_ws.core.access.scope import Read
+from annotate_ws.core.context import Context
+from annotate_ws.kit.paging import by_name, first_kept
+from annotate_ws.kit.slices import converted, in_slices
+from annotate_ws.kit.terms import words_in
+from annotate_ws.resources.library.content.repository import DOCUMENTS, FOLDERS
+from annotate_ws.resources.library.content.service import shown
+from annotate_ws.resources.library.documents.masks import mask_fields
+from annotate_ws.resources.library.documents.schemas import Document
+from annotate_ws.resources.library.folders.schemas import Folder
+from annotate_ws.resources.library.notes import audience
+from annotate_ws.resources.library.notes import repository as notes
+from annotate_ws.resources.library.sharing.received import SHUT_OUT
+from annotate_ws.resources.queries.search import repository
+from annotate_ws.resources.queries.search.entrances import Entrances
+from annotate_ws.resources.queries.search.rounds import Rounds
+from annotate_ws.resources.queries.search.schemas import SearchHit, SearchPage, SearchQuery
+from annotate_ws.storage.db.connection import Connection, Row
+
+Item = TypeVar("Item")
+Key = TypeVar("Key", bound=Hashable)
+
+
+class _Seen(NamedTuple):
+    name: str
+    id: str
+    workspace_id: int
+
+
+async def page(ctx: Context, query: SearchQuery) -> SearchPage:
+    after, entrances = query.after_name(), Entrances(ctx)
+    async with ctx.transaction(snapshot=True) as db:
+        if query.workspace_id is not None:
+            await entrances.add(query.workspace_id)
+        elif (only_id := ctx.caller.credential.workspace_id) is not None:
+            with suppress(*SHUT_OUT):
+                await entrances.add(only_id)
+        else:
+            await entrances.add_all(db)
+        seen, hits = await _first_seen(db, entrances, query, after), list[SearchHit]()
+        for workspace_id, there in _grouped(seen, lambda each: each.workspace_id).items():
+            hits += await _hits(entrances.reads[workspace_id], [each.id for each in there])
+    return SearchPage.of(sorted(hits, key=by_name), query, by_name)
+
+
+async def _first_seen(
+    db: Connection, entrances: Entrances, query: SearchQuery, after: list[str]
+) -> list[_Seen]:
+    """Up to `query.rows` things, however many hidden ones come between them."""
+
+    async def seen_among(rows: list[Row]) -> list[_Seen]:
+        seen: list[_Seen] = []
+        for content_id, there in _grouped(rows, lambda row: row["workspace_id"]).items():
+            seen += await _seen_through(await entrances.to(content_id), there)
+        return seen
+
+    rounds = Rounds(db, entrances, words_in(query.q), after, query.rows)
+    seen: list[_Seen] = []
+    while len(seen) < query.rows and await rounds.go_on():
+        seen += await seen_among(await rounds.fetch(query.rows - len(seen)))
+    for fetch in rounds.set_apart:
+        seen += await first_kept(query.rows, fetch, seen_among)
+    return sorted(seen)[: query.rows]
+
+
+async def _seen_through(reads: list[Read], candidates: list[Row]) -> list[_Seen]:
+    """Each through the first of these workspaces that shows it."""
+    names = await _backed_by_seen_notes(reads[0], candidates) if reads else {}
+    seen: list[_Seen] = []
+    for read in reads:
+        view, ids = read.view, list(names)
+        things = {} if view.sees_all else await view.look_up(ids)
+        async for some in in_slices(ids):
+            shown_here = [id_ for id_ in some if view.sees_all or view.sees(things[id_])]
+            seen += (_Seen(names.pop(id_), id_, read.workspace_id) for id_ in shown_here)
+    return seen
+
+
+async def _backed_by_seen_notes(read: Read, candidates: list[Row]) -> dict[str, str]:
+    """The names, by id, of those that owe no word to a note that is hidden from the caller."""
+    lacking = {row["id"]: set(row["lacking"]) for row in candidates if row["lacking"]}
+    if needles := [*set[str]().union(*lacking.values())]:
+        rows = await notes.holding(read.db, read.access.content_id, list(lacking), needles)
+        async for some in in_slices(rows):
+            for note in some:
+                if audience.sees(read.access, note):
+                    lacking[note["document_id"]].difference_update(note["needles"])
+    return {row["id"]: row["name"] for row in candidates if not lacking.get(row["id"])}
+
+
+async def _hits(read: Read, ids: list[str]) -> list[SearchHit]:
+    view, content_id = read.view, read.access.content_id
+    folder_rows = await repository.things(read.db, FOLDERS, content_id, ids)
+    document_rows = await repository.things(read.db, DOCUMENTS, content_id, ids)
+    await view.learn([*folder_rows, *document_rows])
+    folders = await converted(folder_rows, lambda row: shown(Folder, row, view))
+    documents = await converted(document_rows, lambda row: shown(Document, row, view))
+    await mask_fields(read, documents)
+    here = read.workspace_id
+    return [
+        *(
+            SearchHit(kind="folder", id=f.id, name=f.name, workspace_id=here, folder=f)
+            for f in folders
+        ),
+        *(
+            SearchHit(kind="document", id=d.id, name=d.name, workspace_id=here, document=d)
+            for d in documents
+        ),
+    ]
+
+
+def _grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
+    groups = defaultdict(list)
+    for item in items:
+        groups[key(item)].append(item)
+    return groups

@@ -1,0 +1,103 @@
+"""All that a caller sees in a folder, in batches that are each a read of their own."""
+
+from collections.abc import AsyncIterator
+from datetime import datetime
+from typing import NamedTuple
+
+from annotate_ws.core.access.permissions import Action
+from annotate_ws.core.access.scope import ENTER, Read, reading
+from annotate_ws.core.auth import service as auth
+from annotate_ws.core.context import Context
+from annotate_ws.kit.errors import Refusal
+from annotate_ws.kit.paging import encode_cursor
+from annotate_ws.resources.library.content.listing import listed
+from annotate_ws.resources.library.content.repository import DOCUMENTS, FOLDERS, Table
+from annotate_ws.resources.library.content.schemas import ContentQuery
+from annotate_ws.resources.library.documents.service import doctype_of
+from annotate_ws.resources.library.folders import service as folders
+from annotate_ws.resources.queries.zips.scratch import TOP, Place, Scratch
+from annotate_ws.storage.db.connection import Row
+
+# These bound what is still sent after a right has been taken away.
+_BATCH_ROWS = 200
+_BATCH_BYTES = 64 * 1024 * 1024
+
+
+class Found(NamedTuple):
+    path: str
+    created_at: datetime
+    # None for a folder.
+    file_key: str | None = None
+    size: int = 0
+    # Why the caller may not download it.
+    refusal: Refusal | None = None
+
+
+class Walk:
+    def __init__(self, ctx: Context, workspace_id: int, scratch: Scratch) -> None:
+        self._ctx = ctx
+        self._workspace_id = workspace_id
+        self._scratch = scratch
+
+    async def through(self, root: Row) -> AsyncIterator[Found]:
+        """Raises a refusal once the caller has lost a folder that is still to be walked."""
+        if path := self._scratch.enqueue(TOP, root["id"], root["name"]):
+            yield Found(path, root["created_at"])
+        place = TOP
+        while following := self._scratch.after(place):
+            place = following
+            for table in (FOLDERS, DOCUMENTS):
+                cursor: str | None = ""
+                while cursor is not None:
+                    batch, cursor = await self._batch(place, table, cursor)
+                    for found in batch:
+                        yield found
+
+    async def _batch(
+        self, place: Place, table: Table, cursor: str
+    ) -> tuple[list[Found], str | None]:
+        ctx = self._ctx
+        ctx.caller = await auth.recheck(
+            ctx.runtime, ctx.caller, "cookie" if ctx.api == "web" else "bearer"
+        )
+        # In this order, a rename cannot move a thing past the cursor.
+        query = ContentQuery(limit=_BATCH_ROWS, cursor=cursor, sort="created_at")
+        async with reading(ctx, self._workspace_id, ENTER) as read:
+            rows = await listed(read, table, query, await folders.find(read, place.folder_id))
+            taken = _within_bounds(rows)
+            if table is FOLDERS:
+                batch = self._folders(place, taken)
+            else:
+                batch = await self._documents(read, place, taken)
+        is_last = len(taken) == len(rows)
+        return batch, None if is_last else encode_cursor(*query.order.cursor_key(taken[-1]))
+
+    def _folders(self, place: Place, rows: list[Row]) -> list[Found]:
+        return [
+            Found(path, row["created_at"])
+            for row in rows
+            if (path := self._scratch.enqueue(place, row["id"], row["name"]))
+        ]
+
+    async def _documents(self, read: Read, place: Place, rows: list[Row]) -> list[Found]:
+        one_of_each = {row["doctype_id"]: row for row in rows}
+        doctypes = {key: await doctype_of(read, row) for key, row in one_of_each.items()}
+        return [
+            Found(
+                self._scratch.path_for(place, row["name"]),
+                row["created_at"],
+                row["file_key"],
+                row["size"],
+                read.view.rights(row).refusal(Action.DOWNLOAD, doctype=doctypes[row["doctype_id"]]),
+            )
+            for row in rows
+        ]
+
+
+def _within_bounds(rows: list[Row]) -> list[Row]:
+    size = 0
+    for count, row in enumerate(rows, 1):
+        size += row.get("size") or 0
+        if count == _BATCH_ROWS or size >= _BATCH_BYTES:
+            return rows[:count]
+    return rows

@@ -1,0 +1,1 @@
+"""Stored shares. The calls that share a folder or document are in `library/sharing/`."""

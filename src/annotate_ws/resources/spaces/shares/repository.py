@@ -1,0 +1,104 @@
+from typing import Any
+
+from annotate_ws.core.access import holdings
+from annotate_ws.core.access.standing import Standing
+from annotate_ws.resources.spaces.shares.schemas import Share
+from annotate_ws.storage.db.connection import Conditions, Connection, Row
+from annotate_ws.storage.db.tables.shares import ShareRow
+
+_LIVE = "workspace_id = {} AND (expires_at <= {}) IS NOT TRUE"
+
+
+def _of(table: str, column: str, key: str = "item_id") -> str:
+    return f"(SELECT {column} FROM {table} WHERE workspace_id = $1 AND id = {key})"
+
+
+_HELD_IN_WORKSPACE = f"""
+    SELECT mine.*, (SELECT name FROM workspaces WHERE id = $1) AS workspace_name,
+           coalesce({_of("folders", "name")}, {_of("documents", "name")}) AS name,
+           {_of("roles", "name", "role_id")} AS role_name
+    FROM (SELECT * FROM ({holdings.held("$1", "$2", "$3", "$4", "share.id > $5")}) mine
+          WHERE coalesce({_of("folders", "trashed_with")},
+                         {_of("documents", "trashed_with")}) IS NULL
+          ORDER BY id LIMIT $6) mine
+    ORDER BY id
+"""
+
+_WORKSPACES_WITH_SHARES_FOR = """
+    SELECT workspace_id FROM shares WHERE account_id = $1 AND workspace_id >= $2
+    UNION
+    SELECT workspace_id FROM members member
+    WHERE account_id = $1 AND workspace_id >= $2
+      AND (SELECT divided_since FROM workspaces WHERE id = member.workspace_id) IS NOT NULL
+    ORDER BY workspace_id
+"""
+
+
+def fields_of(row: Row) -> dict[str, Any]:
+    item = {"folder_id": None, "document_id": None, f"{row['kind']}_id": row["item_id"]}
+    return dict(row.items()) | item
+
+
+def share_of(row: Row) -> Share:
+    return Share.model_validate(fields_of(row))
+
+
+async def live(
+    db: Connection, standing: Standing, after: int = -1, limit: int | None = None, **key: Any
+) -> list[Row]:
+    """In order of id. A list in `key` stands for any of its values."""
+    where = Conditions(limit)
+    where.add(_LIVE, standing.workspace_id, standing.lapsed_at)
+    for column, value in key.items():
+        where.add(f"{column} = ANY({{}})" if isinstance(value, list) else f"{column} = {{}}", value)
+    # With a key, the fence keeps the planner from reading every share in order of id.
+    rows = f"SELECT * FROM shares WHERE {where} {'OFFSET 0' if key else ''}"
+    select = f"SELECT * FROM ({rows}) found WHERE id > {where.slot(after)} ORDER BY id LIMIT $1"
+    return await db.rows(select, *where.arguments)
+
+
+async def any_live(db: Connection, standing: Standing) -> bool:
+    return bool(await live(db, standing, limit=1))
+
+
+async def any_held(db: Connection, workspace_id: int, account_id: int) -> bool:
+    select = """
+        SELECT true FROM shares WHERE account_id = $2 AND workspace_id = $1
+        AND (expires_at <= statement_timestamp()) IS NOT TRUE LIMIT 1
+    """
+    return bool(await db.value(select, workspace_id, account_id))
+
+
+async def held(
+    db: Connection, standing: Standing, account_id: int, after: int, limit: int
+) -> list[Row]:
+    return await db.rows(_HELD_IN_WORKSPACE, *holdings.key(standing, account_id), after, limit)
+
+
+async def workspaces_for(db: Connection, account_id: int, first_id: int = 0) -> list[int]:
+    """Those in which the account may hold a share."""
+    return [row[0] for row in await db.rows(_WORKSPACES_WITH_SHARES_FOR, account_id, first_id)]
+
+
+async def insert(db: Connection, **values: Any) -> Row:
+    return await db.insert(ShareRow, **values)
+
+
+async def update(db: Connection, share: Row, changes: dict[str, Any]) -> Row:
+    return await db.update(ShareRow, changes, workspace_id=share["workspace_id"], id=share["id"])
+
+
+async def delete(db: Connection, workspace_id: int, column: str, values: list[Any]) -> list[Row]:
+    delete = f"DELETE FROM shares WHERE workspace_id = $1 AND {column} = ANY($2) RETURNING *"
+    return await db.rows(delete, workspace_id, values)
+
+
+async def delete_lapsed(db: Connection, standing: Standing) -> None:
+    if standing.lapsed_at:
+        delete = "DELETE FROM shares WHERE workspace_id = $1 AND expires_at <= $2"
+        await db.run(delete, standing.workspace_id, standing.lapsed_at)
+
+
+async def mark_wider_sight(db: Connection, workspace_id: int, role_id: int, revision: int) -> None:
+    update = "UPDATE shares SET since = $3 WHERE workspace_id = $1 AND role_id = $2"
+    await db.run(update, workspace_id, role_id, revision)

@@ -1,0 +1,93 @@
+"""The ways in which a workspace comes to be."""
+
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager
+from typing import Any
+
+from annotate_ws.core.access.permissions import Action
+from annotate_ws.core.access.scope import writing
+from annotate_ws.core.context import Context
+from annotate_ws.kit.errors import NotFound
+from annotate_ws.resources.identity.accounts import repository as accounts
+from annotate_ws.resources.spaces.members import repository as members
+from annotate_ws.resources.spaces.members.service import PROFILE_FIELDS
+from annotate_ws.resources.spaces.roles import service as roles
+from annotate_ws.resources.spaces.roles.schemas import ADMIN_ROLE_ID
+from annotate_ws.resources.spaces.settings import repository as settings
+from annotate_ws.resources.spaces.workspaces import repository, service
+from annotate_ws.resources.spaces.workspaces.schemas import Workspace, WorkspaceCreate
+from annotate_ws.storage.db.connection import Connection
+
+OWNER_MEMBER_ID = 1
+
+Furnish = Callable[[Connection, int], Awaitable[None]]
+
+
+async def create(ctx: Context, new: WorkspaceCreate) -> Workspace:
+    if new.master_id is None:
+        async with ctx.transaction() as db:
+            return await found(ctx, db, **new.model_dump())
+    async with writing(ctx, new.master_id, Action.MIRROR_WORKSPACE) as master:
+        mirror = await found(ctx, master.db, **new.model_dump())
+        master.record("mirror.attached", mirror.id)
+    return mirror
+
+
+async def ensure_private(ctx: Context) -> Workspace:
+    ctx.caller.require_whole_account()
+    owner_id = ctx.caller.actor.id
+    async with ctx.transaction() as db:
+        # Under the account's lock, two first writes agree on one workspace.
+        await accounts.lock(db, owner_id)
+        if workspace_id := await repository.private_id(db, owner_id):
+            workspace = await repository.get(db, workspace_id)
+            ctx.check_version(workspace.version)
+            return workspace
+        ctx.check_version(None)
+        return await found(ctx, db, name="Private", private=True)
+
+
+@asynccontextmanager
+async def given_or_private(ctx: Context, workspace_id: int | None) -> AsyncIterator[int]:
+    """The workspace to write to. A private one made for a write that is refused is not kept."""
+    if workspace_id is None:
+        workspace_id = await service.private_id(ctx)
+    if workspace_id is not None:
+        yield workspace_id
+        return
+    async with ctx.transaction():
+        yield (await ensure_private(ctx)).id
+
+
+async def _add_defaults(db: Connection, workspace_id: int) -> None:
+    await settings.insert_defaults(db, workspace_id)
+    await roles.add_defaults(db, workspace_id)
+
+
+async def found(
+    ctx: Context, db: Connection, furnish: Furnish = _add_defaults, **values: Any
+) -> Workspace:
+    """Make a workspace for the caller. `furnish` gives it settings and roles."""
+    ctx.caller.require_whole_account()
+    if (owner := await accounts.hold_by_email(db, ctx.caller.actor.email)) is None:
+        raise NotFound("account")
+    workspace = await repository.insert(
+        db,
+        owner_id=owner["id"],
+        owner=owner["email"],
+        last_member_id=OWNER_MEMBER_ID,
+        last_role_id=len(roles.DEFAULT_ROLES) - 1,
+        **values,
+    )
+    await furnish(db, workspace.id)
+    await members.insert(
+        db,
+        workspace.id,
+        OWNER_MEMBER_ID,
+        account_id=owner["id"],
+        role_id=ADMIN_ROLE_ID,
+        **{name: owner[name] for name in ("email", *PROFILE_FIELDS)},
+    )
+    async with writing(ctx, workspace.id) as write:
+        write.record("workspace.created", workspace.id, workspace)
+    return workspace

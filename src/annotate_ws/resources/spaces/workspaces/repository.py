@@ -1,0 +1,51 @@
+from typing import Any
+
+from annotate_ws.kit.errors import NotFound
+from annotate_ws.resources.spaces.workspaces.schemas import Workspace
+from annotate_ws.storage.db.connection import Connection, parse, parse_many
+from annotate_ws.storage.db.tables.workspaces import WorkspaceRow
+
+
+async def get(db: Connection, workspace_id: int) -> Workspace:
+    if (row := await db.find(WorkspaceRow, id=workspace_id)) is None:
+        raise NotFound("workspace")
+    return parse(Workspace, row)
+
+
+async def private_id(db: Connection, owner_id: int) -> int | None:
+    row = await db.row("SELECT id FROM workspaces WHERE owner_id = $1 AND private", owner_id)
+    return row["id"] if row else None
+
+
+async def page_of_all(db: Connection, after: int, limit: int) -> list[Workspace]:
+    select = "SELECT * FROM workspaces WHERE id > $1 AND NOT private ORDER BY id LIMIT $2"
+    return await parse_many(Workspace, await db.rows(select, after, limit))
+
+
+async def page_joined_by(
+    db: Connection, account_id: int, after: int, limit: int
+) -> list[Workspace]:
+    select = """
+        SELECT w.* FROM members m JOIN workspaces w ON w.id = m.workspace_id
+        WHERE m.account_id = $1 AND m.workspace_id > $2 AND NOT w.private
+        ORDER BY m.workspace_id LIMIT $3
+    """
+    return await parse_many(Workspace, await db.rows(select, account_id, after, limit))
+
+
+async def insert(db: Connection, **values: Any) -> Workspace:
+    return parse(Workspace, await db.insert(WorkspaceRow, **values))
+
+
+async def update(db: Connection, workspace_id: int, changes: dict[str, Any]) -> Workspace:
+    return parse(Workspace, await db.update(WorkspaceRow, changes, id=workspace_id))
+
+
+async def delete(db: Connection, workspace_id: int) -> list[str]:
+    """Delete a workspace and everything in it. Returns the keys of its files."""
+    keys: list[str] = []
+    for table in ("file_versions", "documents"):
+        delete_files = f"DELETE FROM {table} WHERE workspace_id = $1 RETURNING file_key"
+        keys += (row[0] for row in await db.rows(delete_files, workspace_id))
+    await db.delete(WorkspaceRow, id=workspace_id)
+    return keys
