@@ -16,7 +16,8 @@ from annotate_ws.core.auth import service as auth
 from annotate_ws.core.context import Context, Runtime
 from annotate_ws.resources.identity.accounts import admin
 from annotate_ws.resources.identity.accounts.schemas import AccountCreate
-from annotate_ws.resources.spaces.workspaces import creation
+from annotate_ws.resources.identity.tokens import admin as token_admin
+from annotate_ws.resources.spaces.workspace_flows import creation
 from annotate_ws.resources.spaces.workspaces.schemas import WorkspaceCreate
 from bench import content
 from bench.load import CONNECTIONS, Call, Load, drive, require
@@ -87,7 +88,7 @@ class Place:
 
 async def _add_account(runtime: Runtime, email: str) -> str:
     await admin.add_account(runtime.database, AccountCreate(email=email))
-    return await admin.create_token(runtime.database, email, 24 * 3600)
+    return await token_admin.create_token(runtime.database, email, 24 * 3600)
 
 
 class Store:

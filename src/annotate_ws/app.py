@@ -22,72 +22,83 @@ from annotate_ws.kit import logs
 from annotate_ws.kit.metrics import Metrics
 from annotate_ws.legacy import endpoint as legacy
 from annotate_ws.operations import background, health
-from annotate_ws.resources.feed.events.router import router as events
-from annotate_ws.resources.feed.webhooks.router import router as webhooks
-from annotate_ws.resources.identity.accounts.router import router as accounts
-from annotate_ws.resources.identity.keys.router import router as keys
-from annotate_ws.resources.identity.sessions.router import router as sessions
+from annotate_ws.resources.feed.events import router as events
+from annotate_ws.resources.feed.webhooks import router as webhooks
+from annotate_ws.resources.identity.accounts import router as accounts
+from annotate_ws.resources.identity.keys import router as keys
+from annotate_ws.resources.identity.sessions import router as sessions
 from annotate_ws.resources.identity.signin import router as signin
-from annotate_ws.resources.identity.tokens.router import router as tokens
-from annotate_ws.resources.library.doctags.router import router as doctags
-from annotate_ws.resources.library.doctypes.router import router as doctypes
-from annotate_ws.resources.library.documents.router import router as documents
-from annotate_ws.resources.library.file_versions.router import router as file_versions
-from annotate_ws.resources.library.folders.router import router as folders
-from annotate_ws.resources.library.notes.router import router as notes
-from annotate_ws.resources.library.ownership.router import router as ownership
-from annotate_ws.resources.library.sharing.router import router as shares
-from annotate_ws.resources.library.transfers.router import router as transfers
-from annotate_ws.resources.library.trash.router import router as trash
-from annotate_ws.resources.lifecycle.cloning.router import router as cloning
-from annotate_ws.resources.lifecycle.erasure.router import router as erasure
-from annotate_ws.resources.lifecycle.exports.router import router as exports
+from annotate_ws.resources.identity.tokens import router as tokens
+from annotate_ws.resources.library.doctags import router as doctags
+from annotate_ws.resources.library.doctypes import router as doctypes
+from annotate_ws.resources.library.documents import router as documents
+from annotate_ws.resources.library.file_versions import router as file_versions
+from annotate_ws.resources.library.folders import router as folders
+from annotate_ws.resources.library.notes import router as notes
+from annotate_ws.resources.library.ownership import router as ownership
+from annotate_ws.resources.library.sharing import router as sharing
+from annotate_ws.resources.library.transfers import router as transfers
+from annotate_ws.resources.library.trash import router as trash
+from annotate_ws.resources.lifecycle.account_flows import router as account_flows
+from annotate_ws.resources.lifecycle.cloning import router as cloning
+from annotate_ws.resources.lifecycle.erasure import router as erasure
+from annotate_ws.resources.lifecycle.exports import router as exports
 from annotate_ws.resources.lifecycle.replay_access import service as sight
-from annotate_ws.resources.lifecycle.tenants.router import router as tenants
-from annotate_ws.resources.queries.explain.router import router as explain
-from annotate_ws.resources.queries.search.router import router as search
-from annotate_ws.resources.queries.zips.router import router as zips
-from annotate_ws.resources.spaces.groups.router import router as groups
-from annotate_ws.resources.spaces.members.router import router as members
-from annotate_ws.resources.spaces.mirrors.router import router as mirrors
-from annotate_ws.resources.spaces.quotas.router import router as quotas
-from annotate_ws.resources.spaces.roles.router import router as roles
-from annotate_ws.resources.spaces.settings.router import router as workspace_settings
-from annotate_ws.resources.spaces.workspaces.router import router as workspaces
+from annotate_ws.resources.lifecycle.tenants import router as tenants
+from annotate_ws.resources.queries.details import router as details
+from annotate_ws.resources.queries.explain import router as explain
+from annotate_ws.resources.queries.search import router as search
+from annotate_ws.resources.queries.zips import router as zips
+from annotate_ws.resources.spaces.groups import router as groups
+from annotate_ws.resources.spaces.members import router as members
+from annotate_ws.resources.spaces.mirrors import router as mirrors
+from annotate_ws.resources.spaces.quotas import router as quotas
+from annotate_ws.resources.spaces.roles import router as roles
+from annotate_ws.resources.spaces.settings import router as workspace_settings
+from annotate_ws.resources.spaces.workspace_flows import router as workspace_flows
+from annotate_ws.resources.spaces.workspaces import router as workspaces
 from annotate_ws.web import routes as web
 from annotate_ws.web import vendor_pages
 
+# In the order in which the OpenAPI document lists them.
 ROUTERS: list[APIRouter] = [
-    workspaces,
-    folders,
-    zips,
-    documents,
-    file_versions,
-    notes,
-    shares,
-    trash,
-    transfers,
-    search,
-    quotas,
-    members,
-    ownership,
-    groups,
-    roles,
-    doctypes,
-    doctags,
-    workspace_settings,
-    events,
-    webhooks,
-    explain,
-    cloning,
-    mirrors,
-    accounts,
-    exports,
-    tenants,
-    erasure,
-    keys,
-    sessions,
-    tokens,
+    workspaces.router,
+    workspace_flows.router,
+    details.router,
+    folders.router,
+    trash.folders_router,
+    transfers.folders_router,
+    zips.router,
+    documents.router,
+    trash.documents_router,
+    transfers.documents_router,
+    file_versions.router,
+    notes.router,
+    sharing.router,
+    trash.router,
+    transfers.router,
+    search.router,
+    quotas.router,
+    members.router,
+    ownership.router,
+    groups.router,
+    roles.router,
+    doctypes.router,
+    doctags.router,
+    workspace_settings.router,
+    events.router,
+    webhooks.router,
+    explain.router,
+    cloning.router,
+    mirrors.router,
+    accounts.router,
+    account_flows.router,
+    exports.router,
+    tenants.router,
+    erasure.router,
+    keys.router,
+    sessions.router,
+    tokens.router,
     signin.router,
     signin.landing,
     health.router,

@@ -19,6 +19,7 @@ from annotate_ws.config import Settings
 from annotate_ws.http.transport.protocol import BoundedProtocol
 from annotate_ws.resources.identity.accounts import admin
 from annotate_ws.resources.identity.accounts.schemas import AccountCreate
+from annotate_ws.resources.identity.tokens import admin as token_admin
 from annotate_ws.storage.db.engine import Database
 from tests.support.contract import Contract
 from tests.support.legacy import Legacy
@@ -86,7 +87,7 @@ class Server:
     async def give_key(self, email: str, key: str | None = None) -> User:
         """Let an existing account sign for itself."""
         created = await admin.create_key(self.db, email, secret=key)
-        token = await admin.create_token(self.db, email, TOKEN_LIFETIME_SECONDS)
+        token = await token_admin.create_token(self.db, email, TOKEN_LIFETIME_SECONDS)
         legacy = Legacy(self.http, email, created.secret, email)
         return User(email, created.secret, created.id, token, legacy, self.api(token), self.sql)
 

@@ -72,11 +72,13 @@ _SINCE_90A6352: dict[str, str] = {
     "resources.doctags": "resources.library.doctags",
     "resources.doctypes": "resources.library.doctypes",
     "resources.documents": "resources.library.documents",
+    "resources.documents.note_controls": "resources.library.content.note_controls",
     "resources.erasure": "resources.lifecycle.erasure",
     "resources.events": "resources.feed.events",
     "resources.explain": "resources.queries.explain",
     "resources.exports": "resources.lifecycle.exports",
     "resources.file_versions": "resources.library.file_versions",
+    "resources.file_versions.keeping": "resources.library.documents.replaced_files",
     "resources.folders": "resources.library.folders",
     "resources.groups": "resources.spaces.groups",
     "resources.keys": "resources.identity.keys",
@@ -98,15 +100,17 @@ _SINCE_90A6352: dict[str, str] = {
     "resources.signin": "resources.identity.signin",
     "resources.single_sign_on": "resources.identity.single_sign_on",
     "resources.tenants": "resources.lifecycle.tenants",
+    "resources.tenants.service": "resources.spaces.workspaces.service",
     "resources.tokens": "resources.identity.tokens",
     "resources.transfers": "resources.library.transfers",
     "resources.trash": "resources.library.trash",
     "resources.webhooks": "resources.feed.webhooks",
     "resources.workspaces": "resources.spaces.workspaces",
+    "resources.workspaces.creation": "resources.spaces.workspace_flows.creation",
     "resources.zips": "resources.queries.zips",
 }
 
 MOVED = _SINCE_2B332DB | _SINCE_90A6352
 
 # Modules whose promised names are no longer in one place, and the other modules that have some.
-SPLIT: dict[str, list[str]] = {}
+SPLIT = {"resources.workspaces.schemas": ["resources.queries.details.schemas"]}

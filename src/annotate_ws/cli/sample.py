@@ -11,6 +11,7 @@ from annotate_ws.resources.identity.accounts import admin
 from annotate_ws.resources.identity.accounts.schemas import AccountCreate
 from annotate_ws.resources.identity.signin import service as signin
 from annotate_ws.resources.identity.signin.schemas import SignInLink, SignInLinkCreate
+from annotate_ws.resources.identity.tokens import admin as token_admin
 from annotate_ws.resources.library.doctags import service as doctags
 from annotate_ws.resources.library.doctags.schemas import DoctagCreate
 from annotate_ws.resources.library.doctypes import service as doctypes
@@ -25,7 +26,7 @@ from annotate_ws.resources.library.sharing import service as shares
 from annotate_ws.resources.spaces.members import service as members
 from annotate_ws.resources.spaces.members.schemas import MemberCreate
 from annotate_ws.resources.spaces.shares.schemas import ShareCreate
-from annotate_ws.resources.spaces.workspaces import creation as workspaces
+from annotate_ws.resources.spaces.workspace_flows import creation as workspaces
 from annotate_ws.resources.spaces.workspaces.schemas import WorkspaceCreate
 from annotate_ws.storage.files.upload import Upload
 
@@ -70,7 +71,7 @@ async def create(runtime: Runtime) -> SignInLink:
 async def _context(runtime: Runtime, email: str) -> Context:
     with suppress(Conflict):  # An earlier run made it.
         await admin.add_account(runtime.database, AccountCreate(email=email))
-    token = await admin.create_token(runtime.database, email, _TOKEN_SECONDS)
+    token = await token_admin.create_token(runtime.database, email, _TOKEN_SECONDS)
     return Context(runtime, await auth.by_token(runtime, token), "cli")
 
 

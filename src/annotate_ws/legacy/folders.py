@@ -13,12 +13,14 @@ from annotate_ws.kit.slices import in_slices
 from annotate_ws.legacy import values, workspaces
 from annotate_ws.legacy.params import FieldMap, Params
 from annotate_ws.legacy.values import legacy_id
+from annotate_ws.resources.library.content.schemas import Folder
 from annotate_ws.resources.library.folders import service
-from annotate_ws.resources.library.folders.schemas import Folder, FolderCreate, FolderUpdate
+from annotate_ws.resources.library.folders.schemas import FolderCreate, FolderUpdate
 from annotate_ws.resources.library.sharing import received
 from annotate_ws.resources.library.sharing.received import Tree
+from annotate_ws.resources.library.trash import service as trash
 from annotate_ws.resources.spaces.shares.schemas import Share
-from annotate_ws.resources.spaces.workspaces.creation import given_or_private
+from annotate_ws.resources.spaces.workspace_flows.creation import given_or_private
 
 Rows = Sequence[Mapping[str, Any]]
 
@@ -55,7 +57,7 @@ async def get_tags(ctx: Context, params: Params) -> str:
 
 
 async def delete(ctx: Context, params: Params) -> str:
-    await wherever_shown(ctx, params.folder, service.delete)
+    await wherever_shown(ctx, params.folder, trash.delete_folder)
     return "OK"
 
 

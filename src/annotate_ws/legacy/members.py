@@ -11,7 +11,7 @@ from annotate_ws.resources.spaces.members.schemas import (
     MemberUpdate,
     RoleAssignment,
 )
-from annotate_ws.resources.spaces.workspaces.creation import given_or_private
+from annotate_ws.resources.spaces.workspace_flows.creation import given_or_private
 
 _ROLE: FieldMap = {"role_id": ("roleid", values.number)}
 _SELECTION: FieldMap = {"member_ids": ("userids", values.numbers)}

@@ -20,8 +20,8 @@ from annotate_ws.resources.spaces.groups.schemas import GroupCreate, GroupUpdate
 from annotate_ws.resources.spaces.roles import service as roles
 from annotate_ws.resources.spaces.roles.schemas import RoleCreate, RoleUpdate
 from annotate_ws.resources.spaces.settings import service as settings
-from annotate_ws.resources.spaces.workspaces import service as workspaces
-from annotate_ws.resources.spaces.workspaces.creation import given_or_private
+from annotate_ws.resources.spaces.workspace_flows import service as workspace_flows
+from annotate_ws.resources.spaces.workspace_flows.creation import given_or_private
 
 Action = Callable[[Context, int, Json], Awaitable[str]]
 
@@ -63,7 +63,7 @@ async def change(ctx: Context, params: Params) -> str:
 
 
 async def _update_info(ctx: Context, workspace_id: int, source: Json) -> str:
-    await workspaces.update(ctx, workspace_id, shapes.read_info(source))
+    await workspace_flows.update(ctx, workspace_id, shapes.read_info(source))
     return "OK"
 
 

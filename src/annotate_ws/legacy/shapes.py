@@ -12,14 +12,11 @@ from annotate_ws.legacy import values
 from annotate_ws.legacy.params import FieldMap, Request, build, translate, unknown_keys
 from annotate_ws.resources.library.doctags.schemas import Doctag
 from annotate_ws.resources.library.doctypes.schemas import Doctype, DoctypeUpdate
+from annotate_ws.resources.queries.details.schemas import WorkspaceDetails
 from annotate_ws.resources.spaces.members.schemas import Member
 from annotate_ws.resources.spaces.roles.schemas import Role
 from annotate_ws.resources.spaces.settings.schemas import WorkspaceSettings, WorkspaceSettingsUpdate
-from annotate_ws.resources.spaces.workspaces.schemas import (
-    Workspace,
-    WorkspaceDetails,
-    WorkspaceUpdate,
-)
+from annotate_ws.resources.spaces.workspaces.schemas import Workspace, WorkspaceUpdate
 
 Json = dict[str, Any]
 

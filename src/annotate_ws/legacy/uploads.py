@@ -12,9 +12,10 @@ from annotate_ws.kit.errors import Invalid
 from annotate_ws.kit.text import clean_name
 from annotate_ws.legacy import values, workspaces
 from annotate_ws.legacy.params import FieldMap, Params, read
+from annotate_ws.resources.library.content.schemas import Document
 from annotate_ws.resources.library.documents import service
-from annotate_ws.resources.library.documents.schemas import Document, DocumentCreate, DocumentUpdate
-from annotate_ws.resources.spaces.workspaces.creation import given_or_private
+from annotate_ws.resources.library.documents.schemas import DocumentCreate, DocumentUpdate
+from annotate_ws.resources.spaces.workspace_flows.creation import given_or_private
 from annotate_ws.storage.files.fetch import fetched
 from annotate_ws.storage.files.upload import Upload
 

@@ -7,8 +7,12 @@ from annotate_ws.http.transport.json import dump, dump_between
 from annotate_ws.kit.errors import Invalid
 from annotate_ws.legacy import shapes, values
 from annotate_ws.legacy.params import FieldMap, Params
+from annotate_ws.resources.identity.accounts import service as accounts
 from annotate_ws.resources.library.sharing import received
-from annotate_ws.resources.spaces.workspaces import creation, service
+from annotate_ws.resources.queries.details import service as workspace_details
+from annotate_ws.resources.spaces.workspace_flows import creation
+from annotate_ws.resources.spaces.workspace_flows import service as workspace_flows
+from annotate_ws.resources.spaces.workspaces import service
 from annotate_ws.resources.spaces.workspaces.schemas import WorkspaceCreate, WorkspaceQuery
 
 _NEW: FieldMap = {
@@ -32,12 +36,12 @@ async def create(ctx: Context, params: Params) -> str:
 
 async def details(ctx: Context, params: Params) -> bytes:
     workspace_id = params.workspace_id
-    if workspace_id is None and (workspace_id := await service.private_id(ctx)) is None:
+    if workspace_id is None and (workspace_id := await accounts.private_workspace_id(ctx)) is None:
         raise Invalid("ws: is required, since the user has no private workspace")
     all_members = params.is_on("listall")
 
     async def render() -> Rendering:
-        found = await service.details(ctx, workspace_id, all_members=all_members)
+        found = await workspace_details.get(ctx, workspace_id, all_members=all_members)
         return Rendering(dump(shapes.write_details(found)))
 
     return (await remembered(ctx, workspace_id, ("legacy details", all_members), render)).body
@@ -46,7 +50,7 @@ async def details(ctx: Context, params: Params) -> bytes:
 async def list_joined(ctx: Context, params: Params) -> bytes:
     async with ctx.transaction(snapshot=True):
         joined = (await service.page(ctx, WorkspaceQuery().unlimited())).items
-        private_id = await service.private_id(ctx)
+        private_id = await accounts.private_workspace_id(ctx)
     me = ctx.caller.actor.email
     return dump(
         {
@@ -66,5 +70,5 @@ async def list_all(ctx: Context, params: Params) -> bytes:
 
 async def delete(ctx: Context, params: Params) -> str:
     # Required here alone: a forgotten parameter must not wipe the private workspace.
-    await service.delete(ctx, params.required("ws", values.number))
+    await workspace_flows.delete(ctx, params.required("ws", values.number))
     return "OK"

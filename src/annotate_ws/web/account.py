@@ -4,6 +4,7 @@ from starlette.responses import Response
 
 from annotate_ws.http.transport.cookies import clear_session
 from annotate_ws.kit.paging import PageQuery
+from annotate_ws.resources.identity.accounts import service as accounts
 from annotate_ws.resources.identity.signin import service as signin
 from annotate_ws.resources.library.sharing import service as shares
 from annotate_ws.resources.spaces.workspaces import service as workspaces
@@ -16,7 +17,7 @@ from annotate_ws.web.visit import Visit, build
 async def list_workspaces(visit: Visit) -> Response:
     after = visit.param("after")
     async with visit.ctx.transaction(snapshot=True):
-        private_id = await workspaces.private_id(visit.ctx)
+        private_id = await accounts.private_workspace_id(visit.ctx)
         joined = await workspaces.page(visit.ctx, build(WorkspaceQuery, cursor=after or None))
     return visit.render("workspaces.html", private_id=private_id, joined=joined, after=after)
 

@@ -8,6 +8,7 @@ from annotate_ws.core.access import service as access
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import NotFound
 from annotate_ws.kit.paging import PageQuery
+from annotate_ws.resources.identity.accounts import service as accounts
 from annotate_ws.resources.library.content.schemas import TOP
 from annotate_ws.resources.library.documents import service as documents
 from annotate_ws.resources.library.documents.schemas import DocumentPage, DocumentQuery
@@ -49,7 +50,7 @@ async def show_failure(visit: Visit, failure: Failure) -> Response:
 
 
 async def _first_workspace(ctx: Context) -> int | None:
-    if private_id := await workspaces.private_id(ctx):
+    if private_id := await accounts.private_workspace_id(ctx):
         return private_id
     joined = await workspaces.page(ctx, WorkspaceQuery(limit=1))
     return joined.items[0].id if joined.items else None

@@ -8,10 +8,10 @@ from annotate_ws.core.access import service as access
 from annotate_ws.core.access.service import Action, Rights
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import NotFound
+from annotate_ws.resources.library.content.schemas import Document
 from annotate_ws.resources.library.doctags.schemas import Doctag
 from annotate_ws.resources.library.doctypes.schemas import Doctype
 from annotate_ws.resources.library.documents import labels
-from annotate_ws.resources.library.documents.schemas import Document
 from annotate_ws.resources.library.notes import service as notes
 from annotate_ws.resources.library.notes.schemas import Note
 from annotate_ws.resources.library.sharing import service as shares

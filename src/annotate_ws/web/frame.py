@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from annotate_ws.core.access import service as access
 from annotate_ws.core.access.service import Rights
 from annotate_ws.core.context import Context
+from annotate_ws.resources.identity.accounts import service as accounts
 from annotate_ws.resources.spaces.workspaces import outline
 from annotate_ws.resources.spaces.workspaces import service as workspaces
 from annotate_ws.resources.spaces.workspaces.outline import Outline
@@ -28,6 +29,6 @@ async def load(ctx: Context, workspace_id: int) -> Frame:
         if rights.is_guest
         else await workspaces.get(ctx, workspace_id),
         rights,
-        await workspaces.private_id(ctx),
+        await accounts.private_workspace_id(ctx),
         await workspaces.page(ctx, WorkspaceQuery(limit=SWITCHER_SIZE)),
     )

@@ -13,7 +13,7 @@ from annotate_ws.resources.spaces.members import service
 from annotate_ws.resources.spaces.members.schemas import Member, MemberCreate, MemberUpdate
 from annotate_ws.resources.spaces.roles import service as roles
 from annotate_ws.resources.spaces.roles.schemas import Role
-from annotate_ws.resources.spaces.workspaces import service as workspaces
+from annotate_ws.resources.spaces.workspace_flows import service as workspace_flows
 from annotate_ws.resources.spaces.workspaces.schemas import WorkspaceUpdate
 from annotate_ws.web import feedback, frame, links
 from annotate_ws.web.feedback import Failure
@@ -101,7 +101,7 @@ async def _carry_out(ctx: Context, workspace_id: int, typed: Typed) -> str:
             return "member-removed"
         case "hide_roster" | "show_roster" as chosen:
             hiding = WorkspaceUpdate(hide_roster=chosen == "hide_roster")
-            await workspaces.update(ctx, workspace_id, hiding)
+            await workspace_flows.update(ctx, workspace_id, hiding)
             return chosen
     raise Invalid("the form does not say what to do")
 

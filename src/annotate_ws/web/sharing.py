@@ -7,10 +7,9 @@ from starlette.responses import Response
 from annotate_ws.core.access import service as access
 from annotate_ws.kit.errors import NotFound, Refusal
 from annotate_ws.kit.paging import PageQuery
+from annotate_ws.resources.library.content.schemas import Document, Folder
 from annotate_ws.resources.library.documents import service as documents
-from annotate_ws.resources.library.documents.schemas import Document
 from annotate_ws.resources.library.folders import service as folders
-from annotate_ws.resources.library.folders.schemas import Folder
 from annotate_ws.resources.library.sharing import overview, service
 from annotate_ws.resources.spaces.groups import service as groups
 from annotate_ws.resources.spaces.shares.schemas import ShareQuery

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from annotate_ws.core.context import Context
-from annotate_ws.resources.library.content.schemas import TOP
+from annotate_ws.resources.library.content.schemas import TOP, Folder
 from annotate_ws.resources.library.folders import service as folders
-from annotate_ws.resources.library.folders.schemas import Folder, FolderQuery
+from annotate_ws.resources.library.folders.schemas import FolderQuery
 
 MAX_LEVELS = 5
 MAX_SIBLINGS = 12

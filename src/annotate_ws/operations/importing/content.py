@@ -14,7 +14,7 @@ from annotate_ws.operations.importing import php, threads
 from annotate_ws.operations.importing.definitions import storable, time_or
 from annotate_ws.operations.importing.reading import parent_of
 from annotate_ws.operations.importing.schemas import Findings, Json, Plan, Replies, SeenNote
-from annotate_ws.resources.library.documents.note_controls import NoteControls
+from annotate_ws.resources.library.content.note_controls import NoteControls
 from annotate_ws.resources.library.documents.schemas import DocumentUpdate
 from annotate_ws.resources.library.notes.schemas import NoteCreate
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from annotate_ws.resources.feed.events import retention
-from annotate_ws.resources.identity.accounts import admin
+from annotate_ws.resources.identity.tokens import admin as token_admin
 from tests.resources.feed.events.following import feed, stream
 from tests.support.typed import body, member_with, refusal, workspace_of
 
@@ -75,7 +75,9 @@ async def test_pruning_a_restriction_shows_nothing_that_it_hid(server, owner, ws
 async def test_erasing_reaches_a_workspace_whose_feed_has_forgotten_the_person(server, owner, ws):
     place, tenant = workspace_of(owner, ws), await server.user()
     person = await server.managed_user(tenant)
-    person = replace(person, api=server.api(await admin.create_token(server.db, person.email, 60)))
+    person = replace(
+        person, api=server.api(await token_admin.create_token(server.db, person.email, 60))
+    )
     member = await (place / "members").create(email=person.email, role_id=0)
     folder = await (place / "folders").create(name="Shared")
     await (workspace_of(person, ws) / "shares").create(

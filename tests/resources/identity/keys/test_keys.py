@@ -3,7 +3,7 @@ import asyncio
 import httpx
 
 from annotate_ws.client import SignatureAuth
-from annotate_ws.resources.identity.accounts import admin
+from annotate_ws.resources.identity.tokens import admin as token_admin
 from tests.support.legacy import Legacy
 from tests.support.typed import Resource, body, refusal, workspace_of
 from tests.support.users import unique_email
@@ -72,7 +72,7 @@ async def test_no_bounded_or_borrowed_credential_makes_or_revokes_a_key(
 async def test_only_a_server_admin_gives_a_first_key(server, owner, outsider):
     jill = await server.managed_user(owner)
     path, own_path = await keys_path(jill), await keys_path(owner)
-    herself = server.api(await admin.create_token(server.db, jill.email, 600))
+    herself = server.api(await token_admin.create_token(server.db, jill.email, 600))
     async with server.unchanged():
         for api in (owner.api, herself):
             assert refusal(await Resource(api, path).post()) == (403, "admin_only")

@@ -1,6 +1,6 @@
 import asyncio
 
-from annotate_ws.resources.identity.accounts import admin
+from annotate_ws.resources.identity.tokens import admin as token_admin
 from annotate_ws.web import links
 from tests.cli.shell import Shell
 from tests.support.typed import Resource, body, refusal
@@ -47,7 +47,7 @@ async def test_a_session_for_another_tenants_workspace_is_kept_from_the_admin(
     jill = await server.managed_user(owner)
     theirs = await outsider.legacy.create_workspace()
     await outsider.legacy.add_member(theirs, jill.email, noemail=1)
-    herself = server.api(await admin.create_token(server.db, jill.email, 600))
+    herself = server.api(await token_admin.create_token(server.db, jill.email, 600))
     token = await Resource(herself, "/tokens").create(workspace_id=int(theirs))
     link = await Resource(server.api(token["token"]), "/sign-in-links").create()
     await server.browser().get("/sign-in?" + link["url"].partition("?")[2])

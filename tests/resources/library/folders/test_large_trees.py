@@ -6,9 +6,10 @@ from annotate_ws.core.auth import service as auth
 from annotate_ws.core.context import Context
 from annotate_ws.resources.library.folders import service as folders
 from annotate_ws.resources.library.folders.schemas import FolderQuery
+from annotate_ws.resources.library.trash import service as trash
 from annotate_ws.resources.lifecycle.cloning import service as cloning
 from annotate_ws.resources.lifecycle.cloning.schemas import WorkspaceClone
-from annotate_ws.resources.spaces.workspaces import service as workspaces
+from annotate_ws.resources.spaces.workspace_flows import service as workspace_flows
 from tests.support.typed import workspace_of
 
 SIZE = 40_000
@@ -80,6 +81,6 @@ async def test_the_work_is_linear_whatever_the_statistics_say(make_server, other
         await folders.page(ctx, int(ws), FolderQuery(parent_id="top"))
         assert await db.value(WORK_DONE) - before < size / 10
         copy = await cloning.clone(ctx, int(ws), WorkspaceClone(name="Copy"))
-        await folders.delete(ctx, int(ws), root)
-        await workspaces.delete(ctx, copy.id)
+        await trash.delete_folder(ctx, int(ws), root)
+        await workspace_flows.delete(ctx, copy.id)
         assert size < await db.value(WORK_DONE) - before < 100 * size

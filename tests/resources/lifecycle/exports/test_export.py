@@ -1,4 +1,4 @@
-from annotate_ws.resources.identity.accounts import admin
+from annotate_ws.resources.identity.tokens import admin as token_admin
 from annotate_ws.resources.lifecycle.exports import repository
 from tests.support.typed import Resource, body, member_with, refusal, workspace_of
 
@@ -63,7 +63,7 @@ async def test_an_admin_gets_nothing_of_another_tenant(server, server_admin, own
     elsewhere = await outsider.legacy.create_workspace()
     await owner.legacy.add_member(ws, jill.email, noemail=1)
     await outsider.legacy.add_member(elsewhere, jill.email, noemail=1)
-    herself = server.api(await admin.create_token(server.db, jill.email, 600))
+    herself = server.api(await token_admin.create_token(server.db, jill.email, 600))
     both = [int(ws), int(elsewhere)]
     for caller, ids in (
         (owner.api, both[:1]),

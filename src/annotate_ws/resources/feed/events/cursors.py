@@ -3,37 +3,15 @@
 from datetime import datetime
 from typing import NamedTuple
 
-from annotate_ws.core.access.permissions import Access
+from annotate_ws.core.access import feed_cursor
+from annotate_ws.core.access.feed_cursor import Cursors, stamp_of
 from annotate_ws.core.access.scope import Read
 from annotate_ws.kit.errors import Conflict, Invalid
-from annotate_ws.kit.paging import decode_cursor, encode_cursor, invalid_cursor
+from annotate_ws.kit.paging import decode_cursor, invalid_cursor
 from annotate_ws.resources.feed.events import history, repository
 from annotate_ws.resources.feed.events.history import Viewpoint
 
 _MAX_NUMBER = 2**63 - 1
-
-
-class Cursors(NamedTuple):
-    """Makes the cursors of one reader, as things stand."""
-
-    access: Access
-    mark: int
-    start: int = 0
-
-    def at(self, revision: int, revised_at: datetime) -> str:
-        standing = self.access.standing
-        key = [
-            standing.workspace_id,
-            self.access.content_id,
-            self.mark,
-            revision,
-            _stamp(revised_at),
-        ]
-        # Events from before the reader's time were chosen by how things stood at this revision.
-        return encode_cursor(*key, *([standing.revision] if revision < self.start else []))
-
-    def latest(self) -> str:
-        return self.at(self.access.standing.revision, self.access.standing.revised_at)
 
 
 class Place(NamedTuple):
@@ -43,13 +21,9 @@ class Place(NamedTuple):
     cursors: Cursors
 
 
-async def latest_cursor(read: Read) -> str:
-    return Cursors(read.access, await history.mark_of(read)).latest()
-
-
 async def place_of(read: Read, cursor: str | None) -> Place:
     """With no cursor, the place before the first event."""
-    access, mark = read.access, await history.mark_of(read)
+    access, mark = read.access, await feed_cursor.mark_of(read)
     if not cursor:
         viewpoint = await history.viewpoint(read, 0)
         return Place(0, None, viewpoint, Cursors(access, mark, viewpoint.start))
@@ -58,7 +32,10 @@ async def place_of(read: Read, cursor: str | None) -> Place:
         raise invalid_cursor()
     viewpoint = await history.viewpoint(read, revision)
     # Before there were walls, passing them and stopping at them were the same.
-    if old_mark == history.SEES_ALL and mark in (history.PASSES_WALLS, history.STOPS_AT_WALLS):
+    if old_mark == feed_cursor.SEES_ALL and mark in (
+        feed_cursor.PASSES_WALLS,
+        feed_cursor.STOPS_AT_WALLS,
+    ):
         old_mark = mark
     # No event tells of the things that have come into view or left it.
     if (content_id, old_mark) != (access.content_id, mark) or as_of < viewpoint.reshaped:
@@ -66,7 +43,7 @@ async def place_of(read: Read, cursor: str | None) -> Place:
     revised_at = await _time_of(read, revision)
     if revised_at is None and revision < await repository.pruned_revision(read.db, workspace_id):
         raise _outdated("events after this cursor are older than the server keeps")
-    if revised_at is None or _stamp(revised_at) != stamp:
+    if revised_at is None or stamp_of(revised_at) != stamp:
         raise _outdated("the server's data has gone back to before this cursor")
     start = viewpoint.start
     if revision < start and await repository.any_untold(
@@ -88,10 +65,6 @@ async def _time_of(read: Read, revision: int) -> datetime | None:
     if revision == read.access.standing.revision:
         return read.access.standing.revised_at
     return await repository.time_of(read.db, read.access.standing, revision)
-
-
-def _stamp(time: datetime) -> int:
-    return int(time.timestamp() * 1000)
 
 
 def _outdated(cause: str) -> Conflict:

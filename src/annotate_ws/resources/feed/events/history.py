@@ -4,7 +4,6 @@ From `start` on, the reader's view has not changed, so each event can be judged 
 stood at the time. Earlier ones are told only if they show a thing as it is now.
 """
 
-import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -13,12 +12,6 @@ from annotate_ws.core.access.scope import Read
 from annotate_ws.core.access.view import Opening, View
 from annotate_ws.resources.feed.events import repository
 from annotate_ws.storage.db.connection import Row
-
-# Marks up to here are account ids, as in the cursors of the first release.
-PASSES_WALLS = 2**32
-STOPS_AT_WALLS = PASSES_WALLS + 1
-# The mark of whoever sees all of a workspace that has never been divided.
-SEES_ALL = 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,24 +23,6 @@ class Viewpoint:
     # The latest revision at which a move, a restriction or a change of owner changed the view.
     reshaped: int
     openings: Sequence[Opening] = ()
-
-
-async def mark_of(read: Read) -> int:
-    """A number that changes with what the reader's role and shares show them."""
-    access = read.access
-    if access.passes_walls and access.standing.is_divided:
-        return PASSES_WALLS
-    all_content = STOPS_AT_WALLS if access.standing.is_divided else SEES_ALL
-    by_role = {Sight.ALL_CONTENT: all_content, Sight.OWN_CONTENT: access.caller.actor.id + 1}
-    mark = by_role.get(access.sight, 1)
-    openings = await read.view.openings()
-    if access.lone_member_id:
-        mark = ~mark
-    elif not openings:
-        return mark
-    shown = [(holding.item_id, int(sight)) for holding, sight in openings]
-    digest = hashlib.blake2b(repr((mark, access.is_guest, shown)).encode(), digest_size=7).digest()
-    return STOPS_AT_WALLS + 1 + int.from_bytes(digest)
 
 
 async def viewpoint(read: Read, after: int) -> Viewpoint:

@@ -5,10 +5,9 @@ from pydantic import BaseModel, Field
 
 from annotate_ws.kit.paging import Page, PageQuery
 from annotate_ws.kit.schemas import example, omitted
+from annotate_ws.resources.library.content.schemas import Document, Folder
 from annotate_ws.resources.library.doctags.schemas import Doctag
 from annotate_ws.resources.library.doctypes.schemas import Doctype
-from annotate_ws.resources.library.documents.schemas import Document
-from annotate_ws.resources.library.folders.schemas import Folder
 from annotate_ws.resources.spaces.groups.schemas import Group
 from annotate_ws.resources.spaces.members.schemas import Member
 from annotate_ws.resources.spaces.roles.schemas import Role

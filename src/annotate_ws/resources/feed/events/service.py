@@ -2,13 +2,14 @@ import time
 from collections.abc import AsyncIterator
 from typing import NamedTuple
 
+from annotate_ws.core.access.feed_cursor import Cursors, latest_cursor
 from annotate_ws.core.access.scope import ENTER, reading
 from annotate_ws.core.auth import service as auth
 from annotate_ws.core.context import Context
 from annotate_ws.core.oidc import bearer
 from annotate_ws.core.watch import Waiter, Worded
 from annotate_ws.resources.feed.events import repository
-from annotate_ws.resources.feed.events.cursors import Cursors, latest_cursor, place_of
+from annotate_ws.resources.feed.events.cursors import place_of
 from annotate_ws.resources.feed.events.rounds import worded
 from annotate_ws.resources.feed.events.schemas import EventPage, EventQuery
 from annotate_ws.resources.feed.events.telling import told

@@ -13,8 +13,8 @@ from annotate_ws.resources.feed.events.schemas import Event
 from annotate_ws.resources.library.documents.masks import mask_fields
 from annotate_ws.resources.library.notes import repository as notes
 from annotate_ws.resources.library.notes.audience import sees
+from annotate_ws.resources.spaces.groups import service as group_service
 from annotate_ws.resources.spaces.groups.schemas import Group
-from annotate_ws.resources.spaces.members import roster
 from annotate_ws.resources.spaces.mirrors.notices import OF_THE_MASTER
 from annotate_ws.storage.db.connection import Row
 
@@ -93,7 +93,7 @@ def _of_others(read: Read, event: Row) -> Words | None:
     if _kind(event) == "member" and event["resource_id"] != str(own_id):
         return None
     if _kind(event) == "group" and (group := event["resource"]):
-        return {"resource": roster.shown(read.access, Group(**group)).model_dump()}
+        return {"resource": group_service.shown(read.access, Group(**group)).model_dump()}
     return {}
 
 

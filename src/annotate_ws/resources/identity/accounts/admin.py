@@ -2,14 +2,12 @@
 
 import secrets
 from collections.abc import Callable
-from datetime import UTC, datetime, timedelta
 
 from annotate_ws.kit.errors import Conflict, Invalid, NotFound
 from annotate_ws.kit.ids import MAX_ID
 from annotate_ws.kit.text import clean_email
 from annotate_ws.resources.identity.accounts import repository
 from annotate_ws.resources.identity.accounts.schemas import Account, AccountCreate, Key
-from annotate_ws.resources.identity.tokens import service as tokens
 from annotate_ws.storage.db.connection import Connection, Row, parse
 from annotate_ws.storage.db.engine import Database
 
@@ -86,16 +84,6 @@ async def revoke_key(database: Database, key_id: int) -> None:
     async with database.connection() as db:
         if not (0 <= key_id <= MAX_ID and await repository.delete_key(db, key_id)):
             raise NotFound("key")
-
-
-async def create_token(database: Database, email: str, lifetime_seconds: int) -> str:
-    if not 0 < lifetime_seconds <= MAX_ID:
-        raise Invalid(f"the lifetime must be from 1 to {MAX_ID} seconds")
-    expires_at = datetime.now(UTC) + timedelta(seconds=lifetime_seconds)
-    async with database.connection() as db:
-        return await tokens.issue_for_operator(
-            db, (await account_named(db, email))["id"], expires_at
-        )
 
 
 async def _check_stranding(db: Connection, account: Row, tell: OnStranding | None) -> None:

@@ -21,6 +21,10 @@ from annotate_ws.storage.db.tables.accounts import AccountRow, KeyRow
 _ROSTER_LOCK = int.from_bytes(b"accounts")
 
 
+# The ids of the accounts in the tenant that account `$1` heads.
+TENANT_ACCOUNT_IDS = "($1::int || ARRAY(SELECT id FROM accounts WHERE created_by_id = $1))"
+
+
 async def find(db: Connection, account_id: int) -> Row | None:
     return await db.find(AccountRow, id=account_id)
 
@@ -59,6 +63,11 @@ async def workspaces_joined(db: Connection, account_id: int) -> list[int]:
         UNION SELECT workspace_id FROM shares WHERE account_id = $1
     """
     return [row[0] for row in await db.rows(select, account_id)]
+
+
+async def private_workspace_id(db: Connection, owner_id: int) -> int | None:
+    row = await db.row("SELECT id FROM workspaces WHERE owner_id = $1 AND private", owner_id)
+    return row["id"] if row else None
 
 
 async def is_account_admin(db: Connection, creator_id: int) -> bool:

@@ -11,10 +11,8 @@ from annotate_ws.resources.identity.accounts.schemas import (
     AccountCreate,
     AccountPage,
     AccountQuery,
-    AccountUpdate,
     Me,
 )
-from annotate_ws.resources.lifecycle.account_flows import changes, deletion
 
 router = resource_router("accounts")
 
@@ -42,22 +40,3 @@ async def accounts_create(ctx: Ctx, body: AccountCreate) -> Account:
 async def accounts_get(ctx: Ctx, account_id: PathId) -> Account:
     """Returns your account, or one that you are admin over."""
     return await service.get(ctx, account_id)
-
-
-@router.patch("/accounts/{account_id}", summary="Update an account")
-async def accounts_update(ctx: Ctx, account_id: PathId, body: AccountUpdate) -> Account:
-    """Changes the fields that you send. Memberships keep their own names and sig.
-
-    Only an admin over the account changes `email` or `suspended`, and only a server admin once
-    another tenant has given the account something (`account_in_use`).
-    """
-    return await changes.update(ctx, account_id, body)
-
-
-@router.delete("/accounts/{account_id}", summary="Delete an account", status_code=204)
-async def accounts_delete(ctx: Ctx, account_id: PathId) -> None:
-    """Deletes its keys, tokens, memberships and private workspace. What it added elsewhere stays.
-
-    Refused with `account_owns_workspace` while it owns a shared workspace.
-    """
-    await deletion.delete(ctx, account_id)

@@ -8,7 +8,6 @@ from annotate_ws.resources.identity.accounts.schemas import (
     AccountQuery,
     Me,
 )
-from annotate_ws.resources.spaces.workspaces import service as workspaces
 from annotate_ws.storage.db.connection import Row, parse
 
 
@@ -19,8 +18,14 @@ async def me(ctx: Context) -> Me:
         return Me(
             account=parse(Account, row),
             signer=ctx.caller.signer.email,
-            private_workspace_id=await workspaces.private_id(ctx),
+            private_workspace_id=await private_workspace_id(ctx),
         )
+
+
+async def private_workspace_id(ctx: Context) -> int | None:
+    async with ctx.transaction(snapshot=True) as db:
+        workspace_id = await repository.private_workspace_id(db, ctx.caller.actor.id)
+    return workspace_id if ctx.caller.credential.covers(workspace_id) else None
 
 
 async def page(ctx: Context, query: AccountQuery) -> AccountPage:

@@ -13,7 +13,7 @@ from annotate_ws.kit.terms import SEARCHED, terms_of
 from annotate_ws.resources.library.content.order import BY_NAME, Order
 from annotate_ws.storage.db.connection import Conditions, Connection, Row
 from annotate_ws.storage.db.statements import Model
-from annotate_ws.storage.db.tables.content import served_columns
+from annotate_ws.storage.db.tables.content import DocumentRow, served_columns
 from annotate_ws.storage.db.tables.orders import (
     ACROSS_WORKSPACE,
     IS_ROOT,
@@ -251,6 +251,10 @@ def _select(
             ORDER BY {order.terms} LIMIT $1
         """
     return query
+
+
+async def find_document(db: Connection, workspace_id: int, document_id: str) -> Row | None:
+    return await db.find(DocumentRow, workspace_id=workspace_id, id=document_id)
 
 
 async def insert(db: Connection, model: Model, **values: Any) -> Row:

@@ -1,5 +1,6 @@
+import zlib
 from datetime import datetime
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import BaseModel, Field, ValidationInfo, field_validator
 from pydantic.json_schema import SkipJsonSchema
@@ -8,13 +9,18 @@ from annotate_ws.core.access.permissions import NOBODY
 from annotate_ws.kit.ids import CONTENT_ID_PATTERN
 from annotate_ws.kit.paging import PageQuery
 from annotate_ws.kit.parameters import since
-from annotate_ws.kit.schemas import Versioned, example, omitted
+from annotate_ws.kit.schemas import Extra, Versioned, example, omitted
 from annotate_ws.kit.text import Name
+from annotate_ws.resources.library.content.note_controls import NoteControls
 from annotate_ws.resources.library.content.order import Order
 
 TOP = "top"
 
 ACCOUNT_DELETED = "That account was deleted. Whoever has the address now is someone else."
+
+
+FOLDER_TAGS = "The default note tags, which documents take on as they enter the folder."
+RESTRICTED = "It lets in only `adminws`, and the shares on it or below it."
 
 FolderFilter = Annotated[str, Field(pattern=f"^{TOP}$|{CONTENT_ID_PATTERN}")]
 Sort = Literal["name", "natural", "created_at", "-name", "-natural", "-created_at"]
@@ -55,6 +61,73 @@ class Content(Versioned):
     def etag(self) -> str:
         # The same version reads differently to one who cannot see the parent.
         return f'"{self.version}-own"' if self.parent_hidden else super().etag()
+
+
+class Folder(Content):
+    model_config = example(
+        id="2026-01-31_abc234",
+        workspace_id=100000,
+        parent_id=None,
+        name="Drafts",
+        tags=["typo", "question"],
+        restricted=False,
+        owner="jill@example.com",
+        created_at="2026-01-31T09:30:00Z",
+        version=1,
+    )
+    PARENT = "parent_id"
+
+    parent_id: str | None = Field(description="Null at top level, or if you cannot see the parent.")
+    tags: list[str] = Field(description=FOLDER_TAGS)
+    restricted: bool = Field(False, description=RESTRICTED)
+
+
+class Document(NoteControls, Content):
+    model_config = example(
+        id="2026-01-31_xyz789",
+        workspace_id=100000,
+        folder_id="2026-01-31_abc234",
+        name="report.pdf",
+        title="Annual report",
+        authors="",
+        description="",
+        doctype_id=1,
+        fields={"total": 120.5},
+        doctag_ids=[1],
+        extra={},
+        tags=["2026"],
+        note_tags=["typo", "question"],
+        content_type="application/pdf",
+        size=48213,
+        sha256="9f" * 32,
+        owner="jill@example.com",
+        created_at="2026-01-31T09:30:00Z",
+        version=1,
+        **NoteControls().model_dump(),
+    )
+    PARENT = "folder_id"
+
+    folder_id: str | None = Field(description="Null at top level, or if you cannot see the folder.")
+    title: str
+    authors: str
+    description: str
+    doctype_id: int | None
+    fields: dict[str, Any] = Field(
+        description="The values of its doctype's custom fields, by name."
+    )
+    doctag_ids: list[int]
+    extra: Extra
+    tags: list[str]
+    note_tags: list[str] = Field(description="The tags of the last folder that it entered.")
+    content_type: str
+    size: int = Field(description="In bytes.")
+    sha256: str = Field(description="Of the file, in hex.")
+    hidden_fields: SkipJsonSchema[tuple[str, ...]] = Field((), exclude=True)
+
+    def etag(self) -> str:
+        if not self.hidden_fields:
+            return super().etag()
+        return f'{super().etag()[:-1]}-{zlib.crc32(repr(self.hidden_fields).encode()):08x}"'
 
 
 class ContentQuery(PageQuery):

@@ -2,7 +2,7 @@ from typing import Any
 
 from annotate_ws.kit.errors import NotFound
 from annotate_ws.resources.library.doctags.schemas import Doctag
-from annotate_ws.storage.db.connection import Connection, parse, parse_all
+from annotate_ws.storage.db.connection import Connection, Row, parse, parse_all
 from annotate_ws.storage.db.tables.workspaces import DoctagRow
 
 
@@ -36,3 +36,11 @@ async def update(
 
 async def delete(db: Connection, workspace_id: int, doctag_id: int) -> None:
     await db.delete(DoctagRow, workspace_id=workspace_id, id=doctag_id)
+
+
+async def remove_from_documents(db: Connection, workspace_id: int, doctag_id: int) -> list[Row]:
+    update = """
+        UPDATE documents SET doctag_ids = array_remove(doctag_ids, $2), version = version + 1
+        WHERE workspace_id = $1 AND $2 = ANY(doctag_ids) RETURNING *
+    """
+    return await db.rows(update, workspace_id, doctag_id)

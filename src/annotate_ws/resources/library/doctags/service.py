@@ -2,7 +2,7 @@ from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.scope import optimistic, reading
 from annotate_ws.core.context import Context
 from annotate_ws.kit.schemas import differences
-from annotate_ws.resources.library.content.schemas import ContentLabelQuery
+from annotate_ws.resources.library.content.schemas import ContentLabelQuery, Document
 from annotate_ws.resources.library.content.service import announce_all
 from annotate_ws.resources.library.doctags import repository
 from annotate_ws.resources.library.doctags.schemas import (
@@ -11,8 +11,6 @@ from annotate_ws.resources.library.doctags.schemas import (
     DoctagPage,
     DoctagUpdate,
 )
-from annotate_ws.resources.library.documents import repository as documents
-from annotate_ws.resources.library.documents.schemas import Document
 from annotate_ws.resources.spaces.mirrors.notices import writing_labels
 
 
@@ -51,7 +49,7 @@ async def update(ctx: Context, workspace_id: int, doctag_id: int, wanted: Doctag
 async def delete(ctx: Context, workspace_id: int, doctag_id: int) -> None:
     async with writing_labels(ctx, workspace_id, Action.MANAGE_DOCTAGS) as write:
         ctx.check_version((await repository.get(write.db, workspace_id, doctag_id)).version)
-        rows = await documents.drop_doctag(write.db, workspace_id, doctag_id)
+        rows = await repository.remove_from_documents(write.db, workspace_id, doctag_id)
         await announce_all(write, "document.updated", Document, rows)
         await repository.delete(write.db, workspace_id, doctag_id)
         write.record("doctag.deleted", doctag_id)

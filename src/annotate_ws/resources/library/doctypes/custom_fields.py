@@ -3,10 +3,10 @@
 from annotate_ws.core.access.scope import Write
 from annotate_ws.kit.errors import Conflict
 from annotate_ws.kit.schemas import invalid_input
+from annotate_ws.resources.library.content.schemas import Document
 from annotate_ws.resources.library.content.service import announce_all
+from annotate_ws.resources.library.doctypes import repository
 from annotate_ws.resources.library.doctypes.schemas import CustomField, CustomFieldInput, Doctype
-from annotate_ws.resources.library.documents import repository as documents
-from annotate_ws.resources.library.documents.schemas import Document
 
 
 def new_names(present: list[CustomField], wanted: list[CustomFieldInput]) -> dict[str, str]:
@@ -34,11 +34,13 @@ async def check_no_value_is_lost(
         if field.renamed_from or field.name not in renamed
     }
     lost = [field.name for field in doctype.custom_fields if (field.name, field.type) not in kept]
-    if lost and await documents.any_of_doctype(write.db, write.workspace_id, doctype.id, lost):
+    if lost and await repository.any_document_has(write.db, write.workspace_id, doctype.id, lost):
         cause = "a custom field that documents fill cannot be removed or change its type"
         raise Conflict(f"{cause}; to rename it, say what it is renamed from", "field_in_use")
 
 
 async def carry_values(write: Write, doctype_id: int, renamed: dict[str, str]) -> None:
-    rows = await documents.rename_fields(write.db, write.workspace_id, doctype_id, renamed)
+    rows = await repository.rename_document_fields(
+        write.db, write.workspace_id, doctype_id, renamed
+    )
     await announce_all(write, "document.updated", Document, rows)

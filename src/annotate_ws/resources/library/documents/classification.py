@@ -10,12 +10,13 @@ from annotate_ws.kit.errors import Forbidden, NotFound
 from annotate_ws.kit.ids import CONTENT_ID_PATTERN, MAX_ID
 from annotate_ws.kit.schemas import invalid_input
 from annotate_ws.kit.text import clean_line, clean_name, clean_text
+from annotate_ws.resources.library.content import repository as content
+from annotate_ws.resources.library.content.schemas import Document
 from annotate_ws.resources.library.content.service import visible
 from annotate_ws.resources.library.doctags import repository as doctags
 from annotate_ws.resources.library.doctypes import repository as doctypes
 from annotate_ws.resources.library.doctypes.schemas import Doctype, FieldType
-from annotate_ws.resources.library.documents import repository
-from annotate_ws.resources.library.documents.schemas import Document, DocumentUpdate
+from annotate_ws.resources.library.documents.schemas import DocumentUpdate
 from annotate_ws.resources.spaces.members import repository as members
 
 _SWITCHES = [rule.doctype_switch for rule in RULES.values() if rule.doctype_switch]
@@ -100,7 +101,7 @@ async def _tidy(write: Write, field_type: FieldType, value: Any) -> Any:
             case "tag", _ if is_id:
                 return (await doctags.get(write.db, write.workspace_id, value)).id
             case "document", str() if re.fullmatch(CONTENT_ID_PATTERN, value):
-                row = await repository.find(write.db, write.workspace_id, value)
+                row = await content.find_document(write.db, write.workspace_id, value)
                 return (await visible(write, row, "document"))["id"]
     except NotFound:
         pass

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 from annotate_ws.core.access.scope import ENTER, reading
 from annotate_ws.core.context import Context
+from annotate_ws.resources.library.content.schemas import Document
 from annotate_ws.resources.library.doctags import repository as doctags
 from annotate_ws.resources.library.doctags.schemas import Doctag
 from annotate_ws.resources.library.doctypes import repository as doctypes
 from annotate_ws.resources.library.doctypes.schemas import Doctype
-from annotate_ws.resources.library.documents.schemas import Document
 
 
 class Labels(NamedTuple):

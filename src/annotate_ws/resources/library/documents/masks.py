@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from annotate_ws.core.access.scope import Read
 from annotate_ws.kit.ids import CONTENT_ID_PATTERN
+from annotate_ws.resources.library.content.schemas import Document
 from annotate_ws.resources.library.doctypes import repository as doctypes
-from annotate_ws.resources.library.documents.schemas import Document
 
 _CONTENT_ID = re.compile(CONTENT_ID_PATTERN)
 

@@ -7,13 +7,16 @@ from annotate_ws.resources.library.content import repository as content
 from annotate_ws.resources.library.content.repository import Filter, Lookup, keyed, unplanned
 from annotate_ws.resources.library.documents.schemas import DocumentQuery
 from annotate_ws.storage.db.connection import Conditions, Connection, Row
-from annotate_ws.storage.db.tables.content import DocumentRow
+from annotate_ws.storage.db.tables.content import DocumentRow, FileVersionRow
 from annotate_ws.storage.db.tables.orders import (
     ACROSS_WORKSPACE,
     AS_TAG_KEYS,
     HAS_LABELS,
     WORKSPACE_APART,
 )
+
+# What a document and an earlier file both say about a file.
+FILE_COLUMNS = ("name", "file_key", "content_type", "size", "sha256")
 
 _CREATED = "created_at BETWEEN {} AND {}"
 _OWNED = "owner_id BETWEEN {} AND {}"
@@ -31,10 +34,6 @@ _OWNER_IDS = f"""
     )
     SELECT min(owner_id), max(owner_id) FROM owners WHERE owner = $2
 """
-
-
-async def find(db: Connection, workspace_id: int, document_id: str) -> Row | None:
-    return await db.find(DocumentRow, workspace_id=workspace_id, id=document_id)
 
 
 def narrow(query: DocumentQuery, where: Conditions) -> None:
@@ -96,33 +95,24 @@ async def update(
     return await content.update(db, DocumentRow, changes, workspace_id=workspace_id, id=document_id)
 
 
-async def any_of_doctype(
-    db: Connection, workspace_id: int, doctype_id: int, filling: list[str] | None = None
-) -> bool:
-    """Whether a document has this doctype and, if fields are named, a value for one of them."""
-    select = """
-        SELECT EXISTS (SELECT FROM documents WHERE workspace_id = $1 AND doctype_id = $2
-                       AND ($3::text[] IS NULL OR fields ?| $3))
+async def insert_file_version(db: Connection, document: Row, replaced_by: str) -> None:
+    """Record the file that this row of the document has as its latest earlier one."""
+    key = {"workspace_id": document["workspace_id"], "document_id": document["id"]}
+    take_id = """
+        UPDATE documents SET last_file_version_id = last_file_version_id + 1
+        WHERE workspace_id = $1 AND id = $2 RETURNING last_file_version_id
     """
-    return bool(await db.value(select, workspace_id, doctype_id, filling))
+    version_id = await db.value(take_id, *key.values())
+    file = {column: document[column] for column in FILE_COLUMNS}
+    await db.insert(FileVersionRow, **key, id=version_id, replaced_by=replaced_by, **file)
 
 
-async def rename_fields(
-    db: Connection, workspace_id: int, doctype_id: int, new_names: dict[str, str]
-) -> list[Row]:
-    """All at once, so that two fields can swap names."""
-    update = """
-        UPDATE documents SET version = version + 1, fields = (
-            SELECT jsonb_object_agg(coalesce($3::jsonb ->> key, key), value) FROM jsonb_each(fields)
-        )
-        WHERE workspace_id = $1 AND doctype_id = $2 AND fields ?| $4::text[] RETURNING *
+async def prune_file_versions(db: Connection, document: Row, kept: int) -> list[str]:
+    """Delete all but the latest `kept`, and return the keys of their files."""
+    delete = """
+        DELETE FROM file_versions WHERE workspace_id = $1 AND document_id = $2 AND id <= (
+            SELECT id FROM file_versions WHERE workspace_id = $1 AND document_id = $2
+            ORDER BY id DESC OFFSET $3 LIMIT 1)
+        RETURNING file_key
     """
-    return await db.rows(update, workspace_id, doctype_id, new_names, list(new_names))
-
-
-async def drop_doctag(db: Connection, workspace_id: int, doctag_id: int) -> list[Row]:
-    update = """
-        UPDATE documents SET doctag_ids = array_remove(doctag_ids, $2), version = version + 1
-        WHERE workspace_id = $1 AND $2 = ANY(doctag_ids) RETURNING *
-    """
-    return await db.rows(update, workspace_id, doctag_id)
+    return [row[0] for row in await db.rows(delete, document["workspace_id"], document["id"], kept)]

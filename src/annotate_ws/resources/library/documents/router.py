@@ -10,18 +10,16 @@ from annotate_ws.http.typed.retries import Retry, created, may_be_retry
 from annotate_ws.http.typed.route import IN_WORKSPACE, resource_router
 from annotate_ws.http.typed.uploads import upload_body, uploaded
 from annotate_ws.kit.schemas import validated
+from annotate_ws.resources.library.content.schemas import Document
 from annotate_ws.resources.library.documents import service
 from annotate_ws.resources.library.documents.schemas import (
-    Document,
     DocumentCreate,
     DocumentImport,
-    DocumentMove,
     DocumentPage,
     DocumentQuery,
     DocumentUpdate,
     FileReplacement,
 )
-from annotate_ws.resources.library.transfers import moving
 from annotate_ws.storage.files.fetch import fetched
 
 router = resource_router("documents", IN_WORKSPACE)
@@ -77,20 +75,6 @@ async def documents_update(
 ) -> Document:
     """Changes the fields that you send. Needs `editfiles`, or `upload` for your own."""
     return await service.update(ctx, workspace_id, document_id, body)
-
-
-@router.delete("/documents/{document_id}", summary="Delete a document", status_code=204)
-async def documents_delete(ctx: Ctx, workspace_id: PathId, document_id: PathContentId) -> None:
-    """Deletes its file and notes too. Needs `purge`, or `upload` for your own."""
-    await service.delete(ctx, workspace_id, document_id)
-
-
-@router.post("/documents/{document_id}/move", summary="Move a document")
-async def documents_move(
-    ctx: Ctx, workspace_id: PathId, document_id: PathContentId, body: DocumentMove
-) -> Document:
-    """Puts it in another folder, whose note tags it takes on, or in another workspace."""
-    return await moving.move_document(ctx, workspace_id, document_id, body)
 
 
 @router.get(

@@ -1,65 +1,15 @@
-import zlib
 from typing import Annotated, Any
 
 from pydantic import Field
-from pydantic.json_schema import SkipJsonSchema
 
 from annotate_ws.kit.ids import ContentId, Id, Ids
 from annotate_ws.kit.paging import Page
 from annotate_ws.kit.parameters import since
 from annotate_ws.kit.schemas import Extra, Input, example, omitted
 from annotate_ws.kit.text import Day, Email, Line, Name, Tags, Text
-from annotate_ws.resources.library.content.schemas import Content, ContentQuery, FolderFilter
-from annotate_ws.resources.library.documents.note_controls import NoteControlChanges, NoteControls
+from annotate_ws.resources.library.content.note_controls import NoteControlChanges
+from annotate_ws.resources.library.content.schemas import ContentQuery, Document, FolderFilter
 from annotate_ws.resources.library.ownership.schemas import NEW_OWNER
-
-
-class Document(NoteControls, Content):
-    model_config = example(
-        id="2026-01-31_xyz789",
-        workspace_id=100000,
-        folder_id="2026-01-31_abc234",
-        name="report.pdf",
-        title="Annual report",
-        authors="",
-        description="",
-        doctype_id=1,
-        fields={"total": 120.5},
-        doctag_ids=[1],
-        extra={},
-        tags=["2026"],
-        note_tags=["typo", "question"],
-        content_type="application/pdf",
-        size=48213,
-        sha256="9f" * 32,
-        owner="jill@example.com",
-        created_at="2026-01-31T09:30:00Z",
-        version=1,
-        **NoteControls().model_dump(),
-    )
-    PARENT = "folder_id"
-
-    folder_id: str | None = Field(description="Null at top level, or if you cannot see the folder.")
-    title: str
-    authors: str
-    description: str
-    doctype_id: int | None
-    fields: dict[str, Any] = Field(
-        description="The values of its doctype's custom fields, by name."
-    )
-    doctag_ids: list[int]
-    extra: Extra
-    tags: list[str]
-    note_tags: list[str] = Field(description="The tags of the last folder that it entered.")
-    content_type: str
-    size: int = Field(description="In bytes.")
-    sha256: str = Field(description="Of the file, in hex.")
-    hidden_fields: SkipJsonSchema[tuple[str, ...]] = Field((), exclude=True)
-
-    def etag(self) -> str:
-        if not self.hidden_fields:
-            return super().etag()
-        return f'{super().etag()[:-1]}-{zlib.crc32(repr(self.hidden_fields).encode()):08x}"'
 
 
 class DocumentPage(Page[Document]):

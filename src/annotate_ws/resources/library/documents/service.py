@@ -12,34 +12,32 @@ from annotate_ws.kit.ids import new_content_id
 from annotate_ws.kit.schemas import differences
 from annotate_ws.kit.slices import converted
 from annotate_ws.resources.library.content.listing import listed, page_end
+from annotate_ws.resources.library.content.note_controls import loosens
 from annotate_ws.resources.library.content.repository import DOCUMENTS
+from annotate_ws.resources.library.content.schemas import Document
 from annotate_ws.resources.library.content.service import (
     announce,
     check_move,
+    find_document,
     naming,
     ownership,
     placing,
     shown,
-    visible,
     without_mask,
 )
-from annotate_ws.resources.library.doctypes import repository as doctypes
-from annotate_ws.resources.library.doctypes.schemas import Doctype
+from annotate_ws.resources.library.doctypes.service import of_document
 from annotate_ws.resources.library.documents import classification, repository
 from annotate_ws.resources.library.documents.masks import mask_fields
-from annotate_ws.resources.library.documents.note_controls import loosens
+from annotate_ws.resources.library.documents.replaced_files import keep_replaced
 from annotate_ws.resources.library.documents.schemas import (
-    Document,
     DocumentCreate,
     DocumentMove,
     DocumentPage,
     DocumentQuery,
     DocumentUpdate,
 )
-from annotate_ws.resources.library.file_versions.keeping import keep_replaced
 from annotate_ws.resources.library.folders.service import find_parent, find_place
 from annotate_ws.resources.library.ownership.service import give
-from annotate_ws.resources.library.trash import removal
 from annotate_ws.resources.spaces.quotas import service as quotas
 from annotate_ws.storage.db.connection import Row, parse
 
@@ -59,7 +57,9 @@ async def page(ctx: Context, workspace_id: int, query: DocumentQuery) -> Documen
 @optimistic
 async def get(ctx: Context, workspace_id: int, document_id: str) -> Document:
     async with reading(ctx, workspace_id, ENTER) as read:
-        return await _masked(read, shown(Document, await find(read, document_id), read.view))
+        return await _masked(
+            read, shown(Document, await find_document(read, document_id), read.view)
+        )
 
 
 @optimistic
@@ -68,8 +68,8 @@ async def download(
 ) -> tuple[Document, Callable[[range | None], Awaitable[AsyncIterator[memoryview]]]]:
     """The document, and a way to open its file or a span of it."""
     async with reading(ctx, workspace_id, ENTER) as read:
-        row = await find(read, document_id)
-        read.view.rights(row).require(Action.DOWNLOAD, doctype=await doctype_of(read, row))
+        row = await find_document(read, document_id)
+        read.view.rights(row).require(Action.DOWNLOAD, doctype=await of_document(read, row))
     document = shown(Document, row, read.view)
     return document, partial(ctx.runtime.files.open, row["file_key"])
 
@@ -154,23 +154,8 @@ async def move(ctx: Context, workspace_id: int, document_id: str, to: DocumentMo
     return await update(ctx, workspace_id, document_id, DocumentUpdate(folder_id=to.folder_id))
 
 
-async def delete(ctx: Context, workspace_id: int, document_id: str) -> None:
-    await removal.delete(ctx, workspace_id, "document", lambda write: find(write, document_id))
-
-
-async def find(read: Read, document_id: str) -> Row:
-    row = await repository.find(read.db, read.access.content_id, document_id)
-    return await visible(read, row, "document")
-
-
-async def doctype_of(read: Read, document: Row) -> Doctype | None:
-    if document["doctype_id"] is None:
-        return None
-    return await doctypes.get(read.db, document["workspace_id"], document["doctype_id"])
-
-
 async def _find_to(action: Action, ctx: Context, read: Read, document_id: str) -> Row:
-    row = await find(read, document_id)
+    row = await find_document(read, document_id)
     read.view.rights(row).require(action, row["owner_id"])
     ctx.check_version(row["version"])
     return row

@@ -6,8 +6,8 @@ from annotate_ws.http.transport.download import attachment
 from annotate_ws.http.typed.dependencies import Ctx, PathContentId, PathId
 from annotate_ws.http.typed.route import IN_WORKSPACE, resource_router
 from annotate_ws.kit.paging import PageQuery
+from annotate_ws.resources.library.content.schemas import Document
 from annotate_ws.resources.library.documents.router import FILE_REPLIES
-from annotate_ws.resources.library.documents.schemas import Document
 from annotate_ws.resources.library.file_versions import service
 from annotate_ws.resources.library.file_versions.schemas import FileVersionPage
 

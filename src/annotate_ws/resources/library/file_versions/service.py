@@ -8,11 +8,12 @@ from annotate_ws.core.context import Context
 from annotate_ws.core.files import service as files
 from annotate_ws.kit.errors import NotFound
 from annotate_ws.kit.paging import PageQuery
+from annotate_ws.resources.library.content import service as content
+from annotate_ws.resources.library.content.schemas import Document
 from annotate_ws.resources.library.content.service import announce, naming
+from annotate_ws.resources.library.doctypes import service as doctypes
 from annotate_ws.resources.library.documents import repository as document_rows
-from annotate_ws.resources.library.documents import service as documents
 from annotate_ws.resources.library.documents.masks import mask_fields
-from annotate_ws.resources.library.documents.schemas import Document
 from annotate_ws.resources.library.file_versions import repository
 from annotate_ws.resources.library.file_versions.schemas import FileVersion, FileVersionPage
 from annotate_ws.storage.db.connection import Row, parse
@@ -22,7 +23,7 @@ async def page(
     ctx: Context, workspace_id: int, document_id: str, query: PageQuery
 ) -> FileVersionPage:
     async with reading(ctx, workspace_id, ENTER) as read:
-        document = await documents.find(read, document_id)
+        document = await content.find_document(read, document_id)
         before = query.after_id() if query.cursor else None
         rows = await repository.page(read.db, document, before, query.rows)
     return FileVersionPage.of([_shown(read, row) for row in rows], query)
@@ -33,8 +34,8 @@ async def download(
 ) -> tuple[FileVersion, Callable[[range | None], Awaitable[AsyncIterator[memoryview]]]]:
     """An earlier file, and a way to open it or a span of it."""
     async with reading(ctx, workspace_id, ENTER) as read:
-        document = await documents.find(read, document_id)
-        doctype = await documents.doctype_of(read, document)
+        document = await content.find_document(read, document_id)
+        doctype = await doctypes.of_document(read, document)
         read.view.rights(document).require(Action.DOWNLOAD, doctype=doctype)
         row = await _find(read, document, version_id)
     return _shown(read, row), partial(ctx.runtime.files.open, row["file_key"])
@@ -44,8 +45,10 @@ async def restore(ctx: Context, workspace_id: int, document_id: str, version_id:
     """The two files change places, so none is lost to the limit, and no more is stored."""
     async with writing(ctx, workspace_id, ENTER) as write:
         document, row = await _take_out(Action.CHANGE_CONTENT, ctx, write, document_id, version_id)
-        await repository.insert(write.db, document, ctx.caller.actor.email)
-        changes = {column: row[column] for column in repository.FILE_COLUMNS} | naming(row["name"])
+        await document_rows.insert_file_version(write.db, document, ctx.caller.actor.email)
+        changes = {column: row[column] for column in document_rows.FILE_COLUMNS} | naming(
+            row["name"]
+        )
         restored = await _change(write, document, changes, "document.file_restored")
         await mask_fields(write, [restored])
         return restored
@@ -69,7 +72,7 @@ async def _take_out(
     action: Action, ctx: Context, write: Write, document_id: str, version_id: int
 ) -> tuple[Row, Row]:
     """The document, and the earlier file, which is then off its list."""
-    document = await documents.find(write, document_id)
+    document = await content.find_document(write, document_id)
     write.view.rights(document).require(action, document["owner_id"])
     row = await _find(write, document, version_id)
     ctx.check_version(document["version"])

@@ -7,18 +7,16 @@ from annotate_ws.http.typed.dependencies import Ctx, PathContentId, PathId
 from annotate_ws.http.typed.marks import once_per_revision
 from annotate_ws.http.typed.retries import idempotent
 from annotate_ws.http.typed.route import IN_WORKSPACE, resource_router
+from annotate_ws.resources.library.content.schemas import Folder
 from annotate_ws.resources.library.folders import service
 from annotate_ws.resources.library.folders.schemas import (
-    Folder,
     FolderCreate,
-    FolderMove,
     FolderPage,
     FolderPath,
     FolderQuery,
     FolderTree,
     FolderUpdate,
 )
-from annotate_ws.resources.library.transfers import moving
 
 router = resource_router("folders", IN_WORKSPACE)
 
@@ -70,17 +68,3 @@ async def folders_update(
 ) -> Folder:
     """Renames, tags or moves it. Needs `editfiles`, or `upload` for your own."""
     return await service.update(ctx, workspace_id, folder_id, body)
-
-
-@router.delete("/folders/{folder_id}", summary="Delete a folder", status_code=204)
-async def folders_delete(ctx: Ctx, workspace_id: PathId, folder_id: PathContentId) -> None:
-    """Deletes everything below it too. Needs `purge`, or `upload` if it is all your own."""
-    await service.delete(ctx, workspace_id, folder_id)
-
-
-@router.post("/folders/{folder_id}/move", summary="Move a folder")
-async def folders_move(
-    ctx: Ctx, workspace_id: PathId, folder_id: PathContentId, body: FolderMove
-) -> Folder:
-    """Refused with `folder_cycle` if the new parent is the folder itself or lies below it."""
-    return await moving.move_folder(ctx, workspace_id, folder_id, body)

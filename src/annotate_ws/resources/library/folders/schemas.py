@@ -7,30 +7,14 @@ from annotate_ws.kit.ids import ContentId, Id
 from annotate_ws.kit.paging import Page
 from annotate_ws.kit.schemas import Input, example, omitted
 from annotate_ws.kit.text import Email, Name, Tags
-from annotate_ws.resources.library.content.schemas import Content, ContentQuery, FolderFilter
+from annotate_ws.resources.library.content.schemas import (
+    FOLDER_TAGS,
+    RESTRICTED,
+    ContentQuery,
+    Folder,
+    FolderFilter,
+)
 from annotate_ws.resources.library.ownership.schemas import NEW_OWNER
-
-_TAGS = "The default note tags, which documents take on as they enter the folder."
-_RESTRICTED = "It lets in only `adminws`, and the shares on it or below it."
-
-
-class Folder(Content):
-    model_config = example(
-        id="2026-01-31_abc234",
-        workspace_id=100000,
-        parent_id=None,
-        name="Drafts",
-        tags=["typo", "question"],
-        restricted=False,
-        owner="jill@example.com",
-        created_at="2026-01-31T09:30:00Z",
-        version=1,
-    )
-    PARENT = "parent_id"
-
-    parent_id: str | None = Field(description="Null at top level, or if you cannot see the parent.")
-    tags: list[str] = Field(description=_TAGS)
-    restricted: bool = Field(False, description=_RESTRICTED)
 
 
 class FolderPage(Page[Folder]):
@@ -69,8 +53,8 @@ class FolderCreate(Input):
 
     name: Name
     parent_id: ContentId | None = omitted("Null or left out for the top level.")
-    tags: Tags = Field(default_factory=list, description=_TAGS)
-    restricted: bool = omitted(f"{_RESTRICTED} Needs `sharews`.")
+    tags: Tags = Field(default_factory=list, description=FOLDER_TAGS)
+    restricted: bool = omitted(f"{RESTRICTED} Needs `sharews`.")
 
 
 class FolderUpdate(Input):
@@ -80,8 +64,8 @@ class FolderUpdate(Input):
     parent_id: ContentId | None = omitted(
         "Null moves it to the top level, unless it reads as null already. Left out, it stays."
     )
-    tags: Tags = omitted(_TAGS)
-    restricted: bool = omitted(f"{_RESTRICTED} A change needs `sharews`.")
+    tags: Tags = omitted(FOLDER_TAGS)
+    restricted: bool = omitted(f"{RESTRICTED} A change needs `sharews`.")
     owner: Email = omitted(NEW_OWNER)
 
 

@@ -2,17 +2,17 @@ from collections.abc import Sequence
 from itertools import takewhile
 from typing import Any
 
+from annotate_ws.core.access.feed_cursor import latest_cursor
 from annotate_ws.core.access.permissions import Action, NewerAction
 from annotate_ws.core.access.scope import ENTER, Read, Write, optimistic, reading, writing
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Conflict
 from annotate_ws.kit.ids import new_content_id
 from annotate_ws.kit.slices import converted
-from annotate_ws.resources.feed.events.cursors import latest_cursor
 from annotate_ws.resources.library.content import subtrees
 from annotate_ws.resources.library.content.listing import listed, page_end
 from annotate_ws.resources.library.content.repository import FOLDERS
-from annotate_ws.resources.library.content.schemas import TOP
+from annotate_ws.resources.library.content.schemas import TOP, Folder
 from annotate_ws.resources.library.content.service import (
     announce,
     check_move,
@@ -25,7 +25,6 @@ from annotate_ws.resources.library.content.service import (
 )
 from annotate_ws.resources.library.folders import repository
 from annotate_ws.resources.library.folders.schemas import (
-    Folder,
     FolderCreate,
     FolderMove,
     FolderPage,
@@ -35,7 +34,6 @@ from annotate_ws.resources.library.folders.schemas import (
     TreeRows,
 )
 from annotate_ws.resources.library.ownership.service import give
-from annotate_ws.resources.library.trash import removal
 from annotate_ws.resources.spaces.shares import repository as shares
 from annotate_ws.resources.spaces.shares import writes
 from annotate_ws.storage.db.connection import Row
@@ -150,10 +148,6 @@ async def update(ctx: Context, workspace_id: int, folder_id: str, wanted: Folder
 
 async def move(ctx: Context, workspace_id: int, folder_id: str, to: FolderMove) -> Folder:
     return await update(ctx, workspace_id, folder_id, FolderUpdate(parent_id=to.parent_id))
-
-
-async def delete(ctx: Context, workspace_id: int, folder_id: str) -> None:
-    await removal.delete(ctx, workspace_id, "folder", lambda write: find(write, folder_id))
 
 
 async def find(read: Read, folder_id: str, kind: str = "folder") -> Row:

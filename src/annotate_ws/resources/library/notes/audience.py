@@ -3,7 +3,7 @@
 from typing import cast
 
 from annotate_ws.core.access.permissions import Access
-from annotate_ws.resources.library.notes.schemas import Visibility
+from annotate_ws.resources.library.content.note_controls import Visibility
 from annotate_ws.storage.db.connection import Row
 
 _NARROWEST_FIRST: tuple[Visibility, ...] = ("private", "feedback", "shared")

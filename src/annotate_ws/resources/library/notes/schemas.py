@@ -1,5 +1,4 @@
 from datetime import datetime
-from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -7,15 +6,8 @@ from annotate_ws.kit.ids import Id
 from annotate_ws.kit.paging import Page
 from annotate_ws.kit.schemas import Input, Versioned, example, omitted
 from annotate_ws.kit.text import Line, Tags, Text
+from annotate_ws.resources.library.content.note_controls import Visibility
 from annotate_ws.resources.library.content.schemas import ACCOUNT_DELETED
-
-Visibility = Annotated[
-    Literal["shared", "private", "feedback"],
-    Field(
-        description="`private` is for its author alone; `feedback` also for the document's owner "
-        "or, if it is the owner's answer, for the person answered."
-    ),
-]
 
 _CONTEXT = "The passage that it is about."
 _MATCH = "Where it is anchored, in the annotation client's own format."

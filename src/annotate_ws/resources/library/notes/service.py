@@ -9,12 +9,13 @@ from annotate_ws.kit.paging import PageQuery, first_kept
 from annotate_ws.kit.schemas import differences, invalid_field
 from annotate_ws.resources.identity.accounts.schemas import default_sig
 from annotate_ws.resources.identity.contacts import repository as contacts
-from annotate_ws.resources.library.documents import service as documents
-from annotate_ws.resources.library.documents.note_controls import (
+from annotate_ws.resources.library.content import service as content
+from annotate_ws.resources.library.content.note_controls import (
     NoteControls,
     check_tags,
     check_visibility,
 )
+from annotate_ws.resources.library.doctypes import service as doctypes
 from annotate_ws.resources.library.notes import repository
 from annotate_ws.resources.library.notes.announcing import announce_note
 from annotate_ws.resources.library.notes.audience import (
@@ -40,7 +41,7 @@ async def page(ctx: Context, workspace_id: int, document_id: str, query: PageQue
         return [row for row in rows if sees(read.access, row)]
 
     async with reading(ctx, workspace_id, ENTER) as read:
-        await documents.find(read, document_id)
+        await content.find_document(read, document_id)
         seen = await first_kept(query.rows, fetch, keep)
     return NotePage.of(parse_all(Note, seen[: query.rows]), query)
 
@@ -68,16 +69,16 @@ async def seen_among(read: Read, notes: list[Row]) -> list[Row]:
 @optimistic
 async def get(ctx: Context, workspace_id: int, document_id: str, note_id: int) -> Note:
     async with reading(ctx, workspace_id, ENTER) as read:
-        await documents.find(read, document_id)
+        await content.find_document(read, document_id)
         return parse(Note, await _find(read, document_id, note_id))
 
 
 async def create(ctx: Context, workspace_id: int, document_id: str, new: NoteCreate) -> Note:
     author = ctx.caller.actor
     async with writing(ctx, workspace_id, ENTER) as write:
-        document = await documents.find(write, document_id)
+        document = await content.find_document(write, document_id)
         controls = parse(NoteControls, document)
-        doctype = await documents.doctype_of(write, document)
+        doctype = await doctypes.of_document(write, document)
         write.view.rights(document).require(Action.ADD_NOTE, doctype=doctype, controls=controls)
         answered = None if new.reply_to is None else await _find(write, document_id, new.reply_to)
         usual = inherited(answered) if answered else controls.default_note_visibility
@@ -110,7 +111,7 @@ async def update(
 ) -> Note:
     actor = ctx.caller.actor
     async with writing(ctx, workspace_id, ENTER) as write:
-        document = await documents.find(write, document_id)
+        document = await content.find_document(write, document_id)
         before = await _find_to_change(ctx, write, document, note_id)
         if not (changes := await _changes(write, before, wanted)):
             return parse(Note, before)
@@ -131,7 +132,7 @@ async def update(
 
 async def delete(ctx: Context, workspace_id: int, document_id: str, note_id: int) -> None:
     async with writing(ctx, workspace_id, ENTER) as write:
-        document = await documents.find(write, document_id)
+        document = await content.find_document(write, document_id)
         row = await _find_to_change(ctx, write, document, note_id)
         for each in (row, *await repository.replies(write.db, row)):
             announce_note(write, document, "note.deleted", each)

@@ -3,10 +3,8 @@ from annotate_ws.core.access.repository import ContentKind
 from annotate_ws.core.access.scope import Write, writing
 from annotate_ws.core.context import Context
 from annotate_ws.kit.schemas import invalid_field
-from annotate_ws.resources.library.content.schemas import Content
+from annotate_ws.resources.library.content.schemas import Content, Document, Folder
 from annotate_ws.resources.library.content.service import announce
-from annotate_ws.resources.library.documents.schemas import Document
-from annotate_ws.resources.library.folders.schemas import Folder
 from annotate_ws.resources.library.notes import repository as notes
 from annotate_ws.resources.library.notes.announcing import announce_note
 from annotate_ws.resources.library.ownership import repository

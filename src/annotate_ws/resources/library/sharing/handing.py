@@ -14,9 +14,10 @@ from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Conflict, Forbidden, NotFound
 from annotate_ws.kit.schemas import Input
 from annotate_ws.kit.text import Email, Text
-from annotate_ws.resources.library.documents import service as documents
+from annotate_ws.resources.library.content import service as content
 from annotate_ws.resources.library.folders import service as folders
 from annotate_ws.resources.library.sharing import invitation, service
+from annotate_ws.resources.library.trash import service as trash
 from annotate_ws.resources.spaces.roles import repository as roles
 from annotate_ws.resources.spaces.roles.schemas import Role
 from annotate_ws.resources.spaces.shares import repository, writes
@@ -69,7 +70,7 @@ async def admit(ctx: Context, named: Named, sender: str | None = None) -> None:
 async def delete_or_give_up(ctx: Context, workspace_id: int, document_id: str) -> None:
     """A guest who may not delete a document is rid of it by ending their own share."""
     try:
-        await documents.delete(ctx, workspace_id, document_id)
+        await trash.delete_document(ctx, workspace_id, document_id)
     except Forbidden as refusal:
         if refusal.code != "missing_flag":
             raise
@@ -107,7 +108,7 @@ async def _give(
 async def _find(read: Read, kind: ContentKind, item_id: str) -> Row:
     if kind == "folder":
         return await folders.find(read, item_id)
-    return await documents.find(read, item_id)
+    return await content.find_document(read, item_id)
 
 
 async def _to_share(read: Read, kind: ContentKind, item_id: str) -> Row:

@@ -11,6 +11,7 @@ from annotate_ws.core.access.view import parent_of
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Forbidden, NotFound
 from annotate_ws.kit.ids import MAX_ID
+from annotate_ws.resources.identity.accounts import service as accounts
 from annotate_ws.resources.library.content import repository as content
 from annotate_ws.resources.library.content.listing import Batches, Values, without_parent
 from annotate_ws.resources.library.content.repository import (
@@ -27,7 +28,6 @@ from annotate_ws.resources.library.folders import service as folders
 from annotate_ws.resources.library.sharing import service
 from annotate_ws.resources.spaces.shares import repository
 from annotate_ws.resources.spaces.shares.schemas import Share
-from annotate_ws.resources.spaces.workspaces import service as workspaces
 
 # How a workspace answers one whose shares there have ended, or give them nothing.
 SHUT_OUT = (NotFound, Forbidden)
@@ -48,7 +48,7 @@ class Tree(NamedTuple):
 
 async def homes(ctx: Context) -> Homes:
     async with ctx.transaction(snapshot=True) as db:
-        private_id = await workspaces.private_id(ctx)
+        private_id = await accounts.private_workspace_id(ctx)
         sharing = await repository.workspaces_for(db, ctx.caller.actor.id)
     return Homes(private_id, [each for each in sharing if each != private_id])
 

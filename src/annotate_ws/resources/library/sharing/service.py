@@ -13,7 +13,7 @@ from annotate_ws.kit.paging import PageQuery, decode_cursor, first_kept
 from annotate_ws.kit.schemas import invalid_field
 from annotate_ws.resources.identity.accounts import repository as accounts
 from annotate_ws.resources.identity.accounts.schemas import AccountCreate
-from annotate_ws.resources.library.documents import service as documents
+from annotate_ws.resources.library.content import service as content
 from annotate_ws.resources.library.folders import service as folders
 from annotate_ws.resources.library.sharing import invitation
 from annotate_ws.resources.spaces.groups import repository as groups
@@ -187,7 +187,7 @@ async def _item(read: Read, folder_id: str | None, document_id: str | None) -> t
     if folder_id and not document_id:
         return "folder", await folders.find(read, folder_id)
     if document_id and not folder_id:
-        return "document", await documents.find(read, document_id)
+        return "document", await content.find_document(read, document_id)
     raise _not_one_of("folder_id", "document_id")
 
 

@@ -7,12 +7,11 @@ from annotate_ws.core.access.scope import publish
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Forbidden
 from annotate_ws.resources.library.content.repository import DOCUMENTS, FOLDERS, Table
+from annotate_ws.resources.library.content.schemas import Document, Folder
 from annotate_ws.resources.library.content.service import announce, placing, shown
 from annotate_ws.resources.library.documents import service as documents
 from annotate_ws.resources.library.documents.masks import mask_fields
-from annotate_ws.resources.library.documents.schemas import Document
 from annotate_ws.resources.library.folders import service as folders
-from annotate_ws.resources.library.folders.schemas import Folder
 from annotate_ws.resources.library.notes.announcing import announce_note
 from annotate_ws.resources.library.transfers import repository, walk
 from annotate_ws.resources.library.transfers.labels import Labels

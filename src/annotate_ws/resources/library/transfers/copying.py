@@ -12,12 +12,12 @@ from annotate_ws.core.access.view import parent_of
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Conflict
 from annotate_ws.kit.terms import terms_of
+from annotate_ws.resources.library.content import service as content
 from annotate_ws.resources.library.content.repository import DOCUMENTS, FOLDERS, Table
+from annotate_ws.resources.library.content.schemas import Document, Folder
 from annotate_ws.resources.library.content.service import naming, ownership
-from annotate_ws.resources.library.documents import service as documents
-from annotate_ws.resources.library.documents.schemas import Document
+from annotate_ws.resources.library.doctypes import service as doctypes
 from annotate_ws.resources.library.folders import service as folders
-from annotate_ws.resources.library.folders.schemas import Folder
 from annotate_ws.resources.library.notes import audience
 from annotate_ws.resources.library.transfers import arrival, repository, walk
 from annotate_ws.resources.library.transfers.labels import Labels
@@ -39,8 +39,8 @@ async def copy_document(
     ctx: Context, workspace_id: int, document_id: str, wanted: DocumentCopy
 ) -> Document:
     async with writing_both(ctx, workspace_id, wanted.workspace_id) as (source, target):
-        row = await documents.find(source, document_id)
-        doctype = await documents.doctype_of(source, row)
+        row = await content.find_document(source, document_id)
+        doctype = await doctypes.of_document(source, row)
         source.view.rights(row).require(Action.DOWNLOAD, doctype=doctype)
         transfer = await _copy(ctx, source, target, DOCUMENTS, row, wanted)
         return await arrival.document_reply(transfer)

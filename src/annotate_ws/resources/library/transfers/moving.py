@@ -4,12 +4,14 @@ from annotate_ws.core.access.permissions import Action, NewerAction
 from annotate_ws.core.access.scope import Write, publish, writing_both
 from annotate_ws.core.access.view import walls
 from annotate_ws.core.context import Context
+from annotate_ws.resources.library.content import service as content
 from annotate_ws.resources.library.content.repository import DOCUMENTS, FOLDERS, Table
+from annotate_ws.resources.library.content.schemas import Document, Folder
 from annotate_ws.resources.library.documents import service as documents
 from annotate_ws.resources.library.documents.classification import check_may_lift_bans
-from annotate_ws.resources.library.documents.schemas import Document, DocumentMove
+from annotate_ws.resources.library.documents.schemas import DocumentMove
 from annotate_ws.resources.library.folders import service as folders
-from annotate_ws.resources.library.folders.schemas import Folder, FolderMove
+from annotate_ws.resources.library.folders.schemas import FolderMove
 from annotate_ws.resources.library.transfers import arrival, repository, walk
 from annotate_ws.resources.library.transfers.labels import Labels
 from annotate_ws.resources.library.transfers.transfer import Place, Transfer
@@ -38,7 +40,9 @@ async def move_document(
         document.not_carried = None if to.workspace_id is None else []
         return document
     async with writing_both(ctx, workspace_id, to.workspace_id) as (source, target):
-        row = await removal.find_to_delete(ctx, source, lambda at: documents.find(at, document_id))
+        row = await removal.find_to_delete(
+            ctx, source, lambda at: content.find_document(at, document_id)
+        )
         transfer = await _move(ctx, source, target, DOCUMENTS, row, to.folder_id)
         return await arrival.document_reply(transfer)
 

@@ -1,12 +1,31 @@
 from annotate_ws.http.typed.dependencies import Ctx, PathContentId, PathId
 from annotate_ws.http.typed.retries import idempotent
 from annotate_ws.http.typed.route import IN_WORKSPACE, resource_router
-from annotate_ws.resources.library.documents.schemas import Document
-from annotate_ws.resources.library.folders.schemas import Folder
-from annotate_ws.resources.library.transfers import copying
+from annotate_ws.resources.library.content.schemas import Document, Folder
+from annotate_ws.resources.library.documents.schemas import DocumentMove
+from annotate_ws.resources.library.folders.schemas import FolderMove
+from annotate_ws.resources.library.transfers import copying, moving
 from annotate_ws.resources.library.transfers.schemas import DocumentCopy, FolderCopy
 
+folders_router = resource_router("folders", IN_WORKSPACE)
+documents_router = resource_router("documents", IN_WORKSPACE)
 router = resource_router("copies", IN_WORKSPACE)
+
+
+@folders_router.post("/folders/{folder_id}/move", summary="Move a folder")
+async def folders_move(
+    ctx: Ctx, workspace_id: PathId, folder_id: PathContentId, body: FolderMove
+) -> Folder:
+    """Refused with `folder_cycle` if the new parent is the folder itself or lies below it."""
+    return await moving.move_folder(ctx, workspace_id, folder_id, body)
+
+
+@documents_router.post("/documents/{document_id}/move", summary="Move a document")
+async def documents_move(
+    ctx: Ctx, workspace_id: PathId, document_id: PathContentId, body: DocumentMove
+) -> Document:
+    """Puts it in another folder, whose note tags it takes on, or in another workspace."""
+    return await moving.move_document(ctx, workspace_id, document_id, body)
 
 
 @router.post("/folders/{folder_id}/copy", summary="Copy a folder", status_code=201)

@@ -7,8 +7,7 @@ from pydantic import Field
 from annotate_ws.kit.ids import ContentId
 from annotate_ws.kit.paging import Page
 from annotate_ws.kit.schemas import Input, Versioned, example, omitted
-from annotate_ws.resources.library.documents.schemas import Document
-from annotate_ws.resources.library.folders.schemas import Folder
+from annotate_ws.resources.library.content.schemas import Document, Folder
 
 Kind = Literal["folder", "document"]
 

@@ -8,15 +8,21 @@ from annotate_ws.core.files import service as files
 from annotate_ws.kit.errors import Conflict, NotFound
 from annotate_ws.kit.paging import PageQuery, decode_cursor, first_kept
 from annotate_ws.kit.schemas import invalid_field
+from annotate_ws.resources.library.content import service as content
 from annotate_ws.resources.library.content import subtrees
-from annotate_ws.resources.library.content.service import announce, check_move, placing, shown
+from annotate_ws.resources.library.content.schemas import Document, Folder
+from annotate_ws.resources.library.content.service import (
+    announce,
+    check_move,
+    find_document,
+    placing,
+    shown,
+)
 from annotate_ws.resources.library.documents import repository as document_rows
 from annotate_ws.resources.library.documents import service as documents
 from annotate_ws.resources.library.documents.masks import mask_fields
-from annotate_ws.resources.library.documents.schemas import Document
 from annotate_ws.resources.library.folders import repository as folder_rows
 from annotate_ws.resources.library.folders import service as folders
-from annotate_ws.resources.library.folders.schemas import Folder
 from annotate_ws.resources.library.notes import repository as notes
 from annotate_ws.resources.library.notes.announcing import announce_note
 from annotate_ws.resources.library.trash import purging, removal, repository
@@ -35,8 +41,18 @@ _MICROSECOND = timedelta(microseconds=1)
 _LATEST_STAMP = 2**57
 
 
+async def delete_folder(ctx: Context, workspace_id: int, folder_id: str) -> None:
+    await removal.delete(ctx, workspace_id, "folder", lambda write: folders.find(write, folder_id))
+
+
+async def delete_document(ctx: Context, workspace_id: int, document_id: str) -> None:
+    await removal.delete(
+        ctx, workspace_id, "document", lambda write: find_document(write, document_id)
+    )
+
+
 async def put_in(ctx: Context, workspace_id: int, kind: Kind, item_id: str) -> TrashItem:
-    find = folders.find if kind == "folder" else documents.find
+    find = folders.find if kind == "folder" else content.find_document
     async with writing(ctx, workspace_id, ENTER) as write:
         await removal.find_to_delete(ctx, write, lambda write: find(write, item_id))
         await removal.trash(write, kind, item_id)

@@ -8,9 +8,8 @@ from annotate_ws.core.access import repository as access
 from annotate_ws.core.access.permissions import Access
 from annotate_ws.core.access.scope import Write, publish
 from annotate_ws.core.context import Context
+from annotate_ws.resources.library.content.schemas import Document, Folder
 from annotate_ws.resources.library.content.service import announce_all
-from annotate_ws.resources.library.documents.schemas import Document
-from annotate_ws.resources.library.folders.schemas import Folder
 from annotate_ws.resources.lifecycle.account_flows import orphaned_content
 from annotate_ws.resources.lifecycle.addresses import repository as address_rows
 from annotate_ws.resources.lifecycle.addresses.columns import COPIES

@@ -2,9 +2,8 @@
 
 from annotate_ws.core.access.scope import Write
 from annotate_ws.resources.identity.accounts import repository
+from annotate_ws.resources.library.content.schemas import Document, Folder
 from annotate_ws.resources.library.content.service import announce_all
-from annotate_ws.resources.library.documents.schemas import Document
-from annotate_ws.resources.library.folders.schemas import Folder
 from annotate_ws.resources.library.notes import repository as notes
 from annotate_ws.resources.library.notes.announcing import announce_note
 from annotate_ws.storage.db.connection import Row

@@ -5,7 +5,7 @@ from annotate_ws.core.access.scope import writing
 from annotate_ws.core.context import Context
 from annotate_ws.resources.lifecycle.cloning import repository
 from annotate_ws.resources.lifecycle.cloning.schemas import WorkspaceClone
-from annotate_ws.resources.spaces.workspaces import creation
+from annotate_ws.resources.spaces.workspace_flows import creation
 from annotate_ws.resources.spaces.workspaces import repository as workspaces
 from annotate_ws.resources.spaces.workspaces.schemas import Workspace
 

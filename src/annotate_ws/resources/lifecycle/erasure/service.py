@@ -10,9 +10,8 @@ from annotate_ws.core.files import service as files
 from annotate_ws.kit.placeholders import new_placeholder
 from annotate_ws.resources.identity.accounts import repository as accounts
 from annotate_ws.resources.identity.accounts.service import administered
+from annotate_ws.resources.library.content.schemas import Document, Folder
 from annotate_ws.resources.library.content.service import announce_all
-from annotate_ws.resources.library.documents.schemas import Document
-from annotate_ws.resources.library.folders.schemas import Folder
 from annotate_ws.resources.lifecycle.account_flows import deletion, locking, orphaned_content
 from annotate_ws.resources.lifecycle.erasure import mail_folder, repository
 from annotate_ws.resources.lifecycle.erasure.repository import Reach

@@ -4,8 +4,7 @@ from pydantic import BaseModel, Field
 
 from annotate_ws.kit.schemas import example
 from annotate_ws.resources.identity.accounts.schemas import Account
-from annotate_ws.resources.library.documents.schemas import Document
-from annotate_ws.resources.library.folders.schemas import Folder
+from annotate_ws.resources.library.content.schemas import Document, Folder
 from annotate_ws.resources.spaces.members.schemas import Member
 from annotate_ws.resources.spaces.shares.schemas import Share
 

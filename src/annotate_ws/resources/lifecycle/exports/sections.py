@@ -7,10 +7,9 @@ from pydantic import BaseModel
 from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.scope import ENTER, Read
 from annotate_ws.resources.identity.accounts.schemas import Account
+from annotate_ws.resources.library.content.schemas import Document, Folder
 from annotate_ws.resources.library.content.service import shown
 from annotate_ws.resources.library.documents.masks import mask_fields
-from annotate_ws.resources.library.documents.schemas import Document
-from annotate_ws.resources.library.folders.schemas import Folder
 from annotate_ws.resources.lifecycle.exports import repository
 from annotate_ws.resources.lifecycle.exports.schemas import (
     ExportedDocument,

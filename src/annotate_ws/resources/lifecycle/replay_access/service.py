@@ -10,14 +10,13 @@ from annotate_ws.resources.feed.webhooks import service as webhooks
 from annotate_ws.resources.feed.webhooks.schemas import WebhookWithSecret
 from annotate_ws.resources.identity.accounts import service as accounts
 from annotate_ws.resources.identity.accounts.schemas import Account
+from annotate_ws.resources.library.content.schemas import Document, Folder
 from annotate_ws.resources.library.doctags import service as doctags
 from annotate_ws.resources.library.doctags.schemas import Doctag
 from annotate_ws.resources.library.doctypes import service as doctypes
 from annotate_ws.resources.library.doctypes.schemas import Doctype
 from annotate_ws.resources.library.documents import service as documents
-from annotate_ws.resources.library.documents.schemas import Document
 from annotate_ws.resources.library.folders import service as folders
-from annotate_ws.resources.library.folders.schemas import Folder
 from annotate_ws.resources.library.notes import service as notes
 from annotate_ws.resources.library.notes.schemas import Note
 from annotate_ws.resources.library.sharing import service as shares

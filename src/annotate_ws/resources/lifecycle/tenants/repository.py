@@ -1,11 +1,10 @@
 """A tenant is the account at its head, those that it created, and the workspaces that they own."""
 
+from annotate_ws.resources.identity.accounts.repository import TENANT_ACCOUNT_IDS
 from annotate_ws.resources.lifecycle.tenants.schemas import TenantLink, TenantWorkspace
-from annotate_ws.resources.spaces.workspaces.schemas import Workspace
 from annotate_ws.storage.db.connection import Connection, Row, parse_many
 
-_ACCOUNTS = "($1::int || ARRAY(SELECT id FROM accounts WHERE created_by_id = $1))"
-_OWNED = f"ARRAY(SELECT id FROM workspaces WHERE owner_id = ANY({_ACCOUNTS}))"
+_OWNED = f"ARRAY(SELECT id FROM workspaces WHERE owner_id = ANY({TENANT_ACCOUNT_IDS}))"
 _LINKS = """
     SELECT workspace_id, email FROM members WHERE {0}
     UNION SELECT workspace_id, email FROM shares
@@ -14,24 +13,14 @@ _LINKS = """
 """
 
 
-async def page_of_workspaces(
-    db: Connection, tenant_id: int, after: int, limit: int, only_id: int | None
-) -> list[Workspace]:
-    select = f"""
-        SELECT * FROM (SELECT * FROM workspaces WHERE owner_id = ANY({_ACCOUNTS}) OFFSET 0) owned
-        WHERE id > $2 AND NOT private AND id = coalesce($4, id) ORDER BY id LIMIT $3
-    """
-    return await parse_many(Workspace, await db.rows(select, tenant_id, after, limit, only_id))
-
-
 async def accounts(db: Connection, tenant_id: int) -> list[Row]:
-    select = f"SELECT * FROM accounts WHERE id = ANY({_ACCOUNTS}) ORDER BY id"
+    select = f"SELECT * FROM accounts WHERE id = ANY({TENANT_ACCOUNT_IDS}) ORDER BY id"
     return await db.rows(select, tenant_id)
 
 
 async def try_lock_accounts(db: Connection, tenant_id: int) -> list[int]:
     """Those that nobody else holds."""
-    select = f"SELECT id FROM accounts WHERE id = ANY({_ACCOUNTS}) ORDER BY id"
+    select = f"SELECT id FROM accounts WHERE id = ANY({TENANT_ACCOUNT_IDS}) ORDER BY id"
     return [row[0] for row in await db.rows(f"{select} FOR UPDATE SKIP LOCKED", tenant_id)]
 
 
@@ -43,7 +32,7 @@ async def workspaces(db: Connection, tenant_id: int) -> list[TenantWorkspace]:
 async def mirrors_of_others(db: Connection, tenant_id: int) -> list[TenantWorkspace]:
     select = f"""
         SELECT id, name, owner FROM workspaces
-        WHERE master_id = ANY({_OWNED}) AND owner_id <> ALL({_ACCOUNTS}) ORDER BY id
+        WHERE master_id = ANY({_OWNED}) AND owner_id <> ALL({TENANT_ACCOUNT_IDS}) ORDER BY id
     """
     return await parse_many(TenantWorkspace, await db.rows(select, tenant_id))
 
@@ -54,10 +43,14 @@ async def document_count(db: Connection, tenant_id: int) -> int:
 
 
 async def outsiders(db: Connection, tenant_id: int) -> list[TenantLink]:
-    select = _LINKS.format(f"workspace_id = ANY({_OWNED}) AND account_id <> ALL({_ACCOUNTS})")
+    select = _LINKS.format(
+        f"workspace_id = ANY({_OWNED}) AND account_id <> ALL({TENANT_ACCOUNT_IDS})"
+    )
     return await parse_many(TenantLink, await db.rows(select, tenant_id))
 
 
 async def places_elsewhere(db: Connection, tenant_id: int) -> list[TenantLink]:
-    select = _LINKS.format(f"account_id = ANY({_ACCOUNTS}) AND workspace_id <> ALL({_OWNED})")
+    select = _LINKS.format(
+        f"account_id = ANY({TENANT_ACCOUNT_IDS}) AND workspace_id <> ALL({_OWNED})"
+    )
     return await parse_many(TenantLink, await db.rows(select, tenant_id))

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from annotate_ws.core.access.permissions import Action, NewerAction
 from annotate_ws.core.access.scope import Read
 from annotate_ws.core.access.view import WALL, Thing, View, walls
+from annotate_ws.resources.library.content import service as content
 from annotate_ws.resources.library.content import subtrees
+from annotate_ws.resources.library.content.note_controls import NoteControls
+from annotate_ws.resources.library.doctypes import service as doctypes
 from annotate_ws.resources.library.doctypes.schemas import Doctype
-from annotate_ws.resources.library.documents import service as documents
-from annotate_ws.resources.library.documents.note_controls import NoteControls
 from annotate_ws.resources.library.folders import service as folders
 from annotate_ws.storage.db.connection import parse
 
@@ -71,7 +72,7 @@ async def _folder(read: Read, view: View, folder_id: str) -> Target:
 
 
 async def _document(read: Read, view: View, document_id: str) -> Target:
-    document = await documents.find(read, document_id)
+    document = await content.find_document(read, document_id)
     await view.learn([document])
     return Target(
         view,
@@ -79,7 +80,7 @@ async def _document(read: Read, view: View, document_id: str) -> Target:
         _ON_DOCUMENT,
         _SHARING,
         seen_wall_ids=await _seen_walls(view, [document]),
-        doctype=await documents.doctype_of(read, document),
+        doctype=await doctypes.of_document(read, document),
         controls=parse(NoteControls, document),
     )
 

@@ -7,8 +7,7 @@ from annotate_ws.kit.paging import Page, PageQuery
 from annotate_ws.kit.schemas import example, omitted
 from annotate_ws.kit.terms import words_in
 from annotate_ws.kit.text import storable
-from annotate_ws.resources.library.documents.schemas import Document
-from annotate_ws.resources.library.folders.schemas import Folder
+from annotate_ws.resources.library.content.schemas import Document, Folder
 
 MAX_QUERY_LENGTH = 500
 

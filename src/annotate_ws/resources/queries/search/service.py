@@ -9,10 +9,9 @@ from annotate_ws.kit.paging import by_name, first_kept
 from annotate_ws.kit.slices import converted, in_slices
 from annotate_ws.kit.terms import words_in
 from annotate_ws.resources.library.content.repository import DOCUMENTS, FOLDERS
+from annotate_ws.resources.library.content.schemas import Document, Folder
 from annotate_ws.resources.library.content.service import shown
 from annotate_ws.resources.library.documents.masks import mask_fields
-from annotate_ws.resources.library.documents.schemas import Document
-from annotate_ws.resources.library.folders.schemas import Folder
 from annotate_ws.resources.library.notes import audience
 from annotate_ws.resources.library.notes import repository as notes
 from annotate_ws.resources.library.sharing.received import SHUT_OUT

@@ -13,7 +13,7 @@ from annotate_ws.kit.paging import encode_cursor
 from annotate_ws.resources.library.content.listing import listed
 from annotate_ws.resources.library.content.repository import DOCUMENTS, FOLDERS, Table
 from annotate_ws.resources.library.content.schemas import ContentQuery
-from annotate_ws.resources.library.documents.service import doctype_of
+from annotate_ws.resources.library.doctypes.service import of_document
 from annotate_ws.resources.library.folders import service as folders
 from annotate_ws.resources.queries.zips.scratch import TOP, Place, Scratch
 from annotate_ws.storage.db.connection import Row
@@ -81,7 +81,7 @@ class Walk:
 
     async def _documents(self, read: Read, place: Place, rows: list[Row]) -> list[Found]:
         one_of_each = {row["doctype_id"]: row for row in rows}
-        doctypes = {key: await doctype_of(read, row) for key, row in one_of_each.items()}
+        doctypes = {key: await of_document(read, row) for key, row in one_of_each.items()}
         return [
             Found(
                 self._scratch.path_for(place, row["name"]),

@@ -32,6 +32,12 @@ async def update(db: Connection, workspace_id: int, group_id: int, name: str) ->
     await db.update(GroupRow, {"name": name}, workspace_id=workspace_id, id=group_id)
 
 
+async def are_members(db: Connection, workspace_id: int, member_ids: list[int]) -> bool:
+    """Whether each of these distinct ids is that of a member of the workspace."""
+    select = "SELECT count(*) FROM members WHERE workspace_id = $1 AND id = ANY($2)"
+    return bool(await db.value(select, workspace_id, member_ids) == len(member_ids))
+
+
 async def set_members(
     db: Connection, workspace_id: int, group_id: int, member_ids: list[int], revision: int
 ) -> None:

@@ -1,12 +1,11 @@
-from annotate_ws.core.access.permissions import Action
+from annotate_ws.core.access.permissions import Access, Action
 from annotate_ws.core.access.scope import Write, optimistic, reading, writing
 from annotate_ws.core.context import Context
+from annotate_ws.kit.errors import NotFound
 from annotate_ws.kit.paging import PageQuery
 from annotate_ws.kit.schemas import differences
 from annotate_ws.resources.spaces.groups import repository
 from annotate_ws.resources.spaces.groups.schemas import Group, GroupCreate, GroupPage, GroupUpdate
-from annotate_ws.resources.spaces.members import repository as members
-from annotate_ws.resources.spaces.members import roster
 from annotate_ws.resources.spaces.shares import writes as shares
 
 
@@ -14,13 +13,13 @@ from annotate_ws.resources.spaces.shares import writes as shares
 async def page(ctx: Context, workspace_id: int, query: PageQuery) -> GroupPage:
     async with reading(ctx, workspace_id) as read:
         groups = await repository.page(read.db, workspace_id, query.after_id(), query.rows)
-    return GroupPage.of([roster.shown(read.access, group) for group in groups], query)
+    return GroupPage.of([shown(read.access, group) for group in groups], query)
 
 
 @optimistic
 async def get(ctx: Context, workspace_id: int, group_id: int) -> Group:
     async with reading(ctx, workspace_id) as read:
-        return roster.shown(read.access, await repository.get(read.db, workspace_id, group_id))
+        return shown(read.access, await repository.get(read.db, workspace_id, group_id))
 
 
 async def create(ctx: Context, workspace_id: int, new: GroupCreate) -> Group:
@@ -62,5 +61,14 @@ async def delete(ctx: Context, workspace_id: int, group_id: int) -> None:
 
 
 async def _set_members(write: Write, group_id: int, member_ids: list[int]) -> None:
-    await members.get_all(write.db, write.workspace_id, member_ids)
+    if not await repository.are_members(write.db, write.workspace_id, member_ids):
+        raise NotFound("member")
     await repository.set_members(write.db, write.workspace_id, group_id, member_ids, write.revision)
+
+
+def shown(access: Access, group: Group) -> Group:
+    """Where the roster is hidden from the caller, a group lists nobody but them."""
+    if (own_id := access.lone_member_id) is None:
+        return group
+    seen = [own_id] if own_id in group.member_ids else []
+    return group.model_copy(update={"member_ids": seen, "lone_member_id": own_id})

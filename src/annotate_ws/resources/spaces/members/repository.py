@@ -74,18 +74,3 @@ async def set_role(
 async def delete(db: Connection, workspace_id: int, member_ids: list[int]) -> list[Member]:
     delete = f"DELETE FROM members WHERE {_SELECTED} RETURNING *"
     return parse_all(Member, await db.rows(delete, workspace_id, member_ids))
-
-
-async def mark_wider_sight(
-    db: Connection,
-    workspace_id: int,
-    revision: int,
-    role_ids: list[int],
-    member_ids: list[int] | None = None,
-) -> None:
-    """Those in these roles, or only the members named among them, see more after `revision`."""
-    update = """
-        UPDATE members SET sight_since = $2
-        WHERE workspace_id = $1 AND role_id = ANY($3) AND ($4::int[] IS NULL OR id = ANY($4))
-    """
-    await db.run(update, workspace_id, revision, role_ids, member_ids)

@@ -182,7 +182,7 @@ async def _mark_wider_sight(write: Write, member_ids: list[int], role_id: int) -
     all_roles = await roles.page(write.db, write.workspace_id)
     sights = {role.id: Sight.of(role.flags.names()) for role in all_roles}
     if lesser := [each for each, sight in sights.items() if sight < sights[role_id]]:
-        await repository.mark_wider_sight(
+        await roles.mark_wider_sight(
             write.db, write.workspace_id, write.revision, lesser, member_ids
         )
 

@@ -43,3 +43,18 @@ async def update(
 
 async def delete(db: Connection, workspace_id: int, role_id: int) -> None:
     await db.delete(RoleRow, workspace_id=workspace_id, id=role_id)
+
+
+async def mark_wider_sight(
+    db: Connection,
+    workspace_id: int,
+    revision: int,
+    role_ids: list[int],
+    member_ids: list[int] | None = None,
+) -> None:
+    """Those in these roles, or only the members named among them, see more after `revision`."""
+    update = """
+        UPDATE members SET sight_since = $2
+        WHERE workspace_id = $1 AND role_id = ANY($3) AND ($4::int[] IS NULL OR id = ANY($4))
+    """
+    await db.run(update, workspace_id, revision, role_ids, member_ids)

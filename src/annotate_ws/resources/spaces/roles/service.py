@@ -4,7 +4,6 @@ from annotate_ws.core.access.scope import optimistic, reading, writing
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Conflict
 from annotate_ws.kit.paging import PageQuery
-from annotate_ws.resources.spaces.members import repository as members
 from annotate_ws.resources.spaces.roles import repository
 from annotate_ws.resources.spaces.roles.schemas import (
     ADMIN_ROLE_ID,
@@ -68,7 +67,7 @@ async def update(ctx: Context, workspace_id: int, role_id: int, wanted: RoleUpda
         if Sight.through_share(flags) > Sight.through_share(held):
             await share_rows.mark_wider_sight(write.db, workspace_id, role_id, write.revision)
         if Sight.of(flags) > Sight.of(held):
-            await members.mark_wider_sight(write.db, workspace_id, write.revision, [role_id])
+            await repository.mark_wider_sight(write.db, workspace_id, write.revision, [role_id])
         if (name, flags) != (role.name, held):
             role = await repository.update(write.db, workspace_id, role_id, name, flags)
             write.record("role.updated", role_id, role)

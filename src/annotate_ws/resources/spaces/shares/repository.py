@@ -80,6 +80,11 @@ async def workspaces_for(db: Connection, account_id: int, first_id: int = 0) -> 
     return [row[0] for row in await db.rows(_WORKSPACES_WITH_SHARES_FOR, account_id, first_id)]
 
 
+async def flags_by_role(db: Connection, workspace_id: int) -> dict[int, list[str]]:
+    select = "SELECT id, flags FROM roles WHERE workspace_id = $1"
+    return {row[0]: row[1] for row in await db.rows(select, workspace_id)}
+
+
 async def insert(db: Connection, **values: Any) -> Row:
     return await db.insert(ShareRow, **values)
 

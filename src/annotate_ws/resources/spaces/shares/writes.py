@@ -6,7 +6,6 @@ from typing import Any
 from annotate_ws.core.access.flags import Sight, on_content
 from annotate_ws.core.access.permissions import Access
 from annotate_ws.core.access.scope import Write
-from annotate_ws.resources.spaces.roles import repository as roles
 from annotate_ws.resources.spaces.shares import repository
 from annotate_ws.resources.spaces.shares.expiry import check_own_term
 from annotate_ws.resources.spaces.workspaces import repository as workspaces
@@ -32,7 +31,8 @@ async def add(write: Write, kind: str, item_id: str, **values: Any) -> Row:
 
 async def change(write: Write, share: Row, changes: dict[str, Any]) -> Row:
     if "role_id" in changes:
-        old, new = [await _sight(write, each["role_id"]) for each in (share, changes)]
+        of_role = await repository.flags_by_role(write.db, write.workspace_id)
+        old, new = (Sight.through_share(of_role[each["role_id"]]) for each in (share, changes))
         changes = changes | ({"since": write.revision} if new > old else {})
     row = await repository.update(write.db, share, changes)
     await announce(write, "share.updated", [row])
@@ -58,8 +58,8 @@ async def keep_restricter_in(write: Write, rights: Access, folder_id: str) -> No
         terms = {"role_id": source.role_id, "expires_at": source.expires_at}
     actor, standing = rights.caller.actor, write.access.standing
     if own := await repository.live(write.db, standing, account_id=actor.id, item_id=folder_id):
-        role = await roles.get(write.db, write.workspace_id, own[0]["role_id"])
-        if "sharews" not in on_content(role.flags.names()):
+        of_role = await repository.flags_by_role(write.db, write.workspace_id)
+        if "sharews" not in on_content(of_role[own[0]["role_id"]]):
             await change(write, own[0], terms)
     else:
         await add(write, "folder", folder_id, account_id=actor.id, email=actor.email, **terms)
@@ -77,9 +77,7 @@ async def check_may_widen(
         return
     shares = await repository.live(write.db, standing, **key)
     items = await write.view.look_up((share["item_id"] for share in shares), trashed_too=True)
-    of_role = {
-        role.id: role.flags.names() for role in await roles.page(write.db, write.workspace_id)
-    }
+    of_role = await repository.flags_by_role(write.db, write.workspace_id)
     for share in shares:
         item, gained = items[share["item_id"]], on_content(flags or of_role[share["role_id"]])
         # A share shows its item whatever its flags, so passing one on takes seeing that.
@@ -88,11 +86,6 @@ async def check_may_widen(
         rights.require_flags([*gained, *shows_item], "pass on, through a share,")
         if caller_joins or any(each.share_id == share["id"] for each in rights.holdings):
             check_own_term(rights, gained, share["expires_at"])
-
-
-async def _sight(write: Write, role_id: int) -> Sight:
-    role = await roles.get(write.db, write.workspace_id, role_id)
-    return Sight.through_share(role.flags.names())
 
 
 async def announce(write: Write, exact_type: str, shares: Sequence[Row]) -> None:

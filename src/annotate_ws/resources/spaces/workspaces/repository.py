@@ -1,6 +1,7 @@
 from typing import Any
 
 from annotate_ws.kit.errors import NotFound
+from annotate_ws.resources.identity.accounts.repository import TENANT_ACCOUNT_IDS
 from annotate_ws.resources.spaces.workspaces.schemas import Workspace
 from annotate_ws.storage.db.connection import Connection, parse, parse_many
 from annotate_ws.storage.db.tables.workspaces import WorkspaceRow
@@ -10,11 +11,6 @@ async def get(db: Connection, workspace_id: int) -> Workspace:
     if (row := await db.find(WorkspaceRow, id=workspace_id)) is None:
         raise NotFound("workspace")
     return parse(Workspace, row)
-
-
-async def private_id(db: Connection, owner_id: int) -> int | None:
-    row = await db.row("SELECT id FROM workspaces WHERE owner_id = $1 AND private", owner_id)
-    return row["id"] if row else None
 
 
 async def page_of_all(db: Connection, after: int, limit: int) -> list[Workspace]:
@@ -31,6 +27,18 @@ async def page_joined_by(
         ORDER BY m.workspace_id LIMIT $3
     """
     return await parse_many(Workspace, await db.rows(select, account_id, after, limit))
+
+
+async def page_of_tenant(
+    db: Connection, tenant_id: int, after: int, limit: int, only_id: int | None
+) -> list[Workspace]:
+    select = f"""
+        SELECT * FROM (
+            SELECT * FROM workspaces WHERE owner_id = ANY({TENANT_ACCOUNT_IDS}) OFFSET 0
+        ) owned
+        WHERE id > $2 AND NOT private AND id = coalesce($4, id) ORDER BY id LIMIT $3
+    """
+    return await parse_many(Workspace, await db.rows(select, tenant_id, after, limit, only_id))
 
 
 async def insert(db: Connection, **values: Any) -> Workspace:

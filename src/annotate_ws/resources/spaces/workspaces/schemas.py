@@ -2,20 +2,11 @@ from datetime import datetime
 from typing import Literal
 
 from pydantic import Field
-from pydantic.json_schema import SkipJsonSchema
 
 from annotate_ws.kit.ids import Id
 from annotate_ws.kit.paging import Page, PageQuery
-from annotate_ws.kit.schemas import Input, Tagged, Versioned, example, omitted
+from annotate_ws.kit.schemas import Input, Versioned, example, omitted
 from annotate_ws.kit.text import Email, Name, Text
-from annotate_ws.resources.library.doctags.schemas import Doctag
-from annotate_ws.resources.library.doctypes.schemas import Doctype
-from annotate_ws.resources.spaces.groups.schemas import Group
-from annotate_ws.resources.spaces.members.schemas import Member
-from annotate_ws.resources.spaces.roles.schemas import Role
-from annotate_ws.resources.spaces.settings.schemas import WorkspaceSettings
-
-MEMBERS_IN_DETAILS = 50
 
 _ARCHIVED = "An archived workspace is read-only."
 _HIDE_ROSTER = "Whether members without `sharews` or `editusers` see only themselves."
@@ -59,27 +50,6 @@ class WorkspaceQuery(PageQuery):
         description="Those you belong to; for a server admin, all on the server; or, "
         "for a key holder, those that its tenant's accounts own.",
     )
-
-
-class WorkspaceDetails(Tagged):
-    """Everything about a workspace but its content, as of one moment."""
-
-    revision: int = Field(
-        description="Rises with every change to anything in the workspace.", examples=[7]
-    )
-    workspace: Workspace
-    settings: WorkspaceSettings
-    member_count: int = Field(description="Counts those left out of `members` too.", examples=[1])
-    members: list[Member] = Field(description="The first 50 by id, unless all were asked for.")
-    groups: list[Group]
-    roles: list[Role]
-    doctypes: list[Doctype]
-    doctags: list[Doctag]
-    lone_member_id: SkipJsonSchema[int | None] = Field(None, exclude=True)
-
-    def etag(self) -> str:
-        variant = f"-m{self.lone_member_id}" if self.lone_member_id else ""
-        return f'"{self.revision}{variant}"'
 
 
 class WorkspaceCreate(Input):

@@ -1,32 +1,15 @@
 from annotate_ws.core.access import repository as access
 from annotate_ws.core.access.permissions import Access, Action
-from annotate_ws.core.access.scope import Read, Write, optimistic, reading, writing
+from annotate_ws.core.access.scope import optimistic, reading
+from annotate_ws.core.auth.caller import Caller
 from annotate_ws.core.context import Context
-from annotate_ws.core.files import service as files
-from annotate_ws.kit.errors import Conflict
-from annotate_ws.kit.schemas import differences, invalid_field
-from annotate_ws.resources.identity.accounts import repository as accounts
-from annotate_ws.resources.library.doctags import repository as doctags
-from annotate_ws.resources.library.doctypes import repository as doctypes
-from annotate_ws.resources.lifecycle.tenants import service as tenants
-from annotate_ws.resources.spaces.groups import repository as groups
-from annotate_ws.resources.spaces.members import repository as members
-from annotate_ws.resources.spaces.members import roster
-from annotate_ws.resources.spaces.members.service import assign
-from annotate_ws.resources.spaces.mirrors import repository as mirrors
-from annotate_ws.resources.spaces.mirrors.notices import tell_master
-from annotate_ws.resources.spaces.quotas import service as quotas
-from annotate_ws.resources.spaces.roles import repository as roles
-from annotate_ws.resources.spaces.roles.schemas import ADMIN_ROLE_ID
-from annotate_ws.resources.spaces.settings import repository as settings
+from annotate_ws.kit.errors import Forbidden
+from annotate_ws.kit.paging import PageQuery
 from annotate_ws.resources.spaces.workspaces import repository
 from annotate_ws.resources.spaces.workspaces.schemas import (
-    MEMBERS_IN_DETAILS,
     Workspace,
-    WorkspaceDetails,
     WorkspacePage,
     WorkspaceQuery,
-    WorkspaceUpdate,
 )
 from annotate_ws.storage.db.connection import Connection
 
@@ -36,58 +19,17 @@ async def page(ctx: Context, query: WorkspaceQuery) -> WorkspacePage:
         if query.scope == "member":
             return WorkspacePage.of(await _enterable(ctx, db, query), query)
         if query.scope == "tenant":
-            return WorkspacePage.of(await tenants.workspaces(db, ctx.caller, query), query)
+            return WorkspacePage.of(await _of_tenant(db, ctx.caller, query), query)
         ctx.caller.require_server_admin("list all workspaces")
         return WorkspacePage.of(
             await repository.page_of_all(db, query.after_id(), query.rows), query
         )
 
 
-async def private_id(ctx: Context) -> int | None:
-    async with ctx.transaction(snapshot=True) as db:
-        workspace_id = await repository.private_id(db, ctx.caller.actor.id)
-    return workspace_id if ctx.caller.credential.covers(workspace_id) else None
-
-
 @optimistic
 async def get(ctx: Context, workspace_id: int) -> Workspace:
     async with reading(ctx, workspace_id) as read:
         return await repository.get(read.db, workspace_id)
-
-
-async def details(ctx: Context, workspace_id: int, *, all_members: bool) -> WorkspaceDetails:
-    async with reading(ctx, workspace_id) as read:
-        return await _details(read, None if all_members else MEMBERS_IN_DETAILS)
-
-
-async def update(ctx: Context, workspace_id: int, wanted: WorkspaceUpdate) -> Workspace:
-    async with writing(ctx, workspace_id, Action.ARCHIVE_WORKSPACE) as write:
-        workspace = await repository.get(write.db, workspace_id)
-        ctx.check_version(workspace.version)
-        if not (changes := differences(workspace, wanted.given())):
-            return workspace
-        if changes.get("archived") is False:
-            # The call that un-archives may change the rest as well.
-            write.access = Access(ctx.caller, write.access.standing._replace(archived=False))
-        write.access.require(Action.UPDATE_WORKSPACE)
-        if "owner" in changes:
-            changes["owner_id"] = await _promote_heir(write, wanted.owner)
-        workspace = await repository.update(write.db, workspace_id, changes)
-        if "owner" in changes:
-            await quotas.check_handed_over(write)
-        write.record("workspace.updated", workspace_id, workspace)
-        await tell_master(ctx, write, "mirror.attached", "mirror.updated")
-    return workspace
-
-
-async def delete(ctx: Context, workspace_id: int) -> None:
-    async with writing(ctx, workspace_id, Action.DELETE_WORKSPACE) as write:
-        ctx.check_version((await repository.get(write.db, workspace_id)).version)
-        if await mirrors.page(write.db, workspace_id):
-            raise Conflict("the workspace has mirrors: delete or detach them first", "has_mirrors")
-        await tell_master(ctx, write, "mirror.detached", "mirror.deleted")
-        await files.discard(write.db, await repository.delete(write.db, workspace_id))
-    await files.remove_promptly(ctx.runtime)
 
 
 async def _enterable(ctx: Context, db: Connection, query: WorkspaceQuery) -> list[Workspace]:
@@ -107,51 +49,12 @@ async def _enterable(ctx: Context, db: Connection, query: WorkspaceQuery) -> lis
     return found
 
 
-async def _details(read: Read, member_limit: int | None) -> WorkspaceDetails:
-    db, workspace_id = read.db, read.workspace_id
-    return WorkspaceDetails(
-        revision=read.access.standing.revision,
-        workspace=await repository.get(db, workspace_id),
-        settings=await settings.get(db, workspace_id),
-        member_count=await roster.count(read),
-        members=await roster.page(read, limit=member_limit),
-        lone_member_id=read.access.lone_member_id,
-        groups=[roster.shown(read.access, group) for group in await groups.page(db, workspace_id)],
-        roles=await roles.page(db, workspace_id),
-        doctypes=await doctypes.page(db, workspace_id),
-        doctags=await doctags.page(db, workspace_id),
-    )
-
-
-async def _promote_heir(write: Write, email: str) -> int:
-    """Move the next owner to the admin role, and return the id of their account."""
-    write.access.require(Action.HAND_OVER_WORKSPACE)
-    account = await accounts.find_by_email(write.db, email)
-    heir = account and await members.find_by_account(write.db, write.workspace_id, account["id"])
-    if not (account and heir):
-        raise invalid_field("owner", "must be a member of the workspace", "owner_not_member")
-    if await _is_new_overseer(write, account["created_by_id"]):
-        raise Conflict("owner: is an account that another tenant manages", "owner_in_other_tenant")
-    if await _strands_tenant(write, account["created_by_id"] or account["id"]):
-        cause = "owner: is an account that another tenant manages, so only your tenant's admin,"
-        raise Conflict(f"{cause} as itself, may hand the workspace to it", "owner_in_other_tenant")
-    await assign(write, [heir.id], ADMIN_ROLE_ID)
-    return int(account["id"])
-
-
-async def _is_new_overseer(write: Write, creator_id: int | None) -> bool:
-    """Whoever created the owner's account is over the workspace, and anyone can name an address."""
-    standing = write.access.standing
-    if creator_id is None or creator_id in (standing.owner_id, standing.owner_created_by_id):
-        return False
-    return await accounts.is_account_admin(write.db, creator_id)
-
-
-async def _strands_tenant(write: Write, heir_tenant_id: int) -> bool:
-    """A tenant's accounts reach only its own workspaces, so giving one away is for its admin."""
-    standing = write.access.standing
-    tenant_id = standing.owner_created_by_id
-    if tenant_id is None or tenant_id == heir_tenant_id:
-        return False
-    by_owner = write.access.caller.actor.id == standing.owner_id
-    return by_owner and await accounts.is_account_admin(write.db, tenant_id)
+async def _of_tenant(db: Connection, caller: Caller, query: PageQuery) -> list[Workspace]:
+    """Those that the caller and the accounts that it created own."""
+    actor = caller.actor
+    # Without a key, a tenant's head is not over the workspaces of the accounts that it invited.
+    if not (actor.is_server_admin or actor.has_key):
+        cause = "only a server admin or a key holder may list a tenant's workspaces"
+        raise Forbidden(cause, "admin_only")
+    only_id = caller.credential.workspace_id
+    return await repository.page_of_tenant(db, actor.id, query.after_id(), query.rows, only_id)

@@ -3,12 +3,12 @@
 from annotate_ws.core.access.scope import Write
 from annotate_ws.core.context import Context
 from annotate_ws.core.files import service as files
-from annotate_ws.resources.library.file_versions import repository
+from annotate_ws.resources.library.documents import repository
 from annotate_ws.storage.db.connection import Row
 
 
 async def keep_replaced(ctx: Context, write: Write, document: Row) -> None:
     """Make the document's file its latest earlier one, and let go of those beyond the limit."""
-    await repository.insert(write.db, document, ctx.caller.actor.email)
+    await repository.insert_file_version(write.db, document, ctx.caller.actor.email)
     kept = ctx.runtime.settings.file_versions_kept
-    await files.discard(write.db, await repository.delete_beyond(write.db, document, kept))
+    await files.discard(write.db, await repository.prune_file_versions(write.db, document, kept))

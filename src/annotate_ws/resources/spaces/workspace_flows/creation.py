@@ -9,12 +9,13 @@ from annotate_ws.core.access.scope import writing
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import NotFound
 from annotate_ws.resources.identity.accounts import repository as accounts
+from annotate_ws.resources.identity.accounts.service import private_workspace_id
 from annotate_ws.resources.spaces.members import repository as members
 from annotate_ws.resources.spaces.members.service import PROFILE_FIELDS
 from annotate_ws.resources.spaces.roles import service as roles
 from annotate_ws.resources.spaces.roles.schemas import ADMIN_ROLE_ID
 from annotate_ws.resources.spaces.settings import repository as settings
-from annotate_ws.resources.spaces.workspaces import repository, service
+from annotate_ws.resources.spaces.workspaces import repository
 from annotate_ws.resources.spaces.workspaces.schemas import Workspace, WorkspaceCreate
 from annotate_ws.storage.db.connection import Connection
 
@@ -39,7 +40,7 @@ async def ensure_private(ctx: Context) -> Workspace:
     async with ctx.transaction() as db:
         # Under the account's lock, two first writes agree on one workspace.
         await accounts.lock(db, owner_id)
-        if workspace_id := await repository.private_id(db, owner_id):
+        if workspace_id := await accounts.private_workspace_id(db, owner_id):
             workspace = await repository.get(db, workspace_id)
             ctx.check_version(workspace.version)
             return workspace
@@ -51,7 +52,7 @@ async def ensure_private(ctx: Context) -> Workspace:
 async def given_or_private(ctx: Context, workspace_id: int | None) -> AsyncIterator[int]:
     """The workspace to write to. A private one made for a write that is refused is not kept."""
     if workspace_id is None:
-        workspace_id = await service.private_id(ctx)
+        workspace_id = await private_workspace_id(ctx)
     if workspace_id is not None:
         yield workspace_id
         return

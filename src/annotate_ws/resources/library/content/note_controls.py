@@ -1,13 +1,20 @@
 """What a document allows of its notes. Who may annotate it is for the permission table to say."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, Field
 
 from annotate_ws.kit.errors import Forbidden
 from annotate_ws.kit.schemas import Input, omitted
 from annotate_ws.kit.text import Email
-from annotate_ws.resources.library.notes.schemas import Visibility
+
+Visibility = Annotated[
+    Literal["shared", "private", "feedback"],
+    Field(
+        description="`private` is for its author alone; `feedback` also for the document's owner "
+        "or, if it is the owner's answer, for the person answered."
+    ),
+]
 
 _Addresses = Annotated[list[Email], AfterValidator(lambda emails: list(dict.fromkeys(emails)))]
 

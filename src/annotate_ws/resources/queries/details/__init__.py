@@ -1,0 +1,1 @@
+"""Everything about a workspace but its content, in one reply."""

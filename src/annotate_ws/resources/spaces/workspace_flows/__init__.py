@@ -1,0 +1,1 @@
+"""Creating, changing and deleting a workspace, which involves its members, mirrors and quota."""
