@@ -6,7 +6,8 @@ import pytest
 
 from annotate_ws.config import Settings
 from annotate_ws.kit.errors import StartupError
-from annotate_ws.operations.backup import archive, holdings, service
+from annotate_ws.operations.backup import archive, service
+from annotate_ws.operations.backup.repository import stored_files as holdings
 from annotate_ws.storage.db import embedded, migrate
 from annotate_ws.storage.files.store import FileStore
 from tests.cli.shell import Shell

@@ -11,7 +11,8 @@ from alembic.script import ScriptDirectory
 
 from annotate_ws.config import Settings
 from annotate_ws.kit.errors import StartupError
-from annotate_ws.operations.backup import archive, needs, repository, service
+from annotate_ws.operations.backup import archive, needs, service
+from annotate_ws.operations.backup.repository import tables
 from annotate_ws.storage.db import migrate
 from tests.support.postgres import Postgres
 from tests.support.typed import body, workspace_of
@@ -127,13 +128,13 @@ async def test_the_time_limits_of_the_server_are_lifted(db, settings, file, empt
             'idle_in_transaction_session_timeout', 'transaction_timeout')
     """
     options = dict.fromkeys(await values(db.url, limits), "5min")
-    totals, in_force = repository.totals, []
+    totals, in_force = tables.totals, []
 
     async def note_limits(driver):
         in_force.append(await driver.fetch(f"{limits} AND setting <> '0'"))
         return await totals(driver)
 
-    monkeypatch.setattr(repository, "totals", note_limits)
+    monkeypatch.setattr(tables, "totals", note_limits)
     await service.back_up(settings, with_options(db.url, **options), file)
     await restore(settings, with_options(empty_url, **options), file)
     assert in_force == [[], []]
@@ -143,7 +144,7 @@ async def test_an_archive_that_lost_rows_on_the_way_is_not_kept(db, settings, fi
     async def copy_nothing(*_):
         pass
 
-    monkeypatch.setattr(repository, "copy_out", copy_nothing)
+    monkeypatch.setattr(tables, "copy_out", copy_nothing)
     with pytest.raises(StartupError, match="it has 0 of the 1 rows of accounts"):
         await service.back_up(settings, db.url, file)
     assert list(file.parent.glob("backup*")) == []

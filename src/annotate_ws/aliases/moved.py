@@ -57,6 +57,11 @@ _SINCE_2B332DB = {
 }
 
 _SINCE_90A6352: dict[str, str] = {
+    "core.access.crowd": "core.access.repository.bulk",
+    "core.access.holdings": "core.access.repository.grants",
+    "core.auth.invitations": "core.auth.repository",
+    "operations.backup.catalogue": "operations.backup.repository.catalogue",
+    "operations.backup.holdings": "operations.backup.repository.stored_files",
     "resources.accounts": "resources.identity.accounts",
     "resources.accounts.address_rows": "resources.lifecycle.addresses.repository",
     "resources.accounts.addresses": "resources.lifecycle.addresses.columns",
@@ -69,6 +74,7 @@ _SINCE_90A6352: dict[str, str] = {
     "resources.cloning": "resources.lifecycle.cloning",
     "resources.contacts": "resources.identity.contacts",
     "resources.content": "resources.library.content",
+    "resources.content.subtrees": "resources.library.content.repository.subtrees",
     "resources.doctags": "resources.library.doctags",
     "resources.doctypes": "resources.library.doctypes",
     "resources.documents": "resources.library.documents",
@@ -84,6 +90,7 @@ _SINCE_90A6352: dict[str, str] = {
     "resources.keys": "resources.identity.keys",
     "resources.members": "resources.spaces.members",
     "resources.mirrors": "resources.spaces.mirrors",
+    "resources.mirrors.feed": "resources.spaces.mirrors.repository",
     "resources.notes": "resources.library.notes",
     "resources.ownership": "resources.library.ownership",
     "resources.quotas": "resources.spaces.quotas",
@@ -103,11 +110,13 @@ _SINCE_90A6352: dict[str, str] = {
     "resources.tenants.service": "resources.spaces.workspaces.service",
     "resources.tokens": "resources.identity.tokens",
     "resources.transfers": "resources.library.transfers",
+    "resources.transfers.walk": "resources.library.transfers.repository.walk",
     "resources.trash": "resources.library.trash",
     "resources.webhooks": "resources.feed.webhooks",
     "resources.workspaces": "resources.spaces.workspaces",
     "resources.workspaces.creation": "resources.spaces.workspace_flows.creation",
     "resources.zips": "resources.queries.zips",
+    "resources.zips.scratch": "resources.queries.zips.repository",
 }
 
 MOVED = _SINCE_2B332DB | _SINCE_90A6352

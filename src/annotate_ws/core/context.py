@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from typing import Literal, Self
 
 from annotate_ws.config import Settings
-from annotate_ws.core.access import repository as access
 from annotate_ws.core.access.renderings import Renderings
+from annotate_ws.core.access.repository import snapshots
 from annotate_ws.core.access.standing import Standing
 from annotate_ws.core.access.trial import NeedsTransaction, Trial
 from annotate_ws.core.access.turns import Turns
@@ -102,7 +102,7 @@ class Context:
         standing, self.unused_standing, self.is_optimistic = self.unused_standing, None, False
         async with self.runtime.database.connection() as db:
             if standing is None or standing.workspace_id != workspace_id:
-                standing = await access.standing(db, self.caller.actor.id, workspace_id)
+                standing = await snapshots.standing(db, self.caller.actor.id, workspace_id)
             if standing is None:
                 raise NotFound("workspace")
             self._db = trial = Trial(db, standing)

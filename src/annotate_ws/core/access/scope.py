@@ -13,10 +13,11 @@ from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar, TypeVarTupl
 
 from pydantic import BaseModel
 
-from annotate_ws.core.access import repository
 from annotate_ws.core.access.permissions import Access, Action, AnyAction, NewerAction
 from annotate_ws.core.access.renderings import Rendering
-from annotate_ws.core.access.repository import Author, ContentKind, Counter
+from annotate_ws.core.access.repository import snapshots, writes
+from annotate_ws.core.access.repository.snapshots import ContentKind
+from annotate_ws.core.access.repository.writes import Author, Counter
 from annotate_ws.core.access.standing import Standing
 from annotate_ws.core.access.trial import NeedsTransaction, Overtaken, Trial
 from annotate_ws.core.access.view import Trail, View
@@ -67,7 +68,7 @@ class Write(Read):
     async def divide(self) -> None:
         """Ahead of a first share or restriction. The view is new afterwards, and knows nothing."""
         if not (standing := self.access.standing).is_divided:
-            await repository.divide(self.db, self.workspace_id, self.revision)
+            await writes.divide(self.db, self.workspace_id, self.revision)
             self.access = Access(self.access.caller, standing._replace(divided_since=self.revision))
             self._view = None
 
@@ -77,7 +78,7 @@ class Write(Read):
         return self.view
 
     async def next_id(self, counter: Counter) -> int:
-        return await repository.next_id(self.db, self.workspace_id, counter)
+        return await writes.next_id(self.db, self.workspace_id, counter)
 
     def record(
         self,
@@ -182,7 +183,7 @@ async def writing(
 async def _locking(ctx: Context, workspace_id: int) -> AsyncIterator[Connection]:
     async with ctx.transaction(writing_to=workspace_id) as db:
         # A statement of its own: joined to it, the standing would be from before the wait.
-        await repository.lock(db, workspace_id)
+        await writes.lock(db, workspace_id)
         yield db
 
 
@@ -215,7 +216,7 @@ async def writing_both(
             async with writing(ctx, source_id, ENTER) as write:
                 yield write, write
             return
-        await repository.lock(db, source_id, target_id)
+        await writes.lock(db, source_id, target_id)
         async with (
             writing(ctx, source_id, ENTER) as source,
             writing(ctx, target_id, ENTER) as target,
@@ -236,7 +237,7 @@ async def publish(ctx: Context, write: Write) -> None:
 
 
 async def _append(write: Write, author: Author) -> None:
-    if not await repository.append_events(write.db, write.access.standing, write.events, author):
+    if not await writes.append_events(write.db, write.access.standing, write.events, author):
         # The write has copied the old one, after the change passed through this workspace.
         raise Conflict("the account's address has just changed: try again", "account_busy")
 
@@ -261,7 +262,7 @@ async def wherever_shown(
     """
     kind, content_id, preferred = named
     async with ctx.runtime.database.connection() as db:
-        showing, ctx.unused_standing = await repository.workspaces_showing(
+        showing, ctx.unused_standing = await snapshots.workspaces_showing(
             db, kind, content_id, ctx.caller.actor.id
         )
     workspace_ids = [each for each in showing if each == preferred] or showing
@@ -286,7 +287,7 @@ async def _look_up(ctx: Context, workspace_id: int) -> Standing | None:
 async def _standing(ctx: Context, db: Connection, workspace_id: int) -> Standing | None:
     if isinstance(db, Trial):
         return db.standing
-    return await repository.standing(db, ctx.caller.actor.id, workspace_id)
+    return await snapshots.standing(db, ctx.caller.actor.id, workspace_id)
 
 
 def _admit(ctx: Context, standing: Standing | None, action: AnyAction) -> Access:

@@ -7,18 +7,14 @@ held back, to be made in one statement with its events, again only at that revis
 A trial that cannot go on has changed nothing, so its operation can start over in a transaction.
 """
 
-import re
 from collections.abc import Hashable, Mapping, Sequence
 from datetime import datetime
-from functools import lru_cache
 from typing import Any, cast
 
-from annotate_ws.core.access import repository
-from annotate_ws.core.access.repository import Author, Change
+from annotate_ws.core.access.repository import snapshots, writes
+from annotate_ws.core.access.repository.writes import Author, Change
 from annotate_ws.core.access.standing import Standing
 from annotate_ws.storage.db.connection import Connection, Model, Row
-
-_WRITES_OR_LOCKS = re.compile(r"\b(INSERT|UPDATE|DELETE|FOR (KEY )?SHARE)\b|pg_\w*advisory")
 
 
 class NeedsTransaction(Exception):
@@ -43,11 +39,13 @@ class Trial(Connection):
         raise NeedsTransaction
 
     async def rows(self, query: str, *arguments: Any) -> list[Row]:
-        if self._change:  # The query would not see it.
+        # A query would not see the change that is held back.
+        if self._change or snapshots.writes_or_locks(query):
             raise NeedsTransaction
-        rows = await self._db.rows(_pinned(query, len(arguments)), *arguments, *self._pin)
+        pinned = snapshots.only_at_revision(query, len(arguments))
+        rows = await self._db.rows(pinned, *arguments, *self._pin)
         # A revision that holds now held then, so there really are none.
-        if not rows and not await self._db.value(repository.is_at(0), *self._pin):
+        if not rows and not await snapshots.is_current(self._db, self.standing):
             raise Overtaken
         return rows
 
@@ -79,7 +77,7 @@ class Trial(Connection):
         if bool(self._change) != bool(events):
             raise NeedsTransaction
         if self._change:
-            reached = await repository.commit_if_unchanged(
+            reached = await writes.commit_if_unchanged(
                 self._db, self.standing, self._change, events, author
             )
             if reached is None:
@@ -93,11 +91,3 @@ class Trial(Connection):
             raise NeedsTransaction
         self._change = change
         return cast("Row", row)
-
-
-@lru_cache(maxsize=1024)
-def _pinned(query: str, slots: int) -> str:
-    """PostgreSQL tests the condition once, and passes the rows on in their order."""
-    if _WRITES_OR_LOCKS.search(query):
-        raise NeedsTransaction
-    return f"SELECT * FROM ({query}) pinned WHERE ({repository.is_at(slots)})"

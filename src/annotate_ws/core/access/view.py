@@ -12,9 +12,9 @@ from collections.abc import Hashable, Iterable, Sequence
 from itertools import groupby
 from typing import Any, NamedTuple, Protocol
 
-from annotate_ws.core.access import holdings
 from annotate_ws.core.access.flags import Sight
 from annotate_ws.core.access.permissions import Access, Action
+from annotate_ws.core.access.repository import grants
 from annotate_ws.core.access.standing import Holding
 from annotate_ws.kit.slices import in_slices
 from annotate_ws.storage.db.connection import Connection, Row
@@ -93,7 +93,7 @@ class View:
         folders = {thing["id"]: thing for thing in things if thing.get("restricted") is not None}
         parent_ids = {parent_of(thing) for thing in things}
         if missing := [i for i in parent_ids if i and i not in self._trails and i not in folders]:
-            rows = await holdings.folders_above(self._db, self.access.content_id, missing)
+            rows = await grants.folders_above(self._db, self.access.content_id, missing)
             folders = {row["id"]: row for row in rows} | folders
         async for some in in_slices(list(folders)):
             for folder_id in some:
@@ -107,7 +107,7 @@ class View:
         """Those of these folders and documents that exist, seen or not, and learnt."""
         if not (wanted := list(set(item_ids))):
             return {}
-        rows = await holdings.things(
+        rows = await grants.things(
             self._db, self.access.content_id, wanted, trashed_too=trashed_too
         )
         await self.learn(rows)
@@ -211,7 +211,7 @@ class View:
         if self._asked is None or item_ids == set():
             return
         few = None if item_ids is None or len(item_ids) > _MOST_ITEMS_TO_ASK_ABOUT else [*item_ids]
-        found = await holdings.of_account(self._db, self.access.standing, self._actor_id, few)
+        found = await grants.of_account(self._db, self.access.standing, self._actor_id, few)
         found.sort(key=lambda holding: holding.item_id)
         for item_id, on_item in groupby(found, key=lambda holding: holding.item_id):
             self._held[item_id] = tuple(on_item)

@@ -1,13 +1,28 @@
 """Looking up credentials. Each look-up takes one query, and none is cached."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
 
-from annotate_ws.core.access.repository import STANDING_COLUMNS, standing_joins
+from annotate_ws.core.access.repository.snapshots import STANDING_COLUMNS, standing_joins
 from annotate_ws.core.access.standing import Standing
 from annotate_ws.core.auth.caller import Credential, Identity, TokenKind
 from annotate_ws.storage.db.connection import Connection, Row
 from annotate_ws.storage.db.gathering import Gathering, for_each
+
+ADDRESS_HASH = "sha256(convert_to(account.email, 'UTF8'))"
+# A query goes on from here with AND. What has been deleted took its invitations along.
+VALID_INVITATIONS = f"""
+    FROM accounts account
+    JOIN invitations invitation ON invitation.account_id = account.id
+    LEFT JOIN shares share
+      ON share.workspace_id = invitation.workspace_id AND share.id = invitation.share_id
+    WHERE NOT account.suspended AND invitation.address_hash = {ADDRESS_HASH}
+      AND (share.expires_at <= now()) IS NOT TRUE
+      AND (share.group_id IS NULL OR EXISTS (
+          SELECT FROM group_members WHERE workspace_id = share.workspace_id
+             AND group_id = share.group_id AND member_id = invitation.member_id))
+"""
 
 
 @dataclass(slots=True)
@@ -117,6 +132,36 @@ async def on_record(db: Connection, signer_id: int, actor_id: int) -> Claim | No
     """
     row = await db.row(select, signer_id, actor_id)
     return Claim(Credential("", read_only=True), *_identities(row)) if row else None
+
+
+async def is_invitation_valid(db: Connection, invitation_id: str | None) -> bool:
+    select = f"SELECT true {VALID_INVITATIONS} AND invitation.id = $1"
+    return bool(await db.value(select, invitation_id))
+
+
+async def identities(db: Connection, account_ids: set[int]) -> dict[int, Identity]:
+    select = f"SELECT {identity_columns('a')} FROM accounts a WHERE a.id = ANY($1)"
+    return {row[0]: Identity(*row) for row in await _rows_among(db, select, account_ids)}
+
+
+async def key_secrets(db: Connection, key_ids: set[int]) -> dict[int, str]:
+    select = "SELECT id, secret FROM api_keys WHERE id = ANY($1)"
+    return {row[0]: row[1] for row in await _rows_among(db, select, key_ids)}
+
+
+async def unexpired_tokens(db: Connection, token_ids: set[str]) -> set[str]:
+    select = "SELECT id FROM tokens WHERE id = ANY($1) AND expires_at > statement_timestamp()"
+    return {row[0] for row in await _rows_among(db, select, token_ids)}
+
+
+async def provider_links(db: Connection, account_ids: set[int]) -> set[tuple[int, str, str]]:
+    """Each is an account's id, an issuer and a subject."""
+    select = "SELECT account_id, issuer, subject FROM provider_links WHERE account_id = ANY($1)"
+    return {(row[0], row[1], row[2]) for row in await _rows_among(db, select, account_ids)}
+
+
+async def _rows_among(db: Connection, select: str, ids: Collection[int | str]) -> list[Row]:
+    return await db.rows(select, list(ids)) if ids else []
 
 
 async def spend_nonce(

@@ -3,16 +3,18 @@
 import hashlib
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import UTC, datetime
 
 from annotate_ws.config import Settings
-from annotate_ws.core.auth import invitations, repository
+from annotate_ws.core.auth import repository
 from annotate_ws.core.auth.caller import Caller, TokenKind
 from annotate_ws.core.auth.repository import Claim
 from annotate_ws.core.context import Runtime
 from annotate_ws.core.oidc import bearer
 from annotate_ws.kit.errors import Forbidden, Unauthenticated
 from annotate_ws.kit.text import clean_email
+from annotate_ws.storage.db.connection import Connection
 
 # No time in seconds is this large, and none in milliseconds since 1973 is smaller.
 _SMALLEST_TIME_IN_MILLISECONDS = 10**11
@@ -127,10 +129,18 @@ async def _token(
     if claim and claim.credential.invitation_id:
         async with database.connection() as db:
             is_on = runtime.settings.invitation_sign_in
-            claim = await invitations.narrowed(db, claim) if is_on else None
+            claim = await _narrowed_to_invitation(db, claim) if is_on else None
     if claim is None:
         raise Unauthenticated("token is unknown, expired or revoked", "invalid_token")
     return claim
+
+
+async def _narrowed_to_invitation(db: Connection, claim: Claim) -> Claim | None:
+    """The claim without an admin's powers, or None if its invitation no longer stands."""
+    if not await repository.is_invitation_valid(db, claim.credential.invitation_id):
+        return None
+    actor = claim.actor and claim.actor.without_admin_powers()
+    return replace(claim, signer=claim.signer.without_admin_powers(), actor=actor)
 
 
 def _address(text: str) -> str:

@@ -2,9 +2,25 @@
 
 import secrets
 
+from annotate_ws.core.auth.repository import VALID_INVITATIONS
 from annotate_ws.core.mail.schemas import Mail
-from annotate_ws.storage.db.connection import Connection, parse
+from annotate_ws.storage.db.connection import Connection, Row, parse
 from annotate_ws.storage.db.tables.records import MailRow
+
+_MINT = f"""
+    WITH invited AS (
+        SELECT invitation.id, invitation.workspace_id, share.kind, share.item_id
+        {VALID_INVITATIONS} AND invitation.id = $1 AND account.email = $2
+        FOR KEY SHARE OF invitation
+    ), swept AS (
+        DELETE FROM invitation_links
+        WHERE invitation_id = (SELECT id FROM invited) AND expires_at < now()
+    ), minted AS (
+        INSERT INTO invitation_links (secret_hash, invitation_id, expires_at)
+        SELECT $3, id, now() + $4 * interval '1 second' FROM invited
+    )
+    SELECT * FROM invited
+"""
 
 
 async def insert(
@@ -39,3 +55,10 @@ async def postpone(db: Connection, mail_id: str, seconds: int) -> None:
 
 async def delete(db: Connection, mail_id: str) -> None:
     await db.delete(MailRow, id=mail_id)
+
+
+async def insert_sign_in_link(
+    db: Connection, mail: Mail, secret_hash: bytes, seconds: int
+) -> Row | None:
+    """Returns what the message invites to, or None if its invitation is no longer valid."""
+    return await db.row(_MINT, mail.invitation_id, mail.recipient, secret_hash, seconds)

@@ -3,7 +3,8 @@
 import re
 from datetime import UTC, datetime
 
-from annotate_ws.operations.backup import catalogue, repository
+from annotate_ws.operations.backup.repository import catalogue
+from annotate_ws.operations.backup.repository import tables as repository
 from annotate_ws.operations.backup.schemas import Manifest
 from annotate_ws.storage.db.driver import Driver
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from alembic.script import ScriptDirectory
 
-from annotate_ws.operations.backup import repository
+from annotate_ws.operations.backup.repository import tables
 from annotate_ws.operations.backup.schemas import Manifest
 from annotate_ws.storage.db.migrate import alembic_config
 
@@ -29,7 +29,7 @@ def needed_at(migration: str) -> dict[str, set[str]]:
         source = "".join(Path(script.path).read_text("utf-8") for script in applied)
         needed = {name: set() for name in _CREATED_TABLE.findall(source)}
     else:
-        needed = repository.modelled_columns()
+        needed = tables.modelled_columns()
     return {name: columns for name, columns in needed.items() if name not in LEFT_OUT}
 
 

@@ -11,8 +11,10 @@ from zipfile import BadZipFile
 
 from annotate_ws.config import Settings
 from annotate_ws.kit.errors import NotFound, StartupError
-from annotate_ws.operations.backup import archive, catalogue, holdings, ids, needs, repository
+from annotate_ws.operations.backup import archive, ids, needs
 from annotate_ws.operations.backup.archive import Archive
+from annotate_ws.operations.backup.repository import catalogue, stored_files
+from annotate_ws.operations.backup.repository import tables as repository
 from annotate_ws.operations.backup.schemas import Manifest, Restored, Saved
 from annotate_ws.storage.db import migrate
 from annotate_ws.storage.db.driver import Driver, connect_for_command
@@ -36,11 +38,11 @@ async def back_up(settings: Settings, url: str, path: Path) -> Saved:
             manifest, unread_tables = await _describe(snapshot)
             tables = needs.needed_at(manifest.migration)
             row_counts = {table: await repository.count_rows(snapshot, table) for table in tables}
-            file_count = await holdings.count(snapshot, tables)
+            file_count = await stored_files.count(snapshot, tables)
             totals = await repository.totals(snapshot)
             with archive.writing(path, partial(_check_written, row_counts, file_count)) as backup:
                 await _save_tables(snapshot, manifest, backup)
-                async for file in holdings.each(snapshot, tables):
+                async for file in stored_files.each(snapshot, tables):
                     with backup.add(f"files/{file.key}", compress=False) as entry:
                         await _save_file(store, file, entry)
             return Saved(totals, unread_tables)
@@ -70,7 +72,7 @@ async def restore(
             if columns := manifest.columns_by_table.get(table):
                 with backup.open(f"tables/{table}") as entry:
                     await repository.copy_in(driver, table, columns, entry)
-        async for file in holdings.each(driver, tables):
+        async for file in stored_files.each(driver, tables):
             # Spooled, because the store seeks, and a zip's entry does that by reading.
             with (
                 backup.open(f"files/{file.key}") as entry,
@@ -156,7 +158,7 @@ async def _save_tables(driver: Driver, manifest: Manifest, backup: Archive) -> N
             await repository.copy_out(driver, table, columns, entry)
 
 
-async def _save_file(store: FileStore, file: holdings.HeldFile, entry: IO[bytes]) -> None:
+async def _save_file(store: FileStore, file: stored_files.HeldFile, entry: IO[bytes]) -> None:
     digest = hashlib.sha256()
     try:
         async for chunk in await store.open(file.key):

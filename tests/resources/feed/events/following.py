@@ -4,7 +4,7 @@ import json
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
-from annotate_ws.core.access.repository import JOIN_MASTER, REVISION
+from annotate_ws.core.access.repository.snapshots import JOIN_MASTER, REVISION
 from tests.support.typed import Json, Resource
 from tests.support.waiting import eventually
 

@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from annotate_ws.resources.library.transfers import walk
+from annotate_ws.resources.library.transfers.repository import walk
 from tests.resources.library.trash.test_trash import furnish
 from tests.support.typed import body, workspace_of
 

@@ -6,7 +6,7 @@ import pytest
 from httpx import URL
 
 from annotate_ws.core.auth import service as auth
-from annotate_ws.core.auth.invitations import STANDING
+from annotate_ws.core.auth.repository import VALID_INVITATIONS
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Conflict, Unauthenticated
 from annotate_ws.resources.identity.accounts.schemas import AccountUpdate
@@ -214,7 +214,7 @@ async def test_one_server_admin_always_remains(make_server):
 async def test_an_invitation_follows_and_its_old_links_end(server, owner, ws):
     jill = await server.managed_user(owner)
     await (workspace_of(owner, ws) / "members").create(email=jill.email, role_id=1)
-    standing = f"SELECT invitation.id {STANDING} AND account.email = $1"
+    standing = f"SELECT invitation.id {VALID_INVITATIONS} AND account.email = $1"
     [(invitation,)] = await server.sql(standing, jill.email)
     link = "INSERT INTO invitation_links VALUES ('mailed', $1, now() + interval '1 day')"
     await server.sql(link, invitation)

@@ -5,7 +5,7 @@ import asyncio
 import asyncpg
 import pytest
 
-from annotate_ws.core.access import repository as access
+from annotate_ws.core.access.repository import snapshots, writes
 from annotate_ws.core.access.trial import Overtaken, Trial
 from annotate_ws.resources.feed.events import retention
 from annotate_ws.storage.db import migrate
@@ -121,7 +121,7 @@ async def test_a_write_to_a_mirror_waits_for_one_to_its_master(server, owner, ws
         await eventually(has_so_many)
 
     async with server.app.state.runtime.database.transaction() as db:
-        await access.lock(db, int(ws))
+        await writes.lock(db, int(ws))
         first = asyncio.create_task(write(master, mirror, "a"))
         await until_waiting(1)
         second = asyncio.create_task(write(master, mirror, "A"))
@@ -147,7 +147,7 @@ async def test_a_write_to_the_master_overtakes_a_trial_in_the_mirror(server, own
     master, mirror = workspace_of(owner, ws), await mirror_of(owner, ws)
     await write(master, mirror, "a")
     async with server.app.state.runtime.database.connection() as db:
-        trial = Trial(db, await access.standing(db, 0, id_of(mirror)))
+        trial = Trial(db, await snapshots.standing(db, 0, id_of(mirror)))
         assert await trial.value("SELECT 1") == 1
         await write(master, mirror, "b")
         with pytest.raises(Overtaken):

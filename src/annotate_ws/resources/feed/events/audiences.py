@@ -7,11 +7,11 @@ who has caught up, and whatever they come to ask must be named here too.
 import re
 from collections.abc import Hashable, Sequence
 
-from annotate_ws.core.access import crowd
 from annotate_ws.core.access.flags import Sight
 from annotate_ws.core.access.permissions import Access
+from annotate_ws.core.access.repository import bulk
 from annotate_ws.kit.ids import CONTENT_ID_PATTERN
-from annotate_ws.resources.spaces.mirrors.feed import events_of
+from annotate_ws.resources.feed.events import repository
 from annotate_ws.storage.db.connection import Connection, Row
 
 _CONTENT_ID = re.compile(CONTENT_ID_PATTERN)
@@ -19,11 +19,6 @@ _PLAIN_TYPES = {
     *("folder.created", "folder.updated", "document.created", "document.updated"),
     *("note.created", "note.updated", "note.deleted"),
 }
-_EVENTS = """
-    SELECT type, exact_type, actor, owner_id, parent_owner_id, reader_ids, inner_owner_ids,
-           trail, former_trail, resource->'fields' AS fields
-    FROM {} WHERE workspace_id = $1 AND revision > $2 ORDER BY revision LIMIT $3
-"""
 
 
 async def likenesses(db: Connection, readers: Sequence[Access], after: int) -> list[Hashable]:
@@ -33,8 +28,7 @@ async def likenesses(db: Connection, readers: Sequence[Access], after: int) -> l
     is as it was, so is that of the others.
     """
     standing = readers[0].standing
-    select = _EVENTS.format(events_of(standing, "$2"))
-    events = await db.rows(select, standing.workspace_id, after, standing.revision - after)
+    events = await repository.summaries(db, standing, after)
     are_plain = all(_is_plain(event, is_divided=standing.is_divided) for event in events)
     owners = {event[column] for event in events for column in ("owner_id", "parent_owner_id")}
     actors = {event["actor"] for event in events}
@@ -45,7 +39,7 @@ async def likenesses(db: Connection, readers: Sequence[Access], after: int) -> l
     }
     holders = {r.caller.actor.id: r.standing for r in readers if r.standing.holds_shares}
     on_the_way = {step for event in events for step in event["trail"] or ()}
-    shares = await crowd.shares_on(db, holders, on_the_way) if are_plain else {}
+    shares = await bulk.shares_on(db, holders, on_the_way) if are_plain else {}
 
     def is_apart(reader: Access) -> bool:
         actor = reader.caller.actor

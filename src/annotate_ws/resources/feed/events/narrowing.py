@@ -5,7 +5,7 @@ from annotate_ws.core.access.scope import Read
 from annotate_ws.resources.feed.events import repository
 from annotate_ws.resources.feed.events.cursors import Place
 from annotate_ws.resources.feed.events.repository import Wanted
-from annotate_ws.resources.library.content.repository import reach
+from annotate_ws.resources.library.content.repository.lists import reach
 from annotate_ws.storage.db.connection import Row
 
 # Looking up an event costs about this much less than fetching one and judging it.

@@ -3,10 +3,10 @@ from typing import NamedTuple
 
 from annotate_ws.core.access.flags import Sight
 from annotate_ws.core.access.permissions import NOBODY, Access, Action
-from annotate_ws.core.access.repository import JOIN_MASTER, REVISION
+from annotate_ws.core.access.repository.snapshots import JOIN_MASTER, REVISION
 from annotate_ws.core.access.standing import Standing
 from annotate_ws.core.access.view import WALL
-from annotate_ws.resources.spaces.mirrors.feed import events_of, first_of_mirror
+from annotate_ws.resources.spaces.mirrors.repository import events_of, first_of_mirror
 from annotate_ws.storage.db.connection import Connection, Row
 from annotate_ws.storage.db.tables.feed import (
     FOLDERS_ABOVE,
@@ -161,6 +161,17 @@ async def nearby(db: Connection, wanted: Wanted, item_ids: list[str], last: int)
 async def own_or_among(db: Connection, wanted: Wanted, revisions: list[int]) -> list[Row]:
     """Of content, only the reader's own and these revisions. Not for a mirror."""
     return await db.rows(_OWN_OR_AMONG, *wanted.arguments, revisions)
+
+
+async def summaries(db: Connection, standing: Standing, after: int) -> list[Row]:
+    """Of each event up to the workspace's revision, what decides who may read it."""
+    select = f"""
+        SELECT type, exact_type, actor, owner_id, parent_owner_id, reader_ids, inner_owner_ids,
+               trail, former_trail, resource->'fields' AS fields
+        FROM {events_of(standing, "$2")}
+        WHERE workspace_id = $1 AND revision > $2 ORDER BY revision LIMIT $3
+    """
+    return await db.rows(select, standing.workspace_id, after, standing.revision - after)
 
 
 async def revisions_about(

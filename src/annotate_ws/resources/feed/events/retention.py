@@ -1,6 +1,6 @@
 """Removing the events that are older than the operator wants to keep."""
 
-from annotate_ws.core.access import repository as access
+from annotate_ws.core.access.repository import writes
 from annotate_ws.core.context import Runtime
 from annotate_ws.resources.feed.events import repository
 from annotate_ws.resources.spaces.mirrors import repository as mirrors
@@ -21,7 +21,7 @@ async def prune_feeds(runtime: Runtime) -> None:
 
 async def _prune_some(runtime: Runtime, workspace_id: int, days: float) -> int:
     async with runtime.database.transaction() as db:
-        await access.lock(db, workspace_id)
+        await writes.lock(db, workspace_id)
         gone = await repository.prune(db, workspace_id, days, _BATCH)
         if mirrored := [event for event in gone if event["content_revision"]]:
             await mirrors.prune_up_to(db, workspace_id, *mirrored[-1])

@@ -7,8 +7,8 @@ by the ordinary read path, which is also the only one that ends a stream.
 from collections import defaultdict
 from collections.abc import Hashable
 
-from annotate_ws.core.access import crowd
 from annotate_ws.core.access.permissions import Access
+from annotate_ws.core.access.repository import bulk
 from annotate_ws.core.access.scope import Read
 from annotate_ws.core.access.standing import Standing
 from annotate_ws.core.auth import lasting
@@ -89,14 +89,14 @@ async def _standings(db: Connection, waiters: list[Waiter]) -> dict[Waiter, Stan
     together: dict[Hashable, list[Waiter]] = defaultdict(list)
     for waiter in waiters:
         together[waiter.access.standing.common_part].append(waiter)
-    found = await crowd.standings(db, {_place(group[0]) for group in together.values()})
+    found = await bulk.standings(db, {_place(group[0]) for group in together.values()})
     standings: dict[Waiter, Standing | None] = {}
     for common_part, group in together.items():
         if (now := found.get(_place(group[0]))) and now.common_part == common_part:
             standings |= {waiter: waiter.access.standing for waiter in group}
     others = [waiter for waiter in waiters if waiter not in standings]
     if unknown := set(map(_place, others)) - found.keys():
-        found |= await crowd.standings(db, unknown)
+        found |= await bulk.standings(db, unknown)
     return standings | {waiter: found.get(_place(waiter)) for waiter in others}
 
 

@@ -1,7 +1,7 @@
 from collections.abc import Collection
 from typing import Any
 
-from annotate_ws.core.access.repository import JOIN_MASTER, REVISION
+from annotate_ws.core.access.repository.snapshots import JOIN_MASTER, REVISION
 from annotate_ws.kit.errors import NotFound
 from annotate_ws.kit.paging import PageQuery
 from annotate_ws.resources.feed.webhooks.schemas import WebhookResult

@@ -1,11 +1,11 @@
 import secrets
 
-from annotate_ws.core.auth.invitations import ADDRESS_HASH, STANDING
+from annotate_ws.core.auth.repository import ADDRESS_HASH, VALID_INVITATIONS
 from annotate_ws.storage.db.connection import Connection, Row
 from annotate_ws.storage.db.tables.invitations import LinkRequestRow
 
 _REQUESTS_LOCK = 0x6C696E6B73
-_WITH_LINK = f"""{STANDING} AND invitation.id = (
+_WITH_LINK = f"""{VALID_INVITATIONS} AND invitation.id = (
     SELECT invitation_id FROM invitation_links WHERE secret_hash = $1 AND expires_at > now())"""
 
 
@@ -54,7 +54,7 @@ async def invitations_of(db: Connection, email: str, wanted_id: int | None, most
     select = f"""
         SELECT best.*, workspace.name FROM (
             SELECT DISTINCT ON (invitation.workspace_id) invitation.*, share.kind, share.item_id
-            {STANDING} AND account.email = $1
+            {VALID_INVITATIONS} AND account.email = $1
             ORDER BY invitation.workspace_id, share.id DESC NULLS FIRST
         ) best JOIN workspaces workspace ON workspace.id = best.workspace_id
         ORDER BY best.workspace_id = $2 DESC, best.created_at DESC LIMIT $3

@@ -8,19 +8,17 @@ from typing import Any, cast
 from annotate_ws.core.access.flags import Sight
 from annotate_ws.core.access.scope import Read
 from annotate_ws.core.access.view import View, parent_of
-from annotate_ws.kit.folding import fold
 from annotate_ws.kit.ids import MAX_ID
 from annotate_ws.kit.paging import first_kept
 from annotate_ws.kit.slices import SLICE
-from annotate_ws.resources.library.content import repository
 from annotate_ws.resources.library.content.order import BY_NAME, Order
-from annotate_ws.resources.library.content.repository import (
+from annotate_ws.resources.library.content.repository import lists
+from annotate_ws.resources.library.content.repository.items import FOLDERS, Table
+from annotate_ws.resources.library.content.repository.lists import (
     EVERYTHING,
-    FOLDERS,
     Filter,
     Lookup,
     Source,
-    Table,
 )
 from annotate_ws.resources.library.content.schemas import TOP, ContentQuery
 from annotate_ws.storage.db.connection import Conditions, Row
@@ -55,7 +53,7 @@ async def listed(
 
     def narrow(where: Conditions) -> None:
         if query.name:
-            where.add("strpos(folded_name, {}) > 0", fold(query.name))
+            lists.narrow_by_name(query.name, where)
         if more:
             more(where)
 
@@ -68,7 +66,7 @@ async def listed(
         after = order.position(last) if last else start
 
         async def rows_of(sources: list[Source]) -> list[Row]:
-            return await repository.candidates(
+            return await lists.candidates(
                 read.db, table, read.access.content_id, sources, narrow, after, count, order
             )
 
@@ -98,7 +96,7 @@ async def all_listed(
     if not (sources := await _sources(read, table, place, MAX_ID)):
         return
     sources = await _quickest(read, table, sources, lookups, BY_NAME, MAX_ID)
-    found = repository.all_candidates(read.db, table, workspace_id, sources, narrow, columns)
+    found = lists.all_candidates(read.db, table, workspace_id, sources, narrow, columns)
     async for rows in found:
         if len(rows) >= SLICE:
             await view.all_held()  # Once, or the view would ask about each batch.
@@ -139,7 +137,7 @@ async def _quickest(
 
     async def quickest(source: Source) -> Source:
         for lookup in () if source.is_few else filter(None, (source.lookup, *lookups)):
-            if lookup.column != order.column and await repository.finds_fewer(
+            if lookup.column != order.column and await lists.finds_fewer(
                 read.db, table, read.access.content_id, lookup, most
             ):
                 return source.through(lookup)
@@ -153,7 +151,7 @@ async def _sources(read: Read, table: Table, place: Row | str | None, batch: int
         return await _anywhere(read, table, batch)
     if isinstance(place, str):
         return await _at_top(read, table, batch)
-    return repository.children(table, place["id"], read.view.rights(place))
+    return lists.children(table, place["id"], read.view.rights(place))
 
 
 async def _at_top(read: Read, table: Table, batch: int) -> list[Source]:
@@ -165,11 +163,11 @@ async def _at_top(read: Read, table: Table, batch: int) -> list[Source]:
     if read.access.sight is Sight.ALL_CONTENT and len(given) > batch * _MOST_BATCHES_UNSIFTED:
         things = await read.view.look_up(given)
         given = [item_id for item_id, thing in things.items() if read.view.hides_parent(thing)]
-    sources = [repository.among(given)] if given else []
+    sources = [lists.among(given)] if given else []
     if read.access.sight is Sight.ALL_CONTENT:
-        sources.append(repository.at_top(table))
+        sources.append(lists.at_top(table))
     if Sight.OWN_CONTENT in sights:
-        sources.append(repository.owned(read.access, only_roots=True))
+        sources.append(lists.owned(read.access, only_roots=True))
     return sources
 
 
@@ -180,15 +178,15 @@ async def _anywhere(read: Read, table: Table, batch: int) -> list[Source]:
         return [EVERYTHING]
     held = [(h.item_id, Sight.through_share(h.role_flags)) for h in await read.view.all_held()]
     sights = {access.sight, *(sight for _, sight in held)}
-    sources = [repository.owned(access)] if Sight.OWN_CONTENT in sights else []
+    sources = [lists.owned(access)] if Sight.OWN_CONTENT in sights else []
     if not held:
         return sources
     most = batch * _WALKED_FOR_EACH_FETCHED
     roots = [item_id for item_id, sight in held if sight is Sight.ALL_CONTENT]
-    reach = await repository.reach(read.db, access.content_id, roots, most)
+    reach = await lists.reach(read.db, access.content_id, roots, most)
     if len(reach) == most:
         return [EVERYTHING]
     given = [item_id for item_id, _ in held]
     if table is FOLDERS:
-        return [*sources, repository.among([*{*given, *reach}])]
-    return [*sources, repository.among(given), repository.filed_in(reach)]
+        return [*sources, lists.among([*{*given, *reach}])]
+    return [*sources, lists.among(given), lists.filed_in(reach)]

@@ -23,15 +23,6 @@ class Order(NamedTuple):
     def column(self) -> str:
         return _COLUMNS[self.sort]
 
-    @property
-    def terms(self) -> str:
-        return f"{self.column} DESC, id DESC" if self.descending else f"{self.column}, id"
-
-    @property
-    def beyond(self) -> str:
-        """The clause for rows after a position."""
-        return f"({self.column}, id) {'<' if self.descending else '>'} ({{}}, {{}})"
-
     def position(self, row: Row) -> tuple[Any, str]:
         return row[self.column], row["id"]
 

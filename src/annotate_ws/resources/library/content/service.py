@@ -7,7 +7,7 @@ from annotate_ws.core.access.view import Trail, View, above, walls
 from annotate_ws.kit.errors import NotFound
 from annotate_ws.kit.folding import fold
 from annotate_ws.kit.natural import natural_key
-from annotate_ws.resources.library.content import repository as content
+from annotate_ws.resources.library.content.repository import items
 from annotate_ws.resources.library.content.schemas import Content
 from annotate_ws.storage.db.connection import Row, parse
 
@@ -24,7 +24,7 @@ async def visible(read: Read, row: Row | None, kind: str) -> Row:
 
 
 async def find_document(read: Read, document_id: str) -> Row:
-    row = await content.find_document(read.db, read.access.content_id, document_id)
+    row = await items.find_document(read.db, read.access.content_id, document_id)
     return await visible(read, row, "document")
 
 

@@ -10,7 +10,7 @@ from annotate_ws.kit.errors import Forbidden, NotFound
 from annotate_ws.kit.ids import CONTENT_ID_PATTERN, MAX_ID
 from annotate_ws.kit.schemas import invalid_input
 from annotate_ws.kit.text import clean_line, clean_name, clean_text
-from annotate_ws.resources.library.content import repository as content
+from annotate_ws.resources.library.content.repository import items
 from annotate_ws.resources.library.content.schemas import Document
 from annotate_ws.resources.library.content.service import visible
 from annotate_ws.resources.library.doctags import repository as doctags
@@ -101,7 +101,7 @@ async def _tidy(write: Write, field_type: FieldType, value: Any) -> Any:
             case "tag", _ if is_id:
                 return (await doctags.get(write.db, write.workspace_id, value)).id
             case "document", str() if re.fullmatch(CONTENT_ID_PATTERN, value):
-                row = await content.find_document(write.db, write.workspace_id, value)
+                row = await items.find_document(write.db, write.workspace_id, value)
                 return (await visible(write, row, "document"))["id"]
     except NotFound:
         pass

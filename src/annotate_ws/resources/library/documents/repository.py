@@ -3,8 +3,8 @@ from datetime import UTC, date, datetime, time
 from functools import partial
 from typing import Any
 
-from annotate_ws.resources.library.content import repository as content
-from annotate_ws.resources.library.content.repository import Filter, Lookup, keyed, unplanned
+from annotate_ws.resources.library.content.repository import items
+from annotate_ws.resources.library.content.repository.lists import Filter, Lookup, keyed, unplanned
 from annotate_ws.resources.library.documents.schemas import DocumentQuery
 from annotate_ws.storage.db.connection import Conditions, Connection, Row
 from annotate_ws.storage.db.tables.content import DocumentRow, FileVersionRow
@@ -86,13 +86,13 @@ def _days(query: DocumentQuery) -> tuple[datetime, datetime]:
 
 
 async def insert(db: Connection, **values: Any) -> Row:
-    return await content.insert(db, DocumentRow, **values)
+    return await items.insert(db, DocumentRow, **values)
 
 
 async def update(
     db: Connection, workspace_id: int, document_id: str, changes: dict[str, Any]
 ) -> Row:
-    return await content.update(db, DocumentRow, changes, workspace_id=workspace_id, id=document_id)
+    return await items.update(db, DocumentRow, changes, workspace_id=workspace_id, id=document_id)
 
 
 async def insert_file_version(db: Connection, document: Row, replaced_by: str) -> None:

@@ -13,7 +13,7 @@ from annotate_ws.kit.schemas import differences
 from annotate_ws.kit.slices import converted
 from annotate_ws.resources.library.content.listing import listed, page_end
 from annotate_ws.resources.library.content.note_controls import loosens
-from annotate_ws.resources.library.content.repository import DOCUMENTS
+from annotate_ws.resources.library.content.repository.items import DOCUMENTS
 from annotate_ws.resources.library.content.schemas import Document
 from annotate_ws.resources.library.content.service import (
     announce,

@@ -6,7 +6,7 @@ from contextlib import asynccontextmanager
 from annotate_ws.core.access.scope import ENTER, reading
 from annotate_ws.core.context import Context
 from annotate_ws.resources.library.content.listing import Batches, all_listed
-from annotate_ws.resources.library.content.repository import DOCUMENTS
+from annotate_ws.resources.library.content.repository.items import DOCUMENTS
 from annotate_ws.resources.library.documents import repository
 from annotate_ws.resources.library.documents.schemas import DocumentQuery
 from annotate_ws.resources.library.folders.service import find_place

@@ -1,7 +1,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, cast
 
-from annotate_ws.resources.library.content import repository as content
+from annotate_ws.resources.library.content.repository import items
 from annotate_ws.storage.db.connection import Connection, Row
 from annotate_ws.storage.db.tables.content import FolderRow
 from annotate_ws.storage.db.tables.orders import ACROSS_WORKSPACE
@@ -61,8 +61,8 @@ async def lineage(db: Connection, workspace_id: int, folder_id: str) -> list[Row
 
 
 async def insert(db: Connection, **values: Any) -> Row:
-    return await content.insert(db, FolderRow, **values)
+    return await items.insert(db, FolderRow, **values)
 
 
 async def update(db: Connection, workspace_id: int, folder_id: str, changes: dict[str, Any]) -> Row:
-    return await content.update(db, FolderRow, changes, workspace_id=workspace_id, id=folder_id)
+    return await items.update(db, FolderRow, changes, workspace_id=workspace_id, id=folder_id)

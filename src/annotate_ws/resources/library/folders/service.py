@@ -9,9 +9,9 @@ from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Conflict
 from annotate_ws.kit.ids import new_content_id
 from annotate_ws.kit.slices import converted
-from annotate_ws.resources.library.content import subtrees
 from annotate_ws.resources.library.content.listing import listed, page_end
-from annotate_ws.resources.library.content.repository import FOLDERS
+from annotate_ws.resources.library.content.repository import subtrees
+from annotate_ws.resources.library.content.repository.items import FOLDERS
 from annotate_ws.resources.library.content.schemas import TOP, Folder
 from annotate_ws.resources.library.content.service import (
     announce,
@@ -35,7 +35,7 @@ from annotate_ws.resources.library.folders.schemas import (
 )
 from annotate_ws.resources.library.ownership.service import give
 from annotate_ws.resources.spaces.shares import repository as shares
-from annotate_ws.resources.spaces.shares import writes
+from annotate_ws.resources.spaces.shares import writes as share_writes
 from annotate_ws.storage.db.connection import Row
 
 
@@ -111,7 +111,7 @@ async def create(ctx: Context, workspace_id: int, new: FolderCreate) -> Folder:
             **ownership(write.access),
         )
         if new.restricted:
-            await writes.keep_restricter_in(write, rights, row["id"])
+            await share_writes.keep_restricter_in(write, rights, row["id"])
         return announce(write, "folder.created", Folder, row)
 
 
@@ -130,7 +130,7 @@ async def update(ctx: Context, workspace_id: int, folder_id: str, wanted: Folder
         if changes.get("restricted"):
             await write.divide()
             await write.view.learn([row])
-            await writes.keep_restricter_in(write, write.view.rights(row), folder_id)
+            await share_writes.keep_restricter_in(write, write.view.rights(row), folder_id)
         former_trail, inner_owner_ids = write.view.trail(row), None
         if former_trail and changes.keys() & {"parent_id", "restricted"}:
             roots = await subtrees.roots(write.db, workspace_id, folder_id)

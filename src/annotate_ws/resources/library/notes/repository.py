@@ -1,6 +1,6 @@
 from typing import Any
 
-from annotate_ws.resources.library.content import repository as content
+from annotate_ws.resources.library.content.repository import items
 from annotate_ws.storage.db.connection import Connection, Row
 from annotate_ws.storage.db.tables.content import NoteRow, served_columns
 
@@ -68,14 +68,14 @@ async def insert(db: Connection, workspace_id: int, document_id: str, **values: 
         RETURNING last_note_id
     """
     note_id = int(await db.value(take_id, workspace_id, document_id))
-    await content.insert(
+    await items.insert(
         db, NoteRow, workspace_id=workspace_id, document_id=document_id, id=note_id, **values
     )
     return note_id
 
 
 async def update(db: Connection, note: Row, changes: dict[str, Any]) -> None:
-    await content.update(db, NoteRow, changes, **_key(note))
+    await items.update(db, NoteRow, changes, **_key(note))
 
 
 async def delete(db: Connection, note: Row) -> None:

@@ -1,6 +1,6 @@
 from typing import NamedTuple
 
-from annotate_ws.core.access.repository import ContentKind
+from annotate_ws.core.access.repository.snapshots import ContentKind
 from annotate_ws.storage.db.connection import Connection, Row
 
 _PARENT = {"folder": "parent_id", "document": "folder_id"}

@@ -1,5 +1,5 @@
 from annotate_ws.core.access.permissions import NewerAction
-from annotate_ws.core.access.repository import ContentKind
+from annotate_ws.core.access.repository.snapshots import ContentKind
 from annotate_ws.core.access.scope import Write, writing
 from annotate_ws.core.context import Context
 from annotate_ws.kit.schemas import invalid_field

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from annotate_ws.core.access.flags import on_content
 from annotate_ws.core.access.permissions import NewerAction
-from annotate_ws.core.access.repository import ContentKind
+from annotate_ws.core.access.repository.snapshots import ContentKind
 from annotate_ws.core.access.scope import ENTER, Named, Read, reading, wherever_shown, writing
 from annotate_ws.core.auth import service as auth
 from annotate_ws.core.context import Context
@@ -20,7 +20,8 @@ from annotate_ws.resources.library.sharing import invitation, service
 from annotate_ws.resources.library.trash import service as trash
 from annotate_ws.resources.spaces.roles import repository as roles
 from annotate_ws.resources.spaces.roles.schemas import Role
-from annotate_ws.resources.spaces.shares import repository, writes
+from annotate_ws.resources.spaces.shares import repository
+from annotate_ws.resources.spaces.shares import writes as share_writes
 from annotate_ws.resources.spaces.shares.schemas import Share, ShareCreate, ShareUpdate
 from annotate_ws.storage.db.connection import Row
 
@@ -79,7 +80,7 @@ async def delete_or_give_up(ctx: Context, workspace_id: int, document_id: str) -
             own = await repository.live(write.db, write.access.standing, **key)
             if not (own and write.access.is_guest):
                 raise
-            await writes.end(write, "id", [own[0]["id"]])
+            await share_writes.end(write, "id", [own[0]["id"]])
 
 
 async def _how_held(

@@ -5,22 +5,17 @@ from contextlib import asynccontextmanager, suppress
 from functools import partial
 from typing import NamedTuple, cast
 
-from annotate_ws.core.access import repository as access
+from annotate_ws.core.access.repository import snapshots
 from annotate_ws.core.access.scope import ENTER, Read, reading
 from annotate_ws.core.access.view import parent_of
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Forbidden, NotFound
 from annotate_ws.kit.ids import MAX_ID
 from annotate_ws.resources.identity.accounts import service as accounts
-from annotate_ws.resources.library.content import repository as content
 from annotate_ws.resources.library.content.listing import Batches, Values, without_parent
-from annotate_ws.resources.library.content.repository import (
-    DOCUMENTS,
-    FOLDERS,
-    Filter,
-    Table,
-    among,
-)
+from annotate_ws.resources.library.content.repository import lists
+from annotate_ws.resources.library.content.repository.items import DOCUMENTS, FOLDERS, Table
+from annotate_ws.resources.library.content.repository.lists import Filter, among
 from annotate_ws.resources.library.content.schemas import TOP
 from annotate_ws.resources.library.documents import repository as document_rows
 from annotate_ws.resources.library.documents.schemas import DocumentQuery
@@ -58,7 +53,9 @@ async def home_of(ctx: Context, folder_id: str) -> int | None:
     async with ctx.transaction(snapshot=True) as db:
         if not (sharing := await repository.workspaces_for(db, ctx.caller.actor.id)):
             return None
-        showing, _ = await access.workspaces_showing(db, "folder", folder_id, ctx.caller.actor.id)
+        showing, _ = await snapshots.workspaces_showing(
+            db, "folder", folder_id, ctx.caller.actor.id
+        )
         if showing and showing[0] in sharing:
             with suppress(*SHUT_OUT):
                 async with reading(ctx, showing[0], ENTER) as read:
@@ -119,12 +116,10 @@ async def _given(read: Read, table: Table, columns: Sequence[str], narrow: Filte
     view, workspace_id = read.view, read.workspace_id
     if not (given := [holding.item_id for holding in await view.all_held()]):
         return
-    reach = await content.reach(read.db, workspace_id, given, MAX_ID)
+    reach = await lists.reach(read.db, workspace_id, given, MAX_ID)
     sources = [among(reach)] if table is FOLDERS else [among(given), among(reach, table.parent)]
     inside = set(reach)
-    async for rows in content.all_candidates(
-        read.db, table, workspace_id, sources, narrow, columns
-    ):
+    async for rows in lists.all_candidates(read.db, table, workspace_id, sources, narrow, columns):
         yield [
             without_parent(table, row)
             if parent_of(row) not in inside or view.hides_parent(row)

@@ -2,9 +2,9 @@ from datetime import UTC, datetime
 from functools import partial
 from typing import Any
 
-from annotate_ws.core.access import repository as access
 from annotate_ws.core.access.flags import on_content
 from annotate_ws.core.access.permissions import Access, NewerAction
+from annotate_ws.core.access.repository import snapshots
 from annotate_ws.core.access.scope import ENTER, Read, Write, reading, writing
 from annotate_ws.core.access.view import Thing
 from annotate_ws.core.context import Context
@@ -19,7 +19,8 @@ from annotate_ws.resources.library.sharing import invitation
 from annotate_ws.resources.spaces.groups import repository as groups
 from annotate_ws.resources.spaces.roles import repository as roles
 from annotate_ws.resources.spaces.roles.schemas import Role
-from annotate_ws.resources.spaces.shares import repository, writes
+from annotate_ws.resources.spaces.shares import repository
+from annotate_ws.resources.spaces.shares import writes as share_writes
 from annotate_ws.resources.spaces.shares.expiry import check_own_term, outlasts
 from annotate_ws.resources.spaces.shares.repository import share_of
 from annotate_ws.resources.spaces.shares.schemas import (
@@ -75,7 +76,7 @@ async def with_me(ctx: Context, query: PageQuery) -> SharedItemPage:
     rows: list[Row] = []
     async with ctx.transaction(snapshot=True) as db:
         for workspace_id in await repository.workspaces_for(db, account_id, first_id):
-            standing = await access.standing(db, account_id, workspace_id)
+            standing = await snapshots.standing(db, account_id, workspace_id)
             if standing and standing.holds_shares and _may_enter(Access(ctx.caller, standing)):
                 since, room = after if workspace_id == first_id else -1, query.rows - len(rows)
                 rows += await repository.held(db, standing, account_id, since, room)
@@ -116,7 +117,7 @@ async def create(ctx: Context, workspace_id: int, new: ShareCreate) -> Share:
         if await repository.live(write.db, write.access.standing, item_id=item["id"], **holder):
             raise Conflict(f"the {kind} is already shared with them", "already_shared")
         terms = {"role_id": role.id, "expires_at": new.expires_at}
-        share = share_of(await writes.add(write, kind, item["id"], **holder, **terms))
+        share = share_of(await share_writes.add(write, kind, item["id"], **holder, **terms))
         if new.send_invitation:
             await invitation.send(ctx, write, share, item["name"], role, new.message)
     return share
@@ -138,7 +139,7 @@ async def update(ctx: Context, workspace_id: int, share_id: int, wanted: ShareUp
             rights.require(NewerAction.SHARE)
             if _holds(rights, share):
                 _check_own_term(rights, new, expires_at)
-        return share_of(await writes.change(write, share, changes))
+        return share_of(await share_writes.change(write, share, changes))
 
 
 async def delete(ctx: Context, workspace_id: int, share_id: int) -> None:
@@ -149,7 +150,7 @@ async def delete(ctx: Context, workspace_id: int, share_id: int) -> None:
             rights.require(NewerAction.UNSHARE)
             await _givable(write, rights, share["role_id"], "end a share that has")
         ctx.check_version(share["version"])
-        await writes.end(write, "id", [share_id])
+        await share_writes.end(write, "id", [share_id])
 
 
 async def seen_among(read: Read, shares: list[Row], *, trashed_too: bool = False) -> list[Row]:

@@ -6,17 +6,17 @@ from annotate_ws.core.access.permissions import NewerAction
 from annotate_ws.core.access.scope import publish
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Forbidden
-from annotate_ws.resources.library.content.repository import DOCUMENTS, FOLDERS, Table
+from annotate_ws.resources.library.content.repository.items import DOCUMENTS, FOLDERS, Table
 from annotate_ws.resources.library.content.schemas import Document, Folder
 from annotate_ws.resources.library.content.service import announce, placing, shown
 from annotate_ws.resources.library.documents import service as documents
 from annotate_ws.resources.library.documents.masks import mask_fields
 from annotate_ws.resources.library.folders import service as folders
 from annotate_ws.resources.library.notes.announcing import announce_note
-from annotate_ws.resources.library.transfers import repository, walk
 from annotate_ws.resources.library.transfers.labels import Labels
+from annotate_ws.resources.library.transfers.repository import placement, walk
 from annotate_ws.resources.library.transfers.transfer import Transfer
-from annotate_ws.resources.spaces.shares import writes
+from annotate_ws.resources.spaces.shares import writes as share_writes
 from annotate_ws.storage.db.connection import Row
 
 
@@ -28,7 +28,7 @@ async def settle(
     target, folder = transfer.target, transfer.place.folder
     item_id = transfer.new_id(transfer.item["id"])
     changes |= placing("parent_id", folder) if table is FOLDERS else documents.filing(folder)
-    await repository.amend(target.db, table, target.workspace_id, item_id, changes)
+    await placement.amend(target.db, table, target.workspace_id, item_id, changes)
     async for rows in await walk.folders(target.db, target.workspace_id, item_id):
         folders.check_depth(ctx, len(transfer.place.ancestor_ids) + rows[-1]["depth"])
         await _settle_folders(transfer, rows)
@@ -53,7 +53,7 @@ async def document_reply(transfer: Transfer) -> Document:
 
 async def _arrived(transfer: Transfer, table: Table) -> Row:
     target, item_id = transfer.target, transfer.new_id(transfer.item["id"])
-    [row] = await repository.find_many(target.db, table, target.workspace_id, [item_id])
+    [row] = await placement.find_many(target.db, table, target.workspace_id, [item_id])
     await target.renewed_view().learn([row])
     return row
 
@@ -67,7 +67,7 @@ async def _settle_folders(transfer: Transfer, rows: list[Row]) -> None:
                 cause = f"{refusal} at the destination, which a restricted folder takes"
                 raise Forbidden(cause, refusal.code)
             await target.divide()
-            await writes.keep_restricter_in(target, rights, row["id"])
+            await share_writes.keep_restricter_in(target, rights, row["id"])
     await target.renewed_view().learn(rows)
     for row in rows:
         announce(target, "folder.created", Folder, row, exact_type=f"folder.{transfer.exactly}")
@@ -79,10 +79,10 @@ async def _settle_documents(
     target, exactly = transfer.target, transfer.exactly
     db, workspace_id = target.db, target.workspace_id
     new_ids = {transfer.new_id(row["id"]): row for row in originals}
-    rows = await repository.find_many(db, DOCUMENTS, workspace_id, list(new_ids))
+    rows = await placement.find_many(db, DOCUMENTS, workspace_id, list(new_ids))
     if carried := await labels.carried([new_ids[row["id"]] for row in rows]):
-        await repository.relabel(db, workspace_id, carried)
-        rows = await repository.find_many(db, DOCUMENTS, workspace_id, list(new_ids))
+        await placement.relabel(db, workspace_id, carried)
+        rows = await placement.find_many(db, DOCUMENTS, workspace_id, list(new_ids))
     await target.renewed_view().learn(rows)
     for row in rows:
         announce(target, "document.created", Document, row, exact_type=f"document.{exactly}")

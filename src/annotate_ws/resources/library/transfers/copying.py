@@ -13,14 +13,15 @@ from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Conflict
 from annotate_ws.kit.terms import terms_of
 from annotate_ws.resources.library.content import service as content
-from annotate_ws.resources.library.content.repository import DOCUMENTS, FOLDERS, Table
+from annotate_ws.resources.library.content.repository.items import DOCUMENTS, FOLDERS, Table
 from annotate_ws.resources.library.content.schemas import Document, Folder
 from annotate_ws.resources.library.content.service import naming, ownership
 from annotate_ws.resources.library.doctypes import service as doctypes
 from annotate_ws.resources.library.folders import service as folders
 from annotate_ws.resources.library.notes import audience
-from annotate_ws.resources.library.transfers import arrival, repository, walk
+from annotate_ws.resources.library.transfers import arrival
 from annotate_ws.resources.library.transfers.labels import Labels
+from annotate_ws.resources.library.transfers.repository import placement, walk
 from annotate_ws.resources.library.transfers.schemas import Copy, DocumentCopy, FolderCopy
 from annotate_ws.resources.library.transfers.transfer import Place, Transfer
 from annotate_ws.resources.spaces.quotas import service as quotas
@@ -89,7 +90,7 @@ async def _seen_inside(transfer: Transfer, rows: list[Row]) -> list[Row]:
         await view.learn(rows)
         return rows
     parent_ids = {transfer.new_id(parent_id) for row in rows if (parent_id := parent_of(row))}
-    parents = await repository.find_many(target.db, FOLDERS, target.workspace_id, [*parent_ids])
+    parents = await placement.find_many(target.db, FOLDERS, target.workspace_id, [*parent_ids])
     copied, seen = {parent["id"] for parent in parents}, []
     await view.learn(rows)
     for row in rows:
@@ -121,7 +122,7 @@ async def _copy_documents(transfer: Transfer, labels: Labels, seen: list[Row]) -
         async for notes in await walk.notes(source.db, content_id, noted):
             transfer.lose("note", count=sum(audience.sees(source.access, note) for note in notes))
     if replaced := [row["id"] for row in rows if row["last_file_version_id"]]:
-        earlier = await repository.count_file_versions(source.db, content_id, replaced)
+        earlier = await placement.count_file_versions(source.db, content_id, replaced)
         transfer.lose("file_version", count=earlier)
     return len(rows)
 
@@ -129,7 +130,7 @@ async def _copy_documents(transfer: Transfer, labels: Labels, seen: list[Row]) -
 async def _duplicate(transfer: Transfer, table: Table, rows: list[Row]) -> None:
     target = transfer.target
     await transfer.lose_shares(rows)
-    await repository.duplicate(
+    await placement.duplicate(
         target.db,
         table,
         transfer.source.access.content_id,

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self, TypeVar
 
-from annotate_ws.resources.library.content.repository import DOCUMENTS
+from annotate_ws.resources.library.content.repository.items import DOCUMENTS
 from annotate_ws.resources.library.doctags import repository as doctags
 from annotate_ws.resources.library.doctags.schemas import Doctag
 from annotate_ws.resources.library.doctypes import repository as doctypes
 from annotate_ws.resources.library.doctypes.schemas import Doctype, FieldType
 from annotate_ws.resources.library.documents.classification import field_types
-from annotate_ws.resources.library.transfers import repository
+from annotate_ws.resources.library.transfers.repository import placement
 from annotate_ws.resources.library.transfers.transfer import Transfer
 from annotate_ws.storage.db.connection import Row
 
@@ -44,7 +44,7 @@ class Labels:
             {each.id: each for each in types} if old_id == new_id else _namesakes(types, new_types),
             {each.id: each.name for each in tags},
             {id_: each.id for id_, each in _namesakes(tags, new_tags).items()},
-            await repository.common_members(db, old_id, new_id) if knows_members else {},
+            await placement.common_members(db, old_id, new_id) if knows_members else {},
         )
 
     async def carried(self, originals: list[Row]) -> dict[str, dict[str, Any]]:
@@ -101,7 +101,7 @@ class Labels:
             if field_type == "document" and (value := row["fields"].get(name))
         }
         target = transfer.target
-        rows = await repository.find_many(
+        rows = await placement.find_many(
             target.db, DOCUMENTS, target.workspace_id, [*new_ids.values()]
         )
         arrived, left = {row["id"] for row in rows}, await view.look_up(new_ids)

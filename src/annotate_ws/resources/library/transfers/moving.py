@@ -5,19 +5,20 @@ from annotate_ws.core.access.scope import Write, publish, writing_both
 from annotate_ws.core.access.view import walls
 from annotate_ws.core.context import Context
 from annotate_ws.resources.library.content import service as content
-from annotate_ws.resources.library.content.repository import DOCUMENTS, FOLDERS, Table
+from annotate_ws.resources.library.content.repository.items import DOCUMENTS, FOLDERS, Table
 from annotate_ws.resources.library.content.schemas import Document, Folder
 from annotate_ws.resources.library.documents import service as documents
 from annotate_ws.resources.library.documents.classification import check_may_lift_bans
 from annotate_ws.resources.library.documents.schemas import DocumentMove
 from annotate_ws.resources.library.folders import service as folders
 from annotate_ws.resources.library.folders.schemas import FolderMove
-from annotate_ws.resources.library.transfers import arrival, repository, walk
+from annotate_ws.resources.library.transfers import arrival
 from annotate_ws.resources.library.transfers.labels import Labels
+from annotate_ws.resources.library.transfers.repository import placement, walk
 from annotate_ws.resources.library.transfers.transfer import Place, Transfer
 from annotate_ws.resources.library.trash import removal
 from annotate_ws.resources.spaces.quotas import service as quotas
-from annotate_ws.resources.spaces.shares import writes
+from annotate_ws.resources.spaces.shares import writes as share_writes
 from annotate_ws.storage.db.connection import Row
 
 
@@ -62,7 +63,7 @@ async def _move(
         await _leave(ctx, transfer, labels, "folder", rows)
     await removal.spare_the_trashed(*subtree)
     originals = await walk.documents(*subtree)
-    await repository.relocate(*subtree, target.workspace_id)
+    await placement.relocate(*subtree, target.workspace_id)
     await arrival.settle(ctx, labels, table, originals)
     if has_documents:
         await quotas.check(target, moved_from=source)
@@ -88,7 +89,7 @@ async def _leave(
                 trail=source.view.trail(row),
             )
     await transfer.lose_shares(rows)
-    await writes.end(source, "item_id", [row["id"] for row in rows])
+    await share_writes.end(source, "item_id", [row["id"] for row in rows])
     await publish(ctx, source)
 
 

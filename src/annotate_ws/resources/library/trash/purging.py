@@ -1,9 +1,9 @@
 """Deleting for good what is in the trash."""
 
-from annotate_ws.core.access import repository as access
+from annotate_ws.core.access.repository import writes
 from annotate_ws.core.context import Runtime
 from annotate_ws.core.files import service as files
-from annotate_ws.resources.library.content import subtrees
+from annotate_ws.resources.library.content.repository import subtrees
 from annotate_ws.resources.library.trash import repository
 from annotate_ws.resources.library.trash.removal import spare_the_trashed
 from annotate_ws.resources.spaces.shares import repository as shares
@@ -26,7 +26,7 @@ async def purge_due(runtime: Runtime) -> bool:
         due = await repository.due(db, runtime.settings.trash_retention_days, _BATCH)
     for workspace_id, item_id, trashed_at in due:
         async with runtime.database.transaction() as db:
-            await access.lock(db, workspace_id)
+            await writes.lock(db, workspace_id)
             # Meanwhile it may have been restored, or even trashed again.
             entry = await repository.find(db, workspace_id, item_id)
             if entry and entry["trashed_at"] == trashed_at:

@@ -2,15 +2,15 @@
 
 from collections.abc import Awaitable, Callable
 
-from annotate_ws.core.access import holdings
 from annotate_ws.core.access.permissions import Action
+from annotate_ws.core.access.repository import grants
 from annotate_ws.core.access.scope import ENTER, Write, writing
 from annotate_ws.core.context import Context
 from annotate_ws.core.files import service as files
-from annotate_ws.resources.library.content import subtrees
+from annotate_ws.resources.library.content.repository import subtrees
 from annotate_ws.resources.library.trash import repository
 from annotate_ws.resources.library.trash.schemas import Kind
-from annotate_ws.resources.spaces.shares import writes as shares
+from annotate_ws.resources.spaces.shares import writes as share_writes
 from annotate_ws.storage.db.connection import Connection, Row
 
 Find = Callable[[Write], Awaitable[Row]]
@@ -25,7 +25,7 @@ async def delete(ctx: Context, workspace_id: int, kind: Kind, find: Find) -> Non
             return await trash(write, kind, item_id)
         if write.access.standing.is_divided:
             await write.view.learn(await subtrees.roots(db, workspace_id, item_id))
-            await shares.end(write, "id", await subtrees.share_ids(db, workspace_id, item_id))
+            await share_writes.end(write, "id", await subtrees.share_ids(db, workspace_id, item_id))
         if any_trash and kind == "folder":
             await spare_the_trashed(db, workspace_id, item_id)
         # One walk finds and deletes; a refusal here takes the deletion back.
@@ -59,7 +59,7 @@ async def spare_the_trashed(db: Connection, workspace_id: int, folder_id: str) -
     if not (stranded := await repository.stranded_by(db, workspace_id, folder_id)):
         return
     parent_ids = list({each["parent_id"] for each in stranded})
-    folders = {row["id"]: row for row in await holdings.folders_above(db, workspace_id, parent_ids)}
+    folders = {row["id"]: row for row in await grants.folders_above(db, workspace_id, parent_ids)}
 
     def is_closed(folder_id: str | None) -> bool:
         while folder_id and not (folders[folder_id]["restricted"] or folders[folder_id]["sealed"]):

@@ -1,7 +1,11 @@
 from datetime import datetime
 from typing import Any
 
-from annotate_ws.resources.library.content.subtrees import ITS_DOCUMENTS, ITS_FOLDERS, SUBTREE
+from annotate_ws.resources.library.content.repository.subtrees import (
+    ITS_DOCUMENTS,
+    ITS_FOLDERS,
+    SUBTREE,
+)
 from annotate_ws.storage.db.connection import Conditions, Connection, Row
 from annotate_ws.storage.db.tables.content import TrashRow
 

@@ -9,7 +9,7 @@ from annotate_ws.kit.errors import Conflict, NotFound
 from annotate_ws.kit.paging import PageQuery, decode_cursor, first_kept
 from annotate_ws.kit.schemas import invalid_field
 from annotate_ws.resources.library.content import service as content
-from annotate_ws.resources.library.content import subtrees
+from annotate_ws.resources.library.content.repository import subtrees
 from annotate_ws.resources.library.content.schemas import Document, Folder
 from annotate_ws.resources.library.content.service import (
     announce,

@@ -4,8 +4,8 @@ import json
 from datetime import datetime
 from typing import Any
 
-from annotate_ws.core.access import repository as access
 from annotate_ws.core.access.permissions import Access
+from annotate_ws.core.access.repository import snapshots
 from annotate_ws.core.access.scope import Write, publish
 from annotate_ws.core.context import Context
 from annotate_ws.resources.library.content.schemas import Document, Folder
@@ -16,7 +16,7 @@ from annotate_ws.resources.lifecycle.addresses.columns import COPIES
 from annotate_ws.resources.lifecycle.addresses.repository import Move
 from annotate_ws.resources.spaces.members.schemas import Member
 from annotate_ws.resources.spaces.mirrors.notices import tell_master
-from annotate_ws.resources.spaces.shares import writes as shares
+from annotate_ws.resources.spaces.shares import writes as share_writes
 from annotate_ws.resources.spaces.workspaces import repository as workspaces
 from annotate_ws.storage.db.connection import Connection, Row, parse
 
@@ -29,7 +29,7 @@ _FREE_FIELDS = ("extra", "fields", "custom_fields")
 async def spread(ctx: Context, db: Connection, move: Move, workspace_ids: list[int]) -> None:
     """The account and these workspaces are locked."""
     actor = ctx.caller.actor
-    for standing in await access.standings(db, actor.id, workspace_ids):
+    for standing in await snapshots.standings(db, actor.id, workspace_ids):
         write = Write(db, Access(ctx.caller, standing))
         await _rewrite_events(write, move)
         await _announce(ctx, write, await address_rows.replace(db, move, write.workspace_id))
@@ -49,7 +49,7 @@ async def _announce(ctx: Context, write: Write, changed: dict[str, list[Row]]) -
         await address_rows.raise_trashed_versions(db, workspace_id, trashed)
     for row in changed["members"]:
         write.record("member.updated", row["id"], parse(Member, row))
-    await shares.announce(write, "share.updated", changed["shares"])
+    await share_writes.announce(write, "share.updated", changed["shares"])
     await announce_all(write, "folder.updated", Folder, changed["folders"])
     await announce_all(write, "document.updated", Document, changed["documents"])
     await orphaned_content.announce_notes(write, changed["notes"])

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from annotate_ws.core.access import repository as access
+from annotate_ws.core.access.repository import snapshots
 from annotate_ws.core.auth.caller import OPERATOR, Caller
 from annotate_ws.core.context import Context, Runtime
 from annotate_ws.kit.errors import Conflict, Forbidden
@@ -86,7 +86,7 @@ def _check_is_another(caller: Caller, account_id: int, what: str) -> None:
 
 
 async def _check_within_tenant(caller: Caller, db: Connection, workspace_ids: list[int]) -> None:
-    standings = await access.standings(db, caller.actor.id, workspace_ids)
+    standings = await snapshots.standings(db, caller.actor.id, workspace_ids)
     if not all(caller.administers(each.owner_id, each.owner_created_by_id) for each in standings):
         cause = "the account is known in another tenant's workspace: ask a server admin"
         raise Conflict(cause, "account_in_use")

@@ -1,7 +1,7 @@
 """Deleting an account, which is a write to every workspace that it belongs or has added to."""
 
-from annotate_ws.core.access import repository as access
 from annotate_ws.core.access.permissions import Access
+from annotate_ws.core.access.repository import snapshots
 from annotate_ws.core.access.scope import Write, publish
 from annotate_ws.core.access.standing import Standing
 from annotate_ws.core.auth.caller import Caller
@@ -12,7 +12,7 @@ from annotate_ws.resources.identity.accounts import repository
 from annotate_ws.resources.lifecycle.account_flows import locking, orphaned_content
 from annotate_ws.resources.spaces.members import service as members
 from annotate_ws.resources.spaces.shares import repository as share_rows
-from annotate_ws.resources.spaces.shares import writes as shares
+from annotate_ws.resources.spaces.shares import writes as share_writes
 from annotate_ws.resources.spaces.workspaces import repository as workspaces
 from annotate_ws.storage.db.connection import Connection
 
@@ -37,7 +37,7 @@ async def _delete(ctx: Context, held: locking.Held) -> None:
         ctx.caller.require_credential_from_here()
     if await repository.is_last_server_admin(db, account_id):
         raise Conflict("the last server admin cannot be deleted", "last_server_admin")
-    for standing in await access.standings(db, account_id, held.workspace_ids):
+    for standing in await snapshots.standings(db, account_id, held.workspace_ids):
         await _leave(ctx, db, account_id, standing)
     await repository.delete(db, account_id)
 
@@ -58,7 +58,7 @@ async def _leave(ctx: Context, db: Connection, account_id: int, standing: Standi
         raise Conflict("the account belongs to another tenant's workspace", "account_in_use")
     if standing.member_id is not None:
         await members.expel(write, [standing.member_id])
-    await shares.end(write, "account_id", [account_id])
+    await share_writes.end(write, "account_id", [account_id])
     await orphaned_content.mark(write, account_id)
     await publish(ctx, write)
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from asyncpg import UniqueViolationError
 
-from annotate_ws.core.auth.invitations import ADDRESS_HASH
+from annotate_ws.core.auth.repository import ADDRESS_HASH
 from annotate_ws.resources.lifecycle.addresses.columns import COPIES, Copy
 from annotate_ws.storage.db.connection import Connection, Row
 

@@ -2,8 +2,8 @@
 
 import asyncio
 
-from annotate_ws.core.access import repository as access
 from annotate_ws.core.access.permissions import Access
+from annotate_ws.core.access.repository import snapshots, writes
 from annotate_ws.core.access.scope import Write, publish
 from annotate_ws.core.context import Context, Runtime
 from annotate_ws.core.files import service as files
@@ -16,7 +16,7 @@ from annotate_ws.resources.lifecycle.account_flows import deletion, locking, orp
 from annotate_ws.resources.lifecycle.erasure import mail_folder, repository
 from annotate_ws.resources.lifecycle.erasure.repository import Reach
 from annotate_ws.resources.lifecycle.erasure.schemas import Erasure
-from annotate_ws.resources.spaces.shares import writes as shares
+from annotate_ws.resources.spaces.shares import writes as share_writes
 from annotate_ws.resources.spaces.workspaces import repository as workspaces
 from annotate_ws.storage.db.connection import Connection, Row
 
@@ -48,7 +48,7 @@ async def try_to_erase(ctx: Context, db: Connection, account_id: int) -> Erasure
         return None
     for workspace_id in naming:
         # Read afresh, since a master's events count towards its mirrors' revisions.
-        for standing in await access.standings(db, account_id, [workspace_id]):
+        for standing in await snapshots.standings(db, account_id, [workspace_id]):
             write = Write(db, Access(ctx.caller, standing))
             await _rewrite(write, erasure)
             await publish(ctx, write)
@@ -72,7 +72,7 @@ async def _lock(
 ) -> list[int] | None:
     """The workspaces that hold the address, then the account. None if either changed meanwhile."""
     naming = await repository.workspaces_naming(db, erasure, reach)
-    await access.lock(db, *naming, *await accounts.workspaces_touched(db, account_id))
+    await writes.lock(db, *naming, *await accounts.workspaces_touched(db, account_id))
     row = await accounts.try_lock_for_deletion(db, account_id)
     if row is None or row["email"] != erasure.address:
         return None
@@ -95,7 +95,7 @@ async def _rewrite(write: Write, erasure: Erasure) -> None:
     await announce_all(write, "folder.updated", Folder, await rewritten("folders"))
     await announce_all(write, "document.updated", Document, await rewritten("documents"))
     await orphaned_content.announce_notes(write, await rewritten("notes"))
-    await shares.announce(write, "share.updated", await rewritten("shares"))
+    await share_writes.announce(write, "share.updated", await rewritten("shares"))
     # It tells whoever keeps a copy of the feed that earlier events have changed.
     workspace = await workspaces.get(db, workspace_id)
     write.record("workspace.updated", workspace_id, workspace, exact_type="account.erased")

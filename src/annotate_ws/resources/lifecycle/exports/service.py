@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 from pydantic import BaseModel
 
-from annotate_ws.core.access import repository as access
 from annotate_ws.core.access.permissions import Access
+from annotate_ws.core.access.repository import snapshots
 from annotate_ws.core.access.scope import Read
 from annotate_ws.core.auth import service as auth
 from annotate_ws.core.auth.caller import Caller, Identity
@@ -89,7 +89,7 @@ class _Export:
 
     async def _read(self, db: Connection, workspace_id: int) -> Read | None:
         """With the person's rights. None if it has gone, or is another tenant's to the caller."""
-        if (standing := await access.standing(db, self.person.id, workspace_id)) is None:
+        if (standing := await snapshots.standing(db, self.person.id, workspace_id)) is None:
             return None
         caller, owner = self.ctx.caller, (standing.owner_id, standing.owner_created_by_id)
         is_own = caller.actor.id == self.person.id

@@ -2,7 +2,7 @@ from typing import Any
 
 from sqlmodel import SQLModel
 
-from annotate_ws.core.access import holdings
+from annotate_ws.core.access.repository import grants
 from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.tables.accounts import AccountRow
 from annotate_ws.storage.db.tables.content import DocumentRow, FolderRow, NoteRow
@@ -42,4 +42,4 @@ async def exists(db: Connection, kind: str, key: dict[str, Any]) -> bool:
     if row is None or kind not in _ITEM_COLUMNS:
         return row is not None
     item_ids = [row[_ITEM_COLUMNS[kind]]]
-    return bool(await holdings.things(db, row["workspace_id"], item_ids, trashed_too=False))
+    return bool(await grants.things(db, row["workspace_id"], item_ids, trashed_too=False))

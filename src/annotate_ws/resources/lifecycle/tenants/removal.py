@@ -2,8 +2,8 @@
 
 from contextlib import suppress
 
-from annotate_ws.core.access import repository as access
 from annotate_ws.core.access.permissions import Access
+from annotate_ws.core.access.repository import snapshots, writes
 from annotate_ws.core.access.scope import Write, publish
 from annotate_ws.core.auth.caller import read_only
 from annotate_ws.core.context import Context
@@ -86,7 +86,7 @@ async def _lock(db: Connection, tenant_id: int) -> list[int]:
     """Every workspace that changes, and then the accounts, whose ids it returns."""
     await accounts.lock_roster(db)
     workspace_ids = await _workspaces_to_change(db, tenant_id)
-    await access.lock(db, *workspace_ids)
+    await writes.lock(db, *workspace_ids)
     # Whoever holds an account may be waiting for one of those workspaces, so let go and retry.
     locked = await repository.try_lock_accounts(db, tenant_id)
     is_whole = locked == [account["id"] for account in await repository.accounts(db, tenant_id)]
@@ -112,5 +112,5 @@ async def _detach(ctx: Context, db: Connection, mirror_id: int) -> None:
 
 async def _write(ctx: Context, db: Connection, workspace_id: int) -> Write:
     """To a workspace that is locked already."""
-    [standing] = await access.standings(db, ctx.caller.actor.id, [workspace_id])
+    [standing] = await snapshots.standings(db, ctx.caller.actor.id, [workspace_id])
     return Write(db, Access(ctx.caller, standing))

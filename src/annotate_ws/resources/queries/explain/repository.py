@@ -1,8 +1,8 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from annotate_ws.core.access.holdings import held
-from annotate_ws.core.access.repository import STANDING_COLUMNS, standing_joins
+from annotate_ws.core.access.repository.grants import held
+from annotate_ws.core.access.repository.snapshots import STANDING_COLUMNS, standing_joins
 from annotate_ws.core.access.standing import Holding, Standing
 from annotate_ws.core.auth.caller import Identity
 from annotate_ws.core.auth.repository import identity_columns

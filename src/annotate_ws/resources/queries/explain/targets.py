@@ -7,8 +7,8 @@ from annotate_ws.core.access.permissions import Action, NewerAction
 from annotate_ws.core.access.scope import Read
 from annotate_ws.core.access.view import WALL, Thing, View, walls
 from annotate_ws.resources.library.content import service as content
-from annotate_ws.resources.library.content import subtrees
 from annotate_ws.resources.library.content.note_controls import NoteControls
+from annotate_ws.resources.library.content.repository import subtrees
 from annotate_ws.resources.library.doctypes import service as doctypes
 from annotate_ws.resources.library.doctypes.schemas import Doctype
 from annotate_ws.resources.library.folders import service as folders

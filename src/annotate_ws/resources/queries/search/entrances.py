@@ -6,7 +6,7 @@ from contextlib import suppress
 from annotate_ws.core.access.flags import Sight
 from annotate_ws.core.access.scope import ENTER, Read, reading
 from annotate_ws.core.context import Context
-from annotate_ws.resources.library.content.repository import reach
+from annotate_ws.resources.library.content.repository.lists import reach
 from annotate_ws.resources.library.sharing.received import SHUT_OUT
 from annotate_ws.resources.queries.search import repository
 from annotate_ws.storage.db.connection import Connection

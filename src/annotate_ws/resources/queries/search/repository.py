@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from annotate_ws.kit.terms import OVERLONG, Word
-from annotate_ws.resources.library.content.repository import DOCUMENTS, FOLDERS, Table, unplanned
+from annotate_ws.resources.library.content.repository.items import DOCUMENTS, FOLDERS, Table
+from annotate_ws.resources.library.content.repository.lists import unplanned
 from annotate_ws.storage.db.connection import Connection, Row
 from annotate_ws.storage.db.tables.content import SEARCH_KEYS, served_columns
 from annotate_ws.storage.db.tables.orders import (

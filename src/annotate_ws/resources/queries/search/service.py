@@ -8,7 +8,7 @@ from annotate_ws.core.context import Context
 from annotate_ws.kit.paging import by_name, first_kept
 from annotate_ws.kit.slices import converted, in_slices
 from annotate_ws.kit.terms import words_in
-from annotate_ws.resources.library.content.repository import DOCUMENTS, FOLDERS
+from annotate_ws.resources.library.content.repository.items import DOCUMENTS, FOLDERS
 from annotate_ws.resources.library.content.schemas import Document, Folder
 from annotate_ws.resources.library.content.service import shown
 from annotate_ws.resources.library.documents.masks import mask_fields

@@ -9,7 +9,7 @@ from annotate_ws.core.context import Context
 from annotate_ws.resources.library.folders import service as folders
 from annotate_ws.resources.queries.zips import names
 from annotate_ws.resources.queries.zips.archive import Archive, chunks_of
-from annotate_ws.resources.queries.zips.scratch import TOP, Scratch
+from annotate_ws.resources.queries.zips.repository import TOP, Scratch
 from annotate_ws.resources.queries.zips.walk import Walk
 from annotate_ws.storage.db.connection import Row
 

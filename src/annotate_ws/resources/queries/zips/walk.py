@@ -11,11 +11,11 @@ from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Refusal
 from annotate_ws.kit.paging import encode_cursor
 from annotate_ws.resources.library.content.listing import listed
-from annotate_ws.resources.library.content.repository import DOCUMENTS, FOLDERS, Table
+from annotate_ws.resources.library.content.repository.items import DOCUMENTS, FOLDERS, Table
 from annotate_ws.resources.library.content.schemas import ContentQuery
 from annotate_ws.resources.library.doctypes.service import of_document
 from annotate_ws.resources.library.folders import service as folders
-from annotate_ws.resources.queries.zips.scratch import TOP, Place, Scratch
+from annotate_ws.resources.queries.zips.repository import TOP, Place, Scratch
 from annotate_ws.storage.db.connection import Row
 
 # These bound what is still sent after a right has been taken away.

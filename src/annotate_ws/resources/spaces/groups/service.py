@@ -6,7 +6,7 @@ from annotate_ws.kit.paging import PageQuery
 from annotate_ws.kit.schemas import differences
 from annotate_ws.resources.spaces.groups import repository
 from annotate_ws.resources.spaces.groups.schemas import Group, GroupCreate, GroupPage, GroupUpdate
-from annotate_ws.resources.spaces.shares import writes as shares
+from annotate_ws.resources.spaces.shares import writes as share_writes
 
 
 @optimistic
@@ -43,7 +43,7 @@ async def update(ctx: Context, workspace_id: int, group_id: int, wanted: GroupUp
                 write.access.require(Action.MANAGE_GROUPS)
             if joining:
                 joins = write.access.standing.member_id in joining
-                await shares.check_may_widen(write, caller_joins=joins, group_id=group_id)
+                await share_writes.check_may_widen(write, caller_joins=joins, group_id=group_id)
             await repository.update(write.db, workspace_id, group_id, wanted.name or group.name)
             if "member_ids" in changes:
                 await _set_members(write, group_id, wanted.member_ids)
@@ -55,7 +55,7 @@ async def update(ctx: Context, workspace_id: int, group_id: int, wanted: GroupUp
 async def delete(ctx: Context, workspace_id: int, group_id: int) -> None:
     async with writing(ctx, workspace_id, Action.MANAGE_GROUPS) as write:
         ctx.check_version((await repository.get(write.db, workspace_id, group_id)).version)
-        await shares.end(write, "group_id", [group_id])
+        await share_writes.end(write, "group_id", [group_id])
         await repository.delete(write.db, workspace_id, group_id)
         write.record("group.deleted", group_id)
 

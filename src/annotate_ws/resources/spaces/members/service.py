@@ -21,7 +21,7 @@ from annotate_ws.resources.spaces.members.schemas import (
 )
 from annotate_ws.resources.spaces.roles import repository as roles
 from annotate_ws.resources.spaces.roles.schemas import ADMIN_ROLE_ID, Role
-from annotate_ws.resources.spaces.shares import writes as shares
+from annotate_ws.resources.spaces.shares import writes as share_writes
 from annotate_ws.resources.spaces.workspaces import repository as workspaces
 from annotate_ws.storage.db.connection import Connection, Row
 
@@ -143,7 +143,7 @@ async def expel(write: Write, member_ids: list[int]) -> None:
         raise Conflict("the owner cannot be removed", "owner_fixed")
     if write.access.standing.is_divided:
         account_ids = await repository.account_ids(write.db, write.workspace_id, member_ids)
-        await shares.end(write, "account_id", account_ids)
+        await share_writes.end(write, "account_id", account_ids)
     for group in await groups.drop_members(write.db, write.workspace_id, member_ids):
         write.record("group.updated", group.id, group)
     for member in await repository.delete(write.db, write.workspace_id, member_ids):

@@ -1,6 +1,13 @@
+"""Mirrors. A mirror's feed is its own events, and between them its master's about content.
+
+None is copied. Each write to the mirror leaves a junction, which says where in the master's events
+it came. The master's events get their revisions in the mirror by counting on from there.
+"""
+
 from datetime import datetime
 
-from annotate_ws.core.access.repository import REVISION
+from annotate_ws.core.access.repository.snapshots import REVISION
+from annotate_ws.core.access.standing import Standing
 from annotate_ws.resources.spaces.workspaces import repository as workspaces
 from annotate_ws.resources.spaces.workspaces.schemas import Workspace
 from annotate_ws.storage.db.connection import Connection, parse_all
@@ -10,6 +17,9 @@ from annotate_ws.storage.db.tables.records import EventRow
 SHARED_COLUMNS = ", ".join(
     name for name in EventRow.model_fields if name not in ("workspace_id", "revision")
 )
+
+
+_MASTER_ID = "(SELECT master_id FROM workspaces WHERE id = $1)"
 
 
 def junction_before(mirror_id: str, event: str) -> str:
@@ -22,6 +32,53 @@ def junction_before(mirror_id: str, event: str) -> str:
         WHERE workspace_id = {mirror_id} AND content_revision < {event}.content_revision
         ORDER BY content_revision DESC LIMIT 1
     ) junction"""
+
+
+def events_of(standing: Standing, after: str) -> str:
+    """What stands for the table `events`, in a query of workspace $1 after that revision."""
+    if standing.master_id is None:
+        return "events"
+    return f"({_own(after)} UNION ALL {_of_master(after)}) events"
+
+
+def first_of_mirror(after: str, count: str, where: str = "true") -> str:
+    """Likewise, but each part stops after so many that meet the condition."""
+    parts = (
+        f"(SELECT * FROM ({part}) events WHERE {where} ORDER BY stored_as LIMIT {count})"
+        for part in (_own(after), _of_master(after))
+    )
+    return f"({' UNION ALL '.join(parts)}) events"
+
+
+def _own(after: str) -> str:
+    return f"""
+        SELECT workspace_id, revision, revision AS stored_as, {SHARED_COLUMNS}
+        FROM events WHERE workspace_id = $1 AND revision > {after}
+    """
+
+
+def _of_master(after: str) -> str:
+    return f"""
+        SELECT $1 AS workspace_id, content_revision + shift AS revision, revision AS stored_as,
+               {SHARED_COLUMNS}
+        FROM events e, {junction_before("$1", "e")}
+        WHERE workspace_id = {_MASTER_ID} AND revision >= (
+            SELECT revision FROM events
+            WHERE workspace_id = {_MASTER_ID} AND content_revision > {_content_passed(after)}
+            ORDER BY content_revision LIMIT 1)
+    """
+
+
+def _content_passed(revision: str) -> str:
+    """The master's content revision at the mirror's, or at the point up to which it is pruned."""
+    return f"""(
+        SELECT least(
+            (SELECT content_revision + place - revision FROM junctions
+             WHERE workspace_id = $1 AND revision <= place ORDER BY revision DESC LIMIT 1),
+            (SELECT content_revision FROM junctions
+             WHERE workspace_id = $1 AND revision > place ORDER BY revision LIMIT 1))
+        FROM workspaces, greatest({revision}, pruned_revision) place WHERE id = $1
+    )"""
 
 
 async def page(

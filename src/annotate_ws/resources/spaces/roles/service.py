@@ -13,7 +13,7 @@ from annotate_ws.resources.spaces.roles.schemas import (
     RoleUpdate,
 )
 from annotate_ws.resources.spaces.shares import repository as share_rows
-from annotate_ws.resources.spaces.shares import writes as shares
+from annotate_ws.resources.spaces.shares import writes as share_writes
 from annotate_ws.storage.db.connection import Connection
 
 _VIEWER = (
@@ -63,7 +63,7 @@ async def update(ctx: Context, workspace_id: int, role_id: int, wanted: RoleUpda
             if await repository.in_use(write.db, workspace_id, role_id):
                 write.access.require_flags(held, "change members who hold")
         if gained := on_content(flags).keys() - on_content(held).keys():
-            await shares.check_may_widen(write, gained, role_id=role_id)
+            await share_writes.check_may_widen(write, gained, role_id=role_id)
         if Sight.through_share(flags) > Sight.through_share(held):
             await share_rows.mark_wider_sight(write.db, workspace_id, role_id, write.revision)
         if Sight.of(flags) > Sight.of(held):

@@ -1,6 +1,6 @@
 from typing import Any
 
-from annotate_ws.core.access import holdings
+from annotate_ws.core.access.repository import grants
 from annotate_ws.core.access.standing import Standing
 from annotate_ws.resources.spaces.shares.schemas import Share
 from annotate_ws.storage.db.connection import Conditions, Connection, Row
@@ -17,7 +17,7 @@ _HELD_IN_WORKSPACE = f"""
     SELECT mine.*, (SELECT name FROM workspaces WHERE id = $1) AS workspace_name,
            coalesce({_of("folders", "name")}, {_of("documents", "name")}) AS name,
            {_of("roles", "name", "role_id")} AS role_name
-    FROM (SELECT * FROM ({holdings.held("$1", "$2", "$3", "$4", "share.id > $5")}) mine
+    FROM (SELECT * FROM ({grants.held("$1", "$2", "$3", "$4", "share.id > $5")}) mine
           WHERE coalesce({_of("folders", "trashed_with")},
                          {_of("documents", "trashed_with")}) IS NULL
           ORDER BY id LIMIT $6) mine
@@ -72,7 +72,7 @@ async def any_held(db: Connection, workspace_id: int, account_id: int) -> bool:
 async def held(
     db: Connection, standing: Standing, account_id: int, after: int, limit: int
 ) -> list[Row]:
-    return await db.rows(_HELD_IN_WORKSPACE, *holdings.key(standing, account_id), after, limit)
+    return await db.rows(_HELD_IN_WORKSPACE, *grants.key(standing, account_id), after, limit)
 
 
 async def workspaces_for(db: Connection, account_id: int, first_id: int = 0) -> list[int]:

@@ -1,5 +1,5 @@
-from annotate_ws.core.access import repository as access
 from annotate_ws.core.access.permissions import Access, Action
+from annotate_ws.core.access.repository import snapshots
 from annotate_ws.core.access.scope import optimistic, reading
 from annotate_ws.core.auth.caller import Caller
 from annotate_ws.core.context import Context
@@ -38,7 +38,7 @@ async def _enterable(ctx: Context, db: Connection, query: WorkspaceQuery) -> lis
     found: list[Workspace] = []
     while len(found) < query.rows:
         joined = await repository.page_joined_by(db, actor_id, after, query.rows)
-        standings = await access.standings(db, actor_id, [workspace.id for workspace in joined])
+        standings = await snapshots.standings(db, actor_id, [workspace.id for workspace in joined])
         for workspace, standing in zip(joined, standings, strict=True):
             rights = Access(ctx.caller, standing)
             if not rights.is_outsider and rights.allows(Action.VIEW_WORKSPACE):

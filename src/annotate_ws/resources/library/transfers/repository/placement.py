@@ -4,8 +4,12 @@ from typing import Any
 
 from sqlmodel import SQLModel
 
-from annotate_ws.resources.library.content.repository import Table
-from annotate_ws.resources.library.content.subtrees import ITS_DOCUMENTS, ITS_FOLDERS, SUBTREE
+from annotate_ws.resources.library.content.repository.items import Table
+from annotate_ws.resources.library.content.repository.subtrees import (
+    ITS_DOCUMENTS,
+    ITS_FOLDERS,
+    SUBTREE,
+)
 from annotate_ws.storage.db.connection import Connection, Row
 
 # A copy starts with the defaults of these.

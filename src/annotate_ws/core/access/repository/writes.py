@@ -1,60 +1,17 @@
-"""The queries behind the read and write paths."""
+"""Locking a workspace, raising its revision and appending its events."""
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple, Self
 
-from annotate_ws.core.access import holdings
+from annotate_ws.core.access.repository.snapshots import REVISION
 from annotate_ws.core.access.standing import Standing
 from annotate_ws.storage.db import statements
 from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.statements import Model
 
 Counter = Literal["member", "group", "role", "doctype", "doctag", "share"]
-ContentKind = Literal["folder", "document"]
-
-# A write to a master leaves its mirrors' rows alone, so these add what has happened there since.
-# They are of a workspace `w`, and need `JOIN_MASTER`.
-REVISION = "w.revision + coalesce(master.content_revision - w.joined_at_content, 0)"
-_REVISED_AT = """
-    CASE WHEN master.content_revision > w.joined_at_content
-         THEN master.content_revised_at ELSE w.revised_at END
-"""
-JOIN_MASTER = """
-    LEFT JOIN LATERAL (
-        SELECT content_revision, content_revised_at, divided_since
-        FROM workspaces WHERE id = w.master_id OFFSET 0
-    ) master ON true
-"""
-
-STANDING_COLUMNS = f"""
-    w.id, {REVISION}, w.owner_id, owner.created_by_id, w.private, w.archived, w.master_id,
-    member.id, role.id, role.flags, member.sight_since, {_REVISED_AT},
-    CASE WHEN w.master_id IS NULL THEN w.divided_since ELSE master.divided_since END,
-    w.hide_roster, lapse.latest, holds.any IS NOT NULL, statement_timestamp()
-"""
-
-
-def standing_joins(account_id: str, now: str = "statement_timestamp()") -> str:
-    """What `STANDING_COLUMNS` needs beside a workspace `w`."""
-    held = holdings.held("w.id", account_id, "member.id", "lapse.latest", most=1)
-    return f"""
-        {JOIN_MASTER}
-        LEFT JOIN accounts owner ON owner.id = w.owner_id
-        LEFT JOIN members member ON member.workspace_id = w.id AND member.account_id = {account_id}
-        LEFT JOIN roles role ON role.workspace_id = w.id AND role.id = member.role_id
-        CROSS JOIN LATERAL (SELECT CASE WHEN w.divided_since IS NOT NULL THEN (
-            SELECT max(expires_at) FROM shares WHERE workspace_id = w.id AND expires_at <= {now}
-        ) END AS latest OFFSET 0) lapse
-        CROSS JOIN LATERAL (SELECT CASE WHEN w.divided_since IS NOT NULL THEN (
-            SELECT true FROM ({held}) mine
-        ) END AS any) holds
-    """
-
-
-_STANDINGS = f"SELECT {STANDING_COLUMNS} FROM workspaces w {standing_joins('$1')}"
-
 # The slots: a workspace, its new events, how many of them are about content, and an `Author`.
 _RAISE = """
     raised AS (
@@ -102,7 +59,6 @@ _SAME_ADDRESSES = """NOT EXISTS (
 """
 _APPEND_EVENTS = f"WITH {_RAISE.format('$1')}, {_APPEND} SELECT {_SAME_ADDRESSES}"
 _APPEND_IN_MIRROR = f"WITH {_RAISE_MIRROR}, {_APPEND} SELECT {_SAME_ADDRESSES}"
-
 # It never waits for the lock: it might then commit long after its caller had been told otherwise.
 _LOCKED_IF_UNCHANGED = f"""(
     SELECT id FROM workspaces
@@ -136,38 +92,6 @@ class Change(NamedTuple):
     def updating(cls, model: Model, key: Mapping[str, Any], changes: Mapping[str, Any]) -> Self:
         statement = statements.update_if(_IS_RAISED, _OWN_SLOTS, model, tuple(key), tuple(changes))
         return cls(statement, [*key.values(), *changes.values()])
-
-
-def is_at(slots_before: int) -> str:
-    """A query of a workspace's id, revision and its time: whether that is still the latest."""
-    workspace_id, revision, revised_at = (f"${slots_before + n}" for n in (1, 2, 3))
-    return f"""
-        SELECT {REVISION} = {revision} AND {_REVISED_AT} = {revised_at}
-        FROM workspaces w {JOIN_MASTER} WHERE w.id = {workspace_id}
-    """
-
-
-async def standing(db: Connection, account_id: int, workspace_id: int) -> Standing | None:
-    row = await db.row(f"{_STANDINGS} WHERE w.id = $2", account_id, workspace_id)
-    return Standing(*row) if row else None
-
-
-async def standings(db: Connection, account_id: int, workspace_ids: list[int]) -> list[Standing]:
-    query = f"{_STANDINGS} WHERE w.id = ANY($2) ORDER BY w.id"
-    return [Standing(*row) for row in await db.rows(query, account_id, workspace_ids)]
-
-
-async def workspaces_showing(
-    db: Connection, kind: ContentKind, content_id: str, account_id: int
-) -> tuple[list[int], Standing | None]:
-    """The workspace that holds a thing, then its mirrors. Also the standing in the first."""
-    query = f"""
-        SELECT w.id || ARRAY(SELECT id FROM workspaces WHERE master_id = w.id), {STANDING_COLUMNS}
-        FROM workspaces w {standing_joins("$2")}
-        WHERE w.id = (SELECT workspace_id FROM {kind}s WHERE id = $1)
-    """
-    row = await db.row(query, content_id, account_id)
-    return (row[0], Standing(*row[1:])) if row else ([], None)
 
 
 async def lock(db: Connection, *workspace_ids: int) -> None:

@@ -1,4 +1,4 @@
-"""Whole tables in and out, at any migration's schema."""
+"""Copying whole tables out and in."""
 
 from collections.abc import Iterable
 from typing import IO
@@ -9,7 +9,7 @@ from sqlmodel import SQLModel
 
 import annotate_ws.storage.db.tables  # noqa: F401 - fills the metadata
 from annotate_ws.core.files.repository import REMOVAL_LOCK
-from annotate_ws.operations.backup.catalogue import IdSequence
+from annotate_ws.operations.backup.repository.catalogue import IdSequence
 from annotate_ws.operations.backup.schemas import Totals
 from annotate_ws.storage.db.driver import Driver
 from annotate_ws.storage.db.migrate import MIGRATION_LOCK

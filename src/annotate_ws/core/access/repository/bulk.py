@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Iterable
 
-from annotate_ws.core.access import holdings
-from annotate_ws.core.access.repository import STANDING_COLUMNS, standing_joins
+from annotate_ws.core.access.repository import grants
+from annotate_ws.core.access.repository.snapshots import STANDING_COLUMNS, standing_joins
 from annotate_ws.core.access.standing import Standing
 from annotate_ws.storage.db.connection import Connection
 
@@ -13,7 +13,7 @@ _STANDINGS = f"""
     JOIN workspaces w ON w.id = asked.workspace_id {standing_joins("asked.account_id")}
 """
 
-_HELD_ON = holdings.held("$1", "asked.account_id", "asked.member_id", "$2", "share.item_id = item")
+_HELD_ON = grants.held("$1", "asked.account_id", "asked.member_id", "$2", "share.item_id = item")
 _SHARES_ON = f"""
     SELECT asked.account_id, mine.item_id, mine.role_id
     FROM unnest($3::int[], $4::int[]) asked (account_id, member_id),

@@ -6,7 +6,7 @@ changes afterwards. One walk of each kind can be open at a time.
 
 from collections.abc import AsyncIterator
 
-from annotate_ws.resources.library.content.subtrees import ITS_DOCUMENTS, SUBTREE
+from annotate_ws.resources.library.content.repository.subtrees import ITS_DOCUMENTS, SUBTREE
 from annotate_ws.resources.library.notes.repository import ON_DOCUMENTS
 from annotate_ws.storage.db.connection import Connection, Row
 

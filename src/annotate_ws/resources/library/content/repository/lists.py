@@ -4,16 +4,16 @@ import secrets
 from collections.abc import AsyncIterator, Callable, Sequence
 from typing import Any, NamedTuple
 
-from annotate_ws.core.access import holdings
 from annotate_ws.core.access.flags import Sight
 from annotate_ws.core.access.permissions import Access
+from annotate_ws.core.access.repository import grants
+from annotate_ws.kit.folding import fold
 from annotate_ws.kit.ids import MAX_ID
 from annotate_ws.kit.slices import SLICE
-from annotate_ws.kit.terms import SEARCHED, terms_of
 from annotate_ws.resources.library.content.order import BY_NAME, Order
+from annotate_ws.resources.library.content.repository.items import FOLDERS, Table
 from annotate_ws.storage.db.connection import Conditions, Connection, Row
-from annotate_ws.storage.db.statements import Model
-from annotate_ws.storage.db.tables.content import DocumentRow, served_columns
+from annotate_ws.storage.db.tables.content import served_columns
 from annotate_ws.storage.db.tables.orders import (
     ACROSS_WORKSPACE,
     IS_ROOT,
@@ -21,18 +21,6 @@ from annotate_ws.storage.db.tables.orders import (
     WORKSPACE_APART,
     folder_or_top,
 )
-
-
-class Table(NamedTuple):
-    name: str
-    parent: str
-    # The columns that a view reads.
-    judged_by: tuple[str, ...]
-
-
-_JUDGED_BY = ("id", "owner_id", "parent_owner_id", "sealed")
-FOLDERS = Table("folders", "parent_id", (*_JUDGED_BY, "parent_id", "restricted"))
-DOCUMENTS = Table("documents", "folder_id", (*_JUDGED_BY, "folder_id"))
 
 
 class Lookup(NamedTuple):
@@ -98,7 +86,7 @@ _REACH = """
     )
     SELECT id FROM reach LIMIT $3
 """
-_HELD = f"ARRAY(SELECT item_id FROM ({holdings.held('{0}', '{1}', '{2}', '{3}')}) mine)"
+_HELD = f"ARRAY(SELECT item_id FROM ({grants.held('{0}', '{1}', '{2}', '{3}')}) mine)"
 
 
 def keyed(clause: str, *arguments: Any) -> Lookup:
@@ -109,6 +97,10 @@ def keyed(clause: str, *arguments: Any) -> Lookup:
 def unplanned(clause: str) -> str:
     """For what no index of an order holds. A planner that expects few rows reads and sorts all."""
     return f"coalesce({clause}, false)"
+
+
+def narrow_by_name(name: str, where: Conditions) -> None:
+    where.add("strpos(folded_name, {}) > 0", fold(name))
 
 
 def owned(access: Access, *, only_roots: bool = False) -> Source:
@@ -138,7 +130,7 @@ def _one_by_one(column: str, array: str, *arguments: Any) -> Lookup:
 def children(table: Table, parent_id: str, inside: Access) -> list[Source]:
     here = Source(f"{folder_or_top(table.parent)} = {{}}", [parent_id], is_one_folder=True)
     standing, actor_id = inside.standing, inside.caller.actor.id
-    holder = holdings.key(standing, actor_id)
+    holder = grants.key(standing, actor_id)
     if inside.sight is not Sight.ALL_CONTENT:
         own = _narrowed(here, "owner_id = {}", actor_id)._replace(lookup=owned(inside).lookup)
         given = here.through(_one_by_one("id", _HELD, *holder))
@@ -147,7 +139,7 @@ def children(table: Table, parent_id: str, inside: Access) -> list[Source]:
         return [here]
     if not standing.holds_shares:
         return [_narrowed(here, unplanned("NOT restricted"))]
-    on_it = holdings.held("{1}", "{2}", "{3}", "{4}", "share.item_id = folders.id", most=1)
+    on_it = grants.held("{1}", "{2}", "{3}", "{4}", "share.item_id = folders.id", most=1)
     is_open = unplanned(f"NOT restricted OR (SELECT true FROM ({on_it}) mine)")
     return [Source(f"{here.clause.format('{0}')} AND {is_open}", [parent_id, *holder], True)]
 
@@ -226,7 +218,12 @@ def _select(
     columns = served_columns(table.name)
     narrow(where)
     narrowed = str(where) or "true"
-    beyond = order.beyond.format(*map(where.slot, after)) if after else "true"
+    ordering, comparison = f"{order.column}, id", ">"
+    if order.descending:
+        ordering, comparison = f"{order.column} DESC, id DESC", "<"
+    beyond = "true"
+    if after:
+        beyond = f"({order.column}, id) {comparison} ({', '.join(map(where.slot, after))})"
 
     def select(source: Source) -> str:
         clause = source.clause.format(*map(where.slot, source.arguments))
@@ -239,30 +236,15 @@ def _select(
             rows = f"SELECT {columns} FROM {table.name} WHERE workspace_id = $2 AND {admitted}"
             rows += f" AND {clause}"
         if source.patience:
-            rows += f" ORDER BY {order.terms} LIMIT {where.slot(source.patience)}"
+            rows += f" ORDER BY {ordering} LIMIT {where.slot(source.patience)}"
         rows = f"SELECT {wanted} FROM ({rows}) source WHERE {narrowed}"
-        return f"{rows} ORDER BY {order.terms} LIMIT $1"
+        return f"{rows} ORDER BY {ordering} LIMIT $1"
 
     query = select(sources[0])
     if sources[1:]:
         parts = " UNION ALL ".join(f"({each})" for each in (query, *map(select, sources[1:])))
         query = f"""
             SELECT DISTINCT ON ({order.column}, id) * FROM ({parts}) parts
-            ORDER BY {order.terms} LIMIT $1
+            ORDER BY {ordering} LIMIT $1
         """
     return query
-
-
-async def find_document(db: Connection, workspace_id: int, document_id: str) -> Row | None:
-    return await db.find(DocumentRow, workspace_id=workspace_id, id=document_id)
-
-
-async def insert(db: Connection, model: Model, **values: Any) -> Row:
-    """Folders, documents and notes are written through here and `update`, for their `terms`."""
-    return await db.insert(model, **values | {"terms": terms_of(values)})
-
-
-async def update(db: Connection, model: Model, changes: dict[str, Any], **key: Any) -> Row:
-    if not SEARCHED.isdisjoint(changes) and (before := await db.find(model, **key)):
-        changes = changes | {"terms": terms_of(dict(before.items()) | changes)}
-    return await db.update(model, changes, **key)

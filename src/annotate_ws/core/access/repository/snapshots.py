@@ -1,0 +1,107 @@
+"""Reading a workspace's revision, and an account's role and shares there."""
+
+import re
+from functools import lru_cache
+from typing import Literal
+
+from annotate_ws.core.access.repository import grants
+from annotate_ws.core.access.standing import Standing
+from annotate_ws.storage.db.connection import Connection
+
+ContentKind = Literal["folder", "document"]
+
+# A write to a master leaves its mirrors' rows alone, so these add what has happened there since.
+# They are of a workspace `w`, and need `JOIN_MASTER`.
+REVISION = "w.revision + coalesce(master.content_revision - w.joined_at_content, 0)"
+_REVISED_AT = """
+    CASE WHEN master.content_revision > w.joined_at_content
+         THEN master.content_revised_at ELSE w.revised_at END
+"""
+JOIN_MASTER = """
+    LEFT JOIN LATERAL (
+        SELECT content_revision, content_revised_at, divided_since
+        FROM workspaces WHERE id = w.master_id OFFSET 0
+    ) master ON true
+"""
+
+STANDING_COLUMNS = f"""
+    w.id, {REVISION}, w.owner_id, owner.created_by_id, w.private, w.archived, w.master_id,
+    member.id, role.id, role.flags, member.sight_since, {_REVISED_AT},
+    CASE WHEN w.master_id IS NULL THEN w.divided_since ELSE master.divided_since END,
+    w.hide_roster, lapse.latest, holds.any IS NOT NULL, statement_timestamp()
+"""
+
+
+_WRITES_OR_LOCKS = re.compile(r"\b(INSERT|UPDATE|DELETE|FOR (KEY )?SHARE)\b|pg_\w*advisory")
+
+
+def standing_joins(account_id: str, now: str = "statement_timestamp()") -> str:
+    """What `STANDING_COLUMNS` needs beside a workspace `w`."""
+    held = grants.held("w.id", account_id, "member.id", "lapse.latest", most=1)
+    return f"""
+        {JOIN_MASTER}
+        LEFT JOIN accounts owner ON owner.id = w.owner_id
+        LEFT JOIN members member ON member.workspace_id = w.id AND member.account_id = {account_id}
+        LEFT JOIN roles role ON role.workspace_id = w.id AND role.id = member.role_id
+        CROSS JOIN LATERAL (SELECT CASE WHEN w.divided_since IS NOT NULL THEN (
+            SELECT max(expires_at) FROM shares WHERE workspace_id = w.id AND expires_at <= {now}
+        ) END AS latest OFFSET 0) lapse
+        CROSS JOIN LATERAL (SELECT CASE WHEN w.divided_since IS NOT NULL THEN (
+            SELECT true FROM ({held}) mine
+        ) END AS any) holds
+    """
+
+
+_STANDINGS = f"SELECT {STANDING_COLUMNS} FROM workspaces w {standing_joins('$1')}"
+
+
+def _is_at(slots_before: int) -> str:
+    """A query of a workspace's id, revision and its time: whether that is still the latest."""
+    workspace_id, revision, revised_at = (f"${slots_before + n}" for n in (1, 2, 3))
+    return f"""
+        SELECT {REVISION} = {revision} AND {_REVISED_AT} = {revised_at}
+        FROM workspaces w {JOIN_MASTER} WHERE w.id = {workspace_id}
+    """
+
+
+@lru_cache(maxsize=1024)
+def only_at_revision(query: str, slots: int) -> str:
+    """The query, made to give no rows once the workspace has changed.
+
+    Its `slots` arguments are followed by the workspace's id, revision and the time of that.
+    """
+    return f"SELECT * FROM ({query}) pinned WHERE ({_is_at(slots)})"
+
+
+@lru_cache(maxsize=1024)
+def writes_or_locks(query: str) -> bool:
+    return bool(_WRITES_OR_LOCKS.search(query))
+
+
+async def is_current(db: Connection, standing: Standing) -> bool:
+    """Whether the workspace is still at the snapshot's revision."""
+    key = standing.workspace_id, standing.revision, standing.revised_at
+    return bool(await db.value(_is_at(0), *key))
+
+
+async def standing(db: Connection, account_id: int, workspace_id: int) -> Standing | None:
+    row = await db.row(f"{_STANDINGS} WHERE w.id = $2", account_id, workspace_id)
+    return Standing(*row) if row else None
+
+
+async def standings(db: Connection, account_id: int, workspace_ids: list[int]) -> list[Standing]:
+    query = f"{_STANDINGS} WHERE w.id = ANY($2) ORDER BY w.id"
+    return [Standing(*row) for row in await db.rows(query, account_id, workspace_ids)]
+
+
+async def workspaces_showing(
+    db: Connection, kind: ContentKind, content_id: str, account_id: int
+) -> tuple[list[int], Standing | None]:
+    """The workspace that holds a thing, then its mirrors. Also the standing in the first."""
+    query = f"""
+        SELECT w.id || ARRAY(SELECT id FROM workspaces WHERE master_id = w.id), {STANDING_COLUMNS}
+        FROM workspaces w {standing_joins("$2")}
+        WHERE w.id = (SELECT workspace_id FROM {kind}s WHERE id = $1)
+    """
+    row = await db.row(query, content_id, account_id)
+    return (row[0], Standing(*row[1:])) if row else ([], None)

@@ -1,0 +1,1 @@
+"""A backup's queries. They work at any migration's schema."""

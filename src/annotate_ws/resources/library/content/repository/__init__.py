@@ -1,0 +1,1 @@
+"""The queries that folders and documents have in common."""

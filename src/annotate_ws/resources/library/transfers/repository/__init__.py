@@ -1,0 +1,1 @@
+"""The queries of a copy, and of a move to another workspace."""
