@@ -13,7 +13,6 @@ def test_every_old_name_leads_to_what_the_new_one_holds(old, new):
 
 def test_a_model_is_the_same_class_under_both_names():
     from annotate_ws.folders.schemas import Folder as Old
-
     from annotate_ws.resources.folders.schemas import Folder
 
     assert Old is Folder

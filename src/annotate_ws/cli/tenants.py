@@ -46,7 +46,6 @@ def remove_tenant(
 def _as_operator(email: str, operation: Callable[["Context", int], Awaitable[None]]) -> None:
     from annotate_ws.cli.database import migrated, run
     from annotate_ws.config import load_settings
-    from annotate_ws.core.auth.caller import OPERATOR
     from annotate_ws.core.context import Context, Runtime
     from annotate_ws.resources.identity.accounts.admin import account_named
     from annotate_ws.storage.db.engine import Database
@@ -55,7 +54,7 @@ def _as_operator(email: str, operation: Callable[["Context", int], Awaitable[Non
         async with database.connection() as db:
             account = await account_named(db, email)
         async with Runtime.open(settings) as runtime:
-            await operation(Context(runtime, OPERATOR, "cli"), account["id"])
+            await operation(Context.for_operator(runtime), account["id"])
 
     with migrated(load_settings()) as settings:
         run(settings, operate)

@@ -7,16 +7,14 @@ from typing import Literal, Self
 
 from annotate_ws.config import Settings
 from annotate_ws.core.access.renderings import Renderings
-from annotate_ws.core.access.repository import snapshots
 from annotate_ws.core.access.standing import Standing
 from annotate_ws.core.access.trial import NeedsTransaction, Trial
 from annotate_ws.core.access.turns import Turns
-from annotate_ws.core.auth.caller import Caller
+from annotate_ws.core.auth.caller import OPERATOR, Caller
 from annotate_ws.core.auth.rate_limit import RateLimit
 from annotate_ws.core.oidc.provider import Provider
 from annotate_ws.core.precondition import Precondition
 from annotate_ws.core.watch import Watch
-from annotate_ws.kit.errors import NotFound
 from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.engine import SNAPSHOT, WRITE, Database
 from annotate_ws.storage.files.store import FileStore
@@ -55,16 +53,24 @@ class Context:
     caller: Caller
     api: Api
     precondition: Precondition | None = None
-    # Just looked up, as with the credential, and not yet the ground of any read or write.
-    unused_standing: Standing | None = field(init=False)
-    # That of the latest read.
-    last_standing: Standing | None = field(default=None, init=False)
-    # The next read or write is to be a trial.
-    is_optimistic: bool = field(default=False, init=False)
-    _db: Connection | None = None
+
+    # The rest is private to this class and to the read and write paths in `access/scope.py`.
+    # The open transaction or optimistic attempt.
+    _db: Connection | None = field(default=None, init=False)
+    # Just looked up, as with the credential. The next optimistic attempt may start from it.
+    _prefetched: Standing | None = field(init=False)
+    # The next read or write is to be an optimistic attempt.
+    _is_optimistic: bool = field(default=False, init=False)
+    # While a response is rendered for the cache: the snapshot of each read that has finished.
+    _snapshots_read: list[Standing] | None = field(default=None, init=False)
+
+    @classmethod
+    def for_operator(cls, runtime: Runtime) -> Self:
+        """For a command or a background job, which has the database and needs no credential."""
+        return cls(runtime, OPERATOR, "cli")
 
     def __post_init__(self) -> None:
-        self.unused_standing = self.caller.standing
+        self._prefetched = self.caller.standing
 
     def check_version(self, version: int | None) -> None:
         if self.precondition:
@@ -77,7 +83,7 @@ class Context:
         """Begin a transaction, or join the one that is open, so that operations compose."""
         if not snapshot:
             self.caller.require_to_write()
-        self.unused_standing, self.is_optimistic = None, False
+        self._prefetched, self._is_optimistic = None, False
         if isinstance(self._db, Trial):
             raise NeedsTransaction
         if self._db is not None:
@@ -92,21 +98,3 @@ class Context:
                 self._db = None
         if writing_to is not None:
             self.runtime.watch.wrote(writing_to)
-
-    @property
-    def may_try(self) -> bool:
-        return self._db is None and self.runtime.database.has_sessions
-
-    @asynccontextmanager
-    async def trial(self, workspace_id: int) -> AsyncIterator[Trial]:
-        standing, self.unused_standing, self.is_optimistic = self.unused_standing, None, False
-        async with self.runtime.database.connection() as db:
-            if standing is None or standing.workspace_id != workspace_id:
-                standing = await snapshots.standing(db, self.caller.actor.id, workspace_id)
-            if standing is None:
-                raise NotFound("workspace")
-            self._db = trial = Trial(db, standing)
-            try:
-                yield trial
-            finally:
-                self._db = None

@@ -5,7 +5,7 @@ revision, appends events, and commits. Whoever needs several locks takes workspa
 (a master is older than its mirrors) and accounts after them, so nothing deadlocks.
 """
 
-from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine, Hashable
+from collections.abc import AsyncIterator, Awaitable, Callable, Collection, Coroutine, Hashable
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass, field
 from functools import wraps
@@ -77,6 +77,10 @@ class Write(Read):
         self._view = None
         return self.view
 
+    def assume_unarchived(self) -> None:
+        """Check the rest of a write that takes the workspace out of the archive as if it had."""
+        self.access = Access(self.access.caller, self.access.standing._replace(archived=False))
+
     async def next_id(self, counter: Counter) -> int:
         return await writes.next_id(self.db, self.workspace_id, counter)
 
@@ -124,8 +128,9 @@ def optimistic(operation: Operation[Parameters, Result]) -> Operation[Parameters
     async def trying(
         ctx: Context, /, *args: Parameters.args, **kwargs: Parameters.kwargs
     ) -> Result:
-        for _ in range(_TRIALS if ctx.may_try else 0):
-            ctx.is_optimistic = True
+        may_try = ctx._db is None and ctx.runtime.database.has_sessions
+        for _ in range(_TRIALS if may_try else 0):
+            ctx._is_optimistic = True
             try:
                 return await operation(ctx, *args, **kwargs)
             except Overtaken:
@@ -133,7 +138,7 @@ def optimistic(operation: Operation[Parameters, Result]) -> Operation[Parameters
             except NeedsTransaction:
                 break
             finally:
-                ctx.is_optimistic = False
+                ctx._is_optimistic = False
         return await operation(ctx, *args, **kwargs)
 
     return trying
@@ -144,10 +149,12 @@ async def reading(
     ctx: Context, workspace_id: int, action: AnyAction = Action.VIEW_WORKSPACE
 ) -> AsyncIterator[Read]:
     """One moment, at which the caller's rights and all that they read agree."""
-    opening = ctx.trial(workspace_id) if ctx.is_optimistic else ctx.transaction(snapshot=True)
+    opening = _attempt(ctx, workspace_id) if ctx._is_optimistic else ctx.transaction(snapshot=True)
     async with opening as db:
-        ctx.last_standing = await _standing(ctx, db, workspace_id)
-        yield Read(db, _admit(ctx, ctx.last_standing, action))
+        access = _admit(ctx, await _standing(ctx, db, workspace_id), action)
+        yield Read(db, access)
+    if ctx._snapshots_read is not None:
+        ctx._snapshots_read.append(access.standing)
 
 
 async def remembered(
@@ -161,11 +168,18 @@ async def remembered(
     renderings, standing = ctx.runtime.renderings, await _look_up(ctx, workspace_id)
     with suppress(Refusal):  # Left to `render`, which may find fault with the request first.
         if kept := renderings.find(what, _admit(ctx, standing, ENTER)):
-            ctx.unused_standing = None
+            ctx._prefetched = None
             return kept
-    rendering = await render()
-    # Its own read may be later than the look-up above.
-    renderings.keep(what, _admit(ctx, ctx.last_standing, ENTER), rendering)
+    read: list[Standing] = []
+    ctx._snapshots_read = read
+    try:
+        rendering = await render()
+    finally:
+        ctx._snapshots_read = None
+    # Its reads may be later than the look-up above. If a share expired between two of them, the
+    # response shows neither state.
+    if len({each.common_part for each in read}) == 1:
+        renderings.keep(what, _admit(ctx, read[0], ENTER), rendering)
     return rendering
 
 
@@ -173,10 +187,46 @@ async def remembered(
 async def writing(
     ctx: Context, workspace_id: int, action: AnyAction = Action.VIEW_WORKSPACE
 ) -> AsyncIterator[Write]:
-    async with (_trying if ctx.is_optimistic else _locking)(ctx, workspace_id) as db:
+    async with (_trying if ctx._is_optimistic else _locking)(ctx, workspace_id) as db:
         write = Write(db, _admit(ctx, await _standing(ctx, db, workspace_id), action))
         yield write
         await publish(ctx, write)
+
+
+@asynccontextmanager
+async def system_writes(ctx: Context, workspace_ids: list[int]) -> AsyncIterator[list[Write]]:
+    """As `writing`, but with no permission check: the caller need not belong to the workspaces.
+
+    It is for what the service itself does, as a background job or as the consequence of a call
+    that has been authorised. There is a write for each workspace that exists, in order of id.
+    """
+    async with ctx.transaction(writing_to=min(workspace_ids, default=None)) as db:
+        await writes.lock(db, *workspace_ids)
+        standings = await snapshots.standings(db, ctx.caller.actor.id, workspace_ids)
+        opened = [Write(db, Access(ctx.caller, standing)) for standing in standings]
+        yield opened
+        for write in opened:
+            await publish(ctx, write)
+
+
+async def lock_workspaces(db: Connection, workspace_ids: Collection[int]) -> None:
+    """Take the locks of several later writes at once, and so in an order that cannot deadlock."""
+    await writes.lock(db, *workspace_ids)
+
+
+@asynccontextmanager
+async def _attempt(ctx: Context, workspace_id: int) -> AsyncIterator[Trial]:
+    standing, ctx._prefetched, ctx._is_optimistic = ctx._prefetched, None, False
+    async with ctx.runtime.database.connection() as db:
+        if standing is None or standing.workspace_id != workspace_id:
+            standing = await snapshots.standing(db, ctx.caller.actor.id, workspace_id)
+        if standing is None:
+            raise NotFound("workspace")
+        ctx._db = trial = Trial(db, standing)
+        try:
+            yield trial
+        finally:
+            ctx._db = None
 
 
 @asynccontextmanager
@@ -194,12 +244,12 @@ async def _trying(ctx: Context, workspace_id: int) -> AsyncIterator[Connection]:
     if must_wait := turn.locked():
         await _look_up(ctx, workspace_id)  # Now, so that the turn itself is short.
     # A share expires with no write, and the wait or the request's body may be long.
-    if ctx.unused_standing and ctx.unused_standing.holds_shares:
-        ctx.unused_standing = None
+    if ctx._prefetched and ctx._prefetched.holds_shares:
+        ctx._prefetched = None
     async with turn:
         if must_wait:
-            ctx.unused_standing = turn.brought_forward(ctx.unused_standing)
-        async with ctx.trial(workspace_id) as trial:
+            ctx._prefetched = turn.brought_forward(ctx._prefetched)
+        async with _attempt(ctx, workspace_id) as trial:
             yield trial
         if trial.reached_by_content:
             turn.content_changed(trial.standing, *trial.reached_by_content)
@@ -262,7 +312,7 @@ async def wherever_shown(
     """
     kind, content_id, preferred = named
     async with ctx.runtime.database.connection() as db:
-        showing, ctx.unused_standing = await snapshots.workspaces_showing(
+        showing, ctx._prefetched = await snapshots.workspaces_showing(
             db, kind, content_id, ctx.caller.actor.id
         )
     workspace_ids = [each for each in showing if each == preferred] or showing
@@ -278,10 +328,10 @@ async def wherever_shown(
 
 async def _look_up(ctx: Context, workspace_id: int) -> Standing | None:
     """Unless it came with the credential. It is left for the next read or write to use."""
-    if ctx.unused_standing is None or ctx.unused_standing.workspace_id != workspace_id:
+    if ctx._prefetched is None or ctx._prefetched.workspace_id != workspace_id:
         async with ctx.runtime.database.connection() as db:
-            ctx.unused_standing = await _standing(ctx, db, workspace_id)
-    return ctx.unused_standing
+            ctx._prefetched = await _standing(ctx, db, workspace_id)
+    return ctx._prefetched
 
 
 async def _standing(ctx: Context, db: Connection, workspace_id: int) -> Standing | None:

@@ -5,7 +5,6 @@ from contextlib import AsyncExitStack
 from dataclasses import asdict
 
 from annotate_ws.core.access.scope import writing
-from annotate_ws.core.auth.caller import OPERATOR
 from annotate_ws.core.context import Context, Runtime
 from annotate_ws.core.files import service as ledger
 from annotate_ws.core.files.service import StoredFile
@@ -20,7 +19,7 @@ from annotate_ws.resources.spaces.workspaces import repository as workspaces
 
 
 async def store_workspace(runtime: Runtime, plan: Plan, files: dict[str, StoredFile]) -> int:
-    ctx, master_id = Context(runtime, OPERATOR, "cli"), plan.workspace.get("master_id")
+    ctx, master_id = Context.for_operator(runtime), plan.workspace.get("master_id")
     async with ctx.transaction() as db, AsyncExitStack() as stack:
         master = master_id and await stack.enter_async_context(writing(ctx, master_id))
         workspace_id = plan.workspace["id"] or await repository.new_workspace_id(db)

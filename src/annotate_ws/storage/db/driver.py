@@ -68,7 +68,7 @@ async def connect_for_command(url: str) -> Driver:
 def _keep_alive(driver: Driver, target: Target, defaults: dict[str, int]) -> None:
     """Have the system close a connection whose other end has gone, while new ones work."""
     # The driver has no public way to its socket, hence the bound on its version.
-    link = driver._transport.get_extra_info("socket")  # type: ignore[attr-defined]
+    link = driver._transport.get_extra_info("socket")  # type: ignore[attr-defined]  # noqa: SLF001
     if link.family != socket.AF_UNIX:
         link.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, int(target.keepalives))
         for name, value in (defaults | target.tcp_options).items():

@@ -1,7 +1,7 @@
 """Removing the events that are older than the operator wants to keep."""
 
-from annotate_ws.core.access.repository import writes
-from annotate_ws.core.context import Runtime
+from annotate_ws.core.access.scope import system_writes
+from annotate_ws.core.context import Context, Runtime
 from annotate_ws.resources.feed.events import repository
 from annotate_ws.resources.spaces.mirrors import repository as mirrors
 
@@ -20,8 +20,10 @@ async def prune_feeds(runtime: Runtime) -> None:
 
 
 async def _prune_some(runtime: Runtime, workspace_id: int, days: float) -> int:
-    async with runtime.database.transaction() as db:
-        await writes.lock(db, workspace_id)
+    async with system_writes(Context.for_operator(runtime), [workspace_id]) as opened:
+        if not opened:  # The workspace has been deleted meanwhile.
+            return 0
+        db = opened[0].db
         gone = await repository.prune(db, workspace_id, days, _BATCH)
         if mirrored := [event for event in gone if event["content_revision"]]:
             await mirrors.prune_up_to(db, workspace_id, *mirrored[-1])

@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import takewhile
 from typing import Any
 
@@ -49,20 +49,22 @@ async def page(ctx: Context, workspace_id: int, query: FolderQuery) -> FolderPag
 
 
 @optimistic
-async def tree(
-    ctx: Context, workspace_id: int, columns: Sequence[str] = repository.TREE_COLUMNS
-) -> TreeRows:
+async def tree(ctx: Context, workspace_id: int) -> TreeRows:
+    async with reading(ctx, workspace_id, ENTER) as read:
+        folders = await all_visible(read, repository.TREE_COLUMNS)
+        return TreeRows(read.access.standing.revision, await latest_cursor(read), folders)
+
+
+async def all_visible(read: Read, columns: Sequence[str]) -> list[Mapping[str, Any]]:
+    """These columns of every folder that the caller sees, with null for a hidden parent."""
+
     def masked(row: Row) -> dict[str, Any]:
         values = {column: row[column] for column in columns}
         return values | {"parent_id": None} if read.view.hides_parent(row) else values
 
-    async with reading(ctx, workspace_id, ENTER) as read:
-        if read.view.sees_all:
-            folders = await repository.whole_tree(read.db, read.access.content_id, columns)
-        else:
-            rows = await listed(read, FOLDERS, FolderQuery().unlimited(), None)
-            folders = await converted(rows, masked)
-        return TreeRows(read.access.standing.revision, await latest_cursor(read), folders)
+    if read.view.sees_all:
+        return await repository.whole_tree(read.db, read.access.content_id, columns)
+    return await converted(await listed(read, FOLDERS, FolderQuery().unlimited(), None), masked)
 
 
 @optimistic

@@ -6,7 +6,7 @@ from functools import partial
 from typing import NamedTuple, cast
 
 from annotate_ws.core.access.repository import snapshots
-from annotate_ws.core.access.scope import ENTER, Read, reading
+from annotate_ws.core.access.scope import ENTER, Read, optimistic, reading
 from annotate_ws.core.access.view import parent_of
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Forbidden, NotFound
@@ -64,20 +64,12 @@ async def home_of(ctx: Context, folder_id: str) -> int | None:
     return None
 
 
+@optimistic
 async def whole_tree(ctx: Context, workspace_id: int, columns: Sequence[str]) -> Tree:
     """All that the caller sees in a workspace, shared or not."""
-    if ctx.unused_standing and not ctx.unused_standing.is_divided:
-        # With no shares to agree with, the folders need no snapshot.
-        rows = (await folders.tree(ctx, workspace_id, columns)).folders
-        if ctx.last_standing and not ctx.last_standing.is_divided:
-            return Tree(rows, {})
-    async with ctx.transaction(snapshot=True):
-        rows, shares = (await folders.tree(ctx, workspace_id, columns)).folders, {}
-        if (standing := ctx.last_standing) and standing.is_divided:
-            shares = await service.on_items(ctx, workspace_id, [row["id"] for row in rows])
-            # If a share expired between the reads, this must not be kept as the later state.
-            ctx.last_standing = standing
-    return Tree(rows, shares)
+    async with reading(ctx, workspace_id, ENTER) as read:
+        rows = await folders.all_visible(read, columns)
+        return Tree(rows, await service.visible_on(read, (row["id"] for row in rows)))
 
 
 async def shared_item_ids(ctx: Context, workspace_id: int) -> list[str]:
@@ -94,7 +86,7 @@ async def shared_tree(ctx: Context, workspace_ids: list[int], columns: Sequence[
                 given = _given(read, FOLDERS, columns, lambda _: None)
                 if rows := [row async for some in given for row in some]:
                     ids = [row["id"] for row in rows]
-                    tree.shares.update(await service.on_items(ctx, workspace_id, ids))
+                    tree.shares.update(await service.visible_on(read, ids))
                     tree.folders.extend(rows)
     return tree
 

@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from datetime import UTC, datetime
 from functools import partial
 from typing import Any
@@ -54,14 +55,19 @@ async def page(ctx: Context, workspace_id: int, query: ShareQuery) -> SharePage:
 
 
 async def on_items(ctx: Context, workspace_id: int, item_ids: list[str]) -> dict[str, list[Share]]:
+    async with reading(ctx, workspace_id, ENTER) as read:
+        return await visible_on(read, item_ids)
+
+
+async def visible_on(read: Read, item_ids: Iterable[str]) -> dict[str, list[Share]]:
     """The shares that the caller sees on these folders and documents, for those that have any."""
     found: dict[str, list[Share]] = {}
-    async with reading(ctx, workspace_id, ENTER) as read:
-        if read.access.standing.is_divided:
-            key: dict[str, Any] = {"item_id": item_ids} if len(item_ids) < _BATCH else {}
-            rows, wanted = await repository.live(read.db, read.access.standing, **key), {*item_ids}
-            for row in await seen_among(read, [row for row in rows if row["item_id"] in wanted]):
-                found.setdefault(row["item_id"], []).append(share_of(row))
+    if read.access.standing.is_divided:
+        wanted = set(item_ids)
+        key: dict[str, Any] = {"item_id": list(wanted)} if len(wanted) < _BATCH else {}
+        rows = await repository.live(read.db, read.access.standing, **key)
+        for row in await seen_among(read, [row for row in rows if row["item_id"] in wanted]):
+            found.setdefault(row["item_id"], []).append(share_of(row))
     return found
 
 

@@ -1,19 +1,19 @@
 """Deleting for good what is in the trash."""
 
-from annotate_ws.core.access.repository import writes
-from annotate_ws.core.context import Runtime
+from annotate_ws.core.access.scope import Write, system_writes
+from annotate_ws.core.context import Context, Runtime
 from annotate_ws.core.files import service as files
 from annotate_ws.resources.library.content.repository import subtrees
 from annotate_ws.resources.library.trash import repository
 from annotate_ws.resources.library.trash.removal import spare_the_trashed
 from annotate_ws.resources.spaces.shares import repository as shares
-from annotate_ws.storage.db.connection import Connection
 
 _BATCH = 100
 
 
-async def purge(db: Connection, workspace_id: int, item_id: str) -> None:
-    """The workspace must be locked. Readers were told when the thing was trashed."""
+async def purge(write: Write, item_id: str) -> None:
+    """It records no event: readers were told when the item was trashed."""
+    db, workspace_id = write.db, write.workspace_id
     await repository.forget(db, workspace_id, item_id)
     await spare_the_trashed(db, workspace_id, item_id)
     await shares.delete(db, workspace_id, "id", await subtrees.share_ids(db, workspace_id, item_id))
@@ -25,10 +25,10 @@ async def purge_due(runtime: Runtime) -> bool:
     async with runtime.database.connection() as db:
         due = await repository.due(db, runtime.settings.trash_retention_days, _BATCH)
     for workspace_id, item_id, trashed_at in due:
-        async with runtime.database.transaction() as db:
-            await writes.lock(db, workspace_id)
-            # Meanwhile it may have been restored, or even trashed again.
-            entry = await repository.find(db, workspace_id, item_id)
-            if entry and entry["trashed_at"] == trashed_at:
-                await purge(db, workspace_id, item_id)
+        async with system_writes(Context.for_operator(runtime), [workspace_id]) as opened:
+            for write in opened:
+                # Meanwhile it may have been restored, or even trashed again.
+                entry = await repository.find(write.db, workspace_id, item_id)
+                if entry and entry["trashed_at"] == trashed_at:
+                    await purge(write, item_id)
     return len(due) == _BATCH

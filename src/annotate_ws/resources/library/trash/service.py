@@ -100,7 +100,7 @@ async def restore(ctx: Context, workspace_id: int, item_id: str, to: Restoration
 async def purge(ctx: Context, workspace_id: int, item_id: str) -> None:
     async with writing(ctx, workspace_id, ENTER) as write:
         await _find_to_undo(ctx, write, item_id)
-        await purging.purge(write.db, workspace_id, item_id)
+        await purging.purge(write, item_id)
         workspace = await workspaces.get(write.db, workspace_id)
         write.record("workspace.updated", workspace_id, workspace, exact_type="trash.purged")
     await files.remove_promptly(ctx.runtime)

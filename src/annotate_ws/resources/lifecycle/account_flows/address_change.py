@@ -4,9 +4,7 @@ import json
 from datetime import datetime
 from typing import Any
 
-from annotate_ws.core.access.permissions import Access
-from annotate_ws.core.access.repository import snapshots
-from annotate_ws.core.access.scope import Write, publish
+from annotate_ws.core.access.scope import Write, system_writes
 from annotate_ws.core.context import Context
 from annotate_ws.resources.library.content.schemas import Document, Folder
 from annotate_ws.resources.library.content.service import announce_all
@@ -29,11 +27,10 @@ _FREE_FIELDS = ("extra", "fields", "custom_fields")
 async def spread(ctx: Context, db: Connection, move: Move, workspace_ids: list[int]) -> None:
     """The account and these workspaces are locked."""
     actor = ctx.caller.actor
-    for standing in await snapshots.standings(db, actor.id, workspace_ids):
-        write = Write(db, Access(ctx.caller, standing))
-        await _rewrite_events(write, move)
-        await _announce(ctx, write, await address_rows.replace(db, move, write.workspace_id))
-        await publish(ctx, write)
+    for workspace_id in workspace_ids:
+        async with system_writes(ctx, [workspace_id]) as [write]:
+            await _rewrite_events(write, move)
+            await _announce(ctx, write, await address_rows.replace(db, move, workspace_id))
     await _rewrite_answers(db, move, ctx.runtime.settings.idempotency_retention_seconds)
     await address_rows.replace_in_contacts(db, move, None if actor.is_server_admin else actor.id)
     await address_rows.redirect_mail(db, move)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from annotate_ws.core.access.repository import snapshots
-from annotate_ws.core.auth.caller import OPERATOR, Caller
+from annotate_ws.core.auth.caller import Caller
 from annotate_ws.core.context import Context, Runtime
 from annotate_ws.kit.errors import Conflict, Forbidden
 from annotate_ws.kit.placeholders import refuse_placeholder
@@ -33,7 +33,7 @@ async def update(ctx: Context, account_id: int, wanted: AccountUpdate) -> Accoun
 async def update_as_operator(runtime: Runtime, email: str, wanted: AccountUpdate) -> Account:
     async with runtime.database.connection() as db:
         account = await account_named(db, email)
-    ctx = Context(runtime, OPERATOR, "cli")
+    ctx = Context.for_operator(runtime)
     return await update(ctx, account["id"], wanted)
 
 

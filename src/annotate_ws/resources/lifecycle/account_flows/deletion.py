@@ -1,8 +1,7 @@
 """Deleting an account, which is a write to every workspace that it belongs or has added to."""
 
-from annotate_ws.core.access.permissions import Access
 from annotate_ws.core.access.repository import snapshots
-from annotate_ws.core.access.scope import Write, publish
+from annotate_ws.core.access.scope import system_writes
 from annotate_ws.core.access.standing import Standing
 from annotate_ws.core.auth.caller import Caller
 from annotate_ws.core.context import Context
@@ -50,17 +49,15 @@ async def _leave(ctx: Context, db: Connection, account_id: int, standing: Standi
     if is_owner:
         cause = "the account owns a shared workspace: delete it or hand it over first"
         raise Conflict(cause, "account_owns_workspace")
-    # The standing is the leaver's, and nothing below checks it: leaving needs no flag.
-    write = Write(db, Access(ctx.caller, standing))
     is_member = standing.member_id is not None
     is_in = is_member or await share_rows.any_held(db, standing.workspace_id, account_id)
     if is_in and not _may_withdraw(ctx.caller, account_id, standing):
         raise Conflict("the account belongs to another tenant's workspace", "account_in_use")
-    if standing.member_id is not None:
-        await members.expel(write, [standing.member_id])
-    await share_writes.end(write, "account_id", [account_id])
-    await orphaned_content.mark(write, account_id)
-    await publish(ctx, write)
+    async with system_writes(ctx, [standing.workspace_id]) as [write]:
+        if standing.member_id is not None:
+            await members.expel(write, [standing.member_id])
+        await share_writes.end(write, "account_id", [account_id])
+        await orphaned_content.mark(write, account_id)
 
 
 def _may_withdraw(caller: Caller, account_id: int, standing: Standing) -> bool:

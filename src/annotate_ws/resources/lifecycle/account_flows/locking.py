@@ -5,7 +5,7 @@ from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
 from typing import NamedTuple
 
-from annotate_ws.core.access.repository import writes
+from annotate_ws.core.access.scope import lock_workspaces
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Conflict
 from annotate_ws.resources.identity.accounts import repository, service
@@ -52,7 +52,7 @@ async def try_to_hold(
     await repository.lock_roster(db)
     service.administered(ctx, await repository.find(db, account_id))
     workspace_ids = await touched(db, account_id)
-    await writes.lock(db, *workspace_ids)
+    await lock_workspaces(db, workspace_ids)
     # Whoever holds the account may be waiting for one of those workspaces, so let go and retry.
     row = await repository.try_lock_for_deletion(db, account_id)
     if row is None or workspace_ids != await touched(db, account_id):

@@ -1,6 +1,5 @@
 """Erasing from the command line, where having the database is the only credential."""
 
-from annotate_ws.core.auth.caller import OPERATOR
 from annotate_ws.core.context import Context, Runtime
 from annotate_ws.resources.identity.accounts.admin import account_named
 from annotate_ws.resources.lifecycle.erasure import service
@@ -10,5 +9,5 @@ from annotate_ws.resources.lifecycle.erasure.schemas import Erasure
 async def erase(runtime: Runtime, email: str) -> Erasure:
     async with runtime.database.connection() as db:
         account = await account_named(db, email)
-    ctx = Context(runtime, OPERATOR, "cli")
+    ctx = Context.for_operator(runtime)
     return await service.erase(ctx, account["id"])

@@ -2,9 +2,7 @@
 
 import asyncio
 
-from annotate_ws.core.access.permissions import Access
-from annotate_ws.core.access.repository import snapshots, writes
-from annotate_ws.core.access.scope import Write, publish
+from annotate_ws.core.access.scope import Write, lock_workspaces, system_writes
 from annotate_ws.core.context import Context, Runtime
 from annotate_ws.core.files import service as files
 from annotate_ws.kit.placeholders import new_placeholder
@@ -47,11 +45,9 @@ async def try_to_erase(ctx: Context, db: Connection, account_id: int) -> Erasure
     if naming is None or not await deletion.try_to_delete(ctx, db, account_id):
         return None
     for workspace_id in naming:
-        # Read afresh, since a master's events count towards its mirrors' revisions.
-        for standing in await snapshots.standings(db, account_id, [workspace_id]):
-            write = Write(db, Access(ctx.caller, standing))
-            await _rewrite(write, erasure)
-            await publish(ctx, write)
+        async with system_writes(ctx, [workspace_id]) as opened:
+            for write in opened:  # The account's private workspace has just been deleted.
+                await _rewrite(write, erasure)
     # Last, and wherever they now are: the events above name whoever erases themselves.
     for workspace_id in sorted(await repository.workspaces_naming(db, erasure, reach)):
         await repository.rewrite_events(db, workspace_id, erasure)
@@ -72,7 +68,7 @@ async def _lock(
 ) -> list[int] | None:
     """The workspaces that hold the address, then the account. None if either changed meanwhile."""
     naming = await repository.workspaces_naming(db, erasure, reach)
-    await writes.lock(db, *naming, *await accounts.workspaces_touched(db, account_id))
+    await lock_workspaces(db, [*naming, *await accounts.workspaces_touched(db, account_id)])
     row = await accounts.try_lock_for_deletion(db, account_id)
     if row is None or row["email"] != erasure.address:
         return None

@@ -2,9 +2,7 @@
 
 from contextlib import suppress
 
-from annotate_ws.core.access.permissions import Access
-from annotate_ws.core.access.repository import snapshots, writes
-from annotate_ws.core.access.scope import Write, publish
+from annotate_ws.core.access.scope import lock_workspaces, system_writes
 from annotate_ws.core.auth.caller import read_only
 from annotate_ws.core.context import Context
 from annotate_ws.core.files import service as files
@@ -69,10 +67,9 @@ async def _remove(
         await _detach(ctx, db, mirror.id)
     # A mirror is younger than its master, and must go first.
     for workspace in reversed(going.workspaces):
-        await tell_master(
-            ctx, await _write(ctx, db, workspace.id), "mirror.detached", "mirror.deleted"
-        )
-        await files.discard(db, await workspaces.delete(db, workspace.id))
+        async with system_writes(ctx, [workspace.id]) as [write]:
+            await tell_master(ctx, write, "mirror.detached", "mirror.deleted")
+            await files.discard(db, await workspaces.delete(db, workspace.id))
     erasures = []
     # The head goes last, or each of the others would be written once more to lose its creator.
     for account_id in sorted(account_ids, key=lambda each: each == tenant_id):
@@ -86,7 +83,7 @@ async def _lock(db: Connection, tenant_id: int) -> list[int]:
     """Every workspace that changes, and then the accounts, whose ids it returns."""
     await accounts.lock_roster(db)
     workspace_ids = await _workspaces_to_change(db, tenant_id)
-    await writes.lock(db, *workspace_ids)
+    await lock_workspaces(db, workspace_ids)
     # Whoever holds an account may be waiting for one of those workspaces, so let go and retry.
     locked = await repository.try_lock_accounts(db, tenant_id)
     is_whole = locked == [account["id"] for account in await repository.accounts(db, tenant_id)]
@@ -105,12 +102,5 @@ async def _workspaces_to_change(db: Connection, tenant_id: int) -> set[int]:
 
 async def _detach(ctx: Context, db: Connection, mirror_id: int) -> None:
     mirror = await mirrors.detach(db, mirror_id)
-    write = await _write(ctx, db, mirror_id)
-    write.record("workspace.updated", mirror_id, mirror)
-    await publish(ctx, write)
-
-
-async def _write(ctx: Context, db: Connection, workspace_id: int) -> Write:
-    """To a workspace that is locked already."""
-    [standing] = await snapshots.standings(db, ctx.caller.actor.id, [workspace_id])
-    return Write(db, Access(ctx.caller, standing))
+    async with system_writes(ctx, [mirror_id]) as [write]:
+        write.record("workspace.updated", mirror_id, mirror)

@@ -3,9 +3,8 @@
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
-from annotate_ws.core.access.permissions import Access, Action
-from annotate_ws.core.access.repository import snapshots
-from annotate_ws.core.access.scope import Write, publish, writing
+from annotate_ws.core.access.permissions import Action
+from annotate_ws.core.access.scope import Write, system_writes, writing
 from annotate_ws.core.context import Context
 from annotate_ws.resources.spaces.mirrors import repository
 
@@ -24,27 +23,16 @@ async def writing_labels(ctx: Context, workspace_id: int, action: Action) -> Asy
 async def _tell_mirrors(ctx: Context, write: Write, changes: list[str]) -> None:
     if not (mirrors := await repository.page(write.db, write.workspace_id, limit=None)):
         return
-    standings = await snapshots.standings(
-        write.db, ctx.caller.actor.id, [each.id for each in mirrors]
-    )
-    for mirror, standing in zip(mirrors, standings, strict=True):
-        there = Write(write.db, Access(ctx.caller, standing))
-        # Not under its own type: a mirror's copy would take it for the mirror's label of that id.
-        for change in changes:
-            there.record("workspace.updated", mirror.id, mirror, exact_type=OF_THE_MASTER + change)
-        await publish(ctx, there)
+    async with system_writes(ctx, [mirror.id for mirror in mirrors]) as in_mirrors:
+        for mirror, there in zip(mirrors, in_mirrors, strict=True):
+            # Not under its own type: a client would take it for the mirror's label of that id.
+            for change in changes:
+                there.record(
+                    "workspace.updated", mirror.id, mirror, exact_type=OF_THE_MASTER + change
+                )
 
 
 async def tell_master(ctx: Context, write: Write, nearest_type: str, exact_type: str) -> None:
     if master_id := write.access.standing.master_id:
-        async with beside(ctx, write, master_id) as there:
+        async with system_writes(ctx, [master_id]) as [there]:
             there.record(nearest_type, write.workspace_id, exact_type=exact_type)
-
-
-@asynccontextmanager
-async def beside(ctx: Context, write: Write, other_id: int) -> AsyncIterator[Write]:
-    """Events for the write's master or mirror. The caller need not belong to it."""
-    [standing] = await snapshots.standings(write.db, ctx.caller.actor.id, [other_id])
-    other = Write(write.db, Access(ctx.caller, standing))
-    yield other
-    await publish(ctx, other)

@@ -1,10 +1,9 @@
 from annotate_ws.core.access.permissions import Action
-from annotate_ws.core.access.scope import reading, writing
+from annotate_ws.core.access.scope import reading, system_writes, writing
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import NotFound
 from annotate_ws.kit.paging import PageQuery
 from annotate_ws.resources.spaces.mirrors import repository
-from annotate_ws.resources.spaces.mirrors.notices import beside
 from annotate_ws.resources.spaces.workspaces import repository as workspaces
 from annotate_ws.resources.spaces.workspaces.schemas import WorkspacePage
 
@@ -23,5 +22,5 @@ async def detach(ctx: Context, workspace_id: int, mirror_id: int) -> None:
         ctx.check_version((await workspaces.get(write.db, mirror_id)).version)
         mirror = await repository.detach(write.db, mirror_id)
         write.record("mirror.detached", mirror_id)
-        async with beside(ctx, write, mirror_id) as in_mirror:
+        async with system_writes(ctx, [mirror_id]) as [in_mirror]:
             in_mirror.record("workspace.updated", mirror_id, mirror)

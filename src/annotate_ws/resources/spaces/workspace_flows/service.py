@@ -1,4 +1,4 @@
-from annotate_ws.core.access.permissions import Access, Action
+from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.scope import Write, writing
 from annotate_ws.core.context import Context
 from annotate_ws.core.files import service as files
@@ -22,8 +22,7 @@ async def update(ctx: Context, workspace_id: int, wanted: WorkspaceUpdate) -> Wo
         if not (changes := differences(workspace, wanted.given())):
             return workspace
         if changes.get("archived") is False:
-            # The call that un-archives may change the rest as well.
-            write.access = Access(ctx.caller, write.access.standing._replace(archived=False))
+            write.assume_unarchived()
         write.access.require(Action.UPDATE_WORKSPACE)
         if "owner" in changes:
             changes["owner_id"] = await _promote_heir(write, wanted.owner)
