@@ -14,7 +14,8 @@ from typing import Any, cast
 from annotate_ws.core.access.repository import snapshots, writes
 from annotate_ws.core.access.repository.writes import Author, Change
 from annotate_ws.core.access.standing import Standing
-from annotate_ws.storage.db.connection import Connection, Model, Row
+from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.rows.declaration import RowType
 
 
 class NeedsTransaction(Exception):
@@ -55,23 +56,23 @@ class Trial(Connection):
     async def value(self, query: str, *arguments: Any) -> Any:
         return row[0] if (row := await self.row(query, *arguments)) else None
 
-    async def find(self, model: Model, **key: Any) -> Row | None:
-        wanted = model, *key.items()
+    async def find(self, row_type: RowType, **key: Any) -> Row | None:
+        wanted = row_type, *key.items()
         if self._change or wanted not in self._found:
-            self._found[wanted] = await super().find(model, **key)
+            self._found[wanted] = await super().find(row_type, **key)
         return self._found[wanted]
 
-    async def insert(self, model: Model, **values: Any) -> Row:
+    async def insert(self, row_type: RowType, **values: Any) -> Row:
         # Nothing happens in the workspace from then until the commit.
         now = max(self.standing.read_at, self.standing.revised_at)
-        row = await self.defaults(model, now) | values
-        return self._hold(Change.inserting(model, row), row)
+        row = await self.defaults(row_type, now) | values
+        return self._hold(Change.inserting(row_type, row), row)
 
-    async def update(self, model: Model, changes: Mapping[str, Any], **key: Any) -> Row:
-        before = await self.find(model, **key)
+    async def update(self, row_type: RowType, changes: Mapping[str, Any], **key: Any) -> Row:
+        before = await self.find(row_type, **key)
         assert before
         after = {**dict(before.items()), **changes, "version": before["version"] + 1}
-        return self._hold(Change.updating(model, key, changes), after)
+        return self._hold(Change.updating(row_type, key, changes), after)
 
     async def commit(self, events: Sequence[dict[str, Any]], author: Author) -> None:
         if bool(self._change) != bool(events):

@@ -1,7 +1,7 @@
 """The list of files that are waiting to be removed."""
 
 from annotate_ws.storage.db.connection import Connection
-from annotate_ws.storage.db.tables.records import FileRemovalRow
+from annotate_ws.storage.db.rows.records import FileRemovalRow
 
 # A backup holds this alone, so that no file goes while it copies them.
 REMOVAL_LOCK = int.from_bytes(b"removals")

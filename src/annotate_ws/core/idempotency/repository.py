@@ -1,10 +1,10 @@
 from annotate_ws.core.idempotency.schemas import Answer
 from annotate_ws.storage.db.connection import Connection, Row
-from annotate_ws.storage.db.tables.records import AnswerRow
+from annotate_ws.storage.db.rows.records import StoredReplyRow
 
 
 async def find(db: Connection, key_hash: bytes) -> Row | None:
-    return await db.find(AnswerRow, key_hash=key_hash)
+    return await db.find(StoredReplyRow, key_hash=key_hash)
 
 
 async def claim(db: Connection, key_hash: bytes, request_hash: bytes, seconds: int) -> Row:

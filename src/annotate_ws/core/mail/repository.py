@@ -5,7 +5,7 @@ import secrets
 from annotate_ws.core.auth.repository import VALID_INVITATIONS
 from annotate_ws.core.mail.schemas import Mail
 from annotate_ws.storage.db.connection import Connection, Row, parse
-from annotate_ws.storage.db.tables.records import MailRow
+from annotate_ws.storage.db.rows.records import MailRow
 
 _MINT = f"""
     WITH invited AS (

@@ -14,7 +14,7 @@ from annotate_ws.kit.terms import terms_of
 from annotate_ws.operations.importing import people, repository
 from annotate_ws.operations.importing.people import AccountIds
 from annotate_ws.operations.importing.schemas import Json, Plan
-from annotate_ws.resources.lifecycle.cloning.repository import divide_if_needed
+from annotate_ws.resources.lifecycle.cloning.repository import any_share_or_restriction
 from annotate_ws.resources.spaces.workspaces import repository as workspaces
 
 
@@ -33,7 +33,8 @@ async def store_workspace(runtime: Runtime, plan: Plan, files: dict[str, StoredF
         # As with a clone, the feed starts from the whole workspace.
         async with writing(ctx, workspace_id) as write:
             write.record("workspace.created", workspace_id, await workspaces.get(db, workspace_id))
-        await divide_if_needed(db, workspace_id)
+            if await any_share_or_restriction(db, workspace_id):
+                await write.divide()
         if master:
             master.record("mirror.attached", workspace_id)
     return workspace_id

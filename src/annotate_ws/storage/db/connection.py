@@ -11,12 +11,12 @@ from pydantic import BaseModel
 from annotate_ws.kit.slices import converted
 from annotate_ws.storage.db import statements
 from annotate_ws.storage.db.hosts import Driver
-from annotate_ws.storage.db.statements import Model as Model
+from annotate_ws.storage.db.rows.declaration import RowType
 
 Row = Record
 Schema = TypeVar("Schema", bound=BaseModel)
 
-_defaults: dict[Model, Row] = {}
+_defaults: dict[RowType, Row] = {}
 
 
 def parse(schema: type[Schema], row: Row) -> Schema:
@@ -48,33 +48,33 @@ class Connection:
     def value(self, query: str, *arguments: Any) -> Awaitable[Any]:
         return self._driver.fetchval(query, *arguments)
 
-    async def find(self, model: Model, **key: Any) -> Row | None:
-        return await self.row(statements.select(model, tuple(key)), *key.values())
+    async def find(self, row_type: RowType, **key: Any) -> Row | None:
+        return await self.row(statements.select(row_type, tuple(key)), *key.values())
 
     async def page(
-        self, model: Model, workspace_id: int, after: int, limit: int | None
+        self, row_type: RowType, workspace_id: int, after: int, limit: int | None
     ) -> list[Row]:
-        return await self.rows(statements.select_page(model), workspace_id, after, limit)
+        return await self.rows(statements.select_page(row_type), workspace_id, after, limit)
 
-    async def defaults(self, model: Model, now: datetime) -> dict[str, Any]:
+    async def defaults(self, row_type: RowType, now: datetime) -> dict[str, Any]:
         """The row that an insert of no values would make at that time. It asks once a process."""
-        if model not in _defaults:
-            [_defaults[model]] = await self.rows(statements.defaults(model))
-        values = _defaults[model].items()
+        if row_type not in _defaults:
+            [_defaults[row_type]] = await self.rows(statements.defaults(row_type))
+        values = _defaults[row_type].items()
         return {name: now if isinstance(each, datetime) else copy(each) for name, each in values}
 
-    async def insert(self, model: Model, **values: Any) -> Row:
-        [row] = await self.rows(statements.insert(model, tuple(values)), *values.values())
+    async def insert(self, row_type: RowType, **values: Any) -> Row:
+        [row] = await self.rows(statements.insert(row_type, tuple(values)), *values.values())
         return row
 
-    async def update(self, model: Model, changes: Mapping[str, Any], **key: Any) -> Row:
+    async def update(self, row_type: RowType, changes: Mapping[str, Any], **key: Any) -> Row:
         """Change one row, which must exist, and raise its version."""
-        statement = statements.update(model, tuple(key), tuple(changes))
+        statement = statements.update(row_type, tuple(key), tuple(changes))
         [row] = await self.rows(statement, *key.values(), *changes.values())
         return row
 
-    async def delete(self, model: Model, **key: Any) -> bool:
-        status = await self.run(statements.delete(model, tuple(key)), *key.values())
+    async def delete(self, row_type: RowType, **key: Any) -> bool:
+        status = await self.run(statements.delete(row_type, tuple(key)), *key.values())
         return status != "DELETE 0"
 
 

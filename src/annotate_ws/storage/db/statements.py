@@ -19,38 +19,40 @@ from sqlalchemy import (
 from sqlalchemy.dialects import postgresql
 from sqlmodel import SQLModel
 
-Model = type[SQLModel]
+import annotate_ws.storage.db.tables  # noqa: F401 - fills the metadata
+from annotate_ws.storage.db.rows.declaration import RowType, table_name
+
 Columns = tuple[str, ...]
 
 _compiled_once = lru_cache(maxsize=1024)
 
 
 @_compiled_once
-def select(model: Model, key: Columns) -> str:
-    table = _table(model)
+def select(row_type: RowType, key: Columns) -> str:
+    table = _table(row_type)
     return _sql(table.select().where(*_matching(table, key)))
 
 
 @_compiled_once
-def select_page(model: Model) -> str:
-    table = _table(model)
+def select_page(row_type: RowType) -> str:
+    table = _table(row_type)
     rows = table.select().where(table.c.workspace_id == _slot(1), table.c.id > _slot(2))
     return _sql(rows.order_by(table.c.id).limit(_slot(3)))
 
 
 @_compiled_once
-def insert(model: Model, columns: Columns) -> str:
-    table = _table(model)
+def insert(row_type: RowType, columns: Columns) -> str:
+    table = _table(row_type)
     return _sql(table.insert().values(_slots(columns)).returning(table))
 
 
 @_compiled_once
-def update(model: Model, key: Columns, columns: Columns) -> str:
-    return _sql(_update(model, key, columns).returning(_table(model)))
+def update(row_type: RowType, key: Columns, columns: Columns) -> str:
+    return _sql(_update(row_type, key, columns).returning(_table(row_type)))
 
 
 @_compiled_once
-def defaults(model: Model) -> str:
+def defaults(row_type: RowType) -> str:
     """The row that an insert of no values would make, were it allowed."""
 
     def default(column: Column[Any]) -> ColumnElement[Any]:
@@ -59,36 +61,36 @@ def defaults(model: Model) -> str:
             value = literal_column(f"'{value}'")
         return cast(value, Text if isinstance(column.type, Text) else column.type)
 
-    return _sql(Select(*(default(each).label(each.name) for each in _table(model).columns)))
+    return _sql(Select(*(default(each).label(each.name) for each in _table(row_type).columns)))
 
 
 @_compiled_once
-def insert_if(condition: str, after: int, model: Model, columns: Columns) -> str:
+def insert_if(condition: str, after: int, row_type: RowType, columns: Columns) -> str:
     """As part of a statement that has `after` slots of its own."""
     values = Select[Any](*_slots(columns, after).values()).where(text(condition))
-    return _sql(_table(model).insert().from_select(columns, values, include_defaults=False))
+    return _sql(_table(row_type).insert().from_select(columns, values, include_defaults=False))
 
 
 @_compiled_once
-def update_if(condition: str, after: int, model: Model, key: Columns, columns: Columns) -> str:
+def update_if(condition: str, after: int, row_type: RowType, key: Columns, columns: Columns) -> str:
     """As `insert_if`."""
-    return _sql(_update(model, key, columns, after).where(text(condition)))
+    return _sql(_update(row_type, key, columns, after).where(text(condition)))
 
 
 @_compiled_once
-def delete(model: Model, key: Columns) -> str:
-    table = _table(model)
+def delete(row_type: RowType, key: Columns) -> str:
+    table = _table(row_type)
     return _sql(table.delete().where(*_matching(table, key)))
 
 
-def _update(model: Model, key: Columns, columns: Columns, after: int = 0) -> Update:
-    table = _table(model)
+def _update(row_type: RowType, key: Columns, columns: Columns, after: int = 0) -> Update:
+    table = _table(row_type)
     values = _slots(columns, after + len(key)) | {"version": table.c.version + literal_column("1")}
     return table.update().where(*_matching(table, key, after)).values(values)
 
 
-def _table(model: Model) -> Table:
-    return SQLModel.metadata.tables[str(model.__tablename__)]
+def _table(row_type: RowType) -> Table:
+    return SQLModel.metadata.tables[table_name(row_type)]
 
 
 def _slot(number: int) -> ColumnElement[Any]:

@@ -9,7 +9,7 @@ from annotate_ws.core.access.repository.snapshots import REVISION
 from annotate_ws.core.access.standing import Standing
 from annotate_ws.storage.db import statements
 from annotate_ws.storage.db.connection import Connection
-from annotate_ws.storage.db.statements import Model
+from annotate_ws.storage.db.rows.declaration import RowType
 
 Counter = Literal["member", "group", "role", "doctype", "doctag", "share"]
 # The slots: a workspace, its new events, how many of them are about content, and an `Author`.
@@ -85,12 +85,18 @@ class Change(NamedTuple):
     arguments: Sequence[Any]
 
     @classmethod
-    def inserting(cls, model: Model, row: Mapping[str, Any]) -> Self:
-        return cls(statements.insert_if(_IS_RAISED, _OWN_SLOTS, model, tuple(row)), [*row.values()])
+    def inserting(cls, row_type: RowType, row: Mapping[str, Any]) -> Self:
+        return cls(
+            statements.insert_if(_IS_RAISED, _OWN_SLOTS, row_type, tuple(row)), [*row.values()]
+        )
 
     @classmethod
-    def updating(cls, model: Model, key: Mapping[str, Any], changes: Mapping[str, Any]) -> Self:
-        statement = statements.update_if(_IS_RAISED, _OWN_SLOTS, model, tuple(key), tuple(changes))
+    def updating(
+        cls, row_type: RowType, key: Mapping[str, Any], changes: Mapping[str, Any]
+    ) -> Self:
+        statement = statements.update_if(
+            _IS_RAISED, _OWN_SLOTS, row_type, tuple(key), tuple(changes)
+        )
         return cls(statement, [*key.values(), *changes.values()])
 
 

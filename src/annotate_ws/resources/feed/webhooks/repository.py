@@ -6,7 +6,7 @@ from annotate_ws.kit.errors import NotFound
 from annotate_ws.kit.paging import PageQuery
 from annotate_ws.resources.feed.webhooks.schemas import WebhookResult
 from annotate_ws.storage.db.connection import Connection, Row, parse_all
-from annotate_ws.storage.db.tables.webhooks import WebhookResultRow, WebhookRow
+from annotate_ws.storage.db.rows.webhooks import WebhookResultRow, WebhookRow
 
 RESULTS_KEPT = 100
 

@@ -16,7 +16,7 @@ from annotate_ws.storage.db.connection import (
     parse_all,
     parse_many,
 )
-from annotate_ws.storage.db.tables.accounts import AccountRow, KeyRow
+from annotate_ws.storage.db.rows.accounts import AccountRow, KeyRow
 
 _ROSTER_LOCK = int.from_bytes(b"accounts")
 

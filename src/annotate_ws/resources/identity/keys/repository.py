@@ -1,7 +1,7 @@
 from annotate_ws.kit.paging import PageQuery
 from annotate_ws.resources.identity.keys.schemas import ApiKey
 from annotate_ws.storage.db.connection import Connection, Row, parse_all
-from annotate_ws.storage.db.tables.accounts import KeyRow
+from annotate_ws.storage.db.rows.accounts import KeyRow
 
 
 async def page(db: Connection, account_id: int, query: PageQuery) -> list[ApiKey]:

@@ -2,7 +2,7 @@ import secrets
 
 from annotate_ws.core.auth.repository import ADDRESS_HASH, VALID_INVITATIONS
 from annotate_ws.storage.db.connection import Connection, Row
-from annotate_ws.storage.db.tables.invitations import LinkRequestRow
+from annotate_ws.storage.db.rows.invitations import LinkRequestRow
 
 _REQUESTS_LOCK = 0x6C696E6B73
 _WITH_LINK = f"""{VALID_INVITATIONS} AND invitation.id = (

@@ -3,7 +3,7 @@ from typing import Any
 from annotate_ws.core.auth.caller import Caller
 from annotate_ws.resources.identity.tokens.schemas import Token
 from annotate_ws.storage.db.connection import Conditions, Connection, Row, parse_all
-from annotate_ws.storage.db.tables.accounts import TokenRow
+from annotate_ws.storage.db.rows.accounts import TokenRow
 
 
 def _within_reach(caller: Caller, *arguments: Any) -> Conditions:

@@ -3,7 +3,7 @@ from typing import Any
 from annotate_ws.kit.errors import NotFound
 from annotate_ws.resources.library.doctags.schemas import Doctag
 from annotate_ws.storage.db.connection import Connection, Row, parse, parse_all
-from annotate_ws.storage.db.tables.workspaces import DoctagRow
+from annotate_ws.storage.db.rows.workspaces import DoctagRow
 
 
 async def page(

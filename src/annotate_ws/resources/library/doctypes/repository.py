@@ -3,7 +3,7 @@ from typing import Any
 from annotate_ws.kit.errors import NotFound
 from annotate_ws.resources.library.doctypes.schemas import Doctype
 from annotate_ws.storage.db.connection import Connection, Row, parse, parse_all
-from annotate_ws.storage.db.tables.workspaces import DoctypeRow
+from annotate_ws.storage.db.rows.workspaces import DoctypeRow
 
 
 async def page(

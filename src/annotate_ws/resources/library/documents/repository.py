@@ -7,7 +7,7 @@ from annotate_ws.resources.library.content.repository import items
 from annotate_ws.resources.library.content.repository.lists import Filter, Lookup, keyed, unplanned
 from annotate_ws.resources.library.documents.schemas import DocumentQuery
 from annotate_ws.storage.db.connection import Conditions, Connection, Row
-from annotate_ws.storage.db.tables.content import DocumentRow, FileVersionRow
+from annotate_ws.storage.db.rows.content import DocumentRow, FileVersionRow
 from annotate_ws.storage.db.tables.orders import (
     ACROSS_WORKSPACE,
     AS_TAG_KEYS,

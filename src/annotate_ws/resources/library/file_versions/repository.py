@@ -1,5 +1,5 @@
 from annotate_ws.storage.db.connection import Connection, Row
-from annotate_ws.storage.db.tables.content import FileVersionRow
+from annotate_ws.storage.db.rows.content import FileVersionRow
 
 _OF_DOCUMENT = "workspace_id = $1 AND document_id = $2"
 

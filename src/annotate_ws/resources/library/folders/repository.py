@@ -3,7 +3,7 @@ from typing import Any, cast
 
 from annotate_ws.resources.library.content.repository import items
 from annotate_ws.storage.db.connection import Connection, Row
-from annotate_ws.storage.db.tables.content import FolderRow
+from annotate_ws.storage.db.rows.content import FolderRow
 from annotate_ws.storage.db.tables.orders import ACROSS_WORKSPACE
 
 # OFFSET 0 holds each step of a walk to an index look-up, whatever the planner's statistics say.

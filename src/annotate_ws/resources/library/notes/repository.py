@@ -2,7 +2,8 @@ from typing import Any
 
 from annotate_ws.resources.library.content.repository import items
 from annotate_ws.storage.db.connection import Connection, Row
-from annotate_ws.storage.db.tables.content import NoteRow, served_columns
+from annotate_ws.storage.db.rows.content import NoteRow
+from annotate_ws.storage.db.tables.content import served_columns
 
 # With what decides who sees a note: its document's owner, and the note that opened its thread.
 _WITH_AUDIENCE = """

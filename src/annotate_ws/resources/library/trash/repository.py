@@ -7,7 +7,7 @@ from annotate_ws.resources.library.content.repository.subtrees import (
     SUBTREE,
 )
 from annotate_ws.storage.db.connection import Conditions, Connection, Row
-from annotate_ws.storage.db.tables.content import TrashRow
+from annotate_ws.storage.db.rows.content import TrashRow
 
 _COLUMNS = "id, name, owner, owner_id, parent_owner_id, sealed, version"
 

@@ -1,54 +1,31 @@
-"""Copying rows from workspace `$1` to workspace `$2`, one statement for each table."""
+"""Copying rows from workspace `$1` to workspace `$2`, one statement for each table.
+
+The row types in `storage/db/rows/` say which columns go along. A table whose rows keep their ids
+needs no code here.
+"""
+
+from typing import Any
+
+from sqlmodel import SQLModel
 
 from annotate_ws.core.access.permissions import Access
 from annotate_ws.core.access.standing import Standing
 from annotate_ws.storage.db.connection import Connection
-
-# Each of these keeps its ids, so the counters are copied with them.
-_DEFINITIONS = {
-    "roles": "id, name, flags",
-    "doctags": "id, name, color",
-    "doctypes": (
-        "id, name, about, add_notes, download, new_tags, to_choice, default_to, "
-        "custom_fields, extra"
-    ),
-    "workspace_settings": "note_style, thumb_size, to_options, extra",
-}
-
-_COUNTERS = """
-    UPDATE workspaces copy
-    SET (last_role_id, last_doctype_id, last_doctag_id)
-      = (original.last_role_id, original.last_doctype_id, original.last_doctag_id)
-    FROM workspaces original WHERE original.id = $1 AND copy.id = $2
-"""
-
-_PEOPLE = (
-    """
-    INSERT INTO members (workspace_id, id, account_id, email, role_id, first_name, last_name, sig)
-    SELECT $2, 1 + row_number() OVER (ORDER BY id),
-           account_id, email, role_id, first_name, last_name, sig
-    FROM members
-    WHERE workspace_id = $1 AND account_id <> (SELECT owner_id FROM workspaces WHERE id = $2)
-    """,
-    """
-    INSERT INTO groups (workspace_id, id, name)
-    SELECT $2, id, name FROM groups WHERE workspace_id = $1
-    """,
-    """
-    INSERT INTO group_members
-    SELECT $2, group_id, (
-        SELECT id FROM members WHERE workspace_id = $2 AND account_id = (
-            SELECT account_id FROM members WHERE workspace_id = $1 AND id = member_id))
-    FROM group_members WHERE workspace_id = $1
-    """,
-    """
-    UPDATE workspaces
-    SET last_member_id = (SELECT max(id) FROM members WHERE workspace_id = $2),
-        (last_group_id, last_share_id)
-          = (SELECT last_group_id, last_share_id FROM workspaces WHERE id = $1)
-    WHERE id = $2
-    """,
+from annotate_ws.storage.db.rows.content import FolderRow
+from annotate_ws.storage.db.rows.declaration import (
+    CLONE,
+    CLONE_WITH_MEMBERS,
+    ROW_TYPES,
+    Carry,
+    RowType,
+    carried,
+    table_name,
 )
+from annotate_ws.storage.db.rows.shares import ShareRow
+from annotate_ws.storage.db.rows.workspaces import GroupMemberRow, MemberRow, WorkspaceRow
+
+# These are copied by functions of their own, which give their rows new ids or leave some out.
+_SPECIAL_TABLES = {"workspaces", "members", "group_members", "folders", "shares"}
 
 
 def _new_id(old_id: str) -> str:
@@ -73,60 +50,85 @@ _OPEN_FOLDERS = f"""
     SELECT * FROM reached
 """
 
-_FOLDERS = f"""
-    INSERT INTO folders (
-        workspace_id, id, parent_id, parent_owner_id, name, folded_name, natural_key, tags,
-        restricted, owner_id, owner, terms)
-    SELECT $2, {_new_id("id")}, {_new_id("parent_id")},
-           CASE WHEN parent_id IS NOT NULL THEN $4::int END, name, folded_name, natural_key, tags,
-           restricted, $4, $5, terms
-    FROM ({{}}) original
-"""
 
-_SHARES = f"""
-    INSERT INTO shares (
-        workspace_id, id, kind, item_id, account_id, email, group_id, role_id, expires_at,
-        shared_by, since)
-    SELECT $2, id, kind, {_new_id("item_id")}, account_id, email, group_id, role_id, expires_at,
-           shared_by, 0
-    FROM shares
+_NEW_MEMBER_ID = """(
+    SELECT id FROM members WHERE workspace_id = $2 AND account_id = (
+        SELECT account_id FROM members WHERE workspace_id = $1 AND id = member_id))
+"""
+_SHARES_TO_COPY = """
+    shares
     WHERE workspace_id = $1 AND kind = 'folder' AND (expires_at <= $4) IS NOT TRUE
       AND (SELECT trashed_with FROM folders WHERE workspace_id = $1 AND id = item_id) IS NULL
       AND (group_id IS NOT NULL
            OR account_id IN (SELECT account_id FROM members WHERE workspace_id = $2))
 """
 
-_DIVIDE_IF_NEEDED = """
-    UPDATE workspaces SET divided_since = revision WHERE id = $1 AND (
-        EXISTS (SELECT FROM folders WHERE workspace_id = $1 AND restricted)
-        OR EXISTS (SELECT FROM shares WHERE workspace_id = $1))
-"""
+
+async def workspace_values(db: Connection, original_id: int, carry: Carry) -> dict[str, Any]:
+    select = f"SELECT {', '.join(carried(WorkspaceRow, carry))} FROM workspaces WHERE id = $1"
+    [row] = await db.rows(select, original_id)
+    return dict(row.items())
 
 
-async def copy_definitions(db: Connection, original_id: int, copy_id: int) -> None:
-    for table, columns in _DEFINITIONS.items():
-        copy = f"INSERT INTO {table} (workspace_id, {columns}) SELECT $2, {columns} FROM {table}"
-        await db.run(f"{copy} WHERE workspace_id = $1", original_id, copy_id)
-    await db.run(_COUNTERS, original_id, copy_id)
+async def copy_plain_tables(db: Connection, original_id: int, copy_id: int, carry: Carry) -> None:
+    """Those that have columns with this mark, each after the tables that it refers to."""
+    for table in SQLModel.metadata.sorted_tables:
+        if table.name not in _SPECIAL_TABLES and carried(row_type := ROW_TYPES[table.name], carry):
+            await db.run(_copying(row_type), original_id, copy_id)
 
 
 async def copy_people(db: Connection, original_id: int, copy_id: int) -> None:
     """The copy's owner is member 1 already, and the others follow in their old order."""
-    for statement in _PEOPLE:
-        await db.run(statement, original_id, copy_id)
+    others = """
+        members
+        WHERE workspace_id = $1 AND account_id <> (SELECT owner_id FROM workspaces WHERE id = $2)
+    """
+    members = _copying(MemberRow, others, id="1 + row_number() OVER (ORDER BY id)")
+    await db.run(members, original_id, copy_id)
+    await copy_plain_tables(db, original_id, copy_id, CLONE_WITH_MEMBERS)
+    await db.run(_copying(GroupMemberRow, member_id=_NEW_MEMBER_ID), original_id, copy_id)
+    count = """
+        UPDATE workspaces
+        SET last_member_id = (SELECT max(id) FROM members WHERE workspace_id = $1) WHERE id = $1
+    """
+    await db.run(count, copy_id)
 
 
 async def copy_folders(db: Connection, cloner: Access, copy_id: int, salt: str) -> None:
     """Through a mirror, none in or below a restricted folder."""
-    copy = _FOLDERS.format(_ALL_FOLDERS if cloner.passes_walls else _OPEN_FOLDERS)
+    copy = _copying(
+        FolderRow,
+        f"({_ALL_FOLDERS if cloner.passes_walls else _OPEN_FOLDERS}) original",
+        id=_new_id("id"),
+        parent_id=_new_id("parent_id"),
+        parent_owner_id="CASE WHEN parent_id IS NOT NULL THEN $4::int END",
+        owner_id="$4",
+        owner="$5",
+    )
     owner = cloner.caller.actor
     await db.run(copy, cloner.content_id, copy_id, salt, owner.id, owner.email)
 
 
 async def copy_shares(db: Connection, original: Standing, copy_id: int, salt: str) -> None:
     """The live ones on folders, to the copy's members and groups. `salt` is that of the folders."""
-    await db.run(_SHARES, original.workspace_id, copy_id, salt, original.lapsed_at)
+    copy = _copying(ShareRow, _SHARES_TO_COPY, item_id=_new_id("item_id"), since="0")
+    await db.run(copy, original.workspace_id, copy_id, salt, original.lapsed_at)
 
 
-async def divide_if_needed(db: Connection, copy_id: int) -> None:
-    await db.run(_DIVIDE_IF_NEEDED, copy_id)
+async def any_share_or_restriction(db: Connection, workspace_id: int) -> bool:
+    select = """
+        SELECT EXISTS (SELECT FROM folders WHERE workspace_id = $1 AND restricted)
+            OR EXISTS (SELECT FROM shares WHERE workspace_id = $1)
+    """
+    return bool(await db.value(select, workspace_id))
+
+
+def _copying(row_type: RowType, source: str | None = None, **computed: str) -> str:
+    """An INSERT of the cloned columns and the `computed` ones. By default it copies every row."""
+    table = table_name(row_type)
+    values = {name: name for name in carried(row_type, CLONE | CLONE_WITH_MEMBERS)}
+    values |= {"workspace_id": "$2", **computed}
+    return f"""
+        INSERT INTO {table} ({", ".join(values)}) SELECT {", ".join(values.values())}
+        FROM {source or f"{table} WHERE workspace_id = $1"}
+    """

@@ -22,13 +22,19 @@ from annotate_ws.resources.spaces.members import repository as members
 from annotate_ws.resources.spaces.shares import repository as shares
 from annotate_ws.resources.spaces.workspaces import repository as workspaces
 from annotate_ws.storage.db.connection import Row
+from annotate_ws.storage.db.rows.content import NoteRow
+from annotate_ws.storage.db.rows.declaration import EXPORT_IF_OWN, EXPORT_IF_VISIBLE, carried
+from annotate_ws.storage.db.rows.records import EventRow
 
 # The rows that follow the last one read, and what the export says of them.
 Batch = tuple[list[Row], Sequence[BaseModel]]
 Section = Callable[[Read, Account, Row | None], Awaitable[Batch]]
 
-_QUOTED = dict.fromkeys(("context", "match"))
-_EDITABLE = dict.fromkeys(("text", "subject", "tags", "drawing", "visibility", "mark", "border"))
+# What is blanked in a note on a document that the person no longer sees.
+_QUOTED = dict.fromkeys(carried(NoteRow, EXPORT_IF_VISIBLE))
+# What is blanked as well if someone else has edited that note.
+_EDITABLE = dict.fromkeys(carried(NoteRow, EXPORT_IF_OWN))
+_OF_VISIBLE_EVENT = dict.fromkeys(carried(EventRow, EXPORT_IF_VISIBLE))
 
 
 async def place(read: Read, person: Account) -> ExportedPlace:
@@ -88,7 +94,7 @@ async def _events(read: Read, person: Account, last: Row | None) -> Batch:
 
     def withheld(event: Row) -> dict[str, None]:
         is_seen = _item_id(event) in seen if event["source_id"] else is_member
-        return {} if is_seen else {"resource_id": None}
+        return {} if is_seen else _OF_VISIBLE_EVENT
 
     return rows, [ExportedEvent.model_validate(dict(row.items()) | withheld(row)) for row in rows]
 

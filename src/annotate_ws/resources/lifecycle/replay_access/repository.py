@@ -1,14 +1,13 @@
 from typing import Any
 
-from sqlmodel import SQLModel
-
 from annotate_ws.core.access.repository import grants
 from annotate_ws.storage.db.connection import Connection
-from annotate_ws.storage.db.tables.accounts import AccountRow
-from annotate_ws.storage.db.tables.content import DocumentRow, FolderRow, NoteRow
-from annotate_ws.storage.db.tables.shares import ShareRow
-from annotate_ws.storage.db.tables.webhooks import WebhookRow
-from annotate_ws.storage.db.tables.workspaces import (
+from annotate_ws.storage.db.rows.accounts import AccountRow
+from annotate_ws.storage.db.rows.content import DocumentRow, FolderRow, NoteRow
+from annotate_ws.storage.db.rows.declaration import RowType
+from annotate_ws.storage.db.rows.shares import ShareRow
+from annotate_ws.storage.db.rows.webhooks import WebhookRow
+from annotate_ws.storage.db.rows.workspaces import (
     DoctagRow,
     DoctypeRow,
     GroupRow,
@@ -17,7 +16,7 @@ from annotate_ws.storage.db.tables.workspaces import (
     WorkspaceRow,
 )
 
-_TABLES: dict[str, type[SQLModel]] = {
+_TABLES: dict[str, RowType] = {
     "account": AccountRow,
     "workspace": WorkspaceRow,
     "member": MemberRow,

@@ -1,7 +1,7 @@
 from annotate_ws.kit.errors import NotFound
 from annotate_ws.resources.spaces.groups.schemas import Group
 from annotate_ws.storage.db.connection import Connection, parse, parse_all
-from annotate_ws.storage.db.tables.workspaces import GroupRow
+from annotate_ws.storage.db.rows.workspaces import GroupRow
 
 _COLUMNS = """
     g.id, g.name, g.version,

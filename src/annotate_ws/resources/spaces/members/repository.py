@@ -3,7 +3,7 @@ from typing import Any
 from annotate_ws.kit.errors import NotFound
 from annotate_ws.resources.spaces.members.schemas import Member
 from annotate_ws.storage.db.connection import Connection, parse, parse_all, parse_many
-from annotate_ws.storage.db.tables.workspaces import MemberRow
+from annotate_ws.storage.db.rows.workspaces import MemberRow
 
 _SELECTED = "workspace_id = $1 AND id = ANY($2)"
 

@@ -11,11 +11,12 @@ from annotate_ws.core.access.standing import Standing
 from annotate_ws.resources.spaces.workspaces import repository as workspaces
 from annotate_ws.resources.spaces.workspaces.schemas import Workspace
 from annotate_ws.storage.db.connection import Connection, parse_all
-from annotate_ws.storage.db.tables.records import EventRow
+from annotate_ws.storage.db.rows.declaration import column_names
+from annotate_ws.storage.db.rows.records import EventRow
 
 # Those of a master's event that read the same in a mirror.
 SHARED_COLUMNS = ", ".join(
-    name for name in EventRow.model_fields if name not in ("workspace_id", "revision")
+    name for name in column_names(EventRow) if name not in ("workspace_id", "revision")
 )
 
 

@@ -2,7 +2,7 @@ from annotate_ws.core.access.flags import RoleFlags
 from annotate_ws.kit.errors import NotFound
 from annotate_ws.resources.spaces.roles.schemas import Role
 from annotate_ws.storage.db.connection import Connection, Row
-from annotate_ws.storage.db.tables.workspaces import RoleRow
+from annotate_ws.storage.db.rows.workspaces import RoleRow
 
 
 def _role(row: Row) -> Role:

@@ -3,7 +3,7 @@ from typing import Any
 from annotate_ws.kit.errors import NotFound
 from annotate_ws.resources.spaces.settings.schemas import WorkspaceSettings
 from annotate_ws.storage.db.connection import Connection, parse
-from annotate_ws.storage.db.tables.workspaces import SettingsRow
+from annotate_ws.storage.db.rows.workspaces import SettingsRow
 
 
 async def get(db: Connection, workspace_id: int) -> WorkspaceSettings:

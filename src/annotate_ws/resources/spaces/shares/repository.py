@@ -4,7 +4,7 @@ from annotate_ws.core.access.repository import grants
 from annotate_ws.core.access.standing import Standing
 from annotate_ws.resources.spaces.shares.schemas import Share
 from annotate_ws.storage.db.connection import Conditions, Connection, Row
-from annotate_ws.storage.db.tables.shares import ShareRow
+from annotate_ws.storage.db.rows.shares import ShareRow
 
 _LIVE = "workspace_id = {} AND (expires_at <= {}) IS NOT TRUE"
 

@@ -77,8 +77,7 @@ async def found(
         owner_id=owner["id"],
         owner=owner["email"],
         last_member_id=OWNER_MEMBER_ID,
-        last_role_id=len(roles.DEFAULT_ROLES) - 1,
-        **values,
+        **{"last_role_id": len(roles.DEFAULT_ROLES) - 1} | values,
     )
     await furnish(db, workspace.id)
     await members.insert(

@@ -4,7 +4,7 @@ from annotate_ws.kit.errors import NotFound
 from annotate_ws.resources.identity.accounts.repository import TENANT_ACCOUNT_IDS
 from annotate_ws.resources.spaces.workspaces.schemas import Workspace
 from annotate_ws.storage.db.connection import Connection, parse, parse_many
-from annotate_ws.storage.db.tables.workspaces import WorkspaceRow
+from annotate_ws.storage.db.rows.workspaces import WorkspaceRow
 
 
 async def get(db: Connection, workspace_id: int) -> Workspace:

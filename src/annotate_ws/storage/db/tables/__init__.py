@@ -1,8 +1,7 @@
-"""The tables. Everything inside a workspace is keyed, and refers to its fellows, by workspace.
+"""The tables. Each row inside a workspace is keyed by that workspace, and so are its foreign keys.
 
-Rows carry a copy of the address they show, so reads need no join. List each such column in
-resources/accounts/addresses.py, for a new address to reach it. Content names its owner without a
-foreign key, because it outlives the account; ids are never reused.
+Every column is also declared in `rows/`. Content names its owner without a foreign key, because it
+outlives the account; ids are never reused.
 """
 
 from annotate_ws.storage.db.tables import (

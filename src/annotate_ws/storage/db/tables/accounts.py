@@ -26,7 +26,7 @@ from annotate_ws.storage.db.columns import (
 )
 
 
-class AccountRow(SQLModel, table=True):
+class AccountTable(SQLModel, table=True):
     __tablename__ = "accounts"
     __table_args__ = (
         Index("accounts_server_admins", "id", postgresql_where=text("is_server_admin")),
@@ -50,14 +50,14 @@ class AccountRow(SQLModel, table=True):
     quota_version: int = counter(1)
 
 
-class ContactRow(SQLModel, table=True):
+class ContactTable(SQLModel, table=True):
     __tablename__ = "contacts"
 
     account_id: int = column(ForeignKey("accounts.id", ondelete="CASCADE"), primary_key=True)
     email: str = column(SORTED_TEXT, primary_key=True)
 
 
-class KeyRow(SQLModel, table=True):
+class KeyTable(SQLModel, table=True):
     __tablename__ = "api_keys"
 
     id: int = serial_key()
@@ -67,7 +67,7 @@ class KeyRow(SQLModel, table=True):
     created_at: datetime = timestamp()
 
 
-class TokenRow(SQLModel, table=True):
+class TokenTable(SQLModel, table=True):
     __tablename__ = "tokens"
 
     id: str = column(SORTED_TEXT, primary_key=True)
@@ -95,7 +95,7 @@ class TokenRow(SQLModel, table=True):
     expires_at: datetime = column(TIME, index=True)
 
 
-class ProviderLinkRow(SQLModel, table=True):
+class ProviderLinkTable(SQLModel, table=True):
     __tablename__ = "provider_links"
     __table_args__ = (UniqueConstraint("account_id", "issuer"),)
 
@@ -104,7 +104,7 @@ class ProviderLinkRow(SQLModel, table=True):
     account_id: int = column(ForeignKey("accounts.id", ondelete="CASCADE"))
 
 
-class NonceRow(SQLModel, table=True):
+class NonceTable(SQLModel, table=True):
     __tablename__ = "nonces"
 
     account_id: int = local_key()

@@ -50,7 +50,7 @@ def _search(table: str) -> Index:
     return Index(f"{table}_search", text(SEARCH_KEYS), postgresql_using="gin")
 
 
-class FolderRow(SQLModel, table=True):
+class FolderTable(SQLModel, table=True):
     __tablename__ = "folders"
     __table_args__ = (
         refers("parent_id", "folders"),
@@ -85,7 +85,7 @@ class FolderRow(SQLModel, table=True):
     sealed: bool = switch()
 
 
-class DocumentRow(SQLModel, table=True):
+class DocumentTable(SQLModel, table=True):
     __tablename__ = "documents"
     __table_args__ = (
         refers("folder_id", "folders"),
@@ -140,7 +140,7 @@ class DocumentRow(SQLModel, table=True):
     sealed: bool = switch()
 
 
-class NoteRow(SQLModel, table=True):
+class NoteTable(SQLModel, table=True):
     __tablename__ = "notes"
     __table_args__ = (
         refers("document_id", "documents", ondelete="CASCADE"),
@@ -177,7 +177,7 @@ class NoteRow(SQLModel, table=True):
     version: int = counter(1)
 
 
-class FileVersionRow(SQLModel, table=True):
+class FileVersionTable(SQLModel, table=True):
     """A file that a document had before."""
 
     __tablename__ = "file_versions"
@@ -199,7 +199,7 @@ class FileVersionRow(SQLModel, table=True):
     replaced_at: datetime = timestamp()
 
 
-class TrashRow(SQLModel, table=True):
+class TrashTable(SQLModel, table=True):
     """One trashing. The things stay in their tables, marked by `trashed_with`."""
 
     __tablename__ = "trash"

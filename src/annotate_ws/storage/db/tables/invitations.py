@@ -8,7 +8,7 @@ from sqlmodel import SQLModel
 from annotate_ws.storage.db.columns import TIME, column, refers, timestamp
 
 
-class InvitationRow(SQLModel, table=True):
+class InvitationTable(SQLModel, table=True):
     """It goes with its membership or share, and takes its links and sessions along."""
 
     __tablename__ = "invitations"
@@ -31,7 +31,7 @@ class InvitationRow(SQLModel, table=True):
     created_at: datetime = timestamp()
 
 
-class InvitationLinkRow(SQLModel, table=True):
+class InvitationLinkTable(SQLModel, table=True):
     __tablename__ = "invitation_links"
 
     secret_hash: bytes = column(LargeBinary, primary_key=True)
@@ -39,7 +39,7 @@ class InvitationLinkRow(SQLModel, table=True):
     expires_at: datetime = column(TIME)
 
 
-class LinkRequestRow(SQLModel, table=True):
+class LinkRequestTable(SQLModel, table=True):
     """A recent request for a new link, whether or not its address was ever invited."""
 
     __tablename__ = "link_requests"

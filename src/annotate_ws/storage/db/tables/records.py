@@ -24,7 +24,7 @@ from annotate_ws.storage.db.columns import (
 from annotate_ws.storage.db.tables.feed import reader_indexes
 
 
-class EventRow(SQLModel, table=True):
+class EventTable(SQLModel, table=True):
     __tablename__ = "events"
     __table_args__ = (
         Index(
@@ -67,7 +67,7 @@ class EventRow(SQLModel, table=True):
     content_revision: int | None = column(BigInteger, nullable=True)
 
 
-class JunctionRow(SQLModel, table=True):
+class MirrorCheckpointTable(SQLModel, table=True):
     """After `revision`, a mirror's feed goes on with its master's after `content_revision`."""
 
     __tablename__ = "junctions"
@@ -78,7 +78,7 @@ class JunctionRow(SQLModel, table=True):
     revision: int = column(BigInteger)
 
 
-class AnswerRow(SQLModel, table=True):
+class StoredReplyTable(SQLModel, table=True):
     """The reply to a call with an idempotency key. `body` is null only until that call commits."""
 
     __tablename__ = "answers"
@@ -90,7 +90,7 @@ class AnswerRow(SQLModel, table=True):
     expires_at: datetime = column(TIME, index=True)
 
 
-class FileRemovalRow(SQLModel, table=True):
+class FileRemovalTable(SQLModel, table=True):
     """A stored file that no document holds, and the time from which it may be removed."""
 
     __tablename__ = "file_removals"
@@ -99,7 +99,7 @@ class FileRemovalRow(SQLModel, table=True):
     due_at: datetime = timestamp(index=True)
 
 
-class MailRow(SQLModel, table=True):
+class MailTable(SQLModel, table=True):
     """A message that has not been delivered yet."""
 
     __tablename__ = "mails"

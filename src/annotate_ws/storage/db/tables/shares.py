@@ -17,7 +17,7 @@ from annotate_ws.storage.db.columns import (
 )
 
 
-class ShareRow(SQLModel, table=True):
+class ShareTable(SQLModel, table=True):
     """One that has expired counts for nothing, and goes with the workspace's next share."""
 
     __tablename__ = "shares"

@@ -18,7 +18,7 @@ from annotate_ws.storage.db.columns import (
 )
 
 
-class WebhookRow(SQLModel, table=True):
+class WebhookTable(SQLModel, table=True):
     __tablename__ = "webhooks"
 
     id: int = serial_key()
@@ -57,7 +57,7 @@ class WebhookRow(SQLModel, table=True):
     leased_until: datetime = timestamp()
 
 
-class WebhookResultRow(SQLModel, table=True):
+class WebhookResultTable(SQLModel, table=True):
     __tablename__ = "webhook_results"
 
     webhook_id: int = column(ForeignKey("webhooks.id", ondelete="CASCADE"), primary_key=True)

@@ -30,7 +30,7 @@ from annotate_ws.storage.db.columns import (
 )
 
 
-class WorkspaceRow(SQLModel, table=True):
+class WorkspaceTable(SQLModel, table=True):
     __tablename__ = "workspaces"
     __table_args__ = (
         Index("workspaces_one_private", "owner_id", unique=True, postgresql_where=text("private")),
@@ -73,7 +73,7 @@ class WorkspaceRow(SQLModel, table=True):
     last_share_id: int = counter(0)
 
 
-class SettingsRow(SQLModel, table=True):
+class SettingsTable(SQLModel, table=True):
     __tablename__ = "workspace_settings"
 
     workspace_id: int = workspace_key()
@@ -84,7 +84,7 @@ class SettingsRow(SQLModel, table=True):
     version: int = counter(1)
 
 
-class RoleRow(SQLModel, table=True):
+class RoleTable(SQLModel, table=True):
     __tablename__ = "roles"
 
     workspace_id: int = workspace_key()
@@ -94,7 +94,7 @@ class RoleRow(SQLModel, table=True):
     version: int = counter(1)
 
 
-class MemberRow(SQLModel, table=True):
+class MemberTable(SQLModel, table=True):
     __tablename__ = "members"
     __table_args__ = (UniqueConstraint("account_id", "workspace_id"), refers("role_id", "roles"))
 
@@ -111,7 +111,7 @@ class MemberRow(SQLModel, table=True):
     version: int = counter(1)
 
 
-class GroupRow(SQLModel, table=True):
+class GroupTable(SQLModel, table=True):
     __tablename__ = "groups"
 
     workspace_id: int = workspace_key()
@@ -120,7 +120,7 @@ class GroupRow(SQLModel, table=True):
     version: int = counter(1)
 
 
-class GroupMemberRow(SQLModel, table=True):
+class GroupMemberTable(SQLModel, table=True):
     __tablename__ = "group_members"
     __table_args__ = (
         refers("group_id", "groups", ondelete="CASCADE"),
@@ -135,7 +135,7 @@ class GroupMemberRow(SQLModel, table=True):
     since: int = column(BigInteger, server_default="0")
 
 
-class DoctypeRow(SQLModel, table=True):
+class DoctypeTable(SQLModel, table=True):
     __tablename__ = "doctypes"
 
     workspace_id: int = workspace_key()
@@ -152,7 +152,7 @@ class DoctypeRow(SQLModel, table=True):
     version: int = counter(1)
 
 
-class DoctagRow(SQLModel, table=True):
+class DoctagTable(SQLModel, table=True):
     __tablename__ = "doctags"
 
     workspace_id: int = workspace_key()

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 from annotate_ws.kit.terms import SEARCHED, terms_of
 from annotate_ws.storage.db.connection import Connection, Row
-from annotate_ws.storage.db.statements import Model
-from annotate_ws.storage.db.tables.content import DocumentRow
+from annotate_ws.storage.db.rows.content import DocumentRow
+from annotate_ws.storage.db.rows.declaration import RowType
 
 
 class Table(NamedTuple):
@@ -24,12 +24,12 @@ async def find_document(db: Connection, workspace_id: int, document_id: str) -> 
     return await db.find(DocumentRow, workspace_id=workspace_id, id=document_id)
 
 
-async def insert(db: Connection, model: Model, **values: Any) -> Row:
+async def insert(db: Connection, row_type: RowType, **values: Any) -> Row:
     """Folders, documents and notes are written through here and `update`, for their `terms`."""
-    return await db.insert(model, **values | {"terms": terms_of(values)})
+    return await db.insert(row_type, **values | {"terms": terms_of(values)})
 
 
-async def update(db: Connection, model: Model, changes: dict[str, Any], **key: Any) -> Row:
-    if not SEARCHED.isdisjoint(changes) and (before := await db.find(model, **key)):
+async def update(db: Connection, row_type: RowType, changes: dict[str, Any], **key: Any) -> Row:
+    if not SEARCHED.isdisjoint(changes) and (before := await db.find(row_type, **key)):
         changes = changes | {"terms": terms_of(dict(before.items()) | changes)}
-    return await db.update(model, changes, **key)
+    return await db.update(row_type, changes, **key)

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-from sqlmodel import SQLModel
-
 from annotate_ws.resources.library.content.repository.items import Table
 from annotate_ws.resources.library.content.repository.subtrees import (
     ITS_DOCUMENTS,
@@ -11,12 +9,7 @@ from annotate_ws.resources.library.content.repository.subtrees import (
     SUBTREE,
 )
 from annotate_ws.storage.db.connection import Connection, Row
-
-# A copy starts with the defaults of these.
-_AFRESH = {
-    *("created_at", "version", "owner_deleted", "last_note_id", "last_file_version_id"),
-    *("doctype_id", "fields", "doctag_ids"),
-}
+from annotate_ws.storage.db.rows.declaration import COPY, ROW_TYPES, carried
 
 _ON_ITS_DOCUMENTS = "workspace_id = $1 AND document_id = ANY(ARRAY(SELECT id FROM filed))"
 
@@ -58,11 +51,7 @@ async def duplicate(
     """Each of `copies` is the original's id, the copy's id and that of the copy's parent."""
     if not copies:
         return
-    values = {
-        column.name: f"original.{column.name}"
-        for column in SQLModel.metadata.tables[table.name].columns
-        if column.name not in _AFRESH and column.computed is None
-    }
+    values = {name: f"original.{name}" for name in carried(ROW_TYPES[table.name], COPY)}
     values |= {"workspace_id": "$2", "owner_id": "$3::int", "owner": "$4", "id": "new_id"}
     values |= {table.parent: "new_parent_id", "parent_owner_id": "$3::int"}
     insert = f"""
