@@ -13,7 +13,7 @@ from annotate_ws.resources.identity.accounts.schemas import AccountUpdate
 from annotate_ws.resources.library.folders import service as folders
 from annotate_ws.resources.library.folders.schemas import FolderCreate
 from annotate_ws.resources.lifecycle.account_flows import changes
-from annotate_ws.resources.lifecycle.addresses.columns import COPIES
+from annotate_ws.storage.db.rows.declaration import ROW_TYPES, STORED_REPLY, Address, columns
 from tests.support.typed import Resource, body, one_of_everything, refusal, workspace_of
 from tests.support.users import unique_email
 
@@ -29,7 +29,7 @@ async def join(owner, ws, user, role_id=0):
 
 
 async def columns_holding(server, email):
-    columns = await server.sql(
+    searched = await server.sql(
         """SELECT table_name, column_name, data_type FROM information_schema.columns
            WHERE table_schema = 'public' AND data_type IN ('text', 'jsonb', 'ARRAY', 'bytea')"""
     )
@@ -37,7 +37,7 @@ async def columns_holding(server, email):
         f"""SELECT '{table}', '{column}' FROM {table} WHERE strpos({
             f"encode({column}, 'escape')" if kind == "bytea" else f'"{column}"::text'
         }, $1) > 0"""
-        for table, column, kind in columns
+        for table, column, kind in searched
     ]
     return {tuple(row) for row in await server.sql(" UNION ".join(selects), email)}
 
@@ -75,8 +75,12 @@ async def test_no_column_keeps_the_old_address(server, owner, ws, server_admin):
     first = body(await jill.api.post(f"/workspaces/{ws}/folders", **retried), 201)
     # What a message says was true when it was written.
     before = await columns_holding(server, jill.email) - {("mails", "body")}
-    inside = {("accounts", "email"), ("events", "resource"), ("answers", "body")}
-    assert before == {copy[:2] for copy in COPIES} | inside
+    assert before == {
+        (table, column.name)
+        for table, row_type in ROW_TYPES.items()
+        for column in columns(row_type)
+        if isinstance(column.holds, Address) or column.holds is STORED_REPLY
+    }
 
     assert (await (await account_of(jill, server_admin)).update(email=new))["email"] == new
 

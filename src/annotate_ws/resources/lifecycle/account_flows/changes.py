@@ -8,13 +8,13 @@ from annotate_ws.core.context import Context, Runtime
 from annotate_ws.kit.errors import Conflict, Forbidden
 from annotate_ws.kit.placeholders import refuse_placeholder
 from annotate_ws.kit.schemas import differences
-from annotate_ws.resources.identity.accounts import repository, service
+from annotate_ws.resources.identity.accounts import repository as accounts
+from annotate_ws.resources.identity.accounts import service
 from annotate_ws.resources.identity.accounts.admin import account_named
 from annotate_ws.resources.identity.accounts.schemas import Account, AccountUpdate
-from annotate_ws.resources.lifecycle.account_flows import address_change, locking
-from annotate_ws.resources.lifecycle.addresses import repository as address_rows
-from annotate_ws.resources.lifecycle.addresses.repository import Move
-from annotate_ws.storage.db.connection import Connection, parse
+from annotate_ws.resources.lifecycle.account_flows import address_change, locking, repository
+from annotate_ws.resources.lifecycle.addresses.schemas import Rewrite
+from annotate_ws.storage.db.connection import Connection, Row, parse
 
 
 async def update(ctx: Context, account_id: int, wanted: AccountUpdate) -> Account:
@@ -24,8 +24,8 @@ async def update(ctx: Context, account_id: int, wanted: AccountUpdate) -> Accoun
     given.pop("email", None)
     async with ctx.transaction() as db:
         if "suspended" in given:
-            await repository.lock_roster(db)
-        account = service.administered(ctx, await repository.lock(db, account_id))
+            await accounts.lock_roster(db)
+        account = service.administered(ctx, await accounts.lock(db, account_id))
         ctx.check_version(account.version)
         return await _apply(ctx, db, account, differences(account, given))
 
@@ -39,13 +39,23 @@ async def update_as_operator(runtime: Runtime, email: str, wanted: AccountUpdate
 
 async def _update_with_address(ctx: Context, account_id: int, given: dict[str, Any]) -> Account:
     _check_is_another(ctx.caller, account_id, "address")
-    async with locking.holding(ctx, account_id, address_rows.workspaces_to_lock) as held:
+
+    async def workspaces_to_lock(db: Connection, account: Row) -> list[int]:
+        return await repository.workspaces_to_lock(
+            db, _rewrite(parse(Account, account), given["email"])
+        )
+
+    async with locking.holding(ctx, account_id, workspaces_to_lock) as held:
         before = parse(Account, held.account)
         account = await _apply(ctx, held.db, before, differences(before, given))
         if account.email != before.email:
-            move = Move(account_id, before.email, account.email, before.created_at)
-            await address_change.spread(ctx, held.db, move, held.workspace_ids)
+            rewrite = _rewrite(before, account.email)
+            await address_change.apply(ctx, held.db, rewrite, held.workspace_ids)
     return account
+
+
+def _rewrite(account: Account, new_address: str) -> Rewrite:
+    return Rewrite(account.email, new_address, account.id, account.created_at)
 
 
 async def _apply(
@@ -55,28 +65,30 @@ async def _apply(
         await _check_suspension(ctx, db, account)
     if "email" in changes:
         refuse_placeholder(changes["email"])
-        await _check_address(ctx.caller, db, account)
-        if not await address_rows.take(db, account.id, changes["email"]):
+        await _check_address(ctx.caller, db, account, changes["email"])
+        if not await repository.take_address(db, account.id, changes["email"]):
             raise Conflict("an account with this address exists", "account_exists")
-    return await repository.update(db, account.id, changes) if changes else account
+    return await accounts.update(db, account.id, changes) if changes else account
 
 
 async def _check_suspension(ctx: Context, db: Connection, account: Account) -> None:
     caller = ctx.caller
     _check_is_another(caller, account.id, "suspension")
-    if await repository.is_last_server_admin(db, account.id):
+    if await accounts.is_last_server_admin(db, account.id):
         raise Conflict("the last server admin cannot be suspended", "last_server_admin")
     if not caller.actor.is_server_admin:
-        await _check_within_tenant(caller, db, await repository.workspaces_joined(db, account.id))
+        await _check_within_tenant(caller, db, await accounts.workspaces_joined(db, account.id))
         # The provider's sign-in is one tenant's to take away only if its people are that tenant's.
         if caller.actor.email != ctx.runtime.settings.oidc_new_accounts_under:
             await _check_not_linked(db, account)
 
 
-async def _check_address(caller: Caller, db: Connection, account: Account) -> None:
+async def _check_address(caller: Caller, db: Connection, account: Account, new: str) -> None:
     """Whoever chooses the address gets the mail, and so could sign in as the person."""
     if not caller.actor.is_server_admin:
-        await _check_within_tenant(caller, db, await address_rows.workspaces_naming(db, account.id))
+        await _check_within_tenant(
+            caller, db, await repository.workspaces_holding(db, _rewrite(account, new))
+        )
         await _check_not_linked(db, account)
 
 
@@ -93,6 +105,6 @@ async def _check_within_tenant(caller: Caller, db: Connection, workspace_ids: li
 
 
 async def _check_not_linked(db: Connection, account: Account) -> None:
-    if await address_rows.is_linked_to_provider(db, account.id):
+    if await repository.is_linked_to_provider(db, account.id):
         cause = "the account signs in through the identity provider: ask a server admin"
         raise Conflict(cause, "account_in_use")

@@ -8,25 +8,29 @@ from annotate_ws.core.context import Context
 from annotate_ws.core.files import service as files
 from annotate_ws.kit.errors import Conflict
 from annotate_ws.resources.identity.accounts import repository
-from annotate_ws.resources.lifecycle.account_flows import locking, orphaned_content
+from annotate_ws.resources.lifecycle.account_flows import content, locking
 from annotate_ws.resources.spaces.members import service as members
 from annotate_ws.resources.spaces.shares import repository as share_rows
 from annotate_ws.resources.spaces.shares import writes as share_writes
 from annotate_ws.resources.spaces.workspaces import repository as workspaces
-from annotate_ws.storage.db.connection import Connection
+from annotate_ws.storage.db.connection import Connection, Row
 
 
 async def delete(ctx: Context, account_id: int) -> None:
-    async with locking.holding(ctx, account_id, repository.workspaces_touched) as held:
+    async with locking.holding(ctx, account_id, _workspaces_touched) as held:
         await _delete(ctx, held)
     await files.remove_promptly(ctx.runtime)
 
 
 async def try_to_delete(ctx: Context, db: Connection, account_id: int) -> bool:
     """Within the caller's transaction. False if the account is busy: let go, and retry."""
-    if held := await locking.try_to_hold(ctx, db, account_id, repository.workspaces_touched):
+    if held := await locking.try_to_hold(ctx, db, account_id, _workspaces_touched):
         await _delete(ctx, held)
     return held is not None
+
+
+async def _workspaces_touched(db: Connection, account: Row) -> list[int]:
+    return await repository.workspaces_touched(db, account["id"])
 
 
 async def _delete(ctx: Context, held: locking.Held) -> None:
@@ -57,7 +61,7 @@ async def _leave(ctx: Context, db: Connection, account_id: int, standing: Standi
         if standing.member_id is not None:
             await members.expel(write, [standing.member_id])
         await share_writes.end(write, "account_id", [account_id])
-        await orphaned_content.mark(write, account_id)
+        await content.mark_orphaned(write, account_id)
 
 
 def _may_withdraw(caller: Caller, account_id: int, standing: Standing) -> bool:

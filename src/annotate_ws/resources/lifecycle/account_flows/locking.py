@@ -14,8 +14,8 @@ from annotate_ws.storage.db.connection import Connection, Row
 _ATTEMPTS = 40
 _PAUSE_SECONDS = 0.05
 
-# The workspaces to lock for an account's id, in order of id.
-Touched = Callable[[Connection, int], Awaitable[list[int]]]
+# The workspaces to lock for an account, in order of id.
+Touched = Callable[[Connection, Row], Awaitable[list[int]]]
 
 
 class Held(NamedTuple):
@@ -50,12 +50,13 @@ async def try_to_hold(
     ctx: Context, db: Connection, account_id: int, touched: Touched
 ) -> Held | None:
     await repository.lock_roster(db)
-    service.administered(ctx, await repository.find(db, account_id))
-    workspace_ids = await touched(db, account_id)
+    service.administered(ctx, account := await repository.find(db, account_id))
+    assert account
+    workspace_ids = await touched(db, account)
     await lock_workspaces(db, workspace_ids)
     # Whoever holds the account may be waiting for one of those workspaces, so let go and retry.
     row = await repository.try_lock_for_deletion(db, account_id)
-    if row is None or workspace_ids != await touched(db, account_id):
+    if row is None or workspace_ids != await touched(db, row):
         return None
     ctx.check_version(service.administered(ctx, row).version)
     return Held(db, row, workspace_ids)

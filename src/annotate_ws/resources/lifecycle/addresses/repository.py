@@ -1,130 +1,91 @@
-"""The queries that find and replace the copies of an address.
+"""The queries that find and replace the copies of an address, built from `storage/db/rows/`.
 
 They read whole tables: an index for so rare a call would slow every write.
 """
 
-from datetime import datetime
-from typing import Any, NamedTuple
+from typing import Any
 
-from asyncpg import UniqueViolationError
+import orjson
 
-from annotate_ws.core.auth.repository import ADDRESS_HASH
-from annotate_ws.resources.lifecycle.addresses.columns import COPIES, Copy
+from annotate_ws.resources.lifecycle.addresses.replies import patterns
+from annotate_ws.resources.lifecycle.addresses.schemas import Rewrite
 from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.rows.declaration import (
+    ROW_TYPES,
+    Address,
+    Column,
+    NameBeside,
+    RowType,
+    column_names,
+    columns,
+    table_name,
+)
+from annotate_ws.storage.db.rows.records import EventRow, MailRow
+from annotate_ws.storage.db.rows.workspaces import WorkspaceRow
 
-
-class Move(NamedTuple):
-    account_id: int
-    old: str
-    new: str
-    # When the account was made. Until then the old address was somebody else's.
-    since: datetime
-
-
-_VERSIONED = ("workspaces", "members", "shares", "folders", "documents", "notes")
-_WRITTEN_AT = {
-    "shares": "created_at",
-    "file_versions": "replaced_at",
-    "trash": "trashed_at",
-    "events": "occurred_at",
-    "mails": "created_at",
-}
-_IN_WORKSPACES = [copy for copy in COPIES if copy.table not in ("contacts", "mails")]
-
-# As `Move`, and then a workspace.
-_MOVE = "(SELECT $1::int AS id, $2::text AS was, $3::text AS becomes, $4::timestamptz AS since) who"
-_ACCOUNT = "(SELECT id, email AS was, created_at AS since FROM accounts WHERE id = $1) who"
-
+# Every query here reads its first five arguments, which `arguments` gives, as this one row.
+WHO = """(
+    SELECT $1::text AS was, $2::text AS becomes, $3::int AS id, $4::timestamptz AS since,
+           ARRAY(SELECT jsonb_array_elements($5)) AS patterns
+) who"""
 # A note does not say when it was edited, but the feed does.
 _LAST_EDIT = """coalesce((
     SELECT max(occurred_at) FROM events e
     WHERE e.workspace_id = t.workspace_id AND e.type = 'note.updated' AND e.actor = who.was
       AND e.resource_id = t.document_id || '/' || t.id), 'infinity')"""
-# Ahead of the exact reading that `readdressing` gives it.
-_MAY_NAME = "t.occurred_at >= who.since AND strpos(t.resource::text, to_jsonb(who.was)::text) > 0"
+_RESOURCE_NAMES_IT = "((t.occurred_at < who.since) IS NOT TRUE AND t.resource @> ANY(who.patterns))"
 
 
-def _is_theirs(copy: Copy) -> str:
-    if copy.account_column:
-        return f"t.{copy.account_column} = who.id"
-    if copy.is_list:
-        return f"who.was = ANY(t.{copy.column})"
-    written_at = _LAST_EDIT if copy.table == "notes" else f"t.{_WRITTEN_AT[copy.table]}"
-    return f"(t.{copy.column} = who.was AND {written_at} >= who.since)"
+def arguments(rewrite: Rewrite) -> tuple[Any, ...]:
+    return *rewrite, patterns(rewrite.old)
 
 
-def _replaced(copy: Copy) -> str:
-    if not copy.is_list:
-        return "who.becomes"
-    return f"array_replace(array_remove(t.{copy.column}, who.becomes), who.was, who.becomes)"
+def _addresses_in(row_type: RowType) -> list[Column]:
+    return [column for column in columns(row_type) if isinstance(column.holds, Address)]
 
 
-def _workspace_of(table: str) -> str:
-    return "t.id" if table == "workspaces" else "t.workspace_id"
+# The tables that hold addresses inside a workspace, apart from its events.
+WORKSPACE_TABLES = [
+    row_type
+    for row_type in ROW_TYPES.values()
+    if _addresses_in(row_type)
+    and row_type is not EventRow
+    and (row_type is WorkspaceRow or "workspace_id" in column_names(row_type))
+]
 
 
-def _naming(*, in_events: str) -> str:
-    selects = [
-        f"""SELECT {_workspace_of(copy.table)} AS id FROM {copy.table} t, {_ACCOUNT}
-            WHERE {_is_theirs(copy)} AND {in_events if copy.table == "events" else "true"}"""
-        for copy in _IN_WORKSPACES
-    ]
-    return " UNION ".join(selects)
+def workspaces_holding(rewrite: Rewrite) -> str:
+    """A query for the `id` of each workspace with the address in a row that is not an event."""
+    return " UNION ".join(
+        f"SELECT {_workspace_of(row_type)} AS id FROM {table_name(row_type)} t, {WHO} "
+        f"WHERE {_any_column_matches(row_type, rewrite)}"
+        for row_type in WORKSPACE_TABLES
+    )
 
 
-async def workspaces_naming(db: Connection, account_id: int) -> list[int]:
-    """Those that hold the address now. What their feeds recall gives nobody anything."""
-    return [row[0] for row in await db.rows(_naming(in_events="false"), account_id)]
+def event_matches(rewrite: Rewrite) -> str:
+    """The condition that an event `t` has the address, in a column or in its resource."""
+    return f"({_any_column_matches(EventRow, rewrite)} OR {_RESOURCE_NAMES_IT})"
 
 
-async def workspaces_to_lock(db: Connection, account_id: int) -> list[int]:
-    """Those that hold or recall the address, their mirrors, and the masters of the account's."""
-    select = f"""
-        WITH naming AS (
-            {_naming(in_events="true")}
-            UNION SELECT workspace_id FROM events t, {_ACCOUNT} WHERE {_MAY_NAME}
-            UNION SELECT master_id FROM workspaces WHERE owner_id = $1 AND master_id IS NOT NULL
-        )
-        SELECT id FROM naming
-        UNION SELECT id FROM workspaces WHERE master_id IN (SELECT id FROM naming)
-        ORDER BY id
-    """
-    return [row[0] for row in await db.rows(select, account_id)]
+async def replace(
+    db: Connection, row_type: RowType, rewrite: Rewrite, workspace_id: int
+) -> list[Row]:
+    """Returns the rows that changed. Those that have a version get a new one."""
+    update = f"{_update(row_type, rewrite)} AND {_workspace_of(row_type)} = $6 RETURNING t.*"
+    return await db.rows(update, *arguments(rewrite), workspace_id)
 
 
-async def take(db: Connection, account_id: int, email: str) -> bool:
-    """False if another account has the address, and then the transaction is spoilt."""
-    try:
-        await db.run("UPDATE accounts SET email = $2 WHERE id = $1", account_id, email)
-    except UniqueViolationError:
-        return False
-    return True
+async def replace_in_event_columns(db: Connection, rewrite: Rewrite, workspace_id: int) -> None:
+    update = f"{_update(EventRow, rewrite)} AND t.workspace_id = $6"
+    await db.run(update, *arguments(rewrite), workspace_id)
 
 
-async def replace(db: Connection, move: Move, workspace_id: int) -> dict[str, list[Row]]:
-    """The changed rows of each table. Events come last, since they date the notes' edits."""
-    tables = sorted({copy.table for copy in _IN_WORKSPACES}, key=lambda t: (t == "events", t))
-    return {table: await db.rows(_replacing(table), *move, workspace_id) for table in tables}
+async def replace_in_mail(db: Connection, rewrite: Rewrite) -> None:
+    await db.run(_update(MailRow, rewrite), *arguments(rewrite))
 
 
-def _replacing(table: str) -> str:
-    copies = [copy for copy in COPIES if copy.table == table]
-    changes = [
-        f"{each.column} = CASE WHEN {_is_theirs(each)} "
-        f"THEN {_replaced(each)} ELSE t.{each.column} END"
-        for each in copies
-    ]
-    if table in _VERSIONED:
-        changes.append("version = t.version + 1")
-    return f"""
-        UPDATE {table} t SET {", ".join(changes)} FROM {_MOVE}
-        WHERE {_workspace_of(table)} = $5 AND ({" OR ".join(map(_is_theirs, copies))})
-        {"" if table == "events" else "RETURNING t.*"}
-    """
-
-
-async def raise_trashed_versions(db: Connection, workspace_id: int, item_ids: list[str]) -> None:
-    """An item of the trash has the version of its folder or document."""
+async def raise_item_versions(db: Connection, workspace_id: int, item_ids: list[str]) -> None:
     for table in ("folders", "documents"):
         update = f"""
             UPDATE {table} SET version = version + 1 WHERE workspace_id = $1 AND id = ANY($2)
@@ -132,71 +93,100 @@ async def raise_trashed_versions(db: Connection, workspace_id: int, item_ids: li
         await db.run(update, workspace_id, item_ids)
 
 
-async def events_naming(db: Connection, move: Move, workspace_id: int) -> list[Row]:
+async def event_resources(
+    db: Connection, rewrite: Rewrite, workspace_id: int, after: int, limit: int
+) -> dict[int, dict[str, Any]]:
+    """The next resources that name the address, by their events' revisions."""
     select = f"""
-        SELECT revision, resource FROM events t, {_MOVE} WHERE workspace_id = $5 AND {_MAY_NAME}
+        SELECT revision, resource FROM events t, {WHO}
+        WHERE workspace_id = $6 AND revision > $7 AND {_RESOURCE_NAMES_IT}
+        ORDER BY revision LIMIT $8
     """
-    return await db.rows(select, *move, workspace_id)
+    rows = await db.rows(select, *arguments(rewrite), workspace_id, after, limit)
+    return {row[0]: row[1] for row in rows}
 
 
-async def set_resources(db: Connection, workspace_id: int, events: list[dict[str, Any]]) -> None:
+async def set_event_resources(
+    db: Connection, workspace_id: int, resources: dict[int, dict[str, Any]]
+) -> None:
     update = """
-        UPDATE events SET resource = e.resource
-        FROM jsonb_to_recordset($2) AS e (revision bigint, resource jsonb)
-        WHERE workspace_id = $1 AND events.revision = e.revision
+        UPDATE events SET resource = new.resource
+        FROM jsonb_to_recordset($2) AS new (revision bigint, resource jsonb)
+        WHERE workspace_id = $1 AND events.revision = new.revision
     """
-    await db.run(update, workspace_id, events)
+    changes = [{"revision": at, "resource": resource} for at, resource in resources.items()]
+    await db.run(update, workspace_id, changes)
 
 
-async def answers_naming(db: Connection, move: Move, retention_seconds: int) -> list[Row]:
-    select = f"""
-        SELECT key_hash, body FROM answers, {_MOVE}
-        WHERE expires_at >= since + $5 * interval '1 second'
-          AND position(convert_to(to_jsonb(was)::text, 'UTF8') IN body) > 0
+async def lock_stored_replies(
+    db: Connection, rewrite: Rewrite, retention_seconds: int
+) -> dict[bytes, bytes]:
+    """The bodies of idempotent calls that may name the address, by their keys' hashes."""
+    select = """
+        SELECT key_hash, body FROM answers
+        WHERE position($1::bytea IN body) > 0
+          AND (expires_at < $2::timestamptz + $3 * interval '1 second') IS NOT TRUE
+        ORDER BY key_hash FOR UPDATE
     """
-    return await db.rows(select, *move, retention_seconds)
+    rows = await db.rows(select, orjson.dumps(rewrite.old), rewrite.since, retention_seconds)
+    return {row[0]: row[1] for row in rows}
 
 
-async def set_answer(db: Connection, key_hash: bytes, body: bytes) -> None:
+async def set_stored_reply(db: Connection, key_hash: bytes, body: bytes) -> None:
     await db.run("UPDATE answers SET body = $2 WHERE key_hash = $1", key_hash, body)
 
 
-async def replace_in_contacts(db: Connection, move: Move, tenant_id: int | None) -> None:
-    """Those of one tenant's accounts, or with no `tenant_id` everybody's."""
-    replace = """
-        WITH gone AS (
-            DELETE FROM contacts USING accounts a
-            WHERE contacts.email = $1 AND a.id = account_id
-              AND ($3::int IS NULL OR $3 IN (a.id, a.created_by_id))
-            RETURNING account_id
-        )
-        INSERT INTO contacts (account_id, email) SELECT account_id, $2 FROM gone
-        ON CONFLICT DO NOTHING
+async def delete_stored_reply(db: Connection, key_hash: bytes) -> None:
+    await db.run("DELETE FROM answers WHERE key_hash = $1", key_hash)
+
+
+def _workspace_of(row_type: RowType) -> str:
+    return "t.id" if row_type is WorkspaceRow else "t.workspace_id"
+
+
+def _matches(column: Column, rewrite: Rewrite) -> str:
+    """The condition that this column of a row `t` is to be rewritten."""
+    address = column.holds
+    assert isinstance(address, Address)
+    if column.is_list:
+        return f"who.was = ANY(t.{column.name})"
+    same_text = f"t.{column.name} = who.was"
+    if rewrite.is_erasure:
+        return same_text
+    if address.account:
+        return f"t.{address.account} = who.id"
+    if column.name == "edited_by":
+        return f"({same_text} AND {_LAST_EDIT} >= who.since)"
+    if address.written_at:
+        return f"({same_text} AND t.{address.written_at} >= who.since)"
+    return same_text
+
+
+def _any_column_matches(row_type: RowType, rewrite: Rewrite) -> str:
+    return f"({' OR '.join(_matches(column, rewrite) for column in _addresses_in(row_type))})"
+
+
+def _update(row_type: RowType, rewrite: Rewrite) -> str:
+    """An UPDATE that ends in its WHERE clause."""
+    changes = [
+        f"{column.name} = CASE WHEN {change[0]} THEN {change[1]} ELSE t.{column.name} END"
+        for column in columns(row_type)
+        if (change := _change(column, rewrite))
+    ]
+    if "version" in column_names(row_type):
+        changes.append("version = t.version + 1")
+    return f"""
+        UPDATE {table_name(row_type)} t SET {", ".join(changes)} FROM {WHO}
+        WHERE {_any_column_matches(row_type, rewrite)}
     """
-    await db.run(replace, move.old, move.new, tenant_id)
 
 
-async def redirect_mail(db: Connection, move: Move) -> None:
-    theirs = _is_theirs(Copy("mails", "recipient"))
-    await db.run(f"UPDATE mails t SET recipient = who.becomes FROM {_MOVE} WHERE {theirs}", *move)
-
-
-async def end_own_sign_ins(db: Connection, account_id: int) -> None:
-    """The links and page sessions that nobody else vouches for."""
-    await db.run("DELETE FROM tokens WHERE signer_id = $1 AND kind <> 'bearer'", account_id)
-
-
-async def redirect_invitations(db: Connection, account_id: int) -> None:
-    """The new address may ask for a link, and whatever the old one was sent has ended."""
-    theirs = "invitation_id IN (SELECT id FROM invitations WHERE account_id = $1)"
-    for table in ("invitation_links", "tokens"):
-        await db.run(f"DELETE FROM {table} WHERE {theirs}", account_id)
-    update = f"""
-        UPDATE invitations SET address_hash = {ADDRESS_HASH}
-        FROM accounts account WHERE account.id = $1 AND account_id = $1
-    """
-    await db.run(update, account_id)
-
-
-async def is_linked_to_provider(db: Connection, account_id: int) -> bool:
-    return bool(await db.value("SELECT true FROM provider_links WHERE account_id = $1", account_id))
+def _change(column: Column, rewrite: Rewrite) -> tuple[str, str] | None:
+    """When the column changes, and to what."""
+    if isinstance(column.holds, NameBeside) and rewrite.is_erasure:
+        return f"t.{column.holds.address_column} = who.was", "''"
+    if not isinstance(column.holds, Address):
+        return None
+    # Erasure too replaces an entry of a list: with no allowed annotators, everyone is allowed.
+    in_list = f"array_replace(array_remove(t.{column.name}, who.becomes), who.was, who.becomes)"
+    return _matches(column, rewrite), in_list if column.is_list else "who.becomes"

@@ -8,15 +8,17 @@ from annotate_ws.core.files import service as files
 from annotate_ws.kit.placeholders import new_placeholder
 from annotate_ws.resources.identity.accounts import repository as accounts
 from annotate_ws.resources.identity.accounts.service import administered
-from annotate_ws.resources.library.content.schemas import Document, Folder
-from annotate_ws.resources.library.content.service import announce_all
-from annotate_ws.resources.lifecycle.account_flows import deletion, locking, orphaned_content
+from annotate_ws.resources.lifecycle.account_flows import deletion, locking
+from annotate_ws.resources.lifecycle.account_flows.content import announce_content
+from annotate_ws.resources.lifecycle.addresses import rewriter
 from annotate_ws.resources.lifecycle.erasure import mail_folder, repository
 from annotate_ws.resources.lifecycle.erasure.repository import Reach
 from annotate_ws.resources.lifecycle.erasure.schemas import Erasure
 from annotate_ws.resources.spaces.shares import writes as share_writes
 from annotate_ws.resources.spaces.workspaces import repository as workspaces
-from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.connection import Connection
+from annotate_ws.storage.db.rows.content import DocumentRow, FolderRow, NoteRow
+from annotate_ws.storage.db.rows.shares import ShareRow
 
 
 async def erase(ctx: Context, account_id: int) -> Erasure:
@@ -50,9 +52,9 @@ async def try_to_erase(ctx: Context, db: Connection, account_id: int) -> Erasure
                 await _rewrite(write, erasure)
     # Last, and wherever they now are: the events above name whoever erases themselves.
     for workspace_id in sorted(await repository.workspaces_naming(db, erasure, reach)):
-        await repository.rewrite_events(db, workspace_id, erasure)
+        await rewriter.rewrite_events(db, workspace_id, erasure.rewrite)
     await repository.delete_contacts(db, erasure.address, reach, naming)
-    await repository.rewrite_answers(db, erasure)
+    await rewriter.rewrite_stored_replies(ctx, db, erasure.rewrite)
     await repository.rewrite_mail(db, erasure)
     return erasure
 
@@ -78,20 +80,12 @@ async def _lock(
 
 
 async def _rewrite(write: Write, erasure: Erasure) -> None:
-    """Each is a change like any other, so that ETags, kept replies and copies follow."""
     db, workspace_id = write.db, write.workspace_id
-
-    async def rewritten(table: str) -> list[Row]:
-        return await repository.rewrite_versioned(db, table, workspace_id, erasure)
-
     # With no event: nobody who remains could see them.
     await repository.delete_private_notes(db, workspace_id, erasure.address)
-    await repository.rewrite_trash(db, workspace_id, erasure)
-    await repository.rewrite_file_versions(db, workspace_id, erasure)
-    await announce_all(write, "folder.updated", Folder, await rewritten("folders"))
-    await announce_all(write, "document.updated", Document, await rewritten("documents"))
-    await orphaned_content.announce_notes(write, await rewritten("notes"))
-    await share_writes.announce(write, "share.updated", await rewritten("shares"))
+    changed = await rewriter.rewrite_rows(write, erasure.rewrite)
+    await announce_content(write, changed[FolderRow], changed[DocumentRow], changed[NoteRow])
+    await share_writes.announce(write, "share.updated", changed[ShareRow])
     # It tells whoever keeps a copy of the feed that earlier events have changed.
     workspace = await workspaces.get(db, workspace_id)
     write.record("workspace.updated", workspace_id, workspace, exact_type="account.erased")

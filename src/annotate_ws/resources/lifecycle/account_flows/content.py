@@ -1,4 +1,4 @@
-"""What a deleted account leaves behind: its folders, documents and notes, marked as such."""
+"""The folders, documents and notes that a change to their owner's account reaches."""
 
 from annotate_ws.core.access.scope import Write
 from annotate_ws.resources.identity.accounts import repository
@@ -9,17 +9,25 @@ from annotate_ws.resources.library.notes.announcing import announce_note
 from annotate_ws.storage.db.connection import Row
 
 
-async def mark(write: Write, account_id: int) -> None:
-    """Each is a change like any other, so that ETags, kept replies and copies follow."""
-    db, workspace_id = write.db, write.workspace_id
-    folders = await repository.disown(db, "folders", workspace_id, account_id)
+async def mark_orphaned(write: Write, account_id: int) -> None:
+    """What a deleted account has added stays, and says that its owner or author was deleted."""
+    folders, documents, its_notes = [
+        await repository.disown(write.db, table, write.workspace_id, account_id)
+        for table in ("folders", "documents", "notes")
+    ]
+    await announce_content(write, folders, documents, its_notes)
+
+
+async def announce_content(
+    write: Write, folders: list[Row], documents: list[Row], changed_notes: list[Row]
+) -> None:
+    """Each gets an event, so that ETags, caches and clients' copies follow."""
     await announce_all(write, "folder.updated", Folder, folders)
-    documents = await repository.disown(db, "documents", workspace_id, account_id)
     await announce_all(write, "document.updated", Document, documents)
-    await announce_notes(write, await repository.disown(db, "notes", workspace_id, account_id))
+    await _announce_notes(write, changed_notes)
 
 
-async def announce_notes(write: Write, changed: list[Row]) -> None:
+async def _announce_notes(write: Write, changed: list[Row]) -> None:
     if not changed:
         return
     keys = {(row["document_id"], row["id"]) for row in changed}

@@ -1,0 +1,50 @@
+"""Replacing every copy of an address, for a change of address and for an erasure alike."""
+
+from collections.abc import Mapping
+
+import orjson
+
+from annotate_ws.core.access.scope import Write
+from annotate_ws.core.context import Context
+from annotate_ws.resources.lifecycle.addresses import replies, repository
+from annotate_ws.resources.lifecycle.addresses.schemas import Rewrite
+from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.rows.content import TrashRow
+from annotate_ws.storage.db.rows.declaration import RowType
+
+_BATCH = 500
+
+
+async def rewrite_rows(write: Write, rewrite: Rewrite) -> Mapping[RowType, list[Row]]:
+    """All of a workspace but its events. The caller records events for the rows that it returns."""
+    changed = {
+        row_type: await repository.replace(write.db, row_type, rewrite, write.workspace_id)
+        for row_type in repository.WORKSPACE_TABLES
+    }
+    # An entry in the trash has no version but that of its folder or document.
+    if trashed := [row["item_id"] for row in changed[TrashRow]]:
+        await repository.raise_item_versions(write.db, write.workspace_id, trashed)
+    return changed
+
+
+async def rewrite_events(db: Connection, workspace_id: int, rewrite: Rewrite) -> None:
+    """After `rewrite_rows`, which reads the events to learn when a note was edited."""
+    await repository.replace_in_event_columns(db, rewrite, workspace_id)
+    after = 0
+    while found := await repository.event_resources(db, rewrite, workspace_id, after, _BATCH):
+        resources = {at: replies.rewritten(resource, rewrite) for at, resource in found.items()}
+        await repository.set_event_resources(db, workspace_id, resources)
+        after = max(found)
+
+
+async def rewrite_stored_replies(ctx: Context, db: Connection, rewrite: Rewrite) -> None:
+    """They are rewritten and not deleted, or a retry would create the same thing again."""
+    retention = ctx.runtime.settings.idempotency_retention_seconds
+    for key_hash, body in (await repository.lock_stored_replies(db, rewrite, retention)).items():
+        reply = orjson.loads(body)
+        # An erased person's note may be a private one, and nobody else can retry its call.
+        if rewrite.is_erasure and reply.get("author") == rewrite.old:
+            await repository.delete_stored_reply(db, key_hash)
+        else:
+            new_body = orjson.dumps(replies.rewritten(reply, rewrite))
+            await repository.set_stored_reply(db, key_hash, new_body)
