@@ -35,7 +35,7 @@ def queries(monkeypatch):
 
         return record
 
-    for name in ("run", "rows", "row", "value"):
+    for name in ("run", "tuples", "first", "value"):
         monkeypatch.setattr(Connection, name, recording(getattr(Connection, name)))
     return queries
 

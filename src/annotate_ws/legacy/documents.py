@@ -5,10 +5,10 @@ import re
 from collections import deque
 from collections.abc import AsyncIterator, Sequence
 from contextlib import suppress
-from datetime import date
+from datetime import date, datetime
 from operator import itemgetter
 from pathlib import PurePosixPath
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypedDict, cast
 
 from annotate_ws.core.access.renderings import Rendering
 from annotate_ws.core.access.scope import optimistic, remembered, wherever_shown
@@ -21,7 +21,7 @@ from annotate_ws.kit.text import clean_name, clean_text
 from annotate_ws.legacy import values, workspaces
 from annotate_ws.legacy.notes import write_all as write_notes
 from annotate_ws.legacy.params import FieldMap, Params, read
-from annotate_ws.resources.library.content.listing import Batches, Values
+from annotate_ws.resources.library.content.listing import Batches
 from annotate_ws.resources.library.content.schemas import TOP
 from annotate_ws.resources.library.documents import service, whole
 from annotate_ws.resources.library.documents.schemas import (
@@ -32,6 +32,7 @@ from annotate_ws.resources.library.documents.schemas import (
 from annotate_ws.resources.library.notes.service import on_documents
 from annotate_ws.resources.library.sharing import handing, readers, received
 from annotate_ws.resources.library.sharing.readers import Reader
+from annotate_ws.storage.db.connection import as_dict
 
 
 def _first_day(value: str) -> date:
@@ -66,11 +67,36 @@ _FILTERS: FieldMap = {
     "created_to": ("to", _last_day),
     "folder_id": ("p", lambda value: values.parent_id(value) or TOP),
 }
-# What `_write` and `_write_meta` read.
-_COLUMNS = ("id", "name", "owner", "owner_deleted", "folder_id")
-_META_COLUMNS = (*_COLUMNS, *META, *CONTROLS, "note_tags", "created_at", "size", "extra")
 
 Written = dict[str, Any]
+
+
+class _ListedDocument(TypedDict):
+    """The columns that listDocuments.php shows, and so the only ones that it fetches."""
+
+    id: str
+    name: str
+    owner: str
+    owner_deleted: bool
+    folder_id: str | None
+
+
+class _DocumentWithMeta(_ListedDocument):
+    title: str
+    authors: str
+    description: str
+    tags: list[str]
+    note_tags: list[str]
+    created_at: datetime
+    size: int
+    extra: dict[str, Any]
+    closed_for_comments: bool
+    allowed_annotators: list[str]
+    denied_annotators: list[str]
+    default_note_visibility: str
+    allow_note_visibility_change: bool
+    allow_new_note_tags: bool
+    add_to_contacts: bool
 
 
 class _Wanted(NamedTuple):
@@ -79,8 +105,8 @@ class _Wanted(NamedTuple):
     with_notes: bool
 
     @property
-    def columns(self) -> tuple[str, ...]:
-        return _META_COLUMNS if self.with_meta else _COLUMNS
+    def row_type(self) -> type[_ListedDocument]:
+        return _DocumentWithMeta if self.with_meta else _ListedDocument
 
 
 async def list_all(ctx: Context, params: Params) -> bytes:
@@ -137,7 +163,7 @@ async def _kept_listing(ctx: Context, workspace_id: int, wanted: _Wanted) -> byt
 
 
 async def _listing(ctx: Context, workspace_id: int, wanted: _Wanted) -> bytes:
-    async with whole.documents(ctx, workspace_id, wanted.query, wanted.columns) as batches:
+    async with whole.documents(ctx, workspace_id, wanted.query, wanted.row_type) as batches:
         return await dump_slices(b"[[", _write_all(ctx, workspace_id, batches, wanted), b"]]")
 
 
@@ -146,26 +172,26 @@ async def _listing_with_shared(
 ) -> bytes:
     runs: list[deque[Written]] = []
 
-    async def add(workspace_id: int, batches: Batches) -> None:
+    async def add(workspace_id: int, batches: Batches[_ListedDocument]) -> None:
         run = deque[Written]()
         async for some in _write_all(ctx, workspace_id, batches, wanted):
             run += some
         runs.append(run)
 
     if private_id is not None:
-        async with whole.documents(ctx, private_id, wanted.query, wanted.columns) as batches:
+        async with whole.documents(ctx, private_id, wanted.query, wanted.row_type) as batches:
             await add(private_id, batches)
     for other_id in other_ids:
         with suppress(*received.SHUT_OUT):
             async with received.shared_documents(
-                ctx, other_id, wanted.query, wanted.columns
+                ctx, other_id, wanted.query, wanted.row_type
             ) as batches:
                 await add(other_id, batches)
     return await dump_slices(b"[[", merging(runs, itemgetter("name", "date", "code")), b"]]")
 
 
 async def _write_all(
-    ctx: Context, workspace_id: int, batches: Batches, wanted: _Wanted
+    ctx: Context, workspace_id: int, batches: Batches[_ListedDocument], wanted: _Wanted
 ) -> AsyncIterator[list[Written]]:
     read_by: dict[str, list[Reader]] = {}
     number = 0
@@ -181,25 +207,28 @@ async def _write_all(
         written = [_write(row) for row in rows]
         for each, row in zip(written, rows, strict=True):
             if wanted.with_meta:
-                each["meta"] = _write_meta(row, read_by.get(row["id"], []))
+                each["meta"] = _write_meta(
+                    cast("_DocumentWithMeta", row), read_by.get(row["id"], [])
+                )
             if wanted.with_notes:
                 each["notes"] = write_notes(notes[row["id"]])
         yield written
 
 
-def _ids(rows: Sequence[Values]) -> list[str]:
+def _ids(rows: Sequence[_ListedDocument]) -> list[str]:
     return [row["id"] for row in rows]
 
 
-def _write(document: Values) -> Written:
+def _write(document: _ListedDocument) -> Written:
     written = _write_identity(document)
     written["parentid"] = values.legacy_id(document["folder_id"])
     return written
 
 
-def _write_identity(document: Values) -> Written:
+def _write_identity(document: _ListedDocument) -> Written:
     day, code = document["id"].split("_")
-    written = {"date": day, "code": code, "name": document["name"], "owner": document["owner"]}
+    written: Written = {"date": day, "code": code, "name": document["name"]}
+    written["owner"] = document["owner"]
     if document["owner_deleted"]:
         written["ownerdeleted"] = 1
     written["type"] = _type_of(document["name"])
@@ -212,15 +241,15 @@ def _type_of(name: str) -> str:
     return suffix.lower() if stem else ""
 
 
-def _write_meta(document: Values, read_by: list[Reader]) -> Written:
-    identity = _write_identity(document)
+def _write_meta(document: _DocumentWithMeta, read_by: list[Reader]) -> Written:
+    identity, columns = _write_identity(document), as_dict(document)
     return {
         "title": document["title"] or document["name"],
         "authors": document["authors"],
         "notes": document["description"],
         "tags": ",".join(document["tags"]),
         "notetags": ",".join(document["note_tags"]),
-        **{name: _write_control(document[field]) for field, (name, _) in CONTROLS.items()},
+        **{name: _write_control(columns[field]) for field, (name, _) in CONTROLS.items()},
         **identity,
         "created": f"{document['created_at']:%Y-%m-%d %H:%M:%S}",
         "srcname": document["name"],
@@ -273,5 +302,5 @@ async def _meta_and_notes(ctx: Context, workspace_id: int, document_id: str) -> 
         document = await service.get(ctx, workspace_id, document_id)
         notes = (await on_documents(ctx, workspace_id, [document_id]))[document_id]
         read_by = await readers.of_documents(ctx, workspace_id, [document_id])
-    meta = _write_meta(dict(document), read_by.get(document_id, []))
+    meta = _write_meta(cast("_DocumentWithMeta", dict(document)), read_by.get(document_id, []))
     return dump({"meta": meta, "notes": write_notes(notes)})

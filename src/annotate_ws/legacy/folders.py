@@ -1,9 +1,9 @@
 """The calls about folders."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from operator import itemgetter
-from typing import Any
+from typing import Any, TypedDict
 
 from annotate_ws.core.access.renderings import Rendering
 from annotate_ws.core.access.scope import remembered, wherever_shown
@@ -22,11 +22,20 @@ from annotate_ws.resources.library.trash import service as trash
 from annotate_ws.resources.spaces.shares.schemas import Share
 from annotate_ws.resources.spaces.workspace_flows.creation import given_or_private
 
-Rows = Sequence[Mapping[str, Any]]
-
 _NAME: FieldMap = {"name": ("n", values.text)}
 _TAGS: FieldMap = {"tags": ("t", values.tags)}
-_LISTED = ("id", "parent_id", "name", "owner", "owner_deleted", "tags", "restricted")
+
+
+class _ListedFolder(TypedDict):
+    """The columns that listFolders.php shows, and so the only ones that it fetches."""
+
+    id: str
+    parent_id: str | None
+    name: str
+    owner: str
+    owner_deleted: bool
+    tags: list[str]
+    restricted: bool
 
 
 async def create(ctx: Context, params: Params) -> str:
@@ -65,11 +74,11 @@ async def list_all(ctx: Context, params: Params) -> bytes:
     if (workspace_id := params.workspace_id) is not None:
         return await _kept_listing(ctx, workspace_id)
     private_id, other_ids = await received.homes(ctx)
-    tree = await received.shared_tree(ctx, other_ids, _LISTED)
+    tree = await received.shared_tree(ctx, other_ids, _ListedFolder)
     if private_id is not None:
         if not tree.folders:
             return await _kept_listing(ctx, private_id)
-        own = await received.whole_tree(ctx, private_id, _LISTED)
+        own = await received.whole_tree(ctx, private_id, _ListedFolder)
         tree = Tree(own.folders + tree.folders, own.shares | tree.shares)
     tree.folders.sort(key=itemgetter("name", "id"))
     return await _listing(tree)
@@ -77,7 +86,9 @@ async def list_all(ctx: Context, params: Params) -> bytes:
 
 async def _kept_listing(ctx: Context, workspace_id: int) -> bytes:
     async def render() -> Rendering:
-        return Rendering(await _listing(await received.whole_tree(ctx, workspace_id, _LISTED)))
+        return Rendering(
+            await _listing(await received.whole_tree(ctx, workspace_id, _ListedFolder))
+        )
 
     return (await remembered(ctx, workspace_id, "listFolders", render)).body
 
@@ -86,14 +97,14 @@ async def _update(ctx: Context, params: Params, wanted: FolderUpdate) -> Folder:
     return await wherever_shown(ctx, params.folder, service.update, wanted)
 
 
-async def _listing(tree: Tree) -> bytes:
+async def _listing(tree: Tree[_ListedFolder]) -> bytes:
     folders, shares = tree
     children: defaultdict[str | None, list[str]] = defaultdict(list)
     async for some in in_slices(folders):
         for folder in some:
             children[folder["parent_id"]].append(legacy_id(folder["id"]))
 
-    def meta(row: Mapping[str, Any], folder_id: str) -> dict[str, Any]:
+    def meta(row: _ListedFolder, folder_id: str) -> dict[str, Any]:
         written: dict[str, Any] = {"created": folder_id[:10], "tags": ",".join(row["tags"])}
         if row["restricted"]:
             written["restricted"] = 1
@@ -101,7 +112,7 @@ async def _listing(tree: Tree) -> bytes:
             written["shares"] = [_write_share(share) for share in shares[row["id"]]]
         return written
 
-    def by_id(rows: Rows) -> dict[str, Any]:
+    def by_id(rows: Sequence[_ListedFolder]) -> dict[str, Any]:
         return {
             (folder_id := legacy_id(row["id"])): {
                 "name": row["name"],

@@ -28,7 +28,7 @@ def between(monkeypatch):
 
         return run
 
-    for name in ("run", "rows", "row", "value"):
+    for name in ("run", "tuples", "first", "value"):
         monkeypatch.setattr(Connection, name, interrupted(getattr(Connection, name)))
 
     def arrange(statements, other):

@@ -14,8 +14,7 @@ from typing import Any, cast
 from annotate_ws.core.access.repository import snapshots, writes
 from annotate_ws.core.access.repository.writes import Author, Change
 from annotate_ws.core.access.standing import Standing
-from annotate_ws.storage.db.connection import Connection, Row
-from annotate_ws.storage.db.rows.declaration import RowType
+from annotate_ws.storage.db.connection import Connection, Row, as_dict
 
 
 class NeedsTransaction(Exception):
@@ -34,45 +33,48 @@ class Trial(Connection):
         self.reached_by_content: tuple[int, datetime] | None = None
         self._change: Change | None = None
         self._pin = standing.workspace_id, standing.revision, standing.revised_at
-        self._found: dict[Hashable, Row | None] = {}
+        self._found: dict[Hashable, Any] = {}
 
     async def run(self, query: str, *arguments: Any) -> str:
         raise NeedsTransaction
 
-    async def rows(self, query: str, *arguments: Any) -> list[Row]:
+    async def tuples(self, query: str, *arguments: Any) -> list[Sequence[Any]]:
         # A query would not see the change that is held back.
         if self._change or snapshots.writes_or_locks(query):
             raise NeedsTransaction
         pinned = snapshots.only_at_revision(query, len(arguments))
-        rows = await self._db.rows(pinned, *arguments, *self._pin)
+        rows = await self._db.tuples(pinned, *arguments, *self._pin)
         # A revision that holds now held then, so there really are none.
         if not rows and not await snapshots.is_current(self._db, self.standing):
             raise Overtaken
         return rows
 
-    async def row(self, query: str, *arguments: Any) -> Row | None:
-        return next(iter(await self.rows(query, *arguments)), None)
+    async def first(self, query: str, *arguments: Any) -> Sequence[Any] | None:
+        return next(iter(await self.tuples(query, *arguments)), None)
 
     async def value(self, query: str, *arguments: Any) -> Any:
-        return row[0] if (row := await self.row(query, *arguments)) else None
+        return row[0] if (row := await self.first(query, *arguments)) else None
 
-    async def find(self, row_type: RowType, **key: Any) -> Row | None:
+    async def find(self, row_type: type[Row], **key: Any) -> Row | None:
         wanted = row_type, *key.items()
         if self._change or wanted not in self._found:
             self._found[wanted] = await super().find(row_type, **key)
-        return self._found[wanted]
+        return cast("Row | None", self._found[wanted])
 
-    async def insert(self, row_type: RowType, **values: Any) -> Row:
+    async def insert(self, row_type: type[Row], **values: Any) -> Row:
         # Nothing happens in the workspace from then until the commit.
         now = max(self.standing.read_at, self.standing.revised_at)
         row = await self.defaults(row_type, now) | values
-        return self._hold(Change.inserting(row_type, row), row)
+        self._hold(Change.inserting(row_type, row))
+        return cast("Row", row)
 
-    async def update(self, row_type: RowType, changes: Mapping[str, Any], **key: Any) -> Row:
+    async def update(self, row_type: type[Row], changes: Mapping[str, Any], **key: Any) -> Row:
         before = await self.find(row_type, **key)
         assert before
-        after = {**dict(before.items()), **changes, "version": before["version"] + 1}
-        return self._hold(Change.updating(row_type, key, changes), after)
+        after = as_dict(before) | dict(changes)
+        after["version"] += 1
+        self._hold(Change.updating(row_type, key, changes))
+        return cast("Row", after)
 
     async def commit(self, events: Sequence[dict[str, Any]], author: Author) -> None:
         if bool(self._change) != bool(events):
@@ -86,9 +88,8 @@ class Trial(Connection):
             if all(event["source_id"] for event in events):
                 self.reached_by_content = reached
 
-    def _hold(self, change: Change, row: dict[str, Any]) -> Row:
+    def _hold(self, change: Change) -> None:
         # The database rewrites JSON, so only it can say what the row will be.
         if any(value and isinstance(value, dict) for value in change.arguments):
             raise NeedsTransaction
         self._change = change
-        return cast("Row", row)

@@ -8,16 +8,25 @@ Rights are the shares along the trail up to the first wall and, if there is none
 role. Nothing is stored with the things below a share or a wall, so setting one writes one row.
 """
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import groupby
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple
 
 from annotate_ws.core.access.flags import Sight
+from annotate_ws.core.access.items import (
+    Item,
+    ItemRow,
+    SomeItem,
+    TreeNode,
+    is_restricted,
+    may_be_folder,
+    parent_of,
+)
 from annotate_ws.core.access.permissions import Access, Action
 from annotate_ws.core.access.repository import grants
 from annotate_ws.core.access.standing import Holding
 from annotate_ws.kit.slices import in_slices
-from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.connection import Connection
 
 WALL = "|"
 
@@ -27,24 +36,11 @@ Trail = tuple[str, ...]
 _MOST_ITEMS_TO_ASK_ABOUT = 5000
 
 
-class Thing(Protocol):
-    """The row of a folder or a document."""
-
-    def __getitem__(self, column: str, /) -> Any: ...
-
-    def get(self, column: str, /) -> Any: ...
-
-
 class Opening(NamedTuple):
     """A share that shows its holder something that they would not see without it."""
 
     holding: Holding
     sight: Sight
-
-
-def parent_of(thing: Thing) -> str | None:
-    parent_id: str | None = thing.get("parent_id") or thing.get("folder_id")
-    return parent_id
 
 
 def above(trail: Trail) -> Trail:
@@ -86,11 +82,11 @@ class View:
         self._rights: dict[Hashable, Access] = {}
         self._seen: dict[tuple[Access, bool], bool] = {}
 
-    async def learn(self, things: Sequence[Thing]) -> None:
+    async def learn(self, things: Sequence[TreeNode]) -> None:
         """Fetch what is above these things, and the caller's shares there, in two queries."""
         if not self._traces:
             return
-        folders = {thing["id"]: thing for thing in things if thing.get("restricted") is not None}
+        folders = {thing["id"]: thing for thing in things if may_be_folder(thing)}
         parent_ids = {parent_of(thing) for thing in things}
         if missing := [i for i in parent_ids if i and i not in self._trails and i not in folders]:
             rows = await grants.folders_above(self._db, self.access.content_id, missing)
@@ -103,7 +99,7 @@ class View:
 
     async def look_up(
         self, item_ids: Iterable[str], *, trashed_too: bool = False
-    ) -> dict[str, Thing]:
+    ) -> dict[str, ItemRow]:
         """Those of these folders and documents that exist, seen or not, and learnt."""
         if not (wanted := list(set(item_ids))):
             return {}
@@ -113,15 +109,15 @@ class View:
         await self.learn(rows)
         return {row["id"]: row for row in rows}
 
-    def trail(self, thing: Thing) -> Trail:
+    def trail(self, thing: TreeNode) -> Trail:
         """Empty where no share or wall can matter."""
         if not self._traces:
             return ()
-        is_wall = thing.get("restricted") or thing.get("sealed")
+        is_wall = is_restricted(thing) or thing["sealed"]
         own = (thing["id"], WALL) if is_wall else (thing["id"],)
         return own + self._trails[parent_of(thing)]
 
-    def rights(self, thing: Thing | None) -> Access:
+    def rights(self, thing: TreeNode | None) -> Access:
         """On a thing and, for a folder, in it. None is the top level."""
         return self.access if thing is None else self.rights_at(self.trail(thing))
 
@@ -137,10 +133,10 @@ class View:
             rights = self._rights[key] = self.access.at(reaching, key[1] or None, is_given=key[2])
         return rights
 
-    def sees(self, thing: Thing) -> bool:
+    def sees(self, thing: Item) -> bool:
         return self.sees_all or self.sees_at(self.trail(thing), thing["owner_id"])
 
-    async def seen_among(self, things: list[Row]) -> list[Row]:
+    async def seen_among(self, things: list[SomeItem]) -> list[SomeItem]:
         """Learns of them first."""
         await self.learn(things)
         if self.sees_all:
@@ -154,7 +150,7 @@ class View:
             seen = self._seen[key] = rights.allows(Action.VIEW_CONTENT, owner_id)
         return seen
 
-    def hides_parent(self, thing: Thing) -> bool:
+    def hides_parent(self, thing: Item) -> bool:
         """Then the thing shows at top level."""
         return not self.sees_all and self.hides_above(self.trail(thing), thing["parent_owner_id"])
 
@@ -189,7 +185,7 @@ class View:
             view._held[holding.item_id] = (*view._held.get(holding.item_id, ()), holding)
         return view
 
-    def _opening(self, item: Thing) -> Opening | None:
+    def _opening(self, item: ItemRow) -> Opening | None:
         def sight(holding: Holding) -> Sight:
             return Sight.through_share(holding.role_flags) if item["is_folder"] else Sight.WORKSPACE
 
@@ -199,11 +195,11 @@ class View:
             return Opening(best, sight(best))
         return None
 
-    def _trace(self, folder_id: str | None, folders: dict[str, Any]) -> None:
+    def _trace(self, folder_id: str | None, folders: Mapping[str, TreeNode]) -> None:
         unknown = []
         while folder_id not in self._trails:
             unknown.append(folder := folders[folder_id or ""])
-            folder_id = folder["parent_id"]
+            folder_id = parent_of(folder)
         for folder in reversed(unknown):
             self._trails[folder["id"]] = self.trail(folder)
 

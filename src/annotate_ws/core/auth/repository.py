@@ -1,13 +1,14 @@
 """Looking up credentials. Each look-up takes one query, and none is cached."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
 from annotate_ws.core.access.repository.snapshots import STANDING_COLUMNS, standing_joins
 from annotate_ws.core.access.standing import Standing
 from annotate_ws.core.auth.caller import Credential, Identity, TokenKind
-from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.gathering import Gathering, for_each
 
 ADDRESS_HASH = "sha256(convert_to(account.email, 'UTF8'))"
@@ -47,6 +48,8 @@ _IDENTITIES = f"{identity_columns('signer')}, {identity_columns('actor')}"
 # Most calls need nothing more to know the caller's rights, so this saves them a round trip.
 _IN_WORKSPACE = f"LEFT JOIN workspaces w ON w.id = asked.workspace_id {standing_joins('actor.id')}"
 _STANDING = slice(12, 12 + len(Standing._fields))
+# The last column is the batch loader's own.
+_CREDENTIAL = slice(_STANDING.stop, -1)
 
 _BY_SIGNER = for_each(
     f"""
@@ -81,26 +84,24 @@ _BY_TOKEN = for_each(
 )
 
 
-def _standing(row: Row) -> Standing | None:
+def _standing(row: Sequence[Any]) -> Standing | None:
     values = row[_STANDING]
     return None if values[0] is None else Standing(*values)
 
 
-def _identities(row: Row) -> tuple[Identity, Identity | None]:
+def _identities(row: Sequence[Any]) -> tuple[Identity, Identity | None]:
     return Identity(*row[:6]), Identity(*row[6:12]) if row[6] is not None else None
 
 
 async def keys_of(
     db: Gathering, signer: str, actor: str, workspace_id: int | None = None
 ) -> list[Claim]:
-    return [
-        Claim(
-            Credential(row["secret"], key_id=row["key_id"]),
-            *_identities(row),
-            standing=_standing(row),
-        )
-        for row in await db.rows(_BY_SIGNER, signer, actor, workspace_id)
-    ]
+    claims = []
+    for row in await db.rows(_BY_SIGNER, signer, actor, workspace_id):
+        key_id, secret = row[_CREDENTIAL]
+        credential = Credential(secret, key_id=key_id)
+        claims.append(Claim(credential, *_identities(row), standing=_standing(row)))
+    return claims
 
 
 async def token(
@@ -114,15 +115,18 @@ async def token(
     if not (rows := await db.rows(_BY_TOKEN, secret_hash, actor, kind, workspace_id)):
         return None
     [row] = rows
+    token_id, expires_at, only_workspace_id, invitation_id, read_only, bound_actor_id = row[
+        _CREDENTIAL
+    ]
     credential = Credential(
         secret,
-        token_id=row["token_id"],
-        expires_at=row["expires_at"],
-        workspace_id=row["workspace_id"],
-        read_only=row["read_only"],
-        invitation_id=row["invitation_id"],
+        token_id=token_id,
+        expires_at=expires_at,
+        workspace_id=only_workspace_id,
+        read_only=read_only,
+        invitation_id=invitation_id,
     )
-    return Claim(credential, *_identities(row), row["bound_actor_id"], _standing(row))
+    return Claim(credential, *_identities(row), bound_actor_id, _standing(row))
 
 
 async def on_record(db: Connection, signer_id: int, actor_id: int) -> Claim | None:
@@ -130,7 +134,7 @@ async def on_record(db: Connection, signer_id: int, actor_id: int) -> Claim | No
         SELECT {_IDENTITIES} FROM accounts signer, accounts actor
         WHERE signer.id = $1 AND actor.id = $2
     """
-    row = await db.row(select, signer_id, actor_id)
+    row = await db.first(select, signer_id, actor_id)
     return Claim(Credential("", read_only=True), *_identities(row)) if row else None
 
 
@@ -160,8 +164,10 @@ async def provider_links(db: Connection, account_ids: set[int]) -> set[tuple[int
     return {(row[0], row[1], row[2]) for row in await _rows_among(db, select, account_ids)}
 
 
-async def _rows_among(db: Connection, select: str, ids: Collection[int | str]) -> list[Row]:
-    return await db.rows(select, list(ids)) if ids else []
+async def _rows_among(
+    db: Connection, select: str, ids: Collection[int | str]
+) -> list[Sequence[Any]]:
+    return await db.tuples(select, list(ids)) if ids else []
 
 
 async def spend_nonce(

@@ -37,7 +37,7 @@ async def take_due(db: Connection, limit: int, overdue_seconds: int) -> list[str
             ORDER BY due_at DESC LIMIT $1 FOR UPDATE SKIP LOCKED))
         RETURNING file_key
     """
-    return [row["file_key"] for row in await db.rows(take, limit, REMOVAL_LOCK, overdue_seconds)]
+    return await db.column(take, limit, REMOVAL_LOCK, overdue_seconds)
 
 
 async def unheld(db: Connection, keys: list[str]) -> list[str]:
@@ -47,4 +47,4 @@ async def unheld(db: Connection, keys: list[str]) -> list[str]:
         WHERE (SELECT true FROM documents WHERE file_key = key LIMIT 1) IS NULL
           AND (SELECT true FROM file_versions WHERE file_key = key LIMIT 1) IS NULL
     """
-    return [row[0] for row in await db.rows(select, keys)]
+    return await db.column(select, keys)

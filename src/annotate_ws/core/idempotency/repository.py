@@ -1,20 +1,22 @@
 from annotate_ws.core.idempotency.schemas import Answer
-from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.rows.records import StoredReplyRow
 
 
-async def find(db: Connection, key_hash: bytes) -> Row | None:
+async def find(db: Connection, key_hash: bytes) -> StoredReplyRow | None:
     return await db.find(StoredReplyRow, key_hash=key_hash)
 
 
-async def claim(db: Connection, key_hash: bytes, request_hash: bytes, seconds: int) -> Row:
+async def claim(
+    db: Connection, key_hash: bytes, request_hash: bytes, seconds: int
+) -> StoredReplyRow:
     """Take a key, or wait for whoever has it. Only a key that was free comes back with no body."""
     claim = """
         INSERT INTO answers (key_hash, request_hash, expires_at)
         VALUES ($1, $2, now() + $3 * interval '1 second')
         ON CONFLICT (key_hash) DO UPDATE SET etag = answers.etag RETURNING *
     """
-    [row] = await db.rows(claim, key_hash, request_hash, seconds)
+    [row] = await db.rows(StoredReplyRow, claim, key_hash, request_hash, seconds)
     return row
 
 

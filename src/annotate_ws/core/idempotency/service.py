@@ -5,7 +5,7 @@ from annotate_ws.core.context import Context, Runtime
 from annotate_ws.core.idempotency import repository
 from annotate_ws.core.idempotency.schemas import Answer
 from annotate_ws.kit.errors import Invalid
-from annotate_ws.storage.db.connection import Row
+from annotate_ws.storage.db.rows.records import StoredReplyRow
 
 
 async def once(
@@ -40,7 +40,7 @@ async def forget_expired(runtime: Runtime) -> None:
         await repository.forget_expired(db)
 
 
-async def _find(ctx: Context, key: str) -> Row | None:
+async def _find(ctx: Context, key: str) -> StoredReplyRow | None:
     ctx.caller.require_to_write()  # As `once` would.
     async with ctx.transaction(snapshot=True) as db:
         return await repository.find(db, _key_hash(ctx, key))
@@ -56,8 +56,9 @@ def _key_hash(ctx: Context, key: str) -> bytes:
     )
 
 
-def _replay(row: Row, request_hash: bytes) -> Answer:
+def _replay(row: StoredReplyRow, request_hash: bytes) -> Answer:
     if row["request_hash"] != request_hash:
         cause = "this Idempotency-Key was used for a different request"
         raise Invalid(cause, "idempotency_key_reused")
+    assert row["body"] is not None  # It is null only until the first call commits.
     return Answer(row["body"], row["etag"], replayed=True)

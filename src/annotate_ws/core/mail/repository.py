@@ -1,10 +1,11 @@
 """The outbox."""
 
 import secrets
+from typing import TypedDict
 
 from annotate_ws.core.auth.repository import VALID_INVITATIONS
 from annotate_ws.core.mail.schemas import Mail
-from annotate_ws.storage.db.connection import Connection, Row, parse
+from annotate_ws.storage.db.connection import Connection, parse
 from annotate_ws.storage.db.rows.records import MailRow
 
 _MINT = f"""
@@ -21,6 +22,13 @@ _MINT = f"""
     )
     SELECT * FROM invited
 """
+
+
+class InvitedTo(TypedDict):
+    workspace_id: int
+    # Of a share's folder or document.
+    kind: str | None
+    item_id: str | None
 
 
 async def insert(
@@ -44,7 +52,7 @@ async def lease(db: Connection, seconds: int) -> Mail | None:
                     ORDER BY due_at LIMIT 1 FOR UPDATE SKIP LOCKED)
         RETURNING *
     """
-    row = await db.row(lease, seconds)
+    row = await db.row(MailRow, lease, seconds)
     return parse(Mail, row) if row else None
 
 
@@ -59,6 +67,6 @@ async def delete(db: Connection, mail_id: str) -> None:
 
 async def insert_sign_in_link(
     db: Connection, mail: Mail, secret_hash: bytes, seconds: int
-) -> Row | None:
+) -> InvitedTo | None:
     """Returns what the message invites to, or None if its invitation is no longer valid."""
-    return await db.row(_MINT, mail.invitation_id, mail.recipient, secret_hash, seconds)
+    return await db.row(InvitedTo, _MINT, mail.invitation_id, mail.recipient, secret_hash, seconds)

@@ -6,7 +6,7 @@ from annotate_ws.core.oidc import repository
 from annotate_ws.core.oidc.jwts import Claims
 from annotate_ws.kit.errors import Forbidden
 from annotate_ws.kit.text import clean_email
-from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.connection import Connection
 
 
 async def account_id_for(runtime: Runtime, claims: Claims) -> int:
@@ -15,10 +15,10 @@ async def account_id_for(runtime: Runtime, claims: Claims) -> int:
         return account_id
     email = _verified_address(claims)
     async with runtime.database.transaction() as db:
-        account = await _account_at(db, email, runtime.settings.oidc_new_accounts_under)
-        await repository.link_unless_taken(db, claims["iss"], claims["sub"], account["id"])
+        account_id = await _account_id_at(db, email, runtime.settings.oidc_new_accounts_under)
+        await repository.link_unless_taken(db, claims["iss"], claims["sub"], account_id)
         linked = await repository.linked_identity(db, claims["iss"], claims["sub"])
-        if linked is None or linked.id != account["id"]:
+        if linked is None or linked.id != account_id:
             cause = "the account with this address is linked to someone else at the provider"
             raise Forbidden(cause, "linked_to_another")
         return _unless_suspended(linked)
@@ -45,17 +45,17 @@ def _verified_address(claims: Claims) -> str:
     return address
 
 
-async def _account_at(db: Connection, email: str, tenant_email: str | None) -> Row:
-    account = await repository.hold_account(db, email)
-    if account is None and tenant_email:
+async def _account_id_at(db: Connection, email: str, tenant_email: str | None) -> int:
+    account_id = await repository.hold_account(db, email)
+    if account_id is None and tenant_email:
         await repository.add_account(db, email, tenant_email)
-        account = await repository.hold_account(db, email)
-        if account is None:
+        account_id = await repository.hold_account(db, email)
+        if account_id is None:
             cause = "no account can be made: ANNOTATE_OIDC_NEW_ACCOUNTS_UNDER names no active admin"
             raise Forbidden(cause, "no_account")
-    if account is None:
+    if account_id is None:
         raise _no_account()
-    return account
+    return account_id
 
 
 def _unless_suspended(account: Identity) -> int:

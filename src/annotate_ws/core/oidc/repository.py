@@ -1,7 +1,7 @@
 from annotate_ws.core.auth.caller import Identity
 from annotate_ws.core.auth.repository import identity_columns
 from annotate_ws.kit.placeholders import refuse_placeholder
-from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.connection import Connection
 
 _LINKED = f"""
     SELECT {identity_columns("a")} FROM provider_links link
@@ -10,13 +10,14 @@ _LINKED = f"""
 
 
 async def linked_identity(db: Connection, issuer: str, subject: str) -> Identity | None:
-    row = await db.row(_LINKED, issuer, subject)
+    row = await db.first(_LINKED, issuer, subject)
     return None if row is None else Identity(*row)
 
 
-async def hold_account(db: Connection, email: str) -> Row | None:
-    """Until the transaction ends, the account stays and keeps this address."""
-    return await db.row("SELECT id FROM accounts WHERE email = $1 FOR SHARE", email)
+async def hold_account(db: Connection, email: str) -> int | None:
+    """Returns its id. Until the transaction ends, the account stays and keeps this address."""
+    row = await db.first("SELECT id FROM accounts WHERE email = $1 FOR SHARE", email)
+    return row[0] if row else None
 
 
 async def add_account(db: Connection, email: str, tenant_email: str) -> None:

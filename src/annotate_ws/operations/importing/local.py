@@ -13,10 +13,11 @@ from annotate_ws.legacy.params import Params
 from annotate_ws.operations.importing import reading, repository, threads
 from annotate_ws.operations.importing.schemas import Replies
 from annotate_ws.resources.library.notes.schemas import Note
-from annotate_ws.storage.db.connection import Row, parse
+from annotate_ws.storage.db.connection import parse
+from annotate_ws.storage.db.rows.workspaces import WorkspaceRow
 
 
-async def replies(runtime: Runtime, workspace: Row) -> Replies:
+async def replies(runtime: Runtime, workspace: WorkspaceRow) -> Replies:
     """As told to its owner, with the notes that only others see."""
     owner = Identity(workspace["owner_id"], workspace["owner"], False, False, None)
     ctx = Context(runtime, Caller(OPERATOR.signer, owner, OPERATOR.credential), "legacy")

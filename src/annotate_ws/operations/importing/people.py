@@ -8,8 +8,9 @@ from annotate_ws.operations.importing.schemas import NotCarried, Plan, Survey
 from annotate_ws.resources.identity.accounts import repository as accounts
 from annotate_ws.resources.identity.accounts.schemas import AccountCreate
 from annotate_ws.resources.identity.contacts import repository as contacts
-from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.engine import SNAPSHOT
+from annotate_ws.storage.db.rows.accounts import AccountRow
 
 # By address, and whether the account was deleted.
 AccountIds = dict[tuple[str, bool], int]
@@ -78,11 +79,11 @@ def _heads(survey: Survey) -> dict[str, str]:
     }
 
 
-def _is_over(head: Row | None, account: Row) -> bool:
+def _is_over(head: AccountRow | None, account: AccountRow) -> bool:
     return bool(head and (head["is_server_admin"] or head["id"] == account["created_by_id"]))
 
 
-async def _held(db: Connection, email: str) -> Row:
+async def _held(db: Connection, email: str) -> AccountRow:
     if (account := await accounts.hold_by_email(db, email)) is None:
         raise NotCarried(f"the account {email} was deleted here during the import")
     return account

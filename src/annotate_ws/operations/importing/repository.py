@@ -7,7 +7,9 @@ import asyncpg
 
 from annotate_ws.kit.errors import Conflict
 from annotate_ws.operations.importing.schemas import Json, NotCarried
-from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.connection import Connection
+from annotate_ws.storage.db.rows.content import NoteRow
+from annotate_ws.storage.db.rows.workspaces import WorkspaceRow
 
 _ROWS_AT_ONCE = 2000
 _MANY_ROWS = 200
@@ -52,16 +54,16 @@ async def id_of_no_account(db: Connection) -> int:
     return int(await db.value("SELECT nextval(pg_get_serial_sequence('accounts', 'id'))"))
 
 
-async def workspace(db: Connection, workspace_id: int | None) -> Row | None:
-    return await db.row("SELECT * FROM workspaces WHERE id = $1", workspace_id)
+async def workspace(db: Connection, workspace_id: int | None) -> WorkspaceRow | None:
+    return await db.row(WorkspaceRow, "SELECT * FROM workspaces WHERE id = $1", workspace_id)
 
 
-async def private_workspace(db: Connection, owner: str) -> Row | None:
+async def private_workspace(db: Connection, owner: str) -> WorkspaceRow | None:
     select = """
         SELECT * FROM workspaces
         WHERE private AND owner_id = (SELECT id FROM accounts WHERE email = $1)
     """
-    return await db.row(select, owner)
+    return await db.row(WorkspaceRow, select, owner)
 
 
 async def holders(db: Connection, content_ids: list[str]) -> dict[str, int]:
@@ -70,16 +72,16 @@ async def holders(db: Connection, content_ids: list[str]) -> dict[str, int]:
         SELECT id, workspace_id FROM folders WHERE id = ANY($1)
         UNION ALL SELECT id, workspace_id FROM documents WHERE id = ANY($1)
     """
-    return {row[0]: row[1] for row in await db.rows(select, content_ids)}
+    return {row[0]: row[1] for row in await db.tuples(select, content_ids)}
 
 
-async def unshared_notes(db: Connection, workspace_id: int) -> list[Row]:
+async def unshared_notes(db: Connection, workspace_id: int) -> list[NoteRow]:
     """Those of the documents that have any note which is not for everyone."""
     select = """
         SELECT * FROM notes WHERE workspace_id = $1 AND document_id IN (
             SELECT document_id FROM notes WHERE workspace_id = $1 AND visibility <> 'shared')
     """
-    return await db.rows(select, workspace_id)
+    return await db.rows(NoteRow, select, workspace_id)
 
 
 async def renew_grace(db: Connection, file_keys: list[str], seconds: int) -> None:

@@ -24,8 +24,8 @@ from annotate_ws.operations.importing import (
 from annotate_ws.operations.importing.report import Outcome, Report, State
 from annotate_ws.operations.importing.schemas import Listed, NotCarried, Plan, Replies, Survey
 from annotate_ws.operations.importing.source import Source
-from annotate_ws.storage.db.connection import Row
 from annotate_ws.storage.db.engine import SNAPSHOT
+from annotate_ws.storage.db.rows.workspaces import WorkspaceRow
 
 _MOST_READINGS = 3
 
@@ -127,7 +127,7 @@ class _Job:
             if ids.get(each) not in held
         ]
 
-    async def _imported(self, listed: Listed) -> Row | None:
+    async def _imported(self, listed: Listed) -> WorkspaceRow | None:
         """The workspace, if it came from this source. Any other in its place is a conflict."""
         async with self.runtime.database.transaction(SNAPSHOT) as db:
             here = await repository.workspace(db, listed.id)
@@ -237,7 +237,7 @@ class _Job:
             )
 
 
-def _fits(here: Row, listed: Listed) -> bool:
+def _fits(here: WorkspaceRow, listed: Listed) -> bool:
     """A private workspace that had no id there was given one here, which the source may use too."""
     if listed.id is None:
         return True

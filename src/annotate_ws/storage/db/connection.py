@@ -1,11 +1,10 @@
 """What repositories can do with a connection."""
 
-from collections.abc import Awaitable, Iterable, Mapping
+from collections.abc import Awaitable, Iterable, Mapping, Sequence
 from copy import copy
 from datetime import datetime
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
-from asyncpg import Record
 from pydantic import BaseModel
 
 from annotate_ws.kit.slices import converted
@@ -13,64 +12,102 @@ from annotate_ws.storage.db import statements
 from annotate_ws.storage.db.hosts import Driver
 from annotate_ws.storage.db.rows.declaration import RowType
 
-Row = Record
+# A TypedDict that names a row's columns. At run time the row is the driver's record, which can be
+# read like a dictionary but not changed: `as_dict` makes a copy that can.
+Row = TypeVar("Row", bound=Mapping[str, object])
 Schema = TypeVar("Schema", bound=BaseModel)
 
-_defaults: dict[RowType, Row] = {}
+_defaults: dict[RowType, dict[str, Any]] = {}
 
 
-def parse(schema: type[Schema], row: Row) -> Schema:
+def as_dict(row: Mapping[str, object]) -> dict[str, Any]:
+    return dict(row.items())
+
+
+def pick(row: Mapping[str, object], names: Iterable[str]) -> dict[str, Any]:
+    """For columns whose names are only known at run time."""
+    return {name: row[name] for name in names}
+
+
+def changed_in(row: Mapping[str, object], wanted: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of the wanted values that differ from the row's."""
+    return {name: value for name, value in wanted.items() if value != row[name]}
+
+
+def parse(schema: type[Schema], row: Mapping[str, object]) -> Schema:
     return schema.model_validate(dict(row.items()))
 
 
-def parse_all(schema: type[Schema], rows: Iterable[Row]) -> list[Schema]:
-    return [parse(schema, row) for row in rows]
-
-
 async def parse_many(schema: type[Schema], rows: list[Row]) -> list[Schema]:
-    """For a list that the legacy API asks for whole, however long."""
+    """Other requests run in between, since the legacy API asks for some lists whole."""
     return await converted(rows, lambda row: parse(schema, row))
 
 
 class Connection:
+    """Every statement goes through `run`, `tuples`, `first` or `value`."""
+
     def __init__(self, driver: Driver) -> None:
         self._driver = driver
 
     def run(self, query: str, *arguments: Any) -> Awaitable[str]:
         return self._driver.execute(query, *arguments)
 
-    def rows(self, query: str, *arguments: Any) -> Awaitable[list[Row]]:
-        return self._driver.fetch(query, *arguments)
+    def tuples(self, query: str, *arguments: Any) -> Awaitable[list[Sequence[Any]]]:
+        """Rows whose columns are read by position."""
+        return cast("Awaitable[list[Sequence[Any]]]", self._driver.fetch(query, *arguments))
 
-    def row(self, query: str, *arguments: Any) -> Awaitable[Row | None]:
-        return self._driver.fetchrow(query, *arguments)
+    def first(self, query: str, *arguments: Any) -> Awaitable[Sequence[Any] | None]:
+        """The first of `tuples`, if there is any."""
+        return cast("Awaitable[Sequence[Any] | None]", self._driver.fetchrow(query, *arguments))
 
     def value(self, query: str, *arguments: Any) -> Awaitable[Any]:
+        """The first column of the first row, or None."""
         return self._driver.fetchval(query, *arguments)
 
-    async def find(self, row_type: RowType, **key: Any) -> Row | None:
-        return await self.row(statements.select(row_type, tuple(key)), *key.values())
+    async def column(self, query: str, *arguments: Any) -> list[Any]:
+        """The first column of each row."""
+        return [row[0] for row in await self.tuples(query, *arguments)]
+
+    def rows(self, row_type: type[Row], query: str, *arguments: Any) -> Awaitable[list[Row]]:
+        """Rows whose columns are read by name. The tests check them against `row_type`."""
+        return cast("Awaitable[list[Row]]", self.tuples(query, *arguments))
+
+    def row(self, row_type: type[Row], query: str, *arguments: Any) -> Awaitable[Row | None]:
+        """The first of `rows`, if there is any."""
+        return cast("Awaitable[Row | None]", self.first(query, *arguments))
+
+    async def models(self, schema: type[Schema], query: str, *arguments: Any) -> list[Schema]:
+        """A model for each row, whose columns are named like its fields."""
+        return await parse_many(schema, await self.rows(dict, query, *arguments))
+
+    async def find(self, row_type: type[Row], **key: Any) -> Row | None:
+        return await self.row(row_type, statements.select(row_type, tuple(key)), *key.values())
 
     async def page(
-        self, row_type: RowType, workspace_id: int, after: int, limit: int | None
+        self, row_type: type[Row], workspace_id: int, after: int, limit: int | None
     ) -> list[Row]:
-        return await self.rows(statements.select_page(row_type), workspace_id, after, limit)
+        return await self.rows(
+            row_type, statements.select_page(row_type), workspace_id, after, limit
+        )
 
     async def defaults(self, row_type: RowType, now: datetime) -> dict[str, Any]:
         """The row that an insert of no values would make at that time. It asks once a process."""
         if row_type not in _defaults:
-            [_defaults[row_type]] = await self.rows(statements.defaults(row_type))
+            [row] = await self.rows(dict, statements.defaults(row_type))
+            _defaults[row_type] = as_dict(row)
         values = _defaults[row_type].items()
         return {name: now if isinstance(each, datetime) else copy(each) for name, each in values}
 
-    async def insert(self, row_type: RowType, **values: Any) -> Row:
-        [row] = await self.rows(statements.insert(row_type, tuple(values)), *values.values())
+    async def insert(self, row_type: type[Row], **values: Any) -> Row:
+        [row] = await self.rows(
+            row_type, statements.insert(row_type, tuple(values)), *values.values()
+        )
         return row
 
-    async def update(self, row_type: RowType, changes: Mapping[str, Any], **key: Any) -> Row:
+    async def update(self, row_type: type[Row], changes: Mapping[str, Any], **key: Any) -> Row:
         """Change one row, which must exist, and raise its version."""
         statement = statements.update(row_type, tuple(key), tuple(changes))
-        [row] = await self.rows(statement, *key.values(), *changes.values())
+        [row] = await self.rows(row_type, statement, *key.values(), *changes.values())
         return row
 
     async def delete(self, row_type: RowType, **key: Any) -> bool:

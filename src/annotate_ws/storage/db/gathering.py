@@ -4,11 +4,11 @@ Nothing is kept or shared: each is answered from a statement that starts after i
 """
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import AbstractAsyncContextManager
 from typing import Any, NamedTuple
 
-from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.connection import Connection
 
 
 def for_each(query: str, **arguments: str) -> str:
@@ -23,7 +23,7 @@ def for_each(query: str, **arguments: str) -> str:
 
 class _Asked(NamedTuple):
     arguments: tuple[Any, ...]
-    answer: asyncio.Future[list[Row]]
+    answer: asyncio.Future[list[Sequence[Any]]]
 
 
 class Gathering:
@@ -32,7 +32,7 @@ class Gathering:
         self._asked: dict[str, list[_Asked]] = {}
         self._sending: set[asyncio.Task[None]] = set()
 
-    def rows(self, query: str, *arguments: Any) -> asyncio.Future[list[Row]]:
+    def rows(self, query: str, *arguments: Any) -> asyncio.Future[list[Sequence[Any]]]:
         """The arguments must be ones that the database takes, or all who ask with them fail."""
         if query not in self._asked:
             self._asked[query] = []
@@ -44,12 +44,12 @@ class Gathering:
     async def _send(self, query: str) -> None:
         together = self._asked.pop(query)
         answers = [each.answer for each in together]
-        found: list[list[Row]] = [[] for _ in together]
+        found: list[list[Sequence[Any]]] = [[] for _ in together]
         try:
             async with self._connection() as db:
                 arrays = zip(*(each.arguments for each in together), strict=True)
-                for row in await db.rows(query, *arrays):
-                    found[row["number"] - 1].append(row)
+                for row in await db.tuples(query, *arrays):
+                    found[row[-1] - 1].append(row)
             for answer, rows in zip(answers, found, strict=True):
                 if not answer.done():
                     answer.set_result(rows)

@@ -28,7 +28,7 @@ async def standings(
     db: Connection, asked: Collection[tuple[int, int]]
 ) -> dict[tuple[int, int], Standing]:
     """By workspace and account, as they are asked for. A workspace that has gone is left out."""
-    rows = await db.rows(_STANDINGS, *map(list, zip(*asked, strict=True)))
+    rows = await db.tuples(_STANDINGS, *map(list, zip(*asked, strict=True)))
     return {(row[1], row[0]): Standing(*row[1:]) for row in rows}
 
 
@@ -41,7 +41,9 @@ async def shares_on(
         return found
     first = next(iter(of_accounts.values()))
     accounts = list(of_accounts), [standing.member_id for standing in of_accounts.values()]
-    rows = await db.rows(_SHARES_ON, first.workspace_id, first.lapsed_at, *accounts, list(item_ids))
+    rows = await db.tuples(
+        _SHARES_ON, first.workspace_id, first.lapsed_at, *accounts, list(item_ids)
+    )
     for account_id, item_id, role_id in rows:
         found.setdefault(account_id, set()).add((item_id, role_id))
     return found

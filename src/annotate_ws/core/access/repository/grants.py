@@ -2,8 +2,9 @@
 
 from datetime import datetime
 
+from annotate_ws.core.access.items import AncestorRow, ItemRow
 from annotate_ws.core.access.standing import Holding, Standing
-from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.connection import Connection
 
 
 def held(
@@ -81,9 +82,9 @@ async def of_account(
     db: Connection, standing: Standing, account_id: int, item_ids: list[str] | None = None
 ) -> list[Holding]:
     if item_ids is None:
-        rows = await db.rows(_ALL, *key(standing, account_id))
+        rows = await db.tuples(_ALL, *key(standing, account_id))
     else:
-        rows = await db.rows(_ON_ITEMS, *key(standing, account_id), item_ids)
+        rows = await db.tuples(_ON_ITEMS, *key(standing, account_id), item_ids)
     return sorted(
         Holding(share_id, item_id, role_id, flags, *terms)
         for role_id, flags, shares in ((row[0], tuple(row[1]), row[2]) for row in rows)
@@ -91,13 +92,15 @@ async def of_account(
     )
 
 
-async def folders_above(db: Connection, workspace_id: int, folder_ids: list[str]) -> list[Row]:
+async def folders_above(
+    db: Connection, workspace_id: int, folder_ids: list[str]
+) -> list[AncestorRow]:
     """These folders and all their ancestors, each once."""
-    return await db.rows(_ABOVE, workspace_id, folder_ids)
+    return await db.rows(AncestorRow, _ABOVE, workspace_id, folder_ids)
 
 
 async def things(
     db: Connection, workspace_id: int, item_ids: list[str], *, trashed_too: bool
-) -> list[Row]:
+) -> list[ItemRow]:
     """What a view needs to know of these folders and documents, of those that exist."""
-    return await db.rows(_THINGS, workspace_id, item_ids, trashed_too)
+    return await db.rows(ItemRow, _THINGS, workspace_id, item_ids, trashed_too)

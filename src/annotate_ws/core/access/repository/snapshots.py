@@ -85,13 +85,13 @@ async def is_current(db: Connection, standing: Standing) -> bool:
 
 
 async def standing(db: Connection, account_id: int, workspace_id: int) -> Standing | None:
-    row = await db.row(f"{_STANDINGS} WHERE w.id = $2", account_id, workspace_id)
+    row = await db.first(f"{_STANDINGS} WHERE w.id = $2", account_id, workspace_id)
     return Standing(*row) if row else None
 
 
 async def standings(db: Connection, account_id: int, workspace_ids: list[int]) -> list[Standing]:
     query = f"{_STANDINGS} WHERE w.id = ANY($2) ORDER BY w.id"
-    return [Standing(*row) for row in await db.rows(query, account_id, workspace_ids)]
+    return [Standing(*row) for row in await db.tuples(query, account_id, workspace_ids)]
 
 
 async def workspaces_showing(
@@ -103,5 +103,5 @@ async def workspaces_showing(
         FROM workspaces w {standing_joins("$2")}
         WHERE w.id = (SELECT workspace_id FROM {kind}s WHERE id = $1)
     """
-    row = await db.row(query, content_id, account_id)
+    row = await db.first(query, content_id, account_id)
     return (row[0], Standing(*row[1:])) if row else ([], None)

@@ -137,7 +137,7 @@ async def commit_if_unchanged(
 ) -> tuple[int, datetime] | None:
     """Lock, change, raise the revision (to the result) and append the events, or do none of it."""
     own = *_appending(standing, events, author), standing.revision, standing.revised_at
-    row = await db.row(_with_change(change.statement), *own, *change.arguments)
+    row = await db.first(_with_change(change.statement), *own, *change.arguments)
     return (row[0], row[1]) if row else None
 
 

@@ -12,7 +12,8 @@ from annotate_ws.core.access.permissions import Access
 from annotate_ws.core.access.repository import bulk
 from annotate_ws.kit.ids import CONTENT_ID_PATTERN
 from annotate_ws.resources.feed.events import repository
-from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.resources.feed.events.repository import EventSummary
+from annotate_ws.storage.db.connection import Connection
 
 _CONTENT_ID = re.compile(CONTENT_ID_PATTERN)
 _PLAIN_TYPES = {
@@ -63,7 +64,7 @@ async def likenesses(db: Connection, readers: Sequence[Access], after: int) -> l
     ]
 
 
-def _is_plain(event: Row, *, is_divided: bool) -> bool:
+def _is_plain(event: EventSummary, *, is_divided: bool) -> bool:
     """It changes nobody's view, and reads by nothing but its own trail and the people it names."""
     if event["type"] not in _PLAIN_TYPES or event["exact_type"] or event["former_trail"]:
         return False

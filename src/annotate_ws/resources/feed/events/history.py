@@ -11,7 +11,7 @@ from annotate_ws.core.access.flags import Sight
 from annotate_ws.core.access.scope import Read
 from annotate_ws.core.access.view import Opening, View
 from annotate_ws.resources.feed.events import repository
-from annotate_ws.storage.db.connection import Row
+from annotate_ws.resources.feed.events.repository import FolderPathChange
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,7 +45,7 @@ async def _last_reshaping(read: Read, view: View, openings: list[Opening], after
     return next((event["revision"] for event in events if _alters(view, event)), 0)
 
 
-def _alters(view: View, event: Row) -> bool:
+def _alters(view: View, event: FolderPathChange) -> bool:
     trails = tuple(event["former_trail"]), tuple(event["trail"])
     if len({view.sees_at(trail, event["owner_id"]) for trail in trails}) > 1:
         return True

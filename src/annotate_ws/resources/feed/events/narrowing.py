@@ -4,9 +4,8 @@ from annotate_ws.core.access.flags import Sight
 from annotate_ws.core.access.scope import Read
 from annotate_ws.resources.feed.events import repository
 from annotate_ws.resources.feed.events.cursors import Place
-from annotate_ws.resources.feed.events.repository import Wanted
+from annotate_ws.resources.feed.events.repository import FeedRow, Wanted
 from annotate_ws.resources.library.content.repository.lists import reach
-from annotate_ws.storage.db.connection import Row
 
 # Looking up an event costs about this much less than fetching one and judging it.
 _LOOKED_UP_FOR_EACH_JUDGED = 12
@@ -28,7 +27,7 @@ class Candidates:
         # The bound at which a look-up last gave up.
         self._tried = 0
 
-    async def fetch(self, last: Row | None, count: int) -> list[Row]:
+    async def fetch(self, last: FeedRow | None, count: int) -> list[FeedRow]:
         db, access, viewpoint = self._read.db, self._read.access, self._place.viewpoint
         after = last["revision"] if last else self._place.revision
         wanted = Wanted(access, after, count, viewpoint.start, viewpoint.role_start)

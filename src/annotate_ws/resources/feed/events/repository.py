@@ -1,5 +1,5 @@
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypedDict
 
 from annotate_ws.core.access.flags import Sight
 from annotate_ws.core.access.permissions import NOBODY, Access, Action
@@ -7,7 +7,8 @@ from annotate_ws.core.access.repository.snapshots import JOIN_MASTER, REVISION
 from annotate_ws.core.access.standing import Standing
 from annotate_ws.core.access.view import WALL
 from annotate_ws.resources.spaces.mirrors.repository import events_of, first_of_mirror
-from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.connection import Connection
+from annotate_ws.storage.db.rows.records import EventRow
 from annotate_ws.storage.db.tables.feed import (
     FOLDERS_ABOVE,
     FOR_ADMINS,
@@ -121,6 +122,41 @@ _UNTOLD = """
 """
 
 
+class FeedRow(EventRow):
+    """An event as it stands in a feed, which for a mirror includes its master's."""
+
+    # It is from before the reader's time, and its actor is no longer a member.
+    by_stranger: bool
+
+
+class EventSummary(TypedDict):
+    type: str
+    exact_type: str | None
+    actor: str
+    owner_id: int | None
+    parent_owner_id: int | None
+    reader_ids: list[int] | None
+    inner_owner_ids: list[int] | None
+    trail: list[str] | None
+    former_trail: list[str] | None
+    fields: dict[str, Any] | None
+
+
+class FolderPathChange(TypedDict):
+    """The event of a folder that was moved, restricted or opened."""
+
+    revision: int
+    owner_id: int
+    trail: list[str]
+    former_trail: list[str]
+    inner_owner_ids: list[int]
+
+
+class PrunedEvent(TypedDict):
+    content_revision: int | None
+    occurred_at: datetime
+
+
 class Wanted(NamedTuple):
     """Up to their start, only events that show a thing as it is now, and those of notes."""
 
@@ -148,22 +184,22 @@ class Wanted(NamedTuple):
         )
 
 
-async def in_order(db: Connection, wanted: Wanted) -> list[Row]:
+async def in_order(db: Connection, wanted: Wanted) -> list[FeedRow]:
     select = _IN_MIRROR if wanted.access.standing.master_id else _IN_ORDER
-    return await db.rows(select, *wanted.arguments)
+    return await db.rows(FeedRow, select, *wanted.arguments)
 
 
-async def nearby(db: Connection, wanted: Wanted, item_ids: list[str], last: int) -> list[Row]:
+async def nearby(db: Connection, wanted: Wanted, item_ids: list[str], last: int) -> list[FeedRow]:
     """Up to `last`. Of content, only the reader's own, and what has these items on a trail."""
-    return await db.rows(_NEARBY, *wanted.arguments, item_ids, last)
+    return await db.rows(FeedRow, _NEARBY, *wanted.arguments, item_ids, last)
 
 
-async def own_or_among(db: Connection, wanted: Wanted, revisions: list[int]) -> list[Row]:
+async def own_or_among(db: Connection, wanted: Wanted, revisions: list[int]) -> list[FeedRow]:
     """Of content, only the reader's own and these revisions. Not for a mirror."""
-    return await db.rows(_OWN_OR_AMONG, *wanted.arguments, revisions)
+    return await db.rows(FeedRow, _OWN_OR_AMONG, *wanted.arguments, revisions)
 
 
-async def summaries(db: Connection, standing: Standing, after: int) -> list[Row]:
+async def summaries(db: Connection, standing: Standing, after: int) -> list[EventSummary]:
     """Of each event up to the workspace's revision, what decides who may read it."""
     select = f"""
         SELECT type, exact_type, actor, owner_id, parent_owner_id, reader_ids, inner_owner_ids,
@@ -171,14 +207,16 @@ async def summaries(db: Connection, standing: Standing, after: int) -> list[Row]
         FROM {events_of(standing, "$2")}
         WHERE workspace_id = $1 AND revision > $2 ORDER BY revision LIMIT $3
     """
-    return await db.rows(select, standing.workspace_id, after, standing.revision - after)
+    return await db.rows(
+        EventSummary, select, standing.workspace_id, after, standing.revision - after
+    )
 
 
 async def revisions_about(
     db: Connection, item_ids: list[str], folder_ids: list[str], after: int, most: int
 ) -> list[int] | None:
     """Of these items, and of what stood below these folders. None if that takes `most` rows."""
-    [(is_all, revisions)] = await db.rows(_ABOUT, item_ids, folder_ids, after, most)
+    [(is_all, revisions)] = await db.tuples(_ABOUT, item_ids, folder_ids, after, most)
     return (revisions or []) if is_all else None
 
 
@@ -202,7 +240,9 @@ def _sole_owner_id(access: Access) -> int | None:
     return access.caller.actor.id if access.sight is Sight.OWN_CONTENT else NOBODY
 
 
-async def reshapings(db: Connection, access: Access, after: int, item_ids: list[str]) -> list[Row]:
+async def reshapings(
+    db: Connection, access: Access, after: int, item_ids: list[str]
+) -> list[FolderPathChange]:
     """The moves and restrictions of folders that pass a wall or these items, latest first."""
     select = f"""
         SELECT revision, owner_id, trail, former_trail, inner_owner_ids
@@ -212,7 +252,9 @@ async def reshapings(db: Connection, access: Access, after: int, item_ids: list[
         ORDER BY revision DESC
     """
     workspace_id = access.standing.workspace_id
-    return await db.rows(select, workspace_id, after, access.content_id, [WALL, *item_ids])
+    return await db.rows(
+        FolderPathChange, select, workspace_id, after, access.content_id, [WALL, *item_ids]
+    )
 
 
 async def last_giving(db: Connection, access: Access, after: int) -> int:
@@ -255,8 +297,8 @@ async def time_of(db: Connection, standing: Standing, revision: int) -> datetime
         UNION ALL
         SELECT pruned_revised_at FROM workspaces WHERE id = $1 AND pruned_revision = $2
     """
-    row = await db.row(select, standing.workspace_id, revision)
-    return row["occurred_at"] if row else None
+    row = await db.first(select, standing.workspace_id, revision)
+    return row[0] if row else None
 
 
 async def pruned_revision(db: Connection, workspace_id: int) -> int:
@@ -273,10 +315,10 @@ async def with_old_events(db: Connection, days: float) -> list[int]:
         ) < now() - $1::float * interval '1 day'
         ORDER BY master_id IS NULL
     """
-    return [row["id"] for row in await db.rows(select, days)]
+    return await db.column(select, days)
 
 
-async def prune(db: Connection, workspace_id: int, days: float, most: int) -> list[Row]:
+async def prune(db: Connection, workspace_id: int, days: float, most: int) -> list[PrunedEvent]:
     """Those that went, in order. They go from the start with no gap, even if the clock jumped."""
     delete = """
         WITH last AS (
@@ -299,9 +341,9 @@ async def prune(db: Connection, workspace_id: int, days: float, most: int) -> li
         )
         SELECT content_revision, occurred_at FROM gone ORDER BY revision
     """
-    return await db.rows(delete, workspace_id, days, most)
+    return await db.rows(PrunedEvent, delete, workspace_id, days, most)
 
 
 async def revisions(db: Connection, workspace_ids: list[int]) -> dict[int, int]:
     select = f"SELECT w.id, {REVISION} FROM workspaces w {JOIN_MASTER} WHERE w.id = ANY($1)"
-    return {row[0]: row[1] for row in await db.rows(select, workspace_ids)}
+    return {row[0]: row[1] for row in await db.tuples(select, workspace_ids)}

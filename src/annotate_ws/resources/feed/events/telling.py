@@ -3,12 +3,14 @@
 from functools import partial
 from typing import Any
 
+from annotate_ws.core.access.items import ItemRow
 from annotate_ws.core.access.scope import Read
-from annotate_ws.core.access.view import Thing, Trail
+from annotate_ws.core.access.view import Trail
 from annotate_ws.kit.paging import first_kept
 from annotate_ws.resources.feed.events.cursors import Place
 from annotate_ws.resources.feed.events.history import Viewpoint
 from annotate_ws.resources.feed.events.narrowing import Candidates
+from annotate_ws.resources.feed.events.repository import FeedRow
 from annotate_ws.resources.feed.events.schemas import Event
 from annotate_ws.resources.library.documents.masks import mask_fields
 from annotate_ws.resources.library.notes import repository as notes
@@ -16,7 +18,7 @@ from annotate_ws.resources.library.notes.audience import sees
 from annotate_ws.resources.spaces.groups import service as group_service
 from annotate_ws.resources.spaces.groups.schemas import Group
 from annotate_ws.resources.spaces.mirrors.notices import OF_THE_MASTER
-from annotate_ws.storage.db.connection import Row
+from annotate_ws.storage.db.connection import as_dict
 
 _PARENT_FIELDS = {"folder": "parent_id", "document": "folder_id"}
 
@@ -32,7 +34,9 @@ async def told(read: Read, place: Place, count: int) -> list[Event]:
     return events
 
 
-async def _for_reader(read: Read, viewpoint: Viewpoint, rows: list[Row]) -> list[tuple[Row, Words]]:
+async def _for_reader(
+    read: Read, viewpoint: Viewpoint, rows: list[FeedRow]
+) -> list[tuple[FeedRow, Words]]:
     things = await _things_now(viewpoint, rows)
     worded = (
         (row, _of_content(viewpoint, row, things) if row["source_id"] else _of_others(read, row))
@@ -41,18 +45,18 @@ async def _for_reader(read: Read, viewpoint: Viewpoint, rows: list[Row]) -> list
     return [(row, words) for row, words in worded if words is not None]
 
 
-def _item_id(event: Row) -> str:
+def _item_id(event: FeedRow) -> str:
     """For a note, its document."""
     return str(event["resource_id"]).partition("/")[0]
 
 
-async def _things_now(viewpoint: Viewpoint, rows: list[Row]) -> dict[str, Thing]:
+async def _things_now(viewpoint: Viewpoint, rows: list[FeedRow]) -> dict[str, ItemRow]:
     if viewpoint.view.is_uniform:
         return {}
     return await viewpoint.view.look_up(_item_id(row) for row in rows if row["source_id"])
 
 
-async def _without_earlier_notes_gone(read: Read, start: int, rows: list[Row]) -> list[Row]:
+async def _without_earlier_notes_gone(read: Read, start: int, rows: list[FeedRow]) -> list[FeedRow]:
     earlier = [row for row in rows if row["revision"] <= start and row["type"].startswith("note.")]
     if not earlier:
         return rows
@@ -64,11 +68,12 @@ async def _without_earlier_notes_gone(read: Read, start: int, rows: list[Row]) -
     return [row for row in rows if row["revision"] not in gone]
 
 
-def _of_content(viewpoint: Viewpoint, event: Row, things: dict[str, Thing]) -> Words | None:
+def _of_content(viewpoint: Viewpoint, event: FeedRow, things: dict[str, ItemRow]) -> Words | None:
     """How the event reads differently to this reader. None if it is not for them."""
     view, thing, owner_id = viewpoint.view, things.get(_item_id(event)), event["owner_id"]
     if view.sees_all:
         return {}
+    assert owner_id is not None  # Every event about content has one.
     trail: Trail = tuple(event["trail"] or ())
     former_trail = tuple(event["former_trail"] or trail)
     if thing and event["revision"] <= viewpoint.start:
@@ -86,7 +91,7 @@ def _of_content(viewpoint: Viewpoint, event: Row, things: dict[str, Thing]) -> W
     return words
 
 
-def _of_others(read: Read, event: Row) -> Words | None:
+def _of_others(read: Read, event: FeedRow) -> Words | None:
     """Likewise for what is not content. Of a hidden roster, readers learn only of themselves."""
     if (own_id := read.access.lone_member_id) is None:
         return {}
@@ -97,12 +102,12 @@ def _of_others(read: Read, event: Row) -> Words | None:
     return {}
 
 
-def _kind(event: Row) -> str:
+def _kind(event: FeedRow) -> str:
     return str(event["type"]).partition(".")[0]
 
 
-def _event(read: Read, place: Place, row: Row, words: Words) -> Event:
-    values = dict(row.items()) | words
+def _event(read: Read, place: Place, row: FeedRow, words: Words) -> Event:
+    values = as_dict(row) | words
     values["cursor"] = place.cursors.at(row["revision"], row["occurred_at"])
     if resource := values["resource"]:
         values |= {_kind(row): resource, "share": resource.get("share")}
@@ -115,7 +120,7 @@ def _event(read: Read, place: Place, row: Row, words: Words) -> Event:
     return Event.model_validate(values)
 
 
-def _hides_people(read: Read, event: Row) -> bool:
+def _hides_people(read: Read, event: FeedRow) -> bool:
     """A master's members are not for its mirrors to know, nor former ones for newcomers."""
     is_alone = read.access.is_guest or read.access.lone_member_id is not None
     return (

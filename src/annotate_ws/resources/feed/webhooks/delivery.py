@@ -12,9 +12,10 @@ from annotate_ws.core.context import Runtime
 from annotate_ws.kit.errors import Forbidden, NotFound, Unauthenticated, Unavailable
 from annotate_ws.resources.feed.webhooks import repository
 from annotate_ws.resources.feed.webhooks.reading import TOKEN_ENDED, Step, next_step
+from annotate_ws.resources.feed.webhooks.repository import WebhookState
 from annotate_ws.resources.feed.webhooks.schemas import WebhookResult
 from annotate_ws.resources.feed.webhooks.sending import GONE, Attempt, Sender
-from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.connection import Connection
 
 log = structlog.get_logger()
 
@@ -112,7 +113,11 @@ def _refused(failure: str) -> Attempt:
 
 
 async def _record(
-    db: Connection, then: Row, now: Row, step: Step | None, attempt: Attempt | None
+    db: Connection,
+    then: WebhookState,
+    now: WebhookState,
+    step: Step | None,
+    attempt: Attempt | None,
 ) -> bool:
     """`then` is the webhook as the step found it. Its creator may have changed it since."""
     is_changed: bool = now["version"] != then["version"]
@@ -131,7 +136,7 @@ async def _record(
     return False
 
 
-async def _move_on(db: Connection, webhook: Row, step: Step) -> None:
+async def _move_on(db: Connection, webhook: WebhookState, step: Step) -> None:
     await repository.note_progress(
         db,
         webhook["id"],
@@ -144,7 +149,7 @@ async def _move_on(db: Connection, webhook: Row, step: Step) -> None:
     )
 
 
-async def _hold_back(db: Connection, webhook: Row, attempt: Attempt) -> None:
+async def _hold_back(db: Connection, webhook: WebhookState, attempt: Attempt) -> None:
     webhook_id, failure, failures = webhook["id"], attempt.result.failure, webhook["failures"] + 1
     await repository.note_progress(
         db, webhook_id, failures=failures, failure=failure, idle_revision=None

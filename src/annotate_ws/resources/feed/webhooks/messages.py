@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from pydantic_core import to_json
 
 from annotate_ws.resources.feed.events.schemas import Event
-from annotate_ws.storage.db.connection import Row
+from annotate_ws.resources.feed.webhooks.repository import WebhookState
 
 
 class Message(NamedTuple):
@@ -16,22 +16,23 @@ class Message(NamedTuple):
     body: bytes
 
 
-def of_event(webhook: Row, event: Event) -> Message:
+def of_event(webhook: WebhookState, event: Event) -> Message:
     # With the time, since after a restore a revision is given out again.
     key = f"{event.revision}_{_stamp(event.occurred_at)}"
     return _message(webhook, key, event.type, event.occurred_at, event)
 
 
-def of_outdated_cursor(webhook: Row) -> Message:
+def of_outdated_cursor(webhook: WebhookState) -> Message:
     time, data = webhook["outdated_at"], {"cursor": webhook["cursor"]}
+    assert time
     return _message(webhook, f"outdated_{_stamp(time)}", "webhook.cursor_outdated", time, data)
 
 
-def of_test(webhook: Row) -> Message:
+def of_test(webhook: WebhookState) -> Message:
     return _message(webhook, f"test_{secrets.token_hex(8)}", "webhook.test", datetime.now(UTC), {})
 
 
-def _message(webhook: Row, key: str, kind: str, time: datetime, data: Any) -> Message:
+def _message(webhook: WebhookState, key: str, kind: str, time: datetime, data: Any) -> Message:
     source = {"workspace_id": webhook["workspace_id"], "webhook_id": webhook["id"]}
     body = to_json({"type": kind, "timestamp": time, **source, "data": data})
     return Message(f"msg_{webhook['id']}_{key}", kind, body)

@@ -10,7 +10,7 @@ from annotate_ws.resources.feed.events import service as events
 from annotate_ws.resources.feed.events.schemas import Event, EventQuery
 from annotate_ws.resources.feed.webhooks import messages
 from annotate_ws.resources.feed.webhooks.messages import Message
-from annotate_ws.storage.db.connection import Row
+from annotate_ws.resources.feed.webhooks.repository import WebhookState
 
 TOKEN_ENDED = "token_ended"
 
@@ -29,7 +29,7 @@ class Step(NamedTuple):
     jumps: bool = False
 
 
-async def next_step(runtime: Runtime, webhook: Row) -> Step:
+async def next_step(runtime: Runtime, webhook: WebhookState) -> Step:
     """Raises the refusal that the creator would get."""
     if webhook["token_ended"]:
         raise Unauthenticated("the token that set it up has ended", TOKEN_ENDED)
@@ -46,7 +46,7 @@ async def next_step(runtime: Runtime, webhook: Row) -> Step:
             return Step(await events.start(ctx, workspace_id, None), jumps=True)
 
 
-async def _in_feed(ctx: Context, webhook: Row, revision: int) -> Step:
+async def _in_feed(ctx: Context, webhook: WebhookState, revision: int) -> Step:
     cursor = webhook["cursor"]
     for size in _PAGE_SIZES:
         query = EventQuery(cursor=cursor, limit=size)
@@ -60,6 +60,6 @@ async def _in_feed(ctx: Context, webhook: Row, revision: int) -> Step:
     return Step(cursor)
 
 
-def _is_wanted(webhook: Row, event: Event) -> bool:
+def _is_wanted(webhook: WebhookState, event: Event) -> bool:
     types = webhook["types"]
     return not types or event.type in types or event.exact_type in types

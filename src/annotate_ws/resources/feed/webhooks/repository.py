@@ -1,11 +1,12 @@
 from collections.abc import Collection
+from datetime import datetime
 from typing import Any
 
 from annotate_ws.core.access.repository.snapshots import JOIN_MASTER, REVISION
 from annotate_ws.kit.errors import NotFound
 from annotate_ws.kit.paging import PageQuery
 from annotate_ws.resources.feed.webhooks.schemas import WebhookResult
-from annotate_ws.storage.db.connection import Connection, Row, parse_all
+from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.rows.webhooks import WebhookResultRow, WebhookRow
 
 RESULTS_KEPT = 100
@@ -42,19 +43,30 @@ _RENEW = """
 """
 
 
+class WebhookState(WebhookRow):
+    # The address of whoever set it up.
+    creator: str
+    retry_at: datetime | None
+    token_ended: bool
+
+
 async def page(
     db: Connection, workspace_id: int, creator_id: int | None, query: PageQuery
-) -> list[Row]:
+) -> list[WebhookState]:
     select = f"""
         {_SELECT} WHERE workspace_id = $1 AND creator_id = coalesce($2, creator_id) AND id > $3
         ORDER BY id LIMIT $4
     """
-    return await db.rows(select, workspace_id, creator_id, query.after_id(), query.rows)
+    return await db.rows(
+        WebhookState, select, workspace_id, creator_id, query.after_id(), query.rows
+    )
 
 
-async def get(db: Connection, workspace_id: int, webhook_id: int, *, lock: bool = False) -> Row:
+async def get(
+    db: Connection, workspace_id: int, webhook_id: int, *, lock: bool = False
+) -> WebhookState:
     select = f"{_SELECT} WHERE workspace_id = $1 AND id = $2 {'FOR NO KEY UPDATE' if lock else ''}"
-    if (row := await db.row(select, workspace_id, webhook_id)) is None:
+    if (row := await db.row(WebhookState, select, workspace_id, webhook_id)) is None:
         raise NotFound("webhook")
     return row
 
@@ -64,12 +76,12 @@ async def count(db: Connection, workspace_id: int) -> int:
     return int(await db.value(select, workspace_id))
 
 
-async def insert(db: Connection, workspace_id: int, values: dict[str, Any]) -> Row:
+async def insert(db: Connection, workspace_id: int, values: dict[str, Any]) -> WebhookState:
     row = await db.insert(WebhookRow, workspace_id=workspace_id, **values)
     return await get(db, workspace_id, row["id"])
 
 
-async def update(db: Connection, webhook: Row, changes: dict[str, Any]) -> Row:
+async def update(db: Connection, webhook: WebhookState, changes: dict[str, Any]) -> WebhookState:
     await db.update(WebhookRow, changes, id=webhook["id"])
     return await get(db, webhook["workspace_id"], webhook["id"])
 
@@ -80,7 +92,7 @@ async def delete(db: Connection, webhook_id: int) -> None:
 
 async def results(db: Connection, webhook_id: int) -> list[WebhookResult]:
     select = "SELECT * FROM webhook_results WHERE webhook_id = $1 ORDER BY number DESC"
-    return parse_all(WebhookResult, await db.rows(select, webhook_id))
+    return await db.models(WebhookResult, select, webhook_id)
 
 
 async def keep_result(db: Connection, webhook_id: int, result: WebhookResult) -> None:
@@ -92,17 +104,19 @@ async def keep_result(db: Connection, webhook_id: int, result: WebhookResult) ->
 
 
 async def claim(db: Connection, lease: str, seconds: float, but: Collection[int]) -> list[int]:
-    return [row["id"] for row in await db.rows(_CLAIM, lease, seconds, list(but))]
+    return await db.column(_CLAIM, lease, seconds, list(but))
 
 
 async def renew(db: Connection, lease: str, seconds: float, ids: Collection[int]) -> set[int]:
     """Returns those that are still held."""
-    return {row["id"] for row in await db.rows(_RENEW, lease, seconds, list(ids))}
+    return set(await db.column(_RENEW, lease, seconds, list(ids)))
 
 
-async def held(db: Connection, webhook_id: int, lease: str, *, lock: bool = False) -> Row | None:
+async def held(
+    db: Connection, webhook_id: int, lease: str, *, lock: bool = False
+) -> WebhookState | None:
     select = f"{_SELECT} WHERE id = $1 AND lease = $2 {'FOR NO KEY UPDATE' if lock else ''}"
-    return await db.row(select, webhook_id, lease)
+    return await db.row(WebhookState, select, webhook_id, lease)
 
 
 async def note_progress(db: Connection, webhook_id: int, **values: Any) -> None:

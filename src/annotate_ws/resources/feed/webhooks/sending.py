@@ -18,8 +18,8 @@ from annotate_ws.kit.limits import KIB
 from annotate_ws.kit.outbound import is_listed, trusted_roots
 from annotate_ws.resources.feed.webhooks import signing
 from annotate_ws.resources.feed.webhooks.messages import Message
+from annotate_ws.resources.feed.webhooks.repository import WebhookState
 from annotate_ws.resources.feed.webhooks.schemas import WebhookResult
-from annotate_ws.storage.db.connection import Row
 
 GONE = "gone"
 
@@ -59,7 +59,9 @@ class Sender:
         async with httpx.AsyncHTTPTransport(verify=roots, trust_env=False) as transport:
             yield cls(settings, transport)
 
-    async def send(self, webhook: Row, message: Message, cursor: str | None = None) -> Attempt:
+    async def send(
+        self, webhook: WebhookState, message: Message, cursor: str | None = None
+    ) -> Attempt:
         attempted_at, began = datetime.now(UTC), time.monotonic()
         answer = await self._post(webhook, message)
         result = WebhookResult(
@@ -73,7 +75,7 @@ class Sender:
         )
         return Attempt(result, answer.retry_after)
 
-    async def _post(self, webhook: Row, message: Message) -> _Answer:
+    async def _post(self, webhook: WebhookState, message: Message) -> _Answer:
         headers = _HEADERS | signing.headers(webhook, message.id, message.body)
         request = httpx.Request("POST", webhook["url"], headers=headers, content=message.body)
         if not is_listed(request.url, self._settings.webhook_hosts):

@@ -14,6 +14,7 @@ from annotate_ws.kit.paging import PageQuery
 from annotate_ws.kit.schemas import differences
 from annotate_ws.resources.feed.events import service as events
 from annotate_ws.resources.feed.webhooks import messages, repository, signing
+from annotate_ws.resources.feed.webhooks.repository import WebhookState
 from annotate_ws.resources.feed.webhooks.schemas import (
     Webhook,
     WebhookCreate,
@@ -27,7 +28,7 @@ from annotate_ws.resources.feed.webhooks.schemas import (
 )
 from annotate_ws.resources.feed.webhooks.sending import Sender
 from annotate_ws.resources.identity.keys import repository as keys
-from annotate_ws.storage.db.connection import Row, parse, parse_all
+from annotate_ws.storage.db.connection import parse, parse_many
 
 MOST_PER_WORKSPACE = 20
 
@@ -41,7 +42,7 @@ async def page(ctx: Context, workspace_id: int, query: PageQuery) -> WebhookPage
     async with reading(ctx, workspace_id) as read:
         creator_id = None if read.access.allows(_OVERSEE) else ctx.caller.actor.id
         rows = await repository.page(read.db, workspace_id, creator_id, query)
-    return WebhookPage.of(parse_all(Webhook, rows), query)
+    return WebhookPage.of(await parse_many(Webhook, rows), query)
 
 
 async def get(ctx: Context, workspace_id: int, webhook_id: int) -> Webhook:
@@ -136,7 +137,7 @@ async def results(ctx: Context, workspace_id: int, webhook_id: int) -> WebhookRe
         return WebhookResults(items=await repository.results(read.db, webhook_id))
 
 
-async def _find(read: Read, webhook_id: int) -> Row:
+async def _find(read: Read, webhook_id: int) -> WebhookState:
     # A write locks it, because delivery changes it without the workspace's lock.
     is_write = isinstance(read, Write)
     webhook = await repository.get(read.db, read.workspace_id, webhook_id, lock=is_write)
@@ -145,13 +146,13 @@ async def _find(read: Read, webhook_id: int) -> Row:
     return webhook
 
 
-def _own(read: Read, webhook: Row) -> Row:
+def _own(read: Read, webhook: WebhookState) -> WebhookState:
     if webhook["creator_id"] != read.access.caller.actor.id:
         raise Forbidden("only the webhook's creator may do this", "creator_only")
     return webhook
 
 
-def _renews(ctx: Context, webhook: Row, wanted: WebhookUpdate) -> bool:
+def _renews(ctx: Context, webhook: WebhookState, wanted: WebhookUpdate) -> bool:
     """Resuming with another credential frees it from its token, even before that has stopped it."""
     return (
         wanted.given().get("paused") is False
@@ -160,7 +161,7 @@ def _renews(ctx: Context, webhook: Row, wanted: WebhookUpdate) -> bool:
     )
 
 
-async def _steer(write: Write, webhook: Row, changes: dict[str, Any]) -> Row:
+async def _steer(write: Write, webhook: WebhookState, changes: dict[str, Any]) -> WebhookState:
     """From here on it sends by the authority of this call, and need not wait out a pause."""
     changes = changes | _AT_ONCE | await _authority(write)
     return await repository.update(write.db, webhook, changes)

@@ -9,7 +9,7 @@ from typing import Any
 import standardwebhooks
 
 from annotate_ws.kit.errors import Conflict
-from annotate_ws.storage.db.connection import Row
+from annotate_ws.resources.feed.webhooks.repository import WebhookState
 
 _SECRET_BYTES = 32
 _MOST_FORMER_SECRETS = 5
@@ -19,7 +19,7 @@ def new_secret() -> str:
     return "whsec_" + base64.b64encode(secrets.token_bytes(_SECRET_BYTES)).decode()
 
 
-def rotated(webhook: Row, overlap_seconds: int) -> dict[str, Any]:
+def rotated(webhook: WebhookState, overlap_seconds: int) -> dict[str, Any]:
     """Every earlier secret keeps its overlap, so a rotation whose reply was lost can be redone."""
     until = time.time() + overlap_seconds
     former = [{"secret": webhook["secret"], "until": until}] + [
@@ -35,7 +35,7 @@ def rotated(webhook: Row, overlap_seconds: int) -> dict[str, Any]:
     }
 
 
-def headers(webhook: Row, message_id: str, body: bytes) -> dict[str, str]:
+def headers(webhook: WebhookState, message_id: str, body: bytes) -> dict[str, str]:
     now = datetime.now(UTC)
     signing = [webhook["secret"], *(each["secret"] for each in _still_signing(webhook))]
     signatures = (standardwebhooks.Webhook(each).sign(message_id, now, body) for each in signing)
@@ -46,5 +46,5 @@ def headers(webhook: Row, message_id: str, body: bytes) -> dict[str, str]:
     }
 
 
-def _still_signing(webhook: Row) -> list[dict[str, Any]]:
+def _still_signing(webhook: WebhookState) -> list[dict[str, Any]]:
     return [each for each in webhook["former_secrets"] if each["until"] > time.time()]

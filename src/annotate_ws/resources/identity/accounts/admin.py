@@ -8,8 +8,9 @@ from annotate_ws.kit.ids import MAX_ID
 from annotate_ws.kit.text import clean_email
 from annotate_ws.resources.identity.accounts import repository
 from annotate_ws.resources.identity.accounts.schemas import Account, AccountCreate, Key
-from annotate_ws.storage.db.connection import Connection, Row, parse
+from annotate_ws.storage.db.connection import Connection, parse
 from annotate_ws.storage.db.engine import Database
+from annotate_ws.storage.db.rows.accounts import AccountRow
 
 _KEY_BYTES = 24
 _SERVER_ADMIN = {"is_server_admin": True, "created_by_id": None}
@@ -65,7 +66,11 @@ async def create_key(
 
 
 async def give_key(
-    db: Connection, account: Row, secret: str | None = None, *, on_stranding: OnStranding | None
+    db: Connection,
+    account: AccountRow,
+    secret: str | None = None,
+    *,
+    on_stranding: OnStranding | None,
 ) -> Key:
     """The typed API gives keys through this too, once it has authorised its caller."""
     # A key holder is a tenant of its own, or whoever named the address first would be over it.
@@ -86,16 +91,16 @@ async def revoke_key(database: Database, key_id: int) -> None:
             raise NotFound("key")
 
 
-async def _check_stranding(db: Connection, account: Row, tell: OnStranding | None) -> None:
+async def _check_stranding(db: Connection, account: AccountRow, tell: OnStranding | None) -> None:
     """An account that leaves its tenant takes its workspaces out of that tenant's reach."""
     tenant_id = account["created_by_id"]
     if not (tell and tenant_id and await repository.is_account_admin(db, tenant_id)):
         return
-    if rows := await repository.stranded_by_leaving(db, account["id"], tenant_id):
-        tell({row["workspace_id"]: row["emails"] for row in rows})
+    if locked_out := await repository.stranded_by_leaving(db, account["id"], tenant_id):
+        tell(locked_out)
 
 
-async def account_named(db: Connection, email: str) -> Row:
+async def account_named(db: Connection, email: str) -> AccountRow:
     try:
         account = await repository.find_by_email(db, clean_email(email))
     except ValueError as error:

@@ -1,4 +1,4 @@
-from typing import Any, Literal
+from typing import Any
 
 from annotate_ws.kit.placeholders import refuse_placeholder
 from annotate_ws.resources.identity.accounts.schemas import (
@@ -11,10 +11,7 @@ from annotate_ws.resources.identity.accounts.schemas import (
 from annotate_ws.storage.db.connection import (
     Conditions,
     Connection,
-    Row,
     parse,
-    parse_all,
-    parse_many,
 )
 from annotate_ws.storage.db.rows.accounts import AccountRow, KeyRow
 
@@ -25,25 +22,29 @@ _ROSTER_LOCK = int.from_bytes(b"accounts")
 TENANT_ACCOUNT_IDS = "($1::int || ARRAY(SELECT id FROM accounts WHERE created_by_id = $1))"
 
 
-async def find(db: Connection, account_id: int) -> Row | None:
+async def find(db: Connection, account_id: int) -> AccountRow | None:
     return await db.find(AccountRow, id=account_id)
 
 
-async def find_by_email(db: Connection, email: str) -> Row | None:
+async def find_by_email(db: Connection, email: str) -> AccountRow | None:
     return await db.find(AccountRow, email=email)
 
 
-async def hold_by_email(db: Connection, email: str) -> Row | None:
+async def hold_by_email(db: Connection, email: str) -> AccountRow | None:
     """Find an account and keep it from being deleted until the transaction ends."""
-    return await db.row("SELECT * FROM accounts WHERE email = $1 FOR KEY SHARE", email)
+    return await db.row(AccountRow, "SELECT * FROM accounts WHERE email = $1 FOR KEY SHARE", email)
 
 
-async def lock(db: Connection, account_id: int) -> Row | None:
-    return await db.row("SELECT * FROM accounts WHERE id = $1 FOR NO KEY UPDATE", account_id)
+async def lock(db: Connection, account_id: int) -> AccountRow | None:
+    return await db.row(
+        AccountRow, "SELECT * FROM accounts WHERE id = $1 FOR NO KEY UPDATE", account_id
+    )
 
 
-async def try_lock_for_deletion(db: Connection, account_id: int) -> Row | None:
-    return await db.row("SELECT * FROM accounts WHERE id = $1 FOR UPDATE SKIP LOCKED", account_id)
+async def try_lock_for_deletion(db: Connection, account_id: int) -> AccountRow | None:
+    return await db.row(
+        AccountRow, "SELECT * FROM accounts WHERE id = $1 FOR UPDATE SKIP LOCKED", account_id
+    )
 
 
 async def lock_roster(db: Connection) -> None:
@@ -62,12 +63,12 @@ async def workspaces_joined(db: Connection, account_id: int) -> list[int]:
         SELECT workspace_id FROM members WHERE account_id = $1
         UNION SELECT workspace_id FROM shares WHERE account_id = $1
     """
-    return [row[0] for row in await db.rows(select, account_id)]
+    return await db.column(select, account_id)
 
 
 async def private_workspace_id(db: Connection, owner_id: int) -> int | None:
-    row = await db.row("SELECT id FROM workspaces WHERE owner_id = $1 AND private", owner_id)
-    return row["id"] if row else None
+    row = await db.first("SELECT id FROM workspaces WHERE owner_id = $1 AND private", owner_id)
+    return row[0] if row else None
 
 
 async def is_account_admin(db: Connection, creator_id: int) -> bool:
@@ -77,7 +78,9 @@ async def is_account_admin(db: Connection, creator_id: int) -> bool:
     )
 
 
-async def stranded_by_leaving(db: Connection, account_id: int, tenant_id: int) -> list[Row]:
+async def stranded_by_leaving(
+    db: Connection, account_id: int, tenant_id: int
+) -> dict[int, list[str]]:
     """Who loses which of an account's shared workspaces, if the account leaves its tenant."""
     select = """
         SELECT w.id AS workspace_id, array_agg(a.email ORDER BY a.email) AS emails
@@ -89,7 +92,7 @@ async def stranded_by_leaving(db: Connection, account_id: int, tenant_id: int) -
         WHERE own.account_id = $1 AND (a.id = $2) = (m.id IS NULL)
         GROUP BY w.id ORDER BY w.id
     """
-    return await db.rows(select, account_id, tenant_id)
+    return {row[0]: row[1] for row in await db.tuples(select, account_id, tenant_id)}
 
 
 async def any_admin_key(db: Connection) -> bool:
@@ -108,12 +111,12 @@ async def page(
     if query.email:
         where.add("email = {}", query.email)
     select = f"SELECT * FROM accounts WHERE {where} ORDER BY id LIMIT $1"
-    return await parse_many(Account, await db.rows(select, *where.arguments))
+    return await db.models(Account, select, *where.arguments)
 
 
 async def insert_unless_taken(
     db: Connection, new: AccountCreate, created_by_id: int | None
-) -> Row | None:
+) -> AccountRow | None:
     refuse_placeholder(new.email)
     insert = """
         INSERT INTO accounts (email, first_name, last_name, sig, licensed, created_by_id)
@@ -121,11 +124,20 @@ async def insert_unless_taken(
     """
     sig = new.sig or default_sig(new.email)
     return await db.row(
-        insert, new.email, new.first_name, new.last_name, sig, new.licensed, created_by_id
+        AccountRow,
+        insert,
+        new.email,
+        new.first_name,
+        new.last_name,
+        sig,
+        new.licensed,
+        created_by_id,
     )
 
 
-async def hold_or_insert(db: Connection, new: AccountCreate, created_by_id: int | None) -> Row:
+async def hold_or_insert(
+    db: Connection, new: AccountCreate, created_by_id: int | None
+) -> AccountRow:
     # An insert that loses a race waits for the winner, whose account the next round finds.
     while True:
         if account := (
@@ -157,21 +169,7 @@ async def workspaces_touched(db: Connection, account_id: int) -> list[int]:
         UNION SELECT workspace_id FROM shares WHERE account_id = $1
         ORDER BY id
     """
-    return [row[0] for row in await db.rows(select, account_id)]
-
-
-async def disown(
-    db: Connection,
-    table: Literal["folders", "documents", "notes"],
-    workspace_id: int,
-    account_id: int,
-) -> list[Row]:
-    who = "author" if table == "notes" else "owner"
-    update = f"""
-        UPDATE {table} SET {who}_deleted = true, version = version + 1
-        WHERE workspace_id = $1 AND {who}_id = $2 RETURNING *
-    """
-    return await db.rows(update, workspace_id, account_id)
+    return await db.column(select, account_id)
 
 
 async def insert_key(db: Connection, account_id: int, secret: str) -> Key:
@@ -180,7 +178,7 @@ async def insert_key(db: Connection, account_id: int, secret: str) -> Key:
 
 async def keys(db: Connection, account_id: int) -> list[Key]:
     select = "SELECT * FROM api_keys WHERE account_id = $1 ORDER BY id"
-    return parse_all(Key, await db.rows(select, account_id))
+    return await db.models(Key, select, account_id)
 
 
 async def delete_key(db: Connection, key_id: int) -> bool:

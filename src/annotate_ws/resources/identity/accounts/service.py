@@ -8,7 +8,8 @@ from annotate_ws.resources.identity.accounts.schemas import (
     AccountQuery,
     Me,
 )
-from annotate_ws.storage.db.connection import Row, parse
+from annotate_ws.storage.db.connection import parse
+from annotate_ws.storage.db.rows.accounts import AccountRow
 
 
 async def me(ctx: Context) -> Me:
@@ -58,7 +59,7 @@ async def create_unless_taken(ctx: Context, new: AccountCreate) -> Account | Non
     return parse(Account, row) if row else None
 
 
-def administered(ctx: Context, row: Row | None) -> Account:
+def administered(ctx: Context, row: AccountRow | None) -> Account:
     """An account that the caller is, or is admin over. Any other looks like none."""
     ctx.caller.require_whole_account()
     if row is None or not ctx.caller.administers(row["id"], row["created_by_id"]):

@@ -3,7 +3,7 @@ from annotate_ws.storage.db.connection import Connection
 
 async def of_account(db: Connection, account_id: int) -> list[str]:
     select = "SELECT email FROM contacts WHERE account_id = $1 ORDER BY email"
-    return [row["email"] for row in await db.rows(select, account_id)]
+    return await db.column(select, account_id)
 
 
 async def add(db: Connection, account_id: int, emails: list[str]) -> None:

@@ -1,6 +1,6 @@
 from annotate_ws.kit.paging import PageQuery
 from annotate_ws.resources.identity.keys.schemas import ApiKey
-from annotate_ws.storage.db.connection import Connection, Row, parse_all
+from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.rows.accounts import KeyRow
 
 
@@ -8,10 +8,10 @@ async def page(db: Connection, account_id: int, query: PageQuery) -> list[ApiKey
     select = """
         SELECT id, created_at FROM api_keys WHERE account_id = $1 AND id > $2 ORDER BY id LIMIT $3
     """
-    return parse_all(ApiKey, await db.rows(select, account_id, query.after_id(), query.rows))
+    return await db.models(ApiKey, select, account_id, query.after_id(), query.rows)
 
 
-async def find(db: Connection, account_id: int, key_id: int) -> Row | None:
+async def find(db: Connection, account_id: int, key_id: int) -> KeyRow | None:
     return await db.find(KeyRow, id=key_id, account_id=account_id)
 
 

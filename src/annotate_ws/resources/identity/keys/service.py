@@ -7,7 +7,8 @@ from annotate_ws.resources.identity.accounts import repository as account_rows
 from annotate_ws.resources.identity.accounts import service as accounts
 from annotate_ws.resources.identity.keys import repository
 from annotate_ws.resources.identity.keys.schemas import ApiKey, ApiKeyCreate, ApiKeyPage, NewApiKey
-from annotate_ws.storage.db.connection import Connection, Row, parse
+from annotate_ws.storage.db.connection import Connection, parse
+from annotate_ws.storage.db.rows.accounts import AccountRow, KeyRow
 
 
 async def page(ctx: Context, account_id: int, query: PageQuery) -> ApiKeyPage:
@@ -46,13 +47,13 @@ async def revoke(ctx: Context, account_id: int, key_id: int) -> None:
         await account_rows.delete_key(db, key_id)
 
 
-async def _key(db: Connection, account_id: int, key_id: int) -> Row:
+async def _key(db: Connection, account_id: int, key_id: int) -> KeyRow:
     if (row := await repository.find(db, account_id, key_id)) is None:
         raise NotFound("key")
     return row
 
 
-async def _managed(ctx: Context, db: Connection, account_id: int) -> Row:
+async def _managed(ctx: Context, db: Connection, account_id: int) -> AccountRow:
     """An account whose keys the caller may make and revoke."""
     row, actor = await account_rows.find(db, account_id), ctx.caller.actor
     accounts.administered(ctx, row)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from annotate_ws.resources.identity.sessions.schemas import BrowserSession
-from annotate_ws.storage.db.connection import Conditions, Connection, parse_all
+from annotate_ws.storage.db.connection import Conditions, Connection
 
 _NOT_FOR_ANOTHER_TENANT = """NOT EXISTS (
     SELECT FROM workspaces w JOIN accounts owner ON owner.id = w.owner_id
@@ -23,7 +23,7 @@ async def page(
 ) -> list[BrowserSession]:
     where = _live(account_id, tenant_id, after, limit)
     select = f"SELECT * FROM tokens token WHERE {where} AND id > $1 ORDER BY id LIMIT $2"
-    return parse_all(BrowserSession, await db.rows(select, *where.arguments))
+    return await db.models(BrowserSession, select, *where.arguments)
 
 
 async def delete(
@@ -34,4 +34,4 @@ async def delete(
     if session_id is not None:
         where.add("id = {}", session_id)
     delete = f"DELETE FROM tokens token WHERE {where} RETURNING id"
-    return len(await db.rows(delete, *where.arguments))
+    return len(await db.tuples(delete, *where.arguments))

@@ -10,8 +10,9 @@ from annotate_ws.core.mail import service as mail
 from annotate_ws.core.mail.sign_in_links import CLOSING
 from annotate_ws.kit.errors import Forbidden, RateLimited
 from annotate_ws.resources.identity.signin import repository
+from annotate_ws.resources.identity.signin.repository import InvitationTarget
 from annotate_ws.resources.identity.signin.schemas import PAGE_PATH, LinkRequest
-from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.engine import WRITE
 
 WINDOW_SECONDS = 15 * 60
@@ -75,8 +76,9 @@ async def _count_request(db: Connection, email: str) -> None:
     await repository.insert_request(db, mark)
 
 
-def _new_link(settings: Settings, invitation: Row) -> str:
-    query, place = {"ws": invitation["workspace_id"]}, f'the workspace "{invitation["name"]}"'
+def _new_link(settings: Settings, invitation: InvitationTarget) -> str:
+    query: dict[str, object] = {"ws": invitation["workspace_id"]}
+    place = f'the workspace "{invitation["name"]}"'
     if kind := invitation["kind"]:
         query[kind], place = invitation["item_id"], f"a {kind} that was shared with you"
     link = f"{settings.base_url}{PAGE_PATH}?{urlencode(query)}"

@@ -1,12 +1,20 @@
 import secrets
 
 from annotate_ws.core.auth.repository import ADDRESS_HASH, VALID_INVITATIONS
-from annotate_ws.storage.db.connection import Connection, Row
-from annotate_ws.storage.db.rows.invitations import LinkRequestRow
+from annotate_ws.storage.db.connection import Connection
+from annotate_ws.storage.db.rows.invitations import InvitationRow, LinkRequestRow
 
 _REQUESTS_LOCK = 0x6C696E6B73
 _WITH_LINK = f"""{VALID_INVITATIONS} AND invitation.id = (
     SELECT invitation_id FROM invitation_links WHERE secret_hash = $1 AND expires_at > now())"""
+
+
+class InvitationTarget(InvitationRow):
+    """With its workspace's name and, if it is to a share, the folder or document."""
+
+    name: str
+    kind: str | None
+    item_id: str | None
 
 
 async def insert_invitation(
@@ -18,13 +26,13 @@ async def insert_invitation(
                (SELECT id FROM members WHERE $5 AND workspace_id = $2 AND account_id = account.id)
         FROM accounts account WHERE email = $3 RETURNING id
     """
-    row = await db.row(insert, secrets.token_hex(16), workspace_id, email, share_id, as_member)
-    return row["id"] if row else None
+    row = await db.first(insert, secrets.token_hex(16), workspace_id, email, share_id, as_member)
+    return row[0] if row else None
 
 
 async def invited_by_link(db: Connection, link_hash: bytes) -> str | None:
-    row = await db.row(f"SELECT account.email {_WITH_LINK}", link_hash)
-    return row["email"] if row else None
+    row = await db.first(f"SELECT account.email {_WITH_LINK}", link_hash)
+    return row[0] if row else None
 
 
 async def user_of_link(db: Connection, link_hash: bytes) -> str | None:
@@ -32,14 +40,14 @@ async def user_of_link(db: Connection, link_hash: bytes) -> str | None:
         SELECT email FROM tokens token JOIN accounts account ON account.id = token.actor_id
         WHERE secret_hash = $1 AND kind = 'link' AND expires_at > now()
     """
-    row = await db.row(select, link_hash)
-    return row["email"] if row else None
+    row = await db.first(select, link_hash)
+    return row[0] if row else None
 
 
-async def spend_link(db: Connection, link_hash: bytes) -> Row | None:
+async def spend_link(db: Connection, link_hash: bytes) -> InvitationRow | None:
     """The link's invitation, all of whose links are then used up."""
     lock = f"SELECT invitation.* {_WITH_LINK} FOR KEY SHARE OF account FOR UPDATE OF invitation"
-    if (invitation := await db.row(lock, link_hash)) is None:
+    if (invitation := await db.row(InvitationRow, lock, link_hash)) is None:
         return None
     # A statement of its own, to see whether another request spent it during the wait.
     spend = """
@@ -49,7 +57,9 @@ async def spend_link(db: Connection, link_hash: bytes) -> Row | None:
     return invitation if await db.value(spend, link_hash) else None
 
 
-async def invitations_of(db: Connection, email: str, wanted_id: int | None, most: int) -> list[Row]:
+async def invitations_of(
+    db: Connection, email: str, wanted_id: int | None, most: int
+) -> list[InvitationTarget]:
     """One for each workspace, a membership before a share. The wanted one, then the latest."""
     select = f"""
         SELECT best.*, workspace.name FROM (
@@ -59,7 +69,7 @@ async def invitations_of(db: Connection, email: str, wanted_id: int | None, most
         ) best JOIN workspaces workspace ON workspace.id = best.workspace_id
         ORDER BY best.workspace_id = $2 DESC, best.created_at DESC LIMIT $3
     """
-    return await db.rows(select, email, wanted_id, most)
+    return await db.rows(InvitationTarget, select, email, wanted_id, most)
 
 
 async def recent_requests(db: Connection, address_mark: bytes, seconds: int) -> tuple[int, int]:
@@ -68,7 +78,7 @@ async def recent_requests(db: Connection, address_mark: bytes, seconds: int) -> 
     forget = "DELETE FROM link_requests WHERE created_at < now() - $1 * interval '1 second'"
     await db.run(forget, seconds)
     count = "SELECT count(*) FILTER (WHERE address_mark = $1), count(*) FROM link_requests"
-    [(for_address, in_all)] = await db.rows(count, address_mark)
+    [(for_address, in_all)] = await db.tuples(count, address_mark)
     return for_address, in_all
 
 

@@ -77,7 +77,10 @@ async def _redeem_invitation(runtime: Runtime, code: str) -> Session | None:
     async with runtime.database.transaction(WRITE) as db:
         if (invitation := await links.spend_link(db, hash_secret(code))) is None:
             return None
-        bounds = {"workspace_id": invitation["workspace_id"], "invitation_id": invitation["id"]}
+        bounds: dict[str, int | str] = {
+            "workspace_id": invitation["workspace_id"],
+            "invitation_id": invitation["id"],
+        }
         return await open_own_session(runtime, db, invitation["account_id"], "invitation", **bounds)
 
 

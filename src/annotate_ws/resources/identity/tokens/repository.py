@@ -2,7 +2,7 @@ from typing import Any
 
 from annotate_ws.core.auth.caller import Caller
 from annotate_ws.resources.identity.tokens.schemas import Token
-from annotate_ws.storage.db.connection import Conditions, Connection, Row, parse_all
+from annotate_ws.storage.db.connection import Conditions, Connection
 from annotate_ws.storage.db.rows.accounts import TokenRow
 
 
@@ -24,10 +24,10 @@ async def page(db: Connection, caller: Caller, after: str, limit: int) -> list[T
         WHERE {where} AND token.kind = 'bearer' AND token.expires_at > now() AND token.id > $1
         ORDER BY token.id LIMIT $2
     """
-    return parse_all(Token, await db.rows(select, *where.arguments))
+    return await db.models(Token, select, *where.arguments)
 
 
-async def insert(db: Connection, **values: Any) -> Row:
+async def insert(db: Connection, **values: Any) -> TokenRow:
     return await db.insert(TokenRow, **values)
 
 

@@ -1,19 +1,26 @@
 """The folders or documents that a caller sees: one page of them, or all in batches."""
 
-from collections.abc import AsyncIterator, Callable, Mapping, Sequence
+from collections.abc import AsyncIterator, Callable, Sequence
 from functools import partial
 from math import isqrt
-from typing import Any, cast
+from typing import TypedDict, TypeVar, cast
 
 from annotate_ws.core.access.flags import Sight
+from annotate_ws.core.access.items import Item, SomeItem, parent_of
 from annotate_ws.core.access.scope import Read
-from annotate_ws.core.access.view import View, parent_of
+from annotate_ws.core.access.view import View
 from annotate_ws.kit.ids import MAX_ID
 from annotate_ws.kit.paging import first_kept
 from annotate_ws.kit.slices import SLICE
 from annotate_ws.resources.library.content.order import BY_NAME, Order
 from annotate_ws.resources.library.content.repository import lists
-from annotate_ws.resources.library.content.repository.items import FOLDERS, Table
+from annotate_ws.resources.library.content.repository.items import (
+    FOLDERS,
+    AnyTable,
+    ContentRow,
+    SomeContent,
+    Table,
+)
 from annotate_ws.resources.library.content.repository.lists import (
     EVERYTHING,
     Filter,
@@ -21,10 +28,17 @@ from annotate_ws.resources.library.content.repository.lists import (
     Source,
 )
 from annotate_ws.resources.library.content.schemas import TOP, ContentQuery
-from annotate_ws.storage.db.connection import Conditions, Row
+from annotate_ws.storage.db.connection import Conditions, as_dict
+from annotate_ws.storage.db.rows.content import FolderRow
 
-Values = Mapping[str, Any]
-Batches = AsyncIterator[Sequence[Values]]
+
+class _HasId(TypedDict):
+    id: str
+
+
+# A TypedDict with some of the columns of a folder or document. A list fetches only those.
+PartialRow = TypeVar("PartialRow", bound=_HasId)
+Batches = AsyncIterator[Sequence[PartialRow]]
 
 # Walking down to a folder costs about this much less than fetching a candidate and tracing it.
 _WALKED_FOR_EACH_FETCHED = 5
@@ -40,12 +54,12 @@ _COMMON = 20
 
 async def listed(
     read: Read,
-    table: Table,
+    table: Table[SomeContent],
     query: ContentQuery,
-    place: Row | str | None,
+    place: FolderRow | str | None,
     more: Filter | None = None,
     lookups: Sequence[Lookup] = (),
-) -> list[Row]:
+) -> list[SomeContent]:
     """Up to `query.rows` rows. `place` is a folder that the caller sees, `TOP`, or None for all.
 
     Each of the `lookups` finds at least what `more` lets through.
@@ -60,12 +74,12 @@ async def listed(
     view, order = read.view, query.order
     start = order.position_in(query.cursor) if query.cursor else None
 
-    async def fetch(last: Row | None, count: int) -> list[Row]:
+    async def fetch(last: SomeContent | None, count: int) -> list[SomeContent]:
         if not (sources := await _sources(read, table, place, count)):
             return []
         after = order.position(last) if last else start
 
-        async def rows_of(sources: list[Source]) -> list[Row]:
+        async def rows_of(sources: list[Source]) -> list[SomeContent]:
             return await lists.candidates(
                 read.db, table, read.access.content_id, sources, narrow, after, count, order
             )
@@ -82,42 +96,45 @@ async def listed(
 
 async def all_listed(
     read: Read,
-    table: Table,
-    columns: Sequence[str],
-    place: Row | str | None = None,
+    table: AnyTable,
+    row_type: type[PartialRow],
+    place: FolderRow | str | None = None,
     narrow: Filter = lambda _: None,
     lookups: Sequence[Lookup] = (),
-) -> Batches:
+) -> Batches[PartialRow]:
     """As `listed`, but all of them, by name, and with null for a hidden parent.
 
-    Other requests run while each batch is fetched. It has at least these columns, and may be empty.
+    Other requests run while each batch is fetched. It may be empty.
     """
     view, workspace_id = read.view, read.access.content_id
     if not (sources := await _sources(read, table, place, MAX_ID)):
         return
     sources = await _quickest(read, table, sources, lookups, BY_NAME, MAX_ID)
-    found = lists.all_candidates(read.db, table, workspace_id, sources, narrow, columns)
+    found = lists.all_candidates(read.db, table, workspace_id, sources, narrow, row_type)
     async for rows in found:
         if len(rows) >= SLICE:
             await view.all_held()  # Once, or the view would ask about each batch.
-        seen = cast("list[Values]", await _seen_at(view, place, rows))
-        if view.sees_all:
-            yield seen
-        else:
-            yield [without_parent(table, row) if view.hides_parent(row) else row for row in seen]
+        seen = await _seen_at(view, place, rows)
+        if not view.sees_all:
+            seen = [without_parent(table, row) if view.hides_parent(row) else row for row in seen]
+        yield cast("list[PartialRow]", seen)
 
 
-def without_parent(table: Table, row: Row | Values) -> Values:
-    return dict(row.items()) | {table.parent: None}
+def without_parent(table: AnyTable, row: Item) -> Item:
+    return cast("Item", as_dict(row) | {table.parent: None})
 
 
-def page_end(rows: list[Row], query: ContentQuery) -> Callable[[object], Sequence[int | str]]:
+def page_end(
+    rows: Sequence[ContentRow], query: ContentQuery
+) -> Callable[[object], Sequence[int | str]]:
     """The key for `Page.of`. It comes from the last row sent, since items lack `natural_key`."""
     key = query.order.cursor_key(rows[query.limit - 1]) if len(rows) > query.limit else ()
     return lambda _: key
 
 
-async def _seen_at(view: View, place: Row | str | None, rows: list[Row]) -> list[Row]:
+async def _seen_at(
+    view: View, place: FolderRow | str | None, rows: list[SomeItem]
+) -> list[SomeItem]:
     seen = await view.seen_among(rows)
     if place != TOP:
         return seen
@@ -126,7 +143,7 @@ async def _seen_at(view: View, place: Row | str | None, rows: list[Row]) -> list
 
 async def _quickest(
     read: Read,
-    table: Table,
+    table: AnyTable,
     sources: list[Source],
     lookups: Sequence[Lookup],
     order: Order,
@@ -146,7 +163,9 @@ async def _quickest(
     return [await quickest(source) for source in sources]
 
 
-async def _sources(read: Read, table: Table, place: Row | str | None, batch: int) -> list[Source]:
+async def _sources(
+    read: Read, table: AnyTable, place: FolderRow | str | None, batch: int
+) -> list[Source]:
     if place is None:
         return await _anywhere(read, table, batch)
     if isinstance(place, str):
@@ -154,7 +173,7 @@ async def _sources(read: Read, table: Table, place: Row | str | None, batch: int
     return lists.children(table, place["id"], read.view.rights(place))
 
 
-async def _at_top(read: Read, table: Table, batch: int) -> list[Source]:
+async def _at_top(read: Read, table: AnyTable, batch: int) -> list[Source]:
     """A thing whose parent is hidden is there too: one that is shared, or the caller's own."""
     held = [] if read.view.is_uniform else await read.view.all_held()
     roles = {each.role_id: each.role_flags for each in held}
@@ -171,7 +190,7 @@ async def _at_top(read: Read, table: Table, batch: int) -> list[Source]:
     return sources
 
 
-async def _anywhere(read: Read, table: Table, batch: int) -> list[Source]:
+async def _anywhere(read: Read, table: AnyTable, batch: int) -> list[Source]:
     """A little that is shared is found by walking down to it, and a lot by reading in order."""
     access = read.access
     if access.sight is Sight.ALL_CONTENT:

@@ -1,11 +1,10 @@
 """The orders of a list of folders or documents, and the cursors that hold a place in each."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 from typing import Any, NamedTuple
 
 from annotate_ws.kit.paging import decode_cursor, invalid_cursor
-from annotate_ws.storage.db.connection import Row
 
 _COLUMNS = {"name": "name", "natural": "natural_key", "created_at": "created_at"}
 _EPOCH = datetime.fromtimestamp(0, UTC)
@@ -23,10 +22,10 @@ class Order(NamedTuple):
     def column(self) -> str:
         return _COLUMNS[self.sort]
 
-    def position(self, row: Row) -> tuple[Any, str]:
+    def position(self, row: Mapping[str, Any]) -> tuple[Any, str]:
         return row[self.column], row["id"]
 
-    def cursor_key(self, row: Row) -> Sequence[int | str]:
+    def cursor_key(self, row: Mapping[str, Any]) -> Sequence[int | str]:
         value, item_id = self.position(row)
         if self.sort == "created_at":
             value = (value - _EPOCH) // _TICK

@@ -1,6 +1,7 @@
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
+from annotate_ws.core.access.items import Item
 from annotate_ws.core.access.permissions import Access, Action, NewerAction
 from annotate_ws.core.access.scope import Read, Write
 from annotate_ws.core.access.view import Trail, View, above, walls
@@ -8,13 +9,15 @@ from annotate_ws.kit.errors import NotFound
 from annotate_ws.kit.folding import fold
 from annotate_ws.kit.natural import natural_key
 from annotate_ws.resources.library.content.repository import items
+from annotate_ws.resources.library.content.repository.items import ContentRow, SomeContent
 from annotate_ws.resources.library.content.schemas import Content
-from annotate_ws.storage.db.connection import Row, parse
+from annotate_ws.storage.db.connection import as_dict, parse
+from annotate_ws.storage.db.rows.content import DocumentRow, FolderRow
 
 Kind = TypeVar("Kind", bound=Content)
 
 
-async def visible(read: Read, row: Row | None, kind: str) -> Row:
+async def visible(read: Read, row: SomeContent | None, kind: str) -> SomeContent:
     """A folder or document that the caller sees. Any other looks like none."""
     if row is not None and row["trashed_with"] is None:
         await read.view.learn([row])
@@ -23,21 +26,21 @@ async def visible(read: Read, row: Row | None, kind: str) -> Row:
     raise NotFound(kind)
 
 
-async def find_document(read: Read, document_id: str) -> Row:
+async def find_document(read: Read, document_id: str) -> DocumentRow:
     row = await items.find_document(read.db, read.access.content_id, document_id)
     return await visible(read, row, "document")
 
 
-def shown(schema: type[Kind], row: Row, view: View) -> Kind:
+def shown(schema: type[Kind], row: ContentRow, view: View) -> Kind:
     """A thing whose parent is hidden from the caller shows at top level."""
-    values = dict(row.items())
+    values = as_dict(row)
     if view.hides_parent(row):
         values |= {schema.PARENT: None, "parent_hidden": True}
     return schema.model_validate(values)
 
 
 def without_mask(
-    schema: type[Content], given: dict[str, Any], row: Row, view: View
+    schema: type[Content], given: dict[str, Any], row: Item, view: View
 ) -> dict[str, Any]:
     """The null that stands for a hidden parent asks for no move when it is sent back."""
     if given.get(schema.PARENT) is None and view.hides_parent(row):
@@ -45,7 +48,7 @@ def without_mask(
     return given
 
 
-def check_move(view: View, row: Row, destination: Row | None) -> None:
+def check_move(view: View, row: Item, destination: Item | None) -> None:
     """It takes a right to put things there and, to leave a restricted folder, to share."""
     there = view.rights(destination)
     if not there.allows(Action.CHANGE_CONTENT):
@@ -54,7 +57,7 @@ def check_move(view: View, row: Row, destination: Row | None) -> None:
         view.rights(row).require(NewerAction.SHARE)
 
 
-def placing(parent_column: str, parent: Row | None) -> dict[str, Any]:
+def placing(parent_column: str, parent: FolderRow | None) -> dict[str, Any]:
     if parent is None:
         return {parent_column: None, "parent_owner_id": None}
     return {parent_column: parent["id"], "parent_owner_id": parent["owner_id"]}
@@ -64,7 +67,7 @@ def announce(
     write: Write,
     event_type: str,
     schema: type[Kind],
-    row: Row,
+    row: ContentRow,
     former_trail: Trail = (),
     inner_owner_ids: list[int] | None = None,
     *,
@@ -87,7 +90,7 @@ def announce(
 
 
 async def announce_all(
-    write: Write, event_type: str, schema: type[Content], rows: Sequence[Row]
+    write: Write, event_type: str, schema: type[Content], rows: Sequence[ContentRow]
 ) -> None:
     """For a change that reaches things anywhere, seen or not. The trash is not told."""
     rows = [row for row in rows if row["trashed_with"] is None]

@@ -2,14 +2,15 @@ from typing import Any
 
 from annotate_ws.kit.errors import NotFound
 from annotate_ws.resources.library.doctags.schemas import Doctag
-from annotate_ws.storage.db.connection import Connection, Row, parse, parse_all
+from annotate_ws.storage.db.connection import Connection, parse, parse_many
+from annotate_ws.storage.db.rows.content import DocumentRow
 from annotate_ws.storage.db.rows.workspaces import DoctagRow
 
 
 async def page(
     db: Connection, workspace_id: int, after: int = -1, limit: int | None = None
 ) -> list[Doctag]:
-    return parse_all(Doctag, await db.page(DoctagRow, workspace_id, after, limit))
+    return await parse_many(Doctag, await db.page(DoctagRow, workspace_id, after, limit))
 
 
 async def get(db: Connection, workspace_id: int, doctag_id: int) -> Doctag:
@@ -38,9 +39,11 @@ async def delete(db: Connection, workspace_id: int, doctag_id: int) -> None:
     await db.delete(DoctagRow, workspace_id=workspace_id, id=doctag_id)
 
 
-async def remove_from_documents(db: Connection, workspace_id: int, doctag_id: int) -> list[Row]:
+async def remove_from_documents(
+    db: Connection, workspace_id: int, doctag_id: int
+) -> list[DocumentRow]:
     update = """
         UPDATE documents SET doctag_ids = array_remove(doctag_ids, $2), version = version + 1
         WHERE workspace_id = $1 AND $2 = ANY(doctag_ids) RETURNING *
     """
-    return await db.rows(update, workspace_id, doctag_id)
+    return await db.rows(DocumentRow, update, workspace_id, doctag_id)

@@ -2,14 +2,15 @@ from typing import Any
 
 from annotate_ws.kit.errors import NotFound
 from annotate_ws.resources.library.doctypes.schemas import Doctype
-from annotate_ws.storage.db.connection import Connection, Row, parse, parse_all
+from annotate_ws.storage.db.connection import Connection, parse, parse_many
+from annotate_ws.storage.db.rows.content import DocumentRow
 from annotate_ws.storage.db.rows.workspaces import DoctypeRow
 
 
 async def page(
     db: Connection, workspace_id: int, after: int = -1, limit: int | None = None
 ) -> list[Doctype]:
-    return parse_all(Doctype, await db.page(DoctypeRow, workspace_id, after, limit))
+    return await parse_many(Doctype, await db.page(DoctypeRow, workspace_id, after, limit))
 
 
 async def get(db: Connection, workspace_id: int, doctype_id: int) -> Doctype:
@@ -51,7 +52,7 @@ async def any_document_has(
 
 async def rename_document_fields(
     db: Connection, workspace_id: int, doctype_id: int, new_names: dict[str, str]
-) -> list[Row]:
+) -> list[DocumentRow]:
     """All at once, so that two fields can swap names."""
     update = """
         UPDATE documents SET version = version + 1, fields = (
@@ -59,4 +60,4 @@ async def rename_document_fields(
         )
         WHERE workspace_id = $1 AND doctype_id = $2 AND fields ?| $4::text[] RETURNING *
     """
-    return await db.rows(update, workspace_id, doctype_id, new_names, list(new_names))
+    return await db.rows(DocumentRow, update, workspace_id, doctype_id, new_names, list(new_names))

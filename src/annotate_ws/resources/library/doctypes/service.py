@@ -13,7 +13,7 @@ from annotate_ws.resources.library.doctypes.schemas import (
     DoctypeUpdate,
 )
 from annotate_ws.resources.spaces.mirrors.notices import writing_labels
-from annotate_ws.storage.db.connection import Row
+from annotate_ws.storage.db.rows.content import DocumentRow
 
 
 @optimistic
@@ -71,7 +71,7 @@ async def delete(ctx: Context, workspace_id: int, doctype_id: int) -> None:
         write.record("doctype.deleted", doctype_id)
 
 
-async def of_document(read: Read, document: Row) -> Doctype | None:
+async def of_document(read: Read, document: DocumentRow) -> Doctype | None:
     if document["doctype_id"] is None:
         return None
     return await doctypes.get(read.db, document["workspace_id"], document["doctype_id"])

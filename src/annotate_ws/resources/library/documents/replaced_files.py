@@ -4,10 +4,10 @@ from annotate_ws.core.access.scope import Write
 from annotate_ws.core.context import Context
 from annotate_ws.core.files import service as files
 from annotate_ws.resources.library.documents import repository
-from annotate_ws.storage.db.connection import Row
+from annotate_ws.storage.db.rows.content import DocumentRow
 
 
-async def keep_replaced(ctx: Context, write: Write, document: Row) -> None:
+async def keep_replaced(ctx: Context, write: Write, document: DocumentRow) -> None:
     """Make the document's file its latest earlier one, and let go of those beyond the limit."""
     await repository.insert_file_version(write.db, document, ctx.caller.actor.email)
     kept = ctx.runtime.settings.file_versions_kept

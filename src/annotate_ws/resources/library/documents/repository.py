@@ -6,7 +6,7 @@ from typing import Any
 from annotate_ws.resources.library.content.repository import items
 from annotate_ws.resources.library.content.repository.lists import Filter, Lookup, keyed, unplanned
 from annotate_ws.resources.library.documents.schemas import DocumentQuery
-from annotate_ws.storage.db.connection import Conditions, Connection, Row
+from annotate_ws.storage.db.connection import Conditions, Connection, pick
 from annotate_ws.storage.db.rows.content import DocumentRow, FileVersionRow
 from annotate_ws.storage.db.tables.orders import (
     ACROSS_WORKSPACE,
@@ -55,7 +55,7 @@ async def filtering(
     """What `narrow` lets through, and a way to the matches of each filter."""
     if not query.owner:
         return partial(narrow, query), [*_lookups(query)]
-    [owner_ids] = await db.rows(_OWNER_IDS, workspace_id, query.owner)
+    [owner_ids] = await db.tuples(_OWNER_IDS, workspace_id, query.owner)
 
     def narrow_by_ids(where: Conditions) -> None:
         narrow(query, where)
@@ -85,17 +85,17 @@ def _days(query: DocumentQuery) -> tuple[datetime, datetime]:
     )
 
 
-async def insert(db: Connection, **values: Any) -> Row:
+async def insert(db: Connection, **values: Any) -> DocumentRow:
     return await items.insert(db, DocumentRow, **values)
 
 
 async def update(
     db: Connection, workspace_id: int, document_id: str, changes: dict[str, Any]
-) -> Row:
+) -> DocumentRow:
     return await items.update(db, DocumentRow, changes, workspace_id=workspace_id, id=document_id)
 
 
-async def insert_file_version(db: Connection, document: Row, replaced_by: str) -> None:
+async def insert_file_version(db: Connection, document: DocumentRow, replaced_by: str) -> None:
     """Record the file that this row of the document has as its latest earlier one."""
     key = {"workspace_id": document["workspace_id"], "document_id": document["id"]}
     take_id = """
@@ -103,11 +103,11 @@ async def insert_file_version(db: Connection, document: Row, replaced_by: str) -
         WHERE workspace_id = $1 AND id = $2 RETURNING last_file_version_id
     """
     version_id = await db.value(take_id, *key.values())
-    file = {column: document[column] for column in FILE_COLUMNS}
+    file = pick(document, FILE_COLUMNS)
     await db.insert(FileVersionRow, **key, id=version_id, replaced_by=replaced_by, **file)
 
 
-async def prune_file_versions(db: Connection, document: Row, kept: int) -> list[str]:
+async def prune_file_versions(db: Connection, document: DocumentRow, kept: int) -> list[str]:
     """Delete all but the latest `kept`, and return the keys of their files."""
     delete = """
         DELETE FROM file_versions WHERE workspace_id = $1 AND document_id = $2 AND id <= (
@@ -115,4 +115,4 @@ async def prune_file_versions(db: Connection, document: Row, kept: int) -> list[
             ORDER BY id DESC OFFSET $3 LIMIT 1)
         RETURNING file_key
     """
-    return [row[0] for row in await db.rows(delete, document["workspace_id"], document["id"], kept)]
+    return await db.column(delete, document["workspace_id"], document["id"], kept)

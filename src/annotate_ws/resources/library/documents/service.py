@@ -39,7 +39,8 @@ from annotate_ws.resources.library.documents.schemas import (
 from annotate_ws.resources.library.folders.service import find_parent, find_place
 from annotate_ws.resources.library.ownership.service import give
 from annotate_ws.resources.spaces.quotas import service as quotas
-from annotate_ws.storage.db.connection import Row, parse
+from annotate_ws.storage.db.connection import parse
+from annotate_ws.storage.db.rows.content import DocumentRow, FolderRow
 
 
 @optimistic
@@ -154,7 +155,7 @@ async def move(ctx: Context, workspace_id: int, document_id: str, to: DocumentMo
     return await update(ctx, workspace_id, document_id, DocumentUpdate(folder_id=to.folder_id))
 
 
-async def _find_to(action: Action, ctx: Context, read: Read, document_id: str) -> Row:
+async def _find_to(action: Action, ctx: Context, read: Read, document_id: str) -> DocumentRow:
     row = await find_document(read, document_id)
     read.view.rights(row).require(action, row["owner_id"])
     ctx.check_version(row["version"])
@@ -166,5 +167,5 @@ async def _masked(read: Read, document: Document) -> Document:
     return document
 
 
-def filing(folder: Row | None) -> dict[str, Any]:
+def filing(folder: FolderRow | None) -> dict[str, Any]:
     return placing("folder_id", folder) | ({"note_tags": folder["tags"]} if folder else {})

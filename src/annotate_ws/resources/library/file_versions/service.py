@@ -16,7 +16,8 @@ from annotate_ws.resources.library.documents import repository as document_rows
 from annotate_ws.resources.library.documents.masks import mask_fields
 from annotate_ws.resources.library.file_versions import repository
 from annotate_ws.resources.library.file_versions.schemas import FileVersion, FileVersionPage
-from annotate_ws.storage.db.connection import Row, parse
+from annotate_ws.storage.db.connection import parse, pick
+from annotate_ws.storage.db.rows.content import DocumentRow, FileVersionRow
 
 
 async def page(
@@ -46,9 +47,7 @@ async def restore(ctx: Context, workspace_id: int, document_id: str, version_id:
     async with writing(ctx, workspace_id, ENTER) as write:
         document, row = await _take_out(Action.CHANGE_CONTENT, ctx, write, document_id, version_id)
         await document_rows.insert_file_version(write.db, document, ctx.caller.actor.email)
-        changes = {column: row[column] for column in document_rows.FILE_COLUMNS} | naming(
-            row["name"]
-        )
+        changes = pick(row, document_rows.FILE_COLUMNS) | naming(row["name"])
         restored = await _change(write, document, changes, "document.file_restored")
         await mask_fields(write, [restored])
         return restored
@@ -62,7 +61,7 @@ async def delete(ctx: Context, workspace_id: int, document_id: str, version_id: 
     await files.remove_promptly(ctx.runtime)
 
 
-async def _find(read: Read, document: Row, version_id: int) -> Row:
+async def _find(read: Read, document: DocumentRow, version_id: int) -> FileVersionRow:
     if row := await repository.find(read.db, document, version_id):
         return row
     raise NotFound("file_version")
@@ -70,7 +69,7 @@ async def _find(read: Read, document: Row, version_id: int) -> Row:
 
 async def _take_out(
     action: Action, ctx: Context, write: Write, document_id: str, version_id: int
-) -> tuple[Row, Row]:
+) -> tuple[DocumentRow, FileVersionRow]:
     """The document, and the earlier file, which is then off its list."""
     document = await content.find_document(write, document_id)
     write.view.rights(document).require(action, document["owner_id"])
@@ -81,13 +80,13 @@ async def _take_out(
 
 
 async def _change(
-    write: Write, document: Row, changes: dict[str, Any], exact_type: str
+    write: Write, document: DocumentRow, changes: dict[str, Any], exact_type: str
 ) -> Document:
     row = await document_rows.update(write.db, write.workspace_id, document["id"], changes)
     return announce(write, "document.updated", Document, row, exact_type=exact_type)
 
 
-def _shown(read: Read, row: Row) -> FileVersion:
+def _shown(read: Read, row: FileVersionRow) -> FileVersion:
     """As in its feed, a mirror does not tell who acted in the master."""
     version = parse(FileVersion, row)
     if row["workspace_id"] != read.workspace_id:

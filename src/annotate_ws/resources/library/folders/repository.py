@@ -1,9 +1,9 @@
-from collections.abc import Mapping, Sequence
-from typing import Any, cast
+from typing import Any
 
 from annotate_ws.resources.library.content.repository import items
 from annotate_ws.storage.db.connection import Connection, Row
 from annotate_ws.storage.db.rows.content import FolderRow
+from annotate_ws.storage.db.rows.declaration import column_names
 from annotate_ws.storage.db.tables.orders import ACROSS_WORKSPACE
 
 # OFFSET 0 holds each step of a walk to an index look-up, whatever the planner's statistics say.
@@ -18,33 +18,26 @@ _LINEAGE = """
     SELECT * FROM lineage ORDER BY distance
 """
 
-TREE_COLUMNS = (
-    *("id", "workspace_id", "name", "owner", "owner_deleted", "created_at", "version", "tags"),
-    *("restricted", "parent_id"),
-)
 
-
-async def find(db: Connection, workspace_id: int, folder_id: str) -> Row | None:
+async def find(db: Connection, workspace_id: int, folder_id: str) -> FolderRow | None:
     return await db.find(FolderRow, workspace_id=workspace_id, id=folder_id)
 
 
-async def find_many(db: Connection, workspace_id: int, folder_ids: list[str]) -> list[Row]:
+async def find_many(db: Connection, workspace_id: int, folder_ids: list[str]) -> list[FolderRow]:
     select = """
         SELECT * FROM folders WHERE workspace_id = $1 AND id = ANY($2) AND trashed_with IS NULL
     """
-    return await db.rows(select, workspace_id, folder_ids)
+    return await db.rows(FolderRow, select, workspace_id, folder_ids)
 
 
-async def whole_tree(
-    db: Connection, workspace_id: int, columns: Sequence[str]
-) -> list[Mapping[str, Any]]:
+async def whole_tree(db: Connection, workspace_id: int, row_type: type[Row]) -> list[Row]:
     # The limit is null, but it makes the planner read in index order, so rows flow at once.
     select = f"""
-        SELECT {", ".join(columns)} FROM folders
+        SELECT {", ".join(column_names(row_type))} FROM folders
         WHERE workspace_id = $1 AND trashed_with IS NULL AND {ACROSS_WORKSPACE["name"]}
         ORDER BY name, id LIMIT $2
     """
-    return cast("list[Mapping[str, Any]]", await db.rows(select, workspace_id, None))
+    return await db.rows(row_type, select, workspace_id, None)
 
 
 async def any_restricted(db: Connection, workspace_id: int) -> bool:
@@ -55,14 +48,16 @@ async def any_restricted(db: Connection, workspace_id: int) -> bool:
     return bool(await db.value(select, workspace_id))
 
 
-async def lineage(db: Connection, workspace_id: int, folder_id: str) -> list[Row]:
+async def lineage(db: Connection, workspace_id: int, folder_id: str) -> list[FolderRow]:
     """A folder, then its ancestors from the nearest up. Empty if there is no such folder."""
-    return await db.rows(_LINEAGE, workspace_id, folder_id)
+    return await db.rows(FolderRow, _LINEAGE, workspace_id, folder_id)
 
 
-async def insert(db: Connection, **values: Any) -> Row:
+async def insert(db: Connection, **values: Any) -> FolderRow:
     return await items.insert(db, FolderRow, **values)
 
 
-async def update(db: Connection, workspace_id: int, folder_id: str, changes: dict[str, Any]) -> Row:
+async def update(
+    db: Connection, workspace_id: int, folder_id: str, changes: dict[str, Any]
+) -> FolderRow:
     return await items.update(db, FolderRow, changes, workspace_id=workspace_id, id=folder_id)

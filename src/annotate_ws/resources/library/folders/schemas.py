@@ -1,5 +1,5 @@
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from datetime import datetime
+from typing import NamedTuple, TypedDict
 
 from pydantic import BaseModel, Field
 
@@ -40,12 +40,27 @@ class FolderTree(BaseModel):
     folders: list[Folder] = Field(description="Every folder that you see, by name and then id.")
 
 
+class TreeFolder(TypedDict):
+    """The columns of a folder that a `FolderTree` shows, in the order of its fields."""
+
+    id: str
+    workspace_id: int
+    name: str
+    owner: str
+    owner_deleted: bool
+    created_at: datetime
+    version: int
+    tags: list[str]
+    restricted: bool
+    parent_id: str | None
+
+
 class TreeRows(NamedTuple):
     """A `FolderTree` with no model for each folder, of which there may be very many."""
 
     revision: int
     cursor: str
-    folders: list[Mapping[str, Any]]
+    folders: list[TreeFolder]
 
 
 class FolderCreate(Input):

@@ -1,6 +1,5 @@
-from collections.abc import Mapping, Sequence
 from itertools import takewhile
-from typing import Any
+from typing import Any, cast
 
 from annotate_ws.core.access.feed_cursor import latest_cursor
 from annotate_ws.core.access.permissions import Action, NewerAction
@@ -9,9 +8,10 @@ from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Conflict
 from annotate_ws.kit.ids import new_content_id
 from annotate_ws.kit.slices import converted
-from annotate_ws.resources.library.content.listing import listed, page_end
+from annotate_ws.resources.library.content.listing import PartialRow, listed, page_end
 from annotate_ws.resources.library.content.repository import subtrees
 from annotate_ws.resources.library.content.repository.items import FOLDERS
+from annotate_ws.resources.library.content.repository.subtrees import SubtreeRoot
 from annotate_ws.resources.library.content.schemas import TOP, Folder
 from annotate_ws.resources.library.content.service import (
     announce,
@@ -31,12 +31,15 @@ from annotate_ws.resources.library.folders.schemas import (
     FolderPath,
     FolderQuery,
     FolderUpdate,
+    TreeFolder,
     TreeRows,
 )
 from annotate_ws.resources.library.ownership.service import give
 from annotate_ws.resources.spaces.shares import repository as shares
 from annotate_ws.resources.spaces.shares import writes as share_writes
-from annotate_ws.storage.db.connection import Row
+from annotate_ws.storage.db.connection import changed_in, pick
+from annotate_ws.storage.db.rows.content import FolderRow
+from annotate_ws.storage.db.rows.declaration import column_names
 
 
 @optimistic
@@ -51,19 +54,22 @@ async def page(ctx: Context, workspace_id: int, query: FolderQuery) -> FolderPag
 @optimistic
 async def tree(ctx: Context, workspace_id: int) -> TreeRows:
     async with reading(ctx, workspace_id, ENTER) as read:
-        folders = await all_visible(read, repository.TREE_COLUMNS)
+        folders = await all_visible(read, TreeFolder)
         return TreeRows(read.access.standing.revision, await latest_cursor(read), folders)
 
 
-async def all_visible(read: Read, columns: Sequence[str]) -> list[Mapping[str, Any]]:
-    """These columns of every folder that the caller sees, with null for a hidden parent."""
-
-    def masked(row: Row) -> dict[str, Any]:
-        values = {column: row[column] for column in columns}
-        return values | {"parent_id": None} if read.view.hides_parent(row) else values
-
+async def all_visible(read: Read, row_type: type[PartialRow]) -> list[PartialRow]:
+    """That type's columns of every folder that the caller sees, with null for a hidden parent."""
     if read.view.sees_all:
-        return await repository.whole_tree(read.db, read.access.content_id, columns)
+        return await repository.whole_tree(read.db, read.access.content_id, row_type)
+    columns = column_names(row_type)
+
+    def masked(row: FolderRow) -> PartialRow:
+        values = pick(row, columns)
+        if read.view.hides_parent(row):
+            values["parent_id"] = None
+        return cast("PartialRow", values)
+
     return await converted(await listed(read, FOLDERS, FolderQuery().unlimited(), None), masked)
 
 
@@ -122,7 +128,7 @@ async def update(ctx: Context, workspace_id: int, folder_id: str, wanted: Folder
     async with writing(ctx, workspace_id, ENTER) as write:
         row = await find(write, folder_id)
         given = without_mask(Folder, wanted.given(), row, write.view)
-        changes = {name: value for name, value in given.items() if value != row[name]}
+        changes = changed_in(row, given)
         _check_may_change(write, row, given, changes)
         ctx.check_version(row["version"])
         if heir := changes.pop("owner", None):
@@ -152,17 +158,17 @@ async def move(ctx: Context, workspace_id: int, folder_id: str, to: FolderMove) 
     return await update(ctx, workspace_id, folder_id, FolderUpdate(parent_id=to.parent_id))
 
 
-async def find(read: Read, folder_id: str, kind: str = "folder") -> Row:
+async def find(read: Read, folder_id: str, kind: str = "folder") -> FolderRow:
     return await visible(
         read, await repository.find(read.db, read.access.content_id, folder_id), kind
     )
 
 
-async def find_parent(read: Read, folder_id: str | None) -> Row | None:
+async def find_parent(read: Read, folder_id: str | None) -> FolderRow | None:
     return None if folder_id is None else await find(read, folder_id, "parent_folder")
 
 
-async def find_place(read: Read, folder_filter: str | None) -> Row | str | None:
+async def find_place(read: Read, folder_filter: str | None) -> FolderRow | str | None:
     return TOP if folder_filter == TOP else await find_parent(read, folder_filter)
 
 
@@ -174,20 +180,20 @@ async def shares_or_restricts(read: Read) -> bool:
     )
 
 
-async def _lineage(read: Read, folder_id: str, kind: str) -> list[Row]:
+async def _lineage(read: Read, folder_id: str, kind: str) -> list[FolderRow]:
     lineage = await repository.lineage(read.db, read.access.content_id, folder_id)
     await read.view.learn(lineage)
     await visible(read, next(iter(lineage), None), kind)
     return lineage
 
 
-async def ancestors_under(write: Write, parent_id: str | None) -> list[Row]:
+async def ancestors_under(write: Write, parent_id: str | None) -> list[FolderRow]:
     """The ancestors that a folder placed there would have, nearest first."""
     return [] if parent_id is None else await _lineage(write, parent_id, "parent_folder")
 
 
 def _check_may_change(
-    write: Write, row: Row, given: dict[str, Any], changes: dict[str, Any]
+    write: Write, row: FolderRow, given: dict[str, Any], changes: dict[str, Any]
 ) -> None:
     """Restricting is sharing, and takes no right to edit."""
     rights = write.view.rights(row)
@@ -200,7 +206,7 @@ def _check_may_change(
         rights.require(Action.CHANGE_CONTENT, row["owner_id"])
 
 
-async def check_may_move_all(write: Write, roots: list[Row]) -> None:
+async def check_may_move_all(write: Write, roots: list[SubtreeRoot]) -> None:
     """Where nothing is shared or restricted, a move shows nobody more, whatever it takes along."""
     if write.access.passes_walls or not await shares_or_restricts(write):
         return
@@ -210,7 +216,7 @@ async def check_may_move_all(write: Write, roots: list[Row]) -> None:
 
 
 async def _placing_for_move(
-    ctx: Context, write: Write, row: Row, parent_id: str | None
+    ctx: Context, write: Write, row: FolderRow, parent_id: str | None
 ) -> dict[str, Any]:
     ancestors, folder_id = await ancestors_under(write, parent_id), row["id"]
     parent = next(iter(ancestors), None)

@@ -1,17 +1,17 @@
 """The event for a change to a note."""
 
+from annotate_ws.core.access.items import Item
 from annotate_ws.core.access.scope import Write
-from annotate_ws.core.access.view import Thing
 from annotate_ws.resources.library.notes.audience import readers
-from annotate_ws.storage.db.connection import Row
+from annotate_ws.resources.library.notes.repository import NoteWithAudience
 
 
 def announce_note(
     write: Write,
-    document: Thing,
+    document: Item,
     event_type: str,
-    note: Row,
-    *later: Row,
+    note: NoteWithAudience,
+    *later: NoteWithAudience,
     exact_type: str | None = None,
 ) -> None:
     """It goes to the readers of each state, and holds no text: a note may yet turn private."""

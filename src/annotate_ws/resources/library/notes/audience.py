@@ -1,15 +1,26 @@
 """Who sees a note. This is the only definition: lists, single reads and the feed all ask here."""
 
-from typing import cast
+from typing import TypedDict
 
 from annotate_ws.core.access.permissions import Access
 from annotate_ws.resources.library.content.note_controls import Visibility
-from annotate_ws.storage.db.connection import Row
 
 _NARROWEST_FIRST: tuple[Visibility, ...] = ("private", "feedback", "shared")
 
 
-def readers(note: Row) -> set[int] | None:
+class AudienceRow(TypedDict):
+    """What decides who sees a note. The opener is the note that began its thread."""
+
+    document_id: str
+    visibility: Visibility
+    author_id: int
+    addressee_id: int | None
+    document_owner_id: int
+    opener_visibility: Visibility
+    opener_author_id: int
+
+
+def readers(note: AudienceRow) -> set[int] | None:
     """Who sees a note, of those who see its document. None is all of them."""
     owner_id, opener_id = note["document_owner_id"], note["opener_author_id"]
     # Feedback passes between the document's owner and one other person. What a former owner
@@ -26,20 +37,17 @@ def readers(note: Row) -> set[int] | None:
     return set.intersection(*circles) if circles else None
 
 
-def addressee_id(answered: Row) -> int | None:
+def addressee_id(answered: AudienceRow) -> int | None:
     """Whom feedback given in a reply is with, if that need not be the thread's opener."""
     if answered["visibility"] != "feedback":
         return None
     is_owners = answered["author_id"] == answered["document_owner_id"]
-    return cast(
-        "int | None", answered["addressee_id"] or (None if is_owners else answered["author_id"])
-    )
+    return answered["addressee_id"] or (None if is_owners else answered["author_id"])
 
 
-def inherited(answered: Row) -> Visibility:
+def inherited(answered: AudienceRow) -> Visibility:
     """The visibility of an answer that names none."""
-    own: Visibility = answered["visibility"]
-    thread: Visibility = answered["opener_visibility"]
+    own, thread = answered["visibility"], answered["opener_visibility"]
     return thread if is_wider(own, thread) else own
 
 
@@ -47,12 +55,12 @@ def is_wider(visibility: Visibility, other: Visibility) -> bool:
     return _NARROWEST_FIRST.index(visibility) > _NARROWEST_FIRST.index(other)
 
 
-def reaches_further(note: Row, other: Row) -> bool:
+def reaches_further(note: AudienceRow, other: AudienceRow) -> bool:
     these, others = readers(note), readers(other)
     return others is not None and (these is None or not these <= others)
 
 
-def sees(access: Access, note: Row) -> bool:
+def sees(access: Access, note: AudienceRow) -> bool:
     """Given that the caller sees its document."""
     circle = readers(note)
     return circle is None or access.caller.actor.id in circle

@@ -1,8 +1,10 @@
+from datetime import datetime
 from typing import Any
 
 from annotate_ws.resources.library.content.repository import items
-from annotate_ws.storage.db.connection import Connection, Row
-from annotate_ws.storage.db.rows.content import NoteRow
+from annotate_ws.resources.library.notes.audience import AudienceRow
+from annotate_ws.storage.db.connection import Connection
+from annotate_ws.storage.db.rows.content import NoteRow, NoteVisibility
 from annotate_ws.storage.db.tables.content import served_columns
 
 # With what decides who sees a note: its document's owner, and the note that opened its thread.
@@ -30,37 +32,58 @@ _TIMES = f"""
 """
 
 
-async def find(db: Connection, workspace_id: int, document_id: str, note_id: int) -> Row | None:
+class NoteWithAudience(NoteRow):
+    document_owner_id: int
+    opener_visibility: NoteVisibility
+    opener_author_id: int
+
+
+class NoteMatch(AudienceRow):
+    # Those of a search's words that the note has.
+    needles: list[str]
+
+
+class NoteTime(AudienceRow):
+    id: int
+    reply_to: int | None
+    created_at: datetime
+
+
+async def find(
+    db: Connection, workspace_id: int, document_id: str, note_id: int
+) -> NoteWithAudience | None:
     select = f"{_NOTES} AND note.document_id = $2 AND note.id = $3"
-    return await db.row(select, workspace_id, document_id, note_id)
+    return await db.row(NoteWithAudience, select, workspace_id, document_id, note_id)
 
 
 async def page(
     db: Connection, workspace_id: int, document_id: str, after: int, limit: int
-) -> list[Row]:
+) -> list[NoteWithAudience]:
     select = f"{_NOTES} AND note.document_id = $2 AND note.id > $3 ORDER BY note.id LIMIT $4"
-    return await db.rows(select, workspace_id, document_id, after, limit)
+    return await db.rows(NoteWithAudience, select, workspace_id, document_id, after, limit)
 
 
-async def on_documents(db: Connection, workspace_id: int, document_ids: list[str]) -> list[Row]:
-    return await db.rows(ON_DOCUMENTS, workspace_id, document_ids)
+async def on_documents(
+    db: Connection, workspace_id: int, document_ids: list[str]
+) -> list[NoteWithAudience]:
+    return await db.rows(NoteWithAudience, ON_DOCUMENTS, workspace_id, document_ids)
 
 
 async def holding(
     db: Connection, workspace_id: int, document_ids: list[str], needles: list[str]
-) -> list[Row]:
+) -> list[NoteMatch]:
     """For each note on these documents, who sees it and which of a search's needles it holds."""
-    return await db.rows(_HOLDING, workspace_id, document_ids, needles)
+    return await db.rows(NoteMatch, _HOLDING, workspace_id, document_ids, needles)
 
 
-async def times_by(db: Connection, workspace_id: int, author_ids: list[int]) -> list[Row]:
+async def times_by(db: Connection, workspace_id: int, author_ids: list[int]) -> list[NoteTime]:
     """For each note by these authors, who sees it and when it was written."""
-    return await db.rows(_TIMES, workspace_id, author_ids)
+    return await db.rows(NoteTime, _TIMES, workspace_id, author_ids)
 
 
-async def replies(db: Connection, note: Row) -> list[Row]:
+async def replies(db: Connection, note: NoteWithAudience) -> list[NoteWithAudience]:
     select = f"{_NOTES} AND note.document_id = $2 AND note.reply_to = $3 ORDER BY note.id"
-    return await db.rows(select, *_key(note).values())
+    return await db.rows(NoteWithAudience, select, *_key(note).values())
 
 
 async def insert(db: Connection, workspace_id: int, document_id: str, **values: Any) -> int:
@@ -75,13 +98,13 @@ async def insert(db: Connection, workspace_id: int, document_id: str, **values: 
     return note_id
 
 
-async def update(db: Connection, note: Row, changes: dict[str, Any]) -> None:
+async def update(db: Connection, note: NoteWithAudience, changes: dict[str, Any]) -> None:
     await items.update(db, NoteRow, changes, **_key(note))
 
 
-async def delete(db: Connection, note: Row) -> None:
+async def delete(db: Connection, note: NoteWithAudience) -> None:
     await db.delete(NoteRow, **_key(note))
 
 
-def _key(note: Row) -> dict[str, Any]:
+def _key(note: NoteWithAudience) -> dict[str, Any]:
     return {name: note[name] for name in ("workspace_id", "document_id", "id")}

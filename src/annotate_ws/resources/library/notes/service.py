@@ -1,5 +1,5 @@
 from collections import defaultdict
-from typing import Any
+from typing import Any, TypeVar
 
 from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.scope import ENTER, Read, Write, optimistic, reading, writing
@@ -19,6 +19,7 @@ from annotate_ws.resources.library.doctypes import service as doctypes
 from annotate_ws.resources.library.notes import repository
 from annotate_ws.resources.library.notes.announcing import announce_note
 from annotate_ws.resources.library.notes.audience import (
+    AudienceRow,
     addressee_id,
     inherited,
     is_wider,
@@ -26,24 +27,28 @@ from annotate_ws.resources.library.notes.audience import (
     readers,
     sees,
 )
+from annotate_ws.resources.library.notes.repository import NoteWithAudience
 from annotate_ws.resources.library.notes.schemas import Note, NoteCreate, NotePage, NoteUpdate
 from annotate_ws.resources.spaces.members import repository as members
-from annotate_ws.storage.db.connection import Row, parse, parse_all
+from annotate_ws.storage.db.connection import parse, parse_many
+from annotate_ws.storage.db.rows.content import DocumentRow
+
+SomeNote = TypeVar("SomeNote", bound=AudienceRow)
 
 
 @optimistic
 async def page(ctx: Context, workspace_id: int, document_id: str, query: PageQuery) -> NotePage:
-    async def fetch(last: Row | None, count: int) -> list[Row]:
+    async def fetch(last: NoteWithAudience | None, count: int) -> list[NoteWithAudience]:
         after = last["id"] if last else query.after_id()
         return await repository.page(read.db, read.access.content_id, document_id, after, count)
 
-    async def keep(rows: list[Row]) -> list[Row]:
+    async def keep(rows: list[NoteWithAudience]) -> list[NoteWithAudience]:
         return [row for row in rows if sees(read.access, row)]
 
     async with reading(ctx, workspace_id, ENTER) as read:
         await content.find_document(read, document_id)
         seen = await first_kept(query.rows, fetch, keep)
-    return NotePage.of(parse_all(Note, seen[: query.rows]), query)
+    return NotePage.of(await parse_many(Note, seen[: query.rows]), query)
 
 
 async def on_documents(
@@ -59,7 +64,7 @@ async def on_documents(
     return {document_id: notes[document_id] for document_id in document_ids}
 
 
-async def seen_among(read: Read, notes: list[Row]) -> list[Row]:
+async def seen_among(read: Read, notes: list[SomeNote]) -> list[SomeNote]:
     if not read.view.sees_all:
         noted = await read.view.look_up(note["document_id"] for note in notes)
         notes = [note for note in notes if read.view.sees(noted[note["document_id"]])]
@@ -139,7 +144,7 @@ async def delete(ctx: Context, workspace_id: int, document_id: str, note_id: int
         await repository.delete(write.db, row)
 
 
-async def _changes(write: Write, note: Row, wanted: NoteUpdate) -> dict[str, Any]:
+async def _changes(write: Write, note: NoteWithAudience, wanted: NoteUpdate) -> dict[str, Any]:
     current = parse(Note, note)
     changes = differences(current, wanted.given())
     # Only in a real edit, so that a note that has no signature can be sent back as it is.
@@ -149,7 +154,9 @@ async def _changes(write: Write, note: Row, wanted: NoteUpdate) -> dict[str, Any
     return changes
 
 
-def _check_edit(write: Write, document: Row, note: Row, changes: dict[str, Any]) -> None:
+def _check_edit(
+    write: Write, document: DocumentRow, note: NoteWithAudience, changes: dict[str, Any]
+) -> None:
     controls = parse(NoteControls, document)
     visibility = changes.get("visibility", note["visibility"])
     widens = is_wider(visibility, note["visibility"])
@@ -169,21 +176,23 @@ async def _sig(write: Write, account_id: int, email: str) -> str:
     return member.sig if member else default_sig(email)
 
 
-async def _introduce_to_owner(write: Write, note: Row) -> None:
+async def _introduce_to_owner(write: Write, note: NoteWithAudience) -> None:
     """A note that the owner cannot see must not give its author away."""
     owner_id, circle = note["document_owner_id"], readers(note)
     if note["author_id"] != owner_id and (circle is None or owner_id in circle):
         await contacts.add(write.db, owner_id, [note["author"]])
 
 
-async def _find(read: Read, document_id: str, note_id: int) -> Row:
+async def _find(read: Read, document_id: str, note_id: int) -> NoteWithAudience:
     row = await repository.find(read.db, read.access.content_id, document_id, note_id)
     if row is None or not sees(read.access, row):
         raise NotFound("note")
     return row
 
 
-async def _find_to_change(ctx: Context, write: Write, document: Row, note_id: int) -> Row:
+async def _find_to_change(
+    ctx: Context, write: Write, document: DocumentRow, note_id: int
+) -> NoteWithAudience:
     row = await _find(write, document["id"], note_id)
     write.view.rights(document).require(Action.CHANGE_NOTE, row["author_id"])
     ctx.check_version(row["version"])

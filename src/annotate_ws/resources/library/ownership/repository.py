@@ -1,9 +1,15 @@
 from typing import NamedTuple
 
 from annotate_ws.core.access.repository.snapshots import ContentKind
-from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.resources.library.content.repository.items import (
+    DOCUMENTS,
+    FOLDERS,
+    AnyTable,
+    ContentRow,
+)
+from annotate_ws.storage.db.connection import Connection
 
-_PARENT = {"folder": "parent_id", "document": "folder_id"}
+_TABLES: dict[ContentKind, AnyTable] = {"folder": FOLDERS, "document": DOCUMENTS}
 
 
 class Heir(NamedTuple):
@@ -16,7 +22,7 @@ async def find_heir(db: Connection, workspace_id: int, email: str) -> Heir | Non
         SELECT account_id, email FROM members
         WHERE workspace_id = $1 AND account_id = (SELECT id FROM accounts WHERE email = $2)
     """
-    row = await db.row(select, workspace_id, email)
+    row = await db.first(select, workspace_id, email)
     return Heir(*row) if row else None
 
 
@@ -27,8 +33,8 @@ async def owned_by(
     select = f"""
         SELECT id, owner_id FROM {kind}s WHERE workspace_id = $1 AND owner = $2 AND owner_id <> $3
     """
-    rows = await db.rows(select, workspace_id, email, heir.account_id)
-    return {row["id"]: row["owner_id"] for row in rows}
+    rows = await db.tuples(select, workspace_id, email, heir.account_id)
+    return {row[0]: row[1] for row in rows}
 
 
 async def hand_over(
@@ -38,8 +44,9 @@ async def hand_over(
     ids: list[str],
     folder_ids: list[str],
     heir: Heir,
-) -> list[Row]:
+) -> list[ContentRow]:
     """Change the things given, and those that lie directly in the folders given."""
+    table = _TABLES[kind]
     update = f"""
         UPDATE {kind}s SET
             owner_id = CASE WHEN is_given THEN $4 ELSE owner_id END,
@@ -51,11 +58,11 @@ async def hand_over(
             SELECT id AS touched_id, bool_or(given) AS is_given, bool_or(NOT given) AS is_child
             FROM (SELECT unnest($2::text[]) AS id, true AS given UNION ALL
                   SELECT id, false FROM {kind}s
-                  WHERE workspace_id = $1 AND {_PARENT[kind]} = ANY($3)) found
+                  WHERE workspace_id = $1 AND {table.parent} = ANY($3)) found
             GROUP BY id) touched
         WHERE workspace_id = $1 AND id = touched_id RETURNING {kind}s.*
     """
-    return await db.rows(update, workspace_id, ids, folder_ids, *heir)
+    return await db.rows(table.row_type, update, workspace_id, ids, folder_ids, *heir)
 
 
 async def pin_feedback(

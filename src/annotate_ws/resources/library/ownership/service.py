@@ -1,8 +1,11 @@
+from typing import cast
+
 from annotate_ws.core.access.permissions import NewerAction
 from annotate_ws.core.access.repository.snapshots import ContentKind
 from annotate_ws.core.access.scope import Write, writing
 from annotate_ws.core.context import Context
 from annotate_ws.kit.schemas import invalid_field
+from annotate_ws.resources.library.content.repository.items import ContentRow, SomeContent
 from annotate_ws.resources.library.content.schemas import Content, Document, Folder
 from annotate_ws.resources.library.content.service import announce
 from annotate_ws.resources.library.notes import repository as notes
@@ -11,7 +14,6 @@ from annotate_ws.resources.library.ownership import repository
 from annotate_ws.resources.library.ownership.repository import Heir
 from annotate_ws.resources.library.ownership.schemas import ContentTransfer, TransferredContent
 from annotate_ws.resources.spaces.workspaces import repository as workspaces
-from annotate_ws.storage.db.connection import Row
 
 _SCHEMAS: dict[ContentKind, type[Content]] = {"folder": Folder, "document": Document}
 
@@ -34,12 +36,13 @@ async def transfer(ctx: Context, workspace_id: int, wanted: ContentTransfer) -> 
     return TransferredContent(folders=len(gifts["folder"]), documents=len(gifts["document"]))
 
 
-async def give(write: Write, kind: ContentKind, row: Row, email: str) -> Row:
+async def give(write: Write, kind: ContentKind, row: SomeContent, email: str) -> SomeContent:
     """One folder or document, which is returned as it then is."""
     write.access.require(NewerAction.GIVE_CONTENT)
     gifts: Gifts = {"folder": {}, "document": {}}
     gifts[kind][row["id"]] = row["owner_id"]
-    return (await _hand_over(write, gifts, await _heir(write, "owner", email)))[row["id"]]
+    changed = await _hand_over(write, gifts, await _heir(write, "owner", email))
+    return cast("SomeContent", changed[row["id"]])
 
 
 async def _heir(write: Write, field: str, email: str) -> Heir:
@@ -48,13 +51,13 @@ async def _heir(write: Write, field: str, email: str) -> Heir:
     return heir
 
 
-async def _hand_over(write: Write, gifts: Gifts, heir: Heir) -> dict[str, Row]:
+async def _hand_over(write: Write, gifts: Gifts, heir: Heir) -> dict[str, ContentRow]:
     """Returns what changed. That includes a folder's children, which show its id or hide it."""
     db, workspace_id = write.db, write.workspace_id
     folder_ids, document_ids = [*gifts["folder"]], [*gifts["document"]]
     notes_before = await notes.on_documents(db, workspace_id, document_ids)
     await repository.pin_feedback(db, workspace_id, document_ids, heir)
-    changed: dict[str, Row] = {}
+    changed: dict[str, ContentRow] = {}
     for kind, former_ids in gifts.items():
         rows = await repository.hand_over(db, kind, workspace_id, [*former_ids], folder_ids, heir)
         await _announce(write, kind, rows, former_ids)
@@ -68,7 +71,7 @@ async def _hand_over(write: Write, gifts: Gifts, heir: Heir) -> dict[str, Row]:
 
 
 async def _announce(
-    write: Write, kind: ContentKind, rows: list[Row], former_ids: dict[str, int]
+    write: Write, kind: ContentKind, rows: list[ContentRow], former_ids: dict[str, int]
 ) -> None:
     """An event names both owners, so that the feed can tell whose view it has changed."""
     rows = [row for row in rows if row["trashed_with"] is None]

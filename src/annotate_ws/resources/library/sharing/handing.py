@@ -15,6 +15,7 @@ from annotate_ws.kit.errors import Conflict, Forbidden, NotFound
 from annotate_ws.kit.schemas import Input
 from annotate_ws.kit.text import Email, Text
 from annotate_ws.resources.library.content import service as content
+from annotate_ws.resources.library.content.repository.items import ContentRow
 from annotate_ws.resources.library.folders import service as folders
 from annotate_ws.resources.library.sharing import invitation, service
 from annotate_ws.resources.library.trash import service as trash
@@ -23,7 +24,6 @@ from annotate_ws.resources.spaces.roles.schemas import Role
 from annotate_ws.resources.spaces.shares import repository
 from annotate_ws.resources.spaces.shares import writes as share_writes
 from annotate_ws.resources.spaces.shares.schemas import Share, ShareCreate, ShareUpdate
-from annotate_ws.storage.db.connection import Row
 
 # User and Viewer, in a workspace that has kept its first roles.
 _ROLE_IDS = {"folder": 1, "document": 2}
@@ -106,13 +106,13 @@ async def _give(
         await _at_least(ctx, write, kind, item_id, email)
 
 
-async def _find(read: Read, kind: ContentKind, item_id: str) -> Row:
+async def _find(read: Read, kind: ContentKind, item_id: str) -> ContentRow:
     if kind == "folder":
         return await folders.find(read, item_id)
     return await content.find_document(read, item_id)
 
 
-async def _to_share(read: Read, kind: ContentKind, item_id: str) -> Row:
+async def _to_share(read: Read, kind: ContentKind, item_id: str) -> ContentRow:
     item = await _find(read, kind, item_id)
     read.view.rights(item).require(NewerAction.SHARE)
     return item

@@ -1,20 +1,24 @@
 """What an account has been given in other workspaces, with all below it, beside what is its own."""
 
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from functools import partial
-from typing import NamedTuple, cast
+from typing import Generic, NamedTuple, cast
 
+from annotate_ws.core.access.items import parent_of
 from annotate_ws.core.access.repository import snapshots
 from annotate_ws.core.access.scope import ENTER, Read, optimistic, reading
-from annotate_ws.core.access.view import parent_of
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Forbidden, NotFound
 from annotate_ws.kit.ids import MAX_ID
 from annotate_ws.resources.identity.accounts import service as accounts
-from annotate_ws.resources.library.content.listing import Batches, Values, without_parent
+from annotate_ws.resources.library.content.listing import Batches, PartialRow, without_parent
 from annotate_ws.resources.library.content.repository import lists
-from annotate_ws.resources.library.content.repository.items import DOCUMENTS, FOLDERS, Table
+from annotate_ws.resources.library.content.repository.items import (
+    DOCUMENTS,
+    FOLDERS,
+    AnyTable,
+)
 from annotate_ws.resources.library.content.repository.lists import Filter, among
 from annotate_ws.resources.library.content.schemas import TOP
 from annotate_ws.resources.library.documents import repository as document_rows
@@ -34,10 +38,10 @@ class Homes(NamedTuple):
     other_ids: list[int]
 
 
-class Tree(NamedTuple):
+class Tree(NamedTuple, Generic[PartialRow]):
     """Folders by name and id, and the shares that the caller sees on them."""
 
-    folders: list[Values]
+    folders: list[PartialRow]
     shares: dict[str, list[Share]]
 
 
@@ -65,10 +69,12 @@ async def home_of(ctx: Context, folder_id: str) -> int | None:
 
 
 @optimistic
-async def whole_tree(ctx: Context, workspace_id: int, columns: Sequence[str]) -> Tree:
+async def whole_tree(
+    ctx: Context, workspace_id: int, row_type: type[PartialRow]
+) -> Tree[PartialRow]:
     """All that the caller sees in a workspace, shared or not."""
     async with reading(ctx, workspace_id, ENTER) as read:
-        rows = await folders.all_visible(read, columns)
+        rows = await folders.all_visible(read, row_type)
         return Tree(rows, await service.visible_on(read, (row["id"] for row in rows)))
 
 
@@ -78,12 +84,14 @@ async def shared_item_ids(ctx: Context, workspace_id: int) -> list[str]:
         return [row["item_id"] for row in await repository.live(read.db, read.access.standing)]
 
 
-async def shared_tree(ctx: Context, workspace_ids: list[int], columns: Sequence[str]) -> Tree:
-    tree = Tree([], {})
+async def shared_tree(
+    ctx: Context, workspace_ids: list[int], row_type: type[PartialRow]
+) -> Tree[PartialRow]:
+    tree: Tree[PartialRow] = Tree([], {})
     for workspace_id in workspace_ids:
         with suppress(*SHUT_OUT):
             async with reading(ctx, workspace_id, ENTER) as read:
-                given = _given(read, FOLDERS, columns, lambda _: None)
+                given = _given(read, FOLDERS, row_type, lambda _: None)
                 if rows := [row async for some in given for row in some]:
                     ids = [row["id"] for row in rows]
                     tree.shares.update(await service.visible_on(read, ids))
@@ -93,17 +101,19 @@ async def shared_tree(ctx: Context, workspace_ids: list[int], columns: Sequence[
 
 @asynccontextmanager
 async def shared_documents(
-    ctx: Context, workspace_id: int, query: DocumentQuery, columns: Sequence[str]
-) -> AsyncIterator[Batches]:
+    ctx: Context, workspace_id: int, query: DocumentQuery, row_type: type[PartialRow]
+) -> AsyncIterator[Batches[PartialRow]]:
     """As `documents.whole` gives them. Of folders, the query may name only `TOP`."""
     async with reading(ctx, workspace_id, ENTER) as read:
-        given = _given(read, DOCUMENTS, columns, partial(document_rows.narrow, query))
+        given = _given(read, DOCUMENTS, row_type, partial(document_rows.narrow, query))
         if query.folder_id == TOP:
-            given = ([row for row in some if row["folder_id"] is None] async for some in given)
+            given = ([row for row in some if row.get("folder_id") is None] async for some in given)
         yield given
 
 
-async def _given(read: Read, table: Table, columns: Sequence[str], narrow: Filter) -> Batches:
+async def _given(
+    read: Read, table: AnyTable, row_type: type[PartialRow], narrow: Filter
+) -> Batches[PartialRow]:
     """What the caller sees of what their shares reach. Its top is where the sharing starts."""
     view, workspace_id = read.view, read.workspace_id
     if not (given := [holding.item_id for holding in await view.all_held()]):
@@ -111,10 +121,11 @@ async def _given(read: Read, table: Table, columns: Sequence[str], narrow: Filte
     reach = await lists.reach(read.db, workspace_id, given, MAX_ID)
     sources = [among(reach)] if table is FOLDERS else [among(given), among(reach, table.parent)]
     inside = set(reach)
-    async for rows in lists.all_candidates(read.db, table, workspace_id, sources, narrow, columns):
-        yield [
+    async for rows in lists.all_candidates(read.db, table, workspace_id, sources, narrow, row_type):
+        shown = [
             without_parent(table, row)
             if parent_of(row) not in inside or view.hides_parent(row)
-            else cast("Values", row)
+            else row
             for row in await view.seen_among(rows)
         ]
+        yield cast("list[PartialRow]", shown)

@@ -4,10 +4,10 @@ from functools import partial
 from typing import Any
 
 from annotate_ws.core.access.flags import on_content
+from annotate_ws.core.access.items import Item
 from annotate_ws.core.access.permissions import Access, NewerAction
 from annotate_ws.core.access.repository import snapshots
 from annotate_ws.core.access.scope import ENTER, Read, Write, reading, writing
-from annotate_ws.core.access.view import Thing
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Conflict, NotFound
 from annotate_ws.kit.paging import PageQuery, decode_cursor, first_kept
@@ -15,6 +15,7 @@ from annotate_ws.kit.schemas import invalid_field
 from annotate_ws.resources.identity.accounts import repository as accounts
 from annotate_ws.resources.identity.accounts.schemas import AccountCreate
 from annotate_ws.resources.library.content import service as content
+from annotate_ws.resources.library.content.repository.items import ContentRow
 from annotate_ws.resources.library.folders import service as folders
 from annotate_ws.resources.library.sharing import invitation
 from annotate_ws.resources.spaces.groups import repository as groups
@@ -34,7 +35,8 @@ from annotate_ws.resources.spaces.shares.schemas import (
     ShareQuery,
     ShareUpdate,
 )
-from annotate_ws.storage.db.connection import Row
+from annotate_ws.storage.db.connection import changed_in
+from annotate_ws.storage.db.rows.shares import ShareRow
 
 _BATCH = 1000
 
@@ -45,7 +47,7 @@ async def page(ctx: Context, workspace_id: int, query: ShareQuery) -> SharePage:
         if query.folder_id or query.document_id:
             key["item_id"] = (await _item(read, query.folder_id, query.document_id))[1]["id"]
 
-        async def fetch(last: Row | None, count: int) -> list[Row]:
+        async def fetch(last: ShareRow | None, count: int) -> list[ShareRow]:
             after = last["id"] if last else query.after_id()
             return await repository.live(read.db, read.access.standing, after, count, **key)
 
@@ -79,7 +81,7 @@ async def get(ctx: Context, workspace_id: int, share_id: int) -> Share:
 async def with_me(ctx: Context, query: PageQuery) -> SharedItemPage:
     first_id, after = decode_cursor(query.cursor, int, int) if query.cursor else (0, -1)
     account_id = ctx.caller.actor.id
-    rows: list[Row] = []
+    rows: list[ShareRow] = []
     async with ctx.transaction(snapshot=True) as db:
         for workspace_id in await repository.workspaces_for(db, account_id, first_id):
             standing = await snapshots.standing(db, account_id, workspace_id)
@@ -134,7 +136,7 @@ async def update(ctx: Context, workspace_id: int, share_id: int, wanted: ShareUp
         share, rights = await _find(write, share_id)
         rights.require(NewerAction.UNSHARE)
         ctx.check_version(share["version"])
-        if not (changes := {k: v for k, v in wanted.given().items() if v != share[k]}):
+        if not (changes := changed_in(share, wanted.given())):
             return share_of(share)
         old = await _givable(write, rights, share["role_id"], "change a share that has")
         new = await _givable(write, rights, changes.get("role_id", old.id))
@@ -159,12 +161,14 @@ async def delete(ctx: Context, workspace_id: int, share_id: int) -> None:
         await share_writes.end(write, "id", [share_id])
 
 
-async def seen_among(read: Read, shares: list[Row], *, trashed_too: bool = False) -> list[Row]:
+async def seen_among(
+    read: Read, shares: list[ShareRow], *, trashed_too: bool = False
+) -> list[ShareRow]:
     """A share is seen by its holders, and by those who may share its item."""
     view = read.view
     items = await view.look_up((share["item_id"] for share in shares), trashed_too=trashed_too)
 
-    def is_seen(share: Row, item: Thing) -> bool:
+    def is_seen(share: ShareRow, item: Item) -> bool:
         rights = view.rights(item)
         return view.sees(item) and ("sharews" in rights.flags or _holds(rights, share))
 
@@ -173,7 +177,7 @@ async def seen_among(read: Read, shares: list[Row], *, trashed_too: bool = False
     ]
 
 
-def _holds(rights: Access, share: Row) -> bool:
+def _holds(rights: Access, share: ShareRow) -> bool:
     return any(holding.share_id == share["id"] for holding in rights.holdings)
 
 
@@ -181,7 +185,7 @@ def _may_enter(rights: Access) -> bool:
     return not rights.is_outsider and rights.allows(ENTER)
 
 
-async def _find(read: Read, share_id: int) -> tuple[Row, Access]:
+async def _find(read: Read, share_id: int) -> tuple[ShareRow, Access]:
     """The share, and the caller's rights on its item."""
     found = await repository.live(read.db, read.access.standing, id=share_id)
     for share in await seen_among(read, found, trashed_too=True):
@@ -190,7 +194,9 @@ async def _find(read: Read, share_id: int) -> tuple[Row, Access]:
     raise NotFound("share")
 
 
-async def _item(read: Read, folder_id: str | None, document_id: str | None) -> tuple[str, Row]:
+async def _item(
+    read: Read, folder_id: str | None, document_id: str | None
+) -> tuple[str, ContentRow]:
     if folder_id and not document_id:
         return "folder", await folders.find(read, folder_id)
     if document_id and not folder_id:

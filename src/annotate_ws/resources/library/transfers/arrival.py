@@ -6,7 +6,13 @@ from annotate_ws.core.access.permissions import NewerAction
 from annotate_ws.core.access.scope import publish
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Forbidden
-from annotate_ws.resources.library.content.repository.items import DOCUMENTS, FOLDERS, Table
+from annotate_ws.resources.library.content.repository.items import (
+    DOCUMENTS,
+    FOLDERS,
+    AnyTable,
+    SomeContent,
+    Table,
+)
 from annotate_ws.resources.library.content.schemas import Document, Folder
 from annotate_ws.resources.library.content.service import announce, placing, shown
 from annotate_ws.resources.library.documents import service as documents
@@ -15,13 +21,18 @@ from annotate_ws.resources.library.folders import service as folders
 from annotate_ws.resources.library.notes.announcing import announce_note
 from annotate_ws.resources.library.transfers.labels import Labels
 from annotate_ws.resources.library.transfers.repository import placement, walk
+from annotate_ws.resources.library.transfers.repository.walk import FolderAtDepth
 from annotate_ws.resources.library.transfers.transfer import Transfer
 from annotate_ws.resources.spaces.shares import writes as share_writes
-from annotate_ws.storage.db.connection import Row
+from annotate_ws.storage.db.rows.content import DocumentRow
 
 
 async def settle(
-    ctx: Context, labels: Labels, table: Table, originals: walk.Batches, **changes: Any
+    ctx: Context,
+    labels: Labels,
+    table: AnyTable,
+    originals: walk.Batches[DocumentRow],
+    **changes: Any,
 ) -> None:
     """`originals` are the documents as they were at the source. `changes` are to the item."""
     transfer = labels.transfer
@@ -29,12 +40,12 @@ async def settle(
     item_id = transfer.new_id(transfer.item["id"])
     changes |= placing("parent_id", folder) if table is FOLDERS else documents.filing(folder)
     await placement.amend(target.db, table, target.workspace_id, item_id, changes)
-    async for rows in await walk.folders(target.db, target.workspace_id, item_id):
-        folders.check_depth(ctx, len(transfer.place.ancestor_ids) + rows[-1]["depth"])
-        await _settle_folders(transfer, rows)
+    async for folder_rows in await walk.folders(target.db, target.workspace_id, item_id):
+        folders.check_depth(ctx, len(transfer.place.ancestor_ids) + folder_rows[-1]["depth"])
+        await _settle_folders(transfer, folder_rows)
         await publish(ctx, target)
-    async for rows in originals:
-        await _settle_documents(ctx, transfer, labels, rows)
+    async for document_rows in originals:
+        await _settle_documents(ctx, transfer, labels, document_rows)
         await publish(ctx, target)
 
 
@@ -51,14 +62,14 @@ async def document_reply(transfer: Transfer) -> Document:
     return document
 
 
-async def _arrived(transfer: Transfer, table: Table) -> Row:
+async def _arrived(transfer: Transfer, table: Table[SomeContent]) -> SomeContent:
     target, item_id = transfer.target, transfer.new_id(transfer.item["id"])
     [row] = await placement.find_many(target.db, table, target.workspace_id, [item_id])
     await target.renewed_view().learn([row])
     return row
 
 
-async def _settle_folders(transfer: Transfer, rows: list[Row]) -> None:
+async def _settle_folders(transfer: Transfer, rows: list[FolderAtDepth]) -> None:
     """A restricted folder stays so, on the terms of restricting one at the target."""
     target, rights = transfer.target, transfer.place.rights
     for row in rows:
@@ -74,7 +85,7 @@ async def _settle_folders(transfer: Transfer, rows: list[Row]) -> None:
 
 
 async def _settle_documents(
-    ctx: Context, transfer: Transfer, labels: Labels, originals: list[Row]
+    ctx: Context, transfer: Transfer, labels: Labels, originals: list[DocumentRow]
 ) -> None:
     target, exactly = transfer.target, transfer.exactly
     db, workspace_id = target.db, target.workspace_id

@@ -3,17 +3,23 @@
 import hashlib
 import secrets
 from base64 import b64encode
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
 
+from annotate_ws.core.access.items import parent_of
 from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.scope import Write, writing_both
-from annotate_ws.core.access.view import parent_of
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Conflict
 from annotate_ws.kit.terms import terms_of
 from annotate_ws.resources.library.content import service as content
-from annotate_ws.resources.library.content.repository.items import DOCUMENTS, FOLDERS, Table
+from annotate_ws.resources.library.content.repository.items import (
+    DOCUMENTS,
+    FOLDERS,
+    AnyTable,
+    ContentRow,
+    SomeContent,
+)
 from annotate_ws.resources.library.content.schemas import Document, Folder
 from annotate_ws.resources.library.content.service import naming, ownership
 from annotate_ws.resources.library.doctypes import service as doctypes
@@ -25,7 +31,8 @@ from annotate_ws.resources.library.transfers.repository import placement, walk
 from annotate_ws.resources.library.transfers.schemas import Copy, DocumentCopy, FolderCopy
 from annotate_ws.resources.library.transfers.transfer import Place, Transfer
 from annotate_ws.resources.spaces.quotas import service as quotas
-from annotate_ws.storage.db.connection import Row
+from annotate_ws.storage.db.connection import as_dict
+from annotate_ws.storage.db.rows.content import DocumentRow
 
 
 async def copy_folder(
@@ -48,7 +55,7 @@ async def copy_document(
 
 
 async def _copy(
-    ctx: Context, source: Write, target: Write, table: Table, item: Row, wanted: Copy
+    ctx: Context, source: Write, target: Write, table: AnyTable, item: ContentRow, wanted: Copy
 ) -> Transfer:
     beside = parent_of(item) if source is target and not source.view.hides_parent(item) else None
     place = await Place.to_add_to(target, wanted.given().get(table.parent, beside))
@@ -56,11 +63,13 @@ async def _copy(
         raise Conflict("a folder cannot be copied into itself or a descendant", "folder_cycle")
     transfer = Transfer(source, target, item, place, _new_ids(), "copied")
     labels, subtree = await Labels.of(transfer), (source.db, source.access.content_id, item["id"])
-    async for rows in await walk.folders(*subtree):
-        await _duplicate(transfer, FOLDERS, await _seen_inside(transfer, rows))
+    async for folder_rows in await walk.folders(*subtree):
+        await _duplicate(transfer, FOLDERS, await _seen_inside(transfer, folder_rows))
     copied = 0
-    async for rows in await walk.documents(*subtree):
-        copied += await _copy_documents(transfer, labels, await _seen_inside(transfer, rows))
+    async for document_rows in await walk.documents(*subtree):
+        copied += await _copy_documents(
+            transfer, labels, await _seen_inside(transfer, document_rows)
+        )
     name = _renaming(item, wanted.name) if wanted.name else {}
     await arrival.settle(ctx, labels, table, await walk.documents(*subtree), **name)
     if copied:
@@ -68,8 +77,8 @@ async def _copy(
     return transfer
 
 
-def _renaming(item: Row, name: str) -> dict[str, str]:
-    return naming(name) | {"terms": terms_of(dict(item.items()) | {"name": name})}
+def _renaming(item: ContentRow, name: str) -> dict[str, str]:
+    return naming(name) | {"terms": terms_of(as_dict(item) | {"name": name})}
 
 
 def _new_ids() -> Callable[[str], str]:
@@ -83,7 +92,7 @@ def _new_ids() -> Callable[[str], str]:
     return new_id
 
 
-async def _seen_inside(transfer: Transfer, rows: list[Row]) -> list[Row]:
+async def _seen_inside(transfer: Transfer, rows: list[SomeContent]) -> list[SomeContent]:
     """What is below a hidden folder is, to the caller, not in the item at all."""
     view, target = transfer.source.renewed_view(), transfer.target
     if view.sees_all:
@@ -101,13 +110,13 @@ async def _seen_inside(transfer: Transfer, rows: list[Row]) -> list[Row]:
     return seen
 
 
-def _new_parent_id(transfer: Transfer, row: Row) -> str | None:
+def _new_parent_id(transfer: Transfer, row: ContentRow) -> str | None:
     """The item itself gets its place on arrival."""
     parent_id = None if row["id"] == transfer.item["id"] else parent_of(row)
     return parent_id and transfer.new_id(parent_id)
 
 
-async def _copy_documents(transfer: Transfer, labels: Labels, seen: list[Row]) -> int:
+async def _copy_documents(transfer: Transfer, labels: Labels, seen: list[DocumentRow]) -> int:
     source, content_id = transfer.source, transfer.source.access.content_id
     rows = [
         row
@@ -127,7 +136,7 @@ async def _copy_documents(transfer: Transfer, labels: Labels, seen: list[Row]) -
     return len(rows)
 
 
-async def _duplicate(transfer: Transfer, table: Table, rows: list[Row]) -> None:
+async def _duplicate(transfer: Transfer, table: AnyTable, rows: Sequence[ContentRow]) -> None:
     target = transfer.target
     await transfer.lose_shares(rows)
     await placement.duplicate(

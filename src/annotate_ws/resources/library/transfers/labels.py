@@ -12,7 +12,7 @@ from annotate_ws.resources.library.doctypes.schemas import Doctype, FieldType
 from annotate_ws.resources.library.documents.classification import field_types
 from annotate_ws.resources.library.transfers.repository import placement
 from annotate_ws.resources.library.transfers.transfer import Transfer
-from annotate_ws.storage.db.connection import Row
+from annotate_ws.storage.db.rows.content import DocumentRow
 
 Label = TypeVar("Label", Doctype, Doctag)
 
@@ -24,7 +24,7 @@ class Labels:
     transfer: Transfer
     stays: bool
     doctypes: dict[int | None, Doctype]
-    new_doctypes: dict[int, Doctype]
+    new_doctypes: dict[int | None, Doctype]
     doctag_names: dict[int, str]
     new_doctag_ids: dict[int, int]
     new_member_ids: dict[int, int]
@@ -41,13 +41,15 @@ class Labels:
             transfer,
             old_id == new_id,
             {each.id: each for each in types},
-            {each.id: each for each in types} if old_id == new_id else _namesakes(types, new_types),
+            {each.id: each for each in types}
+            if old_id == new_id
+            else dict(_namesakes(types, new_types).items()),
             {each.id: each.name for each in tags},
             {id_: each.id for id_, each in _namesakes(tags, new_tags).items()},
             await placement.common_members(db, old_id, new_id) if knows_members else {},
         )
 
-    async def carried(self, originals: list[Row]) -> dict[str, dict[str, Any]]:
+    async def carried(self, originals: list[DocumentRow]) -> dict[str, dict[str, Any]]:
         """By new id, for those that have any. Every document must be at the target already."""
         links = await self._links(originals)
         return {
@@ -57,7 +59,7 @@ class Labels:
             if row["doctype_id"] is not None or row["doctag_ids"]
         }
 
-    def _doctag_ids(self, row: Row) -> list[int]:
+    def _doctag_ids(self, row: DocumentRow) -> list[int]:
         if self.stays:
             return list(row["doctag_ids"])
         for doctag_id in set(row["doctag_ids"]) - self.new_doctag_ids.keys():
@@ -66,7 +68,7 @@ class Labels:
             {self.new_doctag_ids[i] for i in row["doctag_ids"] if i in self.new_doctag_ids}
         )
 
-    def _typed(self, row: Row, links: dict[str, str | None]) -> dict[str, Any]:
+    def _typed(self, row: DocumentRow, links: dict[str, str | None]) -> dict[str, Any]:
         old, new = self.doctypes.get(row["doctype_id"]), self.new_doctypes.get(row["doctype_id"])
         if old and not new:
             self.transfer.lose("doctype", old.name)
@@ -91,7 +93,7 @@ class Labels:
                 return self.new_doctag_ids.get(value)
         return value
 
-    async def _links(self, originals: list[Row]) -> dict[str, str | None]:
+    async def _links(self, originals: list[DocumentRow]) -> dict[str, str | None]:
         """For each document that a field names and the caller sees: what it will name instead."""
         transfer, view = self.transfer, self.transfer.source.renewed_view()
         new_ids = {

@@ -1,11 +1,20 @@
 """Moving a folder or document, under the same ids, to whichever workspace the call names."""
 
+from collections.abc import Sequence
+from typing import cast
+
+from annotate_ws.core.access.items import is_restricted
 from annotate_ws.core.access.permissions import Action, NewerAction
 from annotate_ws.core.access.scope import Write, publish, writing_both
 from annotate_ws.core.access.view import walls
 from annotate_ws.core.context import Context
 from annotate_ws.resources.library.content import service as content
-from annotate_ws.resources.library.content.repository.items import DOCUMENTS, FOLDERS, Table
+from annotate_ws.resources.library.content.repository.items import (
+    DOCUMENTS,
+    FOLDERS,
+    AnyTable,
+    ContentRow,
+)
 from annotate_ws.resources.library.content.schemas import Document, Folder
 from annotate_ws.resources.library.documents import service as documents
 from annotate_ws.resources.library.documents.classification import check_may_lift_bans
@@ -19,7 +28,7 @@ from annotate_ws.resources.library.transfers.transfer import Place, Transfer
 from annotate_ws.resources.library.trash import removal
 from annotate_ws.resources.spaces.quotas import service as quotas
 from annotate_ws.resources.spaces.shares import writes as share_writes
-from annotate_ws.storage.db.connection import Row
+from annotate_ws.storage.db.rows.content import DocumentRow
 
 
 async def move_folder(ctx: Context, workspace_id: int, folder_id: str, to: FolderMove) -> Folder:
@@ -49,18 +58,23 @@ async def move_document(
 
 
 async def _move(
-    ctx: Context, source: Write, target: Write, table: Table, item: Row, folder_id: str | None
+    ctx: Context,
+    source: Write,
+    target: Write,
+    table: AnyTable,
+    item: ContentRow,
+    folder_id: str | None,
 ) -> Transfer:
     place = await Place.to_add_to(target, folder_id)
     transfer = Transfer(source, target, item, place, lambda same_id: same_id, "moved_in")
     labels, subtree = await Labels.of(transfer), (source.db, source.workspace_id, item["id"])
     # From the bottom up, so that no share ends before all that it covers has been checked.
     has_documents = False
-    async for rows in await walk.documents(*subtree):
+    async for document_rows in await walk.documents(*subtree):
         has_documents = True
-        await _leave(ctx, transfer, labels, "document", rows)
-    async for rows in await walk.folders(*subtree, deepest_first=True):
-        await _leave(ctx, transfer, labels, "folder", rows)
+        await _leave(ctx, transfer, labels, "document", document_rows)
+    async for folder_rows in await walk.folders(*subtree, deepest_first=True):
+        await _leave(ctx, transfer, labels, "folder", folder_rows)
     await removal.spare_the_trashed(*subtree)
     originals = await walk.documents(*subtree)
     await placement.relocate(*subtree, target.workspace_id)
@@ -71,14 +85,14 @@ async def _move(
 
 
 async def _leave(
-    ctx: Context, transfer: Transfer, labels: Labels, kind: str, rows: list[Row]
+    ctx: Context, transfer: Transfer, labels: Labels, kind: str, rows: Sequence[ContentRow]
 ) -> None:
     source = transfer.source
     await source.renewed_view().learn(rows)
     for row in rows:
         _check_may_take(transfer, row)
         if kind == "document":
-            _check_may_take_file(source, labels, row)
+            _check_may_take_file(source, labels, cast("DocumentRow", row))
         # As in a deletion, the others go with their parent for whoever sees them.
         if _is_outermost(transfer, row) or row["owner_id"] != row["parent_owner_id"]:
             source.record(
@@ -93,12 +107,12 @@ async def _leave(
     await publish(ctx, source)
 
 
-def _is_outermost(transfer: Transfer, row: Row) -> bool:
+def _is_outermost(transfer: Transfer, row: ContentRow) -> bool:
     """Of all that moves, or of what is behind a wall."""
-    return bool(row["id"] == transfer.item["id"] or row.get("restricted"))
+    return row["id"] == transfer.item["id"] or is_restricted(row)
 
 
-def _check_may_take(transfer: Transfer, row: Row) -> None:
+def _check_may_take(transfer: Transfer, row: ContentRow) -> None:
     view = transfer.source.view
     rights = view.rights(row)
     rights.require(Action.DELETE_CONTENT, row["owner_id"])
@@ -108,7 +122,7 @@ def _check_may_take(transfer: Transfer, row: Row) -> None:
         rights.require(NewerAction.SHARE)
 
 
-def _check_may_take_file(source: Write, labels: Labels, row: Row) -> None:
+def _check_may_take_file(source: Write, labels: Labels, row: DocumentRow) -> None:
     """A ban on downloads is shed even if the target has it too: its admins could lift it."""
     doctype = labels.doctypes.get(row["doctype_id"])
     binds = not source.access.allows(Action.MANAGE_DOCTYPES)

@@ -1,23 +1,24 @@
 """What a copy and a move to another workspace both keep track of."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Self
 
 from annotate_ws.core.access.permissions import Access, Action
 from annotate_ws.core.access.scope import Write
+from annotate_ws.resources.library.content.repository.items import ContentRow
 from annotate_ws.resources.library.content.schemas import Loss
 from annotate_ws.resources.library.folders import service as folders
 from annotate_ws.resources.spaces.shares import repository as shares
-from annotate_ws.storage.db.connection import Row
+from annotate_ws.storage.db.rows.content import FolderRow
 
 
 @dataclass(frozen=True, slots=True)
 class Place:
     """Where the thing is to go, and the caller's rights there."""
 
-    folder: Row | None
+    folder: FolderRow | None
     ancestor_ids: list[str]
     rights: Access
 
@@ -34,7 +35,7 @@ class Place:
 class Transfer:
     source: Write
     target: Write
-    item: Row
+    item: ContentRow
     place: Place
     # The id that a thing has at the target, if it goes there.
     new_id: Callable[[str], str]
@@ -46,7 +47,7 @@ class Transfer:
         """Only for what the caller sees: the reply must not give away that there is more."""
         self._lost[kind, name] += count
 
-    async def lose_shares(self, rows: list[Row]) -> None:
+    async def lose_shares(self, rows: Sequence[ContentRow]) -> None:
         """The source's view must know these things."""
         source, things = self.source, {row["id"]: row for row in rows}
         if not source.access.standing.is_divided:

@@ -1,22 +1,31 @@
 """Taking a folder or document away with all below it, for good or to the trash."""
 
 from collections.abc import Awaitable, Callable
+from typing import TypeVar
 
+from annotate_ws.core.access.items import Item
 from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.repository import grants
 from annotate_ws.core.access.scope import ENTER, Write, writing
 from annotate_ws.core.context import Context
 from annotate_ws.core.files import service as files
 from annotate_ws.resources.library.content.repository import subtrees
+from annotate_ws.resources.library.content.repository.subtrees import SubtreeRoot
 from annotate_ws.resources.library.trash import repository
 from annotate_ws.resources.library.trash.schemas import Kind
 from annotate_ws.resources.spaces.shares import writes as share_writes
-from annotate_ws.storage.db.connection import Connection, Row
-
-Find = Callable[[Write], Awaitable[Row]]
+from annotate_ws.storage.db.connection import Connection
 
 
-async def delete(ctx: Context, workspace_id: int, kind: Kind, find: Find) -> None:
+class _VersionedItem(Item):
+    version: int
+
+
+_Found = TypeVar("_Found", bound=_VersionedItem)
+Find = Callable[[Write], Awaitable[_Found]]
+
+
+async def delete(ctx: Context, workspace_id: int, kind: Kind, find: Find[_VersionedItem]) -> None:
     """For good, unless the workspace sends its deletions to the trash."""
     async with writing(ctx, workspace_id, ENTER) as write:
         db, item_id = write.db, (await find_to_delete(ctx, write, find))["id"]
@@ -47,7 +56,7 @@ async def trash(write: Write, kind: Kind, item_id: str) -> None:
     )
 
 
-async def find_to_delete(ctx: Context, write: Write, find: Find) -> Row:
+async def find_to_delete(ctx: Context, write: Write, find: Find[_Found]) -> _Found:
     row = await find(write)
     write.view.rights(row).require(Action.DELETE_CONTENT, row["owner_id"])
     ctx.check_version(row["version"])
@@ -70,7 +79,7 @@ async def spare_the_trashed(db: Connection, workspace_id: int, folder_id: str) -
     await repository.orphan(db, workspace_id, [each["id"] for each in stranded], sealed_ids)
 
 
-def _check_and_record(write: Write, roots: list[Row], exactly: str | None = None) -> None:
+def _check_and_record(write: Write, roots: list[SubtreeRoot], exactly: str | None = None) -> None:
     for root in roots:
         kind, owner_id, trail = root["kind"], root["owner_id"], write.view.trail(root)
         write.view.rights_at(trail).require(Action.DELETE_CONTENT, owner_id)

@@ -1,13 +1,15 @@
+from collections.abc import Sequence
 from datetime import datetime
-from typing import Any
+from typing import Any, TypedDict
 
+from annotate_ws.core.access.items import Item
 from annotate_ws.resources.library.content.repository.subtrees import (
     ITS_DOCUMENTS,
     ITS_FOLDERS,
     SUBTREE,
 )
-from annotate_ws.storage.db.connection import Conditions, Connection, Row
-from annotate_ws.storage.db.rows.content import TrashRow
+from annotate_ws.storage.db.connection import Conditions, Connection
+from annotate_ws.storage.db.rows.content import DocumentRow, FolderRow, TrashRow
 
 _COLUMNS = "id, name, owner, owner_id, parent_owner_id, sealed, version"
 
@@ -48,24 +50,40 @@ _STRANDED = f"""
 """
 
 
+class TrashEntry(TrashRow, Item):
+    """A row of the trash, with its folder or document."""
+
+    name: str
+    owner: str
+    version: int
+    parent_id: str | None
+    # The folder that it was in is in the trash too, or has been deleted.
+    parent_gone: bool
+
+
+class StrandedRow(TypedDict):
+    id: str
+    parent_id: str
+
+
 async def customs(db: Connection, workspace_id: int) -> tuple[bool, bool]:
     """Whether the workspace's deletions go to the trash, and whether anything is there."""
     select = """
         SELECT delete_to_trash, (SELECT true FROM trash WHERE workspace_id = $1 LIMIT 1)
         FROM workspaces WHERE id = $1
     """
-    [(to_trash, any_there)] = await db.rows(select, workspace_id)
+    [(to_trash, any_there)] = await db.tuples(select, workspace_id)
     return to_trash, bool(any_there)
 
 
-async def find(db: Connection, workspace_id: int, item_id: str) -> Row | None:
+async def find(db: Connection, workspace_id: int, item_id: str) -> TrashEntry | None:
     select = f"{_ENTRIES} WHERE trash.workspace_id = $1 AND item_id = $2"
-    return await db.row(select, workspace_id, item_id)
+    return await db.row(TrashEntry, select, workspace_id, item_id)
 
 
 async def page(
     db: Connection, workspace_id: int, before: tuple[datetime, str] | None, limit: int
-) -> list[Row]:
+) -> list[TrashEntry]:
     """The latest first."""
     where = Conditions(limit)
     where.add("workspace_id = {}", workspace_id)
@@ -73,7 +91,7 @@ async def page(
         where.add("(trashed_at, item_id) < ({}, {})", *before)
     order = "ORDER BY trashed_at DESC, item_id DESC"
     some = f"WITH trash AS (SELECT * FROM trash WHERE {where} {order} LIMIT $1)"
-    return await db.rows(f"{some} {_ENTRIES} {order}", *where.arguments)
+    return await db.rows(TrashEntry, f"{some} {_ENTRIES} {order}", *where.arguments)
 
 
 async def put_in(db: Connection, workspace_id: int, item_id: str, **values: Any) -> None:
@@ -81,20 +99,22 @@ async def put_in(db: Connection, workspace_id: int, item_id: str, **values: Any)
     await db.run(_MARK, workspace_id, item_id)
 
 
-async def take_out(db: Connection, workspace_id: int, item_id: str) -> tuple[list[Row], list[Row]]:
+async def take_out(
+    db: Connection, workspace_id: int, item_id: str
+) -> tuple[list[FolderRow], list[DocumentRow]]:
     """Returns the folders and the documents."""
     await forget(db, workspace_id, item_id)
-    documents = await db.rows(_UNMARK_DOCUMENTS, workspace_id, item_id)
-    return await db.rows(_UNMARK_FOLDERS, workspace_id, item_id), documents
+    documents = await db.rows(DocumentRow, _UNMARK_DOCUMENTS, workspace_id, item_id)
+    return await db.rows(FolderRow, _UNMARK_FOLDERS, workspace_id, item_id), documents
 
 
 async def forget(db: Connection, workspace_id: int, item_id: str) -> bool:
     return await db.delete(TrashRow, workspace_id=workspace_id, item_id=item_id)
 
 
-async def stranded_by(db: Connection, workspace_id: int, folder_id: str) -> list[Row]:
+async def stranded_by(db: Connection, workspace_id: int, folder_id: str) -> list[StrandedRow]:
     """What was trashed separately from this folder or one below it."""
-    return await db.rows(_STRANDED, workspace_id, folder_id)
+    return await db.rows(StrandedRow, _STRANDED, workspace_id, folder_id)
 
 
 async def orphan(db: Connection, workspace_id: int, ids: list[str], sealed_ids: list[str]) -> None:
@@ -108,12 +128,12 @@ async def orphan(db: Connection, workspace_id: int, ids: list[str], sealed_ids: 
     await db.run(update, workspace_id, ids)
 
 
-async def due(db: Connection, days: float, limit: int) -> list[Row]:
-    """Nothing can be restored in an archive, so nothing is purged there."""
+async def due(db: Connection, days: float, limit: int) -> list[Sequence[Any]]:
+    """The workspace, id and trashing time of each. An archive restores nothing, so purges none."""
     select = """
         SELECT workspace_id, item_id, trashed_at FROM trash
         WHERE trashed_at <= now() - $1 * interval '1 day'
           AND NOT (SELECT archived FROM workspaces WHERE id = workspace_id)
         ORDER BY trashed_at LIMIT $2
     """
-    return await db.rows(select, days, limit)
+    return await db.tuples(select, days, limit)

@@ -1,5 +1,7 @@
+from collections.abc import Awaitable, Callable
 from datetime import UTC, datetime, timedelta
 
+from annotate_ws.core.access.items import may_be_folder
 from annotate_ws.core.access.permissions import Action, NewerAction
 from annotate_ws.core.access.scope import ENTER, Read, Write, reading, writing
 from annotate_ws.core.access.view import Trail
@@ -10,6 +12,8 @@ from annotate_ws.kit.paging import PageQuery, decode_cursor, first_kept
 from annotate_ws.kit.schemas import invalid_field
 from annotate_ws.resources.library.content import service as content
 from annotate_ws.resources.library.content.repository import subtrees
+from annotate_ws.resources.library.content.repository.items import ContentRow
+from annotate_ws.resources.library.content.repository.subtrees import SubtreeRoot
 from annotate_ws.resources.library.content.schemas import Document, Folder
 from annotate_ws.resources.library.content.service import (
     announce,
@@ -26,6 +30,7 @@ from annotate_ws.resources.library.folders import service as folders
 from annotate_ws.resources.library.notes import repository as notes
 from annotate_ws.resources.library.notes.announcing import announce_note
 from annotate_ws.resources.library.trash import purging, removal, repository
+from annotate_ws.resources.library.trash.repository import TrashEntry
 from annotate_ws.resources.library.trash.schemas import (
     Kind,
     Restoration,
@@ -34,7 +39,8 @@ from annotate_ws.resources.library.trash.schemas import (
     TrashPage,
 )
 from annotate_ws.resources.spaces.workspaces import repository as workspaces
-from annotate_ws.storage.db.connection import Row
+from annotate_ws.storage.db.connection import as_dict
+from annotate_ws.storage.db.rows.content import DocumentRow, FolderRow
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
@@ -52,6 +58,7 @@ async def delete_document(ctx: Context, workspace_id: int, document_id: str) -> 
 
 
 async def put_in(ctx: Context, workspace_id: int, kind: Kind, item_id: str) -> TrashItem:
+    find: Callable[[Read, str], Awaitable[ContentRow]]
     find = folders.find if kind == "folder" else content.find_document
     async with writing(ctx, workspace_id, ENTER) as write:
         await removal.find_to_delete(ctx, write, lambda write: find(write, item_id))
@@ -65,7 +72,7 @@ async def page(ctx: Context, workspace_id: int, query: PageQuery) -> TrashPage:
         stamp, item_id = decode_cursor(query.cursor, int, str, max_number=_LATEST_STAMP)
         start = _EPOCH + stamp * _MICROSECOND, item_id
 
-    async def fetch(last: Row | None, count: int) -> list[Row]:
+    async def fetch(last: TrashEntry | None, count: int) -> list[TrashEntry]:
         before = (last["trashed_at"], last["id"]) if last else start
         return await repository.page(read.db, workspace_id, before, count)
 
@@ -106,7 +113,7 @@ async def purge(ctx: Context, workspace_id: int, item_id: str) -> None:
     await files.remove_promptly(ctx.runtime)
 
 
-async def _find(read: Read, item_id: str) -> Row:
+async def _find(read: Read, item_id: str) -> TrashEntry:
     if entry := await repository.find(read.db, read.workspace_id, item_id):
         await read.view.learn([entry])
         if read.view.sees(entry):
@@ -114,7 +121,9 @@ async def _find(read: Read, item_id: str) -> Row:
     raise NotFound("trash_item")
 
 
-async def _find_to_undo(ctx: Context, write: Write, item_id: str) -> tuple[Row, list[Row]]:
+async def _find_to_undo(
+    ctx: Context, write: Write, item_id: str
+) -> tuple[TrashEntry, list[SubtreeRoot]]:
     """Restoring and purging take what trashing would take now. Returns the roots too."""
     entry = await removal.find_to_delete(ctx, write, lambda write: _find(write, item_id))
     roots = await subtrees.roots(write.db, write.workspace_id, item_id)
@@ -124,13 +133,13 @@ async def _find_to_undo(ctx: Context, write: Write, item_id: str) -> tuple[Row, 
     return entry, roots
 
 
-def _item(ctx: Context, read: Read, entry: Row) -> TrashItem:
+def _item(ctx: Context, read: Read, entry: TrashEntry) -> TrashItem:
     retention = timedelta(days=ctx.runtime.settings.trash_retention_days)
-    values = dict(entry.items()) | {"purge_at": entry["trashed_at"] + retention}
+    values = as_dict(entry) | {"purge_at": entry["trashed_at"] + retention}
     return TrashItem(**values | ({"parent_id": None} if read.view.hides_parent(entry) else {}))
 
 
-async def _put_back(ctx: Context, write: Write, entry: Row) -> None:
+async def _put_back(ctx: Context, write: Write, entry: TrashEntry) -> None:
     if entry["kind"] == "folder" and entry["parent_id"]:
         # Its parent may have moved down since.
         ancestors = await folder_rows.lineage(write.db, write.workspace_id, entry["parent_id"])
@@ -139,7 +148,7 @@ async def _put_back(ctx: Context, write: Write, entry: Row) -> None:
 
 
 async def _put_elsewhere(
-    ctx: Context, write: Write, entry: Row, roots: list[Row], parent_id: str | None
+    ctx: Context, write: Write, entry: TrashEntry, roots: list[SubtreeRoot], parent_id: str | None
 ) -> None:
     ancestors = await folders.ancestors_under(write, parent_id)
     parent, rights = next(iter(ancestors), None), write.view.rights(entry)
@@ -154,23 +163,25 @@ async def _put_elsewhere(
     await _update(write, entry, place | {"sealed": False})
 
 
-async def _check_depth(ctx: Context, write: Write, entry: Row, ancestors: list[Row]) -> None:
+async def _check_depth(
+    ctx: Context, write: Write, entry: TrashEntry, ancestors: list[FolderRow]
+) -> None:
     height = await subtrees.height(write.db, write.workspace_id, entry["id"])
     folders.check_depth(ctx, len(ancestors) + height)
 
 
-async def _update(write: Write, entry: Row, changes: dict[str, object]) -> None:
+async def _update(write: Write, entry: TrashEntry, changes: dict[str, object]) -> None:
     update = folder_rows.update if entry["kind"] == "folder" else document_rows.update
     await update(write.db, write.workspace_id, entry["id"], changes)
 
 
-async def _bring_out(write: Write, entry: Row, roots: list[Row]) -> RestoredItem:
+async def _bring_out(write: Write, entry: TrashEntry, roots: list[SubtreeRoot]) -> RestoredItem:
     """Each thing is told as created, parents first, since copies have dropped them all."""
     item_id = entry["id"]
     its_folders, its_documents = await repository.take_out(write.db, write.workspace_id, item_id)
     view = write.renewed_view()
     await view.learn([*its_folders, *its_documents])
-    rows = [*_parents_first(its_folders), *its_documents]
+    rows: list[ContentRow] = [*_parents_first(its_folders), *its_documents]
     row, former_trail = rows[0], tuple(entry["trail"])
     # If it is not back among the same shares and walls, the feed must reckon with a move.
     is_reshaped = its_folders and former_trail not in ((), view.trail(row))
@@ -187,16 +198,15 @@ async def _bring_out(write: Write, entry: Row, roots: list[Row]) -> RestoredItem
 
 
 def _announce_restored(
-    write: Write, row: Row, former_trail: Trail = (), owner_ids: list[int] | None = None
+    write: Write, row: ContentRow, former_trail: Trail = (), owner_ids: list[int] | None = None
 ) -> None:
-    is_folder = row.get("restricted") is not None
-    kind, schema = ("folder", Folder) if is_folder else ("document", Document)
+    kind, schema = ("folder", Folder) if may_be_folder(row) else ("document", Document)
     exactly = f"{kind}.restored"
     announce(write, f"{kind}.created", schema, row, former_trail, owner_ids, exact_type=exactly)
 
 
-def _parents_first(rows: list[Row]) -> list[Row]:
-    children: dict[str | None, list[Row]] = {}
+def _parents_first(rows: list[FolderRow]) -> list[FolderRow]:
+    children: dict[str | None, list[FolderRow]] = {}
     ids = {row["id"] for row in rows}
     for row in rows:
         children.setdefault(row["parent_id"] if row["parent_id"] in ids else None, []).append(row)
@@ -206,7 +216,7 @@ def _parents_first(rows: list[Row]) -> list[Row]:
     return ordered
 
 
-async def _announce_notes(write: Write, noted: dict[str, Row]) -> None:
+async def _announce_notes(write: Write, noted: dict[str, DocumentRow]) -> None:
     for note in await notes.on_documents(write.db, write.workspace_id, list(noted)):
         document = noted[note["document_id"]]
         announce_note(write, document, "note.created", note, exact_type="note.restored")

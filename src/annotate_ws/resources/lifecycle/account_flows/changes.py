@@ -14,7 +14,8 @@ from annotate_ws.resources.identity.accounts.admin import account_named
 from annotate_ws.resources.identity.accounts.schemas import Account, AccountUpdate
 from annotate_ws.resources.lifecycle.account_flows import address_change, locking, repository
 from annotate_ws.resources.lifecycle.addresses.schemas import Rewrite
-from annotate_ws.storage.db.connection import Connection, Row, parse
+from annotate_ws.storage.db.connection import Connection, parse
+from annotate_ws.storage.db.rows.accounts import AccountRow
 
 
 async def update(ctx: Context, account_id: int, wanted: AccountUpdate) -> Account:
@@ -40,7 +41,7 @@ async def update_as_operator(runtime: Runtime, email: str, wanted: AccountUpdate
 async def _update_with_address(ctx: Context, account_id: int, given: dict[str, Any]) -> Account:
     _check_is_another(ctx.caller, account_id, "address")
 
-    async def workspaces_to_lock(db: Connection, account: Row) -> list[int]:
+    async def workspaces_to_lock(db: Connection, account: AccountRow) -> list[int]:
         return await repository.workspaces_to_lock(
             db, _rewrite(parse(Account, account), given["email"])
         )

@@ -1,25 +1,30 @@
 """The folders, documents and notes that a change to their owner's account reaches."""
 
 from annotate_ws.core.access.scope import Write
-from annotate_ws.resources.identity.accounts import repository
 from annotate_ws.resources.library.content.schemas import Document, Folder
 from annotate_ws.resources.library.content.service import announce_all
 from annotate_ws.resources.library.notes import repository as notes
 from annotate_ws.resources.library.notes.announcing import announce_note
-from annotate_ws.storage.db.connection import Row
+from annotate_ws.resources.lifecycle.account_flows import repository
+from annotate_ws.storage.db.rows.content import DocumentRow, FolderRow, NoteRow
 
 
 async def mark_orphaned(write: Write, account_id: int) -> None:
     """What a deleted account has added stays, and says that its owner or author was deleted."""
-    folders, documents, its_notes = [
-        await repository.disown(write.db, table, write.workspace_id, account_id)
-        for table in ("folders", "documents", "notes")
-    ]
-    await announce_content(write, folders, documents, its_notes)
+    key = write.workspace_id, account_id
+    await announce_content(
+        write,
+        await repository.disown(write.db, FolderRow, *key),
+        await repository.disown(write.db, DocumentRow, *key),
+        await repository.disown(write.db, NoteRow, *key),
+    )
 
 
 async def announce_content(
-    write: Write, folders: list[Row], documents: list[Row], changed_notes: list[Row]
+    write: Write,
+    folders: list[FolderRow],
+    documents: list[DocumentRow],
+    changed_notes: list[NoteRow],
 ) -> None:
     """Each gets an event, so that ETags, caches and clients' copies follow."""
     await announce_all(write, "folder.updated", Folder, folders)
@@ -27,7 +32,7 @@ async def announce_content(
     await _announce_notes(write, changed_notes)
 
 
-async def _announce_notes(write: Write, changed: list[Row]) -> None:
+async def _announce_notes(write: Write, changed: list[NoteRow]) -> None:
     if not changed:
         return
     keys = {(row["document_id"], row["id"]) for row in changed}

@@ -13,7 +13,8 @@ from annotate_ws.resources.spaces.members import service as members
 from annotate_ws.resources.spaces.shares import repository as share_rows
 from annotate_ws.resources.spaces.shares import writes as share_writes
 from annotate_ws.resources.spaces.workspaces import repository as workspaces
-from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.connection import Connection
+from annotate_ws.storage.db.rows.accounts import AccountRow
 
 
 async def delete(ctx: Context, account_id: int) -> None:
@@ -29,7 +30,7 @@ async def try_to_delete(ctx: Context, db: Connection, account_id: int) -> bool:
     return held is not None
 
 
-async def _workspaces_touched(db: Connection, account: Row) -> list[int]:
+async def _workspaces_touched(db: Connection, account: AccountRow) -> list[int]:
     return await repository.workspaces_touched(db, account["id"])
 
 

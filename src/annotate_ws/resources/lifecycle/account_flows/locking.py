@@ -9,18 +9,19 @@ from annotate_ws.core.access.scope import lock_workspaces
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Conflict
 from annotate_ws.resources.identity.accounts import repository, service
-from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.connection import Connection
+from annotate_ws.storage.db.rows.accounts import AccountRow
 
 _ATTEMPTS = 40
 _PAUSE_SECONDS = 0.05
 
 # The workspaces to lock for an account, in order of id.
-Touched = Callable[[Connection, Row], Awaitable[list[int]]]
+Touched = Callable[[Connection, AccountRow], Awaitable[list[int]]]
 
 
 class Held(NamedTuple):
     db: Connection
-    account: Row
+    account: AccountRow
     workspace_ids: list[int]
 
 

@@ -1,16 +1,17 @@
-"""The queries of a change of address, beside those in `addresses/` that erasure shares."""
+"""The queries of changing and deleting an account, beside those in `addresses/`."""
 
 from asyncpg import UniqueViolationError
 
 from annotate_ws.core.auth.repository import ADDRESS_HASH
 from annotate_ws.resources.lifecycle.addresses import repository as addresses
 from annotate_ws.resources.lifecycle.addresses.schemas import Rewrite
-from annotate_ws.storage.db.connection import Connection
+from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.rows.declaration import table_name
 
 
 async def workspaces_holding(db: Connection, rewrite: Rewrite) -> list[int]:
     """Those that have the address in their rows. An address in a past event gives no access."""
-    rows = await db.rows(addresses.workspaces_holding(rewrite), *addresses.arguments(rewrite))
+    rows = await db.tuples(addresses.workspaces_holding(rewrite), *addresses.arguments(rewrite))
     return [row[0] for row in rows]
 
 
@@ -27,7 +28,7 @@ async def workspaces_to_lock(db: Connection, rewrite: Rewrite) -> list[int]:
         UNION SELECT id FROM workspaces WHERE master_id IN (SELECT id FROM naming)
         ORDER BY id
     """
-    return [row[0] for row in await db.rows(select, *addresses.arguments(rewrite))]
+    return await db.column(select, *addresses.arguments(rewrite))
 
 
 async def take_address(db: Connection, account_id: int, email: str) -> bool:
@@ -73,3 +74,18 @@ async def redirect_invitations(db: Connection, account_id: int) -> None:
 
 async def is_linked_to_provider(db: Connection, account_id: int) -> bool:
     return bool(await db.value("SELECT true FROM provider_links WHERE account_id = $1", account_id))
+
+
+async def disown(
+    db: Connection,
+    row_type: type[Row],
+    workspace_id: int,
+    account_id: int,
+) -> list[Row]:
+    table = table_name(row_type)
+    who = "author" if table == "notes" else "owner"
+    update = f"""
+        UPDATE {table} SET {who}_deleted = true, version = version + 1
+        WHERE workspace_id = $1 AND {who}_id = $2 RETURNING *
+    """
+    return await db.rows(row_type, update, workspace_id, account_id)

@@ -69,11 +69,11 @@ def event_matches(rewrite: Rewrite) -> str:
 
 
 async def replace(
-    db: Connection, row_type: RowType, rewrite: Rewrite, workspace_id: int
+    db: Connection, row_type: type[Row], rewrite: Rewrite, workspace_id: int
 ) -> list[Row]:
     """Returns the rows that changed. Those that have a version get a new one."""
     update = f"{_update(row_type, rewrite)} AND {_workspace_of(row_type)} = $6 RETURNING t.*"
-    return await db.rows(update, *arguments(rewrite), workspace_id)
+    return await db.rows(row_type, update, *arguments(rewrite), workspace_id)
 
 
 async def replace_in_event_columns(db: Connection, rewrite: Rewrite, workspace_id: int) -> None:
@@ -102,7 +102,7 @@ async def event_resources(
         WHERE workspace_id = $6 AND revision > $7 AND {_RESOURCE_NAMES_IT}
         ORDER BY revision LIMIT $8
     """
-    rows = await db.rows(select, *arguments(rewrite), workspace_id, after, limit)
+    rows = await db.tuples(select, *arguments(rewrite), workspace_id, after, limit)
     return {row[0]: row[1] for row in rows}
 
 
@@ -128,7 +128,7 @@ async def lock_stored_replies(
           AND (expires_at < $2::timestamptz + $3 * interval '1 second') IS NOT TRUE
         ORDER BY key_hash FOR UPDATE
     """
-    rows = await db.rows(select, orjson.dumps(rewrite.old), rewrite.since, retention_seconds)
+    rows = await db.tuples(select, orjson.dumps(rewrite.old), rewrite.since, retention_seconds)
     return {row[0]: row[1] for row in rows}
 
 

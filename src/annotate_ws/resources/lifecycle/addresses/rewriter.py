@@ -1,6 +1,6 @@
 """Replacing every copy of an address, for a change of address and for an erasure alike."""
 
-from collections.abc import Mapping
+from typing import Any
 
 import orjson
 
@@ -15,12 +15,26 @@ from annotate_ws.storage.db.rows.declaration import RowType
 _BATCH = 500
 
 
-async def rewrite_rows(write: Write, rewrite: Rewrite) -> Mapping[RowType, list[Row]]:
+class ChangedRows:
+    """The rows that a rewrite has changed, by their type."""
+
+    def __init__(self) -> None:
+        self._rows: dict[RowType, list[Any]] = {}
+
+    def __getitem__(self, row_type: type[Row]) -> list[Row]:
+        return self._rows[row_type]
+
+    def __setitem__(self, row_type: type[Row], rows: list[Row]) -> None:
+        self._rows[row_type] = rows
+
+
+async def rewrite_rows(write: Write, rewrite: Rewrite) -> ChangedRows:
     """All of a workspace but its events. The caller records events for the rows that it returns."""
-    changed = {
-        row_type: await repository.replace(write.db, row_type, rewrite, write.workspace_id)
-        for row_type in repository.WORKSPACE_TABLES
-    }
+    changed = ChangedRows()
+    for row_type in repository.WORKSPACE_TABLES:
+        changed[row_type] = await repository.replace(
+            write.db, row_type, rewrite, write.workspace_id
+        )
     # An entry in the trash has no version but that of its folder or document.
     if trashed := [row["item_id"] for row in changed[TrashRow]]:
         await repository.raise_item_versions(write.db, write.workspace_id, trashed)

@@ -10,7 +10,7 @@ from sqlmodel import SQLModel
 
 from annotate_ws.core.access.permissions import Access
 from annotate_ws.core.access.standing import Standing
-from annotate_ws.storage.db.connection import Connection
+from annotate_ws.storage.db.connection import Connection, pick
 from annotate_ws.storage.db.rows.content import FolderRow
 from annotate_ws.storage.db.rows.declaration import (
     CLONE,
@@ -65,9 +65,9 @@ _SHARES_TO_COPY = """
 
 
 async def workspace_values(db: Connection, original_id: int, carry: Carry) -> dict[str, Any]:
-    select = f"SELECT {', '.join(carried(WorkspaceRow, carry))} FROM workspaces WHERE id = $1"
-    [row] = await db.rows(select, original_id)
-    return dict(row.items())
+    original = await db.find(WorkspaceRow, id=original_id)
+    assert original
+    return pick(original, carried(WorkspaceRow, carry))
 
 
 async def copy_plain_tables(db: Connection, original_id: int, copy_id: int, carry: Carry) -> None:

@@ -35,7 +35,7 @@ async def workspaces_naming(db: Connection, erasure: Erasure, reach: Reach | Non
                   AND ($6 IN (owner.id, owner.created_by_id) OR w.pruned_revised_at >= $7)
             ) OR EXISTS (SELECT FROM {events} AND workspace_id = naming.id AND occurred_at >= $7)
         """
-    naming = [row[0] for row in await db.rows(select, *arguments, *reach or ())]
+    naming = await db.column(select, *arguments, *reach or ())
     mirrors = f"""
         SELECT mirror.id FROM unnest($6::int[]) holder, LATERAL (
             SELECT max(content_revision) AS latest FROM {events} AND workspace_id = holder
@@ -43,7 +43,7 @@ async def workspaces_naming(db: Connection, erasure: Erasure, reach: Reach | Non
         WHERE mirror.master_id = holder
           AND latest > (SELECT min(content_revision) FROM junctions WHERE workspace_id = mirror.id)
     """
-    return {*naming, *(row[0] for row in await db.rows(mirrors, *arguments, naming))}
+    return {*naming, *(row[0] for row in await db.tuples(mirrors, *arguments, naming))}
 
 
 async def delete_private_notes(db: Connection, workspace_id: int, address: str) -> None:
@@ -67,6 +67,6 @@ async def delete_contacts(
 async def rewrite_mail(db: Connection, erasure: Erasure) -> None:
     await db.run("DELETE FROM mails WHERE recipient = $1", erasure.address)
     select = "SELECT id, subject, body FROM mails WHERE strpos(lower(subject || body), $1) > 0"
-    for mail_id, subject, body in await db.rows(select, erasure.address):
+    for mail_id, subject, body in await db.tuples(select, erasure.address):
         update = "UPDATE mails SET subject = $2, body = $3 WHERE id = $1"
         await db.run(update, mail_id, erasure.in_text(subject), erasure.in_text(body))

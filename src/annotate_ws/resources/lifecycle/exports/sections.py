@@ -1,16 +1,24 @@
 """What an export holds of one workspace. Each `Read` has the person's rights, which may be none."""
 
 from collections.abc import Awaitable, Callable, Iterable, Sequence
+from typing import Any
 
 from pydantic import BaseModel
 
 from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.scope import ENTER, Read
 from annotate_ws.resources.identity.accounts.schemas import Account
+from annotate_ws.resources.library.content.repository.items import (
+    DOCUMENTS,
+    FOLDERS,
+    ContentRow,
+    SomeContent,
+)
 from annotate_ws.resources.library.content.schemas import Document, Folder
 from annotate_ws.resources.library.content.service import shown
 from annotate_ws.resources.library.documents.masks import mask_fields
 from annotate_ws.resources.lifecycle.exports import repository
+from annotate_ws.resources.lifecycle.exports.repository import ExportedEventRow
 from annotate_ws.resources.lifecycle.exports.schemas import (
     ExportedDocument,
     ExportedEvent,
@@ -20,15 +28,16 @@ from annotate_ws.resources.lifecycle.exports.schemas import (
 )
 from annotate_ws.resources.spaces.members import repository as members
 from annotate_ws.resources.spaces.shares import repository as shares
+from annotate_ws.resources.spaces.shares.repository import ReceivedShareRow
 from annotate_ws.resources.spaces.workspaces import repository as workspaces
-from annotate_ws.storage.db.connection import Row
-from annotate_ws.storage.db.rows.content import NoteRow
+from annotate_ws.storage.db.connection import Row, as_dict
+from annotate_ws.storage.db.rows.content import DocumentRow, FolderRow, NoteRow
 from annotate_ws.storage.db.rows.declaration import EXPORT_IF_OWN, EXPORT_IF_VISIBLE, carried
 from annotate_ws.storage.db.rows.records import EventRow
 
 # The rows that follow the last one read, and what the export says of them.
 Batch = tuple[list[Row], Sequence[BaseModel]]
-Section = Callable[[Read, Account, Row | None], Awaitable[Batch]]
+Section = Callable[[Read, Account, Row | None], Awaitable[Batch[Row]]]
 
 # What is blanked in a note on a document that the person no longer sees.
 _QUOTED = dict.fromkeys(carried(NoteRow, EXPORT_IF_VISIBLE))
@@ -48,7 +57,9 @@ async def place(read: Read, person: Account) -> ExportedPlace:
     )
 
 
-async def _shares(read: Read, person: Account, last: Row | None) -> Batch:
+async def _shares(
+    read: Read, person: Account, last: ReceivedShareRow | None
+) -> Batch[ReceivedShareRow]:
     if not _enters(read):
         return [], []
     after = last["id"] if last else -1
@@ -56,16 +67,16 @@ async def _shares(read: Read, person: Account, last: Row | None) -> Batch:
     return rows, [shares.share_of(row) for row in rows]
 
 
-async def _folders(read: Read, person: Account, last: Row | None) -> Batch:
-    rows = await repository.owned(read.db, "folders", read.workspace_id, person.id, last)
+async def _folders(read: Read, person: Account, last: FolderRow | None) -> Batch[FolderRow]:
+    rows = await repository.owned(read.db, FOLDERS, read.workspace_id, person.id, last)
     return rows, [
         ExportedFolder(folder=shown(Folder, row, read.view), trashed=bool(row["trashed_with"]))
         for row in await _in_sight(read, rows)
     ]
 
 
-async def _documents(read: Read, person: Account, last: Row | None) -> Batch:
-    rows = await repository.owned(read.db, "documents", read.workspace_id, person.id, last)
+async def _documents(read: Read, person: Account, last: DocumentRow | None) -> Batch[DocumentRow]:
+    rows = await repository.owned(read.db, DOCUMENTS, read.workspace_id, person.id, last)
     seen = await _in_sight(read, rows)
     documents = [shown(Document, row, read.view) for row in seen]
     await mask_fields(read, documents)
@@ -75,31 +86,33 @@ async def _documents(read: Read, person: Account, last: Row | None) -> Batch:
     ]
 
 
-async def _notes(read: Read, person: Account, last: Row | None) -> Batch:
+async def _notes(read: Read, person: Account, last: NoteRow | None) -> Batch[NoteRow]:
     rows = await repository.notes(read.db, read.workspace_id, person.id, last)
     seen = await _seen_ids(read, (row["document_id"] for row in rows))
 
-    def withheld(note: Row) -> dict[str, None]:
+    def withheld(note: NoteRow) -> dict[str, None]:
         if note["document_id"] in seen:
             return {}
         return _QUOTED if note["edited_by"] in (None, person.email) else _QUOTED | _EDITABLE
 
-    return rows, [ExportedNote.model_validate(dict(row.items()) | withheld(row)) for row in rows]
+    return rows, [ExportedNote.model_validate(as_dict(row) | withheld(row)) for row in rows]
 
 
-async def _events(read: Read, person: Account, last: Row | None) -> Batch:
+async def _events(
+    read: Read, person: Account, last: ExportedEventRow | None
+) -> Batch[ExportedEventRow]:
     rows = await repository.events(read.db, read.workspace_id, person, last)
     seen = await _seen_ids(read, (_item_id(row) for row in rows if row["source_id"]))
     is_member = _enters(read) and not read.access.is_guest
 
-    def withheld(event: Row) -> dict[str, None]:
+    def withheld(event: ExportedEventRow) -> dict[str, None]:
         is_seen = _item_id(event) in seen if event["source_id"] else is_member
         return {} if is_seen else _OF_VISIBLE_EVENT
 
-    return rows, [ExportedEvent.model_validate(dict(row.items()) | withheld(row)) for row in rows]
+    return rows, [ExportedEvent.model_validate(as_dict(row) | withheld(row)) for row in rows]
 
 
-SECTIONS: dict[str, Section] = {
+SECTIONS: dict[str, Section[Any]] = {
     "shares": _shares,
     "folders": _folders,
     "documents": _documents,
@@ -112,7 +125,7 @@ def _enters(read: Read) -> bool:
     return not read.access.is_outsider and read.access.allows(ENTER)
 
 
-def _item_id(event: Row) -> str:
+def _item_id(event: ExportedEventRow) -> str:
     """For a note, its document."""
     return str(event["resource_id"]).partition("/")[0]
 
@@ -122,14 +135,14 @@ async def _seen_ids(read: Read, item_ids: Iterable[str]) -> set[str]:
     return {item_id for item_id, thing in things.items() if read.view.sees(thing)}
 
 
-async def _in_sight(read: Read, rows: list[Row]) -> list[Row]:
+async def _in_sight(read: Read, rows: list[SomeContent]) -> list[SomeContent]:
     if not _enters(read):
         return []
     await read.view.learn(rows)
     return [row for row in rows if read.view.sees(row) and not _is_beyond_restoring(read, row)]
 
 
-def _is_beyond_restoring(read: Read, row: Row) -> bool:
+def _is_beyond_restoring(read: Read, row: ContentRow) -> bool:
     rights = read.view.rights(row)
     flag = rights.flag_needed(Action.DELETE_CONTENT, row["owner_id"])
     return bool(row["trashed_with"]) and flag not in rights.flags

@@ -69,7 +69,9 @@ class _Export:
             comma = b","
         yield b"]}\n"
 
-    async def _items(self, workspace_id: int, section: sections.Section) -> AsyncIterator[bytes]:
+    async def _items(
+        self, workspace_id: int, section: sections.Section[Row]
+    ) -> AsyncIterator[bytes]:
         last: Row | None = None
         comma = b""
         while True:

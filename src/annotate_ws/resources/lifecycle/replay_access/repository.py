@@ -1,3 +1,4 @@
+from collections.abc import Mapping
 from typing import Any
 
 from annotate_ws.core.access.repository import grants
@@ -37,7 +38,7 @@ _ITEM_COLUMNS = {"folder": "id", "document": "id", "note": "document_id", "share
 
 async def exists(db: Connection, kind: str, key: dict[str, Any]) -> bool:
     """Whoever may see it. What is in the trash counts as deleted."""
-    row = await db.find(_TABLES[kind], **key)
+    row: Mapping[str, Any] | None = await db.find(_TABLES[kind], **key)
     if row is None or kind not in _ITEM_COLUMNS:
         return row is not None
     item_ids = [row[_ITEM_COLUMNS[kind]]]

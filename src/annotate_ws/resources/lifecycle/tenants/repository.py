@@ -2,7 +2,8 @@
 
 from annotate_ws.resources.identity.accounts.repository import TENANT_ACCOUNT_IDS
 from annotate_ws.resources.lifecycle.tenants.schemas import TenantLink, TenantWorkspace
-from annotate_ws.storage.db.connection import Connection, Row, parse_many
+from annotate_ws.storage.db.connection import Connection
+from annotate_ws.storage.db.rows.accounts import AccountRow
 
 _OWNED = f"ARRAY(SELECT id FROM workspaces WHERE owner_id = ANY({TENANT_ACCOUNT_IDS}))"
 _LINKS = """
@@ -13,20 +14,20 @@ _LINKS = """
 """
 
 
-async def accounts(db: Connection, tenant_id: int) -> list[Row]:
+async def accounts(db: Connection, tenant_id: int) -> list[AccountRow]:
     select = f"SELECT * FROM accounts WHERE id = ANY({TENANT_ACCOUNT_IDS}) ORDER BY id"
-    return await db.rows(select, tenant_id)
+    return await db.rows(AccountRow, select, tenant_id)
 
 
 async def try_lock_accounts(db: Connection, tenant_id: int) -> list[int]:
     """Those that nobody else holds."""
     select = f"SELECT id FROM accounts WHERE id = ANY({TENANT_ACCOUNT_IDS}) ORDER BY id"
-    return [row[0] for row in await db.rows(f"{select} FOR UPDATE SKIP LOCKED", tenant_id)]
+    return await db.column(f"{select} FOR UPDATE SKIP LOCKED", tenant_id)
 
 
 async def workspaces(db: Connection, tenant_id: int) -> list[TenantWorkspace]:
     select = f"SELECT id, name, owner FROM workspaces WHERE id = ANY({_OWNED}) ORDER BY id"
-    return await parse_many(TenantWorkspace, await db.rows(select, tenant_id))
+    return await db.models(TenantWorkspace, select, tenant_id)
 
 
 async def mirrors_of_others(db: Connection, tenant_id: int) -> list[TenantWorkspace]:
@@ -34,7 +35,7 @@ async def mirrors_of_others(db: Connection, tenant_id: int) -> list[TenantWorksp
         SELECT id, name, owner FROM workspaces
         WHERE master_id = ANY({_OWNED}) AND owner_id <> ALL({TENANT_ACCOUNT_IDS}) ORDER BY id
     """
-    return await parse_many(TenantWorkspace, await db.rows(select, tenant_id))
+    return await db.models(TenantWorkspace, select, tenant_id)
 
 
 async def document_count(db: Connection, tenant_id: int) -> int:
@@ -46,11 +47,11 @@ async def outsiders(db: Connection, tenant_id: int) -> list[TenantLink]:
     select = _LINKS.format(
         f"workspace_id = ANY({_OWNED}) AND account_id <> ALL({TENANT_ACCOUNT_IDS})"
     )
-    return await parse_many(TenantLink, await db.rows(select, tenant_id))
+    return await db.models(TenantLink, select, tenant_id)
 
 
 async def places_elsewhere(db: Connection, tenant_id: int) -> list[TenantLink]:
     select = _LINKS.format(
         f"account_id = ANY({TENANT_ACCOUNT_IDS}) AND workspace_id <> ALL({_OWNED})"
     )
-    return await parse_many(TenantLink, await db.rows(select, tenant_id))
+    return await db.models(TenantLink, select, tenant_id)

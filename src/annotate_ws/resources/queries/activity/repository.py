@@ -16,5 +16,5 @@ async def workspaces_noted_in(
     db: Connection, account_id: int, administered_ids: list[int], author_ids: list[int]
 ) -> list[int]:
     """Those that the account may be able to enter, and that show a note by one of the authors."""
-    rows = await db.rows(_WORKSPACES, account_id, administered_ids, author_ids)
+    rows = await db.tuples(_WORKSPACES, account_id, administered_ids, author_ids)
     return [row[0] for row in rows]

@@ -10,9 +10,9 @@ from annotate_ws.resources.identity.accounts import service as accounts
 from annotate_ws.resources.identity.accounts.schemas import AccountQuery
 from annotate_ws.resources.library.notes import repository as note_rows
 from annotate_ws.resources.library.notes import service as notes
+from annotate_ws.resources.library.notes.repository import NoteTime
 from annotate_ws.resources.library.sharing.received import SHUT_OUT
 from annotate_ws.resources.queries.activity import repository
-from annotate_ws.storage.db.connection import Row
 
 
 class Noted(NamedTuple):
@@ -42,7 +42,7 @@ async def list_all(ctx: Context, *, of_everyone: bool) -> list[Activity]:
     return [Activity(author.email, sorted(found[author.id])) for author in authors]
 
 
-async def _seen_in(ctx: Context, workspace_id: int, author_ids: list[int]) -> list[Row]:
+async def _seen_in(ctx: Context, workspace_id: int, author_ids: list[int]) -> list[NoteTime]:
     with suppress(*SHUT_OUT):
         async with reading(ctx, workspace_id, ENTER) as read:
             rows = await note_rows.times_by(read.db, read.access.content_id, author_ids)
@@ -50,7 +50,7 @@ async def _seen_in(ctx: Context, workspace_id: int, author_ids: list[int]) -> li
     return []
 
 
-def _gather(found: dict[int, set[Noted]], rows: Iterable[Row]) -> None:
+def _gather(found: dict[int, set[Noted]], rows: Iterable[NoteTime]) -> None:
     for row in rows:
         noted = Noted(row["created_at"], row["document_id"], row["id"], bool(row["reply_to"]))
         found[row["author_id"]].add(noted)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from annotate_ws.core.access.flags import on_content
+from annotate_ws.core.access.items import Item, is_restricted
 from annotate_ws.core.access.permissions import (
     NOBODY,
     RULES,
@@ -12,7 +13,7 @@ from annotate_ws.core.access.permissions import (
     AnyAction,
     NewerAction,
 )
-from annotate_ws.core.access.view import WALL, Thing, Trail, View
+from annotate_ws.core.access.view import WALL, Trail, View
 from annotate_ws.kit.errors import Refusal
 from annotate_ws.resources.queries.explain.schemas import Decision, OpenDecision
 from annotate_ws.resources.queries.explain.targets import Target
@@ -57,7 +58,7 @@ def _questions(view: View, target: Target, action: AnyAction) -> Iterator[_Quest
         yield _hardest(view, action, item, along)
 
 
-def _hardest(view: View, action: AnyAction, item: Thing, along: Sequence[Thing]) -> _Question:
+def _hardest(view: View, action: AnyAction, item: Item, along: Sequence[Item]) -> _Question:
     """About the first thing that is refused or, if none is, the first that is someone else's."""
     asked = []
     for thing in (item, *along):
@@ -99,7 +100,7 @@ def _refusal(view: View, target: Target, question: _Question) -> Refusal | None:
             return early
     refusal = rights.refusal(action, question.owner_id, target.doctype, target.controls)
     # Access can always be taken away, so an archive refuses only to lift a restriction.
-    withdraws = action is NewerAction.RESTRICT and not (target.item and target.item["restricted"])
+    withdraws = action is NewerAction.RESTRICT and not (target.item and is_restricted(target.item))
     return None if withdraws and refusal and refusal.code == "workspace_archived" else refusal
 
 

@@ -48,7 +48,7 @@ async def candidates(
 
     `item_ids` narrows the guests to those with a share on one of these.
     """
-    rows = await db.rows(_CANDIDATES, here.workspace_id, *after, limit, here.lapsed_at, item_ids)
+    rows = await db.tuples(_CANDIDATES, here.workspace_id, *after, limit, here.lapsed_at, item_ids)
     return [Candidate(Identity(*row[:6]), Standing(*row[6:-1]), row[-1]) for row in rows]
 
 
@@ -61,6 +61,6 @@ async def holdings_of(
         accounts = [each.identity.id for each in holders]
         members = [each.standing.member_id for each in holders]
         key = here.workspace_id, accounts, members, here.lapsed_at
-        for row in await db.rows(_HOLDINGS, *key, item_ids):
+        for row in await db.tuples(_HOLDINGS, *key, item_ids):
             found[row[0]].append(Holding(row[1], row[2], row[3], tuple(row[4]), *row[5:]))
     return found

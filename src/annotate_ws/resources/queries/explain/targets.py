@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from annotate_ws.core.access.items import Item
 from annotate_ws.core.access.permissions import Action, NewerAction
 from annotate_ws.core.access.scope import Read
-from annotate_ws.core.access.view import WALL, Thing, View, walls
+from annotate_ws.core.access.view import WALL, View, walls
 from annotate_ws.resources.library.content import service as content
 from annotate_ws.resources.library.content.note_controls import NoteControls
 from annotate_ws.resources.library.content.repository import subtrees
@@ -26,18 +27,18 @@ class Target:
 
     # The caller's, which has learnt of the item and its contents.
     view: View
-    item: Thing | None = None
+    item: Item | None = None
     actions: tuple[Action, ...] = tuple(Action)
     newer_actions: tuple[NewerAction, ...] = (NewerAction.ENTER, *_SHARING, NewerAction.RESTRICT)
     # The things inside a folder for which its deletion, or its move, could be refused.
-    deleted_along: Sequence[Thing] = ()
-    moved_along: Sequence[Thing] = ()
+    deleted_along: Sequence[Item] = ()
+    moved_along: Sequence[Item] = ()
     # The restricted folders around and inside it that the caller sees, and so may be told of.
     seen_wall_ids: frozenset[str] = frozenset()
     doctype: Doctype | None = None
     controls: NoteControls | None = None
 
-    def ids_along(self, things: Sequence[Thing] = ()) -> list[str]:
+    def ids_along(self, things: Sequence[Item] = ()) -> list[str]:
         """Where a share would reach the item, or one of these things."""
         trails = map(self.view.trail, [self.item, *things] if self.item else [])
         return list({step for trail in trails for step in trail} - {WALL})
@@ -85,10 +86,10 @@ async def _document(read: Read, view: View, document_id: str) -> Target:
     )
 
 
-def _depth(view: View, thing: Thing) -> int:
+def _depth(view: View, thing: Item) -> int:
     return sum(step != WALL for step in view.trail(thing))
 
 
-async def _seen_walls(view: View, things: Sequence[Thing]) -> frozenset[str]:
+async def _seen_walls(view: View, things: Sequence[Item]) -> frozenset[str]:
     found = await view.look_up(wall for thing in things for wall in walls(view.trail(thing)))
     return frozenset(folder_id for folder_id, folder in found.items() if view.sees(folder))

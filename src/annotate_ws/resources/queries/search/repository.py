@@ -1,12 +1,18 @@
 """Fetching the candidates of a search. Whether the caller sees them is not decided here."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypedDict
 
 from annotate_ws.kit.terms import OVERLONG, Word
-from annotate_ws.resources.library.content.repository.items import DOCUMENTS, FOLDERS, Table
+from annotate_ws.resources.library.content.repository.items import (
+    DOCUMENTS,
+    FOLDERS,
+    AnyTable,
+    SomeContent,
+    Table,
+)
 from annotate_ws.resources.library.content.repository.lists import unplanned
-from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.tables.content import SEARCH_KEYS, served_columns
 from annotate_ws.storage.db.tables.orders import (
     ACROSS_WORKSPACE,
@@ -25,6 +31,24 @@ _WORKSPACES = """
         UNION SELECT id FROM workspaces WHERE owner_id = $1 AND private))
     ORDER BY id
 """
+
+
+class Position(TypedDict):
+    """A folder's or document's place in the order of a search."""
+
+    name: str
+    id: str
+    workspace_id: int
+
+
+class CandidateRow(Position):
+    # The words that it lacks itself, and so has only in its notes.
+    lacking: list[str]
+
+
+class SearchedWorkspace(TypedDict):
+    id: int
+    content_id: int
 
 
 class Bounds(NamedTuple):
@@ -65,12 +89,12 @@ _HAS_ALL_WITH_NOTES = f"""({_HAS_ALL} OR last_note_id > 0 AND NOT EXISTS (
 """
 
 
-def _columns(table: Table) -> str:
+def _columns(table: AnyTable) -> str:
     common = f"name, id, workspace_id, owner_id, {table.parent}, trashed_with, terms"
     return common + ", last_note_id" * (table is DOCUMENTS)
 
 
-def _is_due(table: Table) -> str:
+def _is_due(table: AnyTable) -> str:
     return f"""
         trashed_with IS NULL AND (name, id) > ($3, $4) AND (
             workspace_id <> ALL($6::int[]) OR owner_id = $7 OR id IN (SELECT unnest($8::text[]))
@@ -78,7 +102,7 @@ def _is_due(table: Table) -> str:
     """
 
 
-def _matching(table: Table, rows: str, *, with_notes: bool = True) -> str:
+def _matching(table: AnyTable, rows: str, *, with_notes: bool = True) -> str:
     has_all = _HAS_ALL_WITH_NOTES if with_notes and table is DOCUMENTS else _HAS_ALL
     return f"""
         SELECT name, id, workspace_id, {_LACKING} AS lacking FROM ({rows}) thing
@@ -86,7 +110,7 @@ def _matching(table: Table, rows: str, *, with_notes: bool = True) -> str:
     """
 
 
-def _of_both(select: Callable[[Table], str]) -> str:
+def _of_both(select: Callable[[AnyTable], str]) -> str:
     return f"({select(FOLDERS)}) UNION ALL ({select(DOCUMENTS)})"
 
 
@@ -95,7 +119,7 @@ def _indexed(table: str, columns: str, keys: str) -> str:
     return f"SELECT {columns} FROM {table} WHERE {SEARCH_KEYS} @@ {keys}::text::tsquery OFFSET 0"
 
 
-def _in_order(table: Table, columns: str, after: str) -> str:
+def _in_order(table: AnyTable, columns: str, after: str) -> str:
     """The things of a workspace, `place`."""
     return f"""
         SELECT {columns} FROM {table.name} WHERE workspace_id = place AND trashed_with IS NULL
@@ -103,7 +127,7 @@ def _in_order(table: Table, columns: str, after: str) -> str:
     """
 
 
-def _in_stretch(table: Table) -> str:
+def _in_stretch(table: AnyTable) -> str:
     rows = f"{_in_order(table, _columns(table), '$3, $4')} LIMIT $10"
     return f"""
         {_matching(table, rows)} AND ($11::text IS NULL OR (name, id) <= ($11, $12))
@@ -111,7 +135,7 @@ def _in_stretch(table: Table) -> str:
     """
 
 
-def _in_bounds(table: Table, columns: str, place: str, account: str, items: str) -> str:
+def _in_bounds(table: AnyTable, columns: str, place: str, account: str, items: str) -> str:
     """Each by an index of its own, so that a thing may come more than once."""
     select = f"SELECT {columns} FROM {table.name} WHERE"
     return f"""
@@ -127,7 +151,7 @@ def _in_bounds(table: Table, columns: str, place: str, account: str, items: str)
     """
 
 
-def _with_word(table: Table, columns: str, keys: str) -> str:
+def _with_word(table: AnyTable, columns: str, keys: str) -> str:
     """In itself or in a note, and so perhaps twice."""
     itself = _indexed(table.name, columns, keys)
     if table is FOLDERS:
@@ -139,16 +163,16 @@ def _with_word(table: Table, columns: str, keys: str) -> str:
     """
 
 
-def _first_among(rows: Callable[[Table], str]) -> str:
+def _first_among(rows: Callable[[AnyTable], str]) -> str:
     found = _of_both(lambda table: _matching(table, rows(table)))
     return f"SELECT DISTINCT ON (name, id) * FROM ({found}) found ORDER BY name, id LIMIT $5"
 
 
-def _are_fewer(rows: Callable[[Table], str]) -> str:
+def _are_fewer(rows: Callable[[AnyTable], str]) -> str:
     return f"SELECT count(*) < $1 FROM ({_of_both(rows)} LIMIT $1) found"
 
 
-def _by_all_words_alone(table: Table) -> str:
+def _by_all_words_alone(table: AnyTable) -> str:
     return _matching(table, _indexed(table.name, _columns(table), "$9"), with_notes=False)
 
 
@@ -189,37 +213,41 @@ _RAREST = f"""
 """
 
 
-async def workspaces_for(db: Connection, account_id: int) -> list[Row]:
+async def workspaces_for(db: Connection, account_id: int) -> list[SearchedWorkspace]:
     """Those in which the account may have a place. A master comes before its mirrors."""
-    return await db.rows(_WORKSPACES, account_id)
+    return await db.rows(SearchedWorkspace, _WORKSPACES, account_id)
 
 
 async def in_stretch(
     db: Connection, content_ids: list[int], wanted: Wanted, length: int
-) -> tuple[list[Row], Row | None]:
+) -> tuple[list[CandidateRow], CandidateRow | None]:
     """Reads in order, so many things in each table and workspace, and says where that ended.
 
     The end is the first thing at which one of them was cut short, if any was.
     """
-    end = await db.row(_END_OF_STRETCH, content_ids, *wanted.after, length)
+    end = await db.row(CandidateRow, _END_OF_STRETCH, content_ids, *wanted.after, length)
     last = (end["name"], end["id"]) if end else (None, None)
-    return await db.rows(_IN_STRETCH, *wanted.arguments, content_ids, length, *last), end
+    return await db.rows(
+        CandidateRow, _IN_STRETCH, *wanted.arguments, content_ids, length, *last
+    ), end
 
 
-async def by_all_words(db: Connection, content_ids: list[int], wanted: Wanted) -> list[Row]:
+async def by_all_words(
+    db: Connection, content_ids: list[int], wanted: Wanted
+) -> list[CandidateRow]:
     """Sorts all that matches."""
     every, some = (_keys(content_ids, wanted.words, joint) for joint in (" & ", " | "))
-    return await db.rows(_BY_ALL_WORDS, *wanted.arguments, every, some)
+    return await db.rows(CandidateRow, _BY_ALL_WORDS, *wanted.arguments, every, some)
 
 
 async def by_one_word(
     db: Connection, content_ids: list[int], wanted: Wanted, word: Word, most: int
-) -> list[Row] | None:
+) -> list[CandidateRow] | None:
     """None unless fewer than `most` have it. This spares the index all of a common word."""
     keys = _keys(content_ids, [word])
     if not await db.value(_FEW_WITH_WORD, most, keys):
         return None
-    return await db.rows(_BY_ONE_WORD, *wanted.arguments, keys)
+    return await db.rows(CandidateRow, _BY_ONE_WORD, *wanted.arguments, keys)
 
 
 async def rarest(db: Connection, content_id: int, words: list[Word]) -> Word:
@@ -233,9 +261,9 @@ async def holds_fewer(db: Connection, bounds: Bounds, than: int) -> bool:
     return bool(await db.value(_FEW_IN_BOUNDS, than, content_id, account_id, item_ids))
 
 
-async def by_bounds(db: Connection, wanted: Wanted) -> list[Row]:
+async def by_bounds(db: Connection, wanted: Wanted) -> list[CandidateRow]:
     """Reads all within the bounds, which are of one workspace."""
-    return await db.rows(_BY_BOUNDS, *wanted.arguments, *wanted.bounds.content_ids)
+    return await db.rows(CandidateRow, _BY_BOUNDS, *wanted.arguments, *wanted.bounds.content_ids)
 
 
 async def open_at_top(db: Connection, content_id: int, most: int) -> list[str]:
@@ -245,7 +273,7 @@ async def open_at_top(db: Connection, content_id: int, most: int) -> list[str]:
         AND trashed_with IS NULL AND {WITHIN_FOLDER["name"]} AND {unplanned("NOT restricted")}
         ORDER BY name, id LIMIT $2
     """
-    return [row["id"] for row in await db.rows(select, content_id, most)]
+    return await db.column(select, content_id, most)
 
 
 def _keys(content_ids: list[int], words: list[Word], joint: str = " & ") -> str:
@@ -256,11 +284,13 @@ def _keys(content_ids: list[int], words: list[Word], joint: str = " & ") -> str:
     return f"({places}) & ({joint.join(each)} | '{OVERLONG}')"
 
 
-async def things(db: Connection, table: Table, workspace_id: int, ids: list[str]) -> list[Row]:
+async def things(
+    db: Connection, table: Table[SomeContent], workspace_id: int, ids: list[str]
+) -> list[SomeContent]:
     """By id alone. Given the workspace too, the planner may read all of it instead."""
     select = f"""
         SELECT found.* FROM unnest($2::text[]) wanted, LATERAL (
             SELECT {served_columns(table.name)} FROM {table.name} WHERE id = wanted OFFSET 0
         ) found WHERE workspace_id = $1
     """
-    return await db.rows(select, workspace_id, ids)
+    return await db.rows(table.row_type, select, workspace_id, ids)

@@ -11,8 +11,8 @@ from math import isqrt
 from annotate_ws.kit.terms import Word
 from annotate_ws.resources.queries.search import repository
 from annotate_ws.resources.queries.search.entrances import Entrances
-from annotate_ws.resources.queries.search.repository import Bounds, Wanted
-from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.resources.queries.search.repository import Bounds, CandidateRow, Wanted
+from annotate_ws.storage.db.connection import Connection
 
 # How many things the first round reads in order, in all workspaces together.
 _FIRST_STRETCH = 400
@@ -50,7 +50,9 @@ class Rounds:
         self._met: set[int] = set()
         self._densest_id: int | None = None
         # For each workspace that the rounds have left, what fetches the rest of its candidates.
-        self.set_apart: list[Callable[[Row | None, int], Awaitable[list[Row]]]] = []
+        self.set_apart: list[
+            Callable[[CandidateRow | None, int], Awaitable[list[CandidateRow]]]
+        ] = []
 
     async def go_on(self) -> bool:
         """Whether there is another round, which is then spared what the caller cannot see."""
@@ -60,7 +62,7 @@ class Rounds:
             await self._bound(content_id)
         return bool(self._content_ids)
 
-    async def fetch(self, missing: int) -> list[Row]:
+    async def fetch(self, missing: int) -> list[CandidateRow]:
         """In order, it reads no further than the `missing` hits seem to need."""
         most = self._batch * missing // self._page_size if self._is_in_order else self._batch
         item_ids = [item_id for there in self._open_items.values() for item_id in there]
@@ -76,7 +78,7 @@ class Rounds:
         self._is_done = end is None
         return rows
 
-    async def _in_order(self, wanted: Wanted) -> tuple[list[Row], Row | None]:
+    async def _in_order(self, wanted: Wanted) -> tuple[list[CandidateRow], CandidateRow | None]:
         each = max(self._stretch // len(self._content_ids), 1)
         rows, end = await repository.in_stretch(self._db, self._content_ids, wanted, each)
         patience = isqrt(self._page_size) * _READ_FOR_ROOT_OF_PAGE
@@ -86,7 +88,7 @@ class Rounds:
         self._densest_id = end["workspace_id"] if end else None
         return rows, end
 
-    async def _by_index(self, wanted: Wanted) -> tuple[list[Row], None]:
+    async def _by_index(self, wanted: Wanted) -> tuple[list[CandidateRow], None]:
         db, content_ids, rows = self._db, self._content_ids, None
         if self._densest_id and self._words[1:]:
             word = await repository.rarest(db, self._densest_id, self._words)
@@ -110,7 +112,7 @@ class Rounds:
             self.set_apart.append(partial(self._by_bounds, bounds, self._after))
 
     async def _by_bounds(
-        self, bounds: Bounds, start: Sequence[str], last: Row | None, count: int
-    ) -> list[Row]:
+        self, bounds: Bounds, start: Sequence[str], last: CandidateRow | None, count: int
+    ) -> list[CandidateRow]:
         after = (last["name"], last["id"]) if last else start
         return await repository.by_bounds(self._db, Wanted(self._words, after, count, bounds))

@@ -17,9 +17,10 @@ from annotate_ws.resources.library.notes import repository as notes
 from annotate_ws.resources.library.sharing.received import SHUT_OUT
 from annotate_ws.resources.queries.search import repository
 from annotate_ws.resources.queries.search.entrances import Entrances
+from annotate_ws.resources.queries.search.repository import CandidateRow
 from annotate_ws.resources.queries.search.rounds import Rounds
 from annotate_ws.resources.queries.search.schemas import SearchHit, SearchPage, SearchQuery
-from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.connection import Connection
 
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
@@ -52,7 +53,7 @@ async def _first_seen(
 ) -> list[_Seen]:
     """Up to `query.rows` things, however many hidden ones come between them."""
 
-    async def seen_among(rows: list[Row]) -> list[_Seen]:
+    async def seen_among(rows: list[CandidateRow]) -> list[_Seen]:
         seen: list[_Seen] = []
         for content_id, there in _grouped(rows, lambda row: row["workspace_id"]).items():
             seen += await _seen_through(await entrances.to(content_id), there)
@@ -67,7 +68,7 @@ async def _first_seen(
     return sorted(seen)[: query.rows]
 
 
-async def _seen_through(reads: list[Read], candidates: list[Row]) -> list[_Seen]:
+async def _seen_through(reads: list[Read], candidates: list[CandidateRow]) -> list[_Seen]:
     """Each through the first of these workspaces that shows it."""
     names = await _backed_by_seen_notes(reads[0], candidates) if reads else {}
     seen: list[_Seen] = []
@@ -80,7 +81,7 @@ async def _seen_through(reads: list[Read], candidates: list[Row]) -> list[_Seen]
     return seen
 
 
-async def _backed_by_seen_notes(read: Read, candidates: list[Row]) -> dict[str, str]:
+async def _backed_by_seen_notes(read: Read, candidates: list[CandidateRow]) -> dict[str, str]:
     """The names, by id, of those that owe no word to a note that is hidden from the caller."""
     lacking = {row["id"]: set(row["lacking"]) for row in candidates if row["lacking"]}
     if needles := [*set[str]().union(*lacking.values())]:

@@ -11,7 +11,7 @@ from annotate_ws.resources.queries.zips import names
 from annotate_ws.resources.queries.zips.archive import Archive, chunks_of
 from annotate_ws.resources.queries.zips.repository import TOP, Scratch
 from annotate_ws.resources.queries.zips.walk import Walk
-from annotate_ws.storage.db.connection import Row
+from annotate_ws.storage.db.rows.content import FolderRow
 
 _NOTE = "Not included.txt"
 
@@ -25,7 +25,7 @@ async def download(
     return f"{names.safe(folder['name'])}.zip", _zipped(ctx, workspace_id, folder)
 
 
-async def _zipped(ctx: Context, workspace_id: int, folder: Row) -> AsyncIterator[bytes]:
+async def _zipped(ctx: Context, workspace_id: int, folder: FolderRow) -> AsyncIterator[bytes]:
     data_dir = ctx.runtime.settings.data_dir
     with (
         TemporaryFile(dir=data_dir) as directory,

@@ -2,7 +2,7 @@
 
 from collections.abc import AsyncIterator
 from datetime import datetime
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.scope import ENTER, Read, reading
@@ -11,12 +11,17 @@ from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Refusal
 from annotate_ws.kit.paging import encode_cursor
 from annotate_ws.resources.library.content.listing import listed
-from annotate_ws.resources.library.content.repository.items import DOCUMENTS, FOLDERS, Table
+from annotate_ws.resources.library.content.repository.items import (
+    DOCUMENTS,
+    FOLDERS,
+    AnyTable,
+    ContentRow,
+)
 from annotate_ws.resources.library.content.schemas import ContentQuery
 from annotate_ws.resources.library.doctypes.service import of_document
 from annotate_ws.resources.library.folders import service as folders
 from annotate_ws.resources.queries.zips.repository import TOP, Place, Scratch
-from annotate_ws.storage.db.connection import Row
+from annotate_ws.storage.db.rows.content import DocumentRow, FolderRow
 
 # These bound what is still sent after a right has been taken away.
 _BATCH_ROWS = 200
@@ -39,7 +44,7 @@ class Walk:
         self._workspace_id = workspace_id
         self._scratch = scratch
 
-    async def through(self, root: Row) -> AsyncIterator[Found]:
+    async def through(self, root: FolderRow) -> AsyncIterator[Found]:
         """Raises a refusal once the caller has lost a folder that is still to be walked."""
         if path := self._scratch.enqueue(TOP, root["id"], root["name"]):
             yield Found(path, root["created_at"])
@@ -54,7 +59,7 @@ class Walk:
                         yield found
 
     async def _batch(
-        self, place: Place, table: Table, cursor: str
+        self, place: Place, table: AnyTable, cursor: str
     ) -> tuple[list[Found], str | None]:
         ctx = self._ctx
         ctx.caller = await auth.recheck(
@@ -66,20 +71,20 @@ class Walk:
             rows = await listed(read, table, query, await folders.find(read, place.folder_id))
             taken = _within_bounds(rows)
             if table is FOLDERS:
-                batch = self._folders(place, taken)
+                batch = self._folders(place, cast("list[FolderRow]", taken))
             else:
-                batch = await self._documents(read, place, taken)
+                batch = await self._documents(read, place, cast("list[DocumentRow]", taken))
         is_last = len(taken) == len(rows)
         return batch, None if is_last else encode_cursor(*query.order.cursor_key(taken[-1]))
 
-    def _folders(self, place: Place, rows: list[Row]) -> list[Found]:
+    def _folders(self, place: Place, rows: list[FolderRow]) -> list[Found]:
         return [
             Found(path, row["created_at"])
             for row in rows
             if (path := self._scratch.enqueue(place, row["id"], row["name"]))
         ]
 
-    async def _documents(self, read: Read, place: Place, rows: list[Row]) -> list[Found]:
+    async def _documents(self, read: Read, place: Place, rows: list[DocumentRow]) -> list[Found]:
         one_of_each = {row["doctype_id"]: row for row in rows}
         doctypes = {key: await of_document(read, row) for key, row in one_of_each.items()}
         return [
@@ -94,10 +99,10 @@ class Walk:
         ]
 
 
-def _within_bounds(rows: list[Row]) -> list[Row]:
+def _within_bounds(rows: list[ContentRow]) -> list[ContentRow]:
     size = 0
     for count, row in enumerate(rows, 1):
-        size += row.get("size") or 0
+        size += cast("int", row.get("size", 0))
         if count == _BATCH_ROWS or size >= _BATCH_BYTES:
             return rows[:count]
     return rows

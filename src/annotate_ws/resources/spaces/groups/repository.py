@@ -1,6 +1,6 @@
 from annotate_ws.kit.errors import NotFound
 from annotate_ws.resources.spaces.groups.schemas import Group
-from annotate_ws.storage.db.connection import Connection, parse, parse_all
+from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.rows.workspaces import GroupRow
 
 _COLUMNS = """
@@ -15,13 +15,13 @@ async def page(
     db: Connection, workspace_id: int, after: int = -1, limit: int | None = None
 ) -> list[Group]:
     select = f"{_GROUPS} AND g.id > $2 ORDER BY g.id LIMIT $3"
-    return parse_all(Group, await db.rows(select, workspace_id, after, limit))
+    return await db.models(Group, select, workspace_id, after, limit)
 
 
 async def get(db: Connection, workspace_id: int, group_id: int) -> Group:
-    if (row := await db.row(f"{_GROUPS} AND g.id = $2", workspace_id, group_id)) is None:
+    if not (found := await db.models(Group, f"{_GROUPS} AND g.id = $2", workspace_id, group_id)):
         raise NotFound("group")
-    return parse(Group, row)
+    return found[0]
 
 
 async def insert(db: Connection, workspace_id: int, group_id: int, name: str) -> None:
@@ -62,7 +62,7 @@ async def addresses_let_in(db: Connection, workspace_id: int, group_id: int) -> 
         JOIN roles role ON role.workspace_id = $1 AND role.id = member.role_id
         WHERE joined.workspace_id = $1 AND group_id = $2 AND role.flags && '{accessws, adminws}'
     """
-    return [row[0] for row in await db.rows(select, workspace_id, group_id)]
+    return await db.column(select, workspace_id, group_id)
 
 
 async def drop_members(db: Connection, workspace_id: int, member_ids: list[int]) -> list[Group]:
@@ -74,9 +74,9 @@ async def drop_members(db: Connection, workspace_id: int, member_ids: list[int])
         UPDATE groups SET version = version + 1
         WHERE workspace_id = $1 AND id IN (SELECT group_id FROM dropped) RETURNING id
     """
-    group_ids = [row["id"] for row in await db.rows(drop, workspace_id, member_ids)]
+    group_ids = await db.column(drop, workspace_id, member_ids)
     select = f"{_GROUPS} AND g.id = ANY($2) ORDER BY g.id"
-    return parse_all(Group, await db.rows(select, workspace_id, group_ids))
+    return await db.models(Group, select, workspace_id, group_ids)
 
 
 async def delete(db: Connection, workspace_id: int, group_id: int) -> None:

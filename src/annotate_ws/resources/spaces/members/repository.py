@@ -2,7 +2,7 @@ from typing import Any
 
 from annotate_ws.kit.errors import NotFound
 from annotate_ws.resources.spaces.members.schemas import Member
-from annotate_ws.storage.db.connection import Connection, parse, parse_all, parse_many
+from annotate_ws.storage.db.connection import Connection, parse, parse_many
 from annotate_ws.storage.db.rows.workspaces import MemberRow
 
 _SELECTED = "workspace_id = $1 AND id = ANY($2)"
@@ -21,10 +21,10 @@ async def count(db: Connection, workspace_id: int) -> int:
 async def get_all(db: Connection, workspace_id: int, member_ids: list[int]) -> list[Member]:
     """The members with these distinct ids, all of whom must exist."""
     select = f"SELECT * FROM members WHERE {_SELECTED} ORDER BY id"
-    rows = await db.rows(select, workspace_id, member_ids)
-    if len(rows) < len(member_ids):
+    members = await db.models(Member, select, workspace_id, member_ids)
+    if len(members) < len(member_ids):
         raise NotFound("member")
-    return parse_all(Member, rows)
+    return members
 
 
 async def find_by_account(db: Connection, workspace_id: int, account_id: int) -> Member | None:
@@ -34,7 +34,7 @@ async def find_by_account(db: Connection, workspace_id: int, account_id: int) ->
 
 async def account_ids(db: Connection, workspace_id: int, member_ids: list[int]) -> list[int]:
     select = f"SELECT account_id FROM members WHERE {_SELECTED}"
-    return [row[0] for row in await db.rows(select, workspace_id, member_ids)]
+    return await db.column(select, workspace_id, member_ids)
 
 
 async def flags_of_roles(
@@ -44,7 +44,7 @@ async def flags_of_roles(
         SELECT flags FROM roles
         WHERE workspace_id = $1 AND id IN (SELECT role_id FROM members WHERE {_SELECTED})
     """
-    return [row[0] for row in await db.rows(select, workspace_id, member_ids)]
+    return await db.column(select, workspace_id, member_ids)
 
 
 async def insert(db: Connection, workspace_id: int, member_id: int, **values: Any) -> Member:
@@ -68,9 +68,9 @@ async def set_role(
         UPDATE members SET role_id = $3, version = version + 1
         WHERE {_SELECTED} AND role_id <> $3 RETURNING *
     """
-    return parse_all(Member, await db.rows(update, workspace_id, member_ids, role_id))
+    return await db.models(Member, update, workspace_id, member_ids, role_id)
 
 
 async def delete(db: Connection, workspace_id: int, member_ids: list[int]) -> list[Member]:
     delete = f"DELETE FROM members WHERE {_SELECTED} RETURNING *"
-    return parse_all(Member, await db.rows(delete, workspace_id, member_ids))
+    return await db.models(Member, delete, workspace_id, member_ids)

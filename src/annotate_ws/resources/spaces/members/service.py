@@ -23,7 +23,8 @@ from annotate_ws.resources.spaces.roles import repository as roles
 from annotate_ws.resources.spaces.roles.schemas import ADMIN_ROLE_ID, Role
 from annotate_ws.resources.spaces.shares import writes as share_writes
 from annotate_ws.resources.spaces.workspaces import repository as workspaces
-from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.connection import Connection
+from annotate_ws.storage.db.rows.accounts import AccountRow
 
 PROFILE_FIELDS = ("first_name", "last_name", "sig")
 
@@ -150,7 +151,7 @@ async def expel(write: Write, member_ids: list[int]) -> None:
         write.record("member.removed", member.id, member)
 
 
-async def _account_for(ctx: Context, db: Connection, new: MemberCreate) -> Row:
+async def _account_for(ctx: Context, db: Connection, new: MemberCreate) -> AccountRow:
     profile = AccountCreate.model_construct(**new.model_dump(include={"email", *PROFILE_FIELDS}))
     return await accounts.hold_or_insert(db, profile, ctx.caller.actor.tenant_id)
 

@@ -10,7 +10,7 @@ from annotate_ws.core.access.repository.snapshots import REVISION
 from annotate_ws.core.access.standing import Standing
 from annotate_ws.resources.spaces.workspaces import repository as workspaces
 from annotate_ws.resources.spaces.workspaces.schemas import Workspace
-from annotate_ws.storage.db.connection import Connection, parse_all
+from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.rows.declaration import column_names
 from annotate_ws.storage.db.rows.records import EventRow
 
@@ -86,12 +86,12 @@ async def page(
     db: Connection, master_id: int, after: int = -1, limit: int | None = 1
 ) -> list[Workspace]:
     select = "SELECT * FROM workspaces WHERE master_id = $1 AND id > $2 ORDER BY id LIMIT $3"
-    return parse_all(Workspace, await db.rows(select, master_id, after, limit))
+    return await db.models(Workspace, select, master_id, after, limit)
 
 
 async def master_id(db: Connection, workspace_id: int) -> int | None:
-    row = await db.row("SELECT master_id FROM workspaces WHERE id = $1", workspace_id)
-    return row["master_id"] if row else None
+    row = await db.first("SELECT master_id FROM workspaces WHERE id = $1", workspace_id)
+    return row[0] if row else None
 
 
 async def detach(db: Connection, mirror_id: int) -> Workspace:

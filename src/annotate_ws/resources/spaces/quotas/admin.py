@@ -11,8 +11,9 @@ from annotate_ws.resources.spaces.quotas import repository
 from annotate_ws.resources.spaces.quotas.repository import Holder
 from annotate_ws.resources.spaces.quotas.schemas import Storage, StorageUpdate
 from annotate_ws.resources.spaces.workspaces import repository as workspaces
-from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.engine import Database
+from annotate_ws.storage.db.rows.accounts import AccountRow
 
 # These go by the rules of other actions: any admin reads, and only who may delete it all sets.
 _READ_USAGE = Action.EXPLAIN_ACCESS
@@ -60,7 +61,7 @@ async def _apply(db: Connection, holder: Holder, holder_id: int, wanted: Storage
     return is_given and await repository.set_quota(db, holder, holder_id, wanted.quota_bytes)
 
 
-def _check_may_read(ctx: Context, account: Row | None) -> None:
+def _check_may_read(ctx: Context, account: AccountRow | None) -> None:
     administered(ctx, account)
     _check_heads_tenant(account)
     # Without a key, a tenant's head is not over the workspaces of the accounts that it invited.
@@ -68,6 +69,6 @@ def _check_may_read(ctx: Context, account: Row | None) -> None:
         raise Forbidden("only a server admin or a key holder may read this", "admin_only")
 
 
-def _check_heads_tenant(account: Row | None) -> None:
+def _check_heads_tenant(account: AccountRow | None) -> None:
     if account and account["created_by_id"] is not None:
         raise Conflict("the account shares the storage of its tenant's admin", "not_a_tenant")

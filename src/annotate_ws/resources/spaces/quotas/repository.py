@@ -1,7 +1,7 @@
 from typing import Literal, NamedTuple
 
 from annotate_ws.resources.spaces.quotas.schemas import Storage, StorageUsage
-from annotate_ws.storage.db.connection import Connection, parse
+from annotate_ws.storage.db.connection import Connection
 
 # What has a quota: a workspace, or the account at the head of a tenant.
 Holder = Literal["workspaces", "accounts"]
@@ -29,7 +29,7 @@ async def over(db: Connection, workspace_id: int) -> Quotas:
         JOIN accounts tenant ON tenant.id = coalesce(owner.created_by_id, owner.id)
         WHERE w.id = $1
     """
-    [row] = await db.rows(select, workspace_id)
+    [row] = await db.tuples(select, workspace_id)
     return Quotas(*row)
 
 
@@ -50,8 +50,8 @@ async def usage(db: Connection, holder: Holder, holder_id: int) -> StorageUsage:
             FROM file_versions WHERE {_COUNTED[holder]}
         ) earlier
     """
-    [row] = await db.rows(select, holder_id)
-    return parse(StorageUsage, row)
+    [found] = await db.models(StorageUsage, select, holder_id)
+    return found
 
 
 async def document_bytes(db: Connection, workspace_id: int, document_id: str) -> int:
@@ -65,9 +65,11 @@ async def document_bytes(db: Connection, workspace_id: int, document_id: str) ->
 
 
 async def storage(db: Connection, holder: Holder, holder_id: int) -> Storage:
-    select = f"SELECT quota_bytes, quota_version AS version FROM {holder} WHERE id = $1"
-    [row] = await db.rows(select, holder_id)
-    return Storage(**dict(row.items()), usage=await usage(db, holder, holder_id))
+    select = f"SELECT quota_bytes, quota_version FROM {holder} WHERE id = $1"
+    [(quota_bytes, its_version)] = await db.tuples(select, holder_id)
+    return Storage(
+        quota_bytes=quota_bytes, version=its_version, usage=await usage(db, holder, holder_id)
+    )
 
 
 async def set_quota(db: Connection, holder: Holder, holder_id: int, quota: int | None) -> bool:

@@ -1,11 +1,11 @@
 from annotate_ws.core.access.flags import RoleFlags
 from annotate_ws.kit.errors import NotFound
 from annotate_ws.resources.spaces.roles.schemas import Role
-from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.rows.workspaces import RoleRow
 
 
-def _role(row: Row) -> Role:
+def _role(row: RoleRow) -> Role:
     flags = RoleFlags.model_validate(dict.fromkeys(row["flags"], True))
     return Role(id=row["id"], name=row["name"], flags=flags, version=row["version"])
 

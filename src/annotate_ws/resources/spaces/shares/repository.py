@@ -3,7 +3,7 @@ from typing import Any
 from annotate_ws.core.access.repository import grants
 from annotate_ws.core.access.standing import Standing
 from annotate_ws.resources.spaces.shares.schemas import Share
-from annotate_ws.storage.db.connection import Conditions, Connection, Row
+from annotate_ws.storage.db.connection import Conditions, Connection, as_dict
 from annotate_ws.storage.db.rows.shares import ShareRow
 
 _LIVE = "workspace_id = {} AND (expires_at <= {}) IS NOT TRUE"
@@ -34,18 +34,25 @@ _WORKSPACES_WITH_SHARES_FOR = """
 """
 
 
-def fields_of(row: Row) -> dict[str, Any]:
+class ReceivedShareRow(ShareRow):
+    workspace_name: str
+    # That of the folder or document.
+    name: str
+    role_name: str
+
+
+def fields_of(row: ShareRow) -> dict[str, Any]:
     item = {"folder_id": None, "document_id": None, f"{row['kind']}_id": row["item_id"]}
-    return dict(row.items()) | item
+    return as_dict(row) | item
 
 
-def share_of(row: Row) -> Share:
+def share_of(row: ShareRow) -> Share:
     return Share.model_validate(fields_of(row))
 
 
 async def live(
     db: Connection, standing: Standing, after: int = -1, limit: int | None = None, **key: Any
-) -> list[Row]:
+) -> list[ShareRow]:
     """In order of id. A list in `key` stands for any of its values."""
     where = Conditions(limit)
     where.add(_LIVE, standing.workspace_id, standing.lapsed_at)
@@ -54,7 +61,7 @@ async def live(
     # With a key, the fence keeps the planner from reading every share in order of id.
     rows = f"SELECT * FROM shares WHERE {where} {'OFFSET 0' if key else ''}"
     select = f"SELECT * FROM ({rows}) found WHERE id > {where.slot(after)} ORDER BY id LIMIT $1"
-    return await db.rows(select, *where.arguments)
+    return await db.rows(ShareRow, select, *where.arguments)
 
 
 async def any_live(db: Connection, standing: Standing) -> bool:
@@ -71,31 +78,35 @@ async def any_held(db: Connection, workspace_id: int, account_id: int) -> bool:
 
 async def held(
     db: Connection, standing: Standing, account_id: int, after: int, limit: int
-) -> list[Row]:
-    return await db.rows(_HELD_IN_WORKSPACE, *grants.key(standing, account_id), after, limit)
+) -> list[ReceivedShareRow]:
+    return await db.rows(
+        ReceivedShareRow, _HELD_IN_WORKSPACE, *grants.key(standing, account_id), after, limit
+    )
 
 
 async def workspaces_for(db: Connection, account_id: int, first_id: int = 0) -> list[int]:
     """Those in which the account may hold a share."""
-    return [row[0] for row in await db.rows(_WORKSPACES_WITH_SHARES_FOR, account_id, first_id)]
+    return await db.column(_WORKSPACES_WITH_SHARES_FOR, account_id, first_id)
 
 
 async def flags_by_role(db: Connection, workspace_id: int) -> dict[int, list[str]]:
     select = "SELECT id, flags FROM roles WHERE workspace_id = $1"
-    return {row[0]: row[1] for row in await db.rows(select, workspace_id)}
+    return {row[0]: row[1] for row in await db.tuples(select, workspace_id)}
 
 
-async def insert(db: Connection, **values: Any) -> Row:
+async def insert(db: Connection, **values: Any) -> ShareRow:
     return await db.insert(ShareRow, **values)
 
 
-async def update(db: Connection, share: Row, changes: dict[str, Any]) -> Row:
+async def update(db: Connection, share: ShareRow, changes: dict[str, Any]) -> ShareRow:
     return await db.update(ShareRow, changes, workspace_id=share["workspace_id"], id=share["id"])
 
 
-async def delete(db: Connection, workspace_id: int, column: str, values: list[Any]) -> list[Row]:
+async def delete(
+    db: Connection, workspace_id: int, column: str, values: list[Any]
+) -> list[ShareRow]:
     delete = f"DELETE FROM shares WHERE workspace_id = $1 AND {column} = ANY($2) RETURNING *"
-    return await db.rows(delete, workspace_id, values)
+    return await db.rows(ShareRow, delete, workspace_id, values)
 
 
 async def delete_lapsed(db: Connection, standing: Standing) -> None:

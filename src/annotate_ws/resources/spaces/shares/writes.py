@@ -9,10 +9,10 @@ from annotate_ws.core.access.scope import Write
 from annotate_ws.resources.spaces.shares import repository
 from annotate_ws.resources.spaces.shares.expiry import check_own_term
 from annotate_ws.resources.spaces.workspaces import repository as workspaces
-from annotate_ws.storage.db.connection import Row
+from annotate_ws.storage.db.rows.shares import ShareRow
 
 
-async def add(write: Write, kind: str, item_id: str, **values: Any) -> Row:
+async def add(write: Write, kind: str, item_id: str, **values: Any) -> ShareRow:
     """The workspace must be divided already."""
     await repository.delete_lapsed(write.db, write.access.standing)
     row = await repository.insert(
@@ -29,7 +29,7 @@ async def add(write: Write, kind: str, item_id: str, **values: Any) -> Row:
     return row
 
 
-async def change(write: Write, share: Row, changes: dict[str, Any]) -> Row:
+async def change(write: Write, share: ShareRow, changes: dict[str, Any]) -> ShareRow:
     if "role_id" in changes:
         of_role = await repository.flags_by_role(write.db, write.workspace_id)
         old, new = (Sight.through_share(of_role[each["role_id"]]) for each in (share, changes))
@@ -88,7 +88,7 @@ async def check_may_widen(
             check_own_term(rights, gained, share["expires_at"])
 
 
-async def announce(write: Write, exact_type: str, shares: Sequence[Row]) -> None:
+async def announce(write: Write, exact_type: str, shares: Sequence[ShareRow]) -> None:
     """The released event types are closed, and none is nearer than the workspace's own."""
     if not shares:
         return

@@ -17,7 +17,7 @@ from annotate_ws.resources.spaces.roles.schemas import ADMIN_ROLE_ID
 from annotate_ws.resources.spaces.settings import repository as settings
 from annotate_ws.resources.spaces.workspaces import repository
 from annotate_ws.resources.spaces.workspaces.schemas import Workspace, WorkspaceCreate
-from annotate_ws.storage.db.connection import Connection
+from annotate_ws.storage.db.connection import Connection, pick
 
 OWNER_MEMBER_ID = 1
 
@@ -86,7 +86,7 @@ async def found(
         OWNER_MEMBER_ID,
         account_id=owner["id"],
         role_id=ADMIN_ROLE_ID,
-        **{name: owner[name] for name in ("email", *PROFILE_FIELDS)},
+        **pick(owner, ("email", *PROFILE_FIELDS)),
     )
     async with writing(ctx, workspace.id) as write:
         write.record("workspace.created", workspace.id, workspace)

@@ -3,7 +3,7 @@ from typing import Any
 from annotate_ws.kit.errors import NotFound
 from annotate_ws.resources.identity.accounts.repository import TENANT_ACCOUNT_IDS
 from annotate_ws.resources.spaces.workspaces.schemas import Workspace
-from annotate_ws.storage.db.connection import Connection, parse, parse_many
+from annotate_ws.storage.db.connection import Connection, parse
 from annotate_ws.storage.db.rows.workspaces import WorkspaceRow
 
 
@@ -15,7 +15,7 @@ async def get(db: Connection, workspace_id: int) -> Workspace:
 
 async def page_of_all(db: Connection, after: int, limit: int) -> list[Workspace]:
     select = "SELECT * FROM workspaces WHERE id > $1 AND NOT private ORDER BY id LIMIT $2"
-    return await parse_many(Workspace, await db.rows(select, after, limit))
+    return await db.models(Workspace, select, after, limit)
 
 
 async def page_joined_by(
@@ -26,7 +26,7 @@ async def page_joined_by(
         WHERE m.account_id = $1 AND m.workspace_id > $2 AND NOT w.private
         ORDER BY m.workspace_id LIMIT $3
     """
-    return await parse_many(Workspace, await db.rows(select, account_id, after, limit))
+    return await db.models(Workspace, select, account_id, after, limit)
 
 
 async def page_of_tenant(
@@ -38,7 +38,7 @@ async def page_of_tenant(
         ) owned
         WHERE id > $2 AND NOT private AND id = coalesce($4, id) ORDER BY id LIMIT $3
     """
-    return await parse_many(Workspace, await db.rows(select, tenant_id, after, limit, only_id))
+    return await db.models(Workspace, select, tenant_id, after, limit, only_id)
 
 
 async def insert(db: Connection, **values: Any) -> Workspace:
@@ -54,6 +54,6 @@ async def delete(db: Connection, workspace_id: int) -> list[str]:
     keys: list[str] = []
     for table in ("file_versions", "documents"):
         delete_files = f"DELETE FROM {table} WHERE workspace_id = $1 RETURNING file_key"
-        keys += (row[0] for row in await db.rows(delete_files, workspace_id))
+        keys += (row[0] for row in await db.tuples(delete_files, workspace_id))
     await db.delete(WorkspaceRow, id=workspace_id)
     return keys

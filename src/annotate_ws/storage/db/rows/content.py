@@ -1,7 +1,7 @@
 """The rows of folders, documents, notes, earlier files and the trash."""
 
 from datetime import datetime
-from typing import Annotated, Any, NotRequired, TypedDict
+from typing import Annotated, Any, Literal, NotRequired, TypedDict
 
 from annotate_ws.storage.db.rows.declaration import (
     CLONE,
@@ -15,6 +15,8 @@ from annotate_ws.storage.db.rows.declaration import (
     NameBeside,
     of_table,
 )
+
+NoteVisibility = Literal["shared", "private", "feedback"]
 
 
 @of_table("folders")
@@ -98,7 +100,7 @@ class NoteRow(TypedDict):
     mark: Annotated[str, NO_ADDRESS, EXPORT_IF_OWN]
     border: Annotated[str, NO_ADDRESS, EXPORT_IF_OWN]
     drawing: Annotated[str, NO_ADDRESS, EXPORT_IF_OWN]
-    visibility: Annotated[str, NO_ADDRESS, EXPORT_IF_OWN]
+    visibility: Annotated[NoteVisibility, NO_ADDRESS, EXPORT_IF_OWN]
     signed: Annotated[str, NameBeside("author"), EXPORT]
     author_id: Annotated[int, NOT_CARRIED]
     author: Annotated[str, Address(account="author_id"), NOT_CARRIED]

@@ -13,7 +13,7 @@ from enum import Enum, Flag, auto
 from functools import cache
 from typing import Any, NamedTuple, NotRequired, TypeVar, get_args, get_origin, get_type_hints
 
-# A row's type is a TypedDict. At run time the row is the driver's record, with no object around it.
+# The TypedDict of a table's rows.
 RowType = type[Mapping[str, object]]
 _Declared = TypeVar("_Declared", bound=RowType)
 

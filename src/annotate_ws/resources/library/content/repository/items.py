@@ -1,35 +1,45 @@
 """Reading and writing one folder, document or note."""
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
 
 from annotate_ws.kit.terms import SEARCHED, terms_of
-from annotate_ws.storage.db.connection import Connection, Row
-from annotate_ws.storage.db.rows.content import DocumentRow
-from annotate_ws.storage.db.rows.declaration import RowType
+from annotate_ws.storage.db.connection import Connection, Row, as_dict
+from annotate_ws.storage.db.rows.content import DocumentRow, FolderRow
+
+# For code that treats folders and documents alike.
+ContentRow = FolderRow | DocumentRow
+SomeContent = TypeVar("SomeContent", bound=ContentRow)
+_Content_co = TypeVar("_Content_co", bound=ContentRow, covariant=True)
 
 
-class Table(NamedTuple):
+@dataclass(frozen=True)
+class Table(Generic[_Content_co]):
     name: str
+    row_type: type[_Content_co]
     parent: str
     # The columns that a view reads.
     judged_by: tuple[str, ...]
 
 
+AnyTable = Table[ContentRow]
+
+
 _JUDGED_BY = ("id", "owner_id", "parent_owner_id", "sealed")
-FOLDERS = Table("folders", "parent_id", (*_JUDGED_BY, "parent_id", "restricted"))
-DOCUMENTS = Table("documents", "folder_id", (*_JUDGED_BY, "folder_id"))
+FOLDERS = Table("folders", FolderRow, "parent_id", (*_JUDGED_BY, "parent_id", "restricted"))
+DOCUMENTS = Table("documents", DocumentRow, "folder_id", (*_JUDGED_BY, "folder_id"))
 
 
-async def find_document(db: Connection, workspace_id: int, document_id: str) -> Row | None:
+async def find_document(db: Connection, workspace_id: int, document_id: str) -> DocumentRow | None:
     return await db.find(DocumentRow, workspace_id=workspace_id, id=document_id)
 
 
-async def insert(db: Connection, row_type: RowType, **values: Any) -> Row:
+async def insert(db: Connection, row_type: type[Row], **values: Any) -> Row:
     """Folders, documents and notes are written through here and `update`, for their `terms`."""
     return await db.insert(row_type, **values | {"terms": terms_of(values)})
 
 
-async def update(db: Connection, row_type: RowType, changes: dict[str, Any], **key: Any) -> Row:
+async def update(db: Connection, row_type: type[Row], changes: dict[str, Any], **key: Any) -> Row:
     if not SEARCHED.isdisjoint(changes) and (before := await db.find(row_type, **key)):
-        changes = changes | {"terms": terms_of(dict(before.items()) | changes)}
+        changes = changes | {"terms": terms_of(as_dict(before) | changes)}
     return await db.update(row_type, changes, **key)

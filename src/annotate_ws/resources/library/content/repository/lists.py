@@ -5,14 +5,21 @@ from collections.abc import AsyncIterator, Callable, Sequence
 from typing import Any, NamedTuple
 
 from annotate_ws.core.access.flags import Sight
+from annotate_ws.core.access.items import Item
 from annotate_ws.core.access.permissions import Access
 from annotate_ws.core.access.repository import grants
 from annotate_ws.kit.folding import fold
 from annotate_ws.kit.ids import MAX_ID
 from annotate_ws.kit.slices import SLICE
 from annotate_ws.resources.library.content.order import BY_NAME, Order
-from annotate_ws.resources.library.content.repository.items import FOLDERS, Table
-from annotate_ws.storage.db.connection import Conditions, Connection, Row
+from annotate_ws.resources.library.content.repository.items import (
+    FOLDERS,
+    AnyTable,
+    SomeContent,
+    Table,
+)
+from annotate_ws.storage.db.connection import Conditions, Connection
+from annotate_ws.storage.db.rows.declaration import RowType, column_names
 from annotate_ws.storage.db.tables.content import served_columns
 from annotate_ws.storage.db.tables.orders import (
     ACROSS_WORKSPACE,
@@ -38,7 +45,7 @@ class Lookup(NamedTuple):
     # the planner may read the whole workspace instead.
     each_of: str | None = None
 
-    def select(self, table: Table, columns: str, where: Conditions) -> str:
+    def select(self, table: AnyTable, columns: str, where: Conditions) -> str:
         rows = f"SELECT {columns} FROM {table.name} WHERE trashed_with IS NULL AND {self.clause}"
         if self.column:
             rows += f" ORDER BY {self.column}"
@@ -109,7 +116,7 @@ def owned(access: Access, *, only_roots: bool = False) -> Source:
     return Source(clause, [owner_id], lookup=keyed(clause, owner_id))
 
 
-def at_top(table: Table) -> Source:
+def at_top(table: AnyTable) -> Source:
     return Source(f"{folder_or_top(table.parent)} = ''", is_one_folder=True)
 
 
@@ -127,7 +134,7 @@ def _one_by_one(column: str, array: str, *arguments: Any) -> Lookup:
     return Lookup(f"workspace_id = $2 AND {column} = wanted", arguments, each_of=array)
 
 
-def children(table: Table, parent_id: str, inside: Access) -> list[Source]:
+def children(table: AnyTable, parent_id: str, inside: Access) -> list[Source]:
     here = Source(f"{folder_or_top(table.parent)} = {{}}", [parent_id], is_one_folder=True)
     standing, actor_id = inside.standing, inside.caller.actor.id
     holder = grants.key(standing, actor_id)
@@ -150,7 +157,7 @@ def _narrowed(source: Source, clause: str, *arguments: Any) -> Source:
 
 
 async def finds_fewer(
-    db: Connection, table: Table, workspace_id: int, lookup: Lookup, than: int
+    db: Connection, table: AnyTable, workspace_id: int, lookup: Lookup, than: int
 ) -> bool:
     where = Conditions(than, workspace_id)
     select = f"SELECT count(*) < $1 FROM ({lookup.select(table, 'true', where)} LIMIT $1) found"
@@ -159,41 +166,41 @@ async def finds_fewer(
 
 async def reach(db: Connection, workspace_id: int, folder_ids: list[str], most: int) -> list[str]:
     """These folders and those below them, short of restricted ones. It stops at `most`."""
-    return [row[0] for row in await db.rows(_REACH, workspace_id, folder_ids, most)]
+    return await db.column(_REACH, workspace_id, folder_ids, most)
 
 
 async def candidates(
     db: Connection,
-    table: Table,
+    table: Table[SomeContent],
     workspace_id: int,
     sources: list[Source],
     narrow: Filter,
     after: Sequence[Any] | None,
     count: int,
     order: Order = BY_NAME,
-) -> list[Row]:
+) -> list[SomeContent]:
     """The next rows from any of the sources."""
     where = Conditions(count, workspace_id)
     return await db.rows(
-        _select(table, "*", sources, narrow, after, order, where), *where.arguments
+        table.row_type, _select(table, "*", sources, narrow, after, order, where), *where.arguments
     )
 
 
 async def all_candidates(
     db: Connection,
-    table: Table,
+    table: AnyTable,
     workspace_id: int,
     sources: list[Source],
     narrow: Filter,
-    columns: Sequence[str],
-) -> AsyncIterator[list[Row]]:
-    """By name, a batch at a time. They have these columns, and those that a view asks about."""
-    names = dict.fromkeys((*columns, "name", *table.judged_by))
+    row_type: RowType,
+) -> AsyncIterator[list[Item]]:
+    """By name, a batch at a time. They have the columns of `row_type` and of an `Item`."""
+    names = dict.fromkeys((*column_names(row_type), "name", *table.judged_by))
     wanted, count = ", ".join(names), _VALUES_IN_A_BATCH // len(names)
     where = Conditions(SLICE, workspace_id)
     # Most lists end here, and so need no cursor.
     first = _select(table, wanted, sources, narrow, None, BY_NAME, where)
-    yield (rows := await db.rows(first, *where.arguments))
+    yield (rows := await db.rows(Item, first, *where.arguments))
     if len(rows) < SLICE:
         return
     where = Conditions(MAX_ID, workspace_id)
@@ -201,12 +208,12 @@ async def all_candidates(
     # A name of its own, because the driver remembers which columns a FETCH gave.
     cursor = f"list_{secrets.token_hex(8)}"
     await db.run(f"DECLARE {cursor} NO SCROLL CURSOR FOR {rest}", *where.arguments)
-    while rows := await db.rows(f"FETCH {count} FROM {cursor}"):
+    while rows := await db.rows(Item, f"FETCH {count} FROM {cursor}"):
         yield rows
 
 
 def _select(
-    table: Table,
+    table: AnyTable,
     wanted: str,
     sources: list[Source],
     narrow: Filter,

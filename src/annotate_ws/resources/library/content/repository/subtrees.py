@@ -5,7 +5,10 @@ restricted or whose owner is not its parent's. Whoever may see or change a paren
 other thing in it, so only roots can be refused, or be at top level for someone.
 """
 
-from annotate_ws.storage.db.connection import Connection, Row
+from typing import TypedDict, cast
+
+from annotate_ws.core.access.items import Item
+from annotate_ws.storage.db.connection import Connection
 
 _COLUMNS = "id, parent_id, owner_id, parent_owner_id, restricted, sealed, trashed_with"
 
@@ -31,11 +34,11 @@ ITS_FOLDERS = "workspace_id = $1 AND id = ANY(ARRAY(SELECT id FROM subtree))"
 ITS_DOCUMENTS = "workspace_id = $1 AND id = ANY(ARRAY(SELECT id FROM filed))"
 
 _ROOTS = """
-    SELECT 'document' AS kind, id, folder_id AS parent_id, owner_id, NULL::bool AS restricted,
-           sealed, NULL::int AS depth, NULL AS file_key
+    SELECT 'document' AS kind, id, folder_id AS parent_id, owner_id, parent_owner_id,
+           NULL::bool AS restricted, sealed, NULL::int AS depth, NULL AS file_key
     FROM filed WHERE id = $2 OR owner_id <> parent_owner_id
     UNION ALL
-    SELECT 'folder', id, parent_id, owner_id, restricted, sealed, depth, NULL
+    SELECT 'folder', id, parent_id, owner_id, parent_owner_id, restricted, sealed, depth, NULL
     FROM subtree WHERE depth = 1 OR restricted OR owner_id <> parent_owner_id
 """
 _DEEPEST_FIRST = "ORDER BY depth DESC NULLS FIRST"
@@ -58,10 +61,23 @@ _DELETE = f"""
     )
     {_ROOTS}
     UNION ALL
-    SELECT 'file', NULL, NULL, NULL, NULL, NULL, NULL, file_key
+    SELECT 'file', NULL, NULL, NULL, NULL, NULL, NULL, NULL, file_key
     FROM (TABLE documents_gone UNION ALL TABLE versions_gone) files
     {_DEEPEST_FIRST}
 """
+
+
+class SubtreeRoot(Item):
+    kind: str
+    parent_id: str | None
+    # None for a document.
+    restricted: bool | None
+
+
+class _DeletedRow(TypedDict):
+    """Either a root, or the key of a stored file."""
+
+    file_key: str | None
 
 
 async def height(db: Connection, workspace_id: int, item_id: str) -> int:
@@ -69,17 +85,19 @@ async def height(db: Connection, workspace_id: int, item_id: str) -> int:
     return await db.value(f"{SUBTREE} SELECT max(depth) FROM subtree", workspace_id, item_id) or 0
 
 
-async def roots(db: Connection, workspace_id: int, item_id: str) -> list[Row]:
+async def roots(db: Connection, workspace_id: int, item_id: str) -> list[SubtreeRoot]:
     """The deepest first."""
-    return await db.rows(f"{SUBTREE} {_ROOTS} {_DEEPEST_FIRST}", workspace_id, item_id)
+    return await db.rows(SubtreeRoot, f"{SUBTREE} {_ROOTS} {_DEEPEST_FIRST}", workspace_id, item_id)
 
 
 async def share_ids(db: Connection, workspace_id: int, item_id: str) -> list[int]:
-    return [row[0] for row in await db.rows(_SHARE_IDS, workspace_id, item_id)]
+    return await db.column(_SHARE_IDS, workspace_id, item_id)
 
 
-async def delete(db: Connection, workspace_id: int, item_id: str) -> tuple[list[Row], list[str]]:
+async def delete(
+    db: Connection, workspace_id: int, item_id: str
+) -> tuple[list[SubtreeRoot], list[str]]:
     """Returns the roots, deepest first, and the keys of the files."""
-    rows = await db.rows(_DELETE, workspace_id, item_id)
+    rows = await db.rows(_DeletedRow, _DELETE, workspace_id, item_id)
     keys = [row["file_key"] for row in rows if row["file_key"]]
-    return [row for row in rows if not row["file_key"]], keys
+    return [cast("SubtreeRoot", row) for row in rows if not row["file_key"]], keys

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from annotate_ws.resources.library.content.repository.items import Table
+from annotate_ws.resources.library.content.repository.items import AnyTable, SomeContent, Table
 from annotate_ws.resources.library.content.repository.subtrees import (
     ITS_DOCUMENTS,
     ITS_FOLDERS,
     SUBTREE,
 )
-from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.rows.declaration import COPY, ROW_TYPES, carried
 
 _ON_ITS_DOCUMENTS = "workspace_id = $1 AND document_id = ANY(ARRAY(SELECT id FROM filed))"
@@ -40,7 +40,7 @@ _RELABEL = """
 
 async def duplicate(
     db: Connection,
-    table: Table,
+    table: AnyTable,
     source_id: int,
     copies: list[tuple[str, str, str | None]],
     *,
@@ -70,7 +70,7 @@ async def relocate(db: Connection, source_id: int, item_id: str, workspace_id: i
 
 
 async def amend(
-    db: Connection, table: Table, workspace_id: int, item_id: str, values: dict[str, Any]
+    db: Connection, table: AnyTable, workspace_id: int, item_id: str, values: dict[str, Any]
 ) -> None:
     """As part of its arrival, so its version stays."""
     changes = ", ".join(f"{column} = ${slot}" for slot, column in enumerate(values, 3))
@@ -83,11 +83,13 @@ async def relabel(db: Connection, workspace_id: int, labels: dict[str, dict[str,
         await db.run(_RELABEL, workspace_id, list(labels), labels)
 
 
-async def find_many(db: Connection, table: Table, workspace_id: int, ids: list[str]) -> list[Row]:
+async def find_many(
+    db: Connection, table: Table[SomeContent], workspace_id: int, ids: list[str]
+) -> list[SomeContent]:
     select = f"""
         SELECT * FROM {table.name} WHERE workspace_id = $1 AND id = ANY($2) AND trashed_with IS NULL
     """
-    return await db.rows(select, workspace_id, ids) if ids else []
+    return await db.rows(table.row_type, select, workspace_id, ids) if ids else []
 
 
 async def count_file_versions(db: Connection, workspace_id: int, document_ids: list[str]) -> int:
@@ -102,4 +104,4 @@ async def common_members(db: Connection, source_id: int, workspace_id: int) -> d
             SELECT id FROM members WHERE account_id = here.account_id AND workspace_id = $2 OFFSET 0
         ) there WHERE here.workspace_id = $1
     """
-    return {row[0]: row[1] for row in await db.rows(select, source_id, workspace_id)}
+    return {row[0]: row[1] for row in await db.tuples(select, source_id, workspace_id)}

@@ -7,8 +7,9 @@ changes afterwards. One walk of each kind can be open at a time.
 from collections.abc import AsyncIterator
 
 from annotate_ws.resources.library.content.repository.subtrees import ITS_DOCUMENTS, SUBTREE
-from annotate_ws.resources.library.notes.repository import ON_DOCUMENTS
+from annotate_ws.resources.library.notes.repository import ON_DOCUMENTS, NoteWithAudience
 from annotate_ws.storage.db.connection import Connection, Row
+from annotate_ws.storage.db.rows.content import DocumentRow, FolderRow
 
 BATCH = 500
 
@@ -23,25 +24,33 @@ _FOLDERS = f"""
 _DOCUMENTS = f"{SUBTREE} SELECT * FROM documents WHERE {ITS_DOCUMENTS}"
 
 
+class FolderAtDepth(FolderRow):
+    # It is 1 for the folder at which the walk starts.
+    depth: int
+
+
 async def folders(
     db: Connection, workspace_id: int, item_id: str, *, deepest_first: bool = False
-) -> Batches:
-    """Each has its `depth`, which is 1 for the item itself."""
+) -> Batches[FolderAtDepth]:
     query = f"{_FOLDERS} DESC" if deepest_first else _FOLDERS
-    return await _open(db, "folders_walk", query, workspace_id, item_id)
+    return await _open(db, FolderAtDepth, "folders_walk", query, workspace_id, item_id)
 
 
-async def documents(db: Connection, workspace_id: int, item_id: str) -> Batches:
-    return await _open(db, "documents_walk", _DOCUMENTS, workspace_id, item_id)
+async def documents(db: Connection, workspace_id: int, item_id: str) -> Batches[DocumentRow]:
+    return await _open(db, DocumentRow, "documents_walk", _DOCUMENTS, workspace_id, item_id)
 
 
-async def notes(db: Connection, workspace_id: int, document_ids: list[str]) -> Batches:
-    return await _open(db, "notes_walk", ON_DOCUMENTS, workspace_id, document_ids)
+async def notes(
+    db: Connection, workspace_id: int, document_ids: list[str]
+) -> Batches[NoteWithAudience]:
+    return await _open(db, NoteWithAudience, "notes_walk", ON_DOCUMENTS, workspace_id, document_ids)
 
 
-async def _open(db: Connection, name: str, query: str, *arguments: object) -> Batches:
-    async def batches() -> Batches:
-        while rows := await db.rows(f"FETCH {BATCH} FROM {name}"):
+async def _open(
+    db: Connection, row_type: type[Row], name: str, query: str, *arguments: object
+) -> Batches[Row]:
+    async def batches() -> Batches[Row]:
+        while rows := await db.rows(row_type, f"FETCH {BATCH} FROM {name}"):
             yield rows
         await db.run(f"CLOSE {name}")
 
