@@ -15,6 +15,7 @@ pytest.register_assert_rewrite("tests.support.legacy")
 
 from annotate_ws.config import Settings  # noqa: E402
 from annotate_ws.storage.db import embedded, migrate  # noqa: E402
+from tests.support import row_types  # noqa: E402
 from tests.support.postgres import Postgres  # noqa: E402
 from tests.support.server import Server, running_server  # noqa: E402
 from tests.support.users import User  # noqa: E402
@@ -62,6 +63,13 @@ def _no_settings_from_the_environment() -> Iterator[None]:
         for name in list(os.environ):
             if name.upper().startswith("ANNOTATE_") and not name.startswith("ANNOTATE_TEST_"):
                 patch.delenv(name)
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _rows_fit_their_types() -> Iterator[None]:
+    with pytest.MonkeyPatch.context() as patch:
+        row_types.check_every_query(patch)
         yield
 
 

@@ -1,14 +1,23 @@
 from importlib import import_module
+from pathlib import Path
 
 import pytest
 
-from annotate_ws.aliases import MOVED
+import annotate_ws
+from annotate_ws.aliases.moved import MOVED, SPLIT
 
 
 @pytest.mark.parametrize(("old", "new"), MOVED.items())
 def test_every_old_name_leads_to_what_the_new_one_holds(old, new):
     alias, module = import_module(f"annotate_ws.{old}"), import_module(f"annotate_ws.{new}")
-    assert alias is module or (hasattr(module, "__path__") and alias.__name__.endswith(old))
+    is_stand_in = hasattr(module, "__path__") or old in SPLIT
+    assert alias is module or (is_stand_in and alias.__name__.endswith(old))
+
+
+def test_no_old_name_hides_a_module_of_today():
+    root = Path(annotate_ws.__file__).parent
+    names = {".".join(path.relative_to(root).with_suffix("").parts) for path in root.rglob("*.py")}
+    assert {old for old in MOVED for name in names if f"{name}.".startswith(f"{old}.")} == set()
 
 
 def test_a_model_is_the_same_class_under_both_names():

@@ -69,7 +69,7 @@ class Shell:
 
     def refusal(self, *arguments: str) -> str:
         result = self.run(*arguments)
-        assert (result.returncode, result.stdout) == (1, ""), result.stderr
+        assert (result.returncode, result.stdout) == (1, ""), result
         [line] = result.stderr.splitlines()
         return line
 

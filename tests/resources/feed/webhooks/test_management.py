@@ -17,6 +17,7 @@ from tests.support.typed import (
     refusal,
     workspace_of,
 )
+from tests.support.users import unique_email
 
 
 async def test_the_secret_is_shown_once(server, owner, place, receiver):
@@ -152,3 +153,21 @@ async def test_it_goes_with_its_creator_and_is_not_cloned(
     reply = await ((account / "erase").post() if erased else account.delete())
     assert reply.is_success, reply.text
     assert await server.sql("SELECT FROM webhooks UNION ALL SELECT FROM webhook_results") == []
+
+
+async def test_the_stored_reply_follows_its_creators_address(server, owner, place, receiver):
+    jill, new = await server.managed_user(owner), unique_email()
+    await (place / "members").create(email=jill.email, role_id=1, send_invitation=False)
+    retried = {"json": {"url": receiver.url, "paused": True}, "headers": {"Idempotency-Key": "k"}}
+    assert body(await jill.api.post(f"{place.path}/webhooks", **retried), 201)
+    [found] = (await Resource(owner.api, "/accounts").read(email=jill.email))["items"]
+    account = Resource(owner.api, f"/accounts/{found['id']}")
+
+    async def stored_with(address):
+        select = "SELECT FROM answers WHERE position($1::bytea IN body) > 0"
+        return len(await server.sql(select, f'"creator":"{address}"'.encode()))
+
+    await account.update(email=new)
+    assert (await stored_with(jill.email), await stored_with(new)) == (0, 1)
+    assert (await (account / "erase").post()).status_code == 204
+    assert await stored_with(new) == 0
