@@ -4,7 +4,8 @@ from functools import partial
 from typing import Annotated
 from urllib.parse import unquote
 
-from fastapi import Depends, Path
+from fastapi import Depends, Path, Response
+from fastapi.routing import APIRoute
 from starlette.requests import Request
 
 from annotate_ws.core.auth import service as auth
@@ -35,6 +36,20 @@ async def authenticate(request: Request) -> Context:
             raise auth.cannot_act_for()
         ctx = request.scope[_CONTEXT] = Context(runtime, caller, "typed")
     return ctx
+
+
+async def authenticate_first(request: Request) -> Context:
+    """Run `authenticate`, or its entry in `app.dependency_overrides`, before the body is read."""
+    if authenticate in request.app.dependency_overrides:
+        # An override may have parameters and dependencies of its own, so the framework calls it.
+        async def remember(ctx: Ctx) -> Response:
+            request.scope[_CONTEXT] = ctx
+            return Response()
+
+        path = request.scope["route"].path
+        resolving = APIRoute(path, remember, dependency_overrides_provider=request.app)
+        await resolving.get_route_handler()(request)
+    return await authenticate(request)
 
 
 def workspace_in_path(request: Request) -> int | None:

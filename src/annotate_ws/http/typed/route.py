@@ -19,7 +19,7 @@ from annotate_ws.http.transport.encodings import json_text
 from annotate_ws.http.transport.json import JSON, parse_json
 from annotate_ws.http.typed.binding import Binding
 from annotate_ws.http.typed.conditions import UNVERSIONED, precondition_in, unless_known
-from annotate_ws.http.typed.dependencies import authenticate
+from annotate_ws.http.typed.dependencies import authenticate, authenticate_first
 from annotate_ws.http.typed.head import without_stream
 from annotate_ws.http.typed.marks import Endpoint, Mark, marks_of
 from annotate_ws.http.typed.remembered import recall_or_run
@@ -79,7 +79,7 @@ class TypedRoute(APIRoute):
 
         async def handle(request: Request) -> Response:
             # First, or the framework would parse a stranger's body before turning them away.
-            ctx = await authenticate(request)
+            ctx = await authenticate_first(request)
             _check_query(request, query_names)
             if request.method in SAFE_METHODS:
                 if is_remembered:
