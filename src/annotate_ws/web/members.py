@@ -5,7 +5,7 @@ from typing import NamedTuple
 from starlette.responses import Response
 
 from annotate_ws.core.access import service as access
-from annotate_ws.core.access.service import Action, NewerAction
+from annotate_ws.core.access.service import Action
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Forbidden, Invalid, NotFound, Refusal
 from annotate_ws.kit.paging import PageQuery
@@ -51,8 +51,8 @@ async def show(visit: Visit, failure: Failure | None = None) -> Response:
         members=members,
         entries=_entries(around, members.items, all_roles),
         roles=givable if around.rights.allows(Action.ADD_MEMBERS) else [],
-        may_rename=around.rights.allows(NewerAction.EDIT_OWN_NAMES),
-        may_leave=around.rights.allows(NewerAction.LEAVE),
+        may_rename=around.rights.allows(Action.EDIT_OWN_NAMES),
+        may_leave=around.rights.allows(Action.LEAVE),
         after=after,
         failure=failure,
         confirmation=feedback.confirmation(visit),

@@ -7,7 +7,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
-from annotate_ws.core.access.service import Action, NewerAction
+from annotate_ws.core.access.service import Action
 from annotate_ws.web import links
 
 _HEADERS = {
@@ -43,7 +43,7 @@ _templates = Environment(
     lstrip_blocks=True,
     auto_reload=False,
 )
-_templates.globals.update(Action=Action, NewerAction=NewerAction, links=links.FOR_TEMPLATES)
+_templates.globals.update(Action=Action, links=links.FOR_TEMPLATES)
 _templates.filters.update(day=_day, file_kind=_file_kind, sentence=_sentence)
 
 

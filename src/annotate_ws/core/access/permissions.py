@@ -43,10 +43,6 @@ class Action(StrEnum):
     ADD_NOTE = auto()
     CHANGE_NOTE = auto()
 
-
-class NewerAction(StrEnum):
-    """The actions that `Action` cannot take, since released clients know all of its values."""
-
     # As a member, or as a guest who comes for what is shared.
     ENTER = auto()
     SHARE = auto()
@@ -58,9 +54,6 @@ class NewerAction(StrEnum):
     USE_WEBHOOKS = auto()
     # To see, pause and delete those of others.
     OVERSEE_WEBHOOKS = auto()
-
-
-AnyAction = Action | NewerAction
 
 
 class Switches(Protocol):
@@ -99,8 +92,8 @@ class Rule:
     annotates: bool = False
 
 
-RULES: dict[AnyAction, Rule] = {
-    NewerAction.ENTER: Rule("accessws", writes=False),
+RULES: dict[Action, Rule] = {
+    Action.ENTER: Rule("accessws", writes=False),
     Action.VIEW_WORKSPACE: Rule("accessws", writes=False, members_only=True),
     Action.UPDATE_WORKSPACE: Rule("adminws"),
     Action.ARCHIVE_WORKSPACE: Rule("adminws", while_archived=True),
@@ -127,14 +120,14 @@ RULES: dict[AnyAction, Rule] = {
     Action.DOWNLOAD: Rule("downloaddocs", writes=False, doctype_switch="download"),
     Action.ADD_NOTE: Rule("annotate", content=True, doctype_switch="add_notes", annotates=True),
     Action.CHANGE_NOTE: Rule("moderatenotes", own_flag="annotate", content=True, annotates=True),
-    NewerAction.SHARE: Rule("sharews", content=True),
-    NewerAction.UNSHARE: Rule("sharews", content=True, while_archived=True),
-    NewerAction.RESTRICT: Rule("sharews", content=True),
-    NewerAction.GIVE_CONTENT: Rule("adminws", content=True),
-    NewerAction.EDIT_OWN_NAMES: Rule("accessws", members_only=True),
-    NewerAction.LEAVE: Rule("accessws", members_only=True, while_archived=True),
-    NewerAction.USE_WEBHOOKS: Rule("accessws", members_only=True, while_archived=True),
-    NewerAction.OVERSEE_WEBHOOKS: Rule("adminws", writes=False),
+    Action.SHARE: Rule("sharews", content=True),
+    Action.UNSHARE: Rule("sharews", content=True, while_archived=True),
+    Action.RESTRICT: Rule("sharews", content=True),
+    Action.GIVE_CONTENT: Rule("adminws", content=True),
+    Action.EDIT_OWN_NAMES: Rule("accessws", members_only=True),
+    Action.LEAVE: Rule("accessws", members_only=True, while_archived=True),
+    Action.USE_WEBHOOKS: Rule("accessws", members_only=True, while_archived=True),
+    Action.OVERSEE_WEBHOOKS: Rule("adminws", writes=False),
 }
 
 
@@ -211,13 +204,13 @@ class Access:
         held = ALL_FLAGS if self.oversees else held_through(self.standing.role_flags or ())
         return self.wall_id is None and flag in held
 
-    def flag_needed(self, action: AnyAction, owner_id: int | None = None) -> str:
+    def flag_needed(self, action: Action, owner_id: int | None = None) -> str:
         rule = RULES[action]
         return rule.own_flag if rule.own_flag and owner_id == self.caller.actor.id else rule.flag
 
     def refusal(
         self,
-        action: AnyAction,
+        action: Action,
         owner_id: int | None = None,
         doctype: Switches | None = None,
         controls: Controls | None = None,
@@ -256,7 +249,7 @@ class Access:
 
     def allows(
         self,
-        action: AnyAction,
+        action: Action,
         owner_id: int | None = None,
         doctype: Switches | None = None,
         controls: Controls | None = None,
@@ -265,7 +258,7 @@ class Access:
 
     def require(
         self,
-        action: AnyAction,
+        action: Action,
         owner_id: int | None = None,
         doctype: Switches | None = None,
         controls: Controls | None = None,
@@ -273,7 +266,7 @@ class Access:
         if refusal := self.refusal(action, owner_id, doctype, controls):
             raise refusal
 
-    def require_somewhere(self, action: AnyAction) -> None:
+    def require_somewhere(self, action: Action) -> None:
         """Before the place is known. A share may give there what the role lacks."""
         everywhere = copy(self)
         if self.standing.holds_shares:
@@ -290,7 +283,7 @@ class Access:
         if owner_id != self.caller.actor.id and "adminws" not in self.flags:
             raise _lacks("adminws")
 
-    def require_to_withdraw(self, action: AnyAction) -> None:
+    def require_to_withdraw(self, action: Action) -> None:
         """Access can always be taken away, so an archive refuses only a change that does more."""
         if (refusal := self.refusal(action)) and refusal.code != "workspace_archived":
             raise refusal

@@ -13,7 +13,7 @@ from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar, TypeVarTupl
 
 from pydantic import BaseModel
 
-from annotate_ws.core.access.permissions import Access, Action, AnyAction, NewerAction
+from annotate_ws.core.access.permissions import Access, Action
 from annotate_ws.core.access.renderings import Rendering
 from annotate_ws.core.access.repository import snapshots, writes
 from annotate_ws.core.access.repository.snapshots import ContentKind
@@ -34,7 +34,7 @@ Operation = Callable[Concatenate[Context, Parameters], Coroutine[Any, Any, Resul
 _TRIALS = 2
 
 # For calls about content, which guests may make too. Any other call is for members.
-ENTER = NewerAction.ENTER
+ENTER = Action.ENTER
 
 
 @dataclass(slots=True)
@@ -146,7 +146,7 @@ def optimistic(operation: Operation[Parameters, Result]) -> Operation[Parameters
 
 @asynccontextmanager
 async def reading(
-    ctx: Context, workspace_id: int, action: AnyAction = Action.VIEW_WORKSPACE
+    ctx: Context, workspace_id: int, action: Action = Action.VIEW_WORKSPACE
 ) -> AsyncIterator[Read]:
     """One moment, at which the caller's rights and all that they read agree."""
     opening = _attempt(ctx, workspace_id) if ctx._is_optimistic else ctx.transaction(snapshot=True)
@@ -185,7 +185,7 @@ async def remembered(
 
 @asynccontextmanager
 async def writing(
-    ctx: Context, workspace_id: int, action: AnyAction = Action.VIEW_WORKSPACE
+    ctx: Context, workspace_id: int, action: Action = Action.VIEW_WORKSPACE
 ) -> AsyncIterator[Write]:
     async with (_trying if ctx._is_optimistic else _locking)(ctx, workspace_id) as db:
         write = Write(db, _admit(ctx, await _standing(ctx, db, workspace_id), action))
@@ -340,7 +340,7 @@ async def _standing(ctx: Context, db: Connection, workspace_id: int) -> Standing
     return await snapshots.standing(db, ctx.caller.actor.id, workspace_id)
 
 
-def _admit(ctx: Context, standing: Standing | None, action: AnyAction) -> Access:
+def _admit(ctx: Context, standing: Standing | None, action: Action) -> Access:
     if standing is None or (access := Access(ctx.caller, standing)).is_outsider:
         raise NotFound("workspace")
     if access.is_guest and action is not ENTER:

@@ -4,9 +4,8 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 
 from annotate_ws.core.access.flags import gives_more
-from annotate_ws.core.access.permissions import Access, AnyAction, Controls, Switches
+from annotate_ws.core.access.permissions import Access, Action, Controls, Switches
 from annotate_ws.core.access.permissions import Action as Action
-from annotate_ws.core.access.permissions import NewerAction as NewerAction
 from annotate_ws.core.access.scope import ENTER, reading
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Refusal
@@ -24,7 +23,7 @@ class Rights:
 
     def allows(
         self,
-        action: AnyAction,
+        action: Action,
         owner_id: int | None = None,
         doctype: Switches | None = None,
         controls: Controls | None = None,

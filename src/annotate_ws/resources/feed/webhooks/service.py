@@ -5,7 +5,7 @@ from typing import Any
 
 import httpx
 
-from annotate_ws.core.access.permissions import NewerAction
+from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.scope import Read, Write, reading, writing
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Conflict, Forbidden, NotFound
@@ -32,8 +32,8 @@ from annotate_ws.storage.db.connection import parse, parse_many
 
 MOST_PER_WORKSPACE = 20
 
-_USE = NewerAction.USE_WEBHOOKS
-_OVERSEE = NewerAction.OVERSEE_WEBHOOKS
+_USE = Action.USE_WEBHOOKS
+_OVERSEE = Action.OVERSEE_WEBHOOKS
 # Due by any clock.
 _AT_ONCE = {"due_at": datetime.fromtimestamp(0, UTC), "failures": 0, "failure": None}
 

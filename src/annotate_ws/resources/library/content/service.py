@@ -2,7 +2,7 @@ from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from annotate_ws.core.access.items import Item
-from annotate_ws.core.access.permissions import Access, Action, NewerAction
+from annotate_ws.core.access.permissions import Access, Action
 from annotate_ws.core.access.scope import Read, Write
 from annotate_ws.core.access.view import Trail, View, above, walls
 from annotate_ws.kit.errors import NotFound
@@ -54,7 +54,7 @@ def check_move(view: View, row: Item, destination: Item | None) -> None:
     if not there.allows(Action.CHANGE_CONTENT):
         there.require(Action.ADD_CONTENT)
     if walls(above(view.trail(row))) - walls(view.trail(destination) if destination else ()):
-        view.rights(row).require(NewerAction.SHARE)
+        view.rights(row).require(Action.SHARE)
 
 
 def placing(parent_column: str, parent: FolderRow | None) -> dict[str, Any]:

@@ -2,7 +2,7 @@ from itertools import takewhile
 from typing import Any, cast
 
 from annotate_ws.core.access.feed_cursor import latest_cursor
-from annotate_ws.core.access.permissions import Action, NewerAction
+from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.scope import ENTER, Read, Write, optimistic, reading, writing
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Conflict
@@ -106,7 +106,7 @@ async def create(ctx: Context, workspace_id: int, new: FolderCreate) -> Folder:
         rights = write.view.rights(parent)
         rights.require(Action.ADD_CONTENT)
         if new.restricted:
-            rights.require(NewerAction.RESTRICT)
+            rights.require(Action.RESTRICT)
         check_depth(ctx, len(ancestors) + 1)
         row = await repository.insert(
             write.db,
@@ -199,10 +199,10 @@ def _check_may_change(
     rights = write.view.rights(row)
     only_restricts = "restricted" in given and not changes.keys() - {"restricted"}
     if changes.get("restricted"):
-        rights.require_to_withdraw(NewerAction.RESTRICT)
+        rights.require_to_withdraw(Action.RESTRICT)
     elif "restricted" in changes:
-        rights.require(NewerAction.RESTRICT)
-    if not (only_restricts and (changes or rights.allows(NewerAction.RESTRICT))):
+        rights.require(Action.RESTRICT)
+    if not (only_restricts and (changes or rights.allows(Action.RESTRICT))):
         rights.require(Action.CHANGE_CONTENT, row["owner_id"])
 
 

@@ -1,6 +1,6 @@
 from typing import cast
 
-from annotate_ws.core.access.permissions import NewerAction
+from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.repository.snapshots import ContentKind
 from annotate_ws.core.access.scope import Write, writing
 from annotate_ws.core.context import Context
@@ -22,7 +22,7 @@ Gifts = dict[ContentKind, dict[str, int]]
 
 
 async def transfer(ctx: Context, workspace_id: int, wanted: ContentTransfer) -> TransferredContent:
-    async with writing(ctx, workspace_id, NewerAction.GIVE_CONTENT) as write:
+    async with writing(ctx, workspace_id, Action.GIVE_CONTENT) as write:
         ctx.check_version(write.access.standing.revision)
         heir = await _heir(write, "to", wanted.to)
         gifts = {
@@ -38,7 +38,7 @@ async def transfer(ctx: Context, workspace_id: int, wanted: ContentTransfer) -> 
 
 async def give(write: Write, kind: ContentKind, row: SomeContent, email: str) -> SomeContent:
     """One folder or document, which is returned as it then is."""
-    write.access.require(NewerAction.GIVE_CONTENT)
+    write.access.require(Action.GIVE_CONTENT)
     gifts: Gifts = {"folder": {}, "document": {}}
     gifts[kind][row["id"]] = row["owner_id"]
     changed = await _hand_over(write, gifts, await _heir(write, "owner", email))

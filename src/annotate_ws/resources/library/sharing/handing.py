@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import Field
 
 from annotate_ws.core.access.flags import on_content
-from annotate_ws.core.access.permissions import NewerAction
+from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.repository.snapshots import ContentKind
 from annotate_ws.core.access.scope import ENTER, Named, Read, reading, wherever_shown, writing
 from annotate_ws.core.auth import service as auth
@@ -114,7 +114,7 @@ async def _find(read: Read, kind: ContentKind, item_id: str) -> ContentRow:
 
 async def _to_share(read: Read, kind: ContentKind, item_id: str) -> ContentRow:
     item = await _find(read, kind, item_id)
-    read.view.rights(item).require(NewerAction.SHARE)
+    read.view.rights(item).require(Action.SHARE)
     return item
 
 

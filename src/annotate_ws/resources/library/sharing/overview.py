@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from annotate_ws.core.access.flags import on_content
-from annotate_ws.core.access.permissions import NewerAction
+from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.scope import ENTER, reading
 from annotate_ws.core.context import Context
 from annotate_ws.resources.spaces.groups import repository as groups
@@ -38,8 +38,7 @@ async def of(ctx: Context, workspace_id: int, item_id: str, shares: list[Share])
             role.name,
             group_names.get(share.group_id),
             is_own=share.email == ctx.caller.actor.email,
-            may_manage=rights.allows(NewerAction.UNSHARE)
-            and (rights.passes_walls or holds_as_much),
+            may_manage=rights.allows(Action.UNSHARE) and (rights.passes_walls or holds_as_much),
         )
 
     return [entry(share) for share in shares]

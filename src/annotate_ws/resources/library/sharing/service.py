@@ -5,7 +5,7 @@ from typing import Any
 
 from annotate_ws.core.access.flags import on_content
 from annotate_ws.core.access.items import Item
-from annotate_ws.core.access.permissions import Access, NewerAction
+from annotate_ws.core.access.permissions import Access, Action
 from annotate_ws.core.access.repository import snapshots
 from annotate_ws.core.access.scope import ENTER, Read, Write, reading, writing
 from annotate_ws.core.context import Context
@@ -98,7 +98,7 @@ async def givable_roles(ctx: Context, workspace_id: int, item_id: str) -> list[G
     """For one who may share the item, but as a guest could not list the workspace's roles."""
     async with reading(ctx, workspace_id, ENTER) as read:
         item = (await read.view.look_up([item_id])).get(item_id)
-        if item is None or not (rights := read.view.rights(item)).allows(NewerAction.SHARE):
+        if item is None or not (rights := read.view.rights(item)).allows(Action.SHARE):
             return []
         return [
             GivableRole(id=role.id, name=role.name)
@@ -112,11 +112,11 @@ async def create(ctx: Context, workspace_id: int, new: ShareCreate) -> Share:
     if new.message and not new.send_invitation:
         raise invalid_field("message", "would reach nobody, since send_invitation is false")
     async with writing(ctx, workspace_id, ENTER) as write:
-        write.access.require_somewhere(NewerAction.SHARE)
+        write.access.require_somewhere(Action.SHARE)
         await write.divide()
         kind, item = await _item(write, new.folder_id, new.document_id)
         rights = write.view.rights(item)
-        rights.require(NewerAction.SHARE)
+        rights.require(Action.SHARE)
         role = await _givable(write, rights, new.role_id)
         holder = await _holder(write, new)
         _check_future(new.expires_at)
@@ -134,7 +134,7 @@ async def create(ctx: Context, workspace_id: int, new: ShareCreate) -> Share:
 async def update(ctx: Context, workspace_id: int, share_id: int, wanted: ShareUpdate) -> Share:
     async with writing(ctx, workspace_id, ENTER) as write:
         share, rights = await _find(write, share_id)
-        rights.require(NewerAction.UNSHARE)
+        rights.require(Action.UNSHARE)
         ctx.check_version(share["version"])
         if not (changes := changed_in(share, wanted.given())):
             return share_of(share)
@@ -144,7 +144,7 @@ async def update(ctx: Context, workspace_id: int, share_id: int, wanted: ShareUp
         _check_future(changes.get("expires_at"))
         gains = on_content(new.flags.names()).keys() - on_content(old.flags.names()).keys()
         if gains or outlasts(expires_at, share["expires_at"]):
-            rights.require(NewerAction.SHARE)
+            rights.require(Action.SHARE)
             if _holds(rights, share):
                 _check_own_term(rights, new, expires_at)
         return share_of(await share_writes.change(write, share, changes))
@@ -155,7 +155,7 @@ async def delete(ctx: Context, workspace_id: int, share_id: int) -> None:
         share, rights = await _find(write, share_id)
         # Anyone may give up their own.
         if share["account_id"] != ctx.caller.actor.id:
-            rights.require(NewerAction.UNSHARE)
+            rights.require(Action.UNSHARE)
             await _givable(write, rights, share["role_id"], "end a share that has")
         ctx.check_version(share["version"])
         await share_writes.end(write, "id", [share_id])

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from annotate_ws.core.access.permissions import NewerAction
+from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.scope import publish
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Forbidden
@@ -74,7 +74,7 @@ async def _settle_folders(transfer: Transfer, rows: list[FolderAtDepth]) -> None
     target, rights = transfer.target, transfer.place.rights
     for row in rows:
         if row["restricted"]:
-            if refusal := rights.refusal(NewerAction.RESTRICT):
+            if refusal := rights.refusal(Action.RESTRICT):
                 cause = f"{refusal} at the destination, which a restricted folder takes"
                 raise Forbidden(cause, refusal.code)
             await target.divide()

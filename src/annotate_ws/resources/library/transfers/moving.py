@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import cast
 
 from annotate_ws.core.access.items import is_restricted
-from annotate_ws.core.access.permissions import Action, NewerAction
+from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.scope import Write, publish, writing_both
 from annotate_ws.core.access.view import walls
 from annotate_ws.core.context import Context
@@ -119,7 +119,7 @@ def _check_may_take(transfer: Transfer, row: ContentRow) -> None:
     rights.require(Action.VIEW_CONTENT, row["owner_id"])
     # Even a wall that goes along lets other admins through.
     if _is_outermost(transfer, row) and walls(view.trail(row)):
-        rights.require(NewerAction.SHARE)
+        rights.require(Action.SHARE)
 
 
 def _check_may_take_file(source: Write, labels: Labels, row: DocumentRow) -> None:

@@ -2,7 +2,7 @@ from collections.abc import Awaitable, Callable
 from datetime import UTC, datetime, timedelta
 
 from annotate_ws.core.access.items import may_be_folder
-from annotate_ws.core.access.permissions import Action, NewerAction
+from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.scope import ENTER, Read, Write, reading, writing
 from annotate_ws.core.access.view import Trail
 from annotate_ws.core.context import Context
@@ -155,7 +155,7 @@ async def _put_elsewhere(
     rights.require(Action.CHANGE_CONTENT, entry["owner_id"])
     check_move(write.view, entry, parent)
     if entry["sealed"]:
-        rights.require(NewerAction.SHARE)
+        rights.require(Action.SHARE)
     if entry["kind"] == "folder":
         await folders.check_may_move_all(write, roots)
         await _check_depth(ctx, write, entry, ancestors)

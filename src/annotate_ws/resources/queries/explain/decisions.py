@@ -10,21 +10,20 @@ from annotate_ws.core.access.permissions import (
     RULES,
     Access,
     Action,
-    AnyAction,
-    NewerAction,
 )
 from annotate_ws.core.access.view import WALL, Trail, View
 from annotate_ws.kit.errors import Refusal
+from annotate_ws.resources.queries.explain import schemas
 from annotate_ws.resources.queries.explain.schemas import Decision, OpenDecision
 from annotate_ws.resources.queries.explain.targets import Target
 
-_ABOUT_CONTENT = {Action.VIEW_CONTENT, Action.DOWNLOAD, NewerAction.ENTER} | {
+_ABOUT_CONTENT = {Action.VIEW_CONTENT, Action.DOWNLOAD, Action.ENTER} | {
     action for action, rule in RULES.items() if rule.content
 }
 
 
 class _Question(NamedTuple):
-    action: AnyAction
+    action: Action
     trail: Trail
     owner_id: int | None = None
     by_contents: bool = False
@@ -32,7 +31,7 @@ class _Question(NamedTuple):
 
 def decisions(view: View, target: Target) -> list[Decision]:
     return [
-        Decision(action=action, **_answer(view, target, question))
+        Decision(action=schemas.Action(action), **_answer(view, target, question))
         for action in target.actions
         for question in _questions(view, target, action)
     ]
@@ -45,7 +44,7 @@ def more_decisions(view: View, target: Target) -> list[OpenDecision]:
     return [OpenDecision(action=name, **_answer(view, target, asked[name])) for name in asked]
 
 
-def _questions(view: View, target: Target, action: AnyAction) -> Iterator[_Question]:
+def _questions(view: View, target: Target, action: Action) -> Iterator[_Question]:
     item = target.item
     trail = view.trail(item) if item else ()
     if RULES[action].own_flag is None:
@@ -58,7 +57,7 @@ def _questions(view: View, target: Target, action: AnyAction) -> Iterator[_Quest
         yield _hardest(view, action, item, along)
 
 
-def _hardest(view: View, action: AnyAction, item: Item, along: Sequence[Item]) -> _Question:
+def _hardest(view: View, action: Action, item: Item, along: Sequence[Item]) -> _Question:
     """About the first thing that is refused or, if none is, the first that is someone else's."""
     asked = []
     for thing in (item, *along):
@@ -92,7 +91,7 @@ def _refusal(view: View, target: Target, question: _Question) -> Refusal | None:
     action, rights = question.action, view.rights_at(question.trail)
     if rights.is_guest and action not in _ABOUT_CONTENT:
         return rights.refusal(Action.VIEW_WORKSPACE)
-    if action in (Action.ADD_CONTENT, NewerAction.SHARE):
+    if action in (Action.ADD_CONTENT, Action.SHARE):
         # These calls are first checked before their place is known.
         try:
             view.access.require_somewhere(action)
@@ -100,11 +99,11 @@ def _refusal(view: View, target: Target, question: _Question) -> Refusal | None:
             return early
     refusal = rights.refusal(action, question.owner_id, target.doctype, target.controls)
     # Access can always be taken away, so an archive refuses only to lift a restriction.
-    withdraws = action is NewerAction.RESTRICT and not (target.item and is_restricted(target.item))
+    withdraws = action is Action.RESTRICT and not (target.item and is_restricted(target.item))
     return None if withdraws and refusal and refusal.code == "workspace_archived" else refusal
 
 
-def _share_giving(rights: Access, action: AnyAction, flag: str) -> int | None:
+def _share_giving(rights: Access, action: Action, flag: str) -> int | None:
     if rights.by_role(flag):
         return None
     giving = [each for each in rights.holdings if flag in on_content(each.role_flags)]

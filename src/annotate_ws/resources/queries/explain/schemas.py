@@ -1,9 +1,9 @@
 from datetime import datetime
+from enum import StrEnum, auto
 from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from annotate_ws.core.access.permissions import Action
 from annotate_ws.kit.paging import Page
 from annotate_ws.kit.schemas import example
 
@@ -21,6 +21,37 @@ _EXAMPLE_DECISION = {
 }
 
 Via = Literal["role", "owner", "account_admin", "server_admin"]
+
+
+# The permission table's actions as of the first release. Released clients know exactly these, so
+# none may be added: later actions are reported in `more_decisions`.
+class Action(StrEnum):
+    """Something that a caller may be allowed to do."""
+
+    VIEW_WORKSPACE = auto()
+    UPDATE_WORKSPACE = auto()
+    ARCHIVE_WORKSPACE = auto()
+    HAND_OVER_WORKSPACE = auto()
+    DELETE_WORKSPACE = auto()
+    CLONE_WORKSPACE = auto()
+    EXPLAIN_ACCESS = auto()
+    MIRROR_WORKSPACE = auto()
+    LIST_MIRRORS = auto()
+    DETACH_MIRROR = auto()
+    ADD_MEMBERS = auto()
+    EDIT_MEMBER_NAMES = auto()
+    MANAGE_MEMBERS = auto()
+    MANAGE_GROUPS = auto()
+    MANAGE_ROLES = auto()
+    MANAGE_DOCTYPES = auto()
+    MANAGE_DOCTAGS = auto()
+    VIEW_CONTENT = auto()
+    ADD_CONTENT = auto()
+    CHANGE_CONTENT = auto()
+    DELETE_CONTENT = auto()
+    DOWNLOAD = auto()
+    ADD_NOTE = auto()
+    CHANGE_NOTE = auto()
 
 
 class OpenDecision(BaseModel):

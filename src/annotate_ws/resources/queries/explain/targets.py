@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from annotate_ws.core.access.items import Item
-from annotate_ws.core.access.permissions import Action, NewerAction
+from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.scope import Read
 from annotate_ws.core.access.view import WALL, View, walls
 from annotate_ws.resources.library.content import service as content
@@ -13,12 +13,13 @@ from annotate_ws.resources.library.content.repository import subtrees
 from annotate_ws.resources.library.doctypes import service as doctypes
 from annotate_ws.resources.library.doctypes.schemas import Doctype
 from annotate_ws.resources.library.folders import service as folders
+from annotate_ws.resources.queries.explain import schemas
 from annotate_ws.storage.db.connection import parse
 
 _ON_CONTENT = (Action.VIEW_CONTENT, Action.CHANGE_CONTENT, Action.DELETE_CONTENT)
 _ON_FOLDER = (*_ON_CONTENT, Action.ADD_CONTENT)
 _ON_DOCUMENT = (*_ON_CONTENT, Action.DOWNLOAD, Action.ADD_NOTE, Action.CHANGE_NOTE)
-_SHARING = (NewerAction.SHARE, NewerAction.UNSHARE)
+_SHARING = (Action.SHARE, Action.UNSHARE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,8 +29,8 @@ class Target:
     # The caller's, which has learnt of the item and its contents.
     view: View
     item: Item | None = None
-    actions: tuple[Action, ...] = tuple(Action)
-    newer_actions: tuple[NewerAction, ...] = (NewerAction.ENTER, *_SHARING, NewerAction.RESTRICT)
+    actions: tuple[Action, ...] = tuple(map(Action, schemas.Action))
+    newer_actions: tuple[Action, ...] = (Action.ENTER, *_SHARING, Action.RESTRICT)
     # The things inside a folder for which its deletion, or its move, could be refused.
     deleted_along: Sequence[Item] = ()
     moved_along: Sequence[Item] = ()
@@ -65,7 +66,7 @@ async def _folder(read: Read, view: View, folder_id: str) -> Target:
         view,
         folder,
         _ON_FOLDER,
-        (*_SHARING, NewerAction.RESTRICT),
+        (*_SHARING, Action.RESTRICT),
         deleted_along=inside,
         moved_along=inside if inside and await folders.shares_or_restricts(read) else (),
         seen_wall_ids=await _seen_walls(view, roots),

@@ -1,7 +1,7 @@
 from itertools import chain
 
 from annotate_ws.core.access.flags import Sight, gives_more
-from annotate_ws.core.access.permissions import Action, NewerAction
+from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.scope import Write, optimistic, reading, writing
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Conflict, NotFound
@@ -75,7 +75,7 @@ async def update(
     async with writing(ctx, workspace_id) as write:
         is_own = own_too and member_id == write.access.standing.member_id
         names_own = is_own and not wanted.given().keys().isdisjoint(PROFILE_FIELDS)
-        naming = NewerAction.EDIT_OWN_NAMES if names_own else Action.EDIT_MEMBER_NAMES
+        naming = Action.EDIT_OWN_NAMES if names_own else Action.EDIT_MEMBER_NAMES
         write.access.require_to_withdraw(naming)
         [member] = await _changeable(write, [member_id])
         ctx.check_version(member.version)
@@ -123,7 +123,7 @@ async def remove_many(ctx: Context, workspace_id: int, selection: MemberSelectio
 
 
 async def leave(ctx: Context, workspace_id: int) -> None:
-    async with writing(ctx, workspace_id, NewerAction.LEAVE) as write:
+    async with writing(ctx, workspace_id, Action.LEAVE) as write:
         standing = write.access.standing
         if standing.member_id is None:
             raise NotFound("member")
