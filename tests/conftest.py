@@ -29,7 +29,7 @@ PROOFS = (
     "tests/resilience/",
     "tests/resources/feed/events/test_convergence.py",
     "tests/resources/feed/webhooks/test_delivery.py",
-    "tests/resources/feed/webhooks/test_sight.py",
+    "tests/resources/feed/webhooks/test_visibility.py",
     "tests/resources/feed/webhooks/test_signatures.py",
     "tests/round_trip/",
     "tests/second_opinion/",

@@ -16,7 +16,7 @@ from annotate_ws.config import Settings, load_settings
 from annotate_ws.core.context import Runtime
 from annotate_ws.http.transport.middleware import RequestMiddleware
 from annotate_ws.http.transport.prefix import PrefixMiddleware, route_path
-from annotate_ws.http.typed import branches, cors, openapi, openapi_servers, problems
+from annotate_ws.http.typed import cors, openapi, openapi_servers, problems, route_index
 from annotate_ws.http.typed.head import head_routes
 from annotate_ws.kit import logs
 from annotate_ws.kit.metrics import Metrics
@@ -123,7 +123,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app.router.routes[:0] = [*web.ENTRANCES, *calls]
     app.router.routes += [*web.INNER_ROUTES, *head_routes(app.routes)]
     app.router.default = vendor_pages.or_missing(app.router.default)
-    branches.install(app.router)
+    route_index.install(app.router)
     app.state.check_sight = sight.check
     app.state.metrics = metrics = Metrics()
     app.add_middleware(RequestMiddleware, limits=settings, metrics=metrics, on_crash=_crash_reply)

@@ -11,7 +11,7 @@ from alembic.script import ScriptDirectory
 
 from annotate_ws.config import Settings
 from annotate_ws.kit.errors import StartupError
-from annotate_ws.operations.backup import archive, needs, service
+from annotate_ws.operations.backup import archive, required_tables, service
 from annotate_ws.operations.backup.repository import tables
 from annotate_ws.storage.db import migrate
 from tests.support.postgres import Postgres
@@ -155,7 +155,10 @@ async def test_every_migration_is_backed_up_whole(settings, tmp_path, empty_url,
     for script in reversed(history):
         await migrate.upgrade(empty_url, script.revision)
         real = await values(empty_url, "SELECT tablename FROM pg_tables WHERE schemaname='public'")
-        assert needs.needed_at(script.revision).keys() == set(real) - needs.LEFT_OUT
+        assert (
+            required_tables.needed_at(script.revision).keys()
+            == set(real) - required_tables.LEFT_OUT
+        )
         await service.back_up(settings, empty_url, tmp_path / script.revision)
     async with postgres.database() as url:
         assert await restore(settings, url, tmp_path / "0001") == ((0, 0), [], [])

@@ -4,7 +4,8 @@ import asyncio
 
 import pytest
 
-from annotate_ws.web import entering, links
+from annotate_ws.web import links
+from annotate_ws.web import sign_in as entering
 from annotate_ws.web.routes import ROUTES
 from tests.support.typed import one_of_everything, workspace_of
 from tests.web.visitor import alert_in, sign_in

@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from annotate_ws.cli import stranding, tenants
+from annotate_ws.cli import lockout_warning, tenants
 
 app = typer.Typer(help="Add and change accounts, and set their quotas.", no_args_is_help=True)
 
@@ -18,7 +18,7 @@ def add(
     first_name: str = "",
     last_name: str = "",
     sig: Annotated[str, typer.Option(help="Short name. Default: the part before the @.")] = "",
-    force: stranding.Force = False,
+    force: lockout_warning.Force = False,
 ) -> None:
     """Add an account. To sign requests it also needs `keys create`."""
     from pydantic import ValidationError
@@ -34,7 +34,7 @@ def add(
             new = AccountCreate(email=email, first_name=first_name, last_name=last_name, sig=sig)
         except ValidationError as error:
             raise invalid_input(error.errors()) from None
-        warn = partial(stranding.warn, force=force)
+        warn = partial(lockout_warning.warn, force=force)
         return await admin.add_account(db, new, server_admin=server_admin, on_stranding=warn)
 
     account = administer(add_account)

@@ -43,7 +43,7 @@ def import_(
     from annotate_ws.cli import database
     from annotate_ws.config import load_settings
     from annotate_ws.core.context import Runtime
-    from annotate_ws.kit import collector
+    from annotate_ws.kit import gc_settings
     from annotate_ws.kit.text import clean_email
     from annotate_ws.operations.importing import service
     from annotate_ws.operations.importing.report import Report, printable
@@ -66,7 +66,7 @@ def import_(
         raise StartupError(f"--user {error}") from None
     folder_of_calls(url)  # A mistyped one is refused before a database is made.
     settings = load_settings()
-    collector.calm()
+    gc_settings.calm()
     with ExitStack() as stack:
         if dry_run and not Layout(settings.data_dir).has_cluster():
             # Not even a data folder is left behind.

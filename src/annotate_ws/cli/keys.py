@@ -4,18 +4,18 @@ from typing import Annotated
 
 import typer
 
-from annotate_ws.cli import stranding
+from annotate_ws.cli import lockout_warning
 
 app = typer.Typer(help="Create, list and revoke API keys.", no_args_is_help=True)
 
 
 @app.command()
-def create(email: str, force: stranding.Force = False) -> None:
+def create(email: str, force: lockout_warning.Force = False) -> None:
     """Create a key for an account. The secret goes to stdout, its id to stderr."""
     from annotate_ws.cli.database import administer
     from annotate_ws.resources.identity.accounts import admin
 
-    warn = partial(stranding.warn, force=force)
+    warn = partial(lockout_warning.warn, force=force)
     key = administer(lambda db: admin.create_key(db, email, on_stranding=warn))
     print(f"Key id: {key.id}", file=sys.stderr)
     print(key.secret)

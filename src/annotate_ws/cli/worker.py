@@ -10,7 +10,7 @@ from types import FrameType
 from fastapi import FastAPI
 
 from annotate_ws.app import create_app
-from annotate_ws.kit import collector, logs
+from annotate_ws.kit import gc_settings, logs
 
 
 def load_app() -> FastAPI:
@@ -20,7 +20,7 @@ def load_app() -> FastAPI:
     logs.capture_libraries()
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         _end_streams_on(number, app)
-    collector.calm()
+    gc_settings.calm()
     return app
 
 

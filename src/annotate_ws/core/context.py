@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 from typing import Literal, Self
 
 from annotate_ws.config import Settings
-from annotate_ws.core.access.renderings import Renderings
-from annotate_ws.core.access.standing import Standing
-from annotate_ws.core.access.trial import NeedsTransaction, Trial
-from annotate_ws.core.access.turns import Turns
+from annotate_ws.core.access.optimistic import NeedsTransaction, Trial
+from annotate_ws.core.access.response_cache import Renderings
+from annotate_ws.core.access.snapshot import Standing
+from annotate_ws.core.access.write_locks import Turns
 from annotate_ws.core.auth.caller import OPERATOR, Caller
 from annotate_ws.core.auth.rate_limit import RateLimit
 from annotate_ws.core.oidc.provider import Provider
 from annotate_ws.core.precondition import Precondition
-from annotate_ws.core.watch import Watch
+from annotate_ws.core.subscriptions import Watch
 from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.engine import SNAPSHOT, WRITE, Database
 from annotate_ws.storage.files.store import FileStore

@@ -10,7 +10,7 @@ from operator import itemgetter
 from pathlib import PurePosixPath
 from typing import Any, NamedTuple, TypedDict, cast
 
-from annotate_ws.core.access.renderings import Rendering
+from annotate_ws.core.access.response_cache import Rendering
 from annotate_ws.core.access.scope import optimistic, remembered, wherever_shown
 from annotate_ws.core.context import Context
 from annotate_ws.http.transport.json import dump, dump_slices, parse_json
@@ -23,14 +23,14 @@ from annotate_ws.legacy.notes import write_all as write_notes
 from annotate_ws.legacy.params import FieldMap, Params, read
 from annotate_ws.resources.library.content.listing import Batches
 from annotate_ws.resources.library.content.schemas import TOP
-from annotate_ws.resources.library.documents import service, whole
+from annotate_ws.resources.library.documents import full_list, service
 from annotate_ws.resources.library.documents.schemas import (
     DocumentMove,
     DocumentQuery,
     DocumentUpdate,
 )
 from annotate_ws.resources.library.notes.service import on_documents
-from annotate_ws.resources.library.sharing import handing, readers, received
+from annotate_ws.resources.library.sharing import legacy_sharing, readers, received
 from annotate_ws.resources.library.sharing.readers import Reader
 from annotate_ws.storage.db.connection import as_dict
 
@@ -149,7 +149,7 @@ async def move(ctx: Context, params: Params) -> str:
 
 
 async def delete(ctx: Context, params: Params) -> str:
-    await wherever_shown(ctx, params.document, handing.delete_or_give_up)
+    await wherever_shown(ctx, params.document, legacy_sharing.delete_or_give_up)
     return "OK"
 
 
@@ -163,7 +163,7 @@ async def _kept_listing(ctx: Context, workspace_id: int, wanted: _Wanted) -> byt
 
 
 async def _listing(ctx: Context, workspace_id: int, wanted: _Wanted) -> bytes:
-    async with whole.documents(ctx, workspace_id, wanted.query, wanted.row_type) as batches:
+    async with full_list.documents(ctx, workspace_id, wanted.query, wanted.row_type) as batches:
         return await dump_slices(b"[[", _write_all(ctx, workspace_id, batches, wanted), b"]]")
 
 
@@ -179,7 +179,7 @@ async def _listing_with_shared(
         runs.append(run)
 
     if private_id is not None:
-        async with whole.documents(ctx, private_id, wanted.query, wanted.row_type) as batches:
+        async with full_list.documents(ctx, private_id, wanted.query, wanted.row_type) as batches:
             await add(private_id, batches)
     for other_id in other_ids:
         with suppress(*received.SHUT_OUT):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from operator import itemgetter
 from typing import Any, TypedDict
 
-from annotate_ws.core.access.renderings import Rendering
+from annotate_ws.core.access.response_cache import Rendering
 from annotate_ws.core.access.scope import remembered, wherever_shown
 from annotate_ws.core.context import Context
 from annotate_ws.http.transport.json import dump, dump_between

@@ -5,25 +5,27 @@ from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Invalid
 from annotate_ws.legacy import values
 from annotate_ws.legacy.params import FieldMap, Params
-from annotate_ws.resources.library.sharing import handing
+from annotate_ws.resources.library.sharing import legacy_sharing
 
 _INVITATION: FieldMap = {"emails": ("e", values.addresses), "message": ("m", values.text)}
 _ACCEPTANCE: FieldMap = {"sender": ("s", values.address)}
 
 
 async def authorize_reader(ctx: Context, params: Params) -> str:
-    await handing.admit(ctx, params.document)
+    await legacy_sharing.admit(ctx, params.document)
     return "OK"
 
 
 async def invite(ctx: Context, params: Params) -> str:
     if not params.optional("e", values.addresses):
         raise Invalid("e: is required")
-    wanted = params.build(handing.Invitation, _INVITATION)
-    await wherever_shown(ctx, params.folder, handing.invite, wanted)
+    wanted = params.build(legacy_sharing.Invitation, _INVITATION)
+    await wherever_shown(ctx, params.folder, legacy_sharing.invite, wanted)
     return "OK"
 
 
 async def accept(ctx: Context, params: Params) -> str:
-    await handing.admit(ctx, params.folder, params.build(handing.Acceptance, _ACCEPTANCE).sender)
+    await legacy_sharing.admit(
+        ctx, params.folder, params.build(legacy_sharing.Acceptance, _ACCEPTANCE).sender
+    )
     return "OK"

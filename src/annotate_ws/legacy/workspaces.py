@@ -1,6 +1,6 @@
 """The calls about whole workspaces."""
 
-from annotate_ws.core.access.renderings import Rendering
+from annotate_ws.core.access.response_cache import Rendering
 from annotate_ws.core.access.scope import remembered
 from annotate_ws.core.context import Context
 from annotate_ws.http.transport.json import dump, dump_between

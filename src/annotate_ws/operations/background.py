@@ -13,7 +13,7 @@ from annotate_ws.core.idempotency import service as idempotency
 from annotate_ws.core.mail import service as mail
 from annotate_ws.kit.errors import Unavailable
 from annotate_ws.kit.stopping import stop
-from annotate_ws.resources.feed.events import retention, rounds
+from annotate_ws.resources.feed.events import fan_out, retention
 from annotate_ws.resources.feed.webhooks import delivery as webhooks
 from annotate_ws.resources.library.trash import purging
 
@@ -30,7 +30,7 @@ _SECONDS_BETWEEN: dict[Chore, float] = {
     purging.purge_due: 5,
     retention.prune_feeds: 60,
     # It waits for a write by itself. This pause leaves requests their turn in a busy workspace.
-    rounds.serve_streams: 0.02,
+    fan_out.serve_streams: 0.02,
     webhooks.deliver_due: webhooks.POLL_SECONDS,
 }
 

@@ -19,7 +19,7 @@ from annotate_ws.resources.library.trash import service as trash
 from annotate_ws.resources.library.trash.schemas import TrashItem
 from annotate_ws.resources.spaces.workspaces import service as workspaces
 from annotate_ws.resources.spaces.workspaces.schemas import WorkspaceQuery
-from annotate_ws.web import cards, feedback, frame, links, tree
+from annotate_ws.web import cards, feedback, layout, links, tree
 from annotate_ws.web.csrf import ForeignForm
 from annotate_ws.web.feedback import Failure
 from annotate_ws.web.rendering import see_other
@@ -60,7 +60,7 @@ async def _render(visit: Visit, workspace_id: int, failure: Failure | None = Non
     ctx, search = visit.ctx, visit.param("q")
     folder_id = None if search else visit.place()
     async with ctx.transaction(snapshot=True):
-        around = await frame.load(ctx, workspace_id)
+        around = await layout.load(ctx, workspace_id)
         path = await tree.path_to(ctx, workspace_id, folder_id)
         levels = await tree.levels(ctx, workspace_id, path)
         children, files = await _content(visit, workspace_id, folder_id, search)

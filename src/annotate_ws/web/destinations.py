@@ -9,7 +9,7 @@ from annotate_ws.kit.errors import Refusal
 from annotate_ws.resources.library.content.schemas import TOP
 from annotate_ws.resources.library.folders import service as folders
 from annotate_ws.resources.library.folders.schemas import FolderQuery
-from annotate_ws.web import frame, tree
+from annotate_ws.web import layout, tree
 from annotate_ws.web.browse import FOLDERS_PER_PAGE
 from annotate_ws.web.visit import Visit, build
 
@@ -39,7 +39,7 @@ async def choose(visit: Visit, errand: Errand, refusal: Refusal | None) -> Respo
         sort="natural",
     )
     async with ctx.transaction(snapshot=True):
-        around = await frame.load(ctx, workspace_id)
+        around = await layout.load(ctx, workspace_id)
         path = await tree.path_to(ctx, workspace_id, to)
         there = (await access.rights_on(ctx, workspace_id, [to]))[to] if to else around.rights
         choices = await folders.page(ctx, workspace_id, query)

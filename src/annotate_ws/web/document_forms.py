@@ -10,9 +10,9 @@ from annotate_ws.resources.library.documents.schemas import DocumentMove, Docume
 from annotate_ws.web import destinations, documents, trash, uploads
 from annotate_ws.web.csrf import ForeignForm
 from annotate_ws.web.destinations import Errand
+from annotate_ws.web.edit_conflicts import if_unchanged
 from annotate_ws.web.feedback import Failure
 from annotate_ws.web.rendering import see_other
-from annotate_ws.web.stale import if_unchanged
 from annotate_ws.web.visit import Visit, build
 
 

@@ -8,7 +8,7 @@ from annotate_ws.resources.library.doctags import service as doctags
 from annotate_ws.resources.library.doctags.schemas import Doctag
 from annotate_ws.resources.library.documents import service
 from annotate_ws.resources.library.file_versions import service as file_versions
-from annotate_ws.web import cards, downloads, feedback, frame, links, tree
+from annotate_ws.web import cards, downloads, feedback, layout, links, tree
 from annotate_ws.web.cards import Card
 from annotate_ws.web.feedback import Failure
 from annotate_ws.web.visit import Visit, build
@@ -21,7 +21,7 @@ async def show(visit: Visit, failure: Failure | None = None) -> Response:
     files_after = visit.param("files_after")
     query = build(PageQuery, cursor=files_after or None, limit=EARLIER_FILES_PER_PAGE)
     async with ctx.transaction(snapshot=True):
-        around = await frame.load(ctx, workspace_id)
+        around = await layout.load(ctx, workspace_id)
         document = await service.get(ctx, workspace_id, visit.content_id("document"))
         path = await tree.path_to(ctx, workspace_id, document.folder_id)
         levels = await tree.levels(ctx, workspace_id, path)

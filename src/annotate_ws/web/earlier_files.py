@@ -8,9 +8,9 @@ from annotate_ws.kit.errors import NotFound, Refusal
 from annotate_ws.kit.ids import MAX_ID
 from annotate_ws.resources.library.file_versions import service
 from annotate_ws.web import documents, downloads
+from annotate_ws.web.edit_conflicts import if_unchanged
 from annotate_ws.web.feedback import Failure
 from annotate_ws.web.rendering import see_other
-from annotate_ws.web.stale import if_unchanged
 from annotate_ws.web.visit import Visit
 
 

@@ -12,7 +12,7 @@ from annotate_ws.http.transport.conditions import refuse_conditions
 from annotate_ws.http.transport.cookies import read_session
 from annotate_ws.http.transport.middleware import REFUSAL, ROUTE_NAME
 from annotate_ws.kit.errors import Refusal, RetryLater, Unauthenticated
-from annotate_ws.web import csrf, entering, oidc, rendering
+from annotate_ws.web import csrf, oidc, rendering, sign_in
 from annotate_ws.web.visit import Visit
 
 Handler = Callable[[Visit], Awaitable[Response]]
@@ -47,7 +47,7 @@ async def _identify(request: Request) -> Visit:
 def _signed_out(request: Request) -> Response:
     ways_in = {
         "provider_link": oidc.offer(request),
-        "new_link_action": entering.new_link_action(request),
+        "new_link_action": sign_in.new_link_action(request),
     }
     return rendering.page("signed_out.html", 401, user=None, **ways_in)
 

@@ -6,7 +6,7 @@ from annotate_ws.kit.errors import Refusal
 from annotate_ws.resources.library.folders import service
 from annotate_ws.resources.library.folders.schemas import FolderCreate, FolderMove, FolderUpdate
 from annotate_ws.resources.queries.zips import service as zips
-from annotate_ws.web import browse, destinations, downloads, frame, links, trash, tree
+from annotate_ws.web import browse, destinations, downloads, layout, links, trash, tree
 from annotate_ws.web.destinations import Errand
 from annotate_ws.web.feedback import Failure
 from annotate_ws.web.rendering import see_other
@@ -63,7 +63,7 @@ async def download(visit: Visit) -> Response:
 async def confirm_deletion(visit: Visit, refusal: Refusal | None = None) -> Response:
     ctx, workspace_id = visit.ctx, visit.workspace_id
     async with ctx.transaction(snapshot=True):
-        around = await frame.load(ctx, workspace_id)
+        around = await layout.load(ctx, workspace_id)
         path = await tree.path_to(ctx, workspace_id, visit.content_id("folder"))
     status = refusal.status if refusal else 200
     return visit.render("delete.html", status, frame=around, path=path, refusal=refusal)

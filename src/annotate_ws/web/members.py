@@ -15,10 +15,10 @@ from annotate_ws.resources.spaces.roles import service as roles
 from annotate_ws.resources.spaces.roles.schemas import Role
 from annotate_ws.resources.spaces.workspace_flows import service as workspace_flows
 from annotate_ws.resources.spaces.workspaces.schemas import WorkspaceUpdate
-from annotate_ws.web import feedback, frame, links
+from annotate_ws.web import feedback, layout, links
 from annotate_ws.web.feedback import Failure
-from annotate_ws.web.frame import Frame
-from annotate_ws.web.posted import Typed, as_shown, chosen_id, reworded
+from annotate_ws.web.form_data import Typed, as_shown, chosen_id, reworded
+from annotate_ws.web.layout import Frame
 from annotate_ws.web.rendering import see_other
 from annotate_ws.web.visit import Visit, build
 
@@ -39,7 +39,7 @@ class Entry(NamedTuple):
 async def show(visit: Visit, failure: Failure | None = None) -> Response:
     ctx, workspace_id, after = visit.ctx, visit.workspace_id, visit.param("after")
     async with ctx.transaction(snapshot=True):
-        around = await frame.load(ctx, workspace_id)
+        around = await layout.load(ctx, workspace_id)
         members = await service.page(ctx, workspace_id, build(PageQuery, cursor=after or None))
         all_roles = (await roles.page(ctx, workspace_id, PageQuery().unlimited())).items
     flags = {role.id: role.flags.names() for role in all_roles}

@@ -8,9 +8,9 @@ from annotate_ws.kit.errors import Invalid, Refusal
 from annotate_ws.resources.library.documents import service as documents
 from annotate_ws.resources.library.notes import service
 from annotate_ws.resources.library.notes.schemas import NoteCreate, NoteUpdate
-from annotate_ws.web import cards, feedback, frame, links, tree
+from annotate_ws.web import cards, feedback, layout, links, tree
 from annotate_ws.web.feedback import Failure
-from annotate_ws.web.posted import Typed, as_shown, chosen_id, plain_lines
+from annotate_ws.web.form_data import Typed, as_shown, chosen_id, plain_lines
 from annotate_ws.web.rendering import see_other
 from annotate_ws.web.visit import Visit, build
 
@@ -20,7 +20,7 @@ _FIELDS = ("do", "note", "version", "text", "visibility")
 async def show(visit: Visit, failure: Failure | None = None) -> Response:
     ctx, workspace_id, own_id = visit.ctx, visit.workspace_id, visit.ctx.caller.actor.id
     async with ctx.transaction(snapshot=True):
-        around = await frame.load(ctx, workspace_id)
+        around = await layout.load(ctx, workspace_id)
         document = await documents.get(ctx, workspace_id, visit.content_id("document"))
         path = await tree.path_to(ctx, workspace_id, document.folder_id)
         [card] = await cards.load(ctx, workspace_id, [document])

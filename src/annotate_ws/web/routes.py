@@ -9,13 +9,13 @@ from annotate_ws.web import (
     document_forms,
     documents,
     earlier_files,
-    entering,
     folders,
     links,
     members,
     notes,
     oidc,
     sharing,
+    sign_in,
     trash,
     uploads,
     vendor_pages,
@@ -36,7 +36,7 @@ ENTRANCES: list[BaseRoute] = [
     signed_in("GET", "/php/home.php", browse.show, VendorRoute),
     signed_in("GET", "/annotate/php/pdfnotate.php", vendor_pages.show_document, VendorRoute),
     signed_in("GET", "/php/pdfnotate.php", vendor_pages.show_document, VendorRoute),
-    *entering.ROUTES,
+    *sign_in.ROUTES,
     *oidc.ROUTES,
 ]
 INNER_ROUTES: list[BaseRoute] = [

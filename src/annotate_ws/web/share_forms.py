@@ -11,7 +11,7 @@ from annotate_ws.resources.library.folders import service as folders
 from annotate_ws.resources.library.folders.schemas import FolderUpdate
 from annotate_ws.resources.library.sharing import service
 from annotate_ws.resources.spaces.shares.schemas import ShareCreate, ShareUpdate
-from annotate_ws.web.posted import Typed, chosen_id, plain_lines
+from annotate_ws.web.form_data import Typed, chosen_id, plain_lines
 from annotate_ws.web.visit import build
 
 FIELDS = (

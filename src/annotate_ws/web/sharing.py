@@ -13,9 +13,9 @@ from annotate_ws.resources.library.folders import service as folders
 from annotate_ws.resources.library.sharing import overview, service
 from annotate_ws.resources.spaces.groups import service as groups
 from annotate_ws.resources.spaces.shares.schemas import ShareQuery
-from annotate_ws.web import feedback, frame, links, share_forms, tree
+from annotate_ws.web import feedback, layout, links, share_forms, tree
 from annotate_ws.web.feedback import Failure
-from annotate_ws.web.posted import reworded
+from annotate_ws.web.form_data import reworded
 from annotate_ws.web.rendering import see_other
 from annotate_ws.web.share_forms import Target
 from annotate_ws.web.visit import Visit, build
@@ -28,7 +28,7 @@ async def show(visit: Visit, failure: Failure | None = None) -> Response:
     workspace_id = target.workspace_id
     query = build(ShareQuery, **target.key, cursor=after or None, limit=SHARES_PER_PAGE)
     async with ctx.transaction(snapshot=True):
-        around = await frame.load(ctx, workspace_id)
+        around = await layout.load(ctx, workspace_id)
         item, path = await _item_and_path(visit, target)
         reaching, wall = _within_wall(path)
         above = [folder for folder in reaching if folder.id != item.id]

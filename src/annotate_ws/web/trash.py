@@ -8,11 +8,11 @@ from annotate_ws.kit.errors import NotFound, Refusal
 from annotate_ws.kit.paging import PageQuery
 from annotate_ws.resources.library.trash import controls, service
 from annotate_ws.resources.library.trash.schemas import Kind, Restoration, TrashItem
-from annotate_ws.web import destinations, feedback, frame, links
+from annotate_ws.web import destinations, feedback, layout, links
 from annotate_ws.web.csrf import ForeignForm
 from annotate_ws.web.destinations import Errand
+from annotate_ws.web.edit_conflicts import if_unchanged
 from annotate_ws.web.rendering import see_other
-from annotate_ws.web.stale import if_unchanged
 from annotate_ws.web.visit import Visit, build
 
 ITEMS_PER_PAGE = 25
@@ -28,7 +28,7 @@ async def show(visit: Visit, refusal: Refusal | None = None) -> Response:
     ctx, workspace_id, after = visit.ctx, visit.workspace_id, visit.param("after")
     query = build(PageQuery, cursor=after or None, limit=ITEMS_PER_PAGE)
     async with ctx.transaction(snapshot=True):
-        around = await frame.load(ctx, workspace_id)
+        around = await layout.load(ctx, workspace_id)
         page = await service.page(ctx, workspace_id, query)
         undoable = await controls.undoable(ctx, workspace_id, [item.id for item in page.items])
     return visit.render(
@@ -72,7 +72,7 @@ async def restore_elsewhere(visit: Visit) -> Response:
 
 async def confirm_purge(visit: Visit, refusal: Refusal | None = None) -> Response:
     async with visit.ctx.transaction(snapshot=True):
-        around, item = await frame.load(visit.ctx, visit.workspace_id), await _item(visit)
+        around, item = await layout.load(visit.ctx, visit.workspace_id), await _item(visit)
     status = refusal.status if refusal else 200
     return visit.render("purge.html", status, frame=around, item=item, refusal=refusal)
 

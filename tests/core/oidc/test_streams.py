@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from annotate_ws.core.oidc.provider import REFRESH_SECONDS
-from annotate_ws.resources.feed.events import rounds
+from annotate_ws.resources.feed.events import fan_out
 from tests.resources.feed.events.following import all_waiting, stream
 from tests.support.provider import new_key
 from tests.support.typed import Resource, workspace_of
@@ -17,7 +17,7 @@ from tests.support.waiting import DEADLINE_SECONDS
 async def test_waiting_streams_end_with_their_jwt(
     make_server, server, provider, owner, ws, monkeypatch, loss
 ):
-    monkeypatch.setattr(rounds, "_CHECK_SECONDS", 0.2)
+    monkeypatch.setattr(fan_out, "_CHECK_SECONDS", 0.2)
     shared = ("data_dir", "oidc_issuer", "oidc_client_id", "oidc_audience")
     settings = {name: getattr(server.settings, name) for name in shared}
     node = await make_server(database_url=server.database_url, **settings)

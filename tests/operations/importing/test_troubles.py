@@ -8,7 +8,7 @@ from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
 from annotate_ws.legacy.endpoint import READS
-from annotate_ws.operations.importing import php, repository, survey
+from annotate_ws.operations.importing import discovery, php, repository
 from annotate_ws.operations.importing.report import printable
 from annotate_ws.operations.importing.source import Source
 from annotate_ws.operations.importing.threads import Gathering
@@ -183,13 +183,13 @@ async def test_an_expected_refusal_is_learnt_once_and_quietly(monkeypatch):
         return mock.users(call) if call.actor == ADMIN else f"ERR {call.actor} is no admin"
 
     monkeypatch.setitem(vendor.READS, "listUsers.php", users)
-    monkeypatch.setattr(survey, "_ACCOUNTS_TO_A_LINE", 50)
+    monkeypatch.setattr(discovery, "_ACCOUNTS_TO_A_LINE", 50)
     mock, said = vendor.Vendor(sample()), []
     async with (
         serving(mock) as port,
         Source.open(f"http://127.0.0.1:{port}", ADMIN, KEY, HASTY, said.append) as source,
     ):
-        count = len((await survey.take(source, said.append)).people)
+        count = len((await discovery.take(source, said.append)).people)
     assert said == [f"  accounts: 50 of {count}"]
     assert sum(call.script == "listUsers.php" for call in mock.calls) < 1.5 * count
 

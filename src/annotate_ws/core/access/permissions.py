@@ -7,7 +7,7 @@ from enum import StrEnum, auto
 from typing import Protocol, Self
 
 from annotate_ws.core.access.flags import ALL_FLAGS, Sight, held_through, on_content
-from annotate_ws.core.access.standing import Holding, Standing
+from annotate_ws.core.access.snapshot import Holding, Standing
 from annotate_ws.core.auth.caller import Caller, one_workspace_only, read_only
 from annotate_ws.kit.errors import Conflict, Forbidden, Refusal
 

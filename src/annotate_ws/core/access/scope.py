@@ -13,13 +13,13 @@ from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar, TypeVarTupl
 
 from pydantic import BaseModel
 
+from annotate_ws.core.access.optimistic import NeedsTransaction, Overtaken, Trial
 from annotate_ws.core.access.permissions import Access, Action
-from annotate_ws.core.access.renderings import Rendering
 from annotate_ws.core.access.repository import snapshots, writes
 from annotate_ws.core.access.repository.snapshots import ContentKind
 from annotate_ws.core.access.repository.writes import Author, Counter
-from annotate_ws.core.access.standing import Standing
-from annotate_ws.core.access.trial import NeedsTransaction, Overtaken, Trial
+from annotate_ws.core.access.response_cache import Rendering
+from annotate_ws.core.access.snapshot import Standing
 from annotate_ws.core.access.view import Trail, View
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Conflict, Forbidden, NotFound, Refusal

@@ -24,7 +24,7 @@ from annotate_ws.core.access.items import (
 )
 from annotate_ws.core.access.permissions import Access, Action
 from annotate_ws.core.access.repository import grants
-from annotate_ws.core.access.standing import Holding
+from annotate_ws.core.access.snapshot import Holding
 from annotate_ws.kit.slices import in_slices
 from annotate_ws.storage.db.connection import Connection
 

@@ -6,10 +6,10 @@ from datetime import datetime
 from typing import Any
 
 from annotate_ws.core.access.repository.snapshots import STANDING_COLUMNS, standing_joins
-from annotate_ws.core.access.standing import Standing
+from annotate_ws.core.access.snapshot import Standing
 from annotate_ws.core.auth.caller import Credential, Identity, TokenKind
+from annotate_ws.storage.db.batch_loader import Gathering, for_each
 from annotate_ws.storage.db.connection import Connection
-from annotate_ws.storage.db.gathering import Gathering, for_each
 
 ADDRESS_HASH = "sha256(convert_to(account.email, 'UTF8'))"
 # A query goes on from here with AND. What has been deleted took its invitations along.

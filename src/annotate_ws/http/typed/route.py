@@ -18,11 +18,11 @@ from annotate_ws.http.transport.conditions import refuse_conditions
 from annotate_ws.http.transport.encodings import json_text
 from annotate_ws.http.transport.json import JSON, parse_json
 from annotate_ws.http.typed.binding import Binding
+from annotate_ws.http.typed.caching import recall_or_run
 from annotate_ws.http.typed.conditions import UNVERSIONED, precondition_in, unless_known
 from annotate_ws.http.typed.dependencies import authenticate, authenticate_first
 from annotate_ws.http.typed.head import without_stream
 from annotate_ws.http.typed.marks import Endpoint, Mark, marks_of
-from annotate_ws.http.typed.remembered import recall_or_run
 from annotate_ws.http.typed.signatures import SAFE_METHODS
 from annotate_ws.kit.errors import UnsupportedMedia
 from annotate_ws.kit.schemas import Tagged, invalid_field, invalid_input

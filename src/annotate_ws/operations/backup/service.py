@@ -11,7 +11,7 @@ from zipfile import BadZipFile
 
 from annotate_ws.config import Settings
 from annotate_ws.kit.errors import NotFound, StartupError
-from annotate_ws.operations.backup import archive, ids, needs
+from annotate_ws.operations.backup import archive, ids, required_tables
 from annotate_ws.operations.backup.archive import Archive
 from annotate_ws.operations.backup.repository import catalogue, stored_files
 from annotate_ws.operations.backup.repository import tables as repository
@@ -36,7 +36,7 @@ async def back_up(settings: Settings, url: str, path: Path) -> Saved:
         await repository.hold_off_migration_and_file_removal(guard)
         async with _transaction(url, SNAPSHOT) as snapshot:
             manifest, unread_tables = await _describe(snapshot)
-            tables = needs.needed_at(manifest.migration)
+            tables = required_tables.needed_at(manifest.migration)
             row_counts = {table: await repository.count_rows(snapshot, table) for table in tables}
             file_count = await stored_files.count(snapshot, tables)
             totals = await repository.totals(snapshot)
@@ -62,12 +62,14 @@ async def restore(
                 "the database is in use already: restore to a new data folder or an empty database"
             )
         await migrate.upgrade_within(connection, manifest.migration)
-        if (lacking := needs.lacking(manifest)) and not allow_incomplete:
+        if (lacking := required_tables.lacking(manifest)) and not allow_incomplete:
             raise StartupError(
                 f"the backup lacks {', '.join(lacking)}: "
                 "use another, or pass --allow-incomplete to restore the rest"
             )
-        tables = await repository.parents_first(connection, needs.needed_at(manifest.migration))
+        tables = await repository.parents_first(
+            connection, required_tables.needed_at(manifest.migration)
+        )
         for table in tables:
             if columns := manifest.columns_by_table.get(table):
                 with backup.open(f"tables/{table}") as entry:
@@ -102,9 +104,9 @@ async def _transaction(url: str, begin: str) -> AsyncIterator[Driver]:
 async def _describe(driver: Driver) -> tuple[Manifest, list[str]]:
     """What is to be saved, and which tables of other programs cannot be."""
     migration = await catalogue.migration(driver)
-    needed = needs.needed_at(migration)
+    needed = required_tables.needed_at(migration)
     around = await catalogue.tables_around(driver, needed)
-    tables = [table for table in around if table.name not in needs.LEFT_OUT]
+    tables = [table for table in around if table.name not in required_tables.LEFT_OUT]
     sequences = await catalogue.sequences_of(driver, needed)
     _check_readable([table for table in tables if table.name in needed], sequences)
     manifest = Manifest(
@@ -118,7 +120,7 @@ async def _describe(driver: Driver) -> tuple[Manifest, list[str]]:
             if (value := await repository.last_value(driver, sequence)) is not None
         },
     )
-    if lacking := needs.lacking(manifest):
+    if lacking := required_tables.lacking(manifest):
         raise StartupError(
             f"cannot back up: the database, at migration {migration}, lacks {', '.join(lacking)} "
             "on this role's search_path"
@@ -140,7 +142,7 @@ def _check_readable(tables: list[catalogue.Table], sequences: list[catalogue.IdS
 
 def _check_written(row_counts: dict[str, int], file_count: int, backup: Archive) -> None:
     """Read back what a restore will need."""
-    if lacking := needs.lacking(backup.manifest()):
+    if lacking := required_tables.lacking(backup.manifest()):
         raise BadZipFile(f"it lacks {', '.join(lacking)}")
     for table, expected in row_counts.items():
         with backup.open(f"tables/{table}") as entry:

@@ -19,8 +19,8 @@ from annotate_ws.operations.importing import (
     repository,
     shares,
     storing,
-    survey,
 )
+from annotate_ws.operations.importing import discovery as survey
 from annotate_ws.operations.importing.report import Outcome, Report, State
 from annotate_ws.operations.importing.schemas import Listed, NotCarried, Plan, Replies, Survey
 from annotate_ws.operations.importing.source import Source

@@ -12,8 +12,8 @@ from annotate_ws.config import Settings
 from annotate_ws.kit.errors import Conflict, StartupError, Unavailable
 from annotate_ws.kit.stopping import stop
 from annotate_ws.storage.db import driver as drivers
+from annotate_ws.storage.db.batch_loader import Gathering
 from annotate_ws.storage.db.connection import Connection
-from annotate_ws.storage.db.gathering import Gathering
 from annotate_ws.storage.db.hosts import HostDriver
 from annotate_ws.storage.db.pool import Pool
 from annotate_ws.storage.db.watchdog import Watchdog

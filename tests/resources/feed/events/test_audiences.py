@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 from annotate_ws.client import SignatureAuth
-from annotate_ws.resources.feed.events import rounds, service
+from annotate_ws.resources.feed.events import fan_out, service
 from tests.resources.feed.events.following import all_waiting, feed, stream
 from tests.support.typed import Resource, body, refusal, workspace_of
 from tests.support.waiting import DEADLINE_SECONDS
@@ -85,7 +85,7 @@ def emails(*users):
 
 @pytest.fixture
 async def room(server, owner, ws, monkeypatch):
-    monkeypatch.setattr(rounds, "_CHECK_SECONDS", 0.2)
+    monkeypatch.setattr(fan_out, "_CHECK_SECONDS", 0.2)
     async with AsyncExitStack() as stack:
         yield Room(server, owner, ws, stack)
 
@@ -209,13 +209,13 @@ async def test_one_read_serves_all_whose_shares_the_event_leaves_alone(room, mon
     for member in members:
         await room.share(await room.folder(restricted=True), member)
     await room.follow(*members)
-    reads, tell = [], rounds.told
+    reads, tell = [], fan_out.told
 
     async def counted(*arguments):
         reads.append(arguments)
         return await tell(*arguments)
 
-    for module in (rounds, service):
+    for module in (fan_out, service):
         monkeypatch.setattr(module, "told", counted)
     await room.folder()
     await all_waiting(room.server, room.ws, len(members))

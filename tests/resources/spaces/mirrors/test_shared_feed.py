@@ -5,8 +5,8 @@ import asyncio
 import asyncpg
 import pytest
 
+from annotate_ws.core.access.optimistic import Overtaken, Trial
 from annotate_ws.core.access.repository import snapshots, writes
-from annotate_ws.core.access.trial import Overtaken, Trial
 from annotate_ws.resources.feed.events import retention
 from annotate_ws.storage.db import migrate
 from tests.resources.feed.events.following import all_waiting, feed, stream

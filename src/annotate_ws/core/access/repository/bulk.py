@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 
 from annotate_ws.core.access.repository import grants
 from annotate_ws.core.access.repository.snapshots import STANDING_COLUMNS, standing_joins
-from annotate_ws.core.access.standing import Standing
+from annotate_ws.core.access.snapshot import Standing
 from annotate_ws.storage.db.connection import Connection
 
 _STANDINGS = f"""

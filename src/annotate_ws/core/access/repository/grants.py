@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from annotate_ws.core.access.items import AncestorRow, ItemRow
-from annotate_ws.core.access.standing import Holding, Standing
+from annotate_ws.core.access.snapshot import Holding, Standing
 from annotate_ws.storage.db.connection import Connection
 
 

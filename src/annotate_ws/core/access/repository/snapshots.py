@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Literal
 
 from annotate_ws.core.access.repository import grants
-from annotate_ws.core.access.standing import Standing
+from annotate_ws.core.access.snapshot import Standing
 from annotate_ws.storage.db.connection import Connection
 
 ContentKind = Literal["folder", "document"]

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any, Literal, NamedTuple, Self
 
 from annotate_ws.core.access.repository.snapshots import REVISION
-from annotate_ws.core.access.standing import Standing
+from annotate_ws.core.access.snapshot import Standing
 from annotate_ws.storage.db import statements
 from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.rows.declaration import RowType

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple, TypedDict
 from annotate_ws.core.access.flags import Sight
 from annotate_ws.core.access.permissions import NOBODY, Access, Action
 from annotate_ws.core.access.repository.snapshots import JOIN_MASTER, REVISION
-from annotate_ws.core.access.standing import Standing
+from annotate_ws.core.access.snapshot import Standing
 from annotate_ws.core.access.view import WALL
 from annotate_ws.resources.spaces.mirrors.repository import events_of, first_of_mirror
 from annotate_ws.storage.db.connection import Connection

@@ -7,12 +7,12 @@ from annotate_ws.core.access.scope import ENTER, reading
 from annotate_ws.core.auth import service as auth
 from annotate_ws.core.context import Context
 from annotate_ws.core.oidc import bearer
-from annotate_ws.core.watch import Waiter, Worded
+from annotate_ws.core.subscriptions import Waiter, Worded
 from annotate_ws.resources.feed.events import repository
 from annotate_ws.resources.feed.events.cursors import place_of
-from annotate_ws.resources.feed.events.rounds import worded
+from annotate_ws.resources.feed.events.event_filter import told
+from annotate_ws.resources.feed.events.fan_out import worded
 from annotate_ws.resources.feed.events.schemas import EventPage, EventQuery
-from annotate_ws.resources.feed.events.telling import told
 
 # An idle stream says so at the first check after this long. Clients commonly give up after five.
 _QUIET_SECONDS = 2

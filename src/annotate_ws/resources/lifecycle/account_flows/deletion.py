@@ -2,7 +2,7 @@
 
 from annotate_ws.core.access.repository import snapshots
 from annotate_ws.core.access.scope import system_writes
-from annotate_ws.core.access.standing import Standing
+from annotate_ws.core.access.snapshot import Standing
 from annotate_ws.core.auth.caller import Caller
 from annotate_ws.core.context import Context
 from annotate_ws.core.files import service as files

@@ -9,7 +9,7 @@ from typing import Any
 from sqlmodel import SQLModel
 
 from annotate_ws.core.access.permissions import Access
-from annotate_ws.core.access.standing import Standing
+from annotate_ws.core.access.snapshot import Standing
 from annotate_ws.storage.db.connection import Connection, pick
 from annotate_ws.storage.db.rows.content import FolderRow
 from annotate_ws.storage.db.rows.declaration import (

@@ -3,7 +3,7 @@ from typing import NamedTuple
 
 from annotate_ws.core.access.repository.grants import held
 from annotate_ws.core.access.repository.snapshots import STANDING_COLUMNS, standing_joins
-from annotate_ws.core.access.standing import Holding, Standing
+from annotate_ws.core.access.snapshot import Holding, Standing
 from annotate_ws.core.auth.caller import Identity
 from annotate_ws.core.auth.repository import identity_columns
 from annotate_ws.storage.db.connection import Connection

@@ -16,10 +16,10 @@ from annotate_ws.resources.library.notes import audience
 from annotate_ws.resources.library.notes import repository as notes
 from annotate_ws.resources.library.sharing.received import SHUT_OUT
 from annotate_ws.resources.queries.search import repository
-from annotate_ws.resources.queries.search.entrances import Entrances
+from annotate_ws.resources.queries.search.planner import Rounds
 from annotate_ws.resources.queries.search.repository import CandidateRow
-from annotate_ws.resources.queries.search.rounds import Rounds
 from annotate_ws.resources.queries.search.schemas import SearchHit, SearchPage, SearchQuery
+from annotate_ws.resources.queries.search.workspaces import Entrances
 from annotate_ws.storage.db.connection import Connection
 
 Item = TypeVar("Item")

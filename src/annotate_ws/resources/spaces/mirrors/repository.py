@@ -7,7 +7,7 @@ it came. The master's events get their revisions in the mirror by counting on fr
 from datetime import datetime
 
 from annotate_ws.core.access.repository.snapshots import REVISION
-from annotate_ws.core.access.standing import Standing
+from annotate_ws.core.access.snapshot import Standing
 from annotate_ws.resources.spaces.workspaces import repository as workspaces
 from annotate_ws.resources.spaces.workspaces.schemas import Workspace
 from annotate_ws.storage.db.connection import Connection

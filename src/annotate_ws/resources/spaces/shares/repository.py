@@ -1,7 +1,7 @@
 from typing import Any
 
 from annotate_ws.core.access.repository import grants
-from annotate_ws.core.access.standing import Standing
+from annotate_ws.core.access.snapshot import Standing
 from annotate_ws.resources.spaces.shares.schemas import Share
 from annotate_ws.storage.db.connection import Conditions, Connection, as_dict
 from annotate_ws.storage.db.rows.shares import ShareRow

@@ -7,9 +7,9 @@ from annotate_ws.core.access.items import ItemRow
 from annotate_ws.core.access.scope import Read
 from annotate_ws.core.access.view import Trail
 from annotate_ws.kit.paging import first_kept
+from annotate_ws.resources.feed.events.candidates import Candidates
 from annotate_ws.resources.feed.events.cursors import Place
 from annotate_ws.resources.feed.events.history import Viewpoint
-from annotate_ws.resources.feed.events.narrowing import Candidates
 from annotate_ws.resources.feed.events.repository import FeedRow
 from annotate_ws.resources.feed.events.schemas import Event
 from annotate_ws.resources.library.documents.masks import mask_fields

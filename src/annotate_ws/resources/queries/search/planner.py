@@ -10,8 +10,8 @@ from math import isqrt
 
 from annotate_ws.kit.terms import Word
 from annotate_ws.resources.queries.search import repository
-from annotate_ws.resources.queries.search.entrances import Entrances
 from annotate_ws.resources.queries.search.repository import Bounds, CandidateRow, Wanted
+from annotate_ws.resources.queries.search.workspaces import Entrances
 from annotate_ws.storage.db.connection import Connection
 
 # How many things the first round reads in order, in all workspaces together.

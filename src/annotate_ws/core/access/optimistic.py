@@ -13,7 +13,7 @@ from typing import Any, cast
 
 from annotate_ws.core.access.repository import snapshots, writes
 from annotate_ws.core.access.repository.writes import Author, Change
-from annotate_ws.core.access.standing import Standing
+from annotate_ws.core.access.snapshot import Standing
 from annotate_ws.storage.db.connection import Connection, Row, as_dict
 
 

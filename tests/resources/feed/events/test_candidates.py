@@ -2,7 +2,7 @@
 
 from annotate_ws.core.auth import service as auth
 from annotate_ws.core.context import Context
-from annotate_ws.resources.feed.events import narrowing, repository
+from annotate_ws.resources.feed.events import candidates, repository
 from annotate_ws.resources.feed.events import service as events
 from annotate_ws.resources.feed.events.schemas import EventQuery
 from tests.resources.feed.events.test_convergence import School
@@ -45,7 +45,7 @@ async def test_each_way_of_fetching_tells_the_same(server, owner, monkeypatch, e
             await school.change()
         with monkeypatch.context() as patch:
             found = [await feeds()]
-            patch.setattr(narrowing, "_COMMON", 1)
+            patch.setattr(candidates, "_COMMON", 1)
             found.append(await feeds())
             patch.setattr(repository, "nearby", in_order)
             patch.setattr(repository, "own_or_among", in_order)

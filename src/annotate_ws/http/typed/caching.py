@@ -5,7 +5,7 @@ from collections.abc import Awaitable, Callable
 from starlette.requests import Request
 from starlette.responses import Response
 
-from annotate_ws.core.access.renderings import Rendering
+from annotate_ws.core.access.response_cache import Rendering
 from annotate_ws.core.access.scope import remembered
 from annotate_ws.core.context import Context
 from annotate_ws.http.transport.json import JSON

@@ -8,7 +8,7 @@ import asyncio
 from datetime import datetime
 from weakref import WeakValueDictionary
 
-from annotate_ws.core.access.standing import Standing
+from annotate_ws.core.access.snapshot import Standing
 
 
 class Turn(asyncio.Lock):

@@ -10,15 +10,15 @@ from collections.abc import Hashable
 from annotate_ws.core.access.permissions import Access
 from annotate_ws.core.access.repository import bulk
 from annotate_ws.core.access.scope import Read
-from annotate_ws.core.access.standing import Standing
-from annotate_ws.core.auth import lasting
+from annotate_ws.core.access.snapshot import Standing
+from annotate_ws.core.auth import bulk_recheck
 from annotate_ws.core.context import Runtime
-from annotate_ws.core.watch import News, Waiter, Worded
+from annotate_ws.core.subscriptions import News, Waiter, Worded
 from annotate_ws.kit.errors import Conflict
 from annotate_ws.resources.feed.events import audiences, repository
 from annotate_ws.resources.feed.events.cursors import place_of
+from annotate_ws.resources.feed.events.event_filter import told
 from annotate_ws.resources.feed.events.schemas import Event
-from annotate_ws.resources.feed.events.telling import told
 from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.engine import SNAPSHOT
 
@@ -68,7 +68,9 @@ async def _behind(runtime: Runtime) -> list[Waiter]:
 
 async def _as_before(runtime: Runtime, db: Connection, waiters: list[Waiter]) -> _Readers:
     """Those whose credential and standing have not changed. The others are sent off at once."""
-    records = await lasting.records_of(runtime, db, [waiter.access.caller for waiter in waiters])
+    records = await bulk_recheck.records_of(
+        runtime, db, [waiter.access.caller for waiter in waiters]
+    )
     standings = await _standings(db, waiters)
     readers: _Readers = {}
     for waiter in waiters:
