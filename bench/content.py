@@ -8,7 +8,7 @@ from functools import cache
 from typing import Any
 
 from annotate_ws.kit.terms import terms_of
-from annotate_ws.resources.library.content.service import naming
+from annotate_ws.resources.library.content.service import name_columns
 
 FIRST_DAY = datetime(2025, 1, 1, tzinfo=UTC)
 _TAGS = ["draft"]
@@ -83,5 +83,5 @@ class Batch:
 # Large places have the same names, and deriving these takes about as long as storing them.
 @cache
 def _named(name: str) -> dict[str, Any]:
-    values = naming(name) | {"tags": _TAGS}
+    values = name_columns(name) | {"tags": _TAGS}
     return values | {"terms": terms_of(values)}

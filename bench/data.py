@@ -228,7 +228,7 @@ class Store:
             token = await _add_account(runtime, email)
             key = await admin.create_key(runtime.database, email)
             ctx = Context(runtime, await auth.by_token(runtime, token), "cli")
-            workspace = await creation.create(ctx, WorkspaceCreate(name="Bench"))
+            workspace = await creation.create_or_mirror(ctx, WorkspaceCreate(name="Bench"))
             return workspace.id, email, key.secret, token
 
         async def run() -> list[_Founded]:

@@ -43,7 +43,7 @@ from annotate_ws.resources.lifecycle.account_flows import router as account_flow
 from annotate_ws.resources.lifecycle.cloning import router as cloning
 from annotate_ws.resources.lifecycle.erasure import router as erasure
 from annotate_ws.resources.lifecycle.exports import router as exports
-from annotate_ws.resources.lifecycle.replay_access import service as sight
+from annotate_ws.resources.lifecycle.replay_access import service as visibility
 from annotate_ws.resources.lifecycle.tenants import router as tenants
 from annotate_ws.resources.queries.details import router as details
 from annotate_ws.resources.queries.explain import router as explain
@@ -124,7 +124,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app.router.routes += [*web.INNER_ROUTES, *head_routes(app.routes)]
     app.router.default = vendor_pages.or_missing(app.router.default)
     route_index.install(app.router)
-    app.state.check_sight = sight.check
+    app.state.check_replay_access = visibility.check
     app.state.metrics = metrics = Metrics()
     app.add_middleware(RequestMiddleware, limits=settings, metrics=metrics, on_crash=_crash_reply)
     app.add_middleware(PrefixMiddleware, prefix=settings.path_prefix, routes=app.routes)

@@ -147,8 +147,10 @@ class Rights:
 
     def sees(self, caller: Caller, thing: Thing) -> bool:
         flag = "viewown" if thing.owner == caller.actor else "viewall"
-        is_given = any(share.thing is thing for share in self.held_by(caller))
-        return thing in self.home.things and (is_given or flag in self.flags(caller, thing))
+        is_shared_directly = any(share.thing is thing for share in self.held_by(caller))
+        return thing in self.home.things and (
+            is_shared_directly or flag in self.flags(caller, thing)
+        )
 
     def sees_note(self, caller: Caller, note: Note) -> bool:
         is_there = self.sees(caller, note.document) and note in note.document.notes

@@ -35,7 +35,7 @@ def add(
         except ValidationError as error:
             raise invalid_input(error.errors()) from None
         warn = partial(lockout_warning.warn, force=force)
-        return await admin.add_account(db, new, server_admin=server_admin, on_stranding=warn)
+        return await admin.add_account(db, new, server_admin=server_admin, on_lockout=warn)
 
     account = administer(add_account)
     print(f"{account.email} is {'a server admin' if server_admin else 'added'}.")

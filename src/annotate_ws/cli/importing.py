@@ -66,12 +66,12 @@ def import_(
         raise StartupError(f"--user {error}") from None
     folder_of_calls(url)  # A mistyped one is refused before a database is made.
     settings = load_settings()
-    gc_settings.calm()
+    gc_settings.apply()
     with ExitStack() as stack:
         if dry_run and not Layout(settings.data_dir).has_cluster():
             # Not even a data folder is left behind.
-            scratch = Path(stack.enter_context(TemporaryDirectory()))
-            settings = settings.model_copy(update={"data_dir": scratch})
+            state = Path(stack.enter_context(TemporaryDirectory()))
+            settings = settings.model_copy(update={"data_dir": state})
         settings = stack.enter_context(database.migrated(settings))
         with database.failing_as("cannot import"):
             report = database.run(settings, carry)

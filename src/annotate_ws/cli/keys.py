@@ -16,7 +16,7 @@ def create(email: str, force: lockout_warning.Force = False) -> None:
     from annotate_ws.resources.identity.accounts import admin
 
     warn = partial(lockout_warning.warn, force=force)
-    key = administer(lambda db: admin.create_key(db, email, on_stranding=warn))
+    key = administer(lambda db: admin.create_key(db, email, on_lockout=warn))
     print(f"Key id: {key.id}", file=sys.stderr)
     print(key.secret)
 

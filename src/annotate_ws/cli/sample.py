@@ -56,12 +56,18 @@ async def create(runtime: Runtime) -> SignInLink:
     """A new workspace and a mirror of it. The link is for their owner, who is no server admin."""
     owner, editor, reviewer = [await _context(runtime, each) for each in (OWNER, EDITOR, REVIEWER)]
     about = "A sample workspace. Change or delete anything in it."
-    ws = (await workspaces.create(owner, WorkspaceCreate(name="Product launch", about=about))).id
+    ws = (
+        await workspaces.create_or_mirror(
+            owner, WorkspaceCreate(name="Product launch", about=about)
+        )
+    ).id
     await _add_member(owner, ws, EDITOR, _USER_ROLE)
     await _add_member(owner, ws, REVIEWER, _VIEWER_ROLE)
     await _add_content(ws, owner, editor, reviewer)
 
-    mirror = await workspaces.create(owner, WorkspaceCreate(name="Partner view", master_id=ws))
+    mirror = await workspaces.create_or_mirror(
+        owner, WorkspaceCreate(name="Partner view", master_id=ws)
+    )
     await _add_member(owner, mirror.id, GUEST, _VIEWER_ROLE)
 
     token = await signin.create_link(owner, SignInLinkCreate(expires_in=_LINK_SECONDS))

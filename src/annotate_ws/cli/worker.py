@@ -20,7 +20,7 @@ def load_app() -> FastAPI:
     logs.capture_libraries()
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         _end_streams_on(number, app)
-    gc_settings.calm()
+    gc_settings.apply()
     return app
 
 
@@ -31,7 +31,7 @@ def _end_streams_on(number: signal.Signals, app: FastAPI) -> None:
 
     def handler(received: int, frame: FrameType | None) -> None:
         if runtime := getattr(app.state, "runtime", None):
-            runtime.watch.close()
+            runtime.subscriptions.close()
         stop(received, frame)
 
     signal.signal(number, handler)

@@ -6,17 +6,17 @@ from dataclasses import dataclass, field
 from typing import Literal, Self
 
 from annotate_ws.config import Settings
-from annotate_ws.core.access.optimistic import NeedsTransaction, Trial
-from annotate_ws.core.access.response_cache import Renderings
-from annotate_ws.core.access.snapshot import Standing
-from annotate_ws.core.access.write_locks import Turns
+from annotate_ws.core.access.optimistic import NeedsTransaction, OptimisticAttempt
+from annotate_ws.core.access.response_cache import ResponseCache
+from annotate_ws.core.access.snapshot import AccessSnapshot
+from annotate_ws.core.access.write_locks import WriteLocks
 from annotate_ws.core.auth.caller import OPERATOR, Caller
 from annotate_ws.core.auth.rate_limit import RateLimit
 from annotate_ws.core.oidc.provider import Provider
 from annotate_ws.core.precondition import Precondition
-from annotate_ws.core.subscriptions import Watch
+from annotate_ws.core.subscriptions import Subscriptions
 from annotate_ws.storage.db.connection import Connection
-from annotate_ws.storage.db.engine import SNAPSHOT, WRITE, Database
+from annotate_ws.storage.db.engine import READ_ONLY, WRITE, Database
 from annotate_ws.storage.files.store import FileStore
 
 Api = Literal["typed", "legacy", "web", "cli"]
@@ -28,9 +28,9 @@ class Runtime:
     database: Database
     files: FileStore
     rate_limit: RateLimit
-    renderings: Renderings
-    turns: Turns = field(default_factory=Turns)
-    watch: Watch = field(default_factory=Watch)
+    response_cache: ResponseCache
+    write_locks: WriteLocks = field(default_factory=WriteLocks)
+    subscriptions: Subscriptions = field(default_factory=Subscriptions)
     provider: Provider | None = None
 
     @classmethod
@@ -42,7 +42,7 @@ class Runtime:
                 database,
                 FileStore(settings),
                 RateLimit(settings.rate_limit_per_minute),
-                Renderings(settings.reply_cache_bytes),
+                ResponseCache(settings.reply_cache_bytes),
                 provider=Provider(settings.oidc_issuer) if settings.oidc_issuer else None,
             )
 
@@ -58,11 +58,11 @@ class Context:
     # The open transaction or optimistic attempt.
     _db: Connection | None = field(default=None, init=False)
     # Just looked up, as with the credential. The next optimistic attempt may start from it.
-    _prefetched: Standing | None = field(init=False)
+    _prefetched: AccessSnapshot | None = field(init=False)
     # The next read or write is to be an optimistic attempt.
     _is_optimistic: bool = field(default=False, init=False)
     # While a response is rendered for the cache: the snapshot of each read that has finished.
-    _snapshots_read: list[Standing] | None = field(default=None, init=False)
+    _snapshots_read: list[AccessSnapshot] | None = field(default=None, init=False)
 
     @classmethod
     def for_operator(cls, runtime: Runtime) -> Self:
@@ -70,7 +70,7 @@ class Context:
         return cls(runtime, OPERATOR, "cli")
 
     def __post_init__(self) -> None:
-        self._prefetched = self.caller.standing
+        self._prefetched = self.caller.snapshot
 
     def check_version(self, version: int | None) -> None:
         if self.precondition:
@@ -78,23 +78,23 @@ class Context:
 
     @asynccontextmanager
     async def transaction(
-        self, *, snapshot: bool = False, writing_to: int | None = None
+        self, *, read_only: bool = False, writing_to: int | None = None
     ) -> AsyncIterator[Connection]:
         """Begin a transaction, or join the one that is open, so that operations compose."""
-        if not snapshot:
+        if not read_only:
             self.caller.require_to_write()
         self._prefetched, self._is_optimistic = None, False
-        if isinstance(self._db, Trial):
+        if isinstance(self._db, OptimisticAttempt):
             raise NeedsTransaction
         if self._db is not None:
             yield self._db
             return
-        turn = nullcontext() if writing_to is None else self.runtime.turns.at(writing_to)
-        async with turn, self.runtime.database.transaction(SNAPSHOT if snapshot else WRITE) as db:
+        turn = nullcontext() if writing_to is None else self.runtime.write_locks.at(writing_to)
+        async with turn, self.runtime.database.transaction(READ_ONLY if read_only else WRITE) as db:
             self._db = db
             try:
                 yield db
             finally:
                 self._db = None
         if writing_to is not None:
-            self.runtime.watch.wrote(writing_to)
+            self.runtime.subscriptions.wrote(writing_to)

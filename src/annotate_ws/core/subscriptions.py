@@ -11,7 +11,7 @@ from typing import NamedTuple
 from annotate_ws.core.access.permissions import Access
 
 
-class Worded(NamedTuple):
+class SerialisedEvent(NamedTuple):
     """An event as JSON, with the cursor that stands in it."""
 
     revision: int
@@ -20,52 +20,52 @@ class Worded(NamedTuple):
     json: str
 
 
-class News(NamedTuple):
+class StreamUpdate(NamedTuple):
     """All that a reader is told up to the revision of `access`. Their view is as it was."""
 
     access: Access
-    events: Sequence[Worded] = ()
+    events: Sequence[SerialisedEvent] = ()
 
 
 @dataclass(eq=False, slots=True)
-class Waiter:
+class Subscriber:
     """A reader who has been told all up to the revision of `access`, where `cursor` points."""
 
     access: Access
     cursor: str
     # For a provider's token: the keys that it was last verified with.
     provider_keys: object
-    answer: asyncio.Future[News | None] = field(default_factory=asyncio.Future)
+    answer: asyncio.Future[StreamUpdate | None] = field(default_factory=asyncio.Future)
 
-    def tell(self, news: News | None) -> None:
+    def tell(self, news: StreamUpdate | None) -> None:
         """With None, the reader must look for themselves."""
         if not self.answer.done():
             self.answer.set_result(news)
 
 
-class Watch:
+class Subscriptions:
     def __init__(self) -> None:
         self.closed = False
-        self._waiting: dict[int, set[Waiter]] = {}
+        self._waiting: dict[int, set[Subscriber]] = {}
         self._written = asyncio.Event()
         self._checked_at = time.monotonic()
 
-    async def wait(self, waiter: Waiter) -> News | None:
-        workspace_id = waiter.access.standing.workspace_id
-        waiters = self._waiting.setdefault(workspace_id, set())
-        waiters.add(waiter)
+    async def wait(self, subscriber: Subscriber) -> StreamUpdate | None:
+        workspace_id = subscriber.access.snapshot.workspace_id
+        subscribers = self._waiting.setdefault(workspace_id, set())
+        subscribers.add(subscriber)
         try:
-            return await waiter.answer
+            return await subscriber.answer
         finally:
-            waiters.remove(waiter)
-            if not waiters:
+            subscribers.remove(subscriber)
+            if not subscribers:
                 del self._waiting[workspace_id]
 
     def watched(self) -> list[int]:
         return list(self._waiting)
 
-    def waiters(self, workspace_ids: Iterable[int]) -> list[Waiter]:
-        return [waiter for each in workspace_ids for waiter in self._waiting.get(each, ())]
+    def subscribers(self, workspace_ids: Iterable[int]) -> list[Subscriber]:
+        return [subscriber for each in workspace_ids for subscriber in self._waiting.get(each, ())]
 
     def wrote(self, workspace_id: int) -> None:
         """After a commit in this process, which then need not be waited for."""

@@ -5,7 +5,7 @@ import gc
 THRESHOLDS = (10_000, 1, 1000)
 
 
-def calm() -> None:
+def apply() -> None:
     """By default a long list sets off full collections, each of which stops every request."""
     gc.collect()
     gc.freeze()

@@ -85,7 +85,7 @@ class Page(BaseModel, Generic[Item]):
         return cls(items=items, next_cursor=cursor)
 
 
-async def first_kept(
+async def fill_page(
     count: int,
     fetch: Callable[[Candidate | None, int], Awaitable[list[Candidate]]],
     keep: Callable[[list[Candidate]], Awaitable[Iterable[Item]]],

@@ -10,8 +10,8 @@ from operator import itemgetter
 from pathlib import PurePosixPath
 from typing import Any, NamedTuple, TypedDict, cast
 
-from annotate_ws.core.access.response_cache import Rendering
-from annotate_ws.core.access.scope import optimistic, remembered, wherever_shown
+from annotate_ws.core.access.response_cache import CachedResponse
+from annotate_ws.core.access.scope import cached_response, in_any_workspace_showing, optimistic
 from annotate_ws.core.context import Context
 from annotate_ws.http.transport.json import dump, dump_slices, parse_json
 from annotate_ws.kit.errors import Invalid, Refusal
@@ -115,18 +115,18 @@ async def list_all(ctx: Context, params: Params) -> bytes:
     if (workspace_id := params.workspace_id) is not None:
         # Readers and notes differ between callers who see the same documents.
         is_personal = wanted.with_meta or wanted.with_notes
-        return await (_listing if is_personal else _kept_listing)(ctx, workspace_id, wanted)
-    async with ctx.transaction(snapshot=True):
+        return await (_listing if is_personal else _cached_listing)(ctx, workspace_id, wanted)
+    async with ctx.transaction(read_only=True):
         workspace_id, other_ids = await workspaces.named_or_shared(ctx, params), list[int]()
         if workspace_id is None:
-            workspace_id, other_ids = await received.homes(ctx)
+            workspace_id, other_ids = await received.workspaces_of_caller(ctx)
         if other_ids and not params.parent_id:
             return await _listing_with_shared(ctx, workspace_id, other_ids, wanted)
         return b"[[]]" if workspace_id is None else await _listing(ctx, workspace_id, wanted)
 
 
 async def list_notes(ctx: Context, params: Params) -> bytes:
-    return await wherever_shown(ctx, params.document, _meta_and_notes)
+    return await in_any_workspace_showing(ctx, params.document, _meta_and_notes)
 
 
 async def update_meta(ctx: Context, params: Params) -> str:
@@ -138,28 +138,28 @@ async def update_meta(ctx: Context, params: Params) -> str:
         if name.startswith(_CUSTOM)
     }
     wanted = params.build(DocumentUpdate, {**META, **CONTROLS}, extra=custom)
-    await wherever_shown(ctx, params.document, _update_meta, wanted)
+    await in_any_workspace_showing(ctx, params.document, _update_meta, wanted)
     return "OK"
 
 
 async def move(ctx: Context, params: Params) -> str:
     to = DocumentMove(folder_id=params.parent_id)
-    await wherever_shown(ctx, params.document, service.move, to)
+    await in_any_workspace_showing(ctx, params.document, service.move, to)
     return "OK"
 
 
 async def delete(ctx: Context, params: Params) -> str:
-    await wherever_shown(ctx, params.document, legacy_sharing.delete_or_give_up)
+    await in_any_workspace_showing(ctx, params.document, legacy_sharing.delete_or_give_up)
     return "OK"
 
 
-async def _kept_listing(ctx: Context, workspace_id: int, wanted: _Wanted) -> bytes:
-    async def render() -> Rendering:
+async def _cached_listing(ctx: Context, workspace_id: int, wanted: _Wanted) -> bytes:
+    async def render() -> CachedResponse:
         # A list of more than one batch starts over in a snapshot.
-        return Rendering(await optimistic(_listing)(ctx, workspace_id, wanted))
+        return CachedResponse(await optimistic(_listing)(ctx, workspace_id, wanted))
 
     what = ("listDocuments", *(getattr(wanted.query, field) for field in _FILTERS))
-    return (await remembered(ctx, workspace_id, what, render)).body
+    return (await cached_response(ctx, workspace_id, what, render)).body
 
 
 async def _listing(ctx: Context, workspace_id: int, wanted: _Wanted) -> bytes:
@@ -182,7 +182,7 @@ async def _listing_with_shared(
         async with full_list.documents(ctx, private_id, wanted.query, wanted.row_type) as batches:
             await add(private_id, batches)
     for other_id in other_ids:
-        with suppress(*received.SHUT_OUT):
+        with suppress(*received.NO_ACCESS):
             async with received.shared_documents(
                 ctx, other_id, wanted.query, wanted.row_type
             ) as batches:
@@ -298,7 +298,7 @@ def _is_text_of(stored: Any, text: str) -> bool:
 
 
 async def _meta_and_notes(ctx: Context, workspace_id: int, document_id: str) -> bytes:
-    async with ctx.transaction(snapshot=True):
+    async with ctx.transaction(read_only=True):
         document = await service.get(ctx, workspace_id, document_id)
         notes = (await on_documents(ctx, workspace_id, [document_id]))[document_id]
         read_by = await readers.of_documents(ctx, workspace_id, [document_id])

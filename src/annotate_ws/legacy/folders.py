@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from operator import itemgetter
 from typing import Any, TypedDict
 
-from annotate_ws.core.access.response_cache import Rendering
-from annotate_ws.core.access.scope import remembered, wherever_shown
+from annotate_ws.core.access.response_cache import CachedResponse
+from annotate_ws.core.access.scope import cached_response, in_any_workspace_showing
 from annotate_ws.core.context import Context
 from annotate_ws.http.transport.json import dump, dump_between
 from annotate_ws.kit.slices import in_slices
@@ -61,40 +61,40 @@ async def set_tags(ctx: Context, params: Params) -> str:
 
 
 async def get_tags(ctx: Context, params: Params) -> str:
-    folder = await wherever_shown(ctx, params.folder, service.get)
+    folder = await in_any_workspace_showing(ctx, params.folder, service.get)
     return "OK\n" + "\n".join(folder.tags)
 
 
 async def delete(ctx: Context, params: Params) -> str:
-    await wherever_shown(ctx, params.folder, trash.delete_folder)
+    await in_any_workspace_showing(ctx, params.folder, trash.delete_folder)
     return "OK"
 
 
 async def list_all(ctx: Context, params: Params) -> bytes:
     if (workspace_id := params.workspace_id) is not None:
-        return await _kept_listing(ctx, workspace_id)
-    private_id, other_ids = await received.homes(ctx)
+        return await _cached_listing(ctx, workspace_id)
+    private_id, other_ids = await received.workspaces_of_caller(ctx)
     tree = await received.shared_tree(ctx, other_ids, _ListedFolder)
     if private_id is not None:
         if not tree.folders:
-            return await _kept_listing(ctx, private_id)
+            return await _cached_listing(ctx, private_id)
         own = await received.whole_tree(ctx, private_id, _ListedFolder)
         tree = Tree(own.folders + tree.folders, own.shares | tree.shares)
     tree.folders.sort(key=itemgetter("name", "id"))
     return await _listing(tree)
 
 
-async def _kept_listing(ctx: Context, workspace_id: int) -> bytes:
-    async def render() -> Rendering:
-        return Rendering(
+async def _cached_listing(ctx: Context, workspace_id: int) -> bytes:
+    async def render() -> CachedResponse:
+        return CachedResponse(
             await _listing(await received.whole_tree(ctx, workspace_id, _ListedFolder))
         )
 
-    return (await remembered(ctx, workspace_id, "listFolders", render)).body
+    return (await cached_response(ctx, workspace_id, "listFolders", render)).body
 
 
 async def _update(ctx: Context, params: Params, wanted: FolderUpdate) -> Folder:
-    return await wherever_shown(ctx, params.folder, service.update, wanted)
+    return await in_any_workspace_showing(ctx, params.folder, service.update, wanted)
 
 
 async def _listing(tree: Tree[_ListedFolder]) -> bytes:

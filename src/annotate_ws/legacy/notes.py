@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import Any
 
-from annotate_ws.core.access.scope import wherever_shown
+from annotate_ws.core.access.scope import in_any_workspace_showing
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Invalid
 from annotate_ws.legacy import values
@@ -23,7 +23,7 @@ NOTE: FieldMap = {
 
 
 async def add(ctx: Context, params: Params) -> str:
-    return f"OK {await wherever_shown(ctx, params.document, _save, params)}"
+    return f"OK {await in_any_workspace_showing(ctx, params.document, _save, params)}"
 
 
 async def _save(ctx: Context, workspace_id: int, document_id: str, params: Params) -> int:

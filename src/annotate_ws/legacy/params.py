@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel
 from starlette import requests
 
-from annotate_ws.core.access.scope import Named
+from annotate_ws.core.access.scope import ItemReference
 from annotate_ws.http.transport.fields import Form
 from annotate_ws.http.transport.json import parse_json
 from annotate_ws.http.transport.redirects import safe_target
@@ -96,15 +96,15 @@ class Params(Form):
         return self.optional("ws", values.number)
 
     @property
-    def folder(self) -> Named:
-        return Named("folder", self.required("f", values.content_id), self.workspace_id)
+    def folder(self) -> ItemReference:
+        return ItemReference("folder", self.required("f", values.content_id), self.workspace_id)
 
     @property
     def parent_id(self) -> str | None:
         return self.optional("p", values.parent_id)
 
     @property
-    def document(self) -> Named:
+    def document(self) -> ItemReference:
         date, code = self.required("d", values.word), self.required("c", values.word)
         document_id = read("d and c", values.content_id, f"{date}/{code}")
-        return Named("document", document_id, self.workspace_id)
+        return ItemReference("document", document_id, self.workspace_id)

@@ -1,6 +1,6 @@
 """The calls that share a document or a folder."""
 
-from annotate_ws.core.access.scope import wherever_shown
+from annotate_ws.core.access.scope import in_any_workspace_showing
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Invalid
 from annotate_ws.legacy import values
@@ -20,7 +20,7 @@ async def invite(ctx: Context, params: Params) -> str:
     if not params.optional("e", values.addresses):
         raise Invalid("e: is required")
     wanted = params.build(legacy_sharing.Invitation, _INVITATION)
-    await wherever_shown(ctx, params.folder, legacy_sharing.invite, wanted)
+    await in_any_workspace_showing(ctx, params.folder, legacy_sharing.invite, wanted)
     return "OK"
 
 

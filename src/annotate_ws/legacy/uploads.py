@@ -4,7 +4,7 @@ from contextlib import AbstractAsyncContextManager, nullcontext
 
 from starlette.responses import Response
 
-from annotate_ws.core.access.scope import Named, wherever_shown
+from annotate_ws.core.access.scope import ItemReference, in_any_workspace_showing
 from annotate_ws.core.context import Context
 from annotate_ws.core.files import service as files
 from annotate_ws.http.transport.redirects import redirect
@@ -78,6 +78,6 @@ async def _store(ctx: Context, params: Params, incoming: Upload) -> Document:
         # The blank fields of an upload form must not wipe what the document has.
         wanted = DocumentUpdate(**{name: value for name, value in new.given().items() if value})
         if params.workspace_id is None:
-            document = Named("document", replaced, None)
-            return await wherever_shown(ctx, document, service.update, wanted, file)
+            document = ItemReference("document", replaced, None)
+            return await in_any_workspace_showing(ctx, document, service.update, wanted, file)
         return await service.update(ctx, params.workspace_id, replaced, wanted, file)

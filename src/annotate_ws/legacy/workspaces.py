@@ -1,7 +1,7 @@
 """The calls about whole workspaces."""
 
-from annotate_ws.core.access.response_cache import Rendering
-from annotate_ws.core.access.scope import remembered
+from annotate_ws.core.access.response_cache import CachedResponse
+from annotate_ws.core.access.scope import cached_response
 from annotate_ws.core.context import Context
 from annotate_ws.http.transport.json import dump, dump_between
 from annotate_ws.kit.errors import Invalid
@@ -25,12 +25,12 @@ _NEW: FieldMap = {
 async def named_or_shared(ctx: Context, params: Params) -> int | None:
     """The workspace in `ws`, or else that of a shared folder in `p`. None is the private one."""
     if params.workspace_id is None and params.parent_id:
-        return await received.home_of(ctx, params.parent_id)
+        return await received.workspace_sharing(ctx, params.parent_id)
     return params.workspace_id
 
 
 async def create(ctx: Context, params: Params) -> str:
-    workspace = await creation.create(ctx, params.build(WorkspaceCreate, _NEW))
+    workspace = await creation.create_or_mirror(ctx, params.build(WorkspaceCreate, _NEW))
     return f"OK {workspace.id}"
 
 
@@ -40,15 +40,15 @@ async def details(ctx: Context, params: Params) -> bytes:
         raise Invalid("ws: is required, since the user has no private workspace")
     all_members = params.is_on("listall")
 
-    async def render() -> Rendering:
+    async def render() -> CachedResponse:
         found = await workspace_details.get(ctx, workspace_id, all_members=all_members)
-        return Rendering(dump(shapes.write_details(found)))
+        return CachedResponse(dump(shapes.write_details(found)))
 
-    return (await remembered(ctx, workspace_id, ("legacy details", all_members), render)).body
+    return (await cached_response(ctx, workspace_id, ("legacy details", all_members), render)).body
 
 
 async def list_joined(ctx: Context, params: Params) -> bytes:
-    async with ctx.transaction(snapshot=True):
+    async with ctx.transaction(read_only=True):
         joined = (await service.page(ctx, WorkspaceQuery().unlimited())).items
         private_id = await accounts.private_workspace_id(ctx)
     me = ctx.caller.actor.email

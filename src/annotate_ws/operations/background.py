@@ -20,10 +20,10 @@ from annotate_ws.resources.library.trash import purging
 log = structlog.get_logger()
 
 # A chore returns True when more of the same is waiting.
-Chore = Callable[[Runtime], Awaitable[bool | None]]
+Job = Callable[[Runtime], Awaitable[bool | None]]
 
-_SECONDS_BETWEEN: dict[Chore, float] = {
-    files.remove_left_over: 2,
+_SECONDS_BETWEEN: dict[Job, float] = {
+    files.remove_overdue: 2,
     mail.deliver_next: 0.5,
     auth.forget_expired: 60,
     idempotency.forget_expired: 60,
@@ -38,8 +38,8 @@ _SECONDS_BETWEEN: dict[Chore, float] = {
 @asynccontextmanager
 async def running(runtime: Runtime) -> AsyncIterator[None]:
     tasks = [
-        asyncio.create_task(_repeat(chore, seconds, runtime))
-        for chore, seconds in _SECONDS_BETWEEN.items()
+        asyncio.create_task(_repeat(job, seconds, runtime))
+        for job, seconds in _SECONDS_BETWEEN.items()
     ]
     try:
         yield
@@ -47,13 +47,13 @@ async def running(runtime: Runtime) -> AsyncIterator[None]:
         await stop(tasks)
 
 
-async def _repeat(chore: Chore, seconds: float, runtime: Runtime) -> None:
+async def _repeat(job: Job, seconds: float, runtime: Runtime) -> None:
     while True:
         await asyncio.sleep(seconds)
         try:
-            while await chore(runtime):
+            while await job(runtime):
                 pass
         except Unavailable as outage:
-            log.warning("chore postponed", chore=chore.__name__, cause=outage.message)
+            log.warning("chore postponed", chore=job.__name__, cause=outage.message)
         except Exception:
-            log.exception("chore failed", chore=chore.__name__)
+            log.exception("chore failed", chore=job.__name__)

@@ -16,7 +16,7 @@ from annotate_ws.web.visit import Visit, build
 
 async def list_workspaces(visit: Visit) -> Response:
     after = visit.param("after")
-    async with visit.ctx.transaction(snapshot=True):
+    async with visit.ctx.transaction(read_only=True):
         private_id = await accounts.private_workspace_id(visit.ctx)
         joined = await workspaces.page(visit.ctx, build(WorkspaceQuery, cursor=after or None))
     return visit.render("workspaces.html", private_id=private_id, joined=joined, after=after)

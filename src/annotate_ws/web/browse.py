@@ -59,7 +59,7 @@ async def _first_workspace(ctx: Context) -> int | None:
 async def _render(visit: Visit, workspace_id: int, failure: Failure | None = None) -> Response:
     ctx, search = visit.ctx, visit.param("q")
     folder_id = None if search else visit.place()
-    async with ctx.transaction(snapshot=True):
+    async with ctx.transaction(read_only=True):
         around = await layout.load(ctx, workspace_id)
         path = await tree.path_to(ctx, workspace_id, folder_id)
         levels = await tree.levels(ctx, workspace_id, path)

@@ -38,7 +38,7 @@ async def choose(visit: Visit, errand: Errand, refusal: Refusal | None) -> Respo
         limit=FOLDERS_PER_PAGE,
         sort="natural",
     )
-    async with ctx.transaction(snapshot=True):
+    async with ctx.transaction(read_only=True):
         around = await layout.load(ctx, workspace_id)
         path = await tree.path_to(ctx, workspace_id, to)
         there = (await access.rights_on(ctx, workspace_id, [to]))[to] if to else around.rights

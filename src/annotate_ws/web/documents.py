@@ -20,7 +20,7 @@ async def show(visit: Visit, failure: Failure | None = None) -> Response:
     ctx, workspace_id = visit.ctx, visit.workspace_id
     files_after = visit.param("files_after")
     query = build(PageQuery, cursor=files_after or None, limit=EARLIER_FILES_PER_PAGE)
-    async with ctx.transaction(snapshot=True):
+    async with ctx.transaction(read_only=True):
         around = await layout.load(ctx, workspace_id)
         document = await service.get(ctx, workspace_id, visit.content_id("document"))
         path = await tree.path_to(ctx, workspace_id, document.folder_id)

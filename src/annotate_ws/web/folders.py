@@ -62,7 +62,7 @@ async def download(visit: Visit) -> Response:
 
 async def confirm_deletion(visit: Visit, refusal: Refusal | None = None) -> Response:
     ctx, workspace_id = visit.ctx, visit.workspace_id
-    async with ctx.transaction(snapshot=True):
+    async with ctx.transaction(read_only=True):
         around = await layout.load(ctx, workspace_id)
         path = await tree.path_to(ctx, workspace_id, visit.content_id("folder"))
     status = refusal.status if refusal else 200

@@ -38,7 +38,7 @@ class Entry(NamedTuple):
 
 async def show(visit: Visit, failure: Failure | None = None) -> Response:
     ctx, workspace_id, after = visit.ctx, visit.workspace_id, visit.param("after")
-    async with ctx.transaction(snapshot=True):
+    async with ctx.transaction(read_only=True):
         around = await layout.load(ctx, workspace_id)
         members = await service.page(ctx, workspace_id, build(PageQuery, cursor=after or None))
         all_roles = (await roles.page(ctx, workspace_id, PageQuery().unlimited())).items

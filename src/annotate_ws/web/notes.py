@@ -19,7 +19,7 @@ _FIELDS = ("do", "note", "version", "text", "visibility")
 
 async def show(visit: Visit, failure: Failure | None = None) -> Response:
     ctx, workspace_id, own_id = visit.ctx, visit.workspace_id, visit.ctx.caller.actor.id
-    async with ctx.transaction(snapshot=True):
+    async with ctx.transaction(read_only=True):
         around = await layout.load(ctx, workspace_id)
         document = await documents.get(ctx, workspace_id, visit.content_id("document"))
         path = await tree.path_to(ctx, workspace_id, document.folder_id)

@@ -27,7 +27,7 @@ async def show(visit: Visit, failure: Failure | None = None) -> Response:
     ctx, target, after = visit.ctx, _target(visit), visit.param("after")
     workspace_id = target.workspace_id
     query = build(ShareQuery, **target.key, cursor=after or None, limit=SHARES_PER_PAGE)
-    async with ctx.transaction(snapshot=True):
+    async with ctx.transaction(read_only=True):
         around = await layout.load(ctx, workspace_id)
         item, path = await _item_and_path(visit, target)
         reaching, wall = _within_wall(path)

@@ -27,7 +27,7 @@ async def put_in(ctx: Context, workspace_id: int, kind: Kind, item_id: str) -> R
 async def show(visit: Visit, refusal: Refusal | None = None) -> Response:
     ctx, workspace_id, after = visit.ctx, visit.workspace_id, visit.param("after")
     query = build(PageQuery, cursor=after or None, limit=ITEMS_PER_PAGE)
-    async with ctx.transaction(snapshot=True):
+    async with ctx.transaction(read_only=True):
         around = await layout.load(ctx, workspace_id)
         page = await service.page(ctx, workspace_id, query)
         undoable = await controls.undoable(ctx, workspace_id, [item.id for item in page.items])
@@ -71,7 +71,7 @@ async def restore_elsewhere(visit: Visit) -> Response:
 
 
 async def confirm_purge(visit: Visit, refusal: Refusal | None = None) -> Response:
-    async with visit.ctx.transaction(snapshot=True):
+    async with visit.ctx.transaction(read_only=True):
         around, item = await layout.load(visit.ctx, visit.workspace_id), await _item(visit)
     status = refusal.status if refusal else 200
     return visit.render("purge.html", status, frame=around, item=item, refusal=refusal)

@@ -5,7 +5,7 @@ from starlette.responses import Response
 from starlette.routing import Match, Route
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from annotate_ws.core.access.scope import Named, wherever_shown
+from annotate_ws.core.access.scope import ItemReference, in_any_workspace_showing
 from annotate_ws.core.context import Context
 from annotate_ws.http.transport.browsers import is_browser, is_signed_call
 from annotate_ws.http.transport.prefix import route_path
@@ -27,8 +27,10 @@ class VendorRoute(Route):
 async def show_document(visit: Visit) -> Response:
     """`pdfnotate.php`, which need not name the workspace."""
     document_id = checked_content_id("document", f"{visit.param('d')}_{visit.param('c')}")
-    named = Named("document", document_id, visit.workspace_id if visit.param("ws") else None)
-    return rendering.see_other(await wherever_shown(visit.ctx, named, _address))
+    named = ItemReference(
+        "document", document_id, visit.workspace_id if visit.param("ws") else None
+    )
+    return rendering.see_other(await in_any_workspace_showing(visit.ctx, named, _address))
 
 
 def missing() -> Response:

@@ -73,29 +73,29 @@ _IMPLIES = {
 }
 
 
-def held_through(flags: Iterable[str]) -> dict[str, str]:
+def effective_flags(flags: Iterable[str]) -> dict[str, str]:
     """Each flag in effect, mapped to the stored flag that gives it. Do not change the result."""
-    return _held_through(tuple(flags))
+    return _effective_flags(tuple(flags))
 
 
 def gives_more(flags: Iterable[str], *, than: Iterable[str]) -> bool:
     """Whether `flags` allow anything that the others do not."""
-    held = held_through(flags).keys()
-    return "accessws" in held and not held <= held_through(than).keys()
+    held = effective_flags(flags).keys()
+    return "accessws" in held and not held <= effective_flags(than).keys()
 
 
 @lru_cache(maxsize=1024)
-def _held_through(flags: tuple[str, ...]) -> dict[str, str]:
+def _effective_flags(flags: tuple[str, ...]) -> dict[str, str]:
     implied = {weaker: flag for flag in flags for weaker in _IMPLIES.get(flag, ())}
     return implied | {flag: flag for flag in flags}
 
 
-def on_content(flags: Iterable[str]) -> dict[str, str]:
-    """The part of `held_through` that a share in a role with these flags gives."""
-    return {flag: by for flag, by in held_through(flags).items() if flag in CONTENT_FLAGS}
+def content_flags(flags: Iterable[str]) -> dict[str, str]:
+    """The part of `effective_flags` that a share in a role with these flags gives."""
+    return {flag: by for flag, by in effective_flags(flags).items() if flag in CONTENT_FLAGS}
 
 
-class Sight(IntEnum):
+class ContentVisibility(IntEnum):
     """How much a set of flags lets one see."""
 
     NOTHING = 0
@@ -104,8 +104,8 @@ class Sight(IntEnum):
     ALL_CONTENT = 3
 
     @classmethod
-    def of(cls, flags: Iterable[str]) -> "Sight":
-        held = held_through(flags)
+    def of(cls, flags: Iterable[str]) -> "ContentVisibility":
+        held = effective_flags(flags)
         if "accessws" not in held:
             return cls.NOTHING
         if "viewall" in held:
@@ -113,5 +113,5 @@ class Sight(IntEnum):
         return cls.OWN_CONTENT if "viewown" in held else cls.WORKSPACE
 
     @classmethod
-    def through_share(cls, flags: Iterable[str]) -> "Sight":
+    def through_share(cls, flags: Iterable[str]) -> "ContentVisibility":
         return cls.of(("accessws", *flags))

@@ -13,7 +13,7 @@ from typing import Any, cast
 
 from annotate_ws.core.access.repository import snapshots, writes
 from annotate_ws.core.access.repository.writes import Author, Change
-from annotate_ws.core.access.snapshot import Standing
+from annotate_ws.core.access.snapshot import AccessSnapshot
 from annotate_ws.storage.db.connection import Connection, Row, as_dict
 
 
@@ -21,18 +21,18 @@ class NeedsTransaction(Exception):
     """The operation does more than a trial can."""
 
 
-class Overtaken(Exception):
+class RevisionConflict(Exception):
     """Another write has come first."""
 
 
-class Trial(Connection):
-    def __init__(self, db: Connection, standing: Standing) -> None:
+class OptimisticAttempt(Connection):
+    def __init__(self, db: Connection, snapshot: AccessSnapshot) -> None:
         self._db = db
-        self.standing = standing
+        self.snapshot = snapshot
         # The revision and its time after a commit that can have changed nobody's standing.
-        self.reached_by_content: tuple[int, datetime] | None = None
+        self.content_only_revision: tuple[int, datetime] | None = None
         self._change: Change | None = None
-        self._pin = standing.workspace_id, standing.revision, standing.revised_at
+        self._pin = snapshot.workspace_id, snapshot.revision, snapshot.revised_at
         self._found: dict[Hashable, Any] = {}
 
     async def run(self, query: str, *arguments: Any) -> str:
@@ -45,8 +45,8 @@ class Trial(Connection):
         pinned = snapshots.only_at_revision(query, len(arguments))
         rows = await self._db.tuples(pinned, *arguments, *self._pin)
         # A revision that holds now held then, so there really are none.
-        if not rows and not await snapshots.is_current(self._db, self.standing):
-            raise Overtaken
+        if not rows and not await snapshots.is_current(self._db, self.snapshot):
+            raise RevisionConflict
         return rows
 
     async def first(self, query: str, *arguments: Any) -> Sequence[Any] | None:
@@ -63,7 +63,7 @@ class Trial(Connection):
 
     async def insert(self, row_type: type[Row], **values: Any) -> Row:
         # Nothing happens in the workspace from then until the commit.
-        now = max(self.standing.read_at, self.standing.revised_at)
+        now = max(self.snapshot.read_at, self.snapshot.revised_at)
         row = await self.defaults(row_type, now) | values
         self._hold(Change.inserting(row_type, row))
         return cast("Row", row)
@@ -81,12 +81,12 @@ class Trial(Connection):
             raise NeedsTransaction
         if self._change:
             reached = await writes.commit_if_unchanged(
-                self._db, self.standing, self._change, events, author
+                self._db, self.snapshot, self._change, events, author
             )
             if reached is None:
-                raise Overtaken
+                raise RevisionConflict
             if all(event["source_id"] for event in events):
-                self.reached_by_content = reached
+                self.content_only_revision = reached
 
     def _hold(self, change: Change) -> None:
         # The database rewrites JSON, so only it can say what the row will be.

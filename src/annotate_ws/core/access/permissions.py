@@ -6,8 +6,13 @@ from dataclasses import dataclass
 from enum import StrEnum, auto
 from typing import Protocol, Self
 
-from annotate_ws.core.access.flags import ALL_FLAGS, Sight, held_through, on_content
-from annotate_ws.core.access.snapshot import Holding, Standing
+from annotate_ws.core.access.flags import (
+    ALL_FLAGS,
+    ContentVisibility,
+    content_flags,
+    effective_flags,
+)
+from annotate_ws.core.access.snapshot import AccessSnapshot, ShareGrant
 from annotate_ws.core.auth.caller import Caller, one_workspace_only, read_only
 from annotate_ws.kit.errors import Conflict, Forbidden, Refusal
 
@@ -56,14 +61,14 @@ class Action(StrEnum):
     OVERSEE_WEBHOOKS = auto()
 
 
-class Switches(Protocol):
+class DoctypeSwitches(Protocol):
     """What the table needs to know of a document's doctype."""
 
     add_notes: bool
     download: bool
 
 
-class Controls(Protocol):
+class AnnotationControls(Protocol):
     """What the table needs to know of a document's note controls."""
 
     closed_for_comments: bool
@@ -137,72 +142,82 @@ _ENTRY = {"accessws": "accessws"}
 class Access:
     """A caller's rights in one workspace or, from `at`, on one folder or document in it."""
 
-    __slots__ = ("caller", "flags", "holdings", "is_given", "oversees", "standing", "wall_id")
+    __slots__ = (
+        "caller",
+        "flags",
+        "grants",
+        "is_shared_directly",
+        "oversees",
+        "restricted_by",
+        "snapshot",
+    )
 
-    def __init__(self, caller: Caller, standing: Standing) -> None:
+    def __init__(self, caller: Caller, snapshot: AccessSnapshot) -> None:
         self.caller = caller
-        self.standing = standing
+        self.snapshot = snapshot
         # The owner, or an admin over the owner, holds every flag, member or not.
-        self.oversees = caller.administers(standing.owner_id, standing.owner_created_by_id)
-        self.flags = held_through(ALL_FLAGS if self.oversees else standing.role_flags or ())
-        if standing.holds_shares and self.is_guest:
+        self.oversees = caller.administers(snapshot.owner_id, snapshot.owner_created_by_id)
+        self.flags = effective_flags(ALL_FLAGS if self.oversees else snapshot.role_flags or ())
+        if snapshot.holds_shares and self.is_guest:
             self.flags = _ENTRY
-        self.holdings: tuple[Holding, ...] = ()
-        self.wall_id: str | None = None
-        self.is_given = False
+        self.grants: tuple[ShareGrant, ...] = ()
+        self.restricted_by: str | None = None
+        self.is_shared_directly = False
 
-    def at(self, holdings: tuple[Holding, ...], wall_id: str | None, *, is_given: bool) -> Self:
+    def at(
+        self, grants: tuple[ShareGrant, ...], restricted_by: str | None, *, is_shared_directly: bool
+    ) -> Self:
         """With the shares that reach a thing, and the nearest restricted folder around it.
 
-        `is_given` says that one of the shares is on the thing itself, which then is always seen.
+        `is_shared_directly` says that one of the shares is on the thing itself, which then is always seen.
         """
         there = copy(self)
-        there.holdings, there.is_given = holdings, is_given
-        if wall_id and not self.passes_walls:
-            there.wall_id = wall_id
+        there.grants, there.is_shared_directly = grants, is_shared_directly
+        if restricted_by and not self.bypasses_restrictions:
+            there.restricted_by = restricted_by
             there.flags = _ENTRY if "accessws" in self.flags else {}
-        for holding in holdings:
-            there.flags = on_content(holding.role_flags) | there.flags
+        for grant in grants:
+            there.flags = content_flags(grant.role_flags) | there.flags
         return there
 
     @property
     def is_guest(self) -> bool:
-        return not self.oversees and self.standing.member_id is None
+        return not self.oversees and self.snapshot.member_id is None
 
     @property
-    def passes_walls(self) -> bool:
+    def bypasses_restrictions(self) -> bool:
         """A mirror's admins are not the master's."""
-        return "adminws" in self.flags and self.standing.master_id is None
+        return "adminws" in self.flags and self.snapshot.master_id is None
 
     @property
-    def lone_member_id(self) -> int | None:
+    def only_visible_member_id(self) -> int | None:
         """The caller's own, if the workspace hides the other members from them."""
-        if self.standing.hides_roster and not self.flags.keys() & {"sharews", "editusers"}:
-            return self.standing.member_id
+        if self.snapshot.hides_roster and not self.flags.keys() & {"sharews", "editusers"}:
+            return self.snapshot.member_id
         return None
 
     @property
-    def sight(self) -> Sight:
-        return Sight.of(self.flags)
+    def visibility(self) -> ContentVisibility:
+        return ContentVisibility.of(self.flags)
 
     @property
     def is_outsider(self) -> bool:
-        standing = self.standing
+        snapshot = self.snapshot
         return not (
-            self.caller.credential.covers(standing.workspace_id)
-            and self.caller.reaches(standing.owner_id, standing.owner_created_by_id)
-            and (self.oversees or standing.member_id is not None or standing.holds_shares)
+            self.caller.credential.covers(snapshot.workspace_id)
+            and self.caller.reaches(snapshot.owner_id, snapshot.owner_created_by_id)
+            and (self.oversees or snapshot.member_id is not None or snapshot.holds_shares)
         )
 
     @property
     def content_id(self) -> int:
         """The workspace that holds the folders and documents shown in this one."""
-        return self.standing.master_id or self.standing.workspace_id
+        return self.snapshot.master_id or self.snapshot.workspace_id
 
     def by_role(self, flag: str) -> bool:
         """Whether the workspace role gives this flag here, whatever shares may give."""
-        held = ALL_FLAGS if self.oversees else held_through(self.standing.role_flags or ())
-        return self.wall_id is None and flag in held
+        held = ALL_FLAGS if self.oversees else effective_flags(self.snapshot.role_flags or ())
+        return self.restricted_by is None and flag in held
 
     def flag_needed(self, action: Action, owner_id: int | None = None) -> str:
         rule = RULES[action]
@@ -212,38 +227,40 @@ class Access:
         self,
         action: Action,
         owner_id: int | None = None,
-        doctype: Switches | None = None,
-        controls: Controls | None = None,
+        doctype: DoctypeSwitches | None = None,
+        controls: AnnotationControls | None = None,
     ) -> Refusal | None:
         """Why the caller may not do this to a thing of `owner_id`, or None if they may."""
-        rule, standing, credential = RULES[action], self.standing, self.caller.credential
+        rule, snapshot, credential = RULES[action], self.snapshot, self.caller.credential
         if "accessws" not in self.flags:
             return _lacks("accessws")
         if rule.members_only and self.is_guest:
             return Forbidden("a guest reaches only what is shared with them", "members_only")
-        if action is Action.VIEW_CONTENT and self.is_given:
+        if action is Action.VIEW_CONTENT and self.is_shared_directly:
             return None
         if rule.writes and credential.read_only:
             return read_only()
         if rule.reaches_beyond and credential.workspace_id is not None:
             return one_workspace_only()
-        if rule.content and standing.master_id is not None:
+        if rule.content and snapshot.master_id is not None:
             return Forbidden("content is read-only through a mirror", "mirror_read_only")
         if rule.owner_only and not self.oversees:
             return Forbidden("only the workspace's owner may do this", "owner_only")
         if (flag := self.flag_needed(action, owner_id)) not in self.flags:
             # Behind a wall, the flag may be one that the caller's role does have.
-            return _lacks(f"{flag} on part of what this call touches" if self.wall_id else flag)
+            return _lacks(
+                f"{flag} on part of what this call touches" if self.restricted_by else flag
+            )
         if rule.doctype_switch and doctype and not getattr(doctype, rule.doctype_switch):
             cause = f"the document's doctype has {rule.doctype_switch} turned off"
             return Forbidden(cause, "doctype_forbids")
         if rule.annotates and controls and (barred := _barred(controls, self.caller.actor.email)):
             return barred
-        if rule.master_only and standing.master_id is not None:
+        if rule.master_only and snapshot.master_id is not None:
             return Conflict("a mirror cannot be mirrored", "mirror_of_mirror")
-        if rule.shared_only and standing.private:
+        if rule.shared_only and snapshot.private:
             return Conflict("a private workspace cannot be shared", "private_workspace")
-        if rule.writes and standing.archived and not rule.while_archived:
+        if rule.writes and snapshot.archived and not rule.while_archived:
             return Conflict("the workspace is archived, so it is read-only", "workspace_archived")
         return None
 
@@ -251,8 +268,8 @@ class Access:
         self,
         action: Action,
         owner_id: int | None = None,
-        doctype: Switches | None = None,
-        controls: Controls | None = None,
+        doctype: DoctypeSwitches | None = None,
+        controls: AnnotationControls | None = None,
     ) -> bool:
         return self.refusal(action, owner_id, doctype, controls) is None
 
@@ -260,8 +277,8 @@ class Access:
         self,
         action: Action,
         owner_id: int | None = None,
-        doctype: Switches | None = None,
-        controls: Controls | None = None,
+        doctype: DoctypeSwitches | None = None,
+        controls: AnnotationControls | None = None,
     ) -> None:
         if refusal := self.refusal(action, owner_id, doctype, controls):
             raise refusal
@@ -269,8 +286,8 @@ class Access:
     def require_somewhere(self, action: Action) -> None:
         """Before the place is known. A share may give there what the role lacks."""
         everywhere = copy(self)
-        if self.standing.holds_shares:
-            everywhere.flags = self.flags | on_content(ALL_FLAGS)
+        if self.snapshot.holds_shares:
+            everywhere.flags = self.flags | content_flags(ALL_FLAGS)
         everywhere.require(action)
 
     def require_to_widen_note(self, author_id: int) -> None:
@@ -295,7 +312,7 @@ class Access:
             raise Forbidden(cause, "exceeds_own_flags")
 
 
-def _barred(controls: Controls, email: str) -> Forbidden | None:
+def _barred(controls: AnnotationControls, email: str) -> Forbidden | None:
     if controls.closed_for_comments:
         return Forbidden("the document is closed for comments", "closed_for_comments")
     allowed = controls.allowed_annotators

@@ -13,14 +13,14 @@ from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar, TypeVarTupl
 
 from pydantic import BaseModel
 
-from annotate_ws.core.access.optimistic import NeedsTransaction, Overtaken, Trial
+from annotate_ws.core.access.optimistic import NeedsTransaction, OptimisticAttempt, RevisionConflict
 from annotate_ws.core.access.permissions import Access, Action
 from annotate_ws.core.access.repository import snapshots, writes
 from annotate_ws.core.access.repository.snapshots import ContentKind
 from annotate_ws.core.access.repository.writes import Author, Counter
-from annotate_ws.core.access.response_cache import Rendering
-from annotate_ws.core.access.snapshot import Standing
-from annotate_ws.core.access.view import Trail, View
+from annotate_ws.core.access.response_cache import CachedResponse
+from annotate_ws.core.access.snapshot import AccessSnapshot
+from annotate_ws.core.access.view import AncestorPath, View
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Conflict, Forbidden, NotFound, Refusal
 from annotate_ws.storage.db.connection import Connection
@@ -31,7 +31,7 @@ Parameters = ParamSpec("Parameters")
 Operation = Callable[Concatenate[Context, Parameters], Coroutine[Any, Any, Result]]
 
 # The second starts from a new look-up, so it is seldom overtaken too.
-_TRIALS = 2
+_OPTIMISTIC_ATTEMPTS = 2
 
 # For calls about content, which guests may make too. Any other call is for members.
 ENTER = Action.ENTER
@@ -51,7 +51,7 @@ class Read:
 
     @property
     def workspace_id(self) -> int:
-        return self.access.standing.workspace_id
+        return self.access.snapshot.workspace_id
 
 
 @dataclass(slots=True)
@@ -63,13 +63,15 @@ class Write(Read):
     @property
     def revision(self) -> int:
         """That of the latest event, counting those recorded so far."""
-        return self.access.standing.revision + self.published + len(self.events)
+        return self.access.snapshot.revision + self.published + len(self.events)
 
-    async def divide(self) -> None:
+    async def enable_item_permissions(self) -> None:
         """Ahead of a first share or restriction. The view is new afterwards, and knows nothing."""
-        if not (standing := self.access.standing).is_divided:
-            await writes.divide(self.db, self.workspace_id, self.revision)
-            self.access = Access(self.access.caller, standing._replace(divided_since=self.revision))
+        if not (snapshot := self.access.snapshot).has_item_permissions:
+            await writes.enable_item_permissions(self.db, self.workspace_id, self.revision)
+            self.access = Access(
+                self.access.caller, snapshot._replace(item_permissions_since=self.revision)
+            )
             self._view = None
 
     def renewed_view(self) -> View:
@@ -79,7 +81,7 @@ class Write(Read):
 
     def assume_unarchived(self) -> None:
         """Check the rest of a write that takes the workspace out of the archive as if it had."""
-        self.access = Access(self.access.caller, self.access.standing._replace(archived=False))
+        self.access = Access(self.access.caller, self.access.snapshot._replace(archived=False))
 
     async def next_id(self, counter: Counter) -> int:
         return await writes.next_id(self.db, self.workspace_id, counter)
@@ -94,8 +96,8 @@ class Write(Read):
         owner_id: int | None = None,
         parent_owner_id: int | None = None,
         reader_ids: list[int] | None = None,
-        trail: Trail = (),
-        former_trail: Trail = (),
+        ancestor_path: AncestorPath = (),
+        former_path: AncestorPath = (),
         inner_owner_ids: list[int] | None = None,
     ) -> None:
         """Note a change. One with an `owner_id` is about content, and so reaches mirrors too."""
@@ -111,15 +113,15 @@ class Write(Read):
                 "owner_id": owner_id,
                 "parent_owner_id": parent_owner_id,
                 "reader_ids": reader_ids,
-                "trail": trail or None,
-                "former_trail": former_trail or None,
+                "trail": ancestor_path or None,
+                "former_trail": former_path or None,
                 "inner_owner_ids": inner_owner_ids,
             }
         )
 
 
 def optimistic(operation: Operation[Parameters, Result]) -> Operation[Parameters, Result]:
-    """Its first read or write is tried with no transaction, in fewer round trips: see `trial.py`.
+    """Its first read or write is tried with no transaction, in fewer round trips: see `attempt.py`.
 
     It may be started again from anywhere inside that, so it must have no other effect until then.
     """
@@ -129,11 +131,11 @@ def optimistic(operation: Operation[Parameters, Result]) -> Operation[Parameters
         ctx: Context, /, *args: Parameters.args, **kwargs: Parameters.kwargs
     ) -> Result:
         may_try = ctx._db is None and ctx.runtime.database.has_sessions
-        for _ in range(_TRIALS if may_try else 0):
+        for _ in range(_OPTIMISTIC_ATTEMPTS if may_try else 0):
             ctx._is_optimistic = True
             try:
                 return await operation(ctx, *args, **kwargs)
-            except Overtaken:
+            except RevisionConflict:
                 continue
             except NeedsTransaction:
                 break
@@ -149,46 +151,50 @@ async def reading(
     ctx: Context, workspace_id: int, action: Action = Action.VIEW_WORKSPACE
 ) -> AsyncIterator[Read]:
     """One moment, at which the caller's rights and all that they read agree."""
-    opening = _attempt(ctx, workspace_id) if ctx._is_optimistic else ctx.transaction(snapshot=True)
-    async with opening as db:
-        access = _admit(ctx, await _standing(ctx, db, workspace_id), action)
+    connecting = (
+        _attempt(ctx, workspace_id) if ctx._is_optimistic else ctx.transaction(read_only=True)
+    )
+    async with connecting as db:
+        access = _authorise(ctx, await _snapshot(ctx, db, workspace_id), action)
         yield Read(db, access)
     if ctx._snapshots_read is not None:
-        ctx._snapshots_read.append(access.standing)
+        ctx._snapshots_read.append(access.snapshot)
 
 
-async def remembered(
-    ctx: Context, workspace_id: int, what: Hashable, render: Callable[[], Awaitable[Rendering]]
-) -> Rendering:
+async def cached_response(
+    ctx: Context, workspace_id: int, what: Hashable, render: Callable[[], Awaitable[CachedResponse]]
+) -> CachedResponse:
     """What `render` gives, or gave before at this revision to a caller who sees the same things.
 
     `render` must make one read of this workspace, that any member may make, and depend on nothing
     else but `what`. Guests never share a reply, so it may refuse them.
     """
-    renderings, standing = ctx.runtime.renderings, await _look_up(ctx, workspace_id)
+    response_cache, snapshot = ctx.runtime.response_cache, await _prefetch(ctx, workspace_id)
     with suppress(Refusal):  # Left to `render`, which may find fault with the request first.
-        if kept := renderings.find(what, _admit(ctx, standing, ENTER)):
+        if kept := response_cache.find(what, _authorise(ctx, snapshot, ENTER)):
             ctx._prefetched = None
             return kept
-    read: list[Standing] = []
+    read: list[AccessSnapshot] = []
     ctx._snapshots_read = read
     try:
-        rendering = await render()
+        response = await render()
     finally:
         ctx._snapshots_read = None
     # Its reads may be later than the look-up above. If a share expired between two of them, the
     # response shows neither state.
-    if len({each.common_part for each in read}) == 1:
-        renderings.keep(what, _admit(ctx, read[0], ENTER), rendering)
-    return rendering
+    if len({each.workspace_state for each in read}) == 1:
+        response_cache.keep(what, _authorise(ctx, read[0], ENTER), response)
+    return response
 
 
 @asynccontextmanager
 async def writing(
     ctx: Context, workspace_id: int, action: Action = Action.VIEW_WORKSPACE
 ) -> AsyncIterator[Write]:
-    async with (_trying if ctx._is_optimistic else _locking)(ctx, workspace_id) as db:
-        write = Write(db, _admit(ctx, await _standing(ctx, db, workspace_id), action))
+    async with (_optimistic_write if ctx._is_optimistic else _locked_write)(
+        ctx, workspace_id
+    ) as db:
+        write = Write(db, _authorise(ctx, await _snapshot(ctx, db, workspace_id), action))
         yield write
         await publish(ctx, write)
 
@@ -202,8 +208,8 @@ async def system_writes(ctx: Context, workspace_ids: list[int]) -> AsyncIterator
     """
     async with ctx.transaction(writing_to=min(workspace_ids, default=None)) as db:
         await writes.lock(db, *workspace_ids)
-        standings = await snapshots.standings(db, ctx.caller.actor.id, workspace_ids)
-        opened = [Write(db, Access(ctx.caller, standing)) for standing in standings]
+        access_snapshots = await snapshots.in_workspaces(db, ctx.caller.actor.id, workspace_ids)
+        opened = [Write(db, Access(ctx.caller, snapshot)) for snapshot in access_snapshots]
         yield opened
         for write in opened:
             await publish(ctx, write)
@@ -215,22 +221,22 @@ async def lock_workspaces(db: Connection, workspace_ids: Collection[int]) -> Non
 
 
 @asynccontextmanager
-async def _attempt(ctx: Context, workspace_id: int) -> AsyncIterator[Trial]:
-    standing, ctx._prefetched, ctx._is_optimistic = ctx._prefetched, None, False
+async def _attempt(ctx: Context, workspace_id: int) -> AsyncIterator[OptimisticAttempt]:
+    snapshot, ctx._prefetched, ctx._is_optimistic = ctx._prefetched, None, False
     async with ctx.runtime.database.connection() as db:
-        if standing is None or standing.workspace_id != workspace_id:
-            standing = await snapshots.standing(db, ctx.caller.actor.id, workspace_id)
-        if standing is None:
+        if snapshot is None or snapshot.workspace_id != workspace_id:
+            snapshot = await snapshots.of_account(db, ctx.caller.actor.id, workspace_id)
+        if snapshot is None:
             raise NotFound("workspace")
-        ctx._db = trial = Trial(db, standing)
+        ctx._db = attempt = OptimisticAttempt(db, snapshot)
         try:
-            yield trial
+            yield attempt
         finally:
             ctx._db = None
 
 
 @asynccontextmanager
-async def _locking(ctx: Context, workspace_id: int) -> AsyncIterator[Connection]:
+async def _locked_write(ctx: Context, workspace_id: int) -> AsyncIterator[Connection]:
     async with ctx.transaction(writing_to=workspace_id) as db:
         # A statement of its own: joined to it, the standing would be from before the wait.
         await writes.lock(db, workspace_id)
@@ -238,22 +244,22 @@ async def _locking(ctx: Context, workspace_id: int) -> AsyncIterator[Connection]
 
 
 @asynccontextmanager
-async def _trying(ctx: Context, workspace_id: int) -> AsyncIterator[Connection]:
+async def _optimistic_write(ctx: Context, workspace_id: int) -> AsyncIterator[Connection]:
     ctx.caller.require_to_write()
-    turn = ctx.runtime.turns.at(workspace_id)
+    turn = ctx.runtime.write_locks.at(workspace_id)
     if must_wait := turn.locked():
-        await _look_up(ctx, workspace_id)  # Now, so that the turn itself is short.
+        await _prefetch(ctx, workspace_id)  # Now, so that the turn itself is short.
     # A share expires with no write, and the wait or the request's body may be long.
     if ctx._prefetched and ctx._prefetched.holds_shares:
         ctx._prefetched = None
     async with turn:
         if must_wait:
-            ctx._prefetched = turn.brought_forward(ctx._prefetched)
-        async with _attempt(ctx, workspace_id) as trial:
-            yield trial
-        if trial.reached_by_content:
-            turn.content_changed(trial.standing, *trial.reached_by_content)
-    ctx.runtime.watch.wrote(workspace_id)
+            ctx._prefetched = turn.updated_snapshot(ctx._prefetched)
+        async with _attempt(ctx, workspace_id) as attempt:
+            yield attempt
+        if attempt.content_only_revision:
+            turn.content_changed(attempt.snapshot, *attempt.content_only_revision)
+    ctx.runtime.subscriptions.wrote(workspace_id)
 
 
 @asynccontextmanager
@@ -278,7 +284,7 @@ async def publish(ctx: Context, write: Write) -> None:
     """Append a write's events so far, as a long one does on its way. Its workspace is locked."""
     actor, signer = ctx.caller.actor, ctx.caller.signer
     author = Author(actor.email, signer.email, ctx.api, (actor.id, signer.id))
-    if isinstance(write.db, Trial):
+    if isinstance(write.db, OptimisticAttempt):
         await write.db.commit(write.events, author)
     elif write.events:
         await _append(write, author)
@@ -287,12 +293,12 @@ async def publish(ctx: Context, write: Write) -> None:
 
 
 async def _append(write: Write, author: Author) -> None:
-    if not await writes.append_events(write.db, write.access.standing, write.events, author):
+    if not await writes.append_events(write.db, write.access.snapshot, write.events, author):
         # The write has copied the old one, after the change passed through this workspace.
         raise Conflict("the account's address has just changed: try again", "account_busy")
 
 
-class Named(NamedTuple):
+class ItemReference(NamedTuple):
     """A folder or document, from a call that need not name its workspace."""
 
     kind: ContentKind
@@ -300,9 +306,9 @@ class Named(NamedTuple):
     workspace_id: int | None
 
 
-async def wherever_shown(
+async def in_any_workspace_showing(
     ctx: Context,
-    named: Named,
+    named: ItemReference,
     operation: Callable[[Context, int, str, *Arguments], Awaitable[Result]],
     *arguments: *Arguments,
 ) -> Result:
@@ -326,22 +332,22 @@ async def wherever_shown(
     raise refusals[0] if refusals else NotFound(kind)
 
 
-async def _look_up(ctx: Context, workspace_id: int) -> Standing | None:
+async def _prefetch(ctx: Context, workspace_id: int) -> AccessSnapshot | None:
     """Unless it came with the credential. It is left for the next read or write to use."""
     if ctx._prefetched is None or ctx._prefetched.workspace_id != workspace_id:
         async with ctx.runtime.database.connection() as db:
-            ctx._prefetched = await _standing(ctx, db, workspace_id)
+            ctx._prefetched = await _snapshot(ctx, db, workspace_id)
     return ctx._prefetched
 
 
-async def _standing(ctx: Context, db: Connection, workspace_id: int) -> Standing | None:
-    if isinstance(db, Trial):
-        return db.standing
-    return await snapshots.standing(db, ctx.caller.actor.id, workspace_id)
+async def _snapshot(ctx: Context, db: Connection, workspace_id: int) -> AccessSnapshot | None:
+    if isinstance(db, OptimisticAttempt):
+        return db.snapshot
+    return await snapshots.of_account(db, ctx.caller.actor.id, workspace_id)
 
 
-def _admit(ctx: Context, standing: Standing | None, action: Action) -> Access:
-    if standing is None or (access := Access(ctx.caller, standing)).is_outsider:
+def _authorise(ctx: Context, snapshot: AccessSnapshot | None, action: Action) -> Access:
+    if snapshot is None or (access := Access(ctx.caller, snapshot)).is_outsider:
         raise NotFound("workspace")
     if access.is_guest and action is not ENTER:
         access.require(Action.VIEW_WORKSPACE)

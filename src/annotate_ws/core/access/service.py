@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 
 from annotate_ws.core.access.flags import gives_more
-from annotate_ws.core.access.permissions import Access, Action, Controls, Switches
+from annotate_ws.core.access.permissions import Access, AnnotationControls, DoctypeSwitches
 from annotate_ws.core.access.permissions import Action as Action
 from annotate_ws.core.access.scope import ENTER, reading
 from annotate_ws.core.context import Context
@@ -25,8 +25,8 @@ class Rights:
         self,
         action: Action,
         owner_id: int | None = None,
-        doctype: Switches | None = None,
-        controls: Controls | None = None,
+        doctype: DoctypeSwitches | None = None,
+        controls: AnnotationControls | None = None,
     ) -> bool:
         return self._access.allows(action, owner_id, doctype, controls)
 

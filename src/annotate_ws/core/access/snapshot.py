@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 
-class Standing(NamedTuple):
+class AccessSnapshot(NamedTuple):
     """A workspace at one revision, and one account's place in it."""
 
     workspace_id: int
@@ -19,32 +19,32 @@ class Standing(NamedTuple):
     role_id: int | None
     role_flags: list[str] | None
     # The revision after which the member has seen as much as they do now.
-    sight_since: int | None
+    history_start: int | None
     # The time of that revision. After a restore, or a failover that loses commits, a revision
     # number is used a second time, and this tells the two apart.
     revised_at: datetime
     # The revision after which the content has had a share or a restricted folder, if it ever has.
-    divided_since: int | None
+    item_permissions_since: int | None
     hides_roster: bool
     # A share expires with no write, so the time of the latest expiry stands beside the revision,
     # and decides which shares are live.
-    lapsed_at: datetime | None
+    last_expiry: datetime | None
     holds_shares: bool
     # By the database's clock.
     read_at: datetime
 
     @property
-    def is_divided(self) -> bool:
-        return self.divided_since is not None
+    def has_item_permissions(self) -> bool:
+        return self.item_permissions_since is not None
 
     @property
-    def common_part(self) -> Hashable:
+    def workspace_state(self) -> Hashable:
         """While this stays as it is, so does everyone's standing in the workspace."""
-        moment = self.revision, self.revised_at, self.lapsed_at, self.divided_since
+        moment = self.revision, self.revised_at, self.last_expiry, self.item_permissions_since
         return self.workspace_id, moment, self.owner_created_by_id
 
 
-class Holding(NamedTuple):
+class ShareGrant(NamedTuple):
     """A live share, as it counts for one account."""
 
     share_id: int

@@ -3,7 +3,7 @@
 This is the only definition. Queries may narrow down what they fetch, but every thing that is
 served has been put to a `View`.
 
-A thing's trail is its id and then its ancestors' ids, with `WALL` after each restricted folder.
+A thing's trail is its id and then its ancestors' ids, with `INHERITANCE_BREAK` after each restricted folder.
 Rights are the shares along the trail up to the first wall and, if there is none, the workspace
 role. Nothing is stored with the things below a share or a wall, so setting one writes one row.
 """
@@ -12,7 +12,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from annotate_ws.core.access.flags import Sight
+from annotate_ws.core.access.flags import ContentVisibility
 from annotate_ws.core.access.items import (
     Item,
     ItemRow,
@@ -24,71 +24,75 @@ from annotate_ws.core.access.items import (
 )
 from annotate_ws.core.access.permissions import Access, Action
 from annotate_ws.core.access.repository import grants
-from annotate_ws.core.access.snapshot import Holding
+from annotate_ws.core.access.snapshot import ShareGrant
 from annotate_ws.kit.slices import in_slices
 from annotate_ws.storage.db.connection import Connection
 
-WALL = "|"
+INHERITANCE_BREAK = "|"
 
-Trail = tuple[str, ...]
+AncestorPath = tuple[str, ...]
 
 # Past this many things, it is quicker to fetch all of an account's shares.
 _MOST_ITEMS_TO_ASK_ABOUT = 5000
 
 
-class Opening(NamedTuple):
+class RevealingShare(NamedTuple):
     """A share that shows its holder something that they would not see without it."""
 
-    holding: Holding
-    sight: Sight
+    grant: ShareGrant
+    visibility: ContentVisibility
 
 
-def above(trail: Trail) -> Trail:
+def parent_path(ancestor_path: AncestorPath) -> AncestorPath:
     """The trail of a thing's parent."""
-    return trail[2:] if trail[1:2] == (WALL,) else trail[1:]
+    return ancestor_path[2:] if ancestor_path[1:2] == (INHERITANCE_BREAK,) else ancestor_path[1:]
 
 
-def walls(trail: Trail) -> set[str]:
+def restricted_folders(ancestor_path: AncestorPath) -> set[str]:
     """The restricted folders along a trail."""
-    return {trail[index - 1] for index, step in enumerate(trail) if step == WALL}
+    return {
+        ancestor_path[index - 1]
+        for index, step in enumerate(ancestor_path)
+        if step == INHERITANCE_BREAK
+    }
 
 
-def sameness(access: Access) -> Hashable:
+def view_key(access: Access) -> Hashable:
     """At one revision, callers with equal values get equal replies."""
-    standing, sight = access.standing, access.sight
-    if standing.is_divided:
-        return sight, access.oversees, access.caller.actor.id, standing.lapsed_at
-    return sight, sight is Sight.OWN_CONTENT and access.caller.actor.id
+    snapshot, visibility = access.snapshot, access.visibility
+    if snapshot.has_item_permissions:
+        return visibility, access.oversees, access.caller.actor.id, snapshot.last_expiry
+    return visibility, visibility is ContentVisibility.OWN_CONTENT and access.caller.actor.id
 
 
 class View:
-    """Good for one transaction. It must `learn` of a thing before it is asked about it."""
+    """Good for one transaction. It must `load` of a thing before it is asked about it."""
 
     def __init__(self, db: Connection, access: Access, *, for_events: bool = False) -> None:
-        standing = access.standing
+        snapshot = access.snapshot
         self.access = access
         # Whether the workspace role alone decides what the caller sees.
-        self.is_uniform = not standing.is_divided or access.passes_walls
-        self.sees_all = self.is_uniform and access.sight is Sight.ALL_CONTENT
-        self._traces = standing.is_divided and (
-            for_events or standing.holds_shares or not self.is_uniform
+        self.is_uniform = not snapshot.has_item_permissions or access.bypasses_restrictions
+        self.sees_all = self.is_uniform and access.visibility is ContentVisibility.ALL_CONTENT
+        self._traces = snapshot.has_item_permissions and (
+            for_events or snapshot.holds_shares or not self.is_uniform
         )
         self._db = db
         self._actor_id = access.caller.actor.id
-        self._trails: dict[str | None, Trail] = {None: ()}
-        self._held: dict[str, tuple[Holding, ...]] = {}
+        self._paths: dict[str | None, AncestorPath] = {None: ()}
+        self._held: dict[str, tuple[ShareGrant, ...]] = {}
         # The items whose shares are in `_held`. None once all are.
-        self._asked: set[str] | None = set() if standing.holds_shares else None
+        self._asked: set[str] | None = set() if snapshot.holds_shares else None
         self._rights: dict[Hashable, Access] = {}
         self._seen: dict[tuple[Access, bool], bool] = {}
 
-    async def learn(self, things: Sequence[TreeNode]) -> None:
+    async def load(self, things: Sequence[TreeNode]) -> None:
         """Fetch what is above these things, and the caller's shares there, in two queries."""
         if not self._traces:
             return
         folders = {thing["id"]: thing for thing in things if may_be_folder(thing)}
         parent_ids = {parent_of(thing) for thing in things}
-        if missing := [i for i in parent_ids if i and i not in self._trails and i not in folders]:
+        if missing := [i for i in parent_ids if i and i not in self._paths and i not in folders]:
             rows = await grants.folders_above(self._db, self.access.content_id, missing)
             folders = {row["id"]: row for row in rows} | folders
         async for some in in_slices(list(folders)):
@@ -103,48 +107,52 @@ class View:
         """Those of these folders and documents that exist, seen or not, and learnt."""
         if not (wanted := list(set(item_ids))):
             return {}
-        rows = await grants.things(
+        rows = await grants.items_by_id(
             self._db, self.access.content_id, wanted, trashed_too=trashed_too
         )
-        await self.learn(rows)
+        await self.load(rows)
         return {row["id"]: row for row in rows}
 
-    def trail(self, thing: TreeNode) -> Trail:
+    def ancestor_path(self, thing: TreeNode) -> AncestorPath:
         """Empty where no share or wall can matter."""
         if not self._traces:
             return ()
-        is_wall = is_restricted(thing) or thing["sealed"]
-        own = (thing["id"], WALL) if is_wall else (thing["id"],)
-        return own + self._trails[parent_of(thing)]
+        breaks_inheritance = is_restricted(thing) or thing["sealed"]
+        own = (thing["id"], INHERITANCE_BREAK) if breaks_inheritance else (thing["id"],)
+        return own + self._paths[parent_of(thing)]
 
     def rights(self, thing: TreeNode | None) -> Access:
         """On a thing and, for a folder, in it. None is the top level."""
-        return self.access if thing is None else self.rights_at(self.trail(thing))
+        return self.access if thing is None else self.rights_at(self.ancestor_path(thing))
 
-    def rights_at(self, trail: Trail, *, but_its_own: bool = False) -> Access:
-        if not trail:
+    def rights_at(self, ancestor_path: AncestorPath, *, but_its_own: bool = False) -> Access:
+        if not ancestor_path:
             return self.access
-        end = trail.index(WALL) if WALL in trail else None
+        end = ancestor_path.index(INHERITANCE_BREAK) if INHERITANCE_BREAK in ancestor_path else None
         held = self._held
-        shared = tuple(step for step in trail[but_its_own:end] if step in held) if held else ()
-        key = shared, end and trail[end - 1], shared[:1] == trail[:1]
+        shared = (
+            tuple(step for step in ancestor_path[but_its_own:end] if step in held) if held else ()
+        )
+        key = shared, end and ancestor_path[end - 1], shared[:1] == ancestor_path[:1]
         if (rights := self._rights.get(key)) is None:
-            reaching = tuple(holding for step in shared for holding in held[step])
-            rights = self._rights[key] = self.access.at(reaching, key[1] or None, is_given=key[2])
+            reaching = tuple(grant for step in shared for grant in held[step])
+            rights = self._rights[key] = self.access.at(
+                reaching, key[1] or None, is_shared_directly=key[2]
+            )
         return rights
 
     def sees(self, thing: Item) -> bool:
-        return self.sees_all or self.sees_at(self.trail(thing), thing["owner_id"])
+        return self.sees_all or self.sees_at(self.ancestor_path(thing), thing["owner_id"])
 
     async def seen_among(self, things: list[SomeItem]) -> list[SomeItem]:
         """Learns of them first."""
-        await self.learn(things)
+        await self.load(things)
         if self.sees_all:
             return things
         return [thing async for some in in_slices(things) for thing in some if self.sees(thing)]
 
-    def sees_at(self, trail: Trail, owner_id: int) -> bool:
-        rights = self.rights_at(trail)
+    def sees_at(self, ancestor_path: AncestorPath, owner_id: int) -> bool:
+        rights = self.rights_at(ancestor_path)
         key = rights, owner_id == self._actor_id
         if (seen := self._seen.get(key)) is None:
             seen = self._seen[key] = rights.allows(Action.VIEW_CONTENT, owner_id)
@@ -152,63 +160,73 @@ class View:
 
     def hides_parent(self, thing: Item) -> bool:
         """Then the thing shows at top level."""
-        return not self.sees_all and self.hides_above(self.trail(thing), thing["parent_owner_id"])
+        return not self.sees_all and self.hides_above(
+            self.ancestor_path(thing), thing["parent_owner_id"]
+        )
 
-    def hides_above(self, trail: Trail, parent_owner_id: int | None) -> bool:
-        return parent_owner_id is not None and not self.sees_at(above(trail), parent_owner_id)
+    def hides_above(self, ancestor_path: AncestorPath, parent_owner_id: int | None) -> bool:
+        return parent_owner_id is not None and not self.sees_at(
+            parent_path(ancestor_path), parent_owner_id
+        )
 
-    async def all_held(self) -> list[Holding]:
+    async def all_grants(self) -> list[ShareGrant]:
         """Every share that the caller holds here."""
         await self._ask(None)
-        return [holding for on_item in self._held.values() for holding in on_item]
+        return [grant for on_item in self._held.values() for grant in on_item]
 
-    async def openings(self) -> list[Opening]:
+    async def revealing_shares(self) -> list[RevealingShare]:
         """With the role, these account for all that the caller sees. One an item, by its id."""
         if self.is_uniform:
             return []
-        items = await self.look_up(holding.item_id for holding in await self.all_held())
-        found = (self._opening(items[item_id]) for item_id in sorted(items))
-        return [opening for opening in found if opening]
+        items = await self.look_up(grant.item_id for grant in await self.all_grants())
+        found = (self._revealing_share(items[item_id]) for item_id in sorted(items))
+        return [revealing_share for revealing_share in found if revealing_share]
 
-    def only_through(self, openings: Iterable[Opening]) -> "View":
+    def only_through(self, revealing_shares: Iterable[RevealingShare]) -> "View":
         """The same sight today, with no share that could have shown more at an earlier time."""
         view = View(self._db, self.access)
-        view._trails, view._asked = self._trails, None
-        view._held = {holding.item_id: (holding,) for holding, _ in openings}
+        view._paths, view._asked = self._paths, None
+        view._held = {grant.item_id: (grant,) for grant, _ in revealing_shares}
         return view
 
-    def for_another(self, access: Access, held: Iterable[Holding]) -> "View":
+    def for_another(self, access: Access, held: Iterable[ShareGrant]) -> "View":
         """Someone else's view of what this has learnt, given the shares that they hold there."""
         view = View(self._db, access)
-        view._trails, view._asked = self._trails, None
-        for holding in held:
-            view._held[holding.item_id] = (*view._held.get(holding.item_id, ()), holding)
+        view._paths, view._asked = self._paths, None
+        for grant in held:
+            view._held[grant.item_id] = (*view._held.get(grant.item_id, ()), grant)
         return view
 
-    def _opening(self, item: ItemRow) -> Opening | None:
-        def sight(holding: Holding) -> Sight:
-            return Sight.through_share(holding.role_flags) if item["is_folder"] else Sight.WORKSPACE
+    def _revealing_share(self, item: ItemRow) -> RevealingShare | None:
+        def visibility(grant: ShareGrant) -> ContentVisibility:
+            return (
+                ContentVisibility.through_share(grant.role_flags)
+                if item["is_folder"]
+                else ContentVisibility.WORKSPACE
+            )
 
-        best = max(self._held[item["id"]], key=lambda holding: (sight(holding), -holding.since))
-        without = self.rights_at(self.trail(item), but_its_own=True)
-        if sight(best) > without.sight or not without.allows(Action.VIEW_CONTENT, item["owner_id"]):
-            return Opening(best, sight(best))
+        best = max(self._held[item["id"]], key=lambda grant: (visibility(grant), -grant.since))
+        without = self.rights_at(self.ancestor_path(item), but_its_own=True)
+        if visibility(best) > without.visibility or not without.allows(
+            Action.VIEW_CONTENT, item["owner_id"]
+        ):
+            return RevealingShare(best, visibility(best))
         return None
 
     def _trace(self, folder_id: str | None, folders: Mapping[str, TreeNode]) -> None:
         unknown = []
-        while folder_id not in self._trails:
+        while folder_id not in self._paths:
             unknown.append(folder := folders[folder_id or ""])
             folder_id = parent_of(folder)
         for folder in reversed(unknown):
-            self._trails[folder["id"]] = self.trail(folder)
+            self._paths[folder["id"]] = self.ancestor_path(folder)
 
     async def _ask(self, item_ids: set[str] | None) -> None:
         if self._asked is None or item_ids == set():
             return
         few = None if item_ids is None or len(item_ids) > _MOST_ITEMS_TO_ASK_ABOUT else [*item_ids]
-        found = await grants.of_account(self._db, self.access.standing, self._actor_id, few)
-        found.sort(key=lambda holding: holding.item_id)
-        for item_id, on_item in groupby(found, key=lambda holding: holding.item_id):
+        found = await grants.of_account(self._db, self.access.snapshot, self._actor_id, few)
+        found.sort(key=lambda grant: grant.item_id)
+        for item_id, on_item in groupby(found, key=lambda grant: grant.item_id):
             self._held[item_id] = tuple(on_item)
         self._asked = None if few is None else self._asked.union(few)

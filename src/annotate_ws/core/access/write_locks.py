@@ -8,31 +8,31 @@ import asyncio
 from datetime import datetime
 from weakref import WeakValueDictionary
 
-from annotate_ws.core.access.snapshot import Standing
+from annotate_ws.core.access.snapshot import AccessSnapshot
 
 
-class Turn(asyncio.Lock):
+class WriteLock(asyncio.Lock):
     """It lasts while someone holds it or waits for it."""
 
     # From this revision to the latest, the writers here have changed nothing but content.
     _since = 0
     _latest: tuple[int, datetime] | None = None
 
-    def content_changed(self, before: Standing, revision: int, revised_at: datetime) -> None:
+    def content_changed(self, before: AccessSnapshot, revision: int, revised_at: datetime) -> None:
         if self._latest != (before.revision, before.revised_at):
             self._since = before.revision
         self._latest = revision, revised_at
 
-    def brought_forward(self, standing: Standing | None) -> Standing | None:
+    def updated_snapshot(self, snapshot: AccessSnapshot | None) -> AccessSnapshot | None:
         """What a standing from before the wait has become, if that can be told with no query."""
-        if standing and self._latest and self._since <= standing.revision <= self._latest[0]:
-            return standing._replace(revision=self._latest[0], revised_at=self._latest[1])
+        if snapshot and self._latest and self._since <= snapshot.revision <= self._latest[0]:
+            return snapshot._replace(revision=self._latest[0], revised_at=self._latest[1])
         return None
 
 
-class Turns:
+class WriteLocks:
     def __init__(self) -> None:
-        self._queues: WeakValueDictionary[int, Turn] = WeakValueDictionary()
+        self._queues: WeakValueDictionary[int, WriteLock] = WeakValueDictionary()
 
-    def at(self, workspace_id: int) -> Turn:
-        return self._queues.setdefault(workspace_id, Turn())
+    def at(self, workspace_id: int) -> WriteLock:
+        return self._queues.setdefault(workspace_id, WriteLock())

@@ -15,7 +15,7 @@ from annotate_ws.storage.db.connection import Connection
 
 
 @dataclass(frozen=True, slots=True)
-class Records:
+class CurrentCredentials:
     """What is on record now of some callers' accounts and credentials."""
 
     runtime: Runtime
@@ -24,7 +24,7 @@ class Records:
     token_ids: set[str]
     links: set[tuple[int, str, str]]
 
-    def bear_out(self, caller: Caller, provider_keys: object) -> bool:
+    def confirm(self, caller: Caller, provider_keys: object) -> bool:
         """`provider_keys` is what `bearer.keys_in_force` gave before the caller was last judged."""
         credential = caller.credential
         signer, actor = self.identities.get(caller.signer.id), self.identities.get(caller.actor.id)
@@ -41,11 +41,11 @@ class Records:
         return credential.token_id in self.token_ids and credential.invitation_id is None
 
 
-async def records_of(runtime: Runtime, db: Connection, callers: Sequence[Caller]) -> Records:
+async def load(runtime: Runtime, db: Connection, callers: Sequence[Caller]) -> CurrentCredentials:
     account_ids = {account.id for caller in callers for account in (caller.signer, caller.actor)}
     credentials = [caller.credential for caller in callers]
     linked_ids = {caller.actor.id for caller in callers if caller.credential.from_provider}
-    return Records(
+    return CurrentCredentials(
         runtime,
         await repository.identities(db, account_ids),
         await repository.key_secrets(db, {each.key_id for each in credentials if each.key_id}),

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Literal
 
-from annotate_ws.core.access.snapshot import Standing
+from annotate_ws.core.access.snapshot import AccessSnapshot
 from annotate_ws.kit.errors import Forbidden
 
 TokenKind = Literal["bearer", "cookie", "link"]
@@ -69,7 +69,7 @@ class Caller:
     actor: Identity
     """Whose rights apply."""
     credential: Credential
-    standing: Standing | None = None
+    snapshot: AccessSnapshot | None = None
     """The actor's place in the workspace that the request is about, if that was asked for."""
 
     def require_to_write(self) -> None:

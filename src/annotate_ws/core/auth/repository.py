@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from annotate_ws.core.access.repository.snapshots import STANDING_COLUMNS, standing_joins
-from annotate_ws.core.access.snapshot import Standing
+from annotate_ws.core.access.repository.snapshots import SNAPSHOT_COLUMNS, snapshot_joins
+from annotate_ws.core.access.snapshot import AccessSnapshot
 from annotate_ws.core.auth.caller import Credential, Identity, TokenKind
-from annotate_ws.storage.db.batch_loader import Gathering, for_each
+from annotate_ws.storage.db.batch_loader import BatchLoader, for_each
 from annotate_ws.storage.db.connection import Connection
 
 ADDRESS_HASH = "sha256(convert_to(account.email, 'UTF8'))"
@@ -35,7 +35,7 @@ class Claim:
     actor: Identity | None
     # The only account that a token minted for someone else may act as.
     bound_actor_id: int | None = None
-    standing: Standing | None = None
+    snapshot: AccessSnapshot | None = None
 
 
 def identity_columns(alias: str) -> str:
@@ -46,14 +46,14 @@ def identity_columns(alias: str) -> str:
 
 _IDENTITIES = f"{identity_columns('signer')}, {identity_columns('actor')}"
 # Most calls need nothing more to know the caller's rights, so this saves them a round trip.
-_IN_WORKSPACE = f"LEFT JOIN workspaces w ON w.id = asked.workspace_id {standing_joins('actor.id')}"
-_STANDING = slice(12, 12 + len(Standing._fields))
+_IN_WORKSPACE = f"LEFT JOIN workspaces w ON w.id = asked.workspace_id {snapshot_joins('actor.id')}"
+_SNAPSHOT = slice(12, 12 + len(AccessSnapshot._fields))
 # The last column is the batch loader's own.
-_CREDENTIAL = slice(_STANDING.stop, -1)
+_CREDENTIAL = slice(_SNAPSHOT.stop, -1)
 
 _BY_SIGNER = for_each(
     f"""
-    SELECT {_IDENTITIES}, {STANDING_COLUMNS}, key.id AS key_id, key.secret
+    SELECT {_IDENTITIES}, {SNAPSHOT_COLUMNS}, key.id AS key_id, key.secret
     FROM accounts signer
     JOIN api_keys key ON key.account_id = signer.id
     LEFT JOIN accounts actor ON actor.email = asked.actor
@@ -67,7 +67,7 @@ _BY_SIGNER = for_each(
 
 _BY_TOKEN = for_each(
     f"""
-    SELECT {_IDENTITIES}, {STANDING_COLUMNS}, token.id AS token_id, token.expires_at,
+    SELECT {_IDENTITIES}, {SNAPSHOT_COLUMNS}, token.id AS token_id, token.expires_at,
            token.workspace_id, token.invitation_id, token.read_only,
            nullif(token.actor_id, token.signer_id) AS bound_actor_id
     FROM tokens token
@@ -84,9 +84,9 @@ _BY_TOKEN = for_each(
 )
 
 
-def _standing(row: Sequence[Any]) -> Standing | None:
-    values = row[_STANDING]
-    return None if values[0] is None else Standing(*values)
+def _snapshot(row: Sequence[Any]) -> AccessSnapshot | None:
+    values = row[_SNAPSHOT]
+    return None if values[0] is None else AccessSnapshot(*values)
 
 
 def _identities(row: Sequence[Any]) -> tuple[Identity, Identity | None]:
@@ -94,18 +94,18 @@ def _identities(row: Sequence[Any]) -> tuple[Identity, Identity | None]:
 
 
 async def keys_of(
-    db: Gathering, signer: str, actor: str, workspace_id: int | None = None
+    db: BatchLoader, signer: str, actor: str, workspace_id: int | None = None
 ) -> list[Claim]:
     claims = []
     for row in await db.rows(_BY_SIGNER, signer, actor, workspace_id):
         key_id, secret = row[_CREDENTIAL]
         credential = Credential(secret, key_id=key_id)
-        claims.append(Claim(credential, *_identities(row), standing=_standing(row)))
+        claims.append(Claim(credential, *_identities(row), snapshot=_snapshot(row)))
     return claims
 
 
 async def token(
-    db: Gathering,
+    db: BatchLoader,
     secret: str,
     secret_hash: bytes,
     actor: str | None,
@@ -126,7 +126,7 @@ async def token(
         read_only=read_only,
         invitation_id=invitation_id,
     )
-    return Claim(credential, *_identities(row), bound_actor_id, _standing(row))
+    return Claim(credential, *_identities(row), bound_actor_id, _snapshot(row))
 
 
 async def on_record(db: Connection, signer_id: int, actor_id: int) -> Claim | None:

@@ -38,7 +38,7 @@ async def by_signature(
 ) -> Caller:
     """The caller whose key `signed_with` accepts. Any of an account's keys will do."""
     claims = await repository.keys_of(
-        runtime.database.gathered, _address(signer), _address(acting or signer), workspace_id
+        runtime.database.batch_loader, _address(signer), _address(acting or signer), workspace_id
     )
     # With no such signer the work is done all the same, so that timing does not reveal accounts.
     if not claims:
@@ -81,7 +81,9 @@ async def acting_for(
         return _caller(await bearer.claim_again(runtime, credential.secret, caller.actor.id))
     if credential.key_id is None:
         return _caller(await _token(runtime, credential.secret, email, kind))
-    for claim in await repository.keys_of(runtime.database.gathered, caller.signer.email, email):
+    for claim in await repository.keys_of(
+        runtime.database.batch_loader, caller.signer.email, email
+    ):
         if claim.credential == credential:
             return _caller(claim)
     raise Unauthenticated("the key was revoked", "invalid_signature")
@@ -124,7 +126,7 @@ async def _token(
 ) -> Claim:
     actor, database = _address(acting) if acting else None, runtime.database
     claim = await repository.token(
-        database.gathered, secret, hash_secret(secret), actor, kind, workspace_id
+        database.batch_loader, secret, hash_secret(secret), actor, kind, workspace_id
     )
     if claim and claim.credential.invitation_id:
         async with database.connection() as db:
@@ -188,4 +190,4 @@ def _caller(claim: Claim) -> Caller:
         # A token minted for this account is good for nothing else, but its admin's own key is.
         refusal = Unauthenticated if claim.bound_actor_id else Forbidden
         raise refusal(_SUSPENDED, "account_suspended")
-    return Caller(signer, actor, claim.credential, claim.standing)
+    return Caller(signer, actor, claim.credential, claim.snapshot)

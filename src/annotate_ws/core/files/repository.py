@@ -22,9 +22,9 @@ async def cancel(db: Connection, key: str) -> bool:
     return await db.delete(FileRemovalRow, file_key=key)
 
 
-async def hasten(db: Connection, key: str) -> bool:
-    hasten = "UPDATE file_removals SET due_at = now() WHERE file_key = $1 RETURNING true"
-    return bool(await db.value(hasten, key))
+async def make_due(db: Connection, key: str) -> bool:
+    make_due = "UPDATE file_removals SET due_at = now() WHERE file_key = $1 RETURNING true"
+    return bool(await db.value(make_due, key))
 
 
 async def take_due(db: Connection, limit: int, overdue_seconds: int) -> list[str]:
@@ -40,7 +40,7 @@ async def take_due(db: Connection, limit: int, overdue_seconds: int) -> list[str
     return await db.column(take, limit, REMOVAL_LOCK, overdue_seconds)
 
 
-async def unheld(db: Connection, keys: list[str]) -> list[str]:
+async def unreferenced(db: Connection, keys: list[str]) -> list[str]:
     """Those that no document has, as its file or an earlier one."""
     select = """
         SELECT key FROM unnest($1::text[]) key

@@ -46,7 +46,7 @@ async def stored(runtime: Runtime, upload: Upload) -> AsyncIterator[StoredFile]:
         # Only the list knows whether a commit that lost its connection took effect.
         with suppress(Unavailable):
             async with runtime.database.connection() as db:
-                unclaimed = await repository.hasten(db, key)
+                unclaimed = await repository.make_due(db, key)
             if unclaimed:
                 await remove_promptly(runtime)
 
@@ -61,7 +61,7 @@ async def discard(db: Connection, keys: list[str]) -> None:
         await repository.schedule(db, keys)
 
 
-async def remove_left_over(runtime: Runtime) -> bool:
+async def remove_overdue(runtime: Runtime) -> bool:
     """What has only just come due is left to its request, which then knows when it is gone."""
     return await _remove_batch(runtime, overdue_seconds=_PROMPT_REMOVAL_SECONDS)
 
@@ -78,6 +78,6 @@ async def _remove_batch(runtime: Runtime, overdue_seconds: int) -> bool:
     async with runtime.database.transaction() as db:
         keys = await repository.take_due(db, _REMOVAL_BATCH, overdue_seconds)
         # A statement of its own, to see every deletion that listed a key before it was taken.
-        if unheld := keys and await repository.unheld(db, keys):
+        if unheld := keys and await repository.unreferenced(db, keys):
             await runtime.files.remove(unheld)
     return len(keys) == _REMOVAL_BATCH

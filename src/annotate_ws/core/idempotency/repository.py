@@ -1,4 +1,4 @@
-from annotate_ws.core.idempotency.schemas import Answer
+from annotate_ws.core.idempotency.schemas import StoredReply
 from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.rows.records import StoredReplyRow
 
@@ -20,9 +20,9 @@ async def claim(
     return row
 
 
-async def keep(db: Connection, key_hash: bytes, answer: Answer) -> None:
-    keep = "UPDATE answers SET body = $2, etag = $3 WHERE key_hash = $1"
-    await db.run(keep, key_hash, answer.body, answer.etag)
+async def store_reply(db: Connection, key_hash: bytes, answer: StoredReply) -> None:
+    store_reply = "UPDATE answers SET body = $2, etag = $3 WHERE key_hash = $1"
+    await db.run(store_reply, key_hash, answer.body, answer.etag)
 
 
 async def forget_expired(db: Connection) -> None:

@@ -3,7 +3,7 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel
 
 
-class Answer(NamedTuple):
+class StoredReply(NamedTuple):
     """What a creating call replied, kept as it was sent."""
 
     body: bytes

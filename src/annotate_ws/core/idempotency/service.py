@@ -3,7 +3,7 @@ from collections.abc import Awaitable, Callable
 from annotate_ws.core.auth.service import hash_secret
 from annotate_ws.core.context import Context, Runtime
 from annotate_ws.core.idempotency import repository
-from annotate_ws.core.idempotency.schemas import Answer
+from annotate_ws.core.idempotency.schemas import StoredReply
 from annotate_ws.kit.errors import Invalid
 from annotate_ws.storage.db.rows.records import StoredReplyRow
 
@@ -12,9 +12,9 @@ async def once(
     ctx: Context,
     key: str,
     request_hash: bytes,
-    operation: Callable[[], Awaitable[Answer]],
+    operation: Callable[[], Awaitable[StoredReply]],
     workspace_id: int | None,
-) -> Answer:
+) -> StoredReply:
     """The key, the change and the answer commit together, so a refused call leaves its key free."""
     key_hash, seconds = _key_hash(ctx, key), ctx.runtime.settings.idempotency_retention_seconds
     async with ctx.transaction(writing_to=workspace_id) as db:
@@ -22,11 +22,11 @@ async def once(
         if row["body"] is not None:
             return _replay(row, request_hash)
         answer = await operation()
-        await repository.keep(db, key_hash, answer)
+        await repository.store_reply(db, key_hash, answer)
     return answer
 
 
-async def recall(ctx: Context, key: str, request_hash: bytes) -> Answer | None:
+async def find_reply(ctx: Context, key: str, request_hash: bytes) -> StoredReply | None:
     row = await _find(ctx, key)
     return _replay(row, request_hash) if row else None
 
@@ -42,7 +42,7 @@ async def forget_expired(runtime: Runtime) -> None:
 
 async def _find(ctx: Context, key: str) -> StoredReplyRow | None:
     ctx.caller.require_to_write()  # As `once` would.
-    async with ctx.transaction(snapshot=True) as db:
+    async with ctx.transaction(read_only=True) as db:
         return await repository.find(db, _key_hash(ctx, key))
 
 
@@ -56,9 +56,9 @@ def _key_hash(ctx: Context, key: str) -> bytes:
     )
 
 
-def _replay(row: StoredReplyRow, request_hash: bytes) -> Answer:
+def _replay(row: StoredReplyRow, request_hash: bytes) -> StoredReply:
     if row["request_hash"] != request_hash:
         cause = "this Idempotency-Key was used for a different request"
         raise Invalid(cause, "idempotency_key_reused")
     assert row["body"] is not None  # It is null only until the first call commits.
-    return Answer(row["body"], row["etag"], replayed=True)
+    return StoredReply(row["body"], row["etag"], replayed=True)

@@ -34,5 +34,5 @@ async def added_to(db: Connection, settings: Settings, mail: Mail) -> Mail:
     if invited["kind"]:
         query[invited["kind"]] = invited["item_id"]
     offer = _OFFER.format(link=f"{settings.base_url}{BUTTON_PATH}?{urlencode(query)}")
-    opening, closing, address = mail.body.rpartition(CLOSING)
-    return mail.model_copy(update={"body": opening + offer + closing + address})
+    before, closing, address = mail.body.rpartition(CLOSING)
+    return mail.model_copy(update={"body": before + offer + closing + address})

@@ -14,7 +14,7 @@ ANY = "*"
 _PROXY_MARKS = re.compile(r'^W/|"|(?:-{1,2}|;)(?:gzip|br|zstd|deflate)(?="?$)')
 
 
-class Unjudgeable(VersionMismatch):
+class UnsupportedCondition(VersionMismatch):
     code = "unsupported_precondition"
 
 
@@ -37,9 +37,9 @@ def refuse_conditions(headers: Headers, *, is_read: bool) -> None:
     """For a call whose target has no tag. A read may always be answered in full."""
     refuse_dates(headers)
     if (wanted := tags_in(headers, "if-match")) is not None and ANY not in wanted:
-        raise Unjudgeable("If-Match: this call has no version to compare it with")
+        raise UnsupportedCondition("If-Match: this call has no version to compare it with")
     if (unwanted := tags_in(headers, "if-none-match")) and (ANY in unwanted or not is_read):
-        raise Unjudgeable("If-None-Match: this call has no version to compare it with")
+        raise UnsupportedCondition("If-None-Match: this call has no version to compare it with")
 
 
 def refuse_dates(headers: Headers) -> None:
@@ -49,4 +49,4 @@ def refuse_dates(headers: Headers) -> None:
     with suppress(ValueError, TypeError, OverflowError):
         if parsedate_to_datetime(date) > datetime.now(UTC):
             return
-    raise Unjudgeable("If-Unmodified-Since is not supported: send If-Match with an ETag")
+    raise UnsupportedCondition("If-Unmodified-Since is not supported: send If-Match with an ETag")

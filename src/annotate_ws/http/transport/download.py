@@ -63,8 +63,8 @@ def _place(span: range, size: int) -> str:
 
 async def _in_parts(read: Open, spans: list[range], size: int, headers: dict[str, str]) -> Response:
     boundary = secrets.token_hex(16)
-    opening = f"\r\n--{boundary}\r\nContent-Type: {BYTES}\r\nContent-Range: "
-    heads = [f"{opening}{_place(span, size)}\r\n\r\n".encode() for span in spans]
+    revealing_share = f"\r\n--{boundary}\r\nContent-Type: {BYTES}\r\nContent-Range: "
+    heads = [f"{revealing_share}{_place(span, size)}\r\n\r\n".encode() for span in spans]
     end = f"\r\n--{boundary}--\r\n".encode()
     first = await read(spans[0])  # Ahead of the reply, so that an outage can still be told.
 

@@ -5,8 +5,8 @@ from collections.abc import Awaitable, Callable
 from starlette.requests import Request
 from starlette.responses import Response
 
-from annotate_ws.core.access.response_cache import Rendering
-from annotate_ws.core.access.scope import remembered
+from annotate_ws.core.access.response_cache import CachedResponse
+from annotate_ws.core.access.scope import cached_response
 from annotate_ws.core.context import Context
 from annotate_ws.http.transport.json import JSON
 from annotate_ws.http.typed.conditions import tag_of
@@ -16,18 +16,18 @@ from annotate_ws.kit.limits import KIB
 _MAX_QUERY_BYTES = 2 * KIB
 
 
-async def recall_or_run(
+async def cached_or_run(
     ctx: Context, request: Request, run_endpoint: Callable[[Request], Awaitable[Response]]
 ) -> Response:
     workspace_id, query = workspace_in_path(request), request.scope["query_string"]
     if workspace_id is None or len(query) > _MAX_QUERY_BYTES:
         return await run_endpoint(request)
 
-    async def render() -> Rendering:
+    async def render() -> CachedResponse:
         response = await run_endpoint(request)
-        return Rendering(
+        return CachedResponse(
             bytes(response.body), response.headers.get("etag") or tag_of(response.body)
         )
 
-    body, etag = await remembered(ctx, workspace_id, (request.scope["path"], query), render)
+    body, etag = await cached_response(ctx, workspace_id, (request.scope["path"], query), render)
     return Response(body, headers={"ETag": etag}, media_type=JSON)

@@ -9,13 +9,13 @@ Marked = TypeVar("Marked", bound=Endpoint)
 
 
 class Mark(Flag):
-    ONCE_PER_REVISION = auto()
+    CACHED = auto()
     STREAMS_BODY = auto()
 
 
-def once_per_revision(endpoint: Marked) -> Marked:
+def cached(endpoint: Marked) -> Marked:
     """Its reply is kept. It must meet the terms of `remembered`, given its path and query."""
-    return _marked(endpoint, Mark.ONCE_PER_REVISION)
+    return _marked(endpoint, Mark.CACHED)
 
 
 def streams_body(endpoint: Marked) -> Marked:

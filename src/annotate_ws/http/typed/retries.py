@@ -18,7 +18,7 @@ from starlette.responses import Response
 from annotate_ws.core.access.scope import ENTER, reading
 from annotate_ws.core.context import Context
 from annotate_ws.core.idempotency import service
-from annotate_ws.core.idempotency.schemas import Answer, Created
+from annotate_ws.core.idempotency.schemas import Created, StoredReply
 from annotate_ws.http.transport.json import JSON
 from annotate_ws.http.typed.dependencies import workspace_in_path
 from annotate_ws.http.typed.marks import Endpoint
@@ -28,8 +28,8 @@ KEY_HEADER = "Idempotency-Key"
 REPLAYED_HEADER = "Idempotency-Replayed"
 MAX_KEY_LENGTH = 255
 
-# The application keeps one as `state.check_sight`, since it takes every resource to write it.
-CheckSight = Callable[[Context, Created], Awaitable[None]]
+# The application keeps one as `state.check_replay_access`, since it takes every resource to write it.
+ReplayAccessCheck = Callable[[Context, Created], Awaitable[None]]
 
 
 def idempotent(endpoint: Endpoint) -> Endpoint:
@@ -88,14 +88,14 @@ class Retry:
 
     async def earlier(self) -> Response | None:
         """The first answer, if there is one, for a call with costly work ahead of `once`."""
-        answer = self._key and await service.recall(self._ctx, self._key, self._request_hash)
+        answer = self._key and await service.find_reply(self._ctx, self._key, self._request_hash)
         return created(await self._if_still_seen(answer)) if answer else None
 
-    async def once(self, operation: Callable[[], Awaitable[BaseModel]]) -> Answer:
-        async def answering() -> Answer:
+    async def once(self, operation: Callable[[], Awaitable[BaseModel]]) -> StoredReply:
+        async def answering() -> StoredReply:
             result = await operation()
             etag = result.etag() if isinstance(result, Versioned) else None
-            return Answer(result.model_dump_json().encode(), etag)
+            return StoredReply(result.model_dump_json().encode(), etag)
 
         if self._key is None:
             return await answering()
@@ -104,22 +104,24 @@ class Retry:
         )
         return await self._if_still_seen(answer) if answer.replayed else answer
 
-    async def _if_still_seen(self, answer: Answer) -> Answer:
+    async def _if_still_seen(self, answer: StoredReply) -> StoredReply:
         request = self._request
-        check_sight: CheckSight = request.app.state.check_sight
+        check_replay_access: ReplayAccessCheck = request.app.state.check_replay_access
         thing = orjson.loads(answer.body)
         ids = request.path_params | {
             # A copy may be in another workspace than the path's.
             "workspace_id": thing.get("workspace_id", self._workspace_id),
             "id": thing["id"],
         }
-        async with self._ctx.transaction(snapshot=True):
+        async with self._ctx.transaction(read_only=True):
             await _enter(self._ctx, self._workspace_id)
-            await check_sight(self._ctx, Created(request.scope["route"].response_model, ids))
+            await check_replay_access(
+                self._ctx, Created(request.scope["route"].response_model, ids)
+            )
         return answer
 
 
-def created(answer: Answer, body: BaseModel | None = None) -> Response:
+def created(answer: StoredReply, body: BaseModel | None = None) -> Response:
     """`body` stands in for an answer that was kept without its secret."""
     headers = {"ETag": answer.etag} if answer.etag else {}
     if answer.replayed:

@@ -18,7 +18,7 @@ from annotate_ws.http.transport.conditions import refuse_conditions
 from annotate_ws.http.transport.encodings import json_text
 from annotate_ws.http.transport.json import JSON, parse_json
 from annotate_ws.http.typed.binding import Binding
-from annotate_ws.http.typed.caching import recall_or_run
+from annotate_ws.http.typed.caching import cached_or_run
 from annotate_ws.http.typed.conditions import UNVERSIONED, precondition_in, unless_known
 from annotate_ws.http.typed.dependencies import authenticate, authenticate_first
 from annotate_ws.http.typed.head import without_stream
@@ -66,7 +66,7 @@ class TypedRoute(APIRoute):
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         run_by_framework, binding = super().get_route_handler(), Binding(self.dependant)
-        is_remembered = Mark.ONCE_PER_REVISION in marks_of(self.endpoint)
+        is_cached = Mark.CACHED in marks_of(self.endpoint)
         streams_its_body = Mark.STREAMS_BODY in marks_of(self.endpoint)
         is_versioned = self.status_code != 201 and self.name not in UNVERSIONED
         query_names = set(_query_names(self.dependant))
@@ -82,8 +82,8 @@ class TypedRoute(APIRoute):
             ctx = await authenticate_first(request)
             _check_query(request, query_names)
             if request.method in SAFE_METHODS:
-                if is_remembered:
-                    response = await recall_or_run(ctx, request, run_endpoint)
+                if is_cached:
+                    response = await cached_or_run(ctx, request, run_endpoint)
                 else:
                     response = await run_endpoint(request)
                 response = unless_known(response, request.headers)

@@ -18,7 +18,7 @@ from annotate_ws.operations.backup.repository import tables as repository
 from annotate_ws.operations.backup.schemas import Manifest, Restored, Saved
 from annotate_ws.storage.db import migrate
 from annotate_ws.storage.db.driver import Driver, connect_for_command
-from annotate_ws.storage.db.engine import SNAPSHOT, WRITE
+from annotate_ws.storage.db.engine import READ_ONLY, WRITE
 from annotate_ws.storage.files.store import FileStore
 
 
@@ -34,7 +34,7 @@ async def back_up(settings: Settings, url: str, path: Path) -> Saved:
             )
         # Before the snapshot is taken, so that every file that it names is still there.
         await repository.hold_off_migration_and_file_removal(guard)
-        async with _transaction(url, SNAPSHOT) as snapshot:
+        async with _transaction(url, READ_ONLY) as snapshot:
             manifest, unread_tables = await _describe(snapshot)
             tables = required_tables.needed_at(manifest.migration)
             row_counts = {table: await repository.count_rows(snapshot, table) for table in tables}
@@ -56,7 +56,7 @@ async def restore(
     await store.check()
     async with migrate.schema_transaction(url) as connection:
         driver = cast("Driver", (await connection.get_raw_connection()).driver_connection)
-        await repository.settle(driver)
+        await repository.override_server_settings(driver)
         if await catalogue.has_schema(driver):
             raise StartupError(
                 "the database is in use already: restore to a new data folder or an empty database"
@@ -95,7 +95,7 @@ async def _transaction(url: str, begin: str) -> AsyncIterator[Driver]:
     driver = await connect_for_command(url)
     try:
         await driver.execute(begin)
-        await repository.settle(driver)
+        await repository.override_server_settings(driver)
         yield driver
     finally:
         driver.terminate()

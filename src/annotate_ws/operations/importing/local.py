@@ -39,6 +39,6 @@ async def replies(runtime: Runtime, workspace: WorkspaceRow) -> Replies:
     for row in unshared:
         if document := documents.get(values.legacy_id(row["document_id"])):
             document["notes"] += notes.write_all([parse(Note, row)])
-    gathered = threads.Gathering()
-    gathered.add(owner.email, documents)
-    return Replies(details, folders, documents, top_ids, gathered.numbered())
+    batch_loader = threads.Gathering()
+    batch_loader.add(owner.email, documents)
+    return Replies(details, folders, documents, top_ids, batch_loader.numbered())

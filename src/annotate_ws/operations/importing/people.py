@@ -9,7 +9,7 @@ from annotate_ws.resources.identity.accounts import repository as accounts
 from annotate_ws.resources.identity.accounts.schemas import AccountCreate
 from annotate_ws.resources.identity.contacts import repository as contacts
 from annotate_ws.storage.db.connection import Connection
-from annotate_ws.storage.db.engine import SNAPSHOT
+from annotate_ws.storage.db.engine import READ_ONLY
 from annotate_ws.storage.db.rows.accounts import AccountRow
 
 # By address, and whether the account was deleted.
@@ -20,7 +20,7 @@ async def check_existing(runtime: Runtime, report: Report) -> None:
     """Lists what the accounts here lack, and stops an import that would fill the wrong tenant."""
     people, heads = report.survey.people, _heads(report.survey)
     differences = report.account_differences
-    async with runtime.database.transaction(SNAPSHOT) as db:
+    async with runtime.database.transaction(READ_ONLY) as db:
         here = {email: row for email in people if (row := await accounts.find_by_email(db, email))}
         for email, account in here.items():
             if account["licensed"] != people[email].account.licensed:

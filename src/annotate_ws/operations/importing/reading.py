@@ -76,12 +76,12 @@ async def completed(source: Source, survey: Survey, listed: Listed, first: Repli
 
     await for_each([i for i, each in first.folders.items() if "tags" not in each["meta"]], add_tags)
     await _fill_in(source, acting, whole.documents)
-    gathered = threads.Gathering()
-    gathered.add(acting, whole.documents)
+    batch_loader = threads.Gathering()
+    batch_loader.add(acting, whole.documents)
 
     async def add_notes(email: str) -> None:
         ws = listed.id if email in members else None
-        gathered.add(email, await _seen_by(source, email, ws, whole))
+        batch_loader.add(email, await _seen_by(source, email, ws, whole))
 
     if whole.documents:
         members = _members(whole)
@@ -91,7 +91,7 @@ async def completed(source: Source, survey: Survey, listed: Listed, first: Repli
         whole.losses += (
             f"any private notes of {each}, who cannot be asked" for each in others - asked
         )
-    whole.notes = gathered.numbered()
+    whole.notes = batch_loader.numbered()
     return whole
 
 

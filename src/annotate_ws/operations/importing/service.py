@@ -24,7 +24,7 @@ from annotate_ws.operations.importing import discovery as survey
 from annotate_ws.operations.importing.report import Outcome, Report, State
 from annotate_ws.operations.importing.schemas import Listed, NotCarried, Plan, Replies, Survey
 from annotate_ws.operations.importing.source import Source
-from annotate_ws.storage.db.engine import SNAPSHOT
+from annotate_ws.storage.db.engine import READ_ONLY
 from annotate_ws.storage.db.rows.workspaces import WorkspaceRow
 
 _MOST_READINGS = 3
@@ -119,7 +119,7 @@ class _Job:
     async def _strays(self, foreign: list[str]) -> list[str]:
         """What was left out as shared may have had no other home, and so be nowhere here."""
         ids = {each: each.replace("/", "_") for each in foreign if each.isprintable()}
-        async with self.runtime.database.transaction(SNAPSHOT) as db:
+        async with self.runtime.database.transaction(READ_ONLY) as db:
             held = await repository.holders(db, list(ids.values()))
         return [
             f"{each}: is only there: another owns it, and it came with no workspace"
@@ -129,7 +129,7 @@ class _Job:
 
     async def _imported(self, listed: Listed) -> WorkspaceRow | None:
         """The workspace, if it came from this source. Any other in its place is a conflict."""
-        async with self.runtime.database.transaction(SNAPSHOT) as db:
+        async with self.runtime.database.transaction(READ_ONLY) as db:
             here = await repository.workspace(db, listed.id)
             if here is None and listed.private:
                 here = await repository.private_workspace(db, listed.owner)
@@ -207,7 +207,7 @@ class _Job:
     async def _place(self, listed: Listed, plan: Plan) -> None:
         """A mirror shows only what one older workspace does. Any other overlap is a conflict."""
         ids = plan.content_ids
-        async with self.runtime.database.transaction(SNAPSHOT) as db:
+        async with self.runtime.database.transaction(READ_ONLY) as db:
             held = await repository.holders(db, ids)
         older = {each: holder for each, holder in held.items() if holder in self._unreadable}
         for each in ids:

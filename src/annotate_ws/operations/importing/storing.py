@@ -34,7 +34,7 @@ async def store_workspace(runtime: Runtime, plan: Plan, files: dict[str, StoredF
         async with writing(ctx, workspace_id) as write:
             write.record("workspace.created", workspace_id, await workspaces.get(db, workspace_id))
             if await any_share_or_restriction(db, workspace_id):
-                await write.divide()
+                await write.enable_item_permissions()
         if master:
             master.record("mirror.attached", workspace_id)
     return workspace_id

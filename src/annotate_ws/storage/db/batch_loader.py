@@ -12,7 +12,7 @@ from annotate_ws.storage.db.connection import Connection
 
 
 def for_each(query: str, **arguments: str) -> str:
-    """A query for `Gathering`, from one that reads its arguments, of these types, as `asked`."""
+    """A query for `BatchLoader`, from one that reads its arguments, of these types, as `asked`."""
     arrays = ", ".join(f"${n}::{type_}[]" for n, type_ in enumerate(arguments.values(), 1))
     return f"""
         SELECT found.*, asked.number
@@ -26,7 +26,7 @@ class _Asked(NamedTuple):
     answer: asyncio.Future[list[Sequence[Any]]]
 
 
-class Gathering:
+class BatchLoader:
     def __init__(self, connection: Callable[[], AbstractAsyncContextManager[Connection]]) -> None:
         self._connection = connection
         self._asked: dict[str, list[_Asked]] = {}

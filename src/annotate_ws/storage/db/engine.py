@@ -12,7 +12,7 @@ from annotate_ws.config import Settings
 from annotate_ws.kit.errors import Conflict, StartupError, Unavailable
 from annotate_ws.kit.stopping import stop
 from annotate_ws.storage.db import driver as drivers
-from annotate_ws.storage.db.batch_loader import Gathering
+from annotate_ws.storage.db.batch_loader import BatchLoader
 from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.hosts import HostDriver
 from annotate_ws.storage.db.pool import Pool
@@ -30,10 +30,10 @@ _FOR_SESSION = "; ".join(
     for setting in (*_PLAN_BY_INDEX, "default_transaction_isolation = 'read committed'")
 )
 WRITE = "BEGIN ISOLATION LEVEL READ COMMITTED"
-SNAPSHOT = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
+READ_ONLY = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
 
 _ROW_IF_WRITABLE = "SELECT WHERE current_setting('transaction_read_only') = 'off'"
-_READ_ONLY = "the database is read-only"
+_DATABASE_IS_READ_ONLY = "the database is read-only"
 
 OUTAGES = (
     OSError,
@@ -51,7 +51,7 @@ OUTAGES = (
 
 class Database:
     def __init__(self, url: str, settings: Settings) -> None:
-        self.gathered = Gathering(self.connection)
+        self.batch_loader = BatchLoader(self.connection)
         self._url = url
         self._connect_seconds = settings.database_connect_timeout_seconds
         self._prepared = settings.database_prepared_statements
@@ -95,7 +95,7 @@ class Database:
         except asyncpg.ReadOnlySQLTransactionError as error:
             # After a failover the others lead to the same standby, and new ones may not.
             self._pool.renew()
-            raise Unavailable(_READ_ONLY) from error
+            raise Unavailable(_DATABASE_IS_READ_ONLY) from error
         except OUTAGES as error:
             if isinstance(error, ValueError):  # An argument that the driver cannot encode.
                 raise
@@ -127,7 +127,7 @@ class Database:
     async def ping(self) -> None:
         """Raise unless a write could be made now, if need be on a new connection."""
         if not (await self._takes_writes() or await self._takes_writes()):
-            raise Unavailable(_READ_ONLY)
+            raise Unavailable(_DATABASE_IS_READ_ONLY)
 
     async def _takes_writes(self) -> bool:
         async with self.connection() as db:

@@ -51,7 +51,7 @@ async def all_waiting(server, workspace_id, count: int) -> None:
     [(revision,)] = await server.sql(select, int(workspace_id))
 
     def caught_up() -> bool:
-        waiters = server.app.state.runtime.watch.waiters([int(workspace_id)])
-        return sum(waiter.access.standing.revision == revision for waiter in waiters) == count
+        waiters = server.app.state.runtime.subscriptions.waiters([int(workspace_id)])
+        return sum(waiter.access.snapshot.revision == revision for waiter in waiters) == count
 
     await eventually(caught_up)

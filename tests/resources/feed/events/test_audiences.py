@@ -216,7 +216,7 @@ async def test_one_read_serves_all_whose_shares_the_event_leaves_alone(room, mon
         return await tell(*arguments)
 
     for module in (fan_out, service):
-        monkeypatch.setattr(module, "told", counted)
+        monkeypatch.setattr(module, "visible_events", counted)
     await room.folder()
     await all_waiting(room.server, room.ws, len(members))
     assert len(reads) == 1

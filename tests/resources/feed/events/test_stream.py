@@ -26,7 +26,7 @@ async def test_another_node_sends_changes_live_and_resumes(node, owner, ws):
 
 
 async def test_a_stream_that_ends_at_once_still_says_where_to_resume(node, owner, ws):
-    node.app.state.runtime.watch.close()
+    node.app.state.runtime.subscriptions.close()
     stopping = await node.api(owner.token).get(f"/workspaces/{ws}/events/stream")
     await owner.legacy.create_folder(ws, "Missed")
     field, cursor = stopping.text.split()
@@ -37,7 +37,7 @@ async def test_a_stream_that_ends_at_once_still_says_where_to_resume(node, owner
 
 async def test_a_stream_opens_with_our_cursor_and_not_the_readers_text(node, owner, ws):
     [event] = await feed(workspace_of(owner, ws))
-    node.app.state.runtime.watch.close()
+    node.app.state.runtime.subscriptions.close()
     remote = Resource(node.api(owner.token), f"/workspaces/{ws}/events/stream")
     for stray in ("\r\n", " "):
         reply = await remote.get(cursor=event["cursor"] + stray)

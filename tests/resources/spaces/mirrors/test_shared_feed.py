@@ -5,7 +5,7 @@ import asyncio
 import asyncpg
 import pytest
 
-from annotate_ws.core.access.optimistic import Overtaken, Trial
+from annotate_ws.core.access.optimistic import OptimisticAttempt, RevisionConflict
 from annotate_ws.core.access.repository import snapshots, writes
 from annotate_ws.resources.feed.events import retention
 from annotate_ws.storage.db import migrate
@@ -147,10 +147,10 @@ async def test_a_write_to_the_master_overtakes_a_trial_in_the_mirror(server, own
     master, mirror = workspace_of(owner, ws), await mirror_of(owner, ws)
     await write(master, mirror, "a")
     async with server.app.state.runtime.database.connection() as db:
-        trial = Trial(db, await snapshots.standing(db, 0, id_of(mirror)))
+        trial = OptimisticAttempt(db, await snapshots.of_account(db, 0, id_of(mirror)))
         assert await trial.value("SELECT 1") == 1
         await write(master, mirror, "b")
-        with pytest.raises(Overtaken):
+        with pytest.raises(RevisionConflict):
             await trial.value("SELECT 1")
 
 

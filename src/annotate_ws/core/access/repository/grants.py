@@ -3,21 +3,21 @@
 from datetime import datetime
 
 from annotate_ws.core.access.items import AncestorRow, ItemRow
-from annotate_ws.core.access.snapshot import Holding, Standing
+from annotate_ws.core.access.snapshot import AccessSnapshot, ShareGrant
 from annotate_ws.storage.db.connection import Connection
 
 
-def held(
+def held_by(
     workspace: str,
     account: str,
     member: str,
-    lapsed_at: str,
+    last_expiry: str,
     only: str = "true",
     *,
     most: int | None = None,
 ) -> str:
     """SQL for the live shares of an account and of its groups. `only` narrows them, as `share`."""
-    live = f"share.workspace_id = {workspace} AND (share.expires_at <= {lapsed_at}) IS NOT TRUE"
+    live = f"share.workspace_id = {workspace} AND (share.expires_at <= {last_expiry}) IS NOT TRUE"
     # Said of each holder too, or the planner may gather all of a group's shares to return one.
     limit = f"LIMIT {most}" if most else "OFFSET 0"
     return f"""
@@ -33,21 +33,23 @@ def held(
     """
 
 
-def key(standing: Standing, account_id: int) -> tuple[int, int, int | None, datetime | None]:
-    """The arguments that `held` asks for."""
-    return standing.workspace_id, account_id, standing.member_id, standing.lapsed_at
+def holder_arguments(
+    snapshot: AccessSnapshot, account_id: int
+) -> tuple[int, int, int | None, datetime | None]:
+    """The arguments that `held_by` asks for."""
+    return snapshot.workspace_id, account_id, snapshot.member_id, snapshot.last_expiry
 
 
 # By role, so that its flags are sent once however many shares there are.
-_HOLDINGS = """
+_GRANTS = """
     SELECT role_id, (SELECT flags FROM roles WHERE workspace_id = $1 AND id = role_id),
            array_agg((mine.id, item_id, group_id, expires_at, held_since))
     FROM {} mine GROUP BY role_id
 """
-_ALL = _HOLDINGS.format(f"({held('$1', '$2', '$3', '$4')})")
+_ALL = _GRANTS.format(f"({held_by('$1', '$2', '$3', '$4')})")
 # One look-up for each item. Given a list, the planner may read all that a group holds instead.
-_ON_ITEMS = _HOLDINGS.format(f"""
-    unnest($5::text[]) asked, LATERAL ({held("$1", "$2", "$3", "$4", "share.item_id = asked")})
+_ON_ITEMS = _GRANTS.format(f"""
+    unnest($5::text[]) asked, LATERAL ({held_by("$1", "$2", "$3", "$4", "share.item_id = asked")})
 """)
 
 # OFFSET 0 holds each step of a walk to an index look-up, whatever the planner's statistics say.
@@ -79,14 +81,14 @@ _THINGS = """
 
 
 async def of_account(
-    db: Connection, standing: Standing, account_id: int, item_ids: list[str] | None = None
-) -> list[Holding]:
+    db: Connection, snapshot: AccessSnapshot, account_id: int, item_ids: list[str] | None = None
+) -> list[ShareGrant]:
     if item_ids is None:
-        rows = await db.tuples(_ALL, *key(standing, account_id))
+        rows = await db.tuples(_ALL, *holder_arguments(snapshot, account_id))
     else:
-        rows = await db.tuples(_ON_ITEMS, *key(standing, account_id), item_ids)
+        rows = await db.tuples(_ON_ITEMS, *holder_arguments(snapshot, account_id), item_ids)
     return sorted(
-        Holding(share_id, item_id, role_id, flags, *terms)
+        ShareGrant(share_id, item_id, role_id, flags, *terms)
         for role_id, flags, shares in ((row[0], tuple(row[1]), row[2]) for row in rows)
         for share_id, item_id, *terms in shares
     )
@@ -99,7 +101,7 @@ async def folders_above(
     return await db.rows(AncestorRow, _ABOVE, workspace_id, folder_ids)
 
 
-async def things(
+async def items_by_id(
     db: Connection, workspace_id: int, item_ids: list[str], *, trashed_too: bool
 ) -> list[ItemRow]:
     """What a view needs to know of these folders and documents, of those that exist."""

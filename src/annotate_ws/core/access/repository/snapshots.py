@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Literal
 
 from annotate_ws.core.access.repository import grants
-from annotate_ws.core.access.snapshot import Standing
+from annotate_ws.core.access.snapshot import AccessSnapshot
 from annotate_ws.storage.db.connection import Connection
 
 ContentKind = Literal["folder", "document"]
@@ -24,7 +24,7 @@ JOIN_MASTER = """
     ) master ON true
 """
 
-STANDING_COLUMNS = f"""
+SNAPSHOT_COLUMNS = f"""
     w.id, {REVISION}, w.owner_id, owner.created_by_id, w.private, w.archived, w.master_id,
     member.id, role.id, role.flags, member.sight_since, {_REVISED_AT},
     CASE WHEN w.master_id IS NULL THEN w.divided_since ELSE master.divided_since END,
@@ -35,9 +35,9 @@ STANDING_COLUMNS = f"""
 _WRITES_OR_LOCKS = re.compile(r"\b(INSERT|UPDATE|DELETE|FOR (KEY )?SHARE)\b|pg_\w*advisory")
 
 
-def standing_joins(account_id: str, now: str = "statement_timestamp()") -> str:
-    """What `STANDING_COLUMNS` needs beside a workspace `w`."""
-    held = grants.held("w.id", account_id, "member.id", "lapse.latest", most=1)
+def snapshot_joins(account_id: str, now: str = "statement_timestamp()") -> str:
+    """What `SNAPSHOT_COLUMNS` needs beside a workspace `w`."""
+    held = grants.held_by("w.id", account_id, "member.id", "lapse.latest", most=1)
     return f"""
         {JOIN_MASTER}
         LEFT JOIN accounts owner ON owner.id = w.owner_id
@@ -52,7 +52,7 @@ def standing_joins(account_id: str, now: str = "statement_timestamp()") -> str:
     """
 
 
-_STANDINGS = f"SELECT {STANDING_COLUMNS} FROM workspaces w {standing_joins('$1')}"
+_SNAPSHOTS = f"SELECT {SNAPSHOT_COLUMNS} FROM workspaces w {snapshot_joins('$1')}"
 
 
 def _is_at(slots_before: int) -> str:
@@ -78,30 +78,32 @@ def writes_or_locks(query: str) -> bool:
     return bool(_WRITES_OR_LOCKS.search(query))
 
 
-async def is_current(db: Connection, standing: Standing) -> bool:
+async def is_current(db: Connection, of_account: AccessSnapshot) -> bool:
     """Whether the workspace is still at the snapshot's revision."""
-    key = standing.workspace_id, standing.revision, standing.revised_at
+    key = of_account.workspace_id, of_account.revision, of_account.revised_at
     return bool(await db.value(_is_at(0), *key))
 
 
-async def standing(db: Connection, account_id: int, workspace_id: int) -> Standing | None:
-    row = await db.first(f"{_STANDINGS} WHERE w.id = $2", account_id, workspace_id)
-    return Standing(*row) if row else None
+async def of_account(db: Connection, account_id: int, workspace_id: int) -> AccessSnapshot | None:
+    row = await db.first(f"{_SNAPSHOTS} WHERE w.id = $2", account_id, workspace_id)
+    return AccessSnapshot(*row) if row else None
 
 
-async def standings(db: Connection, account_id: int, workspace_ids: list[int]) -> list[Standing]:
-    query = f"{_STANDINGS} WHERE w.id = ANY($2) ORDER BY w.id"
-    return [Standing(*row) for row in await db.tuples(query, account_id, workspace_ids)]
+async def in_workspaces(
+    db: Connection, account_id: int, workspace_ids: list[int]
+) -> list[AccessSnapshot]:
+    query = f"{_SNAPSHOTS} WHERE w.id = ANY($2) ORDER BY w.id"
+    return [AccessSnapshot(*row) for row in await db.tuples(query, account_id, workspace_ids)]
 
 
 async def workspaces_showing(
     db: Connection, kind: ContentKind, content_id: str, account_id: int
-) -> tuple[list[int], Standing | None]:
+) -> tuple[list[int], AccessSnapshot | None]:
     """The workspace that holds a thing, then its mirrors. Also the standing in the first."""
     query = f"""
-        SELECT w.id || ARRAY(SELECT id FROM workspaces WHERE master_id = w.id), {STANDING_COLUMNS}
-        FROM workspaces w {standing_joins("$2")}
+        SELECT w.id || ARRAY(SELECT id FROM workspaces WHERE master_id = w.id), {SNAPSHOT_COLUMNS}
+        FROM workspaces w {snapshot_joins("$2")}
         WHERE w.id = (SELECT workspace_id FROM {kind}s WHERE id = $1)
     """
     row = await db.first(query, content_id, account_id)
-    return (row[0], Standing(*row[1:])) if row else ([], None)
+    return (row[0], AccessSnapshot(*row[1:])) if row else ([], None)

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any, Literal, NamedTuple, Self
 
 from annotate_ws.core.access.repository.snapshots import REVISION
-from annotate_ws.core.access.snapshot import Standing
+from annotate_ws.core.access.snapshot import AccessSnapshot
 from annotate_ws.storage.db import statements
 from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.rows.declaration import RowType
@@ -110,7 +110,7 @@ async def lock(db: Connection, *workspace_ids: int) -> None:
     await db.run(query, workspace_ids)
 
 
-async def divide(db: Connection, workspace_id: int, revision: int) -> None:
+async def enable_item_permissions(db: Connection, workspace_id: int, revision: int) -> None:
     await db.run("UPDATE workspaces SET divided_since = $2 WHERE id = $1", workspace_id, revision)
 
 
@@ -121,29 +121,31 @@ async def next_id(db: Connection, workspace_id: int, counter: Counter) -> int:
 
 
 async def append_events(
-    db: Connection, standing: Standing, events: Sequence[dict[str, Any]], author: Author
+    db: Connection, snapshot: AccessSnapshot, events: Sequence[dict[str, Any]], author: Author
 ) -> bool:
     """Whether the author still has those addresses."""
-    statement = _APPEND_IN_MIRROR if standing.master_id else _APPEND_EVENTS
-    return bool(await db.value(statement, *_appending(standing, events, author)))
+    statement = _APPEND_IN_MIRROR if snapshot.master_id else _APPEND_EVENTS
+    return bool(await db.value(statement, *_appending(snapshot, events, author)))
 
 
 async def commit_if_unchanged(
     db: Connection,
-    standing: Standing,
+    snapshot: AccessSnapshot,
     change: Change,
     events: Sequence[dict[str, Any]],
     author: Author,
 ) -> tuple[int, datetime] | None:
     """Lock, change, raise the revision (to the result) and append the events, or do none of it."""
-    own = *_appending(standing, events, author), standing.revision, standing.revised_at
+    own = *_appending(snapshot, events, author), snapshot.revision, snapshot.revised_at
     row = await db.first(_with_change(change.statement), *own, *change.arguments)
     return (row[0], row[1]) if row else None
 
 
-def _appending(standing: Standing, events: Sequence[dict[str, Any]], author: Author) -> list[Any]:
+def _appending(
+    snapshot: AccessSnapshot, events: Sequence[dict[str, Any]], author: Author
+) -> list[Any]:
     about_content = sum(event["source_id"] is not None for event in events)
-    return [standing.workspace_id, events, about_content, *author]
+    return [snapshot.workspace_id, events, about_content, *author]
 
 
 @lru_cache(maxsize=1024)

@@ -23,7 +23,7 @@ def modelled_columns() -> dict[str, set[str]]:
     }
 
 
-async def settle(driver: Driver) -> None:
+async def override_server_settings(driver: Driver) -> None:
     """Set aside, for this transaction, any default of the server's that would spoil a copy.
 
     With `row_security` off, a query fails where a policy would hide rows from it.

@@ -7,7 +7,7 @@ who has caught up, and whatever they come to ask must be named here too.
 import re
 from collections.abc import Hashable, Sequence
 
-from annotate_ws.core.access.flags import Sight
+from annotate_ws.core.access.flags import ContentVisibility
 from annotate_ws.core.access.permissions import Access
 from annotate_ws.core.access.repository import bulk
 from annotate_ws.kit.ids import CONTENT_ID_PATTERN
@@ -22,15 +22,17 @@ _PLAIN_TYPES = {
 }
 
 
-async def likenesses(db: Connection, readers: Sequence[Access], after: int) -> list[Hashable]:
+async def audience_keys(db: Connection, readers: Sequence[Access], after: int) -> list[Hashable]:
     """A value for each reader of one workspace, whose standing has not changed since `after`.
 
     Those with equal values get equal events, but for the mark in the cursors. If the view of one
     is as it was, so is that of the others.
     """
-    standing = readers[0].standing
-    events = await repository.summaries(db, standing, after)
-    are_plain = all(_is_plain(event, is_divided=standing.is_divided) for event in events)
+    snapshot = readers[0].snapshot
+    events = await repository.summaries(db, snapshot, after)
+    are_plain = all(
+        _is_plain(event, has_item_permissions=snapshot.has_item_permissions) for event in events
+    )
     owners = {event[column] for event in events for column in ("owner_id", "parent_owner_id")}
     actors = {event["actor"] for event in events}
     named = {
@@ -38,24 +40,28 @@ async def likenesses(db: Connection, readers: Sequence[Access], after: int) -> l
         for event in events
         for account_id in (*(event["reader_ids"] or ()), *(event["inner_owner_ids"] or ()))
     }
-    holders = {r.caller.actor.id: r.standing for r in readers if r.standing.holds_shares}
+    holders = {r.caller.actor.id: r.snapshot for r in readers if r.snapshot.holds_shares}
     on_the_way = {step for event in events for step in event["trail"] or ()}
     shares = await bulk.shares_on(db, holders, on_the_way) if are_plain else {}
 
     def is_apart(reader: Access) -> bool:
         actor = reader.caller.actor
-        minds_owners = reader.standing.holds_shares or reader.sight is Sight.OWN_CONTENT
-        knows_nobody = reader.is_guest or reader.lone_member_id is not None
+        minds_owners = (
+            reader.snapshot.holds_shares or reader.visibility is ContentVisibility.OWN_CONTENT
+        )
+        knows_nobody = reader.is_guest or reader.only_visible_member_id is not None
         return (
             actor.id in named
             or (minds_owners and actor.id in owners)
             or (knows_nobody and actor.email in actors)
-            or (not are_plain and (knows_nobody or (minds_owners and standing.is_divided)))
+            or (
+                not are_plain and (knows_nobody or (minds_owners and snapshot.has_item_permissions))
+            )
         )
 
     return [
         (
-            reader.standing.role_id,
+            reader.snapshot.role_id,
             reader.oversees,
             frozenset(shares.get(reader.caller.actor.id, ())),
             reader.caller.actor.id if is_apart(reader) else None,
@@ -64,11 +70,11 @@ async def likenesses(db: Connection, readers: Sequence[Access], after: int) -> l
     ]
 
 
-def _is_plain(event: EventSummary, *, is_divided: bool) -> bool:
+def _is_plain(event: EventSummary, *, has_item_permissions: bool) -> bool:
     """It changes nobody's view, and reads by nothing but its own trail and the people it names."""
     if event["type"] not in _PLAIN_TYPES or event["exact_type"] or event["former_trail"]:
         return False
-    if not is_divided:
+    if not has_item_permissions:
         return True
     # A field that names another document is masked by the rights on that one.
     values = (event["fields"] or {}).values()

@@ -4,53 +4,55 @@ from datetime import datetime
 from typing import NamedTuple
 
 from annotate_ws.core.access import feed_cursor
-from annotate_ws.core.access.feed_cursor import Cursors, stamp_of
+from annotate_ws.core.access.feed_cursor import CursorFactory, milliseconds
 from annotate_ws.core.access.scope import Read
 from annotate_ws.kit.errors import Conflict, Invalid
 from annotate_ws.kit.paging import decode_cursor, invalid_cursor
 from annotate_ws.resources.feed.events import history, repository
-from annotate_ws.resources.feed.events.history import Viewpoint
+from annotate_ws.resources.feed.events.history import ReaderHistory
 
 _MAX_NUMBER = 2**63 - 1
 
 
-class Place(NamedTuple):
+class FeedPosition(NamedTuple):
     revision: int
     revised_at: datetime | None
-    viewpoint: Viewpoint
-    cursors: Cursors
+    reader_history: ReaderHistory
+    cursors: CursorFactory
 
 
-async def place_of(read: Read, cursor: str | None) -> Place:
+async def position_of(read: Read, cursor: str | None) -> FeedPosition:
     """With no cursor, the place before the first event."""
-    access, mark = read.access, await feed_cursor.mark_of(read)
+    access, mark = read.access, await feed_cursor.view_digest(read)
     if not cursor:
-        viewpoint = await history.viewpoint(read, 0)
-        return Place(0, None, viewpoint, Cursors(access, mark, viewpoint.start))
+        reader_history = await history.of_reader(read, 0)
+        return FeedPosition(
+            0, None, reader_history, CursorFactory(access, mark, reader_history.start)
+        )
     workspace_id, content_id, old_mark, revision, stamp, as_of = _decoded(cursor)
     if workspace_id != read.workspace_id:
         raise invalid_cursor()
-    viewpoint = await history.viewpoint(read, revision)
+    reader_history = await history.of_reader(read, revision)
     # Before there were walls, passing them and stopping at them were the same.
     if old_mark == feed_cursor.SEES_ALL and mark in (
-        feed_cursor.PASSES_WALLS,
-        feed_cursor.STOPS_AT_WALLS,
+        feed_cursor.BYPASSES_RESTRICTIONS,
+        feed_cursor.OBEYS_RESTRICTIONS,
     ):
         old_mark = mark
     # No event tells of the things that have come into view or left it.
-    if (content_id, old_mark) != (access.content_id, mark) or as_of < viewpoint.reshaped:
+    if (content_id, old_mark) != (access.content_id, mark) or as_of < reader_history.reshaped:
         raise _outdated("what you may see has changed since this cursor")
     revised_at = await _time_of(read, revision)
     if revised_at is None and revision < await repository.pruned_revision(read.db, workspace_id):
         raise _outdated("events after this cursor are older than the server keeps")
-    if revised_at is None or stamp_of(revised_at) != stamp:
+    if revised_at is None or milliseconds(revised_at) != stamp:
         raise _outdated("the server's data has gone back to before this cursor")
-    start = viewpoint.start
-    if revision < start and await repository.any_untold(
-        read.db, access.standing, revision, as_of, start
+    start = reader_history.start
+    if revision < start and await repository.any_hidden_removal(
+        read.db, access.snapshot, revision, as_of, start
     ):
         raise _outdated("things have gone that the feed cannot tell you of")
-    return Place(revision, revised_at, viewpoint, Cursors(access, mark, start))
+    return FeedPosition(revision, revised_at, reader_history, CursorFactory(access, mark, start))
 
 
 def _decoded(cursor: str) -> list[int]:
@@ -62,9 +64,9 @@ def _decoded(cursor: str) -> list[int]:
 
 
 async def _time_of(read: Read, revision: int) -> datetime | None:
-    if revision == read.access.standing.revision:
-        return read.access.standing.revised_at
-    return await repository.time_of(read.db, read.access.standing, revision)
+    if revision == read.access.snapshot.revision:
+        return read.access.snapshot.revised_at
+    return await repository.time_of(read.db, read.access.snapshot, revision)
 
 
 def _outdated(cause: str) -> Conflict:

@@ -5,11 +5,11 @@ from typing import Any
 
 from annotate_ws.core.access.items import ItemRow
 from annotate_ws.core.access.scope import Read
-from annotate_ws.core.access.view import Trail
-from annotate_ws.kit.paging import first_kept
+from annotate_ws.core.access.view import AncestorPath
+from annotate_ws.kit.paging import fill_page
 from annotate_ws.resources.feed.events.candidates import Candidates
-from annotate_ws.resources.feed.events.cursors import Place
-from annotate_ws.resources.feed.events.history import Viewpoint
+from annotate_ws.resources.feed.events.cursors import FeedPosition
+from annotate_ws.resources.feed.events.history import ReaderHistory
 from annotate_ws.resources.feed.events.repository import FeedRow
 from annotate_ws.resources.feed.events.schemas import Event
 from annotate_ws.resources.library.documents.masks import mask_fields
@@ -22,25 +22,28 @@ from annotate_ws.storage.db.connection import as_dict
 
 _PARENT_FIELDS = {"folder": "parent_id", "document": "folder_id"}
 
-Words = dict[str, Any]
+Overrides = dict[str, Any]
 
 
-async def told(read: Read, place: Place, count: int) -> list[Event]:
+async def visible_events(read: Read, place: FeedPosition, count: int) -> list[Event]:
     """The next events for the reader, up to `count`."""
-    judge = partial(_for_reader, read, place.viewpoint)
-    worded = await first_kept(count, Candidates(read, place).fetch, judge)
+    judge = partial(_for_reader, read, place.reader_history)
+    worded = await fill_page(count, Candidates(read, place).fetch, judge)
     events = [_event(read, place, row, words) for row, words in worded[:count]]
     await mask_fields(read, [event.document for event in events if event.document])
     return events
 
 
 async def _for_reader(
-    read: Read, viewpoint: Viewpoint, rows: list[FeedRow]
-) -> list[tuple[FeedRow, Words]]:
-    things = await _things_now(viewpoint, rows)
+    read: Read, reader_history: ReaderHistory, rows: list[FeedRow]
+) -> list[tuple[FeedRow, Overrides]]:
+    things = await _things_now(reader_history, rows)
     worded = (
-        (row, _of_content(viewpoint, row, things) if row["source_id"] else _of_others(read, row))
-        for row in await _without_earlier_notes_gone(read, viewpoint.start, rows)
+        (
+            row,
+            _of_content(reader_history, row, things) if row["source_id"] else _of_others(read, row),
+        )
+        for row in await _without_earlier_notes_gone(read, reader_history.start, rows)
     )
     return [(row, words) for row, words in worded if words is not None]
 
@@ -50,10 +53,10 @@ def _item_id(event: FeedRow) -> str:
     return str(event["resource_id"]).partition("/")[0]
 
 
-async def _things_now(viewpoint: Viewpoint, rows: list[FeedRow]) -> dict[str, ItemRow]:
-    if viewpoint.view.is_uniform:
+async def _things_now(reader_history: ReaderHistory, rows: list[FeedRow]) -> dict[str, ItemRow]:
+    if reader_history.view.is_uniform:
         return {}
-    return await viewpoint.view.look_up(_item_id(row) for row in rows if row["source_id"])
+    return await reader_history.view.look_up(_item_id(row) for row in rows if row["source_id"])
 
 
 async def _without_earlier_notes_gone(read: Read, start: int, rows: list[FeedRow]) -> list[FeedRow]:
@@ -68,32 +71,34 @@ async def _without_earlier_notes_gone(read: Read, start: int, rows: list[FeedRow
     return [row for row in rows if row["revision"] not in gone]
 
 
-def _of_content(viewpoint: Viewpoint, event: FeedRow, things: dict[str, ItemRow]) -> Words | None:
+def _of_content(
+    reader_history: ReaderHistory, event: FeedRow, things: dict[str, ItemRow]
+) -> Overrides | None:
     """How the event reads differently to this reader. None if it is not for them."""
-    view, thing, owner_id = viewpoint.view, things.get(_item_id(event)), event["owner_id"]
+    view, thing, owner_id = reader_history.view, things.get(_item_id(event)), event["owner_id"]
     if view.sees_all:
         return {}
     assert owner_id is not None  # Every event about content has one.
-    trail: Trail = tuple(event["trail"] or ())
-    former_trail = tuple(event["former_trail"] or trail)
-    if thing and event["revision"] <= viewpoint.start:
-        trail = former_trail = view.trail(thing)
+    ancestor_path: AncestorPath = tuple(event["trail"] or ())
+    former_path = tuple(event["former_trail"] or ancestor_path)
+    if thing and event["revision"] <= reader_history.start:
+        ancestor_path = former_path = view.ancestor_path(thing)
     # Only a document's move differs in these two: a folder's would have begun a new view.
-    saw = view.sees_at(former_trail, owner_id)
-    if not view.sees_at(trail, owner_id):
+    saw = view.sees_at(former_path, owner_id)
+    if not view.sees_at(ancestor_path, owner_id):
         hidden = {"type": "document.deleted", "exact_type": "document.hidden", "resource": None}
         return hidden if saw else None
     if thing and not view.sees(thing):
         return None
-    words: Words = {} if saw else {"type": "document.created", "exact_type": "document.shown"}
-    if event["resource"] and view.hides_above(trail, event["parent_owner_id"]):
+    words: Overrides = {} if saw else {"type": "document.created", "exact_type": "document.shown"}
+    if event["resource"] and view.hides_above(ancestor_path, event["parent_owner_id"]):
         words["resource"] = event["resource"] | {_PARENT_FIELDS[_kind(event)]: None}
     return words
 
 
-def _of_others(read: Read, event: FeedRow) -> Words | None:
+def _of_others(read: Read, event: FeedRow) -> Overrides | None:
     """Likewise for what is not content. Of a hidden roster, readers learn only of themselves."""
-    if (own_id := read.access.lone_member_id) is None:
+    if (own_id := read.access.only_visible_member_id) is None:
         return {}
     if _kind(event) == "member" and event["resource_id"] != str(own_id):
         return None
@@ -106,7 +111,7 @@ def _kind(event: FeedRow) -> str:
     return str(event["type"]).partition(".")[0]
 
 
-def _event(read: Read, place: Place, row: FeedRow, words: Words) -> Event:
+def _event(read: Read, place: FeedPosition, row: FeedRow, words: Overrides) -> Event:
     values = as_dict(row) | words
     values["cursor"] = place.cursors.at(row["revision"], row["occurred_at"])
     if resource := values["resource"]:
@@ -114,7 +119,7 @@ def _event(read: Read, place: Place, row: FeedRow, words: Words) -> Event:
     if _hides_people(read, row):
         values |= {"actor": None, "signer": None}
     elif row["signer"] != row["actor"] and (
-        row["revision"] <= place.viewpoint.role_start or read.access.lone_member_id
+        row["revision"] <= place.reader_history.role_start or read.access.only_visible_member_id
     ):
         values["signer"] = None
     return Event.model_validate(values)
@@ -122,7 +127,7 @@ def _event(read: Read, place: Place, row: FeedRow, words: Words) -> Event:
 
 def _hides_people(read: Read, event: FeedRow) -> bool:
     """A master's members are not for its mirrors to know, nor former ones for newcomers."""
-    is_alone = read.access.is_guest or read.access.lone_member_id is not None
+    is_alone = read.access.is_guest or read.access.only_visible_member_id is not None
     return (
         event["source_id"] not in (None, event["workspace_id"])
         or (event["exact_type"] or "").startswith(OF_THE_MASTER)

@@ -1,11 +1,11 @@
 from datetime import datetime
 from typing import Any, NamedTuple, TypedDict
 
-from annotate_ws.core.access.flags import Sight
+from annotate_ws.core.access.flags import ContentVisibility
 from annotate_ws.core.access.permissions import NOBODY, Access, Action
 from annotate_ws.core.access.repository.snapshots import JOIN_MASTER, REVISION
-from annotate_ws.core.access.snapshot import Standing
-from annotate_ws.core.access.view import WALL
+from annotate_ws.core.access.snapshot import AccessSnapshot
+from annotate_ws.core.access.view import INHERITANCE_BREAK
 from annotate_ws.resources.spaces.mirrors.repository import events_of, first_of_mirror
 from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.rows.records import EventRow
@@ -157,7 +157,7 @@ class PrunedEvent(TypedDict):
     occurred_at: datetime
 
 
-class Wanted(NamedTuple):
+class CandidateQuery(NamedTuple):
     """Up to their start, only events that show a thing as it is now, and those of notes."""
 
     access: Access
@@ -171,7 +171,7 @@ class Wanted(NamedTuple):
         """`$1` to `$10` of each query for candidates."""
         access = self.access
         return (
-            access.standing.workspace_id,
+            access.snapshot.workspace_id,
             self.after,
             self.most,
             access.allows(Action.LIST_MIRRORS),
@@ -184,31 +184,35 @@ class Wanted(NamedTuple):
         )
 
 
-async def in_order(db: Connection, wanted: Wanted) -> list[FeedRow]:
-    select = _IN_MIRROR if wanted.access.standing.master_id else _IN_ORDER
+async def in_order(db: Connection, wanted: CandidateQuery) -> list[FeedRow]:
+    select = _IN_MIRROR if wanted.access.snapshot.master_id else _IN_ORDER
     return await db.rows(FeedRow, select, *wanted.arguments)
 
 
-async def nearby(db: Connection, wanted: Wanted, item_ids: list[str], last: int) -> list[FeedRow]:
+async def nearby(
+    db: Connection, wanted: CandidateQuery, item_ids: list[str], last: int
+) -> list[FeedRow]:
     """Up to `last`. Of content, only the reader's own, and what has these items on a trail."""
     return await db.rows(FeedRow, _NEARBY, *wanted.arguments, item_ids, last)
 
 
-async def own_or_among(db: Connection, wanted: Wanted, revisions: list[int]) -> list[FeedRow]:
+async def own_or_among(
+    db: Connection, wanted: CandidateQuery, revisions: list[int]
+) -> list[FeedRow]:
     """Of content, only the reader's own and these revisions. Not for a mirror."""
     return await db.rows(FeedRow, _OWN_OR_AMONG, *wanted.arguments, revisions)
 
 
-async def summaries(db: Connection, standing: Standing, after: int) -> list[EventSummary]:
+async def summaries(db: Connection, snapshot: AccessSnapshot, after: int) -> list[EventSummary]:
     """Of each event up to the workspace's revision, what decides who may read it."""
     select = f"""
         SELECT type, exact_type, actor, owner_id, parent_owner_id, reader_ids, inner_owner_ids,
                trail, former_trail, resource->'fields' AS fields
-        FROM {events_of(standing, "$2")}
+        FROM {events_of(snapshot, "$2")}
         WHERE workspace_id = $1 AND revision > $2 ORDER BY revision LIMIT $3
     """
     return await db.rows(
-        EventSummary, select, standing.workspace_id, after, standing.revision - after
+        EventSummary, select, snapshot.workspace_id, after, snapshot.revision - after
     )
 
 
@@ -235,46 +239,51 @@ async def documents_in(
 
 def _sole_owner_id(access: Access) -> int | None:
     """Spares the view the events that it is sure to turn down."""
-    if access.standing.holds_shares or access.sight is Sight.ALL_CONTENT:
+    if access.snapshot.holds_shares or access.visibility is ContentVisibility.ALL_CONTENT:
         return None
-    return access.caller.actor.id if access.sight is Sight.OWN_CONTENT else NOBODY
+    return access.caller.actor.id if access.visibility is ContentVisibility.OWN_CONTENT else NOBODY
 
 
-async def reshapings(
+async def folder_path_changes(
     db: Connection, access: Access, after: int, item_ids: list[str]
 ) -> list[FolderPathChange]:
     """The moves and restrictions of folders that pass a wall or these items, latest first."""
     select = f"""
         SELECT revision, owner_id, trail, former_trail, inner_owner_ids
-        FROM {events_of(access.standing, "$2")}
+        FROM {events_of(access.snapshot, "$2")}
         WHERE workspace_id = $1 AND revision > $2 AND inner_owner_ids IS NOT NULL
           AND source_id = $3 AND (trail || former_trail) && $4 AND NOT {_IS_GIVING}
         ORDER BY revision DESC
     """
-    workspace_id = access.standing.workspace_id
+    workspace_id = access.snapshot.workspace_id
     return await db.rows(
-        FolderPathChange, select, workspace_id, after, access.content_id, [WALL, *item_ids]
+        FolderPathChange,
+        select,
+        workspace_id,
+        after,
+        access.content_id,
+        [INHERITANCE_BREAK, *item_ids],
     )
 
 
-async def last_giving(db: Connection, access: Access, after: int) -> int:
+async def last_owner_change(db: Connection, access: Access, after: int) -> int:
     """The latest revision at which a thing was given to the reader or taken from them, or 0."""
     select = f"""
-        SELECT revision FROM {events_of(access.standing, "$2")}
+        SELECT revision FROM {events_of(access.snapshot, "$2")}
         WHERE workspace_id = $1 AND revision > $2 AND inner_owner_ids IS NOT NULL
           AND source_id = $3 AND $4 = ANY(inner_owner_ids) AND {_IS_GIVING}
         ORDER BY revision DESC LIMIT 1
     """
-    workspace_id, reader_id = access.standing.workspace_id, access.caller.actor.id
+    workspace_id, reader_id = access.snapshot.workspace_id, access.caller.actor.id
     return int(await db.value(select, workspace_id, after, access.content_id, reader_id) or 0)
 
 
-async def any_untold(
-    db: Connection, standing: Standing, after: int, as_of: int, start: int
+async def any_hidden_removal(
+    db: Connection, snapshot: AccessSnapshot, after: int, as_of: int, start: int
 ) -> bool:
     """Whether a copy of the events up to `after`, as read at `as_of`, may keep what has gone."""
     any_gone = f"""
-        SELECT true FROM {events_of(standing, "$2")} WHERE workspace_id = $1 AND {_UNTOLD} LIMIT 1
+        SELECT true FROM {events_of(snapshot, "$2")} WHERE workspace_id = $1 AND {_UNTOLD} LIMIT 1
     """
     # What was made later is not in the copy, but a new folder can take an old thing with it.
     any_known = f"""
@@ -282,22 +291,22 @@ async def any_untold(
         FROM (SELECT bool_or(type ~ '[.](created|added)$' AND exact_type IS NULL) AS is_new,
                      bool_or({_UNTOLD}) AS gone,
                      bool_or(type LIKE '%.moved') AS moved
-              FROM {events_of(standing, "$4")} WHERE workspace_id = $1 AND revision > $4
+              FROM {events_of(snapshot, "$4")} WHERE workspace_id = $1 AND revision > $4
               GROUP BY split_part(type, '.', 1), resource_id) things
     """
-    key = standing.workspace_id, as_of, start
+    key = snapshot.workspace_id, as_of, start
     return bool(await db.value(any_gone, *key) and await db.value(any_known, *key, after))
 
 
-async def time_of(db: Connection, standing: Standing, revision: int) -> datetime | None:
+async def time_of(db: Connection, snapshot: AccessSnapshot, revision: int) -> datetime | None:
     """None unless all that follows this revision is still there."""
-    events = first_of_mirror("$2::bigint - 1", "1") if standing.master_id else "events"
+    events = first_of_mirror("$2::bigint - 1", "1") if snapshot.master_id else "events"
     select = f"""
         SELECT occurred_at FROM {events} WHERE workspace_id = $1 AND revision = $2
         UNION ALL
         SELECT pruned_revised_at FROM workspaces WHERE id = $1 AND pruned_revision = $2
     """
-    row = await db.first(select, standing.workspace_id, revision)
+    row = await db.first(select, snapshot.workspace_id, revision)
     return row[0] if row else None
 
 

@@ -2,16 +2,16 @@ import time
 from collections.abc import AsyncIterator
 from typing import NamedTuple
 
-from annotate_ws.core.access.feed_cursor import Cursors, latest_cursor
+from annotate_ws.core.access.feed_cursor import CursorFactory, latest_cursor
 from annotate_ws.core.access.scope import ENTER, reading
 from annotate_ws.core.auth import service as auth
 from annotate_ws.core.context import Context
 from annotate_ws.core.oidc import bearer
-from annotate_ws.core.subscriptions import Waiter, Worded
+from annotate_ws.core.subscriptions import SerialisedEvent, Subscriber
 from annotate_ws.resources.feed.events import repository
-from annotate_ws.resources.feed.events.cursors import place_of
-from annotate_ws.resources.feed.events.event_filter import told
-from annotate_ws.resources.feed.events.fan_out import worded
+from annotate_ws.resources.feed.events.cursors import position_of
+from annotate_ws.resources.feed.events.event_filter import visible_events
+from annotate_ws.resources.feed.events.fan_out import serialised
 from annotate_ws.resources.feed.events.schemas import EventPage, EventQuery
 
 # An idle stream says so at the first check after this long. Clients commonly give up after five.
@@ -19,7 +19,7 @@ _QUIET_SECONDS = 2
 
 
 class Batch(NamedTuple):
-    events: list[Worded]
+    events: list[SerialisedEvent]
     resume_cursor: str
 
 
@@ -32,7 +32,7 @@ async def start(ctx: Context, workspace_id: int, cursor: str | None) -> str:
     async with reading(ctx, workspace_id, ENTER) as read:
         if not cursor:
             return await latest_cursor(read)
-        place = await place_of(read, cursor)
+        place = await position_of(read, cursor)
     assert place.revised_at
     # Written anew, since it goes into the stream and decoding overlooks stray characters.
     return place.cursors.at(place.revision, place.revised_at)
@@ -41,15 +41,17 @@ async def start(ctx: Context, workspace_id: int, cursor: str | None) -> str:
 async def follow(ctx: Context, workspace_id: int, cursor: str) -> AsyncIterator[Batch]:
     """Events as they come, and none when idle. Raises a refusal once access has ended."""
     runtime = ctx.runtime
-    while not runtime.watch.closed:
+    while not runtime.subscriptions.closed:
         provider_keys = bearer.keys_in_force(runtime)
         events, cursors = await _page_while_allowed(ctx, workspace_id, cursor)
         cursor = events.resume_cursor
-        yield Batch([worded(event) for event in events.items], cursor)
+        yield Batch([serialised(event) for event in events.items], cursor)
         if events.next_cursor is not None:
             continue
         sent_at = time.monotonic()
-        while news := await runtime.watch.wait(Waiter(cursors.access, cursor, provider_keys)):
+        while news := await runtime.subscriptions.wait(
+            Subscriber(cursors.access, cursor, provider_keys)
+        ):
             if news.access is not cursors.access:
                 cursors = cursors._replace(access=news.access)
                 cursor = cursors.latest()
@@ -59,15 +61,17 @@ async def follow(ctx: Context, workspace_id: int, cursor: str) -> AsyncIterator[
             sent_at = time.monotonic()
 
 
-def _with_own_cursor(event: Worded, cursors: Cursors) -> Worded:
+def _with_own_cursor(event: SerialisedEvent, cursors: CursorFactory) -> SerialisedEvent:
     own = cursors.at(event.revision, event.occurred_at)
     # The cursor comes before any text of a user's.
-    return Worded(event.revision, event.occurred_at, own, event.json.replace(event.cursor, own, 1))
+    return SerialisedEvent(
+        event.revision, event.occurred_at, own, event.json.replace(event.cursor, own, 1)
+    )
 
 
 async def _page_while_allowed(
     ctx: Context, workspace_id: int, cursor: str
-) -> tuple[EventPage, Cursors]:
+) -> tuple[EventPage, CursorFactory]:
     """The credential is checked after the read too, which may have come later than its end."""
     ctx.caller = await auth.recheck(ctx.runtime, ctx.caller)
     while True:
@@ -79,10 +83,12 @@ async def _page_while_allowed(
             return events, cursors
 
 
-async def _page(ctx: Context, workspace_id: int, query: EventQuery) -> tuple[EventPage, Cursors]:
+async def _page(
+    ctx: Context, workspace_id: int, query: EventQuery
+) -> tuple[EventPage, CursorFactory]:
     async with reading(ctx, workspace_id, ENTER) as read:
-        place = await place_of(read, query.cursor)
-        found = await told(read, place, query.rows)
+        place = await position_of(read, query.cursor)
+        found = await visible_events(read, place, query.rows)
         pruned = None if query.cursor else await repository.pruned_revision(read.db, workspace_id)
     items = found[: query.limit]
     next_cursor = items[-1].cursor if len(found) > query.limit else None

@@ -39,7 +39,7 @@ async def next_step(runtime: Runtime, webhook: WebhookState) -> Step:
         if webhook["outdated_at"]:
             return Step(webhook["cursor"], messages.of_outdated_cursor(webhook))
         try:
-            return await _in_feed(ctx, webhook, read.access.standing.revision)
+            return await _in_feed(ctx, webhook, read.access.snapshot.revision)
         except Conflict as refusal:
             if refusal.code != "cursor_outdated":
                 raise

@@ -16,13 +16,13 @@ _KEY_BYTES = 24
 _SERVER_ADMIN = {"is_server_admin": True, "created_by_id": None}
 
 # Is told who is about to lose which workspaces, by workspace id. It may refuse by raising.
-OnStranding = Callable[[dict[int, list[str]]], None]
+OnLockout = Callable[[dict[int, list[str]]], None]
 
 
 async def ensure_first_admin(database: Database, email: str, key: str | None) -> str | None:
     """Make the first server admin, unless one can sign. Returns the key if it was generated."""
     async with database.transaction() as db:
-        await repository.lock_roster(db)
+        await repository.lock_account_list(db)
         # Once the account is an admin its key is never set again, so a revoked one stays revoked.
         existing = await repository.find_by_email(db, email)
         if (existing and existing["is_server_admin"]) or await repository.any_admin_key(db):
@@ -39,14 +39,14 @@ async def add_account(
     new: AccountCreate,
     *,
     server_admin: bool = False,
-    on_stranding: OnStranding | None = None,
+    on_lockout: OnLockout | None = None,
 ) -> Account:
     """Add an account. With `server_admin`, one that exists is promoted."""
     async with database.transaction() as db:
         row = await repository.insert_unless_taken(db, new, None)
         if server_admin:
             account = await account_named(db, new.email)
-            await _check_stranding(db, account, on_stranding)
+            await _check_lockout(db, account, on_lockout)
             return await repository.update(db, account["id"], _SERVER_ADMIN)
     if row is None:
         raise Conflict("an account with this address exists", "account_exists")
@@ -58,11 +58,11 @@ async def create_key(
     email: str,
     secret: str | None = None,
     *,
-    on_stranding: OnStranding | None = None,
+    on_lockout: OnLockout | None = None,
 ) -> Key:
     async with database.transaction() as db:
         account = await account_named(db, email)
-        return await give_key(db, account, secret, on_stranding=on_stranding)
+        return await give_key(db, account, secret, on_lockout=on_lockout)
 
 
 async def give_key(
@@ -70,12 +70,12 @@ async def give_key(
     account: AccountRow,
     secret: str | None = None,
     *,
-    on_stranding: OnStranding | None,
+    on_lockout: OnLockout | None,
 ) -> Key:
     """The typed API gives keys through this too, once it has authorised its caller."""
     # A key holder is a tenant of its own, or whoever named the address first would be over it.
     if account["created_by_id"] is not None:
-        await _check_stranding(db, account, on_stranding)
+        await _check_lockout(db, account, on_lockout)
         await repository.update(db, account["id"], {"created_by_id": None})
     return await repository.insert_key(db, account["id"], secret or _new_secret())
 
@@ -91,12 +91,12 @@ async def revoke_key(database: Database, key_id: int) -> None:
             raise NotFound("key")
 
 
-async def _check_stranding(db: Connection, account: AccountRow, tell: OnStranding | None) -> None:
+async def _check_lockout(db: Connection, account: AccountRow, tell: OnLockout | None) -> None:
     """An account that leaves its tenant takes its workspaces out of that tenant's reach."""
     tenant_id = account["created_by_id"]
     if not (tell and tenant_id and await repository.is_account_admin(db, tenant_id)):
         return
-    if locked_out := await repository.stranded_by_leaving(db, account["id"], tenant_id):
+    if locked_out := await repository.locked_out_by_leaving(db, account["id"], tenant_id):
         tell(locked_out)
 
 

@@ -47,7 +47,7 @@ async def try_lock_for_deletion(db: Connection, account_id: int) -> AccountRow |
     )
 
 
-async def lock_roster(db: Connection) -> None:
+async def lock_account_list(db: Connection) -> None:
     """Take turns at the changes that depend on which other accounts exist."""
     await db.run("SELECT pg_advisory_xact_lock($1)", _ROSTER_LOCK)
 
@@ -78,7 +78,7 @@ async def is_account_admin(db: Connection, creator_id: int) -> bool:
     )
 
 
-async def stranded_by_leaving(
+async def locked_out_by_leaving(
     db: Connection, account_id: int, tenant_id: int
 ) -> dict[int, list[str]]:
     """Who loses which of an account's shared workspaces, if the account leaves its tenant."""

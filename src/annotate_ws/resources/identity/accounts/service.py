@@ -13,7 +13,7 @@ from annotate_ws.storage.db.rows.accounts import AccountRow
 
 
 async def me(ctx: Context) -> Me:
-    async with ctx.transaction(snapshot=True) as db:
+    async with ctx.transaction(read_only=True) as db:
         if (row := await repository.find(db, ctx.caller.actor.id)) is None:
             raise NotFound("account")
         return Me(
@@ -24,7 +24,7 @@ async def me(ctx: Context) -> Me:
 
 
 async def private_workspace_id(ctx: Context) -> int | None:
-    async with ctx.transaction(snapshot=True) as db:
+    async with ctx.transaction(read_only=True) as db:
         workspace_id = await repository.private_workspace_id(db, ctx.caller.actor.id)
     return workspace_id if ctx.caller.credential.covers(workspace_id) else None
 
@@ -33,13 +33,13 @@ async def page(ctx: Context, query: AccountQuery) -> AccountPage:
     ctx.caller.require_whole_account()
     actor = ctx.caller.actor
     tenant_id = None if actor.is_server_admin else actor.id
-    async with ctx.transaction(snapshot=True) as db:
+    async with ctx.transaction(read_only=True) as db:
         accounts = await repository.page(db, query, tenant_id, created=actor.has_key)
     return AccountPage.of(accounts, query)
 
 
 async def get(ctx: Context, account_id: int) -> Account:
-    async with ctx.transaction(snapshot=True) as db:
+    async with ctx.transaction(read_only=True) as db:
         return administered(ctx, await repository.find(db, account_id))
 
 

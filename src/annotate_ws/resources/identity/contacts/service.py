@@ -5,7 +5,7 @@ from annotate_ws.resources.identity.contacts.schemas import Contacts
 
 async def list_all(ctx: Context) -> list[str]:
     ctx.caller.require_whole_account()
-    async with ctx.transaction(snapshot=True) as db:
+    async with ctx.transaction(read_only=True) as db:
         return await repository.of_account(db, ctx.caller.actor.id)
 
 

@@ -12,7 +12,7 @@ from annotate_ws.storage.db.rows.accounts import AccountRow, KeyRow
 
 
 async def page(ctx: Context, account_id: int, query: PageQuery) -> ApiKeyPage:
-    async with ctx.transaction(snapshot=True) as db:
+    async with ctx.transaction(read_only=True) as db:
         accounts.administered(ctx, await account_rows.find(db, account_id))
         return ApiKeyPage.of(await repository.page(db, account_id, query), query)
 
@@ -20,9 +20,9 @@ async def page(ctx: Context, account_id: int, query: PageQuery) -> ApiKeyPage:
 async def create(ctx: Context, account_id: int, new: ApiKeyCreate) -> ApiKey:
     async with ctx.transaction() as db:
         # In turn with revocations, so that a key that was just revoked cannot leave an heir.
-        await account_rows.lock_roster(db)
+        await account_rows.lock_account_list(db)
         account = await _managed(ctx, db, account_id)
-        key = await admin.give_key(db, account, on_stranding=None if new.force else _refuse)
+        key = await admin.give_key(db, account, on_lockout=None if new.force else _refuse)
     return ApiKey(id=key.id, created_at=key.created_at)
 
 
@@ -31,14 +31,14 @@ async def reveal(ctx: Context, account_id: int, key: ApiKey) -> NewApiKey:
 
     It is read back, and not derived as a token's is, or a leaked key would give its successor away.
     """
-    async with ctx.transaction(snapshot=True) as db:
+    async with ctx.transaction(read_only=True) as db:
         await _managed(ctx, db, account_id)
         return parse(NewApiKey, await _key(db, account_id, key.id))
 
 
 async def revoke(ctx: Context, account_id: int, key_id: int) -> None:
     async with ctx.transaction() as db:
-        await account_rows.lock_roster(db)
+        await account_rows.lock_account_list(db)
         await _managed(ctx, db, account_id)
         await _key(db, account_id, key_id)
         if await repository.is_last_of_server_admins(db, key_id):

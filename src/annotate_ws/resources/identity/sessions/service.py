@@ -10,7 +10,7 @@ from annotate_ws.resources.identity.sessions.schemas import BrowserSessionPage
 async def page(ctx: Context, account_id: int, query: PageQuery) -> BrowserSessionPage:
     after = decode_cursor(query.cursor, str)[0] if query.cursor else ""
     tenant_id = _bounding_tenant(ctx.caller, account_id)
-    async with ctx.transaction(snapshot=True) as db:
+    async with ctx.transaction(read_only=True) as db:
         await accounts.get(ctx, account_id)
         sessions = await repository.page(db, account_id, tenant_id, after, query.rows)
     return BrowserSessionPage.of(sessions, query)

@@ -22,7 +22,7 @@ _ID_BYTES = 12
 async def page(ctx: Context, query: PageQuery) -> TokenPage:
     ctx.caller.require_credential_from_here()
     after = decode_cursor(query.cursor, str)[0] if query.cursor else ""
-    async with ctx.transaction(snapshot=True) as db:
+    async with ctx.transaction(read_only=True) as db:
         return TokenPage.of(await repository.page(db, ctx.caller, after, query.rows), query)
 
 

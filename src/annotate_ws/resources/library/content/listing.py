@@ -5,12 +5,12 @@ from functools import partial
 from math import isqrt
 from typing import TypedDict, TypeVar, cast
 
-from annotate_ws.core.access.flags import Sight
+from annotate_ws.core.access.flags import ContentVisibility
 from annotate_ws.core.access.items import Item, SomeItem, parent_of
 from annotate_ws.core.access.scope import Read
 from annotate_ws.core.access.view import View
 from annotate_ws.kit.ids import MAX_ID
-from annotate_ws.kit.paging import first_kept
+from annotate_ws.kit.paging import fill_page
 from annotate_ws.kit.slices import SLICE
 from annotate_ws.resources.library.content.order import BY_NAME, Order
 from annotate_ws.resources.library.content.repository import lists
@@ -91,7 +91,7 @@ async def listed(
         return await rows_of(await _quickest(read, table, sources, lookups, order, count))
 
     keep, spare = partial(_seen_at, view, place), 0 if view.is_uniform else query.rows // 4 + 1
-    return (await first_kept(query.rows, fetch, keep, spare=spare))[: query.rows]
+    return (await fill_page(query.rows, fetch, keep, spare=spare))[: query.rows]
 
 
 async def all_listed(
@@ -113,7 +113,7 @@ async def all_listed(
     found = lists.all_candidates(read.db, table, workspace_id, sources, narrow, row_type)
     async for rows in found:
         if len(rows) >= SLICE:
-            await view.all_held()  # Once, or the view would ask about each batch.
+            await view.all_grants()  # Once, or the view would ask about each batch.
         seen = await _seen_at(view, place, rows)
         if not view.sees_all:
             seen = [without_parent(table, row) if view.hides_parent(row) else row for row in seen]
@@ -175,17 +175,20 @@ async def _sources(
 
 async def _at_top(read: Read, table: AnyTable, batch: int) -> list[Source]:
     """A thing whose parent is hidden is there too: one that is shared, or the caller's own."""
-    held = [] if read.view.is_uniform else await read.view.all_held()
+    held = [] if read.view.is_uniform else await read.view.all_grants()
     roles = {each.role_id: each.role_flags for each in held}
-    sights = {read.access.sight, *map(Sight.through_share, roles.values())}
+    visibilities = {read.access.visibility, *map(ContentVisibility.through_share, roles.values())}
     given = [each.item_id for each in held]
-    if read.access.sight is Sight.ALL_CONTENT and len(given) > batch * _MOST_BATCHES_UNSIFTED:
+    if (
+        read.access.visibility is ContentVisibility.ALL_CONTENT
+        and len(given) > batch * _MOST_BATCHES_UNSIFTED
+    ):
         things = await read.view.look_up(given)
         given = [item_id for item_id, thing in things.items() if read.view.hides_parent(thing)]
     sources = [lists.among(given)] if given else []
-    if read.access.sight is Sight.ALL_CONTENT:
+    if read.access.visibility is ContentVisibility.ALL_CONTENT:
         sources.append(lists.at_top(table))
-    if Sight.OWN_CONTENT in sights:
+    if ContentVisibility.OWN_CONTENT in visibilities:
         sources.append(lists.owned(read.access, only_roots=True))
     return sources
 
@@ -193,16 +196,19 @@ async def _at_top(read: Read, table: AnyTable, batch: int) -> list[Source]:
 async def _anywhere(read: Read, table: AnyTable, batch: int) -> list[Source]:
     """A little that is shared is found by walking down to it, and a lot by reading in order."""
     access = read.access
-    if access.sight is Sight.ALL_CONTENT:
+    if access.visibility is ContentVisibility.ALL_CONTENT:
         return [EVERYTHING]
-    held = [(h.item_id, Sight.through_share(h.role_flags)) for h in await read.view.all_held()]
-    sights = {access.sight, *(sight for _, sight in held)}
-    sources = [lists.owned(access)] if Sight.OWN_CONTENT in sights else []
+    held = [
+        (h.item_id, ContentVisibility.through_share(h.role_flags))
+        for h in await read.view.all_grants()
+    ]
+    visibilities = {access.visibility, *(visibility for _, visibility in held)}
+    sources = [lists.owned(access)] if ContentVisibility.OWN_CONTENT in visibilities else []
     if not held:
         return sources
     most = batch * _WALKED_FOR_EACH_FETCHED
-    roots = [item_id for item_id, sight in held if sight is Sight.ALL_CONTENT]
-    reach = await lists.reach(read.db, access.content_id, roots, most)
+    roots = [item_id for item_id, visibility in held if visibility is ContentVisibility.ALL_CONTENT]
+    reach = await lists.folders_below(read.db, access.content_id, roots, most)
     if len(reach) == most:
         return [EVERYTHING]
     given = [item_id for item_id, _ in held]

@@ -4,7 +4,7 @@ from typing import Any, TypeVar
 from annotate_ws.core.access.items import Item
 from annotate_ws.core.access.permissions import Access, Action
 from annotate_ws.core.access.scope import Read, Write
-from annotate_ws.core.access.view import Trail, View, above, walls
+from annotate_ws.core.access.view import AncestorPath, View, parent_path, restricted_folders
 from annotate_ws.kit.errors import NotFound
 from annotate_ws.kit.folding import fold
 from annotate_ws.kit.natural import natural_key
@@ -20,7 +20,7 @@ Kind = TypeVar("Kind", bound=Content)
 async def visible(read: Read, row: SomeContent | None, kind: str) -> SomeContent:
     """A folder or document that the caller sees. Any other looks like none."""
     if row is not None and row["trashed_with"] is None:
-        await read.view.learn([row])
+        await read.view.load([row])
         if read.view.sees(row):
             return row
     raise NotFound(kind)
@@ -53,11 +53,13 @@ def check_move(view: View, row: Item, destination: Item | None) -> None:
     there = view.rights(destination)
     if not there.allows(Action.CHANGE_CONTENT):
         there.require(Action.ADD_CONTENT)
-    if walls(above(view.trail(row))) - walls(view.trail(destination) if destination else ()):
+    if restricted_folders(parent_path(view.ancestor_path(row))) - restricted_folders(
+        view.ancestor_path(destination) if destination else ()
+    ):
         view.rights(row).require(Action.SHARE)
 
 
-def placing(parent_column: str, parent: FolderRow | None) -> dict[str, Any]:
+def parent_columns(parent_column: str, parent: FolderRow | None) -> dict[str, Any]:
     if parent is None:
         return {parent_column: None, "parent_owner_id": None}
     return {parent_column: parent["id"], "parent_owner_id": parent["owner_id"]}
@@ -68,13 +70,13 @@ def announce(
     event_type: str,
     schema: type[Kind],
     row: ContentRow,
-    former_trail: Trail = (),
+    former_path: AncestorPath = (),
     inner_owner_ids: list[int] | None = None,
     *,
     exact_type: str | None = None,
 ) -> Kind:
     """Record a change, and return its result as the caller sees it. The view knows the parent."""
-    content, trail = parse(schema, row), write.view.trail(row)
+    content, ancestor_path = parse(schema, row), write.view.ancestor_path(row)
     write.record(
         event_type,
         content.id,
@@ -82,8 +84,8 @@ def announce(
         exact_type=exact_type,
         owner_id=row["owner_id"],
         parent_owner_id=row["parent_owner_id"],
-        trail=trail,
-        former_trail=former_trail if former_trail != trail else (),
+        ancestor_path=ancestor_path,
+        former_path=former_path if former_path != ancestor_path else (),
         inner_owner_ids=inner_owner_ids,
     )
     return shown(schema, row, write.view) if write.view.hides_parent(row) else content
@@ -94,14 +96,14 @@ async def announce_all(
 ) -> None:
     """For a change that reaches things anywhere, seen or not. The trash is not told."""
     rows = [row for row in rows if row["trashed_with"] is None]
-    await write.view.learn(rows)
+    await write.view.load(rows)
     for row in rows:
         announce(write, event_type, schema, row)
 
 
-def naming(name: str) -> dict[str, Any]:
+def name_columns(name: str) -> dict[str, Any]:
     return {"name": name, "folded_name": fold(name), "natural_key": natural_key(name)}
 
 
-def ownership(access: Access) -> dict[str, Any]:
+def owner_columns(access: Access) -> dict[str, Any]:
     return {"owner_id": access.caller.actor.id, "owner": access.caller.actor.email}

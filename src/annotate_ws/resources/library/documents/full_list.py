@@ -19,5 +19,7 @@ async def documents(
     """By name and id, from one snapshot. `fields` is no column to ask for: nothing masks it."""
     async with reading(ctx, workspace_id, ENTER) as read:
         place = await find_place(read, query.folder_id)
-        narrow, lookups = await repository.filtering(read.db, read.access.content_id, query)
+        narrow, lookups = await repository.filter_and_lookups(
+            read.db, read.access.content_id, query
+        )
         yield all_listed(read, DOCUMENTS, row_type, place, narrow, lookups)

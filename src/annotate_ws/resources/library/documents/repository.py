@@ -49,7 +49,7 @@ def narrow(query: DocumentQuery, where: Conditions) -> None:
         where.add(unplanned("owner = {}"), query.owner)
 
 
-async def filtering(
+async def filter_and_lookups(
     db: Connection, workspace_id: int, query: DocumentQuery
 ) -> tuple[Filter, list[Lookup]]:
     """What `narrow` lets through, and a way to the matches of each filter."""

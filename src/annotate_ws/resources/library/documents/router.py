@@ -5,7 +5,7 @@ from fastapi import Query, Request, Response
 from annotate_ws.core.files import service as files
 from annotate_ws.http.transport.download import BYTE_RANGES, BYTES, attachment
 from annotate_ws.http.typed.dependencies import Ctx, PathContentId, PathId
-from annotate_ws.http.typed.marks import once_per_revision, streams_body
+from annotate_ws.http.typed.marks import cached, streams_body
 from annotate_ws.http.typed.retries import Retry, created, may_be_retry
 from annotate_ws.http.typed.route import IN_WORKSPACE, resource_router
 from annotate_ws.http.typed.uploads import upload_body, uploaded
@@ -34,7 +34,7 @@ FILE_REPLIES: dict[int | str, dict[str, Any]] = {200: _FILE, 206: _RANGES}
 
 
 @router.get("/documents", summary="List and find documents")
-@once_per_revision
+@cached
 async def documents_list(
     ctx: Ctx, workspace_id: PathId, query: Annotated[DocumentQuery, Query()]
 ) -> DocumentPage:
@@ -63,7 +63,7 @@ async def documents_upload(ctx: Ctx, workspace_id: PathId, request: Request) -> 
 
 
 @router.get("/documents/{document_id}", summary="Get a document")
-@once_per_revision
+@cached
 async def documents_get(ctx: Ctx, workspace_id: PathId, document_id: PathContentId) -> Document:
     """Returns what is known about it, without the file. Needs `viewall`, or `viewown`."""
     return await service.get(ctx, workspace_id, document_id)

@@ -19,9 +19,9 @@ from annotate_ws.resources.library.content.service import (
     announce,
     check_move,
     find_document,
-    naming,
-    ownership,
-    placing,
+    name_columns,
+    owner_columns,
+    parent_columns,
     shown,
     without_mask,
 )
@@ -47,7 +47,9 @@ from annotate_ws.storage.db.rows.content import DocumentRow, FolderRow
 async def page(ctx: Context, workspace_id: int, query: DocumentQuery) -> DocumentPage:
     async with reading(ctx, workspace_id, ENTER) as read:
         place = await find_place(read, query.folder_id)
-        narrow, lookups = await repository.filtering(read.db, read.access.content_id, query)
+        narrow, lookups = await repository.filter_and_lookups(
+            read.db, read.access.content_id, query
+        )
         rows = await listed(read, DOCUMENTS, query, place, narrow, lookups)
         end = page_end(rows, query)
         documents = await converted(rows, lambda row: shown(Document, row, read.view))
@@ -101,9 +103,9 @@ async def create(
             description=new.description,
             tags=new.tags,
             **asdict(file),
-            **naming(new.name),
-            **filing(folder),
-            **ownership(write.access),
+            **name_columns(new.name),
+            **folder_columns(folder),
+            **owner_columns(write.access),
         )
         if file.size:
             await quotas.check(write)
@@ -126,8 +128,8 @@ async def update(
         changes = differences(document, without_mask(Document, given, row, write.view))
         if loosens(document, document.model_copy(update=changes)):
             write.access.require_to_loosen_note_controls(row["owner_id"])
-        if heir := changes.pop("owner", None):
-            row = await give(write, "document", row, heir)
+        if new_owner := changes.pop("owner", None):
+            row = await give(write, "document", row, new_owner)
         if file:
             bytes_before = await quotas.bytes_of(write, document_id)
             await files.keep(write.db, file)
@@ -136,16 +138,16 @@ async def update(
         if not changes:
             return await _masked(write, shown(Document, row, write.view))
         if "name" in changes:
-            changes |= naming(wanted.name)
+            changes |= name_columns(wanted.name)
         if moved := "folder_id" in changes:
             check_move(write.view, row, folder := await find_parent(write, wanted.folder_id))
-            changes |= filing(folder)
-        former_trail = write.view.trail(row)
+            changes |= folder_columns(folder)
+        former_path = write.view.ancestor_path(row)
         row = await repository.update(write.db, workspace_id, document_id, changes)
         if file:
             await quotas.check_if_grown(write, document_id, bytes_before)
         event_type = "document.moved" if moved else "document.updated"
-        document = await _masked(write, announce(write, event_type, Document, row, former_trail))
+        document = await _masked(write, announce(write, event_type, Document, row, former_path))
     if file:
         await files.remove_promptly(ctx.runtime)
     return document
@@ -167,5 +169,5 @@ async def _masked(read: Read, document: Document) -> Document:
     return document
 
 
-def filing(folder: FolderRow | None) -> dict[str, Any]:
-    return placing("folder_id", folder) | ({"note_tags": folder["tags"]} if folder else {})
+def folder_columns(folder: FolderRow | None) -> dict[str, Any]:
+    return parent_columns("folder_id", folder) | ({"note_tags": folder["tags"]} if folder else {})

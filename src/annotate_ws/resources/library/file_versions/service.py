@@ -10,7 +10,7 @@ from annotate_ws.kit.errors import NotFound
 from annotate_ws.kit.paging import PageQuery
 from annotate_ws.resources.library.content import service as content
 from annotate_ws.resources.library.content.schemas import Document
-from annotate_ws.resources.library.content.service import announce, naming
+from annotate_ws.resources.library.content.service import announce, name_columns
 from annotate_ws.resources.library.doctypes import service as doctypes
 from annotate_ws.resources.library.documents import repository as document_rows
 from annotate_ws.resources.library.documents.masks import mask_fields
@@ -47,7 +47,7 @@ async def restore(ctx: Context, workspace_id: int, document_id: str, version_id:
     async with writing(ctx, workspace_id, ENTER) as write:
         document, row = await _take_out(Action.CHANGE_CONTENT, ctx, write, document_id, version_id)
         await document_rows.insert_file_version(write.db, document, ctx.caller.actor.email)
-        changes = pick(row, document_rows.FILE_COLUMNS) | naming(row["name"])
+        changes = pick(row, document_rows.FILE_COLUMNS) | name_columns(row["name"])
         restored = await _change(write, document, changes, "document.file_restored")
         await mask_fields(write, [restored])
         return restored

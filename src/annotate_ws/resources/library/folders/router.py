@@ -4,7 +4,7 @@ from fastapi import Query, Response
 
 from annotate_ws.http.transport.json import JSON, dump, dump_between
 from annotate_ws.http.typed.dependencies import Ctx, PathContentId, PathId
-from annotate_ws.http.typed.marks import once_per_revision
+from annotate_ws.http.typed.marks import cached
 from annotate_ws.http.typed.retries import idempotent
 from annotate_ws.http.typed.route import IN_WORKSPACE, resource_router
 from annotate_ws.resources.library.content.schemas import Folder
@@ -23,7 +23,7 @@ router = resource_router("folders", IN_WORKSPACE)
 
 
 @router.get("/folders", summary="List and find folders")
-@once_per_revision
+@cached
 async def folders_list(
     ctx: Ctx, workspace_id: PathId, query: Annotated[FolderQuery, Query()]
 ) -> FolderPage:
@@ -32,7 +32,7 @@ async def folders_list(
 
 
 @router.get("/tree", summary="Get the whole folder tree", response_model=FolderTree)
-@once_per_revision
+@cached
 async def folders_tree(ctx: Ctx, workspace_id: PathId) -> Response:
     """Returns every folder that you see as of one moment, in a flat list linked by `parent_id`."""
     tree = await service.tree(ctx, workspace_id)
@@ -49,7 +49,7 @@ async def folders_create(ctx: Ctx, workspace_id: PathId, body: FolderCreate) -> 
 
 
 @router.get("/folders/{folder_id}", summary="Get a folder")
-@once_per_revision
+@cached
 async def folders_get(ctx: Ctx, workspace_id: PathId, folder_id: PathContentId) -> Folder:
     """Needs `viewall`, or `viewown` for your own."""
     return await service.get(ctx, workspace_id, folder_id)

@@ -16,9 +16,9 @@ from annotate_ws.resources.library.content.schemas import TOP, Folder
 from annotate_ws.resources.library.content.service import (
     announce,
     check_move,
-    naming,
-    ownership,
-    placing,
+    name_columns,
+    owner_columns,
+    parent_columns,
     shown,
     visible,
     without_mask,
@@ -55,7 +55,7 @@ async def page(ctx: Context, workspace_id: int, query: FolderQuery) -> FolderPag
 async def tree(ctx: Context, workspace_id: int) -> TreeRows:
     async with reading(ctx, workspace_id, ENTER) as read:
         folders = await all_visible(read, TreeFolder)
-        return TreeRows(read.access.standing.revision, await latest_cursor(read), folders)
+        return TreeRows(read.access.snapshot.revision, await latest_cursor(read), folders)
 
 
 async def all_visible(read: Read, row_type: type[PartialRow]) -> list[PartialRow]:
@@ -83,7 +83,7 @@ async def get_many(ctx: Context, workspace_id: int, folder_ids: list[str]) -> li
     """Those of them that exist and that the caller sees."""
     async with reading(ctx, workspace_id, ENTER) as read:
         rows = await repository.find_many(read.db, read.access.content_id, folder_ids)
-        await read.view.learn(rows)
+        await read.view.load(rows)
     return [shown(Folder, row, read.view) for row in rows if read.view.sees(row)]
 
 
@@ -100,7 +100,7 @@ async def create(ctx: Context, workspace_id: int, new: FolderCreate) -> Folder:
     async with writing(ctx, workspace_id, ENTER) as write:
         write.access.require_somewhere(Action.ADD_CONTENT)
         if new.restricted:
-            await write.divide()
+            await write.enable_item_permissions()
         ancestors = await ancestors_under(write, new.parent_id)
         parent = next(iter(ancestors), None)
         rights = write.view.rights(parent)
@@ -114,9 +114,9 @@ async def create(ctx: Context, workspace_id: int, new: FolderCreate) -> Folder:
             id=new_content_id(),
             tags=new.tags,
             restricted=bool(new.restricted),
-            **naming(new.name),
-            **placing("parent_id", parent),
-            **ownership(write.access),
+            **name_columns(new.name),
+            **parent_columns("parent_id", parent),
+            **owner_columns(write.access),
         )
         if new.restricted:
             await share_writes.keep_restricter_in(write, rights, row["id"])
@@ -131,27 +131,27 @@ async def update(ctx: Context, workspace_id: int, folder_id: str, wanted: Folder
         changes = changed_in(row, given)
         _check_may_change(write, row, given, changes)
         ctx.check_version(row["version"])
-        if heir := changes.pop("owner", None):
-            row = await give(write, "folder", row, heir)
+        if new_owner := changes.pop("owner", None):
+            row = await give(write, "folder", row, new_owner)
         if not changes:
             return shown(Folder, row, write.view)
         if changes.get("restricted"):
-            await write.divide()
-            await write.view.learn([row])
+            await write.enable_item_permissions()
+            await write.view.load([row])
             await share_writes.keep_restricter_in(write, write.view.rights(row), folder_id)
-        former_trail, inner_owner_ids = write.view.trail(row), None
-        if former_trail and changes.keys() & {"parent_id", "restricted"}:
+        former_path, inner_owner_ids = write.view.ancestor_path(row), None
+        if former_path and changes.keys() & {"parent_id", "restricted"}:
             roots = await subtrees.roots(write.db, workspace_id, folder_id)
             inner_owner_ids = sorted({root["owner_id"] for root in roots})
             if "parent_id" in changes:
                 await check_may_move_all(write, roots)
         if "name" in changes:
-            changes |= naming(wanted.name)
+            changes |= name_columns(wanted.name)
         if moved := "parent_id" in changes:
             changes |= await _placing_for_move(ctx, write, row, wanted.parent_id)
         row = await repository.update(write.db, workspace_id, folder_id, changes)
         event_type = "folder.moved" if moved else "folder.updated"
-        return announce(write, event_type, Folder, row, former_trail, inner_owner_ids)
+        return announce(write, event_type, Folder, row, former_path, inner_owner_ids)
 
 
 async def move(ctx: Context, workspace_id: int, folder_id: str, to: FolderMove) -> Folder:
@@ -173,16 +173,16 @@ async def find_place(read: Read, folder_filter: str | None) -> FolderRow | str |
 
 
 async def shares_or_restricts(read: Read) -> bool:
-    standing = read.access.standing
-    return standing.is_divided and (
+    snapshot = read.access.snapshot
+    return snapshot.has_item_permissions and (
         await repository.any_restricted(read.db, read.access.content_id)
-        or await shares.any_live(read.db, standing)
+        or await shares.any_live(read.db, snapshot)
     )
 
 
 async def _lineage(read: Read, folder_id: str, kind: str) -> list[FolderRow]:
     lineage = await repository.lineage(read.db, read.access.content_id, folder_id)
-    await read.view.learn(lineage)
+    await read.view.load(lineage)
     await visible(read, next(iter(lineage), None), kind)
     return lineage
 
@@ -208,9 +208,9 @@ def _check_may_change(
 
 async def check_may_move_all(write: Write, roots: list[SubtreeRoot]) -> None:
     """Where nothing is shared or restricted, a move shows nobody more, whatever it takes along."""
-    if write.access.passes_walls or not await shares_or_restricts(write):
+    if write.access.bypasses_restrictions or not await shares_or_restricts(write):
         return
-    await write.view.learn(roots)
+    await write.view.load(roots)
     for root in roots:
         write.view.rights(root).require(Action.CHANGE_CONTENT, root["owner_id"])
 
@@ -229,7 +229,7 @@ async def _placing_for_move(
         if len(ancestors) >= depth_now:
             height = await subtrees.height(write.db, write.workspace_id, folder_id)
             check_depth(ctx, len(ancestors) + height)
-    return placing("parent_id", parent)
+    return parent_columns("parent_id", parent)
 
 
 def check_depth(ctx: Context, depth: int) -> None:

@@ -21,6 +21,6 @@ def announce_note(
         f"{note['document_id']}/{note['id']}",
         exact_type=exact_type,
         owner_id=document["owner_id"],
-        trail=write.view.trail(document),
+        ancestor_path=write.view.ancestor_path(document),
         reader_ids=None if None in circles else [id_ for each in circles for id_ in each or ()],
     )

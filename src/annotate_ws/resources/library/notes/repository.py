@@ -69,7 +69,7 @@ async def on_documents(
     return await db.rows(NoteWithAudience, ON_DOCUMENTS, workspace_id, document_ids)
 
 
-async def holding(
+async def matching_words(
     db: Connection, workspace_id: int, document_ids: list[str], needles: list[str]
 ) -> list[NoteMatch]:
     """For each note on these documents, who sees it and which of a search's needles it holds."""

@@ -5,7 +5,7 @@ from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.scope import ENTER, Read, Write, optimistic, reading, writing
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import NotFound
-from annotate_ws.kit.paging import PageQuery, first_kept
+from annotate_ws.kit.paging import PageQuery, fill_page
 from annotate_ws.kit.schemas import differences, invalid_field
 from annotate_ws.resources.identity.accounts.schemas import default_sig
 from annotate_ws.resources.identity.contacts import repository as contacts
@@ -47,7 +47,7 @@ async def page(ctx: Context, workspace_id: int, document_id: str, query: PageQue
 
     async with reading(ctx, workspace_id, ENTER) as read:
         await content.find_document(read, document_id)
-        seen = await first_kept(query.rows, fetch, keep)
+        seen = await fill_page(query.rows, fetch, keep)
     return NotePage.of(await parse_many(Note, seen[: query.rows]), query)
 
 

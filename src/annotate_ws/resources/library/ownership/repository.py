@@ -12,28 +12,28 @@ from annotate_ws.storage.db.connection import Connection
 _TABLES: dict[ContentKind, AnyTable] = {"folder": FOLDERS, "document": DOCUMENTS}
 
 
-class Heir(NamedTuple):
+class NewOwner(NamedTuple):
     account_id: int
     email: str
 
 
-async def find_heir(db: Connection, workspace_id: int, email: str) -> Heir | None:
+async def find_new_owner(db: Connection, workspace_id: int, email: str) -> NewOwner | None:
     select = """
         SELECT account_id, email FROM members
         WHERE workspace_id = $1 AND account_id = (SELECT id FROM accounts WHERE email = $2)
     """
     row = await db.first(select, workspace_id, email)
-    return Heir(*row) if row else None
+    return NewOwner(*row) if row else None
 
 
 async def owned_by(
-    db: Connection, kind: ContentKind, workspace_id: int, email: str, heir: Heir
+    db: Connection, kind: ContentKind, workspace_id: int, email: str, new_owner: NewOwner
 ) -> dict[str, int]:
     """Each thing's owner, by its id. An address may have had several accounts."""
     select = f"""
         SELECT id, owner_id FROM {kind}s WHERE workspace_id = $1 AND owner = $2 AND owner_id <> $3
     """
-    rows = await db.tuples(select, workspace_id, email, heir.account_id)
+    rows = await db.tuples(select, workspace_id, email, new_owner.account_id)
     return {row[0]: row[1] for row in rows}
 
 
@@ -43,7 +43,7 @@ async def hand_over(
     workspace_id: int,
     ids: list[str],
     folder_ids: list[str],
-    heir: Heir,
+    new_owner: NewOwner,
 ) -> list[ContentRow]:
     """Change the things given, and those that lie directly in the folders given."""
     table = _TABLES[kind]
@@ -62,11 +62,11 @@ async def hand_over(
             GROUP BY id) touched
         WHERE workspace_id = $1 AND id = touched_id RETURNING {kind}s.*
     """
-    return await db.rows(table.row_type, update, workspace_id, ids, folder_ids, *heir)
+    return await db.rows(table.row_type, update, workspace_id, ids, folder_ids, *new_owner)
 
 
 async def pin_feedback(
-    db: Connection, workspace_id: int, document_ids: list[str], heir: Heir
+    db: Connection, workspace_id: int, document_ids: list[str], new_owner: NewOwner
 ) -> None:
     """Before documents change hands, name whom feedback is with where their owner implies it."""
     update = """
@@ -79,4 +79,4 @@ async def pin_feedback(
           AND note.visibility = 'feedback' AND note.reply_to IS NOT NULL
           AND note.addressee_id IS NULL AND note.author_id IN (document.owner_id, $3)
     """
-    await db.run(update, workspace_id, document_ids, heir.account_id)
+    await db.run(update, workspace_id, document_ids, new_owner.account_id)

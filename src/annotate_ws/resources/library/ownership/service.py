@@ -11,55 +11,61 @@ from annotate_ws.resources.library.content.service import announce
 from annotate_ws.resources.library.notes import repository as notes
 from annotate_ws.resources.library.notes.announcing import announce_note
 from annotate_ws.resources.library.ownership import repository
-from annotate_ws.resources.library.ownership.repository import Heir
+from annotate_ws.resources.library.ownership.repository import NewOwner
 from annotate_ws.resources.library.ownership.schemas import ContentTransfer, TransferredContent
 from annotate_ws.resources.spaces.workspaces import repository as workspaces
 
 _SCHEMAS: dict[ContentKind, type[Content]] = {"folder": Folder, "document": Document}
 
 # Of each kind, the things to give: their present owners, by their ids.
-Gifts = dict[ContentKind, dict[str, int]]
+OwnersById = dict[ContentKind, dict[str, int]]
 
 
 async def transfer(ctx: Context, workspace_id: int, wanted: ContentTransfer) -> TransferredContent:
     async with writing(ctx, workspace_id, Action.GIVE_CONTENT) as write:
-        ctx.check_version(write.access.standing.revision)
-        heir = await _heir(write, "to", wanted.to)
-        gifts = {
-            kind: await repository.owned_by(write.db, kind, workspace_id, wanted.former, heir)
+        ctx.check_version(write.access.snapshot.revision)
+        new_owner = await _new_owner(write, "to", wanted.to)
+        former_owners = {
+            kind: await repository.owned_by(write.db, kind, workspace_id, wanted.former, new_owner)
             for kind in _SCHEMAS
         }
-        changed = await _hand_over(write, gifts, heir)
+        changed = await _hand_over(write, former_owners, new_owner)
         if any(row["trashed_with"] for row in changed.values()):
             workspace = await workspaces.get(write.db, workspace_id)
             write.record("workspace.updated", workspace_id, workspace, exact_type="trash.given")
-    return TransferredContent(folders=len(gifts["folder"]), documents=len(gifts["document"]))
+    return TransferredContent(
+        folders=len(former_owners["folder"]), documents=len(former_owners["document"])
+    )
 
 
 async def give(write: Write, kind: ContentKind, row: SomeContent, email: str) -> SomeContent:
     """One folder or document, which is returned as it then is."""
     write.access.require(Action.GIVE_CONTENT)
-    gifts: Gifts = {"folder": {}, "document": {}}
-    gifts[kind][row["id"]] = row["owner_id"]
-    changed = await _hand_over(write, gifts, await _heir(write, "owner", email))
+    former_owners: OwnersById = {"folder": {}, "document": {}}
+    former_owners[kind][row["id"]] = row["owner_id"]
+    changed = await _hand_over(write, former_owners, await _new_owner(write, "owner", email))
     return cast("SomeContent", changed[row["id"]])
 
 
-async def _heir(write: Write, field: str, email: str) -> Heir:
-    if (heir := await repository.find_heir(write.db, write.workspace_id, email)) is None:
+async def _new_owner(write: Write, field: str, email: str) -> NewOwner:
+    if (new_owner := await repository.find_new_owner(write.db, write.workspace_id, email)) is None:
         raise invalid_field(field, "must be a member of the workspace", "owner_not_member")
-    return heir
+    return new_owner
 
 
-async def _hand_over(write: Write, gifts: Gifts, heir: Heir) -> dict[str, ContentRow]:
+async def _hand_over(
+    write: Write, former_owners: OwnersById, new_owner: NewOwner
+) -> dict[str, ContentRow]:
     """Returns what changed. That includes a folder's children, which show its id or hide it."""
     db, workspace_id = write.db, write.workspace_id
-    folder_ids, document_ids = [*gifts["folder"]], [*gifts["document"]]
+    folder_ids, document_ids = [*former_owners["folder"]], [*former_owners["document"]]
     notes_before = await notes.on_documents(db, workspace_id, document_ids)
-    await repository.pin_feedback(db, workspace_id, document_ids, heir)
+    await repository.pin_feedback(db, workspace_id, document_ids, new_owner)
     changed: dict[str, ContentRow] = {}
-    for kind, former_ids in gifts.items():
-        rows = await repository.hand_over(db, kind, workspace_id, [*former_ids], folder_ids, heir)
+    for kind, former_ids in former_owners.items():
+        rows = await repository.hand_over(
+            db, kind, workspace_id, [*former_ids], folder_ids, new_owner
+        )
         await _announce(write, kind, rows, former_ids)
         changed |= {row["id"]: row for row in rows}
     # The new owner may not have seen the notes, and the former one may no longer see feedback.
@@ -75,7 +81,7 @@ async def _announce(
 ) -> None:
     """An event names both owners, so that the feed can tell whose view it has changed."""
     rows = [row for row in rows if row["trashed_with"] is None]
-    await write.view.learn(rows)
+    await write.view.load(rows)
     for row in rows:
         owner_ids = [former_ids[row["id"]], row["owner_id"]] if row["id"] in former_ids else None
         exactly = f"{kind}.given" if owner_ids else None

@@ -5,10 +5,17 @@ from typing import Any
 
 from pydantic import Field
 
-from annotate_ws.core.access.flags import on_content
+from annotate_ws.core.access.flags import content_flags
 from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.repository.snapshots import ContentKind
-from annotate_ws.core.access.scope import ENTER, Named, Read, reading, wherever_shown, writing
+from annotate_ws.core.access.scope import (
+    ENTER,
+    ItemReference,
+    Read,
+    in_any_workspace_showing,
+    reading,
+    writing,
+)
 from annotate_ws.core.auth import service as auth
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Conflict, Forbidden, NotFound
@@ -50,11 +57,11 @@ async def invite(ctx: Context, workspace_id: int, folder_id: str, wanted: Invita
             await invitation.send(ctx, write, share, folder["name"], role, wanted.message)
 
 
-async def admit(ctx: Context, named: Named, sender: str | None = None) -> None:
+async def admit(ctx: Context, named: ItemReference, sender: str | None = None) -> None:
     """Share a thing with the actor, on the signer's authority: as `sender`, or else as itself."""
     is_own = is_shared = False
     with suppress(NotFound, Forbidden):
-        is_own, is_shared = await wherever_shown(ctx, named, _how_held, named.kind)
+        is_own, is_shared = await in_any_workspace_showing(ctx, named, _how_held, named.kind)
     if is_own:
         return None
     if sender:
@@ -77,7 +84,7 @@ async def delete_or_give_up(ctx: Context, workspace_id: int, document_id: str) -
             raise
         async with writing(ctx, workspace_id, ENTER) as write:
             key: dict[str, Any] = {"item_id": document_id, "account_id": ctx.caller.actor.id}
-            own = await repository.live(write.db, write.access.standing, **key)
+            own = await repository.live(write.db, write.access.snapshot, **key)
             if not (own and write.access.is_guest):
                 raise
             await share_writes.end(write, "id", [own[0]["id"]])
@@ -88,14 +95,14 @@ async def _how_held(
 ) -> tuple[bool, bool]:
     """Whether the thing is the actor's own, and whether a share of theirs reaches it."""
     async with reading(ctx, workspace_id, ENTER) as read:
-        item, standing = await _find(read, kind, item_id), read.access.standing
-    is_own = ctx.caller.actor.id in (item["owner_id"], standing.private and standing.owner_id)
-    return is_own, bool(read.view.rights(item).holdings)
+        item, snapshot = await _find(read, kind, item_id), read.access.snapshot
+    is_own = ctx.caller.actor.id in (item["owner_id"], snapshot.private and snapshot.owner_id)
+    return is_own, bool(read.view.rights(item).grants)
 
 
-async def _give_as(giver: str, ctx: Context, named: Named) -> None:
+async def _give_as(giver: str, ctx: Context, named: ItemReference) -> None:
     as_giver = Context(ctx.runtime, await auth.acting_for(ctx.runtime, ctx.caller, giver), ctx.api)
-    await wherever_shown(as_giver, named, _give, named.kind, ctx.caller.actor.email)
+    await in_any_workspace_showing(as_giver, named, _give, named.kind, ctx.caller.actor.email)
 
 
 async def _give(
@@ -124,14 +131,14 @@ async def _at_least(
     """A share that is there already changes role only if it gains by that and loses nothing."""
     db, workspace_id = locked.db, locked.workspace_id
     role = await _set_role(locked, kind)
-    found = await repository.live(db, locked.access.standing, item_id=item_id, email=email)
+    found = await repository.live(db, locked.access.snapshot, item_id=item_id, email=email)
     if not found:
         terms = {f"{kind}_id": item_id, "email": email, "role_id": role.id}
         new = ShareCreate.model_validate(terms | {"send_invitation": False})
         return await service.create(ctx, workspace_id, new), role
     share = repository.share_of(found[0])
     held = await roles.get(db, workspace_id, share.role_id)
-    if on_content(held.flags.names()).keys() < on_content(role.flags.names()).keys():
+    if content_flags(held.flags.names()).keys() < content_flags(role.flags.names()).keys():
         return await service.update(ctx, workspace_id, share.id, ShareUpdate(role_id=role.id)), role
     return share, held
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from annotate_ws.core.access.flags import on_content
+from annotate_ws.core.access.flags import content_flags
 from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.scope import ENTER, reading
 from annotate_ws.core.context import Context
@@ -32,13 +32,14 @@ async def of(ctx: Context, workspace_id: int, item_id: str, shares: list[Share])
 
     def entry(share: Share) -> Entry:
         role = role_of[share.role_id]
-        holds_as_much = on_content(role.flags.names()).keys() <= rights.flags.keys()
+        holds_as_much = content_flags(role.flags.names()).keys() <= rights.flags.keys()
         return Entry(
             share,
             role.name,
             group_names.get(share.group_id),
             is_own=share.email == ctx.caller.actor.email,
-            may_manage=rights.allows(Action.UNSHARE) and (rights.passes_walls or holds_as_much),
+            may_manage=rights.allows(Action.UNSHARE)
+            and (rights.bypasses_restrictions or holds_as_much),
         )
 
     return [entry(share) for share in shares]

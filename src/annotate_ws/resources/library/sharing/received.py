@@ -29,10 +29,10 @@ from annotate_ws.resources.spaces.shares import repository
 from annotate_ws.resources.spaces.shares.schemas import Share
 
 # How a workspace answers one whose shares there have ended, or give them nothing.
-SHUT_OUT = (NotFound, Forbidden)
+NO_ACCESS = (NotFound, Forbidden)
 
 
-class Homes(NamedTuple):
+class AccountWorkspaces(NamedTuple):
     private_id: int | None
     # The other workspaces in which the account may hold a share.
     other_ids: list[int]
@@ -45,25 +45,25 @@ class Tree(NamedTuple, Generic[PartialRow]):
     shares: dict[str, list[Share]]
 
 
-async def homes(ctx: Context) -> Homes:
-    async with ctx.transaction(snapshot=True) as db:
+async def workspaces_of_caller(ctx: Context) -> AccountWorkspaces:
+    async with ctx.transaction(read_only=True) as db:
         private_id = await accounts.private_workspace_id(ctx)
         sharing = await repository.workspaces_for(db, ctx.caller.actor.id)
-    return Homes(private_id, [each for each in sharing if each != private_id])
+    return AccountWorkspaces(private_id, [each for each in sharing if each != private_id])
 
 
-async def home_of(ctx: Context, folder_id: str) -> int | None:
+async def workspace_sharing(ctx: Context, folder_id: str) -> int | None:
     """The workspace of a folder that one of the caller's shares reaches. None for any other."""
-    async with ctx.transaction(snapshot=True) as db:
+    async with ctx.transaction(read_only=True) as db:
         if not (sharing := await repository.workspaces_for(db, ctx.caller.actor.id)):
             return None
         showing, _ = await snapshots.workspaces_showing(
             db, "folder", folder_id, ctx.caller.actor.id
         )
         if showing and showing[0] in sharing:
-            with suppress(*SHUT_OUT):
+            with suppress(*NO_ACCESS):
                 async with reading(ctx, showing[0], ENTER) as read:
-                    if read.view.rights(await folders.find(read, folder_id)).holdings:
+                    if read.view.rights(await folders.find(read, folder_id)).grants:
                         return read.workspace_id
     return None
 
@@ -81,7 +81,7 @@ async def whole_tree(
 async def shared_item_ids(ctx: Context, workspace_id: int) -> list[str]:
     """Whatever has a live share there, seen or not. They are to ask about, and not to show."""
     async with reading(ctx, workspace_id, ENTER) as read:
-        return [row["item_id"] for row in await repository.live(read.db, read.access.standing)]
+        return [row["item_id"] for row in await repository.live(read.db, read.access.snapshot)]
 
 
 async def shared_tree(
@@ -89,7 +89,7 @@ async def shared_tree(
 ) -> Tree[PartialRow]:
     tree: Tree[PartialRow] = Tree([], {})
     for workspace_id in workspace_ids:
-        with suppress(*SHUT_OUT):
+        with suppress(*NO_ACCESS):
             async with reading(ctx, workspace_id, ENTER) as read:
                 given = _given(read, FOLDERS, row_type, lambda _: None)
                 if rows := [row async for some in given for row in some]:
@@ -116,9 +116,9 @@ async def _given(
 ) -> Batches[PartialRow]:
     """What the caller sees of what their shares reach. Its top is where the sharing starts."""
     view, workspace_id = read.view, read.workspace_id
-    if not (given := [holding.item_id for holding in await view.all_held()]):
+    if not (given := [grant.item_id for grant in await view.all_grants()]):
         return
-    reach = await lists.reach(read.db, workspace_id, given, MAX_ID)
+    reach = await lists.folders_below(read.db, workspace_id, given, MAX_ID)
     sources = [among(reach)] if table is FOLDERS else [among(given), among(reach, table.parent)]
     inside = set(reach)
     async for rows in lists.all_candidates(read.db, table, workspace_id, sources, narrow, row_type):

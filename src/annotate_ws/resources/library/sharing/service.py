@@ -3,14 +3,14 @@ from datetime import UTC, datetime
 from functools import partial
 from typing import Any
 
-from annotate_ws.core.access.flags import on_content
+from annotate_ws.core.access.flags import content_flags
 from annotate_ws.core.access.items import Item
 from annotate_ws.core.access.permissions import Access, Action
 from annotate_ws.core.access.repository import snapshots
 from annotate_ws.core.access.scope import ENTER, Read, Write, reading, writing
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Conflict, NotFound
-from annotate_ws.kit.paging import PageQuery, decode_cursor, first_kept
+from annotate_ws.kit.paging import PageQuery, decode_cursor, fill_page
 from annotate_ws.kit.schemas import invalid_field
 from annotate_ws.resources.identity.accounts import repository as accounts
 from annotate_ws.resources.identity.accounts.schemas import AccountCreate
@@ -23,7 +23,7 @@ from annotate_ws.resources.spaces.roles import repository as roles
 from annotate_ws.resources.spaces.roles.schemas import Role
 from annotate_ws.resources.spaces.shares import repository
 from annotate_ws.resources.spaces.shares import writes as share_writes
-from annotate_ws.resources.spaces.shares.expiry import check_own_term, outlasts
+from annotate_ws.resources.spaces.shares.expiry import check_own_expiry, outlasts
 from annotate_ws.resources.spaces.shares.repository import share_of
 from annotate_ws.resources.spaces.shares.schemas import (
     GivableRole,
@@ -49,10 +49,10 @@ async def page(ctx: Context, workspace_id: int, query: ShareQuery) -> SharePage:
 
         async def fetch(last: ShareRow | None, count: int) -> list[ShareRow]:
             after = last["id"] if last else query.after_id()
-            return await repository.live(read.db, read.access.standing, after, count, **key)
+            return await repository.live(read.db, read.access.snapshot, after, count, **key)
 
         # Whoever asks what a person holds must find what they could still restore or purge.
-        seen = await first_kept(query.rows, fetch, partial(seen_among, read, trashed_too=bool(key)))
+        seen = await fill_page(query.rows, fetch, partial(seen_among, read, trashed_too=bool(key)))
     return SharePage.of([share_of(row) for row in seen[: query.rows]], query)
 
 
@@ -64,10 +64,10 @@ async def on_items(ctx: Context, workspace_id: int, item_ids: list[str]) -> dict
 async def visible_on(read: Read, item_ids: Iterable[str]) -> dict[str, list[Share]]:
     """The shares that the caller sees on these folders and documents, for those that have any."""
     found: dict[str, list[Share]] = {}
-    if read.access.standing.is_divided:
+    if read.access.snapshot.has_item_permissions:
         wanted = set(item_ids)
         key: dict[str, Any] = {"item_id": list(wanted)} if len(wanted) < _BATCH else {}
-        rows = await repository.live(read.db, read.access.standing, **key)
+        rows = await repository.live(read.db, read.access.snapshot, **key)
         for row in await seen_among(read, [row for row in rows if row["item_id"] in wanted]):
             found.setdefault(row["item_id"], []).append(share_of(row))
     return found
@@ -82,12 +82,12 @@ async def with_me(ctx: Context, query: PageQuery) -> SharedItemPage:
     first_id, after = decode_cursor(query.cursor, int, int) if query.cursor else (0, -1)
     account_id = ctx.caller.actor.id
     rows: list[ShareRow] = []
-    async with ctx.transaction(snapshot=True) as db:
+    async with ctx.transaction(read_only=True) as db:
         for workspace_id in await repository.workspaces_for(db, account_id, first_id):
-            standing = await snapshots.standing(db, account_id, workspace_id)
-            if standing and standing.holds_shares and _may_enter(Access(ctx.caller, standing)):
+            snapshot = await snapshots.of_account(db, account_id, workspace_id)
+            if snapshot and snapshot.holds_shares and _may_enter(Access(ctx.caller, snapshot)):
                 since, room = after if workspace_id == first_id else -1, query.rows - len(rows)
-                rows += await repository.held(db, standing, account_id, since, room)
+                rows += await repository.held(db, snapshot, account_id, since, room)
             if len(rows) == query.rows:
                 break
     items = [SharedItem.model_validate(repository.fields_of(row)) for row in rows]
@@ -103,7 +103,8 @@ async def givable_roles(ctx: Context, workspace_id: int, item_id: str) -> list[G
         return [
             GivableRole(id=role.id, name=role.name)
             for role in await roles.page(read.db, workspace_id)
-            if rights.passes_walls or on_content(role.flags.names()).keys() <= rights.flags.keys()
+            if rights.bypasses_restrictions
+            or content_flags(role.flags.names()).keys() <= rights.flags.keys()
         ]
 
 
@@ -113,7 +114,7 @@ async def create(ctx: Context, workspace_id: int, new: ShareCreate) -> Share:
         raise invalid_field("message", "would reach nobody, since send_invitation is false")
     async with writing(ctx, workspace_id, ENTER) as write:
         write.access.require_somewhere(Action.SHARE)
-        await write.divide()
+        await write.enable_item_permissions()
         kind, item = await _item(write, new.folder_id, new.document_id)
         rights = write.view.rights(item)
         rights.require(Action.SHARE)
@@ -122,7 +123,7 @@ async def create(ctx: Context, workspace_id: int, new: ShareCreate) -> Share:
         _check_future(new.expires_at)
         if await _includes_caller(write, holder):
             _check_own_term(rights, role, new.expires_at)
-        if await repository.live(write.db, write.access.standing, item_id=item["id"], **holder):
+        if await repository.live(write.db, write.access.snapshot, item_id=item["id"], **holder):
             raise Conflict(f"the {kind} is already shared with them", "already_shared")
         terms = {"role_id": role.id, "expires_at": new.expires_at}
         share = share_of(await share_writes.add(write, kind, item["id"], **holder, **terms))
@@ -142,7 +143,7 @@ async def update(ctx: Context, workspace_id: int, share_id: int, wanted: ShareUp
         new = await _givable(write, rights, changes.get("role_id", old.id))
         expires_at = changes.get("expires_at", share["expires_at"])
         _check_future(changes.get("expires_at"))
-        gains = on_content(new.flags.names()).keys() - on_content(old.flags.names()).keys()
+        gains = content_flags(new.flags.names()).keys() - content_flags(old.flags.names()).keys()
         if gains or outlasts(expires_at, share["expires_at"]):
             rights.require(Action.SHARE)
             if _holds(rights, share):
@@ -178,7 +179,7 @@ async def seen_among(
 
 
 def _holds(rights: Access, share: ShareRow) -> bool:
-    return any(holding.share_id == share["id"] for holding in rights.holdings)
+    return any(grant.share_id == share["id"] for grant in rights.grants)
 
 
 def _may_enter(rights: Access) -> bool:
@@ -187,7 +188,7 @@ def _may_enter(rights: Access) -> bool:
 
 async def _find(read: Read, share_id: int) -> tuple[ShareRow, Access]:
     """The share, and the caller's rights on its item."""
-    found = await repository.live(read.db, read.access.standing, id=share_id)
+    found = await repository.live(read.db, read.access.snapshot, id=share_id)
     for share in await seen_among(read, found, trashed_too=True):
         [item] = (await read.view.look_up([share["item_id"]], trashed_too=True)).values()
         return share, read.view.rights(item)
@@ -227,12 +228,12 @@ async def _includes_caller(write: Write, holder: dict[str, Any]) -> bool:
     if "account_id" in holder:
         return bool(holder["account_id"] == write.access.caller.actor.id)
     group = await groups.get(write.db, write.workspace_id, holder["group_id"])
-    return write.access.standing.member_id in group.member_ids
+    return write.access.snapshot.member_id in group.member_ids
 
 
 async def _givable(write: Write, rights: Access, role_id: int, doing: str = "grant") -> Role:
     role = await roles.get(write.db, write.workspace_id, role_id)
-    rights.require_flags(on_content(role.flags.names()), doing)
+    rights.require_flags(content_flags(role.flags.names()), doing)
     return role
 
 
@@ -242,4 +243,4 @@ def _check_future(expires_at: datetime | None) -> None:
 
 
 def _check_own_term(rights: Access, role: Role, expires_at: datetime | None) -> None:
-    check_own_term(rights, ["sharews", *on_content(role.flags.names())], expires_at)
+    check_own_expiry(rights, ["sharews", *content_flags(role.flags.names())], expires_at)

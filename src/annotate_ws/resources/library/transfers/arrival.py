@@ -14,7 +14,7 @@ from annotate_ws.resources.library.content.repository.items import (
     Table,
 )
 from annotate_ws.resources.library.content.schemas import Document, Folder
-from annotate_ws.resources.library.content.service import announce, placing, shown
+from annotate_ws.resources.library.content.service import announce, parent_columns, shown
 from annotate_ws.resources.library.documents import service as documents
 from annotate_ws.resources.library.documents.masks import mask_fields
 from annotate_ws.resources.library.folders import service as folders
@@ -38,7 +38,11 @@ async def settle(
     transfer = labels.transfer
     target, folder = transfer.target, transfer.place.folder
     item_id = transfer.new_id(transfer.item["id"])
-    changes |= placing("parent_id", folder) if table is FOLDERS else documents.filing(folder)
+    changes |= (
+        parent_columns("parent_id", folder)
+        if table is FOLDERS
+        else documents.folder_columns(folder)
+    )
     await placement.amend(target.db, table, target.workspace_id, item_id, changes)
     async for folder_rows in await walk.folders(target.db, target.workspace_id, item_id):
         folders.check_depth(ctx, len(transfer.place.ancestor_ids) + folder_rows[-1]["depth"])
@@ -65,7 +69,7 @@ async def document_reply(transfer: Transfer) -> Document:
 async def _arrived(transfer: Transfer, table: Table[SomeContent]) -> SomeContent:
     target, item_id = transfer.target, transfer.new_id(transfer.item["id"])
     [row] = await placement.find_many(target.db, table, target.workspace_id, [item_id])
-    await target.renewed_view().learn([row])
+    await target.renewed_view().load([row])
     return row
 
 
@@ -77,9 +81,9 @@ async def _settle_folders(transfer: Transfer, rows: list[FolderAtDepth]) -> None
             if refusal := rights.refusal(Action.RESTRICT):
                 cause = f"{refusal} at the destination, which a restricted folder takes"
                 raise Forbidden(cause, refusal.code)
-            await target.divide()
+            await target.enable_item_permissions()
             await share_writes.keep_restricter_in(target, rights, row["id"])
-    await target.renewed_view().learn(rows)
+    await target.renewed_view().load(rows)
     for row in rows:
         announce(target, "folder.created", Folder, row, exact_type=f"folder.{transfer.exactly}")
 
@@ -94,7 +98,7 @@ async def _settle_documents(
     if carried := await labels.carried([new_ids[row["id"]] for row in rows]):
         await placement.relabel(db, workspace_id, carried)
         rows = await placement.find_many(db, DOCUMENTS, workspace_id, list(new_ids))
-    await target.renewed_view().learn(rows)
+    await target.renewed_view().load(rows)
     for row in rows:
         announce(target, "document.created", Document, row, exact_type=f"document.{exactly}")
     if noted := {row["id"]: row for row in rows if row["last_note_id"]}:

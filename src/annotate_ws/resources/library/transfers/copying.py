@@ -21,7 +21,7 @@ from annotate_ws.resources.library.content.repository.items import (
     SomeContent,
 )
 from annotate_ws.resources.library.content.schemas import Document, Folder
-from annotate_ws.resources.library.content.service import naming, ownership
+from annotate_ws.resources.library.content.service import name_columns, owner_columns
 from annotate_ws.resources.library.doctypes import service as doctypes
 from annotate_ws.resources.library.folders import service as folders
 from annotate_ws.resources.library.notes import audience
@@ -29,7 +29,7 @@ from annotate_ws.resources.library.transfers import arrival
 from annotate_ws.resources.library.transfers.labels import Labels
 from annotate_ws.resources.library.transfers.repository import placement, walk
 from annotate_ws.resources.library.transfers.schemas import Copy, DocumentCopy, FolderCopy
-from annotate_ws.resources.library.transfers.transfer import Place, Transfer
+from annotate_ws.resources.library.transfers.transfer import Destination, Transfer
 from annotate_ws.resources.spaces.quotas import service as quotas
 from annotate_ws.storage.db.connection import as_dict
 from annotate_ws.storage.db.rows.content import DocumentRow
@@ -58,7 +58,7 @@ async def _copy(
     ctx: Context, source: Write, target: Write, table: AnyTable, item: ContentRow, wanted: Copy
 ) -> Transfer:
     beside = parent_of(item) if source is target and not source.view.hides_parent(item) else None
-    place = await Place.to_add_to(target, wanted.given().get(table.parent, beside))
+    place = await Destination.to_add_to(target, wanted.given().get(table.parent, beside))
     if item["id"] in place.ancestor_ids:
         raise Conflict("a folder cannot be copied into itself or a descendant", "folder_cycle")
     transfer = Transfer(source, target, item, place, _new_ids(), "copied")
@@ -78,7 +78,7 @@ async def _copy(
 
 
 def _renaming(item: ContentRow, name: str) -> dict[str, str]:
-    return naming(name) | {"terms": terms_of(as_dict(item) | {"name": name})}
+    return name_columns(name) | {"terms": terms_of(as_dict(item) | {"name": name})}
 
 
 def _new_ids() -> Callable[[str], str]:
@@ -96,12 +96,12 @@ async def _seen_inside(transfer: Transfer, rows: list[SomeContent]) -> list[Some
     """What is below a hidden folder is, to the caller, not in the item at all."""
     view, target = transfer.source.renewed_view(), transfer.target
     if view.sees_all:
-        await view.learn(rows)
+        await view.load(rows)
         return rows
     parent_ids = {transfer.new_id(parent_id) for row in rows if (parent_id := parent_of(row))}
     parents = await placement.find_many(target.db, FOLDERS, target.workspace_id, [*parent_ids])
     copied, seen = {parent["id"] for parent in parents}, []
-    await view.learn(rows)
+    await view.load(rows)
     for row in rows:
         new_parent_id = _new_parent_id(transfer, row)
         if view.sees(row) and (new_parent_id is None or new_parent_id in copied):
@@ -145,5 +145,5 @@ async def _duplicate(transfer: Transfer, table: AnyTable, rows: Sequence[Content
         transfer.source.access.content_id,
         [(row["id"], transfer.new_id(row["id"]), _new_parent_id(transfer, row)) for row in rows],
         workspace_id=target.workspace_id,
-        **ownership(target.access),
+        **owner_columns(target.access),
     )

@@ -36,7 +36,7 @@ class Labels:
         types, tags = await doctypes.page(db, old_id), await doctags.page(db, old_id)
         new_types, new_tags = await doctypes.page(db, new_id), await doctags.page(db, new_id)
         # A match would tell a guest, or a mirror's member, who the members are.
-        knows_members = not (here.is_guest or there.is_guest or here.standing.master_id)
+        knows_members = not (here.is_guest or there.is_guest or here.snapshot.master_id)
         return cls(
             transfer,
             old_id == new_id,

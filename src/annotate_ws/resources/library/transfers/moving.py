@@ -6,7 +6,7 @@ from typing import cast
 from annotate_ws.core.access.items import is_restricted
 from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.scope import Write, publish, writing_both
-from annotate_ws.core.access.view import walls
+from annotate_ws.core.access.view import restricted_folders
 from annotate_ws.core.context import Context
 from annotate_ws.resources.library.content import service as content
 from annotate_ws.resources.library.content.repository.items import (
@@ -24,7 +24,7 @@ from annotate_ws.resources.library.folders.schemas import FolderMove
 from annotate_ws.resources.library.transfers import arrival
 from annotate_ws.resources.library.transfers.labels import Labels
 from annotate_ws.resources.library.transfers.repository import placement, walk
-from annotate_ws.resources.library.transfers.transfer import Place, Transfer
+from annotate_ws.resources.library.transfers.transfer import Destination, Transfer
 from annotate_ws.resources.library.trash import removal
 from annotate_ws.resources.spaces.quotas import service as quotas
 from annotate_ws.resources.spaces.shares import writes as share_writes
@@ -65,7 +65,7 @@ async def _move(
     item: ContentRow,
     folder_id: str | None,
 ) -> Transfer:
-    place = await Place.to_add_to(target, folder_id)
+    place = await Destination.to_add_to(target, folder_id)
     transfer = Transfer(source, target, item, place, lambda same_id: same_id, "moved_in")
     labels, subtree = await Labels.of(transfer), (source.db, source.workspace_id, item["id"])
     # From the bottom up, so that no share ends before all that it covers has been checked.
@@ -75,7 +75,7 @@ async def _move(
         await _leave(ctx, transfer, labels, "document", document_rows)
     async for folder_rows in await walk.folders(*subtree, deepest_first=True):
         await _leave(ctx, transfer, labels, "folder", folder_rows)
-    await removal.spare_the_trashed(*subtree)
+    await removal.detach_trashed_items(*subtree)
     originals = await walk.documents(*subtree)
     await placement.relocate(*subtree, target.workspace_id)
     await arrival.settle(ctx, labels, table, originals)
@@ -88,7 +88,7 @@ async def _leave(
     ctx: Context, transfer: Transfer, labels: Labels, kind: str, rows: Sequence[ContentRow]
 ) -> None:
     source = transfer.source
-    await source.renewed_view().learn(rows)
+    await source.renewed_view().load(rows)
     for row in rows:
         _check_may_take(transfer, row)
         if kind == "document":
@@ -100,7 +100,7 @@ async def _leave(
                 row["id"],
                 exact_type=f"{kind}.moved_out",
                 owner_id=row["owner_id"],
-                trail=source.view.trail(row),
+                ancestor_path=source.view.ancestor_path(row),
             )
     await transfer.lose_shares(rows)
     await share_writes.end(source, "item_id", [row["id"] for row in rows])
@@ -118,7 +118,7 @@ def _check_may_take(transfer: Transfer, row: ContentRow) -> None:
     rights.require(Action.DELETE_CONTENT, row["owner_id"])
     rights.require(Action.VIEW_CONTENT, row["owner_id"])
     # Even a wall that goes along lets other admins through.
-    if _is_outermost(transfer, row) and walls(view.trail(row)):
+    if _is_outermost(transfer, row) and restricted_folders(view.ancestor_path(row)):
         rights.require(Action.SHARE)
 
 

@@ -15,7 +15,7 @@ from annotate_ws.storage.db.rows.content import FolderRow
 
 
 @dataclass(frozen=True, slots=True)
-class Place:
+class Destination:
     """Where the thing is to go, and the caller's rights there."""
 
     folder: FolderRow | None
@@ -36,7 +36,7 @@ class Transfer:
     source: Write
     target: Write
     item: ContentRow
-    place: Place
+    place: Destination
     # The id that a thing has at the target, if it goes there.
     new_id: Callable[[str], str]
     # Ends the `exact_type` of the target's events.
@@ -50,11 +50,11 @@ class Transfer:
     async def lose_shares(self, rows: Sequence[ContentRow]) -> None:
         """The source's view must know these things."""
         source, things = self.source, {row["id"]: row for row in rows}
-        if not source.access.standing.is_divided:
+        if not source.access.snapshot.has_item_permissions:
             return
-        for share in await shares.live(source.db, source.access.standing, item_id=list(things)):
+        for share in await shares.live(source.db, source.access.snapshot, item_id=list(things)):
             rights = source.view.rights(things[share["item_id"]])
-            is_held = any(holding.share_id == share["id"] for holding in rights.holdings)
+            is_held = any(grant.share_id == share["id"] for grant in rights.grants)
             if is_held or "sharews" in rights.flags:
                 self.lose("share")
 

@@ -10,7 +10,7 @@ async def undoable(ctx: Context, workspace_id: int, item_ids: list[str]) -> set[
     """Those of these things in the trash that the caller may restore or purge."""
     async with reading(ctx, workspace_id, ENTER) as read:
         found = [await repository.find(read.db, workspace_id, each) for each in item_ids]
-        await read.view.learn(entries := [entry for entry in found if entry])
+        await read.view.load(entries := [entry for entry in found if entry])
     return {
         entry["id"]
         for entry in filter(read.view.sees, entries)

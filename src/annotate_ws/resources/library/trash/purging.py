@@ -5,7 +5,7 @@ from annotate_ws.core.context import Context, Runtime
 from annotate_ws.core.files import service as files
 from annotate_ws.resources.library.content.repository import subtrees
 from annotate_ws.resources.library.trash import repository
-from annotate_ws.resources.library.trash.removal import spare_the_trashed
+from annotate_ws.resources.library.trash.removal import detach_trashed_items
 from annotate_ws.resources.spaces.shares import repository as shares
 
 _BATCH = 100
@@ -15,7 +15,7 @@ async def purge(write: Write, item_id: str) -> None:
     """It records no event: readers were told when the item was trashed."""
     db, workspace_id = write.db, write.workspace_id
     await repository.forget(db, workspace_id, item_id)
-    await spare_the_trashed(db, workspace_id, item_id)
+    await detach_trashed_items(db, workspace_id, item_id)
     await shares.delete(db, workspace_id, "id", await subtrees.share_ids(db, workspace_id, item_id))
     await files.discard(db, (await subtrees.delete(db, workspace_id, item_id))[1])
 

@@ -29,14 +29,14 @@ async def delete(ctx: Context, workspace_id: int, kind: Kind, find: Find[_Versio
     """For good, unless the workspace sends its deletions to the trash."""
     async with writing(ctx, workspace_id, ENTER) as write:
         db, item_id = write.db, (await find_to_delete(ctx, write, find))["id"]
-        to_trash, any_trash = await repository.customs(db, workspace_id)
+        to_trash, any_trash = await repository.deletion_settings(db, workspace_id)
         if to_trash:
             return await trash(write, kind, item_id)
-        if write.access.standing.is_divided:
-            await write.view.learn(await subtrees.roots(db, workspace_id, item_id))
+        if write.access.snapshot.has_item_permissions:
+            await write.view.load(await subtrees.roots(db, workspace_id, item_id))
             await share_writes.end(write, "id", await subtrees.share_ids(db, workspace_id, item_id))
         if any_trash and kind == "folder":
-            await spare_the_trashed(db, workspace_id, item_id)
+            await detach_trashed_items(db, workspace_id, item_id)
         # One walk finds and deletes; a refusal here takes the deletion back.
         roots, keys = await subtrees.delete(db, workspace_id, item_id)
         _check_and_record(write, roots)
@@ -48,11 +48,19 @@ async def delete(ctx: Context, workspace_id: int, kind: Kind, find: Find[_Versio
 
 async def trash(write: Write, kind: Kind, item_id: str) -> None:
     roots = await subtrees.roots(write.db, write.workspace_id, item_id)
-    await write.view.learn(roots)
+    await write.view.load(roots)
     _check_and_record(write, roots, "trashed")
-    actor, trail = write.access.caller.actor.email, list(write.view.trail(roots[-1]))
+    actor, ancestor_path = (
+        write.access.caller.actor.email,
+        list(write.view.ancestor_path(roots[-1])),
+    )
     await repository.put_in(
-        write.db, write.workspace_id, item_id, kind=kind, trashed_by=actor, trail=trail
+        write.db,
+        write.workspace_id,
+        item_id,
+        kind=kind,
+        trashed_by=actor,
+        trail=ancestor_path,
     )
 
 
@@ -63,9 +71,9 @@ async def find_to_delete(ctx: Context, write: Write, find: Find[_Found]) -> _Fou
     return row
 
 
-async def spare_the_trashed(db: Connection, workspace_id: int, folder_id: str) -> None:
+async def detach_trashed_items(db: Connection, workspace_id: int, folder_id: str) -> None:
     """What was trashed separately outlives the folder, and is no more open than it was."""
-    if not (stranded := await repository.stranded_by(db, workspace_id, folder_id)):
+    if not (stranded := await repository.trashed_below(db, workspace_id, folder_id)):
         return
     parent_ids = list({each["parent_id"] for each in stranded})
     folders = {row["id"]: row for row in await grants.folders_above(db, workspace_id, parent_ids)}
@@ -81,9 +89,17 @@ async def spare_the_trashed(db: Connection, workspace_id: int, folder_id: str) -
 
 def _check_and_record(write: Write, roots: list[SubtreeRoot], exactly: str | None = None) -> None:
     for root in roots:
-        kind, owner_id, trail = root["kind"], root["owner_id"], write.view.trail(root)
-        write.view.rights_at(trail).require(Action.DELETE_CONTENT, owner_id)
+        kind, owner_id, ancestor_path = (
+            root["kind"],
+            root["owner_id"],
+            write.view.ancestor_path(root),
+        )
+        write.view.rights_at(ancestor_path).require(Action.DELETE_CONTENT, owner_id)
         exact_type = exactly and f"{kind}.{exactly}"
         write.record(
-            f"{kind}.deleted", root["id"], exact_type=exact_type, owner_id=owner_id, trail=trail
+            f"{kind}.deleted",
+            root["id"],
+            exact_type=exact_type,
+            owner_id=owner_id,
+            ancestor_path=ancestor_path,
         )

@@ -61,12 +61,12 @@ class TrashEntry(TrashRow, Item):
     parent_gone: bool
 
 
-class StrandedRow(TypedDict):
+class TrashedBelow(TypedDict):
     id: str
     parent_id: str
 
 
-async def customs(db: Connection, workspace_id: int) -> tuple[bool, bool]:
+async def deletion_settings(db: Connection, workspace_id: int) -> tuple[bool, bool]:
     """Whether the workspace's deletions go to the trash, and whether anything is there."""
     select = """
         SELECT delete_to_trash, (SELECT true FROM trash WHERE workspace_id = $1 LIMIT 1)
@@ -112,9 +112,9 @@ async def forget(db: Connection, workspace_id: int, item_id: str) -> bool:
     return await db.delete(TrashRow, workspace_id=workspace_id, item_id=item_id)
 
 
-async def stranded_by(db: Connection, workspace_id: int, folder_id: str) -> list[StrandedRow]:
+async def trashed_below(db: Connection, workspace_id: int, folder_id: str) -> list[TrashedBelow]:
     """What was trashed separately from this folder or one below it."""
-    return await db.rows(StrandedRow, _STRANDED, workspace_id, folder_id)
+    return await db.rows(TrashedBelow, _STRANDED, workspace_id, folder_id)
 
 
 async def orphan(db: Connection, workspace_id: int, ids: list[str], sealed_ids: list[str]) -> None:

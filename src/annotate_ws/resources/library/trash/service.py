@@ -4,11 +4,11 @@ from datetime import UTC, datetime, timedelta
 from annotate_ws.core.access.items import may_be_folder
 from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.scope import ENTER, Read, Write, reading, writing
-from annotate_ws.core.access.view import Trail
+from annotate_ws.core.access.view import AncestorPath
 from annotate_ws.core.context import Context
 from annotate_ws.core.files import service as files
 from annotate_ws.kit.errors import Conflict, NotFound
-from annotate_ws.kit.paging import PageQuery, decode_cursor, first_kept
+from annotate_ws.kit.paging import PageQuery, decode_cursor, fill_page
 from annotate_ws.kit.schemas import invalid_field
 from annotate_ws.resources.library.content import service as content
 from annotate_ws.resources.library.content.repository import subtrees
@@ -19,7 +19,7 @@ from annotate_ws.resources.library.content.service import (
     announce,
     check_move,
     find_document,
-    placing,
+    parent_columns,
     shown,
 )
 from annotate_ws.resources.library.documents import repository as document_rows
@@ -77,7 +77,7 @@ async def page(ctx: Context, workspace_id: int, query: PageQuery) -> TrashPage:
         return await repository.page(read.db, workspace_id, before, count)
 
     async with reading(ctx, workspace_id, ENTER) as read:
-        seen = await first_kept(query.rows, fetch, read.view.seen_among)
+        seen = await fill_page(query.rows, fetch, read.view.seen_among)
     items = [_item(ctx, read, entry) for entry in seen[: query.rows]]
     return TrashPage.of(items, query, lambda i: ((i.trashed_at - _EPOCH) // _MICROSECOND, i.id))
 
@@ -115,7 +115,7 @@ async def purge(ctx: Context, workspace_id: int, item_id: str) -> None:
 
 async def _find(read: Read, item_id: str) -> TrashEntry:
     if entry := await repository.find(read.db, read.workspace_id, item_id):
-        await read.view.learn([entry])
+        await read.view.load([entry])
         if read.view.sees(entry):
             return entry
     raise NotFound("trash_item")
@@ -127,7 +127,7 @@ async def _find_to_undo(
     """Restoring and purging take what trashing would take now. Returns the roots too."""
     entry = await removal.find_to_delete(ctx, write, lambda write: _find(write, item_id))
     roots = await subtrees.roots(write.db, write.workspace_id, item_id)
-    await write.view.learn(roots)
+    await write.view.load(roots)
     for root in roots:
         write.view.rights(root).require(Action.DELETE_CONTENT, root["owner_id"])
     return entry, roots
@@ -159,7 +159,11 @@ async def _put_elsewhere(
     if entry["kind"] == "folder":
         await folders.check_may_move_all(write, roots)
         await _check_depth(ctx, write, entry, ancestors)
-    place = placing("parent_id", parent) if entry["kind"] == "folder" else documents.filing(parent)
+    place = (
+        parent_columns("parent_id", parent)
+        if entry["kind"] == "folder"
+        else documents.folder_columns(parent)
+    )
     await _update(write, entry, place | {"sealed": False})
 
 
@@ -180,13 +184,13 @@ async def _bring_out(write: Write, entry: TrashEntry, roots: list[SubtreeRoot]) 
     item_id = entry["id"]
     its_folders, its_documents = await repository.take_out(write.db, write.workspace_id, item_id)
     view = write.renewed_view()
-    await view.learn([*its_folders, *its_documents])
+    await view.load([*its_folders, *its_documents])
     rows: list[ContentRow] = [*_parents_first(its_folders), *its_documents]
-    row, former_trail = rows[0], tuple(entry["trail"])
+    row, former_path = rows[0], tuple(entry["trail"])
     # If it is not back among the same shares and walls, the feed must reckon with a move.
-    is_reshaped = its_folders and former_trail not in ((), view.trail(row))
+    is_reshaped = its_folders and former_path not in ((), view.ancestor_path(row))
     owner_ids = sorted({root["owner_id"] for root in roots}) if is_reshaped else None
-    _announce_restored(write, row, former_trail, owner_ids)
+    _announce_restored(write, row, former_path, owner_ids)
     for below in rows[1:]:
         _announce_restored(write, below)
     await _announce_notes(write, {row["id"]: row for row in its_documents if row["last_note_id"]})
@@ -198,11 +202,14 @@ async def _bring_out(write: Write, entry: TrashEntry, roots: list[SubtreeRoot]) 
 
 
 def _announce_restored(
-    write: Write, row: ContentRow, former_trail: Trail = (), owner_ids: list[int] | None = None
+    write: Write,
+    row: ContentRow,
+    former_path: AncestorPath = (),
+    owner_ids: list[int] | None = None,
 ) -> None:
     kind, schema = ("folder", Folder) if may_be_folder(row) else ("document", Document)
     exactly = f"{kind}.restored"
-    announce(write, f"{kind}.created", schema, row, former_trail, owner_ids, exact_type=exactly)
+    announce(write, f"{kind}.created", schema, row, former_path, owner_ids, exact_type=exactly)
 
 
 def _parents_first(rows: list[FolderRow]) -> list[FolderRow]:

@@ -8,7 +8,7 @@ from annotate_ws.resources.lifecycle.addresses import repository as addresses
 from annotate_ws.resources.lifecycle.addresses import rewriter
 from annotate_ws.resources.lifecycle.addresses.schemas import Rewrite
 from annotate_ws.resources.spaces.members.schemas import Member
-from annotate_ws.resources.spaces.mirrors.notices import tell_master
+from annotate_ws.resources.spaces.mirrors.notices import record_in_master
 from annotate_ws.resources.spaces.shares import writes as share_writes
 from annotate_ws.resources.spaces.workspaces import repository as workspaces
 from annotate_ws.storage.db.connection import Connection, parse
@@ -47,4 +47,4 @@ async def _apply_in(ctx: Context, write: Write, rewrite: Rewrite) -> None:
         workspace = await workspaces.get(db, workspace_id)
         write.record("workspace.updated", workspace_id, workspace, exact_type=exact_type)
     if changed[WorkspaceRow]:
-        await tell_master(ctx, write, "mirror.attached", "mirror.updated")
+        await record_in_master(ctx, write, "mirror.attached", "mirror.updated")

@@ -25,7 +25,7 @@ async def update(ctx: Context, account_id: int, wanted: AccountUpdate) -> Accoun
     given.pop("email", None)
     async with ctx.transaction() as db:
         if "suspended" in given:
-            await accounts.lock_roster(db)
+            await accounts.lock_account_list(db)
         account = service.administered(ctx, await accounts.lock(db, account_id))
         ctx.check_version(account.version)
         return await _apply(ctx, db, account, differences(account, given))
@@ -46,7 +46,7 @@ async def _update_with_address(ctx: Context, account_id: int, given: dict[str, A
             db, _rewrite(parse(Account, account), given["email"])
         )
 
-    async with locking.holding(ctx, account_id, workspaces_to_lock) as held:
+    async with locking.locked(ctx, account_id, workspaces_to_lock) as held:
         before = parse(Account, held.account)
         account = await _apply(ctx, held.db, before, differences(before, given))
         if account.email != before.email:
@@ -99,8 +99,10 @@ def _check_is_another(caller: Caller, account_id: int, what: str) -> None:
 
 
 async def _check_within_tenant(caller: Caller, db: Connection, workspace_ids: list[int]) -> None:
-    standings = await snapshots.standings(db, caller.actor.id, workspace_ids)
-    if not all(caller.administers(each.owner_id, each.owner_created_by_id) for each in standings):
+    access_snapshots = await snapshots.in_workspaces(db, caller.actor.id, workspace_ids)
+    if not all(
+        caller.administers(each.owner_id, each.owner_created_by_id) for each in access_snapshots
+    ):
         cause = "the account is known in another tenant's workspace: ask a server admin"
         raise Conflict(cause, "account_in_use")
 

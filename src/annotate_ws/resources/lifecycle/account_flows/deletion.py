@@ -2,7 +2,7 @@
 
 from annotate_ws.core.access.repository import snapshots
 from annotate_ws.core.access.scope import system_writes
-from annotate_ws.core.access.snapshot import Standing
+from annotate_ws.core.access.snapshot import AccessSnapshot
 from annotate_ws.core.auth.caller import Caller
 from annotate_ws.core.context import Context
 from annotate_ws.core.files import service as files
@@ -18,14 +18,14 @@ from annotate_ws.storage.db.rows.accounts import AccountRow
 
 
 async def delete(ctx: Context, account_id: int) -> None:
-    async with locking.holding(ctx, account_id, _workspaces_touched) as held:
+    async with locking.locked(ctx, account_id, _workspaces_touched) as held:
         await _delete(ctx, held)
     await files.remove_promptly(ctx.runtime)
 
 
 async def try_to_delete(ctx: Context, db: Connection, account_id: int) -> bool:
     """Within the caller's transaction. False if the account is busy: let go, and retry."""
-    if held := await locking.try_to_hold(ctx, db, account_id, _workspaces_touched):
+    if held := await locking.try_to_lock(ctx, db, account_id, _workspaces_touched):
         await _delete(ctx, held)
     return held is not None
 
@@ -34,38 +34,38 @@ async def _workspaces_touched(db: Connection, account: AccountRow) -> list[int]:
     return await repository.workspaces_touched(db, account["id"])
 
 
-async def _delete(ctx: Context, held: locking.Held) -> None:
+async def _delete(ctx: Context, held: locking.LockedAccount) -> None:
     db, account_id = held.db, held.account["id"]
     if held.account["is_server_admin"] or await repository.keys(db, account_id):
         # Its keys would go with it, and its tenant fall apart.
         ctx.caller.require_credential_from_here()
     if await repository.is_last_server_admin(db, account_id):
         raise Conflict("the last server admin cannot be deleted", "last_server_admin")
-    for standing in await snapshots.standings(db, account_id, held.workspace_ids):
-        await _leave(ctx, db, account_id, standing)
+    for snapshot in await snapshots.in_workspaces(db, account_id, held.workspace_ids):
+        await _leave(ctx, db, account_id, snapshot)
     await repository.delete(db, account_id)
 
 
-async def _leave(ctx: Context, db: Connection, account_id: int, standing: Standing) -> None:
-    is_owner = standing.owner_id == account_id
-    if is_owner and standing.private:
-        await files.discard(db, await workspaces.delete(db, standing.workspace_id))
+async def _leave(ctx: Context, db: Connection, account_id: int, snapshot: AccessSnapshot) -> None:
+    is_owner = snapshot.owner_id == account_id
+    if is_owner and snapshot.private:
+        await files.discard(db, await workspaces.delete(db, snapshot.workspace_id))
         return
     if is_owner:
         cause = "the account owns a shared workspace: delete it or hand it over first"
         raise Conflict(cause, "account_owns_workspace")
-    is_member = standing.member_id is not None
-    is_in = is_member or await share_rows.any_held(db, standing.workspace_id, account_id)
-    if is_in and not _may_withdraw(ctx.caller, account_id, standing):
+    is_member = snapshot.member_id is not None
+    is_in = is_member or await share_rows.any_held(db, snapshot.workspace_id, account_id)
+    if is_in and not _may_withdraw(ctx.caller, account_id, snapshot):
         raise Conflict("the account belongs to another tenant's workspace", "account_in_use")
-    async with system_writes(ctx, [standing.workspace_id]) as [write]:
-        if standing.member_id is not None:
-            await members.expel(write, [standing.member_id])
+    async with system_writes(ctx, [snapshot.workspace_id]) as [write]:
+        if snapshot.member_id is not None:
+            await members.remove_within(write, [snapshot.member_id])
         await share_writes.end(write, "account_id", [account_id])
         await content.mark_orphaned(write, account_id)
 
 
-def _may_withdraw(caller: Caller, account_id: int, standing: Standing) -> bool:
+def _may_withdraw(caller: Caller, account_id: int, snapshot: AccessSnapshot) -> bool:
     """An account may leave wherever it reaches; an admin takes it only from its own workspaces."""
-    owner = (standing.owner_id, standing.owner_created_by_id)
+    owner = (snapshot.owner_id, snapshot.owner_created_by_id)
     return caller.reaches(*owner) if caller.actor.id == account_id else caller.administers(*owner)

@@ -16,10 +16,10 @@ _ATTEMPTS = 40
 _PAUSE_SECONDS = 0.05
 
 # The workspaces to lock for an account, in order of id.
-Touched = Callable[[Connection, AccountRow], Awaitable[list[int]]]
+WorkspacesToLock = Callable[[Connection, AccountRow], Awaitable[list[int]]]
 
 
-class Held(NamedTuple):
+class LockedAccount(NamedTuple):
     db: Connection
     account: AccountRow
     workspace_ids: list[int]
@@ -37,20 +37,22 @@ def busy() -> Conflict:
 
 
 @asynccontextmanager
-async def holding(ctx: Context, account_id: int, touched: Touched) -> AsyncIterator[Held]:
+async def locked(
+    ctx: Context, account_id: int, touched: WorkspacesToLock
+) -> AsyncIterator[LockedAccount]:
     """One transaction, for an account that the caller is, or is admin over."""
     async for _ in attempts():
         async with ctx.transaction() as db:
-            if held := await try_to_hold(ctx, db, account_id, touched):
+            if held := await try_to_lock(ctx, db, account_id, touched):
                 yield held
                 return
     raise busy()
 
 
-async def try_to_hold(
-    ctx: Context, db: Connection, account_id: int, touched: Touched
-) -> Held | None:
-    await repository.lock_roster(db)
+async def try_to_lock(
+    ctx: Context, db: Connection, account_id: int, touched: WorkspacesToLock
+) -> LockedAccount | None:
+    await repository.lock_account_list(db)
     service.administered(ctx, account := await repository.find(db, account_id))
     assert account
     workspace_ids = await touched(db, account)
@@ -60,4 +62,4 @@ async def try_to_hold(
     if row is None or workspace_ids != await touched(db, row):
         return None
     ctx.check_version(service.administered(ctx, row).version)
-    return Held(db, row, workspace_ids)
+    return LockedAccount(db, row, workspace_ids)

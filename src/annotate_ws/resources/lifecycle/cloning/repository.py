@@ -9,7 +9,7 @@ from typing import Any
 from sqlmodel import SQLModel
 
 from annotate_ws.core.access.permissions import Access
-from annotate_ws.core.access.snapshot import Standing
+from annotate_ws.core.access.snapshot import AccessSnapshot
 from annotate_ws.storage.db.connection import Connection, pick
 from annotate_ws.storage.db.rows.content import FolderRow
 from annotate_ws.storage.db.rows.declaration import (
@@ -98,7 +98,7 @@ async def copy_folders(db: Connection, cloner: Access, copy_id: int, salt: str) 
     """Through a mirror, none in or below a restricted folder."""
     copy = _copying(
         FolderRow,
-        f"({_ALL_FOLDERS if cloner.passes_walls else _OPEN_FOLDERS}) original",
+        f"({_ALL_FOLDERS if cloner.bypasses_restrictions else _OPEN_FOLDERS}) original",
         id=_new_id("id"),
         parent_id=_new_id("parent_id"),
         parent_owner_id="CASE WHEN parent_id IS NOT NULL THEN $4::int END",
@@ -109,10 +109,10 @@ async def copy_folders(db: Connection, cloner: Access, copy_id: int, salt: str) 
     await db.run(copy, cloner.content_id, copy_id, salt, owner.id, owner.email)
 
 
-async def copy_shares(db: Connection, original: Standing, copy_id: int, salt: str) -> None:
+async def copy_shares(db: Connection, original: AccessSnapshot, copy_id: int, salt: str) -> None:
     """The live ones on folders, to the copy's members and groups. `salt` is that of the folders."""
     copy = _copying(ShareRow, _SHARES_TO_COPY, item_id=_new_id("item_id"), since="0")
-    await db.run(copy, original.workspace_id, copy_id, salt, original.lapsed_at)
+    await db.run(copy, original.workspace_id, copy_id, salt, original.last_expiry)
 
 
 async def any_share_or_restriction(db: Connection, workspace_id: int) -> bool:

@@ -15,7 +15,7 @@ async def clone(ctx: Context, workspace_id: int, wanted: WorkspaceClone) -> Work
         db = original.db
         carry = CLONE | CLONE_WITH_MEMBERS if wanted.with_members else CLONE
         values = await repository.workspace_values(db, workspace_id, carry)
-        copy = await creation.found(
+        copy = await creation.create(
             ctx,
             db,
             lambda db, copy_id: repository.copy_plain_tables(db, workspace_id, copy_id, CLONE),
@@ -27,8 +27,8 @@ async def clone(ctx: Context, workspace_id: int, wanted: WorkspaceClone) -> Work
             await repository.copy_folders(db, original.access, copy.id, salt)
             if wanted.with_members:
                 await repository.copy_people(db, workspace_id, copy.id)
-                await repository.copy_shares(db, original.access.standing, copy.id, salt)
+                await repository.copy_shares(db, original.access.snapshot, copy.id, salt)
             if await repository.any_share_or_restriction(db, copy.id):
-                await write.divide()
+                await write.enable_item_permissions()
         original.record("workspace.cloned", copy.id)
     return copy

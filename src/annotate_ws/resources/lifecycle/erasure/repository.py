@@ -8,7 +8,7 @@ from annotate_ws.resources.lifecycle.erasure.schemas import Erasure
 from annotate_ws.storage.db.connection import Connection
 
 
-class Reach(NamedTuple):
+class ErasureScope(NamedTuple):
     """Where an address stands for this account. Anyone can create an account at a free one."""
 
     tenant_id: int
@@ -16,7 +16,9 @@ class Reach(NamedTuple):
     touched_ids: list[int]
 
 
-async def workspaces_naming(db: Connection, erasure: Erasure, reach: Reach | None) -> set[int]:
+async def workspaces_naming(
+    db: Connection, erasure: Erasure, reach: ErasureScope | None
+) -> set[int]:
     """Those with the address in a row or an event, and the mirrors that show such an event.
 
     Within `reach`, only the tenant's own and those that have known the account itself. A workspace
@@ -52,7 +54,7 @@ async def delete_private_notes(db: Connection, workspace_id: int, address: str) 
 
 
 async def delete_contacts(
-    db: Connection, address: str, reach: Reach | None, workspace_ids: list[int]
+    db: Connection, address: str, reach: ErasureScope | None, workspace_ids: list[int]
 ) -> None:
     """Within `reach`: the tenant's, and those of members of workspaces that knew it."""
     delete = """

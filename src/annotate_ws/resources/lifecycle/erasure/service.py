@@ -12,7 +12,7 @@ from annotate_ws.resources.lifecycle.account_flows import deletion, locking
 from annotate_ws.resources.lifecycle.account_flows.content import announce_content
 from annotate_ws.resources.lifecycle.addresses import rewriter
 from annotate_ws.resources.lifecycle.erasure import mail_folder, repository
-from annotate_ws.resources.lifecycle.erasure.repository import Reach
+from annotate_ws.resources.lifecycle.erasure.repository import ErasureScope
 from annotate_ws.resources.lifecycle.erasure.schemas import Erasure
 from annotate_ws.resources.spaces.shares import writes as share_writes
 from annotate_ws.resources.spaces.workspaces import repository as workspaces
@@ -36,13 +36,13 @@ async def try_to_erase(ctx: Context, db: Connection, account_id: int) -> Erasure
 
     None means that the account is busy and nothing has changed: let go of the locks, and retry.
     """
-    await accounts.lock_roster(db)
+    await accounts.lock_account_list(db)
     account = administered(ctx, await accounts.find(db, account_id))
     erasure = Erasure(account.email, new_placeholder())
     reach = None
     if not ctx.caller.actor.is_server_admin:
         touched = await accounts.workspaces_touched(db, account_id)
-        reach = Reach(ctx.caller.actor.tenant_id, account.created_at, touched)
+        reach = ErasureScope(ctx.caller.actor.tenant_id, account.created_at, touched)
     naming = await _lock(db, account_id, erasure, reach)
     if naming is None or not await deletion.try_to_delete(ctx, db, account_id):
         return None
@@ -66,7 +66,7 @@ async def clear_files(runtime: Runtime, erasures: list[Erasure]) -> None:
 
 
 async def _lock(
-    db: Connection, account_id: int, erasure: Erasure, reach: Reach | None
+    db: Connection, account_id: int, erasure: Erasure, reach: ErasureScope | None
 ) -> list[int] | None:
     """The workspaces that hold the address, then the account. None if either changed meanwhile."""
     naming = await repository.workspaces_naming(db, erasure, reach)

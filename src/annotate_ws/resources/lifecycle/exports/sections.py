@@ -63,7 +63,7 @@ async def _shares(
     if not _enters(read):
         return [], []
     after = last["id"] if last else -1
-    rows = await shares.held(read.db, read.access.standing, person.id, after, repository.BATCH)
+    rows = await shares.held(read.db, read.access.snapshot, person.id, after, repository.BATCH)
     return rows, [shares.share_of(row) for row in rows]
 
 
@@ -138,7 +138,7 @@ async def _seen_ids(read: Read, item_ids: Iterable[str]) -> set[str]:
 async def _in_sight(read: Read, rows: list[SomeContent]) -> list[SomeContent]:
     if not _enters(read):
         return []
-    await read.view.learn(rows)
+    await read.view.load(rows)
     return [row for row in rows if read.view.sees(row) and not _is_beyond_restoring(read, row)]
 
 

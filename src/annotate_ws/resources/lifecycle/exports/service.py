@@ -25,7 +25,7 @@ from annotate_ws.storage.db.connection import Connection, Row
 
 async def export(ctx: Context, account_id: int) -> AsyncIterator[bytes]:
     """Any refusal comes before the first byte."""
-    async with ctx.transaction(snapshot=True) as db:
+    async with ctx.transaction(read_only=True) as db:
         person = administered(ctx, row := await accounts.find(db, account_id))
         assert row
         identity = Identity(
@@ -45,7 +45,7 @@ class _Export:
     as_person: Caller
 
     async def chunks(self) -> AsyncIterator[bytes]:
-        async with self.ctx.transaction(snapshot=True) as db:
+        async with self.ctx.transaction(read_only=True) as db:
             known = await contacts.of_account(db, self.person.id)
             workspace_ids = {
                 *await repository.workspaces_added_to(db, self.person.id),
@@ -55,7 +55,7 @@ class _Export:
         yield b',"workspaces":['
         comma = b""
         for workspace_id in sorted(workspace_ids):
-            async with self.ctx.transaction(snapshot=True) as db:
+            async with self.ctx.transaction(read_only=True) as db:
                 if (read := await self._read(db, workspace_id)) is None:
                     continue
                 place = await sections.place(read, self.person)
@@ -78,7 +78,7 @@ class _Export:
             # The operator has no credential that could have ended.
             if self.ctx.api != "cli":
                 self.ctx.caller = await auth.recheck(self.ctx.runtime, self.ctx.caller)
-            async with self.ctx.transaction(snapshot=True) as db:
+            async with self.ctx.transaction(read_only=True) as db:
                 if (read := await self._read(db, workspace_id)) is None:
                     return
                 rows, items = await section(read, self.person, last)
@@ -91,13 +91,13 @@ class _Export:
 
     async def _read(self, db: Connection, workspace_id: int) -> Read | None:
         """With the person's rights. None if it has gone, or is another tenant's to the caller."""
-        if (standing := await snapshots.standing(db, self.person.id, workspace_id)) is None:
+        if (snapshot := await snapshots.of_account(db, self.person.id, workspace_id)) is None:
             return None
-        caller, owner = self.ctx.caller, (standing.owner_id, standing.owner_created_by_id)
+        caller, owner = self.ctx.caller, (snapshot.owner_id, snapshot.owner_created_by_id)
         is_own = caller.actor.id == self.person.id
         if not (caller.reaches(*owner) if is_own else caller.administers(*owner)):
             return None
-        return Read(db, Access(self.as_person, standing))
+        return Read(db, Access(self.as_person, snapshot))
 
 
 def _left_open(model: BaseModel) -> bytes:

@@ -42,4 +42,4 @@ async def exists(db: Connection, kind: str, key: dict[str, Any]) -> bool:
     if row is None or kind not in _ITEM_COLUMNS:
         return row is not None
     item_ids = [row[_ITEM_COLUMNS[kind]]]
-    return bool(await grants.things(db, row["workspace_id"], item_ids, trashed_too=False))
+    return bool(await grants.items_by_id(db, row["workspace_id"], item_ids, trashed_too=False))

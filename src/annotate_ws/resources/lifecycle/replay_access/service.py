@@ -61,7 +61,7 @@ async def check(ctx: Context, created: Created) -> None:
     if (kind := KINDS.get(created.schema)) is None:
         return
     key = {column: created.ids[column] for column in kind.key}
-    async with ctx.transaction(snapshot=True) as db:
+    async with ctx.transaction(read_only=True) as db:
         try:
             await kind.get(ctx, *key.values())
         except (NotFound, Forbidden):

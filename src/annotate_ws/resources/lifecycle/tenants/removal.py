@@ -18,7 +18,7 @@ from annotate_ws.resources.lifecycle.erasure.schemas import Erasure
 from annotate_ws.resources.lifecycle.tenants import report, repository
 from annotate_ws.resources.lifecycle.tenants.schemas import TenantRemoval, TenantReport
 from annotate_ws.resources.spaces.mirrors import repository as mirrors
-from annotate_ws.resources.spaces.mirrors.notices import tell_master
+from annotate_ws.resources.spaces.mirrors.notices import record_in_master
 from annotate_ws.resources.spaces.workspaces import repository as workspaces
 from annotate_ws.storage.db.connection import Connection
 
@@ -31,10 +31,10 @@ async def remove(ctx: Context, account_id: int, wanted: TenantRemoval) -> Tenant
     if ctx.caller.credential.read_only:
         raise read_only()
     # For a real run too, so that nobody who is refused takes a lock.
-    async with ctx.transaction(snapshot=True) as db:
+    async with ctx.transaction(read_only=True) as db:
         head = await _head(ctx, db, account_id, wanted)
         if wanted.dry_run:
-            return await report.draw_up(db, head)
+            return await report.build(db, head)
     async for _ in locking.attempts():
         with suppress(_BusyError):
             async with ctx.transaction() as db:
@@ -62,13 +62,13 @@ async def _remove(
     ctx: Context, db: Connection, tenant_id: int, wanted: TenantRemoval
 ) -> tuple[TenantReport, list[Erasure]]:
     account_ids = await _lock(db, tenant_id)
-    going = await report.draw_up(db, await _head(ctx, db, tenant_id, wanted))
+    going = await report.build(db, await _head(ctx, db, tenant_id, wanted))
     for mirror in going.detached_mirrors:
         await _detach(ctx, db, mirror.id)
     # A mirror is younger than its master, and must go first.
     for workspace in reversed(going.workspaces):
         async with system_writes(ctx, [workspace.id]) as [write]:
-            await tell_master(ctx, write, "mirror.detached", "mirror.deleted")
+            await record_in_master(ctx, write, "mirror.detached", "mirror.deleted")
             await files.discard(db, await workspaces.delete(db, workspace.id))
     erasures = []
     # The head goes last, or each of the others would be written once more to lose its creator.
@@ -81,7 +81,7 @@ async def _remove(
 
 async def _lock(db: Connection, tenant_id: int) -> list[int]:
     """Every workspace that changes, and then the accounts, whose ids it returns."""
-    await accounts.lock_roster(db)
+    await accounts.lock_account_list(db)
     workspace_ids = await _workspaces_to_change(db, tenant_id)
     await lock_workspaces(db, workspace_ids)
     # Whoever holds an account may be waiting for one of those workspaces, so let go and retry.

@@ -11,7 +11,7 @@ _SERVER_ADMINS = TenantBlocker(
 )
 
 
-async def draw_up(db: Connection, head: Account) -> TenantReport:
+async def build(db: Connection, head: Account) -> TenantReport:
     accounts = await repository.accounts(db, head.id)
     return TenantReport(
         version=head.version,

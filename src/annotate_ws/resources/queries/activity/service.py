@@ -11,7 +11,7 @@ from annotate_ws.resources.identity.accounts.schemas import AccountQuery
 from annotate_ws.resources.library.notes import repository as note_rows
 from annotate_ws.resources.library.notes import service as notes
 from annotate_ws.resources.library.notes.repository import NoteTime
-from annotate_ws.resources.library.sharing.received import SHUT_OUT
+from annotate_ws.resources.library.sharing.received import NO_ACCESS
 from annotate_ws.resources.queries.activity import repository
 
 
@@ -30,7 +30,7 @@ class Activity(NamedTuple):
 async def list_all(ctx: Context, *, of_everyone: bool) -> list[Activity]:
     """Of the caller, or of all whom they administer: only the notes that the caller sees now."""
     actor_id = ctx.caller.actor.id
-    async with ctx.transaction(snapshot=True) as db:
+    async with ctx.transaction(read_only=True) as db:
         administered = (await accounts.page(ctx, AccountQuery().unlimited())).items
         authors = [each for each in administered if of_everyone or each.id == actor_id]
         # Sets, since a master and its mirrors show the same notes.
@@ -43,7 +43,7 @@ async def list_all(ctx: Context, *, of_everyone: bool) -> list[Activity]:
 
 
 async def _seen_in(ctx: Context, workspace_id: int, author_ids: list[int]) -> list[NoteTime]:
-    with suppress(*SHUT_OUT):
+    with suppress(*NO_ACCESS):
         async with reading(ctx, workspace_id, ENTER) as read:
             rows = await note_rows.times_by(read.db, read.access.content_id, author_ids)
             return await notes.seen_among(read, rows)

@@ -3,7 +3,7 @@ from typing import Annotated
 from fastapi import Query
 
 from annotate_ws.http.typed.dependencies import Ctx, PathId
-from annotate_ws.http.typed.marks import once_per_revision
+from annotate_ws.http.typed.marks import cached
 from annotate_ws.http.typed.route import IN_WORKSPACE, resource_router
 from annotate_ws.resources.queries.details import service as details
 from annotate_ws.resources.queries.details.schemas import WorkspaceDetails
@@ -12,7 +12,7 @@ router = resource_router("workspaces")
 
 
 @router.get(f"{IN_WORKSPACE}/details", summary="Get a workspace's details")
-@once_per_revision
+@cached
 async def workspaces_details(
     ctx: Ctx,
     workspace_id: PathId,

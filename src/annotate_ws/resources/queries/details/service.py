@@ -19,12 +19,12 @@ async def get(ctx: Context, workspace_id: int, *, all_members: bool) -> Workspac
 async def _details(read: Read, member_limit: int | None) -> WorkspaceDetails:
     db, workspace_id = read.db, read.workspace_id
     return WorkspaceDetails(
-        revision=read.access.standing.revision,
+        revision=read.access.snapshot.revision,
         workspace=await repository.get(db, workspace_id),
         settings=await settings.get(db, workspace_id),
         member_count=await roster.count(read),
         members=await roster.page(read, limit=member_limit),
-        lone_member_id=read.access.lone_member_id,
+        lone_member_id=read.access.only_visible_member_id,
         groups=[
             group_service.shown(read.access, group) for group in await groups.page(db, workspace_id)
         ],

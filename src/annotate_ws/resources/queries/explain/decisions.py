@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from annotate_ws.core.access.flags import on_content
+from annotate_ws.core.access.flags import content_flags
 from annotate_ws.core.access.items import Item, is_restricted
 from annotate_ws.core.access.permissions import (
     NOBODY,
@@ -11,7 +11,7 @@ from annotate_ws.core.access.permissions import (
     Access,
     Action,
 )
-from annotate_ws.core.access.view import WALL, Trail, View
+from annotate_ws.core.access.view import INHERITANCE_BREAK, AncestorPath, View
 from annotate_ws.kit.errors import Refusal
 from annotate_ws.resources.queries.explain import schemas
 from annotate_ws.resources.queries.explain.schemas import Decision, OpenDecision
@@ -24,7 +24,7 @@ _ABOUT_CONTENT = {Action.VIEW_CONTENT, Action.DOWNLOAD, Action.ENTER} | {
 
 class _Question(NamedTuple):
     action: Action
-    trail: Trail
+    ancestor_path: AncestorPath
     owner_id: int | None = None
     by_contents: bool = False
 
@@ -46,12 +46,12 @@ def more_decisions(view: View, target: Target) -> list[OpenDecision]:
 
 def _questions(view: View, target: Target, action: Action) -> Iterator[_Question]:
     item = target.item
-    trail = view.trail(item) if item else ()
+    ancestor_path = view.ancestor_path(item) if item else ()
     if RULES[action].own_flag is None:
-        yield _Question(action, trail)
+        yield _Question(action, ancestor_path)
     elif item is None or action is Action.CHANGE_NOTE:
-        yield _Question(action, trail, view.access.caller.actor.id)
-        yield _Question(action, trail, NOBODY)
+        yield _Question(action, ancestor_path, view.access.caller.actor.id)
+        yield _Question(action, ancestor_path, NOBODY)
     else:
         along = target.deleted_along if action is Action.DELETE_CONTENT else ()
         yield _hardest(view, action, item, along)
@@ -61,19 +61,21 @@ def _hardest(view: View, action: Action, item: Item, along: Sequence[Item]) -> _
     """About the first thing that is refused or, if none is, the first that is someone else's."""
     asked = []
     for thing in (item, *along):
-        question = _Question(action, view.trail(thing), thing["owner_id"], thing is not item)
-        if not view.rights_at(question.trail).allows(action, question.owner_id):
+        question = _Question(
+            action, view.ancestor_path(thing), thing["owner_id"], thing is not item
+        )
+        if not view.rights_at(question.ancestor_path).allows(action, question.owner_id):
             return question
         asked.append(question)
     return max(asked, key=lambda each: each.owner_id != view.access.caller.actor.id)
 
 
 def _answer(view: View, target: Target, question: _Question) -> dict[str, Any]:
-    action, trail, owner_id, by_contents = question
-    rights = view.rights_at(trail)
+    action, ancestor_path, owner_id, by_contents = question
+    rights = view.rights_at(ancestor_path)
     refusal, flag = _refusal(view, target, question), rights.flag_needed(action, owner_id)
     is_own = owner_id == rights.caller.actor.id
-    wall_id = _wall_keeping_out(view, trail, flag) if refusal else None
+    restricted_by = _restriction_keeping_out(view, ancestor_path, flag) if refusal else None
     return {
         "whose": None if owner_id is None else "own" if is_own else "others",
         "allowed": refusal is None,
@@ -82,13 +84,15 @@ def _answer(view: View, target: Target, question: _Question) -> dict[str, Any]:
         "code": refusal.code if refusal else None,
         "detail": refusal.message if refusal else None,
         "share_id": _share_giving(rights, action, flag),
-        "restricted_folder_id": wall_id if wall_id in target.seen_wall_ids else None,
+        "restricted_folder_id": restricted_by
+        if restricted_by in target.visible_restricted_ids
+        else None,
         "by_contents": by_contents,
     }
 
 
 def _refusal(view: View, target: Target, question: _Question) -> Refusal | None:
-    action, rights = question.action, view.rights_at(question.trail)
+    action, rights = question.action, view.rights_at(question.ancestor_path)
     if rights.is_guest and action not in _ABOUT_CONTENT:
         return rights.refusal(Action.VIEW_WORKSPACE)
     if action in (Action.ADD_CONTENT, Action.SHARE):
@@ -106,13 +110,16 @@ def _refusal(view: View, target: Target, question: _Question) -> Refusal | None:
 def _share_giving(rights: Access, action: Action, flag: str) -> int | None:
     if rights.by_role(flag):
         return None
-    giving = [each for each in rights.holdings if flag in on_content(each.role_flags)]
-    if not giving and action is Action.VIEW_CONTENT and rights.is_given:
-        return rights.holdings[0].share_id
+    giving = [each for each in rights.grants if flag in content_flags(each.role_flags)]
+    if not giving and action is Action.VIEW_CONTENT and rights.is_shared_directly:
+        return rights.grants[0].share_id
     return giving[0].share_id if giving else None
 
 
-def _wall_keeping_out(view: View, trail: Trail, flag: str) -> str | None:
-    rights, unwalled = view.rights_at(trail), tuple(step for step in trail if step != WALL)
+def _restriction_keeping_out(view: View, ancestor_path: AncestorPath, flag: str) -> str | None:
+    rights, unwalled = (
+        view.rights_at(ancestor_path),
+        tuple(step for step in ancestor_path if step != INHERITANCE_BREAK),
+    )
     kept_out = flag not in rights.flags and flag in view.rights_at(unwalled).flags
-    return rights.wall_id if kept_out else None
+    return rights.restricted_by if kept_out else None

@@ -1,9 +1,9 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from annotate_ws.core.access.repository.grants import held
-from annotate_ws.core.access.repository.snapshots import STANDING_COLUMNS, standing_joins
-from annotate_ws.core.access.snapshot import Holding, Standing
+from annotate_ws.core.access.repository.grants import held_by
+from annotate_ws.core.access.repository.snapshots import SNAPSHOT_COLUMNS, snapshot_joins
+from annotate_ws.core.access.snapshot import AccessSnapshot, ShareGrant
 from annotate_ws.core.auth.caller import Identity
 from annotate_ws.core.auth.repository import identity_columns
 from annotate_ws.storage.db.connection import Connection
@@ -11,12 +11,12 @@ from annotate_ws.storage.db.connection import Connection
 
 class Candidate(NamedTuple):
     identity: Identity
-    standing: Standing
+    snapshot: AccessSnapshot
     role_name: str | None
 
 
 _CANDIDATES = f"""
-    SELECT {identity_columns("account")}, {STANDING_COLUMNS}, role.name
+    SELECT {identity_columns("account")}, {SNAPSHOT_COLUMNS}, role.name
     FROM workspaces w
     CROSS JOIN LATERAL (
         SELECT account_id FROM members WHERE workspace_id = w.id
@@ -26,41 +26,43 @@ _CANDIDATES = f"""
         UNION SELECT id FROM accounts WHERE is_server_admin
     ) candidate
     JOIN accounts account ON account.id = candidate.account_id
-    {standing_joins("account.id", now="$5")}
+    {snapshot_joins("account.id", now="$5")}
     WHERE (w.id = $1 OR w.master_id = $1) AND (w.id, account.id) > ($2, $3)
     ORDER BY w.id, account.id LIMIT $4
 """
 
-_HOLDINGS = f"""
+_GRANTS = f"""
     SELECT account, mine.id, item_id, role_id,
            (SELECT flags FROM roles WHERE workspace_id = $1 AND id = role_id),
            group_id, expires_at, held_since
     FROM unnest($2::int[], $3::int[]) holder (account, member),
-         LATERAL ({held("$1", "account", "member", "$4", "share.item_id = ANY($5)")}) mine
+         LATERAL ({held_by("$1", "account", "member", "$4", "share.item_id = ANY($5)")}) mine
     ORDER BY mine.id
 """
 
 
 async def candidates(
-    db: Connection, here: Standing, item_ids: list[str] | None, after: list[int], limit: int
+    db: Connection, here: AccessSnapshot, item_ids: list[str] | None, after: list[int], limit: int
 ) -> list[Candidate]:
     """Everyone who might have access to a workspace, and then to each of its mirrors.
 
     `item_ids` narrows the guests to those with a share on one of these.
     """
-    rows = await db.tuples(_CANDIDATES, here.workspace_id, *after, limit, here.lapsed_at, item_ids)
-    return [Candidate(Identity(*row[:6]), Standing(*row[6:-1]), row[-1]) for row in rows]
+    rows = await db.tuples(
+        _CANDIDATES, here.workspace_id, *after, limit, here.last_expiry, item_ids
+    )
+    return [Candidate(Identity(*row[:6]), AccessSnapshot(*row[6:-1]), row[-1]) for row in rows]
 
 
-async def holdings_of(
-    db: Connection, here: Standing, people: list[Candidate], item_ids: list[str]
-) -> dict[int, list[Holding]]:
+async def grants_of(
+    db: Connection, here: AccessSnapshot, people: list[Candidate], item_ids: list[str]
+) -> dict[int, list[ShareGrant]]:
     """Their live shares on these items, by account id."""
-    found: dict[int, list[Holding]] = defaultdict(list)
-    if item_ids and (holders := [each for each in people if each.standing.holds_shares]):
+    found: dict[int, list[ShareGrant]] = defaultdict(list)
+    if item_ids and (holders := [each for each in people if each.snapshot.holds_shares]):
         accounts = [each.identity.id for each in holders]
-        members = [each.standing.member_id for each in holders]
-        key = here.workspace_id, accounts, members, here.lapsed_at
-        for row in await db.tuples(_HOLDINGS, *key, item_ids):
-            found[row[0]].append(Holding(row[1], row[2], row[3], tuple(row[4]), *row[5:]))
+        members = [each.snapshot.member_id for each in holders]
+        key = here.workspace_id, accounts, members, here.last_expiry
+        for row in await db.tuples(_GRANTS, *key, item_ids):
+            found[row[0]].append(ShareGrant(row[1], row[2], row[3], tuple(row[4]), *row[5:]))
     return found

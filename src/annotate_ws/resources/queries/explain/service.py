@@ -17,7 +17,7 @@ async def own_grant(
     action = ENTER if folder_id or document_id else Action.VIEW_WORKSPACE
     async with reading(ctx, workspace_id, action) as read:
         target = await targets.find(read, folder_id, document_id)
-        role_id = read.access.standing.role_id
+        role_id = read.access.snapshot.role_id
         role = None if role_id is None else await roles.get(read.db, workspace_id, role_id)
     return _grant(target.view, role.name if role else None, target)
 
@@ -27,19 +27,19 @@ async def grants(
 ) -> GrantPage:
     found: list[tuple[Grant, str]] = []
     async with reading(ctx, workspace_id, Action.EXPLAIN_ACCESS) as read:
-        db, here = read.db, read.access.standing
+        db, here = read.db, read.access.snapshot
         target = await targets.find(read, folder_id, document_id)
         above = target.ids_along() if target.item else None
         above_and_inside = target.ids_along(target.deleted_along)
         after = decode_cursor(query.cursor, int, int) if query.cursor else [0, 0]
         while len(found) < query.rows:
             candidates = await repository.candidates(db, here, above, after, query.rows)
-            held = await repository.holdings_of(db, here, candidates, above_and_inside)
-            for identity, standing, role_name in candidates:
-                after = [standing.workspace_id, identity.id]
-                access = Access(Caller(identity, identity, Credential("")), standing)
+            held = await repository.grants_of(db, here, candidates, above_and_inside)
+            for identity, snapshot, role_name in candidates:
+                after = [snapshot.workspace_id, identity.id]
+                access = Access(Caller(identity, identity, Credential("")), snapshot)
                 view = target.view.for_another(
-                    access, held[identity.id] if standing.holds_shares else []
+                    access, held[identity.id] if snapshot.holds_shares else []
                 )
                 if _sees(view, target):
                     found.append((_grant(view, role_name, target), encode_cursor(*after)))
@@ -55,20 +55,20 @@ def _sees(view: View, target: Target) -> bool:
 
 
 def _grant(view: View, role_name: str | None, target: Target) -> Grant:
-    access, standing = view.access, view.access.standing
+    access, snapshot = view.access, view.access.snapshot
     return Grant(
         user=access.caller.actor.email,
-        workspace_id=standing.workspace_id,
-        through_mirror=standing.master_id is not None,
+        workspace_id=snapshot.workspace_id,
+        through_mirror=snapshot.master_id is not None,
         via=_via(access),
-        role_id=standing.role_id,
+        role_id=snapshot.role_id,
         role_name=role_name,
         decisions=decisions(view, target),
         more_decisions=more_decisions(view, target),
         guest=access.is_guest,
         shares=[
-            HeldShare(id=holding.share_id, **holding._asdict())
-            for holding in view.rights(target.item).holdings
+            HeldShare(id=grant.share_id, **grant._asdict())
+            for grant in view.rights(target.item).grants
         ],
     )
 
@@ -77,6 +77,6 @@ def _via(access: Access) -> Via:
     actor = access.caller.actor
     if not access.oversees:
         return "role"
-    if actor.id == access.standing.owner_id:
+    if actor.id == access.snapshot.owner_id:
         return "owner"
     return "server_admin" if actor.is_server_admin else "account_admin"

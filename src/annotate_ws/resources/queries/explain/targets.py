@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from annotate_ws.core.access.items import Item
 from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.scope import Read
-from annotate_ws.core.access.view import WALL, View, walls
+from annotate_ws.core.access.view import INHERITANCE_BREAK, View, restricted_folders
 from annotate_ws.resources.library.content import service as content
 from annotate_ws.resources.library.content.note_controls import NoteControls
 from annotate_ws.resources.library.content.repository import subtrees
@@ -35,14 +35,16 @@ class Target:
     deleted_along: Sequence[Item] = ()
     moved_along: Sequence[Item] = ()
     # The restricted folders around and inside it that the caller sees, and so may be told of.
-    seen_wall_ids: frozenset[str] = frozenset()
+    visible_restricted_ids: frozenset[str] = frozenset()
     doctype: Doctype | None = None
     controls: NoteControls | None = None
 
     def ids_along(self, things: Sequence[Item] = ()) -> list[str]:
         """Where a share would reach the item, or one of these things."""
-        trails = map(self.view.trail, [self.item, *things] if self.item else [])
-        return list({step for trail in trails for step in trail} - {WALL})
+        paths = map(self.view.ancestor_path, [self.item, *things] if self.item else [])
+        return list(
+            {step for ancestor_path in paths for step in ancestor_path} - {INHERITANCE_BREAK}
+        )
 
 
 async def find(read: Read, folder_id: str, document_id: str) -> Target:
@@ -58,7 +60,7 @@ async def find(read: Read, folder_id: str, document_id: str) -> Target:
 async def _folder(read: Read, view: View, folder_id: str) -> Target:
     folder = await folders.find(read, folder_id)
     roots = await subtrees.roots(read.db, read.access.content_id, folder_id)
-    await view.learn([folder, *roots])
+    await view.load([folder, *roots])
     inside = [root for root in roots if root["id"] != folder_id]
     # In the order in which a deletion meets them: documents, then folders from the deepest up.
     inside.sort(key=lambda root: (root["restricted"] is not None, -_depth(view, root)))
@@ -69,28 +71,30 @@ async def _folder(read: Read, view: View, folder_id: str) -> Target:
         (*_SHARING, Action.RESTRICT),
         deleted_along=inside,
         moved_along=inside if inside and await folders.shares_or_restricts(read) else (),
-        seen_wall_ids=await _seen_walls(view, roots),
+        visible_restricted_ids=await _visible_restricted_ids(view, roots),
     )
 
 
 async def _document(read: Read, view: View, document_id: str) -> Target:
     document = await content.find_document(read, document_id)
-    await view.learn([document])
+    await view.load([document])
     return Target(
         view,
         document,
         _ON_DOCUMENT,
         _SHARING,
-        seen_wall_ids=await _seen_walls(view, [document]),
+        visible_restricted_ids=await _visible_restricted_ids(view, [document]),
         doctype=await doctypes.of_document(read, document),
         controls=parse(NoteControls, document),
     )
 
 
 def _depth(view: View, thing: Item) -> int:
-    return sum(step != WALL for step in view.trail(thing))
+    return sum(step != INHERITANCE_BREAK for step in view.ancestor_path(thing))
 
 
-async def _seen_walls(view: View, things: Sequence[Item]) -> frozenset[str]:
-    found = await view.look_up(wall for thing in things for wall in walls(view.trail(thing)))
+async def _visible_restricted_ids(view: View, things: Sequence[Item]) -> frozenset[str]:
+    found = await view.look_up(
+        wall for thing in things for wall in restricted_folders(view.ancestor_path(thing))
+    )
     return frozenset(folder_id for folder_id, folder in found.items() if view.sees(folder))

@@ -10,8 +10,8 @@ from math import isqrt
 
 from annotate_ws.kit.terms import Word
 from annotate_ws.resources.queries.search import repository
-from annotate_ws.resources.queries.search.repository import Bounds, CandidateRow, Wanted
-from annotate_ws.resources.queries.search.workspaces import Entrances
+from annotate_ws.resources.queries.search.repository import Bounds, CandidateQuery, CandidateRow
+from annotate_ws.resources.queries.search.workspaces import SearchedWorkspaces
 from annotate_ws.storage.db.connection import Connection
 
 # How many things the first round reads in order, in all workspaces together.
@@ -30,20 +30,20 @@ _WALKED_FOR_EACH_FETCHED = 8
 _MOST_FOLDERS_IN_BOUNDS = 20_000
 
 
-class Rounds:
+class Planner:
     """Each fetches the candidates that follow those of the one before."""
 
     def __init__(
         self,
         db: Connection,
-        entrances: Entrances,
+        workspaces: SearchedWorkspaces,
         words: list[Word],
         after: Sequence[str],
         page_size: int,
     ) -> None:
-        self._db, self._entrances, self._page_size = db, entrances, page_size
+        self._db, self._workspaces, self._page_size = db, workspaces, page_size
         self._words, self._after, self._batch = words, after, 2 * page_size
-        self._content_ids = list(entrances.showing)
+        self._content_ids = list(workspaces.showing)
         self._open_items: dict[int, list[str]] = {}
         self._stretch, self._is_in_order, self._is_done = _FIRST_STRETCH, True, False
         # Where the last round found something, and where things stand closest.
@@ -66,8 +66,8 @@ class Rounds:
         """In order, it reads no further than the `missing` hits seem to need."""
         most = self._batch * missing // self._page_size if self._is_in_order else self._batch
         item_ids = [item_id for there in self._open_items.values() for item_id in there]
-        bounds = Bounds([*self._open_items], self._entrances.account_id, item_ids)
-        wanted = Wanted(self._words, self._after, most, bounds)
+        bounds = Bounds([*self._open_items], self._workspaces.account_id, item_ids)
+        wanted = CandidateQuery(self._words, self._after, most, bounds)
         rows, end = await (self._in_order if self._is_in_order else self._by_index)(wanted)
         self._met = {row["workspace_id"] for row in (*rows, end) if row}
         if len(rows) == most:
@@ -78,9 +78,11 @@ class Rounds:
         self._is_done = end is None
         return rows
 
-    async def _in_order(self, wanted: Wanted) -> tuple[list[CandidateRow], CandidateRow | None]:
+    async def _in_order(
+        self, wanted: CandidateQuery
+    ) -> tuple[list[CandidateRow], CandidateRow | None]:
         each = max(self._stretch // len(self._content_ids), 1)
-        rows, end = await repository.in_stretch(self._db, self._content_ids, wanted, each)
+        rows, end = await repository.scan_in_order(self._db, self._content_ids, wanted, each)
         patience = isqrt(self._page_size) * _READ_FOR_ROOT_OF_PAGE
         is_rich = len(rows) * patience >= self._page_size * self._stretch
         self._is_in_order = is_rich or len(rows) == wanted.most
@@ -88,7 +90,7 @@ class Rounds:
         self._densest_id = end["workspace_id"] if end else None
         return rows, end
 
-    async def _by_index(self, wanted: Wanted) -> tuple[list[CandidateRow], None]:
+    async def _by_index(self, wanted: CandidateQuery) -> tuple[list[CandidateRow], None]:
         db, content_ids, rows = self._db, self._content_ids, None
         if self._densest_id and self._words[1:]:
             word = await repository.rarest(db, self._densest_id, self._words)
@@ -100,12 +102,12 @@ class Rounds:
     async def _bound(self, content_id: int) -> None:
         if (item_ids := self._open_items.get(content_id)) is None:
             most = min(self._batch * _WALKED_FOR_EACH_FETCHED, _MOST_FOLDERS_IN_BOUNDS)
-            if (item_ids := await self._entrances.open_items(content_id, most)) is None:
+            if (item_ids := await self._workspaces.open_items(content_id, most)) is None:
                 return
             self._open_items[content_id] = item_ids
             # What made the batch grow may now be left out of it.
             self._batch = 2 * self._page_size if self._is_in_order else self._batch
-        bounds = Bounds([content_id], self._entrances.account_id, item_ids)
+        bounds = Bounds([content_id], self._workspaces.account_id, item_ids)
         if await repository.holds_fewer(self._db, bounds, self._stretch):
             self._content_ids.remove(content_id)
             del self._open_items[content_id]
@@ -115,4 +117,6 @@ class Rounds:
         self, bounds: Bounds, start: Sequence[str], last: CandidateRow | None, count: int
     ) -> list[CandidateRow]:
         after = (last["name"], last["id"]) if last else start
-        return await repository.by_bounds(self._db, Wanted(self._words, after, count, bounds))
+        return await repository.by_bounds(
+            self._db, CandidateQuery(self._words, after, count, bounds)
+        )

@@ -60,7 +60,7 @@ class Bounds(NamedTuple):
     item_ids: list[str]
 
 
-class Wanted(NamedTuple):
+class CandidateQuery(NamedTuple):
     """The next things, by name and id, that have all the words if every note counts.
 
     In each row found, `lacking` has the needles that only a document's notes hold.
@@ -218,8 +218,8 @@ async def workspaces_for(db: Connection, account_id: int) -> list[SearchedWorksp
     return await db.rows(SearchedWorkspace, _WORKSPACES, account_id)
 
 
-async def in_stretch(
-    db: Connection, content_ids: list[int], wanted: Wanted, length: int
+async def scan_in_order(
+    db: Connection, content_ids: list[int], wanted: CandidateQuery, length: int
 ) -> tuple[list[CandidateRow], CandidateRow | None]:
     """Reads in order, so many things in each table and workspace, and says where that ended.
 
@@ -233,7 +233,7 @@ async def in_stretch(
 
 
 async def by_all_words(
-    db: Connection, content_ids: list[int], wanted: Wanted
+    db: Connection, content_ids: list[int], wanted: CandidateQuery
 ) -> list[CandidateRow]:
     """Sorts all that matches."""
     every, some = (_keys(content_ids, wanted.words, joint) for joint in (" & ", " | "))
@@ -241,7 +241,7 @@ async def by_all_words(
 
 
 async def by_one_word(
-    db: Connection, content_ids: list[int], wanted: Wanted, word: Word, most: int
+    db: Connection, content_ids: list[int], wanted: CandidateQuery, word: Word, most: int
 ) -> list[CandidateRow] | None:
     """None unless fewer than `most` have it. This spares the index all of a common word."""
     keys = _keys(content_ids, [word])
@@ -261,7 +261,7 @@ async def holds_fewer(db: Connection, bounds: Bounds, than: int) -> bool:
     return bool(await db.value(_FEW_IN_BOUNDS, than, content_id, account_id, item_ids))
 
 
-async def by_bounds(db: Connection, wanted: Wanted) -> list[CandidateRow]:
+async def by_bounds(db: Connection, wanted: CandidateQuery) -> list[CandidateRow]:
     """Reads all within the bounds, which are of one workspace."""
     return await db.rows(CandidateRow, _BY_BOUNDS, *wanted.arguments, *wanted.bounds.content_ids)
 
@@ -284,7 +284,7 @@ def _keys(content_ids: list[int], words: list[Word], joint: str = " & ") -> str:
     return f"({places}) & ({joint.join(each)} | '{OVERLONG}')"
 
 
-async def things(
+async def items_by_id(
     db: Connection, table: Table[SomeContent], workspace_id: int, ids: list[str]
 ) -> list[SomeContent]:
     """By id alone. Given the workspace too, the planner may read all of it instead."""

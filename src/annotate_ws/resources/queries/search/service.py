@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeVar
 
 from annotate_ws.core.access.scope import Read
 from annotate_ws.core.context import Context
-from annotate_ws.kit.paging import by_name, first_kept
+from annotate_ws.kit.paging import by_name, fill_page
 from annotate_ws.kit.slices import converted, in_slices
 from annotate_ws.kit.terms import words_in
 from annotate_ws.resources.library.content.repository.items import DOCUMENTS, FOLDERS
@@ -14,12 +14,12 @@ from annotate_ws.resources.library.content.service import shown
 from annotate_ws.resources.library.documents.masks import mask_fields
 from annotate_ws.resources.library.notes import audience
 from annotate_ws.resources.library.notes import repository as notes
-from annotate_ws.resources.library.sharing.received import SHUT_OUT
+from annotate_ws.resources.library.sharing.received import NO_ACCESS
 from annotate_ws.resources.queries.search import repository
-from annotate_ws.resources.queries.search.planner import Rounds
+from annotate_ws.resources.queries.search.planner import Planner
 from annotate_ws.resources.queries.search.repository import CandidateRow
 from annotate_ws.resources.queries.search.schemas import SearchHit, SearchPage, SearchQuery
-from annotate_ws.resources.queries.search.workspaces import Entrances
+from annotate_ws.resources.queries.search.workspaces import SearchedWorkspaces
 from annotate_ws.storage.db.connection import Connection
 
 Item = TypeVar("Item")
@@ -33,38 +33,38 @@ class _Seen(NamedTuple):
 
 
 async def page(ctx: Context, query: SearchQuery) -> SearchPage:
-    after, entrances = query.after_name(), Entrances(ctx)
-    async with ctx.transaction(snapshot=True) as db:
+    after, workspaces = query.after_name(), SearchedWorkspaces(ctx)
+    async with ctx.transaction(read_only=True) as db:
         if query.workspace_id is not None:
-            await entrances.add(query.workspace_id)
+            await workspaces.add(query.workspace_id)
         elif (only_id := ctx.caller.credential.workspace_id) is not None:
-            with suppress(*SHUT_OUT):
-                await entrances.add(only_id)
+            with suppress(*NO_ACCESS):
+                await workspaces.add(only_id)
         else:
-            await entrances.add_all(db)
-        seen, hits = await _first_seen(db, entrances, query, after), list[SearchHit]()
+            await workspaces.add_all(db)
+        seen, hits = await _first_seen(db, workspaces, query, after), list[SearchHit]()
         for workspace_id, there in _grouped(seen, lambda each: each.workspace_id).items():
-            hits += await _hits(entrances.reads[workspace_id], [each.id for each in there])
+            hits += await _hits(workspaces.reads[workspace_id], [each.id for each in there])
     return SearchPage.of(sorted(hits, key=by_name), query, by_name)
 
 
 async def _first_seen(
-    db: Connection, entrances: Entrances, query: SearchQuery, after: list[str]
+    db: Connection, workspaces: SearchedWorkspaces, query: SearchQuery, after: list[str]
 ) -> list[_Seen]:
     """Up to `query.rows` things, however many hidden ones come between them."""
 
     async def seen_among(rows: list[CandidateRow]) -> list[_Seen]:
         seen: list[_Seen] = []
         for content_id, there in _grouped(rows, lambda row: row["workspace_id"]).items():
-            seen += await _seen_through(await entrances.to(content_id), there)
+            seen += await _seen_through(await workspaces.to(content_id), there)
         return seen
 
-    rounds = Rounds(db, entrances, words_in(query.q), after, query.rows)
+    rounds = Planner(db, workspaces, words_in(query.q), after, query.rows)
     seen: list[_Seen] = []
     while len(seen) < query.rows and await rounds.go_on():
         seen += await seen_among(await rounds.fetch(query.rows - len(seen)))
     for fetch in rounds.set_apart:
-        seen += await first_kept(query.rows, fetch, seen_among)
+        seen += await fill_page(query.rows, fetch, seen_among)
     return sorted(seen)[: query.rows]
 
 
@@ -85,7 +85,7 @@ async def _backed_by_seen_notes(read: Read, candidates: list[CandidateRow]) -> d
     """The names, by id, of those that owe no word to a note that is hidden from the caller."""
     lacking = {row["id"]: set(row["lacking"]) for row in candidates if row["lacking"]}
     if needles := [*set[str]().union(*lacking.values())]:
-        rows = await notes.holding(read.db, read.access.content_id, list(lacking), needles)
+        rows = await notes.matching_words(read.db, read.access.content_id, list(lacking), needles)
         async for some in in_slices(rows):
             for note in some:
                 if audience.sees(read.access, note):
@@ -95,9 +95,9 @@ async def _backed_by_seen_notes(read: Read, candidates: list[CandidateRow]) -> d
 
 async def _hits(read: Read, ids: list[str]) -> list[SearchHit]:
     view, content_id = read.view, read.access.content_id
-    folder_rows = await repository.things(read.db, FOLDERS, content_id, ids)
-    document_rows = await repository.things(read.db, DOCUMENTS, content_id, ids)
-    await view.learn([*folder_rows, *document_rows])
+    folder_rows = await repository.items_by_id(read.db, FOLDERS, content_id, ids)
+    document_rows = await repository.items_by_id(read.db, DOCUMENTS, content_id, ids)
+    await view.load([*folder_rows, *document_rows])
     folders = await converted(folder_rows, lambda row: shown(Folder, row, view))
     documents = await converted(document_rows, lambda row: shown(Document, row, view))
     await mask_fields(read, documents)

@@ -3,16 +3,16 @@
 from collections import defaultdict
 from contextlib import suppress
 
-from annotate_ws.core.access.flags import Sight
+from annotate_ws.core.access.flags import ContentVisibility
 from annotate_ws.core.access.scope import ENTER, Read, reading
 from annotate_ws.core.context import Context
-from annotate_ws.resources.library.content.repository.lists import reach
-from annotate_ws.resources.library.sharing.received import SHUT_OUT
+from annotate_ws.resources.library.content.repository.lists import folders_below
+from annotate_ws.resources.library.sharing.received import NO_ACCESS
 from annotate_ws.resources.queries.search import repository
 from annotate_ws.storage.db.connection import Connection
 
 
-class Entrances:
+class SearchedWorkspaces:
     def __init__(self, ctx: Context) -> None:
         self._ctx = ctx
         self.account_id = ctx.caller.actor.id
@@ -30,7 +30,7 @@ class Entrances:
 
     async def to(self, content_id: int) -> list[Read]:
         for workspace_id in self.showing[content_id]:
-            with suppress(*SHUT_OUT):
+            with suppress(*NO_ACCESS):
                 await self._enter(workspace_id)
         return [self.reads[each] for each in self.showing[content_id] if each in self.reads]
 
@@ -45,10 +45,10 @@ class Entrances:
         if not reads:
             return []
         db = reads[0].db
-        roots = [holding.item_id for read in reads for holding in await read.view.all_held()]
-        if any(read.access.sight is Sight.ALL_CONTENT for read in reads):
+        roots = [grant.item_id for read in reads for grant in await read.view.all_grants()]
+        if any(read.access.visibility is ContentVisibility.ALL_CONTENT for read in reads):
             roots += [repository.TOP_LEVEL, *await repository.open_at_top(db, content_id, most)]
-        item_ids = await reach(db, content_id, roots, most) if roots else []
+        item_ids = await folders_below(db, content_id, roots, most) if roots else []
         return item_ids if len(item_ids) < most else None
 
     async def _enter(self, workspace_id: int) -> Read:

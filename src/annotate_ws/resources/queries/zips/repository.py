@@ -10,17 +10,17 @@ _TABLES = """
 """
 
 
-class Place(NamedTuple):
+class QueuedFolder(NamedTuple):
     number: int
     folder_id: str
     # Ends in a slash, except at the top.
     path: str
 
 
-TOP = Place(0, "", "")
+TOP = QueuedFolder(0, "", "")
 
 
-class Scratch:
+class WalkState:
     def __init__(self) -> None:
         import sqlite3  # Some builds of Python lack it, and nothing else needs it.
 
@@ -30,7 +30,7 @@ class Scratch:
     def close(self) -> None:
         self._db.close()
 
-    def path_for(self, place: Place, name: str) -> str:
+    def path_for(self, place: QueuedFolder, name: str) -> str:
         """A safe one that nothing else has."""
         name = wanted = names.safe(name)
         number = self._use(place, wanted)
@@ -38,7 +38,7 @@ class Scratch:
             number = self._use(place, wanted)
         return place.path + name
 
-    def enqueue(self, place: Place, folder_id: str, name: str) -> str | None:
+    def enqueue(self, place: QueuedFolder, folder_id: str, name: str) -> str | None:
         """The path of a folder to walk later. None if it was met before, and has moved since."""
         if self._db.execute("SELECT 1 FROM folders WHERE id = ?", [folder_id]).fetchone():
             return None
@@ -46,12 +46,12 @@ class Scratch:
         self._db.execute("INSERT INTO folders (id, path) VALUES (?, ?)", [folder_id, path])
         return path
 
-    def after(self, place: Place) -> Place | None:
+    def after(self, place: QueuedFolder) -> QueuedFolder | None:
         select = "SELECT * FROM folders WHERE number = ?"
         row = self._db.execute(select, [place.number + 1]).fetchone()
-        return Place(*row) if row else None
+        return QueuedFolder(*row) if row else None
 
-    def _use(self, place: Place, name: str) -> int:
+    def _use(self, place: QueuedFolder, name: str) -> int:
         """How often the name has now been asked for."""
         key = place.number, names.identity(name)
         count = "INSERT INTO names VALUES (?, ?, 1) ON CONFLICT (folder, name) DO UPDATE"

@@ -9,7 +9,7 @@ from annotate_ws.core.context import Context
 from annotate_ws.resources.library.folders import service as folders
 from annotate_ws.resources.queries.zips import names
 from annotate_ws.resources.queries.zips.archive import Archive, chunks_of
-from annotate_ws.resources.queries.zips.repository import TOP, Scratch
+from annotate_ws.resources.queries.zips.repository import TOP, WalkState
 from annotate_ws.resources.queries.zips.walk import Walk
 from annotate_ws.storage.db.rows.content import FolderRow
 
@@ -30,10 +30,10 @@ async def _zipped(ctx: Context, workspace_id: int, folder: FolderRow) -> AsyncIt
     with (
         TemporaryFile(dir=data_dir) as directory,
         TemporaryFile(dir=data_dir) as note,
-        closing(Scratch()) as scratch,
+        closing(WalkState()) as state,
     ):
         archive = Archive(directory)
-        async for found in Walk(ctx, workspace_id, scratch).through(folder):
+        async for found in Walk(ctx, workspace_id, state).through(folder):
             if found.refusal:
                 note.write(f"{found.path}: {found.refusal.message}\n".encode())
             elif found.file_key is None:
@@ -43,7 +43,7 @@ async def _zipped(ctx: Context, workspace_id: int, folder: FolderRow) -> AsyncIt
                 async for chunk in archive.file(found.path, found.created_at, found.size, content):
                     yield chunk
         if size := note.tell():
-            path = scratch.path_for(TOP, _NOTE)
+            path = state.path_for(TOP, _NOTE)
             async for chunk in archive.file(path, datetime.now(UTC), size, _read(note)):
                 yield chunk
         for chunk in archive.end():

@@ -20,7 +20,7 @@ from annotate_ws.resources.library.content.repository.items import (
 from annotate_ws.resources.library.content.schemas import ContentQuery
 from annotate_ws.resources.library.doctypes.service import of_document
 from annotate_ws.resources.library.folders import service as folders
-from annotate_ws.resources.queries.zips.repository import TOP, Place, Scratch
+from annotate_ws.resources.queries.zips.repository import TOP, QueuedFolder, WalkState
 from annotate_ws.storage.db.rows.content import DocumentRow, FolderRow
 
 # These bound what is still sent after a right has been taken away.
@@ -39,17 +39,17 @@ class Found(NamedTuple):
 
 
 class Walk:
-    def __init__(self, ctx: Context, workspace_id: int, scratch: Scratch) -> None:
+    def __init__(self, ctx: Context, workspace_id: int, state: WalkState) -> None:
         self._ctx = ctx
         self._workspace_id = workspace_id
-        self._scratch = scratch
+        self._state = state
 
     async def through(self, root: FolderRow) -> AsyncIterator[Found]:
         """Raises a refusal once the caller has lost a folder that is still to be walked."""
-        if path := self._scratch.enqueue(TOP, root["id"], root["name"]):
+        if path := self._state.enqueue(TOP, root["id"], root["name"]):
             yield Found(path, root["created_at"])
         place = TOP
-        while following := self._scratch.after(place):
+        while following := self._state.after(place):
             place = following
             for table in (FOLDERS, DOCUMENTS):
                 cursor: str | None = ""
@@ -59,7 +59,7 @@ class Walk:
                         yield found
 
     async def _batch(
-        self, place: Place, table: AnyTable, cursor: str
+        self, place: QueuedFolder, table: AnyTable, cursor: str
     ) -> tuple[list[Found], str | None]:
         ctx = self._ctx
         ctx.caller = await auth.recheck(
@@ -77,19 +77,21 @@ class Walk:
         is_last = len(taken) == len(rows)
         return batch, None if is_last else encode_cursor(*query.order.cursor_key(taken[-1]))
 
-    def _folders(self, place: Place, rows: list[FolderRow]) -> list[Found]:
+    def _folders(self, place: QueuedFolder, rows: list[FolderRow]) -> list[Found]:
         return [
             Found(path, row["created_at"])
             for row in rows
-            if (path := self._scratch.enqueue(place, row["id"], row["name"]))
+            if (path := self._state.enqueue(place, row["id"], row["name"]))
         ]
 
-    async def _documents(self, read: Read, place: Place, rows: list[DocumentRow]) -> list[Found]:
+    async def _documents(
+        self, read: Read, place: QueuedFolder, rows: list[DocumentRow]
+    ) -> list[Found]:
         one_of_each = {row["doctype_id"]: row for row in rows}
         doctypes = {key: await of_document(read, row) for key, row in one_of_each.items()}
         return [
             Found(
-                self._scratch.path_for(place, row["name"]),
+                self._state.path_for(place, row["name"]),
                 row["created_at"],
                 row["file_key"],
                 row["size"],

@@ -42,7 +42,7 @@ async def update(ctx: Context, workspace_id: int, group_id: int, wanted: GroupUp
             if "name" in changes or joining:
                 write.access.require(Action.MANAGE_GROUPS)
             if joining:
-                joins = write.access.standing.member_id in joining
+                joins = write.access.snapshot.member_id in joining
                 await share_writes.check_may_widen(write, caller_joins=joins, group_id=group_id)
             await repository.update(write.db, workspace_id, group_id, wanted.name or group.name)
             if "member_ids" in changes:
@@ -68,7 +68,7 @@ async def _set_members(write: Write, group_id: int, member_ids: list[int]) -> No
 
 def shown(access: Access, group: Group) -> Group:
     """Where the roster is hidden from the caller, a group lists nobody but them."""
-    if (own_id := access.lone_member_id) is None:
+    if (own_id := access.only_visible_member_id) is None:
         return group
     seen = [own_id] if own_id in group.member_ids else []
     return group.model_copy(update={"member_ids": seen, "lone_member_id": own_id})

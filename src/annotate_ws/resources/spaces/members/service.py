@@ -1,6 +1,6 @@
 from itertools import chain
 
-from annotate_ws.core.access.flags import Sight, gives_more
+from annotate_ws.core.access.flags import ContentVisibility, gives_more
 from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.scope import Write, optimistic, reading, writing
 from annotate_ws.core.context import Context
@@ -73,7 +73,7 @@ async def update(
 ) -> Member:
     """With `own_too`, which the legacy API lacks, a member's own names need no flag."""
     async with writing(ctx, workspace_id) as write:
-        is_own = own_too and member_id == write.access.standing.member_id
+        is_own = own_too and member_id == write.access.snapshot.member_id
         names_own = is_own and not wanted.given().keys().isdisjoint(PROFILE_FIELDS)
         naming = Action.EDIT_OWN_NAMES if names_own else Action.EDIT_MEMBER_NAMES
         write.access.require_to_withdraw(naming)
@@ -89,7 +89,7 @@ async def update(
         if "role_id" in changes:
             write.access.require_to_withdraw(Action.MANAGE_MEMBERS)
             await _check_may_assign(write, [member_id], wanted.role_id)
-            await _mark_wider_sight(write, [member_id], wanted.role_id)
+            await _restart_history_if_wider(write, [member_id], wanted.role_id)
         if changes:
             member = await repository.update(write.db, workspace_id, member_id, changes)
             write.record("member.updated", member_id, member)
@@ -100,7 +100,7 @@ async def set_role(ctx: Context, workspace_id: int, assignment: RoleAssignment) 
     async with writing(ctx, workspace_id) as write:
         write.access.require_to_withdraw(Action.MANAGE_MEMBERS)
         await _changeable(write, assignment.member_ids)
-        ctx.check_version(write.access.standing.revision)
+        ctx.check_version(write.access.snapshot.revision)
         await _check_may_assign(write, assignment.member_ids, assignment.role_id)
         await assign(write, assignment.member_ids, assignment.role_id)
 
@@ -110,7 +110,7 @@ async def remove(ctx: Context, workspace_id: int, member_id: int) -> Member:
         write.access.require_to_withdraw(Action.MANAGE_MEMBERS)
         [member] = await _changeable(write, [member_id])
         ctx.check_version(member.version)
-        await expel(write, [member_id])
+        await remove_within(write, [member_id])
     return member
 
 
@@ -118,31 +118,31 @@ async def remove_many(ctx: Context, workspace_id: int, selection: MemberSelectio
     async with writing(ctx, workspace_id) as write:
         write.access.require_to_withdraw(Action.MANAGE_MEMBERS)
         await _changeable(write, selection.member_ids)
-        ctx.check_version(write.access.standing.revision)
-        await expel(write, selection.member_ids)
+        ctx.check_version(write.access.snapshot.revision)
+        await remove_within(write, selection.member_ids)
 
 
 async def leave(ctx: Context, workspace_id: int) -> None:
     async with writing(ctx, workspace_id, Action.LEAVE) as write:
-        standing = write.access.standing
-        if standing.member_id is None:
+        snapshot = write.access.snapshot
+        if snapshot.member_id is None:
             raise NotFound("member")
-        ctx.check_version(standing.revision)
-        if standing.owner_id == ctx.caller.actor.id:
+        ctx.check_version(snapshot.revision)
+        if snapshot.owner_id == ctx.caller.actor.id:
             raise Conflict("the owner cannot leave: hand the workspace over first", "owner_fixed")
-        await expel(write, [standing.member_id])
+        await remove_within(write, [snapshot.member_id])
 
 
 async def assign(write: Write, member_ids: list[int], role_id: int) -> None:
-    await _mark_wider_sight(write, member_ids, role_id)
+    await _restart_history_if_wider(write, member_ids, role_id)
     for member in await repository.set_role(write.db, write.workspace_id, member_ids, role_id):
         write.record("member.updated", member.id, member)
 
 
-async def expel(write: Write, member_ids: list[int]) -> None:
+async def remove_within(write: Write, member_ids: list[int]) -> None:
     if await _includes_owner(write, member_ids):
         raise Conflict("the owner cannot be removed", "owner_fixed")
-    if write.access.standing.is_divided:
+    if write.access.snapshot.has_item_permissions:
         account_ids = await repository.account_ids(write.db, write.workspace_id, member_ids)
         await share_writes.end(write, "account_id", account_ids)
     for group in await groups.drop_members(write.db, write.workspace_id, member_ids):
@@ -178,17 +178,19 @@ async def _check_may_assign(write: Write, member_ids: list[int], role_id: int) -
         raise Conflict("the owner cannot leave role 0", "owner_fixed")
 
 
-async def _mark_wider_sight(write: Write, member_ids: list[int], role_id: int) -> None:
+async def _restart_history_if_wider(write: Write, member_ids: list[int], role_id: int) -> None:
     """A role that sees more does not open the feed's history of what it sees."""
     all_roles = await roles.page(write.db, write.workspace_id)
-    sights = {role.id: Sight.of(role.flags.names()) for role in all_roles}
-    if lesser := [each for each, sight in sights.items() if sight < sights[role_id]]:
-        await roles.mark_wider_sight(
+    visibilities = {role.id: ContentVisibility.of(role.flags.names()) for role in all_roles}
+    if lesser := [
+        each for each, visibility in visibilities.items() if visibility < visibilities[role_id]
+    ]:
+        await roles.restart_history(
             write.db, write.workspace_id, write.revision, lesser, member_ids
         )
 
 
 async def _includes_owner(write: Write, member_ids: list[int]) -> bool:
-    owner_id = write.access.standing.owner_id
+    owner_id = write.access.snapshot.owner_id
     owner = await repository.find_by_account(write.db, write.workspace_id, owner_id)
     return owner is not None and owner.id in member_ids

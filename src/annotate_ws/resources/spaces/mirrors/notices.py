@@ -32,7 +32,7 @@ async def _tell_mirrors(ctx: Context, write: Write, changes: list[str]) -> None:
                 )
 
 
-async def tell_master(ctx: Context, write: Write, nearest_type: str, exact_type: str) -> None:
-    if master_id := write.access.standing.master_id:
+async def record_in_master(ctx: Context, write: Write, nearest_type: str, exact_type: str) -> None:
+    if master_id := write.access.snapshot.master_id:
         async with system_writes(ctx, [master_id]) as [there]:
             there.record(nearest_type, write.workspace_id, exact_type=exact_type)

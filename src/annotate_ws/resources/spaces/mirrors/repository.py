@@ -7,7 +7,7 @@ it came. The master's events get their revisions in the mirror by counting on fr
 from datetime import datetime
 
 from annotate_ws.core.access.repository.snapshots import REVISION
-from annotate_ws.core.access.snapshot import Standing
+from annotate_ws.core.access.snapshot import AccessSnapshot
 from annotate_ws.resources.spaces.workspaces import repository as workspaces
 from annotate_ws.resources.spaces.workspaces.schemas import Workspace
 from annotate_ws.storage.db.connection import Connection
@@ -23,7 +23,7 @@ SHARED_COLUMNS = ", ".join(
 _MASTER_ID = "(SELECT master_id FROM workspaces WHERE id = $1)"
 
 
-def junction_before(mirror_id: str, event: str) -> str:
+def checkpoint_before(mirror_id: str, event: str) -> str:
     """The master's event's content revision plus `shift` is its revision in the mirror.
 
     There is no row if the mirror does not show the event.
@@ -35,9 +35,9 @@ def junction_before(mirror_id: str, event: str) -> str:
     ) junction"""
 
 
-def events_of(standing: Standing, after: str) -> str:
+def events_of(snapshot: AccessSnapshot, after: str) -> str:
     """What stands for the table `events`, in a query of workspace $1 after that revision."""
-    if standing.master_id is None:
+    if snapshot.master_id is None:
         return "events"
     return f"({_own(after)} UNION ALL {_of_master(after)}) events"
 
@@ -62,7 +62,7 @@ def _of_master(after: str) -> str:
     return f"""
         SELECT $1 AS workspace_id, content_revision + shift AS revision, revision AS stored_as,
                {SHARED_COLUMNS}
-        FROM events e, {junction_before("$1", "e")}
+        FROM events e, {checkpoint_before("$1", "e")}
         WHERE workspace_id = {_MASTER_ID} AND revision >= (
             SELECT revision FROM events
             WHERE workspace_id = {_MASTER_ID} AND content_revision > {_content_passed(after)}
@@ -113,7 +113,7 @@ async def prune_up_to(
         WITH last AS (
             SELECT w.id, gone.content_revision + shift AS revision, joined_at
             FROM (SELECT $2::bigint AS content_revision) gone, workspaces w,
-                 {junction_before("w.id", "gone")}
+                 {checkpoint_before("w.id", "gone")}
             WHERE w.master_id = $1
         ), own AS (
             DELETE FROM events e USING last

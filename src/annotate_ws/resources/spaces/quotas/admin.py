@@ -35,7 +35,7 @@ async def update_workspace(ctx: Context, workspace_id: int, wanted: StorageUpdat
 
 
 async def of_tenant(ctx: Context, account_id: int) -> Storage:
-    async with ctx.transaction(snapshot=True) as db:
+    async with ctx.transaction(read_only=True) as db:
         _check_may_read(ctx, await accounts.find(db, account_id))
         return await repository.storage(db, "accounts", account_id)
 
@@ -57,8 +57,8 @@ async def update_as_operator(database: Database, email: str, wanted: StorageUpda
 
 
 async def _apply(db: Connection, holder: Holder, holder_id: int, wanted: StorageUpdate) -> bool:
-    is_given = "quota_bytes" in wanted.given()
-    return is_given and await repository.set_quota(db, holder, holder_id, wanted.quota_bytes)
+    is_set = "quota_bytes" in wanted.given()
+    return is_set and await repository.set_quota(db, holder, holder_id, wanted.quota_bytes)
 
 
 def _check_may_read(ctx: Context, account: AccountRow | None) -> None:

@@ -60,8 +60,8 @@ async def _check_tenant(
 
 
 def _tenant_id(read: Read) -> int:
-    standing = read.access.standing
-    return standing.owner_created_by_id or standing.owner_id
+    snapshot = read.access.snapshot
+    return snapshot.owner_created_by_id or snapshot.owner_id
 
 
 def _exceeded(whose: str) -> TooLarge:

@@ -45,7 +45,7 @@ async def delete(db: Connection, workspace_id: int, role_id: int) -> None:
     await db.delete(RoleRow, workspace_id=workspace_id, id=role_id)
 
 
-async def mark_wider_sight(
+async def restart_history(
     db: Connection,
     workspace_id: int,
     revision: int,

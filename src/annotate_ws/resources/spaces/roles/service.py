@@ -1,4 +1,4 @@
-from annotate_ws.core.access.flags import ALL_FLAGS, Sight, on_content
+from annotate_ws.core.access.flags import ALL_FLAGS, ContentVisibility, content_flags
 from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.scope import optimistic, reading, writing
 from annotate_ws.core.context import Context
@@ -62,12 +62,12 @@ async def update(ctx: Context, workspace_id: int, role_id: int, wanted: RoleUpda
             write.access.require_flags(set(flags) - set(held), "grant")
             if await repository.in_use(write.db, workspace_id, role_id):
                 write.access.require_flags(held, "change members who hold")
-        if gained := on_content(flags).keys() - on_content(held).keys():
+        if gained := content_flags(flags).keys() - content_flags(held).keys():
             await share_writes.check_may_widen(write, gained, role_id=role_id)
-        if Sight.through_share(flags) > Sight.through_share(held):
-            await share_rows.mark_wider_sight(write.db, workspace_id, role_id, write.revision)
-        if Sight.of(flags) > Sight.of(held):
-            await repository.mark_wider_sight(write.db, workspace_id, write.revision, [role_id])
+        if ContentVisibility.through_share(flags) > ContentVisibility.through_share(held):
+            await share_rows.restart_history(write.db, workspace_id, role_id, write.revision)
+        if ContentVisibility.of(flags) > ContentVisibility.of(held):
+            await repository.restart_history(write.db, workspace_id, write.revision, [role_id])
         if (name, flags) != (role.name, held):
             role = await repository.update(write.db, workspace_id, role_id, name, flags)
             write.record("role.updated", role_id, role)
@@ -81,7 +81,7 @@ async def delete(ctx: Context, workspace_id: int, role_id: int) -> None:
             raise Conflict("role 0 cannot be deleted", "admin_role_fixed")
         if await repository.in_use(write.db, workspace_id, role_id):
             raise Conflict("the role is in use by a member", "role_in_use")
-        if await share_rows.live(write.db, write.access.standing, limit=1, role_id=role_id):
+        if await share_rows.live(write.db, write.access.snapshot, limit=1, role_id=role_id):
             raise Conflict("the role is in use by a share", "role_in_use")
         await repository.delete(write.db, workspace_id, role_id)
         write.record("role.deleted", role_id)

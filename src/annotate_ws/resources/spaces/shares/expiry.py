@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from datetime import datetime
 
-from annotate_ws.core.access.flags import on_content
+from annotate_ws.core.access.flags import content_flags
 from annotate_ws.core.access.permissions import Access
 from annotate_ws.kit.errors import Forbidden
 
@@ -12,9 +12,9 @@ def outlasts(expires_at: datetime | None, other: datetime | None) -> bool:
     return other is not None and (expires_at is None or expires_at > other)
 
 
-def check_own_term(rights: Access, flags: Iterable[str], expires_at: datetime | None) -> None:
+def check_own_expiry(rights: Access, flags: Iterable[str], expires_at: datetime | None) -> None:
     """To give oneself flags until a time, one must hold them that long."""
-    lasting = (each for each in rights.holdings if not outlasts(expires_at, each.expires_at))
-    kept = {flag for each in lasting for flag in on_content(each.role_flags)}
-    if not (rights.passes_walls or all(map(rights.by_role, set(flags) - kept))):
+    lasting = (each for each in rights.grants if not outlasts(expires_at, each.expires_at))
+    kept = {flag for each in lasting for flag in content_flags(each.role_flags)}
+    if not (rights.bypasses_restrictions or all(map(rights.by_role, set(flags) - kept))):
         raise Forbidden("you may not make your own access last longer", "exceeds_own_flags")

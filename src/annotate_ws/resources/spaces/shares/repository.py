@@ -1,7 +1,7 @@
 from typing import Any
 
 from annotate_ws.core.access.repository import grants
-from annotate_ws.core.access.snapshot import Standing
+from annotate_ws.core.access.snapshot import AccessSnapshot
 from annotate_ws.resources.spaces.shares.schemas import Share
 from annotate_ws.storage.db.connection import Conditions, Connection, as_dict
 from annotate_ws.storage.db.rows.shares import ShareRow
@@ -17,7 +17,7 @@ _HELD_IN_WORKSPACE = f"""
     SELECT mine.*, (SELECT name FROM workspaces WHERE id = $1) AS workspace_name,
            coalesce({_of("folders", "name")}, {_of("documents", "name")}) AS name,
            {_of("roles", "name", "role_id")} AS role_name
-    FROM (SELECT * FROM ({grants.held("$1", "$2", "$3", "$4", "share.id > $5")}) mine
+    FROM (SELECT * FROM ({grants.held_by("$1", "$2", "$3", "$4", "share.id > $5")}) mine
           WHERE coalesce({_of("folders", "trashed_with")},
                          {_of("documents", "trashed_with")}) IS NULL
           ORDER BY id LIMIT $6) mine
@@ -51,11 +51,11 @@ def share_of(row: ShareRow) -> Share:
 
 
 async def live(
-    db: Connection, standing: Standing, after: int = -1, limit: int | None = None, **key: Any
+    db: Connection, snapshot: AccessSnapshot, after: int = -1, limit: int | None = None, **key: Any
 ) -> list[ShareRow]:
     """In order of id. A list in `key` stands for any of its values."""
     where = Conditions(limit)
-    where.add(_LIVE, standing.workspace_id, standing.lapsed_at)
+    where.add(_LIVE, snapshot.workspace_id, snapshot.last_expiry)
     for column, value in key.items():
         where.add(f"{column} = ANY({{}})" if isinstance(value, list) else f"{column} = {{}}", value)
     # With a key, the fence keeps the planner from reading every share in order of id.
@@ -64,8 +64,8 @@ async def live(
     return await db.rows(ShareRow, select, *where.arguments)
 
 
-async def any_live(db: Connection, standing: Standing) -> bool:
-    return bool(await live(db, standing, limit=1))
+async def any_live(db: Connection, snapshot: AccessSnapshot) -> bool:
+    return bool(await live(db, snapshot, limit=1))
 
 
 async def any_held(db: Connection, workspace_id: int, account_id: int) -> bool:
@@ -77,10 +77,14 @@ async def any_held(db: Connection, workspace_id: int, account_id: int) -> bool:
 
 
 async def held(
-    db: Connection, standing: Standing, account_id: int, after: int, limit: int
+    db: Connection, snapshot: AccessSnapshot, account_id: int, after: int, limit: int
 ) -> list[ReceivedShareRow]:
     return await db.rows(
-        ReceivedShareRow, _HELD_IN_WORKSPACE, *grants.key(standing, account_id), after, limit
+        ReceivedShareRow,
+        _HELD_IN_WORKSPACE,
+        *grants.holder_arguments(snapshot, account_id),
+        after,
+        limit,
     )
 
 
@@ -109,12 +113,12 @@ async def delete(
     return await db.rows(ShareRow, delete, workspace_id, values)
 
 
-async def delete_lapsed(db: Connection, standing: Standing) -> None:
-    if standing.lapsed_at:
+async def delete_expired(db: Connection, snapshot: AccessSnapshot) -> None:
+    if snapshot.last_expiry:
         delete = "DELETE FROM shares WHERE workspace_id = $1 AND expires_at <= $2"
-        await db.run(delete, standing.workspace_id, standing.lapsed_at)
+        await db.run(delete, snapshot.workspace_id, snapshot.last_expiry)
 
 
-async def mark_wider_sight(db: Connection, workspace_id: int, role_id: int, revision: int) -> None:
+async def restart_history(db: Connection, workspace_id: int, role_id: int, revision: int) -> None:
     update = "UPDATE shares SET since = $3 WHERE workspace_id = $1 AND role_id = $2"
     await db.run(update, workspace_id, role_id, revision)

@@ -3,18 +3,18 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from annotate_ws.core.access.flags import Sight, on_content
+from annotate_ws.core.access.flags import ContentVisibility, content_flags
 from annotate_ws.core.access.permissions import Access
 from annotate_ws.core.access.scope import Write
 from annotate_ws.resources.spaces.shares import repository
-from annotate_ws.resources.spaces.shares.expiry import check_own_term
+from annotate_ws.resources.spaces.shares.expiry import check_own_expiry
 from annotate_ws.resources.spaces.workspaces import repository as workspaces
 from annotate_ws.storage.db.rows.shares import ShareRow
 
 
 async def add(write: Write, kind: str, item_id: str, **values: Any) -> ShareRow:
     """The workspace must be divided already."""
-    await repository.delete_lapsed(write.db, write.access.standing)
+    await repository.delete_expired(write.db, write.access.snapshot)
     row = await repository.insert(
         write.db,
         workspace_id=write.workspace_id,
@@ -32,7 +32,9 @@ async def add(write: Write, kind: str, item_id: str, **values: Any) -> ShareRow:
 async def change(write: Write, share: ShareRow, changes: dict[str, Any]) -> ShareRow:
     if "role_id" in changes:
         of_role = await repository.flags_by_role(write.db, write.workspace_id)
-        old, new = (Sight.through_share(of_role[each["role_id"]]) for each in (share, changes))
+        old, new = (
+            ContentVisibility.through_share(of_role[each["role_id"]]) for each in (share, changes)
+        )
         changes = changes | ({"since": write.revision} if new > old else {})
     row = await repository.update(write.db, share, changes)
     await announce(write, "share.updated", [row])
@@ -41,25 +43,25 @@ async def change(write: Write, share: ShareRow, changes: dict[str, Any]) -> Shar
 
 async def end(write: Write, column: str, values: list[Any]) -> None:
     """End the shares that have one of these values, such as an `account_id`."""
-    if write.access.standing.is_divided:
+    if write.access.snapshot.has_item_permissions:
         ended = await repository.delete(write.db, write.workspace_id, column, values)
         await announce(write, "share.deleted", ended)
 
 
 async def keep_restricter_in(write: Write, rights: Access, folder_id: str) -> None:
     """They get the role that let them restrict it, for as long as they would have had that."""
-    if rights.passes_walls:
+    if rights.bypasses_restrictions:
         return
-    terms: dict[str, Any] = {"role_id": rights.standing.role_id, "expires_at": None}
+    terms: dict[str, Any] = {"role_id": rights.snapshot.role_id, "expires_at": None}
     if not rights.by_role("sharews"):
-        source = next(each for each in rights.holdings if "sharews" in on_content(each.role_flags))
+        source = next(each for each in rights.grants if "sharews" in content_flags(each.role_flags))
         if source.item_id == folder_id:
             return
         terms = {"role_id": source.role_id, "expires_at": source.expires_at}
-    actor, standing = rights.caller.actor, write.access.standing
-    if own := await repository.live(write.db, standing, account_id=actor.id, item_id=folder_id):
+    actor, snapshot = rights.caller.actor, write.access.snapshot
+    if own := await repository.live(write.db, snapshot, account_id=actor.id, item_id=folder_id):
         of_role = await repository.flags_by_role(write.db, write.workspace_id)
-        if "sharews" not in on_content(of_role[own[0]["role_id"]]):
+        if "sharews" not in content_flags(of_role[own[0]["role_id"]]):
             await change(write, own[0], terms)
     else:
         await add(write, "folder", folder_id, account_id=actor.id, email=actor.email, **terms)
@@ -72,20 +74,20 @@ async def check_may_widen(
 
     `flags` are those gained. By default they are all of each share's role.
     """
-    standing = write.access.standing
-    if not standing.is_divided or write.access.passes_walls:
+    snapshot = write.access.snapshot
+    if not snapshot.has_item_permissions or write.access.bypasses_restrictions:
         return
-    shares = await repository.live(write.db, standing, **key)
+    shares = await repository.live(write.db, snapshot, **key)
     items = await write.view.look_up((share["item_id"] for share in shares), trashed_too=True)
     of_role = await repository.flags_by_role(write.db, write.workspace_id)
     for share in shares:
-        item, gained = items[share["item_id"]], on_content(flags or of_role[share["role_id"]])
+        item, gained = items[share["item_id"]], content_flags(flags or of_role[share["role_id"]])
         # A share shows its item whatever its flags, so passing one on takes seeing that.
         shows_item = [] if flags or write.view.sees(item) else ["viewall"]
         rights = write.view.rights(item)
         rights.require_flags([*gained, *shows_item], "pass on, through a share,")
-        if caller_joins or any(each.share_id == share["id"] for each in rights.holdings):
-            check_own_term(rights, gained, share["expires_at"])
+        if caller_joins or any(each.share_id == share["id"] for each in rights.grants):
+            check_own_expiry(rights, gained, share["expires_at"])
 
 
 async def announce(write: Write, exact_type: str, shares: Sequence[ShareRow]) -> None:

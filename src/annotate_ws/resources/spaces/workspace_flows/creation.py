@@ -21,15 +21,15 @@ from annotate_ws.storage.db.connection import Connection, pick
 
 OWNER_MEMBER_ID = 1
 
-Furnish = Callable[[Connection, int], Awaitable[None]]
+AddDefinitions = Callable[[Connection, int], Awaitable[None]]
 
 
-async def create(ctx: Context, new: WorkspaceCreate) -> Workspace:
+async def create_or_mirror(ctx: Context, new: WorkspaceCreate) -> Workspace:
     if new.master_id is None:
         async with ctx.transaction() as db:
-            return await found(ctx, db, **new.model_dump())
+            return await create(ctx, db, **new.model_dump())
     async with writing(ctx, new.master_id, Action.MIRROR_WORKSPACE) as master:
-        mirror = await found(ctx, master.db, **new.model_dump())
+        mirror = await create(ctx, master.db, **new.model_dump())
         master.record("mirror.attached", mirror.id)
     return mirror
 
@@ -45,7 +45,7 @@ async def ensure_private(ctx: Context) -> Workspace:
             ctx.check_version(workspace.version)
             return workspace
         ctx.check_version(None)
-        return await found(ctx, db, name="Private", private=True)
+        return await create(ctx, db, name="Private", private=True)
 
 
 @asynccontextmanager
@@ -65,10 +65,10 @@ async def _add_defaults(db: Connection, workspace_id: int) -> None:
     await roles.add_defaults(db, workspace_id)
 
 
-async def found(
-    ctx: Context, db: Connection, furnish: Furnish = _add_defaults, **values: Any
+async def create(
+    ctx: Context, db: Connection, add_definitions: AddDefinitions = _add_defaults, **values: Any
 ) -> Workspace:
-    """Make a workspace for the caller. `furnish` gives it settings and roles."""
+    """Make a workspace for the caller. `add_definitions` gives it settings and roles."""
     ctx.caller.require_whole_account()
     if (owner := await accounts.hold_by_email(db, ctx.caller.actor.email)) is None:
         raise NotFound("account")
@@ -79,7 +79,7 @@ async def found(
         last_member_id=OWNER_MEMBER_ID,
         **{"last_role_id": len(roles.DEFAULT_ROLES) - 1} | values,
     )
-    await furnish(db, workspace.id)
+    await add_definitions(db, workspace.id)
     await members.insert(
         db,
         workspace.id,

@@ -16,7 +16,7 @@ router = resource_router("workspaces")
 @idempotent
 async def workspaces_create(ctx: Ctx, body: WorkspaceCreate) -> Workspace:
     """You become its owner: member 1, in role 0. With `master_id` it is a mirror."""
-    return await creation.create(ctx, body)
+    return await creation.create_or_mirror(ctx, body)
 
 
 @router.patch(IN_WORKSPACE, summary="Update a workspace")

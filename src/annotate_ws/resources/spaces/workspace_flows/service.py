@@ -8,7 +8,7 @@ from annotate_ws.resources.identity.accounts import repository as accounts
 from annotate_ws.resources.spaces.members import repository as members
 from annotate_ws.resources.spaces.members.service import assign
 from annotate_ws.resources.spaces.mirrors import repository as mirrors
-from annotate_ws.resources.spaces.mirrors.notices import tell_master
+from annotate_ws.resources.spaces.mirrors.notices import record_in_master
 from annotate_ws.resources.spaces.quotas import service as quotas
 from annotate_ws.resources.spaces.roles.schemas import ADMIN_ROLE_ID
 from annotate_ws.resources.spaces.workspaces import repository
@@ -25,12 +25,12 @@ async def update(ctx: Context, workspace_id: int, wanted: WorkspaceUpdate) -> Wo
             write.assume_unarchived()
         write.access.require(Action.UPDATE_WORKSPACE)
         if "owner" in changes:
-            changes["owner_id"] = await _promote_heir(write, wanted.owner)
+            changes["owner_id"] = await _promote_new_owner(write, wanted.owner)
         workspace = await repository.update(write.db, workspace_id, changes)
         if "owner" in changes:
             await quotas.check_handed_over(write)
         write.record("workspace.updated", workspace_id, workspace)
-        await tell_master(ctx, write, "mirror.attached", "mirror.updated")
+        await record_in_master(ctx, write, "mirror.attached", "mirror.updated")
     return workspace
 
 
@@ -39,40 +39,42 @@ async def delete(ctx: Context, workspace_id: int) -> None:
         ctx.check_version((await repository.get(write.db, workspace_id)).version)
         if await mirrors.page(write.db, workspace_id):
             raise Conflict("the workspace has mirrors: delete or detach them first", "has_mirrors")
-        await tell_master(ctx, write, "mirror.detached", "mirror.deleted")
+        await record_in_master(ctx, write, "mirror.detached", "mirror.deleted")
         await files.discard(write.db, await repository.delete(write.db, workspace_id))
     await files.remove_promptly(ctx.runtime)
 
 
-async def _promote_heir(write: Write, email: str) -> int:
+async def _promote_new_owner(write: Write, email: str) -> int:
     """Move the next owner to the admin role, and return the id of their account."""
     write.access.require(Action.HAND_OVER_WORKSPACE)
     account = await accounts.find_by_email(write.db, email)
-    heir = account and await members.find_by_account(write.db, write.workspace_id, account["id"])
-    if not (account and heir):
+    new_owner = account and await members.find_by_account(
+        write.db, write.workspace_id, account["id"]
+    )
+    if not (account and new_owner):
         raise invalid_field("owner", "must be a member of the workspace", "owner_not_member")
     if await _is_new_overseer(write, account["created_by_id"]):
         raise Conflict("owner: is an account that another tenant manages", "owner_in_other_tenant")
     if await _strands_tenant(write, account["created_by_id"] or account["id"]):
         cause = "owner: is an account that another tenant manages, so only your tenant's admin,"
         raise Conflict(f"{cause} as itself, may hand the workspace to it", "owner_in_other_tenant")
-    await assign(write, [heir.id], ADMIN_ROLE_ID)
+    await assign(write, [new_owner.id], ADMIN_ROLE_ID)
     return int(account["id"])
 
 
 async def _is_new_overseer(write: Write, creator_id: int | None) -> bool:
     """Whoever created the owner's account is over the workspace, and anyone can name an address."""
-    standing = write.access.standing
-    if creator_id is None or creator_id in (standing.owner_id, standing.owner_created_by_id):
+    snapshot = write.access.snapshot
+    if creator_id is None or creator_id in (snapshot.owner_id, snapshot.owner_created_by_id):
         return False
     return await accounts.is_account_admin(write.db, creator_id)
 
 
-async def _strands_tenant(write: Write, heir_tenant_id: int) -> bool:
+async def _strands_tenant(write: Write, new_tenant_id: int) -> bool:
     """A tenant's accounts reach only its own workspaces, so giving one away is for its admin."""
-    standing = write.access.standing
-    tenant_id = standing.owner_created_by_id
-    if tenant_id is None or tenant_id == heir_tenant_id:
+    snapshot = write.access.snapshot
+    tenant_id = snapshot.owner_created_by_id
+    if tenant_id is None or tenant_id == new_tenant_id:
         return False
-    by_owner = write.access.caller.actor.id == standing.owner_id
+    by_owner = write.access.caller.actor.id == snapshot.owner_id
     return by_owner and await accounts.is_account_admin(write.db, tenant_id)

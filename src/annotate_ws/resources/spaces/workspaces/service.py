@@ -15,7 +15,7 @@ from annotate_ws.storage.db.connection import Connection
 
 
 async def page(ctx: Context, query: WorkspaceQuery) -> WorkspacePage:
-    async with ctx.transaction(snapshot=True) as db:
+    async with ctx.transaction(read_only=True) as db:
         if query.scope == "member":
             return WorkspacePage.of(await _enterable(ctx, db, query), query)
         if query.scope == "tenant":
@@ -38,9 +38,11 @@ async def _enterable(ctx: Context, db: Connection, query: WorkspaceQuery) -> lis
     found: list[Workspace] = []
     while len(found) < query.rows:
         joined = await repository.page_joined_by(db, actor_id, after, query.rows)
-        standings = await snapshots.standings(db, actor_id, [workspace.id for workspace in joined])
-        for workspace, standing in zip(joined, standings, strict=True):
-            rights = Access(ctx.caller, standing)
+        access_snapshots = await snapshots.in_workspaces(
+            db, actor_id, [workspace.id for workspace in joined]
+        )
+        for workspace, snapshot in zip(joined, access_snapshots, strict=True):
+            rights = Access(ctx.caller, snapshot)
             if not rights.is_outsider and rights.allows(Action.VIEW_WORKSPACE):
                 found.append(workspace)
         if len(joined) < query.rows:

@@ -4,7 +4,7 @@ import secrets
 from collections.abc import AsyncIterator, Callable, Sequence
 from typing import Any, NamedTuple
 
-from annotate_ws.core.access.flags import Sight
+from annotate_ws.core.access.flags import ContentVisibility
 from annotate_ws.core.access.items import Item
 from annotate_ws.core.access.permissions import Access
 from annotate_ws.core.access.repository import grants
@@ -93,7 +93,7 @@ _REACH = """
     )
     SELECT id FROM reach LIMIT $3
 """
-_HELD = f"ARRAY(SELECT item_id FROM ({grants.held('{0}', '{1}', '{2}', '{3}')}) mine)"
+_HELD = f"ARRAY(SELECT item_id FROM ({grants.held_by('{0}', '{1}', '{2}', '{3}')}) mine)"
 
 
 def keyed(clause: str, *arguments: Any) -> Lookup:
@@ -136,17 +136,17 @@ def _one_by_one(column: str, array: str, *arguments: Any) -> Lookup:
 
 def children(table: AnyTable, parent_id: str, inside: Access) -> list[Source]:
     here = Source(f"{folder_or_top(table.parent)} = {{}}", [parent_id], is_one_folder=True)
-    standing, actor_id = inside.standing, inside.caller.actor.id
-    holder = grants.key(standing, actor_id)
-    if inside.sight is not Sight.ALL_CONTENT:
+    snapshot, actor_id = inside.snapshot, inside.caller.actor.id
+    holder = grants.holder_arguments(snapshot, actor_id)
+    if inside.visibility is not ContentVisibility.ALL_CONTENT:
         own = _narrowed(here, "owner_id = {}", actor_id)._replace(lookup=owned(inside).lookup)
         given = here.through(_one_by_one("id", _HELD, *holder))
-        return [own, given] if standing.holds_shares else [own]
-    if table is not FOLDERS or not standing.is_divided or inside.passes_walls:
+        return [own, given] if snapshot.holds_shares else [own]
+    if table is not FOLDERS or not snapshot.has_item_permissions or inside.bypasses_restrictions:
         return [here]
-    if not standing.holds_shares:
+    if not snapshot.holds_shares:
         return [_narrowed(here, unplanned("NOT restricted"))]
-    on_it = grants.held("{1}", "{2}", "{3}", "{4}", "share.item_id = folders.id", most=1)
+    on_it = grants.held_by("{1}", "{2}", "{3}", "{4}", "share.item_id = folders.id", most=1)
     is_open = unplanned(f"NOT restricted OR (SELECT true FROM ({on_it}) mine)")
     return [Source(f"{here.clause.format('{0}')} AND {is_open}", [parent_id, *holder], True)]
 
@@ -164,7 +164,9 @@ async def finds_fewer(
     return bool(await db.value(select, *where.arguments))
 
 
-async def reach(db: Connection, workspace_id: int, folder_ids: list[str], most: int) -> list[str]:
+async def folders_below(
+    db: Connection, workspace_id: int, folder_ids: list[str], most: int
+) -> list[str]:
     """These folders and those below them, short of restricted ones. It stops at `most`."""
     return await db.column(_REACH, workspace_id, folder_ids, most)
 
