@@ -43,7 +43,7 @@ class Call:
     acting: Acting = Acting.ANYONE
     file_field: str | None = None
     # For a call that a browser makes: the redirect, if any, that stands in for `ERR`.
-    refused: Callable[[Params, str], Response | None] | None = None
+    error_redirect: Callable[[Params, str], Response | None] | None = None
 
 
 CALLS = {
@@ -61,7 +61,9 @@ CALLS = {
     "listFolders.php": Call(folders.list_all),
     "apiSetFolderTags.php": Call(folders.set_tags, post_only=True),
     "apiGetFolderTags.php": Call(folders.get_tags),
-    "uploadDocument.php": Call(uploads.upload, file_field="Filedata", refused=uploads.refused),
+    "uploadDocument.php": Call(
+        uploads.upload, file_field="Filedata", error_redirect=uploads.error_redirect
+    ),
     "listDocuments.php": Call(documents.list_all),
     "apiMoveDocument.php": Call(documents.move, post_only=True),
     "deleteDocument.php": Call(documents.delete),
@@ -72,7 +74,7 @@ CALLS = {
     "authorizeReader.php": Call(sharing.authorize_reader),
     "apiInviteToShareFolder.php": Call(sharing.invite, post_only=True),
     "apiAcceptFolderInvite.php": Call(sharing.accept, post_only=True),
-    "loginAs.php": Call(signin.login_as, acting=Acting.NEW, refused=signin.refused),
+    "loginAs.php": Call(signin.login_as, acting=Acting.NEW, error_redirect=signin.error_redirect),
     "apiLogout.php": Call(signin.logout),
     "createAccount.php": Call(accounts.create, acting=Acting.NEW),
     "updateAccount.php": Call(accounts.update),

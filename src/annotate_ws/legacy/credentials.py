@@ -22,9 +22,9 @@ async def authenticate(runtime: Runtime, script: str, params: Params, *, as_sign
     # One client does not URL-encode, so its `+` arrives as a space; base64 has no other.
     sent = params.raw("api-auth").rstrip().replace(b" ", b"+")
     user, time, acting = map(params.raw, ("api-user", "api-requesttime", "api-annotateuser"))
-    readings = {
-        (script.encode(), mend(user), each_time, mend(acting))
-        for mend in (bytes, _with_plus)
+    candidates = {
+        (script.encode(), repair(user), each_time, repair(acting))
+        for repair in (bytes, _with_plus)
         for each_time in (time, time.strip())
     }
     seconds = _SECONDS.fullmatch(time)
@@ -35,7 +35,7 @@ async def authenticate(runtime: Runtime, script: str, params: Params, *, as_sign
         signed_at=int(seconds[1]) if seconds else None,
         workspace_id=id_if_plain(params.raw("ws")),
         signed_with=lambda key: any(
-            hmac.compare_digest(sign_bytes(key, *reading), sent) for reading in readings
+            hmac.compare_digest(sign_bytes(key, *candidate), sent) for candidate in candidates
         ),
     )
 

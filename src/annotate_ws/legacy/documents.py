@@ -99,7 +99,7 @@ class _DocumentWithMeta(_ListedDocument):
     add_to_contacts: bool
 
 
-class _Wanted(NamedTuple):
+class _ListOptions(NamedTuple):
     query: DocumentQuery
     with_meta: bool
     with_notes: bool
@@ -111,18 +111,18 @@ class _Wanted(NamedTuple):
 
 async def list_all(ctx: Context, params: Params) -> bytes:
     query = params.build(DocumentQuery, _FILTERS)
-    wanted = _Wanted(query, params.is_on("withmeta"), params.is_on("withnotes"))
+    options = _ListOptions(query, params.is_on("withmeta"), params.is_on("withnotes"))
     if (workspace_id := params.workspace_id) is not None:
         # Readers and notes differ between callers who see the same documents.
-        is_personal = wanted.with_meta or wanted.with_notes
-        return await (_listing if is_personal else _cached_listing)(ctx, workspace_id, wanted)
+        is_personal = options.with_meta or options.with_notes
+        return await (_listing if is_personal else _cached_listing)(ctx, workspace_id, options)
     async with ctx.transaction(read_only=True):
         workspace_id, other_ids = await workspaces.named_or_shared(ctx, params), list[int]()
         if workspace_id is None:
             workspace_id, other_ids = await received.workspaces_of_caller(ctx)
         if other_ids and not params.parent_id:
-            return await _listing_with_shared(ctx, workspace_id, other_ids, wanted)
-        return b"[[]]" if workspace_id is None else await _listing(ctx, workspace_id, wanted)
+            return await _listing_with_shared(ctx, workspace_id, other_ids, options)
+        return b"[[]]" if workspace_id is None else await _listing(ctx, workspace_id, options)
 
 
 async def list_notes(ctx: Context, params: Params) -> bytes:
@@ -153,45 +153,45 @@ async def delete(ctx: Context, params: Params) -> str:
     return "OK"
 
 
-async def _cached_listing(ctx: Context, workspace_id: int, wanted: _Wanted) -> bytes:
+async def _cached_listing(ctx: Context, workspace_id: int, options: _ListOptions) -> bytes:
     async def render() -> CachedResponse:
         # A list of more than one batch starts over in a snapshot.
-        return CachedResponse(await optimistic(_listing)(ctx, workspace_id, wanted))
+        return CachedResponse(await optimistic(_listing)(ctx, workspace_id, options))
 
-    what = ("listDocuments", *(getattr(wanted.query, field) for field in _FILTERS))
+    what = ("listDocuments", *(getattr(options.query, field) for field in _FILTERS))
     return (await cached_response(ctx, workspace_id, what, render)).body
 
 
-async def _listing(ctx: Context, workspace_id: int, wanted: _Wanted) -> bytes:
-    async with full_list.documents(ctx, workspace_id, wanted.query, wanted.row_type) as batches:
-        return await dump_slices(b"[[", _write_all(ctx, workspace_id, batches, wanted), b"]]")
+async def _listing(ctx: Context, workspace_id: int, options: _ListOptions) -> bytes:
+    async with full_list.documents(ctx, workspace_id, options.query, options.row_type) as batches:
+        return await dump_slices(b"[[", _write_all(ctx, workspace_id, batches, options), b"]]")
 
 
 async def _listing_with_shared(
-    ctx: Context, private_id: int | None, other_ids: list[int], wanted: _Wanted
+    ctx: Context, private_id: int | None, other_ids: list[int], options: _ListOptions
 ) -> bytes:
     runs: list[deque[Written]] = []
 
     async def add(workspace_id: int, batches: Batches[_ListedDocument]) -> None:
         run = deque[Written]()
-        async for some in _write_all(ctx, workspace_id, batches, wanted):
+        async for some in _write_all(ctx, workspace_id, batches, options):
             run += some
         runs.append(run)
 
     if private_id is not None:
-        async with full_list.documents(ctx, private_id, wanted.query, wanted.row_type) as batches:
+        async with full_list.documents(ctx, private_id, options.query, options.row_type) as batches:
             await add(private_id, batches)
     for other_id in other_ids:
         with suppress(*received.NO_ACCESS):
             async with received.shared_documents(
-                ctx, other_id, wanted.query, wanted.row_type
+                ctx, other_id, options.query, options.row_type
             ) as batches:
                 await add(other_id, batches)
     return await dump_slices(b"[[", merging(runs, itemgetter("name", "date", "code")), b"]]")
 
 
 async def _write_all(
-    ctx: Context, workspace_id: int, batches: Batches[_ListedDocument], wanted: _Wanted
+    ctx: Context, workspace_id: int, batches: Batches[_ListedDocument], options: _ListOptions
 ) -> AsyncIterator[list[Written]]:
     read_by: dict[str, list[Reader]] = {}
     number = 0
@@ -200,17 +200,17 @@ async def _write_all(
             continue
         number += 1
         # Each asking reads the whole roster, so the second asks on behalf of all later batches.
-        if wanted.with_meta and number <= 2:
+        if options.with_meta and number <= 2:
             ids = _ids(rows) if number == 1 else await received.shared_item_ids(ctx, workspace_id)
             read_by = await readers.of_documents(ctx, workspace_id, ids)
-        notes = await on_documents(ctx, workspace_id, _ids(rows)) if wanted.with_notes else {}
+        notes = await on_documents(ctx, workspace_id, _ids(rows)) if options.with_notes else {}
         written = [_write(row) for row in rows]
         for each, row in zip(written, rows, strict=True):
-            if wanted.with_meta:
+            if options.with_meta:
                 each["meta"] = _write_meta(
                     cast("_DocumentWithMeta", row), read_by.get(row["id"], [])
                 )
-            if wanted.with_notes:
+            if options.with_notes:
                 each["notes"] = write_notes(notes[row["id"]])
         yield written
 
@@ -261,8 +261,8 @@ def _write_meta(document: _DocumentWithMeta, read_by: list[Reader]) -> Written:
 
 def _write_reader(reader: Reader) -> dict[str, Any]:
     share = reader.share
-    term = {"expires": f"{share.expires_at:%Y-%m-%d %H:%M:%S}"} if share.expires_at else {}
-    return {"email": share.email, "role": str(share.role_id), "sig": reader.sig, **term}
+    expiry = {"expires": f"{share.expires_at:%Y-%m-%d %H:%M:%S}"} if share.expires_at else {}
+    return {"email": share.email, "role": str(share.role_id), "sig": reader.sig, **expiry}
 
 
 def _write_control(value: bool | str | list[str]) -> int | str:

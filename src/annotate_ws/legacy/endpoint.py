@@ -85,7 +85,7 @@ async def _answer(request: Request) -> Response:
 
 def _refuse(call: Call, params: Params, refusal: Refusal) -> Response:
     with suppress(Refusal):  # The place to report it may itself be what was refused.
-        if call.refused and (redirect := call.refused(params, refusal.message)):
+        if call.error_redirect and (redirect := call.error_redirect(params, refusal.message)):
             return redirect
     if isinstance(refusal, RetryLater):
         response = error(refusal.message, refusal.status)

@@ -121,7 +121,7 @@ async def _listing(tree: Tree[_ListedFolder]) -> bytes:
                 "parentid": legacy_id(row["parent_id"]),
                 "childids": children.get(row["id"], ()),
                 "meta": meta(row, folder_id),
-                **values.marked("ownerdeleted", row["owner_deleted"]),
+                **values.flag_if_set("ownerdeleted", row["owner_deleted"]),
             }
             for row in rows
         }

@@ -36,12 +36,12 @@ async def _save(ctx: Context, workspace_id: int, document_id: str, params: Param
     note_id = max(gid, reply_id)
     where = (ctx, workspace_id, document_id)
     # A note never changes threads, so this still holds when the write is made.
-    opener_id = (await service.get(*where, note_id)).reply_to if note_id else None
-    if gid and reply_id and opener_id != min(gid, reply_id):
+    parent_id = (await service.get(*where, note_id)).reply_to if note_id else None
+    if gid and reply_id and parent_id != min(gid, reply_id):
         raise Invalid("replyid: is not a reply to the note that gid names")
 
     if is_dead:
-        if opener_id is None and (reply_id or is_reply):
+        if parent_id is None and (reply_id or is_reply):
             raise Invalid("replyid: must name a reply; to delete a note, send gid and type=note")
         await service.delete(*where, note_id)
     elif gid and (reply_id or not is_reply):
@@ -70,7 +70,7 @@ def _write(note: Note) -> dict[str, Any]:
         "state": "live",
         "replyid": str(note.reply_to or ""),
         "author": note.author,
-        **values.marked("authordeleted", note.author_deleted),
+        **values.flag_if_set("authordeleted", note.author_deleted),
         "editedby": note.edited_by or "",
         "date": f"{note.created_at:%Y-%m-%d %H:%M:%S}",
         "num": note.id,

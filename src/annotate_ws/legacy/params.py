@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from pydantic import BaseModel
-from starlette import requests
+from starlette.requests import Request
 
 from annotate_ws.core.access.scope import ItemReference
 from annotate_ws.http.transport.fields import Form
@@ -16,7 +16,7 @@ from annotate_ws.kit.schemas import validated
 from annotate_ws.legacy import values
 
 Value = TypeVar("Value")
-Request = TypeVar("Request", bound=BaseModel)
+Schema = TypeVar("Schema", bound=BaseModel)
 
 # For each field of a typed request: its legacy name, and how a value of it is read.
 FieldMap = Mapping[str, tuple[str, Callable[[Any], Any]]]
@@ -38,9 +38,7 @@ def translate(fields: FieldMap, source: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def build(
-    schema: type[Request], fields: FieldMap, source: Mapping[str, Any], **more: Any
-) -> Request:
+def build(schema: type[Schema], fields: FieldMap, source: Mapping[str, Any], **more: Any) -> Schema:
     """Validate as the typed route would, but name any fault by its legacy parameter."""
     names = {field: name for field, (name, _) in fields.items()}
     return validated(schema, more | translate(fields, source), names)
@@ -52,7 +50,7 @@ def unknown_keys(fields: FieldMap, source: Mapping[str, Any], *ignored: str) -> 
 
 
 class Params(Form):
-    def __init__(self, request: requests.Request) -> None:
+    def __init__(self, request: Request) -> None:
         super().__init__()
         self.request = request
 
@@ -77,7 +75,7 @@ class Params(Form):
             raise Invalid(f"{name}: must be one of {', '.join(options)}")
         return options[chosen]
 
-    def build(self, schema: type[Request], fields: FieldMap, **more: Any) -> Request:
+    def build(self, schema: type[Schema], fields: FieldMap, **more: Any) -> Schema:
         """A blank parameter empties a text or a list, but for anything else it counts as absent."""
         source = {
             name: value

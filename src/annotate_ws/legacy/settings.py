@@ -75,7 +75,7 @@ async def _update_settings(ctx: Context, workspace_id: int, source: Json) -> str
 async def _update_doctype(ctx: Context, workspace_id: int, source: Json) -> str:
     doctype_id, wanted = _id(source), shapes.read_doctype(DoctypeUpdate, source)
     if wanted.custom_fields:
-        shapes.keep_unseen_keys(wanted, await doctypes.get(ctx, workspace_id, doctype_id))
+        shapes.keep_shadowed_keys(wanted, await doctypes.get(ctx, workspace_id, doctype_id))
     await doctypes.update(ctx, workspace_id, doctype_id, wanted)
     return "OK"
 

@@ -9,7 +9,7 @@ from pydantic import BaseModel
 
 from annotate_ws.core.access.flags import ALL_FLAGS
 from annotate_ws.legacy import values
-from annotate_ws.legacy.params import FieldMap, Request, build, translate, unknown_keys
+from annotate_ws.legacy.params import FieldMap, Schema, build, translate, unknown_keys
 from annotate_ws.resources.library.doctags.schemas import Doctag
 from annotate_ws.resources.library.doctypes.schemas import Doctype, DoctypeUpdate
 from annotate_ws.resources.queries.details.schemas import WorkspaceDetails
@@ -66,19 +66,19 @@ def read_settings(source: Json) -> WorkspaceSettingsUpdate:
     return build(WorkspaceSettingsUpdate, _SETTINGS, source, extra=unknown_keys(_SETTINGS, source))
 
 
-def read_group(schema: type[Request], source: Json) -> Request:
+def read_group(schema: type[Schema], source: Json) -> Schema:
     return build(schema, _GROUP, source)
 
 
-def read_role(schema: type[Request], source: Json) -> Request:
+def read_role(schema: type[Schema], source: Json) -> Schema:
     return build(schema, _NAME, source, flags=translate(_FLAGS, source))
 
 
-def read_doctype(schema: type[Request], source: Json) -> Request:
+def read_doctype(schema: type[Schema], source: Json) -> Schema:
     return build(schema, _DOCTYPE, source, extra=unknown_keys(_DOCTYPE, source, "id"))
 
 
-def keep_unseen_keys(wanted: DoctypeUpdate, doctype: Doctype) -> None:
+def keep_shadowed_keys(wanted: DoctypeUpdate, doctype: Doctype) -> None:
     """A field's `extra` may hold a key such as `type`, which this API can neither show nor send."""
     extras = {field.name: field.extra for field in doctype.custom_fields}
     for field in wanted.custom_fields:
@@ -86,7 +86,7 @@ def keep_unseen_keys(wanted: DoctypeUpdate, doctype: Doctype) -> None:
         field.extra |= {key: extra[key] for key, _ in _SENT_FIELD.values() if key in extra}
 
 
-def read_doctag(schema: type[Request], source: Json) -> Request:
+def read_doctag(schema: type[Schema], source: Json) -> Schema:
     # It is returned as `tag`. Beside that, a `name` is the client's own edit, and wins.
     return build(schema, _DOCTAG, {"name": source["tag"]} | source if "tag" in source else source)
 

@@ -29,6 +29,6 @@ async def logout(ctx: Context, _: Params) -> str:
     return "OK"
 
 
-def refused(params: Params, cause: str) -> Response | None:
+def error_redirect(params: Params, cause: str) -> Response | None:
     target = params.location("errloc")
     return redirect(target, msg=cause) if target else None

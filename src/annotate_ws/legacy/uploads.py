@@ -37,7 +37,7 @@ async def upload(ctx: Context, params: Params) -> str | Response:
     return f"OK {date} {code}"
 
 
-def refused(params: Params, cause: str) -> Response | None:
+def error_redirect(params: Params, cause: str) -> Response | None:
     if not (target := _redirects(params) and params.location("errloc")):
         return None
     user = params.optional("api-annotateuser", values.address) or params.text("api-user") or ""

@@ -95,6 +95,6 @@ def legacy_id(typed: str | None) -> str:
     return typed.replace("_", "/") if typed else ""
 
 
-def marked(key: str, is_set: bool) -> dict[str, int]:
+def flag_if_set(key: str, is_set: bool) -> dict[str, int]:
     """A key of our own, left out unless it is set so that the usual reply is the vendor's."""
     return {key: 1} if is_set else {}

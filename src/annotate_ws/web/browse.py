@@ -58,9 +58,9 @@ async def _first_workspace(ctx: Context) -> int | None:
 
 async def _render(visit: Visit, workspace_id: int, failure: Failure | None = None) -> Response:
     ctx, search = visit.ctx, visit.param("q")
-    folder_id = None if search else visit.place()
+    folder_id = None if search else visit.folder_id()
     async with ctx.transaction(read_only=True):
-        around = await layout.load(ctx, workspace_id)
+        page_layout = await layout.load(ctx, workspace_id)
         path = await tree.path_to(ctx, workspace_id, folder_id)
         levels = await tree.levels(ctx, workspace_id, path)
         children, files = await _content(visit, workspace_id, folder_id, search)
@@ -68,16 +68,16 @@ async def _render(visit: Visit, workspace_id: int, failure: Failure | None = Non
         opened = [folder_id] if folder_id else []
         rights = await access.rights_on(ctx, workspace_id, opened) if opened else {}
         shared = await shares.on_items(ctx, workspace_id, opened + [f.id for f in children.items])
-        places = [f.parent_id for f in children.items] + [d.folder_id for d in files.items]
-        folder_names = await tree.names(ctx, workspace_id, places) if search else None
+        parent_ids = [f.parent_id for f in children.items] + [d.folder_id for d in files.items]
+        folder_names = await tree.names(ctx, workspace_id, parent_ids) if search else None
         trashed = await _just_trashed(visit, workspace_id)
     return visit.render(
         "browse.html",
         failure.refusal.status if failure else 200,
-        frame=around,
+        layout=page_layout,
         path=path,
         levels=levels,
-        rights=rights[folder_id] if folder_id else around.rights,
+        rights=rights[folder_id] if folder_id else page_layout.rights,
         shared=shared,
         folders=children,
         cards=shown,
@@ -102,10 +102,10 @@ async def _just_trashed(visit: Visit, workspace_id: int) -> TrashItem | None:
 async def _content(
     visit: Visit, workspace_id: int, folder_id: str | None, search: str
 ) -> tuple[FolderPage, DocumentPage]:
-    place = None if search else folder_id or TOP
+    parent_id = None if search else folder_id or TOP
     folder_query = build(
         FolderQuery,
-        parent_id=place,
+        parent_id=parent_id,
         name=search or None,
         cursor=visit.param("folders_after") or None,
         limit=FOLDERS_PER_PAGE,
@@ -113,7 +113,7 @@ async def _content(
     )
     document_query = build(
         DocumentQuery,
-        folder_id=place,
+        folder_id=parent_id,
         name=search or None,
         cursor=visit.param("documents_after") or None,
         limit=DOCUMENTS_PER_PAGE,

@@ -71,7 +71,7 @@ async def load(ctx: Context, workspace_id: int, documents: list[Document]) -> li
             document,
             types.get(document.doctype_id),
             [tags[doctag_id] for doctag_id in document.doctag_ids if doctag_id in tags],
-            [_worded(field, tags, emails) for field in fields[document.id]],
+            [_for_display(field, tags, emails) for field in fields[document.id]],
             notes_on.get(document.id, []),
             rights[document.id],
             document.id in shared,
@@ -93,7 +93,7 @@ async def _emails(ctx: Context, workspace_id: int, member_ids: set[int]) -> dict
     return emails
 
 
-def _worded(field: FieldValue, tags: dict[int, Doctag], emails: dict[int, str]) -> FieldValue:
+def _for_display(field: FieldValue, tags: dict[int, Doctag], emails: dict[int, str]) -> FieldValue:
     if field.type == "user":
         return field._replace(value=emails.get(field.value, f"Member {field.value}"))
     if field.type == "tag":

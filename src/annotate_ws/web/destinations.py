@@ -14,7 +14,7 @@ from annotate_ws.web.browse import FOLDERS_PER_PAGE
 from annotate_ws.web.visit import Visit, build
 
 
-class Errand(NamedTuple):
+class PendingMove(NamedTuple):
     """What needs a place. The walk and its form go to `address`, and Cancel goes `back`."""
 
     verb: Literal["Move", "Restore"]
@@ -26,10 +26,10 @@ class Errand(NamedTuple):
     version: int | None = None
 
 
-async def choose(visit: Visit, errand: Errand, refusal: Refusal | None) -> Response:
+async def choose(visit: Visit, pending: PendingMove, refusal: Refusal | None) -> Response:
     """`to` is where the walk has got to."""
     ctx, workspace_id, search = visit.ctx, visit.workspace_id, visit.param("q")
-    to = visit.place("to")
+    to = visit.folder_id("to")
     query = build(
         FolderQuery,
         parent_id=None if search else to or TOP,
@@ -39,20 +39,22 @@ async def choose(visit: Visit, errand: Errand, refusal: Refusal | None) -> Respo
         sort="natural",
     )
     async with ctx.transaction(read_only=True):
-        around = await layout.load(ctx, workspace_id)
+        page_layout = await layout.load(ctx, workspace_id)
         path = await tree.path_to(ctx, workspace_id, to)
-        there = (await access.rights_on(ctx, workspace_id, [to]))[to] if to else around.rights
+        destination_rights = (
+            (await access.rights_on(ctx, workspace_id, [to]))[to] if to else page_layout.rights
+        )
         choices = await folders.page(ctx, workspace_id, query)
         parents = [choice.parent_id for choice in choices.items]
         folder_names = await tree.names(ctx, workspace_id, parents) if search else None
     return visit.render(
         "move.html",
         refusal.status if refusal else 200,
-        frame=around,
-        errand=errand,
+        layout=page_layout,
+        pending=pending,
         path=path,
         to=to,
-        there=there,
+        destination_rights=destination_rights,
         choices=choices,
         after=visit.param("after"),
         search=search,

@@ -9,7 +9,7 @@ from annotate_ws.resources.library.documents import service
 from annotate_ws.resources.library.documents.schemas import DocumentMove, DocumentUpdate
 from annotate_ws.web import destinations, documents, trash, uploads
 from annotate_ws.web.csrf import ForeignForm
-from annotate_ws.web.destinations import Errand
+from annotate_ws.web.destinations import PendingMove
 from annotate_ws.web.edit_conflicts import if_unchanged
 from annotate_ws.web.feedback import Failure
 from annotate_ws.web.rendering import see_other
@@ -33,37 +33,39 @@ async def tag(visit: Visit) -> Response:
         ids = [int(each) if each.isdecimal() and len(each) <= 10 else each for each in ticked]
         await _update(visit, form, build(DocumentUpdate, tags=tags.split(","), doctag_ids=ids))
     except Refusal as refusal:
-        typed = {"tags": tags, "doctags": ",".join(ticked)}
-        return await documents.show(visit, Failure("tags", refusal, typed))
+        submitted = {"tags": tags, "doctags": ",".join(ticked)}
+        return await documents.show(visit, Failure("tags", refusal, submitted))
     return see_other(documents.address(visit, done="tagged"))
 
 
 async def replace(visit: Visit) -> Response:
-    typed: dict[str, str] = {}
+    submitted: dict[str, str] = {}
     try:
         await service.check_may_replace(visit.ctx, visit.workspace_id, visit.content_id("document"))
         async with visit.form("file") as form:
-            typed["keep_name"] = form.text("keep_name") or ""
+            submitted["keep_name"] = form.text("keep_name") or ""
             [upload] = uploads.chosen(form)
-            wanted = build(DocumentUpdate, name=None if typed["keep_name"] else upload.filename)
+            wanted = build(DocumentUpdate, name=None if submitted["keep_name"] else upload.filename)
             async with files.stored(visit.ctx.runtime, upload) as file:
                 await _update(visit, form, wanted, file)
     except ForeignForm:
         raise
     except Refusal as refusal:
-        return await documents.show(visit, Failure("replace", refusal, typed))
+        return await documents.show(visit, Failure("replace", refusal, submitted))
     return see_other(documents.address(visit, done="replaced"))
 
 
 async def choose_destination(visit: Visit, refusal: Refusal | None = None) -> Response:
-    it = await service.get(visit.ctx, visit.workspace_id, visit.content_id("document"))
+    document = await service.get(visit.ctx, visit.workspace_id, visit.content_id("document"))
     here, back = documents.address(visit, "move"), documents.address(visit)
-    errand = Errand("Move", it.id, it.name, it.folder_id, here, back, it.version)
-    return await destinations.choose(visit, errand, refusal)
+    pending = PendingMove(
+        "Move", document.id, document.name, document.folder_id, here, back, document.version
+    )
+    return await destinations.choose(visit, pending, refusal)
 
 
 async def move(visit: Visit) -> Response:
-    document_id, to = visit.content_id("document"), DocumentMove(folder_id=visit.place("to"))
+    document_id, to = visit.content_id("document"), DocumentMove(folder_id=visit.folder_id("to"))
     async with visit.form() as form:
         try:
             with if_unchanged(visit.ctx, form) as ctx:

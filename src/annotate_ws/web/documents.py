@@ -21,21 +21,21 @@ async def show(visit: Visit, failure: Failure | None = None) -> Response:
     files_after = visit.param("files_after")
     query = build(PageQuery, cursor=files_after or None, limit=EARLIER_FILES_PER_PAGE)
     async with ctx.transaction(read_only=True):
-        around = await layout.load(ctx, workspace_id)
+        page_layout = await layout.load(ctx, workspace_id)
         document = await service.get(ctx, workspace_id, visit.content_id("document"))
         path = await tree.path_to(ctx, workspace_id, document.folder_id)
         levels = await tree.levels(ctx, workspace_id, path)
         [card] = await cards.load(ctx, workspace_id, [document])
         earlier = await file_versions.page(ctx, workspace_id, document.id, query)
-        on_offer = await _doctags_on_offer(visit, card)
+        doctag_choices = await _doctag_choices(visit, card)
     return visit.render(
         "document.html",
         failure.refusal.status if failure else 200,
-        frame=around,
+        layout=page_layout,
         path=path,
         levels=levels,
         card=card,
-        doctags=on_offer,
+        doctags=doctag_choices,
         earlier=earlier,
         files_after=files_after,
         failure=failure,
@@ -49,13 +49,13 @@ async def download(visit: Visit) -> Response:
     return await downloads.send(visit, read, document.name, document.size, document.etag())
 
 
-def address(visit: Visit, *steps: str, **query: str) -> str:
+def address(visit: Visit, *segments: str, **query: str) -> str:
     """Of the document that the request is about."""
     document_id = visit.content_id("document")
-    return links.within(visit.workspace_id, "documents", document_id, *steps, **query)
+    return links.within(visit.workspace_id, "documents", document_id, *segments, **query)
 
 
-async def _doctags_on_offer(visit: Visit, card: Card) -> list[Doctag]:
+async def _doctag_choices(visit: Visit, card: Card) -> list[Doctag]:
     """Its own come first, to keep their order. A guest knows of no others."""
     if card.rights.is_guest:
         return card.doctags

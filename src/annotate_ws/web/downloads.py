@@ -17,14 +17,14 @@ async def send(visit: Visit, read: Open, name: str, size: int, etag: str) -> Res
     except Unsatisfiable as refusal:
         response = visit.render("refused.html", refusal.status, refusal=refusal)
         response.headers.update(refusal.headers)
-    return _unkept(response)
+    return _no_store(response)
 
 
 def stream(chunks: AsyncIterator[bytes], name: str) -> Response:
-    return _unkept(streamed_attachment(chunks, name=name))
+    return _no_store(streamed_attachment(chunks, name=name))
 
 
-def _unkept(response: Response) -> Response:
+def _no_store(response: Response) -> Response:
     # A shared browser must not keep the file for whoever signs in next.
     response.headers["Cache-Control"] = "no-store"
     return response

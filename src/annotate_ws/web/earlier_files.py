@@ -15,7 +15,7 @@ from annotate_ws.web.visit import Visit
 
 
 async def download(visit: Visit) -> Response:
-    file, read = await service.download(visit.ctx, *_named(visit))
+    file, read = await service.download(visit.ctx, *_file_ids(visit))
     return await downloads.send(visit, read, file.name, file.size, f'"{file.sha256}"')
 
 
@@ -23,13 +23,13 @@ async def restore(visit: Visit) -> Response:
     async with visit.form() as form:
         try:
             with if_unchanged(visit.ctx, form) as ctx:
-                await service.restore(ctx, *_named(visit))
+                await service.restore(ctx, *_file_ids(visit))
         except Refusal as refusal:
             return await documents.show(visit, Failure("restore", refusal, {}))
     return see_other(documents.address(visit, done="file-restored"))
 
 
-def _named(visit: Visit) -> tuple[int, str, int]:
+def _file_ids(visit: Visit) -> tuple[int, str, int]:
     number = visit.param("file")
     if not re.fullmatch(r"[0-9]{1,10}", number) or int(number) > MAX_ID:
         raise NotFound("file_version")

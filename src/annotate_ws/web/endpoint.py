@@ -45,11 +45,11 @@ async def _identify(request: Request) -> Visit:
 
 
 def _signed_out(request: Request) -> Response:
-    ways_in = {
-        "provider_link": oidc.offer(request),
+    sign_in_options = {
+        "provider_link": oidc.sign_in_link(request),
         "new_link_action": sign_in.new_link_action(request),
     }
-    return rendering.page("signed_out.html", 401, user=None, **ways_in)
+    return rendering.page("signed_out.html", 401, user=None, **sign_in_options)
 
 
 def _refused(visit: Visit | None, refusal: Refusal) -> Response:

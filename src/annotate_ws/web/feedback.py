@@ -40,7 +40,7 @@ class Failure(NamedTuple):
 
     form: str
     refusal: Refusal
-    typed: dict[str, str]
+    submitted: dict[str, str]
 
 
 def confirmation(visit: Visit) -> str | None:

@@ -10,26 +10,26 @@ from annotate_ws.kit.errors import Invalid, Refusal
 from annotate_ws.kit.ids import MAX_ID
 from annotate_ws.kit.schemas import invalid_field
 
-Typed = dict[str, str]
+FormValues = dict[str, str]
 
 
-def chosen_id(typed: Typed, name: str) -> int:
-    if not re.fullmatch(r"[0-9]{1,10}", typed[name]) or int(typed[name]) > MAX_ID:
+def chosen_id(submitted: FormValues, name: str) -> int:
+    if not re.fullmatch(r"[0-9]{1,10}", submitted[name]) or int(submitted[name]) > MAX_ID:
         raise invalid_field(name, "choose one from the list")
-    return int(typed[name])
+    return int(submitted[name])
 
 
-def plain_lines(text: str) -> str:
+def normalise_newlines(text: str) -> str:
     """A browser sends every line break as CRLF, whatever it was given."""
     return re.sub(r"\r\n?", "\n", text)
 
 
-def as_shown(ctx: Context, typed: Typed) -> Context:
+def with_version_check(ctx: Context, submitted: FormValues) -> Context:
     """For changing the version that the form showed, so that another's change is not undone."""
-    return replace(ctx, precondition=Precondition(frozenset({chosen_id(typed, "version")})))
+    return replace(ctx, precondition=Precondition(frozenset({chosen_id(submitted, "version")})))
 
 
-def reworded(refusal: Refusal, labels: Mapping[str, str]) -> Refusal:
+def with_form_labels(refusal: Refusal, labels: Mapping[str, str]) -> Refusal:
     """With a form's labels in place of the API's names for fields."""
     if not (isinstance(refusal, Invalid) and refusal.faults):
         return refusal

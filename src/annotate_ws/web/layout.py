@@ -15,16 +15,16 @@ SWITCHER_SIZE = 12
 
 
 @dataclass(frozen=True, slots=True)
-class Frame:
+class Layout:
     workspace: Workspace | Outline
     rights: Rights
     private_id: int | None
     switcher: WorkspacePage
 
 
-async def load(ctx: Context, workspace_id: int) -> Frame:
+async def load(ctx: Context, workspace_id: int) -> Layout:
     rights = await access.rights(ctx, workspace_id)
-    return Frame(
+    return Layout(
         await outline.get(ctx, workspace_id)
         if rights.is_guest
         else await workspaces.get(ctx, workspace_id),

@@ -47,8 +47,8 @@ def browse(workspace_id: int, folder_id: str | None = None, **query: Value) -> s
     return home(ws=workspace_id, folder=folder_id, **query)
 
 
-def within(workspace_id: int, *steps: str, **query: Value) -> str:
-    return _link("/".join([WORKSPACES, str(workspace_id), *steps]), query)
+def within(workspace_id: int, *segments: str, **query: Value) -> str:
+    return _link("/".join([WORKSPACES, str(workspace_id), *segments]), query)
 
 
 def _link(route: str, query: dict[str, Value]) -> str:

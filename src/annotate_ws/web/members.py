@@ -17,8 +17,8 @@ from annotate_ws.resources.spaces.workspace_flows import service as workspace_fl
 from annotate_ws.resources.spaces.workspaces.schemas import WorkspaceUpdate
 from annotate_ws.web import feedback, layout, links
 from annotate_ws.web.feedback import Failure
-from annotate_ws.web.form_data import Typed, as_shown, chosen_id, reworded
-from annotate_ws.web.layout import Frame
+from annotate_ws.web.form_data import FormValues, chosen_id, with_form_labels, with_version_check
+from annotate_ws.web.layout import Layout
 from annotate_ws.web.rendering import see_other
 from annotate_ws.web.visit import Visit, build
 
@@ -39,20 +39,20 @@ class Entry(NamedTuple):
 async def show(visit: Visit, failure: Failure | None = None) -> Response:
     ctx, workspace_id, after = visit.ctx, visit.workspace_id, visit.param("after")
     async with ctx.transaction(read_only=True):
-        around = await layout.load(ctx, workspace_id)
+        page_layout = await layout.load(ctx, workspace_id)
         members = await service.page(ctx, workspace_id, build(PageQuery, cursor=after or None))
         all_roles = (await roles.page(ctx, workspace_id, PageQuery().unlimited())).items
     flags = {role.id: role.flags.names() for role in all_roles}
-    givable = [role for role in all_roles if around.rights.covers(flags[role.id])]
+    assignable = [role for role in all_roles if page_layout.rights.covers(flags[role.id])]
     return visit.render(
         "members.html",
         failure.refusal.status if failure else 200,
-        frame=around,
+        layout=page_layout,
         members=members,
-        entries=_entries(around, members.items, all_roles),
-        roles=givable if around.rights.allows(Action.ADD_MEMBERS) else [],
-        may_rename=around.rights.allows(Action.EDIT_OWN_NAMES),
-        may_leave=around.rights.allows(Action.LEAVE),
+        entries=_entries(page_layout, members.items, all_roles),
+        roles=assignable if page_layout.rights.allows(Action.ADD_MEMBERS) else [],
+        may_rename=page_layout.rights.allows(Action.EDIT_OWN_NAMES),
+        may_leave=page_layout.rights.allows(Action.LEAVE),
         after=after,
         failure=failure,
         confirmation=feedback.confirmation(visit),
@@ -62,39 +62,47 @@ async def show(visit: Visit, failure: Failure | None = None) -> Response:
 async def submit(visit: Visit) -> Response:
     ctx, workspace_id = visit.ctx, visit.workspace_id
     async with visit.form() as form:
-        typed = {name: form.text(name) or "" for name in _FIELDS}
+        submitted = {name: form.text(name) or "" for name in _FIELDS}
     try:
-        done = await _carry_out(ctx, workspace_id, typed)
+        done = await _carry_out(ctx, workspace_id, submitted)
     except Refusal as refusal:
-        return await show(visit, Failure(typed["do"], reworded(refusal, _LABELS), typed))
-    if not await _is_still_in(ctx, workspace_id):
+        return await show(
+            visit, Failure(submitted["do"], with_form_labels(refusal, _LABELS), submitted)
+        )
+    if not await _is_still_member(ctx, workspace_id):
         return see_other(links.workspaces())
     return see_other(links.within(workspace_id, "members", after=visit.param("after"), done=done))
 
 
-async def _carry_out(ctx: Context, workspace_id: int, typed: Typed) -> str:
-    match typed["do"]:
+async def _carry_out(ctx: Context, workspace_id: int, submitted: FormValues) -> str:
+    match submitted["do"]:
         case "add":
             new = build(
                 MemberCreate,
-                email=typed["email"].strip(),
-                role_id=chosen_id(typed, "role"),
-                send_invitation=bool(typed["mail"]),
+                email=submitted["email"].strip(),
+                role_id=chosen_id(submitted, "role"),
+                send_invitation=bool(submitted["mail"]),
             )
             await service.add(ctx, workspace_id, new)
             return "member-added"
         case "change":
-            member_id = chosen_id(typed, "member")
-            wanted = MemberUpdate(role_id=chosen_id(typed, "role"))
-            await service.update(as_shown(ctx, typed), workspace_id, member_id, wanted)
+            member_id = chosen_id(submitted, "member")
+            wanted = MemberUpdate(role_id=chosen_id(submitted, "role"))
+            await service.update(
+                with_version_check(ctx, submitted), workspace_id, member_id, wanted
+            )
             return "role-changed"
         case "remove":
-            await service.remove(ctx, workspace_id, chosen_id(typed, "member"))
+            await service.remove(ctx, workspace_id, chosen_id(submitted, "member"))
             return "member-removed"
         case "names":
-            member_id = chosen_id(typed, "member")
-            names = build(MemberUpdate, **{name: typed[name] for name in service.PROFILE_FIELDS})
-            await service.update(as_shown(ctx, typed), workspace_id, member_id, names, own_too=True)
+            member_id = chosen_id(submitted, "member")
+            names = build(
+                MemberUpdate, **{name: submitted[name] for name in service.PROFILE_FIELDS}
+            )
+            await service.update(
+                with_version_check(ctx, submitted), workspace_id, member_id, names, own_too=True
+            )
             return "names-saved"
         case "leave":
             await service.leave(ctx, workspace_id)
@@ -106,8 +114,8 @@ async def _carry_out(ctx: Context, workspace_id: int, typed: Typed) -> str:
     raise Invalid("the form does not say what to do")
 
 
-def _entries(around: Frame, members: list[Member], all_roles: list[Role]) -> list[Entry]:
-    rights, owner = around.rights, getattr(around.workspace, "owner", None)
+def _entries(page_layout: Layout, members: list[Member], all_roles: list[Role]) -> list[Entry]:
+    rights, owner = page_layout.rights, getattr(page_layout.workspace, "owner", None)
     by_id = {role.id: role for role in all_roles}
     flags = {role.id: role.flags.names() for role in all_roles}
     others = {
@@ -128,7 +136,7 @@ def _entries(around: Frame, members: list[Member], all_roles: list[Role]) -> lis
     return [entry(member) for member in members]
 
 
-async def _is_still_in(ctx: Context, workspace_id: int) -> bool:
+async def _is_still_member(ctx: Context, workspace_id: int) -> bool:
     try:
         return not (await access.rights(ctx, workspace_id)).is_guest
     except (NotFound, Forbidden):

@@ -29,7 +29,7 @@ _OWN_PAGE = re.compile(
 )
 
 
-def offer(request: Request) -> str | None:
+def sign_in_link(request: Request) -> str | None:
     """The link that signs in and comes back to this page, if there is a provider."""
     if not service.is_offered(request.app.state.runtime):
         return None
@@ -43,20 +43,22 @@ async def start(request: Request, runtime: Runtime) -> Response:
     if not _OWN_PAGE.fullmatch(page):
         raise Malformed("a sign-in can only lead to one of this service's pages")
     response = redirect(await service.authorization_url(runtime, attempt))
-    _keep(request, response, f"{attempt.secret}.{quote(page, safe='')}", _ATTEMPT_SECONDS)
+    _set_attempt_cookie(
+        request, response, f"{attempt.secret}.{quote(page, safe='')}", _ATTEMPT_SECONDS
+    )
     return response
 
 
 async def finish(request: Request, runtime: Runtime) -> Response:
-    attempt, page = _kept(request)
+    attempt, page = _read_attempt_cookie(request)
     session = await service.finish(runtime, attempt, request.query_params)
     response = redirect(public_path(page or links.HOME))
     set_session(request, response, *session)
-    _keep(request, response, "", 0)
+    _set_attempt_cookie(request, response, "", 0)
     return response
 
 
-def _keep(request: Request, response: Response, value: str, seconds: int) -> None:
+def _set_attempt_cookie(request: Request, response: Response, value: str, seconds: int) -> None:
     response.set_cookie(
         _COOKIE,
         value,
@@ -69,7 +71,7 @@ def _keep(request: Request, response: Response, value: str, seconds: int) -> Non
     )
 
 
-def _kept(request: Request) -> tuple[Attempt | None, str | None]:
+def _read_attempt_cookie(request: Request) -> tuple[Attempt | None, str | None]:
     secret, _, quoted = request.cookies.get(_COOKIE, "").partition(".")
     page = unquote(quoted)
     return Attempt(secret) if secret else None, page if _OWN_PAGE.fullmatch(page) else None
@@ -81,7 +83,7 @@ def _start_link(page: str | None) -> str:
 
 def _not_signed_in(request: Request, refusal: Refusal) -> Response:
     request.scope[REFUSAL] = refusal
-    page = _kept(request)[1] or request.query_params.get("to", "")
+    page = _read_attempt_cookie(request)[1] or request.query_params.get("to", "")
     again = _start_link(page if _OWN_PAGE.fullmatch(page) else None)
     response = rendering.page(
         "not_signed_in.html", refusal.status, user=None, refusal=refusal, again=again

@@ -11,7 +11,7 @@ from annotate_ws.resources.library.folders import service as folders
 from annotate_ws.resources.library.folders.schemas import FolderUpdate
 from annotate_ws.resources.library.sharing import service
 from annotate_ws.resources.spaces.shares.schemas import ShareCreate, ShareUpdate
-from annotate_ws.web.form_data import Typed, chosen_id, plain_lines
+from annotate_ws.web.form_data import FormValues, chosen_id, normalise_newlines
 from annotate_ws.web.visit import build
 
 FIELDS = (
@@ -33,60 +33,60 @@ class Target(NamedTuple):
         return {f"{self.kind}_id": self.id}
 
 
-async def carry_out(ctx: Context, target: Target, typed: Typed) -> None:
+async def carry_out(ctx: Context, target: Target, submitted: FormValues) -> None:
     workspace_id = target.workspace_id
-    match typed["do"]:
+    match submitted["do"]:
         case "add":
-            await service.create(ctx, workspace_id, _new_share(target, typed))
+            await service.create(ctx, workspace_id, _new_share(target, submitted))
         case "change":
-            share_id = await _share_id(ctx, target, typed)
-            await service.update(ctx, workspace_id, share_id, _changes(typed))
+            share_id = await _share_id(ctx, target, submitted)
+            await service.update(ctx, workspace_id, share_id, _changes(submitted))
         case "end":
-            await service.delete(ctx, workspace_id, await _share_id(ctx, target, typed))
+            await service.delete(ctx, workspace_id, await _share_id(ctx, target, submitted))
         case "restrict" | "lift" if target.kind == "folder":
-            wanted = FolderUpdate(restricted=typed["do"] == "restrict")
+            wanted = FolderUpdate(restricted=submitted["do"] == "restrict")
             await folders.update(ctx, workspace_id, target.id, wanted)
         case _:
             raise Invalid("the form does not say what to do")
 
 
-def _new_share(target: Target, typed: Typed) -> ShareCreate:
-    email, message = typed["email"].strip(), typed["message"].strip()
-    if bool(email) == bool(typed["group"]):
+def _new_share(target: Target, submitted: FormValues) -> ShareCreate:
+    email, message = submitted["email"].strip(), submitted["message"].strip()
+    if bool(email) == bool(submitted["group"]):
         raise Invalid("name one address or one group" if email else "say who to share it with")
-    if message and not typed["mail"]:
+    if message and not submitted["mail"]:
         raise Invalid("the message would reach nobody: send the mail, or clear the message")
     return build(
         ShareCreate,
         **target.key,
         email=email or None,
-        group_id=None if email else chosen_id(typed, "group"),
-        role_id=chosen_id(typed, "role"),
-        expires_at=_expiry(typed),
-        send_invitation=bool(typed["mail"]),
-        message=plain_lines(message),
+        group_id=None if email else chosen_id(submitted, "group"),
+        role_id=chosen_id(submitted, "role"),
+        expires_at=_expiry(submitted),
+        send_invitation=bool(submitted["mail"]),
+        message=normalise_newlines(message),
     )
 
 
-def _changes(typed: Typed) -> ShareUpdate:
+def _changes(submitted: FormValues) -> ShareUpdate:
     """Only what was edited, so that an expiry keeps its hour and another's change is not undone."""
     changes: dict[str, Any] = {}
-    if typed["role"] != typed["shown_role"]:
-        changes["role_id"] = chosen_id(typed, "role")
-    if typed["last_day"] != typed["shown_last_day"]:
-        changes["expires_at"] = _expiry(typed)
+    if submitted["role"] != submitted["shown_role"]:
+        changes["role_id"] = chosen_id(submitted, "role")
+    if submitted["last_day"] != submitted["shown_last_day"]:
+        changes["expires_at"] = _expiry(submitted)
     return ShareUpdate(**changes)
 
 
-async def _share_id(ctx: Context, target: Target, typed: Typed) -> int:
-    share = await service.get(ctx, target.workspace_id, chosen_id(typed, "share"))
+async def _share_id(ctx: Context, target: Target, submitted: FormValues) -> int:
+    share = await service.get(ctx, target.workspace_id, chosen_id(submitted, "share"))
     if target.id not in (share.folder_id, share.document_id):
         raise NotFound("share")
     return share.id
 
 
-def _expiry(typed: Typed) -> datetime | None:
-    if not (day := typed["last_day"].strip()):
+def _expiry(submitted: FormValues) -> datetime | None:
+    if not (day := submitted["last_day"].strip()):
         return None
     with suppress(ValueError):
         return datetime.combine(date.fromisoformat(day), _END_OF_DAY)

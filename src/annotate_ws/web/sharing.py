@@ -15,7 +15,7 @@ from annotate_ws.resources.spaces.groups import service as groups
 from annotate_ws.resources.spaces.shares.schemas import ShareQuery
 from annotate_ws.web import feedback, layout, links, share_forms, tree
 from annotate_ws.web.feedback import Failure
-from annotate_ws.web.form_data import reworded
+from annotate_ws.web.form_data import with_form_labels
 from annotate_ws.web.rendering import see_other
 from annotate_ws.web.share_forms import Target
 from annotate_ws.web.visit import Visit, build
@@ -28,14 +28,14 @@ async def show(visit: Visit, failure: Failure | None = None) -> Response:
     workspace_id = target.workspace_id
     query = build(ShareQuery, **target.key, cursor=after or None, limit=SHARES_PER_PAGE)
     async with ctx.transaction(read_only=True):
-        around = await layout.load(ctx, workspace_id)
+        page_layout = await layout.load(ctx, workspace_id)
         item, path = await _item_and_path(visit, target)
-        reaching, wall = _within_wall(path)
+        reaching, restricted_folder = _inheritance_path(path)
         above = [folder for folder in reaching if folder.id != item.id]
         shares = await service.page(ctx, workspace_id, query)
         roles = await service.givable_roles(ctx, workspace_id, item.id)
         known_groups = []
-        if roles and not around.rights.is_guest:
+        if roles and not page_layout.rights.is_guest:
             known_groups = (await groups.page(ctx, workspace_id, PageQuery().unlimited())).items
         rights = (await access.rights_on(ctx, workspace_id, [item.id]))[item.id]
         entries = await overview.of(ctx, workspace_id, item.id, shares.items)
@@ -43,11 +43,11 @@ async def show(visit: Visit, failure: Failure | None = None) -> Response:
     return visit.render(
         "sharing.html",
         failure.refusal.status if failure else 200,
-        frame=around,
+        layout=page_layout,
         kind=target.kind,
         item=item,
         path=path,
-        wall=wall,
+        restricted_folder=restricted_folder,
         rights=rights,
         entries=entries,
         inherited=[(each, len(inherited[each.id])) for each in above if each.id in inherited],
@@ -64,15 +64,16 @@ async def submit(visit: Visit) -> Response:
     """Every form posts to the dialog's own address, which a refusal leaves in the address bar."""
     target = _target(visit)
     async with visit.form() as form:
-        typed = {name: form.text(name) or "" for name in share_forms.FIELDS}
+        submitted = {name: form.text(name) or "" for name in share_forms.FIELDS}
     try:
-        await share_forms.carry_out(visit.ctx, target, typed)
+        await share_forms.carry_out(visit.ctx, target, submitted)
     except Refusal as refusal:
-        return await show(visit, Failure(typed["do"], reworded(refusal, share_forms.LABELS), typed))
+        labelled = with_form_labels(refusal, share_forms.LABELS)
+        return await show(visit, Failure(submitted["do"], labelled, submitted))
     if not await _still_sees(visit, target):
-        return see_other(links.shared(done=typed["do"]))
-    steps = f"{target.kind}s", target.id, "sharing"
-    return see_other(links.within(target.workspace_id, *steps, done=typed["do"]))
+        return see_other(links.shared(done=submitted["do"]))
+    segments = f"{target.kind}s", target.id, "sharing"
+    return see_other(links.within(target.workspace_id, *segments, done=submitted["do"]))
 
 
 def _target(visit: Visit) -> Target:
@@ -89,11 +90,11 @@ async def _item_and_path(visit: Visit, target: Target) -> tuple[Folder | Documen
     return document, await tree.path_to(ctx, workspace_id, document.folder_id)
 
 
-def _within_wall(path: list[Folder]) -> tuple[list[Folder], Folder | None]:
+def _inheritance_path(path: list[Folder]) -> tuple[list[Folder], Folder | None]:
     """The folders whose shares reach the path's end, nearest first, and the one that bars more."""
     inside = list(takewhile(lambda folder: not folder.restricted, reversed(path)))
-    wall = path[-len(inside) - 1] if len(inside) < len(path) else None
-    return [*inside, wall] if wall else inside, wall
+    restricted_folder = path[-len(inside) - 1] if len(inside) < len(path) else None
+    return [*inside, restricted_folder] if restricted_folder else inside, restricted_folder
 
 
 async def _still_sees(visit: Visit, target: Target) -> bool:

@@ -38,11 +38,11 @@ def new_link_action(request: Request) -> str | None:
 
 async def _show_button(request: Request, runtime: Runtime) -> Response:
     code = request.query_params.get("code", "")
-    if (reader := await signin.reader_of(runtime, code)) is None:
+    if (email := await signin.reader_of(runtime, code)) is None:
         # A spent link still leads to the page, which knows the browser or offers a new link.
         return rendering.see_other(links.home(**_destination(request)))
     action = links.with_query(public_path(BUTTON_PATH), **_destination(request))
-    return rendering.page("enter.html", 200, user=None, reader=reader, code=code, action=action)
+    return rendering.page("enter.html", 200, user=None, email=email, code=code, action=action)
 
 
 async def _press_button(request: Request, runtime: Runtime) -> Response:

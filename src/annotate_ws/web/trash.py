@@ -10,7 +10,7 @@ from annotate_ws.resources.library.trash import controls, service
 from annotate_ws.resources.library.trash.schemas import Kind, Restoration, TrashItem
 from annotate_ws.web import destinations, feedback, layout, links
 from annotate_ws.web.csrf import ForeignForm
-from annotate_ws.web.destinations import Errand
+from annotate_ws.web.destinations import PendingMove
 from annotate_ws.web.edit_conflicts import if_unchanged
 from annotate_ws.web.rendering import see_other
 from annotate_ws.web.visit import Visit, build
@@ -28,13 +28,13 @@ async def show(visit: Visit, refusal: Refusal | None = None) -> Response:
     ctx, workspace_id, after = visit.ctx, visit.workspace_id, visit.param("after")
     query = build(PageQuery, cursor=after or None, limit=ITEMS_PER_PAGE)
     async with ctx.transaction(read_only=True):
-        around = await layout.load(ctx, workspace_id)
+        page_layout = await layout.load(ctx, workspace_id)
         page = await service.page(ctx, workspace_id, query)
         undoable = await controls.undoable(ctx, workspace_id, [item.id for item in page.items])
     return visit.render(
         "trash.html",
         refusal.status if refusal else 200,
-        frame=around,
+        layout=page_layout,
         trash=page,
         undoable=undoable,
         after=after,
@@ -54,16 +54,16 @@ async def restore(visit: Visit) -> Response:
 
 
 async def choose_destination(visit: Visit, refusal: Refusal | None = None) -> Response:
-    workspace_id, it = visit.workspace_id, await _item(visit)
-    here = links.within(workspace_id, "trash", it.id, "move")
+    workspace_id, item = visit.workspace_id, await _item(visit)
+    here = links.within(workspace_id, "trash", item.id, "move")
     back = links.within(workspace_id, "trash")
-    errand = Errand("Restore", it.id, it.name, it.parent_id, here, back, it.version)
-    return await destinations.choose(visit, errand, refusal)
+    pending = PendingMove("Restore", item.id, item.name, item.parent_id, here, back, item.version)
+    return await destinations.choose(visit, pending, refusal)
 
 
 async def restore_elsewhere(visit: Visit) -> Response:
     try:
-        return await _restore(visit, Restoration(parent_id=visit.place("to")))
+        return await _restore(visit, Restoration(parent_id=visit.folder_id("to")))
     except ForeignForm:
         raise
     except Refusal as refusal:
@@ -72,9 +72,9 @@ async def restore_elsewhere(visit: Visit) -> Response:
 
 async def confirm_purge(visit: Visit, refusal: Refusal | None = None) -> Response:
     async with visit.ctx.transaction(read_only=True):
-        around, item = await layout.load(visit.ctx, visit.workspace_id), await _item(visit)
+        page_layout, item = await layout.load(visit.ctx, visit.workspace_id), await _item(visit)
     status = refusal.status if refusal else 200
-    return visit.render("purge.html", status, frame=around, item=item, refusal=refusal)
+    return visit.render("purge.html", status, layout=page_layout, item=item, refusal=refusal)
 
 
 async def purge(visit: Visit) -> Response:

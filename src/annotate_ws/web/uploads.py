@@ -21,15 +21,15 @@ MAX_FILES = 50
 
 
 async def upload(visit: Visit) -> Response:
-    workspace_id, folder_id = visit.workspace_id, visit.place()
-    typed: dict[str, str] = {}
+    workspace_id, folder_id = visit.workspace_id, visit.folder_id()
+    submitted: dict[str, str] = {}
     try:
         await service.check_may_upload(visit.ctx, workspace_id)
         async with visit.form("file", MAX_FILES) as form:
-            typed |= {name: form.text(name) or "" for name in ("description", "tags")}
-            await _add_all(visit, chosen(form), typed)
+            submitted |= {name: form.text(name) or "" for name in ("description", "tags")}
+            await _add_all(visit, chosen(form), submitted)
     except Refusal as refusal:
-        return await browse.show_failure(visit, Failure("upload", refusal, typed))
+        return await browse.show_failure(visit, Failure("upload", refusal, submitted))
     done = "uploaded" if len(form.uploads) == 1 else "uploaded-all"
     return see_other(links.browse(workspace_id, folder_id, done=done))
 
@@ -41,31 +41,31 @@ def chosen(form: Form) -> list[Upload]:
     return form.uploads
 
 
-async def _add_all(visit: Visit, uploads: list[Upload], typed: dict[str, str]) -> None:
+async def _add_all(visit: Visit, uploads: list[Upload], submitted: dict[str, str]) -> None:
     ctx, workspace_id = visit.ctx, visit.workspace_id
     common = {
-        "folder_id": visit.place(),
-        "description": typed["description"],
-        "tags": typed["tags"].split(","),
+        "folder_id": visit.folder_id(),
+        "description": submitted["description"],
+        "tags": submitted["tags"].split(","),
     }
     async with AsyncExitStack() as stack:
         ready = []
         for each in uploads:
-            with _blaming(each.filename, typed):
+            with _noting_failed_file(each.filename, submitted):
                 new = build(DocumentCreate, name=each.filename, **common)
                 file = await stack.enter_async_context(files.stored(ctx.runtime, each))
             ready.append((new, file))
         async with ctx.transaction(writing_to=workspace_id):
             for new, file in ready:
-                with _blaming(new.name, typed):
+                with _noting_failed_file(new.name, submitted):
                     await service.create(ctx, workspace_id, new, file)
 
 
 @contextmanager
-def _blaming(filename: str, typed: dict[str, str]) -> Iterator[None]:
+def _noting_failed_file(filename: str, submitted: dict[str, str]) -> Iterator[None]:
     """A refusal quotes no input, so the name of the file comes back beside what was typed."""
     try:
         yield
     except Refusal:
-        typed["file"] = filename
+        submitted["file"] = filename
         raise

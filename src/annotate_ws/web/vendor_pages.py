@@ -41,9 +41,11 @@ def or_missing(unrouted: ASGIApp) -> ASGIApp:
     """For the site's root and the vendor's folders, where a browser may land on anything."""
 
     async def answer(scope: Scope, receive: Receive, send: Send) -> None:
-        is_vendors = route_path(scope).split("/")[1:2] in ([""], ["annotate"], ["php"])
-        is_lost = is_vendors and scope["type"] == "http" and is_browser(Request(scope))
-        await (missing() if is_lost else unrouted)(scope, receive, send)
+        is_vendor_path = route_path(scope).split("/")[1:2] in ([""], ["annotate"], ["php"])
+        shows_missing_page = (
+            is_vendor_path and scope["type"] == "http" and is_browser(Request(scope))
+        )
+        await (missing() if shows_missing_page else unrouted)(scope, receive, send)
 
     return answer
 

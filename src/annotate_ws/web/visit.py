@@ -42,7 +42,7 @@ class Visit:
     def content_id(self, kind: str, name: str | None = None) -> str:
         return checked_content_id(kind, self.param(name or kind))
 
-    def place(self, name: str = "folder") -> str | None:
+    def folder_id(self, name: str = "folder") -> str | None:
         """The folder that a parameter names, or None for the top level."""
         return self.content_id("folder", name) if self.param(name) else None
 

@@ -11,34 +11,34 @@ from annotate_ws.kit.errors import VersionMismatch
 
 ANY = "*"
 # A proxy that compresses a reply marks its tag as weak, or adds the coding to it.
-_PROXY_MARKS = re.compile(r'^W/|"|(?:-{1,2}|;)(?:gzip|br|zstd|deflate)(?="?$)')
+_ETAG_DECORATIONS = re.compile(r'^W/|"|(?:-{1,2}|;)(?:gzip|br|zstd|deflate)(?="?$)')
 
 
 class UnsupportedCondition(VersionMismatch):
     code = "unsupported_precondition"
 
 
-def tags_in(headers: Headers, name: str) -> set[str] | None:
+def etags_in(headers: Headers, name: str) -> set[str] | None:
     if not (lines := headers.getlist(name)):
         return None
-    return {_PROXY_MARKS.sub("", tag.strip()) for tag in ",".join(lines).split(",")}
+    return {_ETAG_DECORATIONS.sub("", tag.strip()) for tag in ",".join(lines).split(",")}
 
 
-def is_known(headers: Headers, etag: str) -> bool:
+def is_not_modified(headers: Headers, etag: str) -> bool:
     """Judge a read of what has this tag: whether the caller has it already."""
     refuse_dates(headers)
     matching = {ANY, etag.strip('"')}
-    if (wanted := tags_in(headers, "if-match")) is not None and not wanted & matching:
+    if (wanted := etags_in(headers, "if-match")) is not None and not wanted & matching:
         raise VersionMismatch(f"it has changed since you read it, and has the ETag {etag}")
-    return bool(matching.intersection(tags_in(headers, "if-none-match") or ()))
+    return bool(matching.intersection(etags_in(headers, "if-none-match") or ()))
 
 
 def refuse_conditions(headers: Headers, *, is_read: bool) -> None:
     """For a call whose target has no tag. A read may always be answered in full."""
     refuse_dates(headers)
-    if (wanted := tags_in(headers, "if-match")) is not None and ANY not in wanted:
+    if (wanted := etags_in(headers, "if-match")) is not None and ANY not in wanted:
         raise UnsupportedCondition("If-Match: this call has no version to compare it with")
-    if (unwanted := tags_in(headers, "if-none-match")) and (ANY in unwanted or not is_read):
+    if (unwanted := etags_in(headers, "if-none-match")) and (ANY in unwanted or not is_read):
         raise UnsupportedCondition("If-None-Match: this call has no version to compare it with")
 
 

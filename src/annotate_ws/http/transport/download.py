@@ -8,8 +8,8 @@ from urllib.parse import quote
 from starlette.requests import Request
 from starlette.responses import Response, StreamingResponse
 
-from annotate_ws.http.transport.conditions import is_known
-from annotate_ws.http.transport.ranges import spans_wanted
+from annotate_ws.http.transport.conditions import is_not_modified
+from annotate_ws.http.transport.ranges import requested_spans
 
 # One type for all: generated clients expect bytes, and browsers render nothing.
 BYTES = "application/octet-stream"
@@ -19,19 +19,22 @@ Open = Callable[[range | None], Awaitable[AsyncIterator[memoryview]]]
 
 
 async def attachment(request: Request, read: Open, *, name: str, size: int, etag: str) -> Response:
-    if is_known(request.headers, etag):
+    if is_not_modified(request.headers, etag):
         return Response(status_code=304, headers={"ETag": etag})
     headers = _headers(name, size, etag)
     if request.method == "HEAD":
         return Response(headers=headers)
-    match spans_wanted(request, size, etag):
+    match requested_spans(request, size, etag):
         case []:
             return StreamingResponse(await read(None), 200, headers)
         case [span]:
-            headers |= {"Content-Length": str(len(span)), "Content-Range": _place(span, size)}
+            headers |= {
+                "Content-Length": str(len(span)),
+                "Content-Range": _content_range(span, size),
+            }
             return StreamingResponse(await read(span), 206, headers)
         case spans:
-            return await _in_parts(read, spans, size, headers)
+            return await _multipart_response(read, spans, size, headers)
 
 
 def streamed_attachment(chunks: AsyncIterator[bytes], *, name: str) -> Response:
@@ -57,14 +60,16 @@ def _attachment_headers(name: str) -> dict[str, str]:
     }
 
 
-def _place(span: range, size: int) -> str:
+def _content_range(span: range, size: int) -> str:
     return f"bytes {span.start}-{span.stop - 1}/{size}"
 
 
-async def _in_parts(read: Open, spans: list[range], size: int, headers: dict[str, str]) -> Response:
+async def _multipart_response(
+    read: Open, spans: list[range], size: int, headers: dict[str, str]
+) -> Response:
     boundary = secrets.token_hex(16)
-    revealing_share = f"\r\n--{boundary}\r\nContent-Type: {BYTES}\r\nContent-Range: "
-    heads = [f"{revealing_share}{_place(span, size)}\r\n\r\n".encode() for span in spans]
+    part_start = f"\r\n--{boundary}\r\nContent-Type: {BYTES}\r\nContent-Range: "
+    heads = [f"{part_start}{_content_range(span, size)}\r\n\r\n".encode() for span in spans]
     end = f"\r\n--{boundary}--\r\n".encode()
     first = await read(spans[0])  # Ahead of the reply, so that an outage can still be told.
 

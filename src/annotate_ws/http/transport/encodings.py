@@ -6,20 +6,20 @@ from collections.abc import Iterable
 
 from annotate_ws.kit.errors import Malformed, UnsupportedMedia
 
-_AS_IT_IS = {"", "identity", "none", "binary", "7bit", "8bit"}
+_UNENCODED = {"", "identity", "none", "binary", "7bit", "8bit"}
 # Some clients put their charset in `Content-Encoding`. These are read without being told.
 _MISPLACED_CHARSETS = {"utf-8", "utf8", "ascii", "us-ascii", "iso-8859-1", "windows-1252"}
 _READABLE = {
-    b"content-encoding": _AS_IT_IS | _MISPLACED_CHARSETS,
-    b"content-transfer-encoding": _AS_IT_IS | _MISPLACED_CHARSETS,
-    b"transfer-encoding": _AS_IT_IS | {"chunked"},
+    b"content-encoding": _UNENCODED | _MISPLACED_CHARSETS,
+    b"content-transfer-encoding": _UNENCODED | _MISPLACED_CHARSETS,
+    b"transfer-encoding": _UNENCODED | {"chunked"},
 }
 # Python knows these as encodings, but they are not character sets.
 _NOT_CHARSETS = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined")
 _PLAIN_NAME = re.compile(r"[\w.:-]{1,40}", re.ASCII)
 
 
-class UnreadEncoding(UnsupportedMedia):
+class UnsupportedEncoding(UnsupportedMedia):
     code = "unsupported_encoding"
 
 
@@ -28,8 +28,8 @@ def require_unencoded(headers: Iterable[tuple[bytes, bytes]], what: str) -> None
         if readable := _READABLE.get(name):
             for coding in map(str.strip, value.decode("latin-1").lower().split(",")):
                 if coding not in readable:
-                    named = _named(name.decode().title(), coding)
-                    raise UnreadEncoding(f"{named} is not supported: send {what} unencoded")
+                    named = _describe(name.decode().title(), coding)
+                    raise UnsupportedEncoding(f"{named} is not supported: send {what} unencoded")
 
 
 def codec_for(charset: str) -> str:
@@ -70,5 +70,5 @@ def _is_utf8(data: bytes) -> bool:
     return True
 
 
-def _named(kind: str, name: str) -> str:
+def _describe(kind: str, name: str) -> str:
     return f"{kind} {name}" if _PLAIN_NAME.fullmatch(name) else kind

@@ -11,10 +11,10 @@ from annotate_ws.http.transport.fields import decode
 
 # RFC 7578 rules out both forms, yet .NET's HttpClient sends both for a name that is not ASCII.
 _EXTENDED = re.compile(rb";\s*filename\*=([\w-]*)'[\w-]*'([^\s;\"]+)\s*(?:;|$)", re.IGNORECASE)
-_MAIL_STYLE = re.compile(
+_ENCODED_WORD_B = re.compile(
     rb"=\?([\w-]+)\?B\?((?:[a-z0-9+/]{4})*(?:[a-z0-9+/]{2}==|[a-z0-9+/]{3}=)?)\?=", re.IGNORECASE
 )
-_MAIL_STYLE_QUOTED = re.compile(rb"=\?([\w-]+)\?Q\?([^?\s]*)\?=", re.IGNORECASE)
+_ENCODED_WORD_Q = re.compile(rb"=\?([\w-]+)\?Q\?([^?\s]*)\?=", re.IGNORECASE)
 
 
 def filename_in(disposition: bytes, charset: str) -> str:
@@ -22,8 +22,8 @@ def filename_in(disposition: bytes, charset: str) -> str:
     name = parse_options_header(disposition)[1].get(b"filename", b"").replace(b"%22", b'"')
     if found := _EXTENDED.search(disposition):
         name, charset = unquote_to_bytes(found[2]), found[1].decode()
-    elif found := _MAIL_STYLE.fullmatch(name):
+    elif found := _ENCODED_WORD_B.fullmatch(name):
         name, charset = base64.b64decode(found[2]), found[1].decode()
-    elif found := _MAIL_STYLE_QUOTED.fullmatch(name):
+    elif found := _ENCODED_WORD_Q.fullmatch(name):
         name, charset = quopri.decodestring(found[2], header=True), found[1].decode()
     return decode("filename", name, charset)

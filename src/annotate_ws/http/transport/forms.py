@@ -114,7 +114,7 @@ class _MultipartReader:
             "on_header_field": lambda data, i, j: self._headers[-1][0].extend(data[i:j]),
             "on_header_value": lambda data, i, j: self._headers[-1][1].extend(data[i:j]),
             "on_headers_finished": self._begin_part,
-            "on_part_data": self._take,
+            "on_part_data": self._add_data,
             "on_part_end": self._end_part,
             "on_end": self._end,
         }
@@ -141,7 +141,7 @@ class _MultipartReader:
             raise UnsupportedMedia("send the file as one part: a nested multipart is not read")
         self._form.uploads.append(Upload(self._settings, filename, media_type))
 
-    def _take(self, data: bytes, start: int, end: int) -> None:
+    def _add_data(self, data: bytes, start: int, end: int) -> None:
         if self._in_file:
             self._file_data.setdefault(self._form.uploads[-1], []).append(data[start:end])
             self._file_size += end - start

@@ -28,8 +28,8 @@ def parse_json(source: str | bytes, what: str) -> Any:
     depth_limit = current_limits.get().max_json_depth
     try:
         # Given bytes, the parser finds the encoding, and a byte-order mark, for itself.
-        unmarked = source.removeprefix("\ufeff") if isinstance(source, str) else source
-        value = json.loads(unmarked, parse_float=_exact)
+        without_bom = source.removeprefix("\ufeff") if isinstance(source, str) else source
+        value = json.loads(without_bom, parse_float=_exact)
         _check(value, what, depth_limit)
     except json.JSONDecodeError as error:
         cause = f"is not valid JSON: {error.msg} (line {error.lineno}, column {error.colno})"
@@ -48,10 +48,10 @@ def _exact(literal: str) -> object:
     """The float, if it will be written out again as the same number."""
     number = float(literal)
     try:
-        is_kept = math.isinf(number) or Decimal(repr(number)) == Decimal(literal)
+        round_trips = math.isinf(number) or Decimal(repr(number)) == Decimal(literal)
     except InvalidOperation:
-        is_kept = False
-    return number if is_kept else _INEXACT
+        round_trips = False
+    return number if round_trips else _INEXACT
 
 
 def _check(value: Any, field: str, depth_left: int) -> None:

@@ -25,7 +25,7 @@ class PrefixMiddleware:
     def __init__(self, app: ASGIApp, prefix: str, routes: Iterable[BaseRoute]) -> None:
         self._app = app
         self._prefix = prefix
-        self._first_steps = {_first_step(getattr(route, "path", "")) for route in routes}
+        self._first_segments = {_first_segment(getattr(route, "path", "")) for route in routes}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if self._prefix and scope["type"] == "http" and not scope.get("root_path"):
@@ -40,9 +40,9 @@ class PrefixMiddleware:
         # What follows must be ours too: under the prefix `/api`, `/api/v1` has been stripped.
         return (
             path.startswith(f"{self._prefix}/")
-            and _first_step(path.removeprefix(self._prefix)) in self._first_steps
+            and _first_segment(path.removeprefix(self._prefix)) in self._first_segments
         )
 
 
-def _first_step(path: str) -> str:
+def _first_segment(path: str) -> str:
     return path.removeprefix("/").partition("/")[0]

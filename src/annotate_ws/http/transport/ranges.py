@@ -22,7 +22,7 @@ class Unsatisfiable(Refusal):
         self.headers = {"Content-Range": f"bytes */{size}"}
 
 
-def spans_wanted(request: Request, size: int, etag: str) -> list[range]:
+def requested_spans(request: Request, size: int, etag: str) -> list[range]:
     """None of them stands for the whole file, as when `Range` is malformed or out of date."""
     unit, _, listed = ",".join(request.headers.getlist("range")).partition("=")
     # Pieces are joined byte for byte, so a tag that a proxy has marked does not match here.
@@ -35,8 +35,8 @@ def spans_wanted(request: Request, size: int, etag: str) -> list[range]:
         return []
     if spans and all(span is None for span in spans):
         raise Unsatisfiable(size)
-    apart = _without_overlap([span for span in spans if span])
-    return apart if len(apart) <= MAX_SPANS else []
+    disjoint = _without_overlap([span for span in spans if span])
+    return disjoint if len(disjoint) <= MAX_SPANS else []
 
 
 def _span(text: str, size: int) -> range | None:

@@ -9,7 +9,7 @@ from annotate_ws.core.access.response_cache import CachedResponse
 from annotate_ws.core.access.scope import cached_response
 from annotate_ws.core.context import Context
 from annotate_ws.http.transport.json import JSON
-from annotate_ws.http.typed.conditions import tag_of
+from annotate_ws.http.typed.conditions import etag_of
 from annotate_ws.http.typed.dependencies import workspace_in_path
 from annotate_ws.kit.limits import KIB
 
@@ -26,7 +26,7 @@ async def cached_or_run(
     async def render() -> CachedResponse:
         response = await run_endpoint(request)
         return CachedResponse(
-            bytes(response.body), response.headers.get("etag") or tag_of(response.body)
+            bytes(response.body), response.headers.get("etag") or etag_of(response.body)
         )
 
     body, etag = await cached_response(ctx, workspace_id, (request.scope["path"], query), render)

@@ -9,10 +9,10 @@ from starlette.responses import Response
 from annotate_ws.core.precondition import Precondition, Versions
 from annotate_ws.http.transport.conditions import (
     ANY,
-    is_known,
+    etags_in,
+    is_not_modified,
     refuse_conditions,
     refuse_dates,
-    tags_in,
 )
 
 # Beside the calls that create, these change nothing that has a version.
@@ -38,14 +38,14 @@ def precondition_in(headers: Headers) -> Precondition:
 
 def _versions(headers: Headers, name: str) -> Versions | None:
     """A tag that we never gave out stands for no version."""
-    if (tags := tags_in(headers, name)) is None:
+    if (tags := etags_in(headers, name)) is None:
         return None
     if ANY in tags:
         return "any"
     return frozenset(int(found[1]) for tag in tags if (found := _VERSION.fullmatch(tag)))
 
 
-def tag_of(body: bytes | memoryview) -> str:
+def etag_of(body: bytes | memoryview) -> str:
     return f'"{hashlib.blake2b(body, digest_size=12).hexdigest()}"'
 
 
@@ -56,8 +56,8 @@ def unless_known(response: Response, headers: Headers) -> Response:
         if not hasattr(response, "body"):  # An open-ended stream.
             refuse_conditions(headers, is_read=True)
             return response
-        response.headers["etag"] = etag = tag_of(response.body)
-    if is_known(headers, etag):
+        response.headers["etag"] = etag = etag_of(response.body)
+    if is_not_modified(headers, etag):
         response = Response(status_code=304, headers={"ETag": etag})
     response.raw_headers += _VARY if "cache-control" in response.headers else _VARY + _REVALIDATE
     return response

@@ -42,12 +42,12 @@ async def authenticate_first(request: Request) -> Context:
     """Run `authenticate`, or its entry in `app.dependency_overrides`, before the body is read."""
     if authenticate in request.app.dependency_overrides:
         # An override may have parameters and dependencies of its own, so the framework calls it.
-        async def remember(ctx: Ctx) -> Response:
+        async def store_context(ctx: Ctx) -> Response:
             request.scope[_CONTEXT] = ctx
             return Response()
 
         path = request.scope["route"].path
-        resolving = APIRoute(path, remember, dependency_overrides_provider=request.app)
+        resolving = APIRoute(path, store_context, dependency_overrides_provider=request.app)
         await resolving.get_route_handler()(request)
     return await authenticate(request)
 
@@ -91,7 +91,7 @@ async def _signer(
         signer=signature.signer,
         acting=acting,
         signed_at=signature.created,
-        signed_with=signature.made_with,
+        signed_with=signature.is_signed_with,
         workspace_id=workspace_id,
     )
     if signature.nonce:

@@ -12,9 +12,9 @@ def head_routes(routes: Iterable[BaseRoute]) -> Iterator[APIRoute]:
     """A twin for each `GET`, kept out of OpenAPI so that clients do not have each read twice."""
     for route in routes:
         if isinstance(route, APIRoute) and route.methods == {"GET"}:
-            twin = copy(route)
-            twin.methods, twin.include_in_schema = {"HEAD"}, False
-            yield twin
+            head_route = copy(route)
+            head_route.methods, head_route.include_in_schema = {"HEAD"}, False
+            yield head_route
 
 
 def without_stream(response: Response) -> Response:

@@ -7,7 +7,7 @@ from fastapi.openapi.utils import get_openapi
 
 from annotate_ws.http.transport.json import JSON
 from annotate_ws.http.typed.conditions import UNVERSIONED
-from annotate_ws.http.typed.openapi_examples import illustrate, restore_nulls
+from annotate_ws.http.typed.openapi_examples import add_examples, restore_nulls
 from annotate_ws.http.typed.openapi_types import (
     SCHEMAS,
     reference,
@@ -68,7 +68,7 @@ _PROBLEMS = {
     429: "The caller is over its rate limit (`rate_limited`). Wait, and try again.",
     503: "The database or the file storage is unavailable. Try again.",
 }
-_UNTAGGED = {"accounts_export", "events_stream", "folders_download"}
+_WITHOUT_ETAG = {"accounts_export", "events_stream", "folders_download"}
 _ONLY_ON_WRITES = {400, 409, 413, 415}
 
 
@@ -116,7 +116,7 @@ def describe(app: FastAPI) -> Json:
         _complete(method, operation, schemas)
         refine_operation(operation, schemas)
     for _, operation in operations:
-        illustrate(operation, schemas)
+        add_examples(operation, schemas)
     refine_schemas(schemas)
     document["components"] = {
         "schemas": dict(sorted(schemas.items())),
@@ -165,7 +165,7 @@ def _headers(method: str, operation: Json) -> list[Json]:
     if operation["operationId"] == "workspaces_ensure_private":
         return [_ACTING, _IF_ABSENT]
     if method == "get":
-        return [_ACTING] if operation["operationId"] in _UNTAGGED else [_ACTING, _IF_NONE_MATCH]
+        return [_ACTING] if operation["operationId"] in _WITHOUT_ETAG else [_ACTING, _IF_NONE_MATCH]
     if "201" in operation["responses"]:
         return [_ACTING, _KEY]
     return [_ACTING] if operation["operationId"] in UNVERSIONED else [_ACTING, _IF_MATCH]

@@ -24,7 +24,7 @@ def restore_nulls(schemas: Json, routes: Iterable[BaseRoute]) -> None:
             schemas[name]["examples"] = original["examples"]
 
 
-def illustrate(operation: Json, schemas: Json) -> None:
+def add_examples(operation: Json, schemas: Json) -> None:
     replies = (reply for status, reply in operation["responses"].items() if status < "300")
     for message in (operation.get("requestBody", {}), *replies):
         for media_type, media in message.get("content", {}).items():

@@ -11,7 +11,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Match
 
-from annotate_ws.http.transport.encodings import UnreadEncoding
+from annotate_ws.http.transport.encodings import UnsupportedEncoding
 from annotate_ws.http.transport.middleware import REFUSAL
 from annotate_ws.http.transport.ranges import Unsatisfiable
 from annotate_ws.kit.errors import Invalid, Refusal, RetryLater, Unauthenticated
@@ -70,7 +70,7 @@ def _from_refusal(request: Request, refusal: Refusal) -> Response:
         headers["Retry-After"] = str(refusal.retry_after)
     if isinstance(refusal, Unauthenticated):
         headers["WWW-Authenticate"] = "Bearer"
-    if isinstance(refusal, UnreadEncoding):
+    if isinstance(refusal, UnsupportedEncoding):
         headers["Accept-Encoding"] = "identity"
     if isinstance(refusal, Unsatisfiable):
         headers |= refusal.headers

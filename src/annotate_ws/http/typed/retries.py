@@ -57,11 +57,11 @@ async def may_be_retry(ctx: Context, request: Request) -> bool:
     key = request.headers.get(KEY_HEADER)
     if not key or not await service.is_used(ctx, key):
         return False
-    await _enter(ctx, workspace_in_path(request))
+    await _require_workspace_access(ctx, workspace_in_path(request))
     return True
 
 
-async def _enter(ctx: Context, workspace_id: int | None) -> None:
+async def _require_workspace_access(ctx: Context, workspace_id: int | None) -> None:
     if workspace_id is not None:
         async with reading(ctx, workspace_id, ENTER):
             pass
@@ -88,42 +88,42 @@ class Retry:
 
     async def earlier(self) -> Response | None:
         """The first answer, if there is one, for a call with costly work ahead of `once`."""
-        answer = self._key and await service.find_reply(self._ctx, self._key, self._request_hash)
-        return created(await self._if_still_seen(answer)) if answer else None
+        reply = self._key and await service.find_reply(self._ctx, self._key, self._request_hash)
+        return created(await self._authorise_replay(reply)) if reply else None
 
     async def once(self, operation: Callable[[], Awaitable[BaseModel]]) -> StoredReply:
-        async def answering() -> StoredReply:
+        async def run() -> StoredReply:
             result = await operation()
             etag = result.etag() if isinstance(result, Versioned) else None
             return StoredReply(result.model_dump_json().encode(), etag)
 
         if self._key is None:
-            return await answering()
-        answer = await service.once(
-            self._ctx, self._key, self._request_hash, answering, self._workspace_id
+            return await run()
+        reply = await service.once(
+            self._ctx, self._key, self._request_hash, run, self._workspace_id
         )
-        return await self._if_still_seen(answer) if answer.replayed else answer
+        return await self._authorise_replay(reply) if reply.replayed else reply
 
-    async def _if_still_seen(self, answer: StoredReply) -> StoredReply:
+    async def _authorise_replay(self, reply: StoredReply) -> StoredReply:
         request = self._request
         check_replay_access: ReplayAccessCheck = request.app.state.check_replay_access
-        thing = orjson.loads(answer.body)
+        resource = orjson.loads(reply.body)
         ids = request.path_params | {
             # A copy may be in another workspace than the path's.
-            "workspace_id": thing.get("workspace_id", self._workspace_id),
-            "id": thing["id"],
+            "workspace_id": resource.get("workspace_id", self._workspace_id),
+            "id": resource["id"],
         }
         async with self._ctx.transaction(read_only=True):
-            await _enter(self._ctx, self._workspace_id)
+            await _require_workspace_access(self._ctx, self._workspace_id)
             await check_replay_access(
                 self._ctx, Created(request.scope["route"].response_model, ids)
             )
-        return answer
+        return reply
 
 
-def created(answer: StoredReply, body: BaseModel | None = None) -> Response:
+def created(reply: StoredReply, body: BaseModel | None = None) -> Response:
     """`body` stands in for an answer that was kept without its secret."""
-    headers = {"ETag": answer.etag} if answer.etag else {}
-    if answer.replayed:
+    headers = {"ETag": reply.etag} if reply.etag else {}
+    if reply.replayed:
         headers[REPLAYED_HEADER] = "true"
-    return Response(body.model_dump_json() if body else answer.body, 201, headers, JSON)
+    return Response(body.model_dump_json() if body else reply.body, 201, headers, JSON)

@@ -54,7 +54,7 @@ class Signature:
     def signer(self) -> str:
         return unquote(self.key_id)
 
-    def made_with(self, key: str) -> bool:
+    def is_signed_with(self, key: str) -> bool:
         verifier = _Verifier(
             signature_algorithm=algorithms.HMAC_SHA256,
             key_resolver=MappingKeyResolver(
@@ -62,7 +62,7 @@ class Signature:
             ),
             component_resolver_class=TargetAsSent,
         )
-        for origin, target in _addresses(self.request):
+        for origin, target in _possible_targets(self.request):
             message = SimpleNamespace(
                 method=self.request.method, url=origin, request_target=target, headers=self.headers
             )
@@ -138,7 +138,7 @@ class SignedBody:
         await self._on_verified()
 
 
-def _addresses(request: Request) -> Iterator[tuple[str, str]]:
+def _possible_targets(request: Request) -> Iterator[tuple[str, str]]:
     """Each origin and target that the caller may have used, through the proxy or not."""
     scope, public_url = request.scope, request.app.state.runtime.settings.public_url
     here = f"{scope['scheme']}://{request.headers.get('host', 'localhost')}"
