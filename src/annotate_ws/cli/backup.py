@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-_UNDONE = (
+_REVOCATION_WARNING = (
     "Warning: whatever was revoked after this backup was taken works again. Once more, revoke "
     "those keys and tokens, and remove or demote those members and accounts."
 )
@@ -57,4 +57,4 @@ def restore(
         print(f"Left in the backup, as tables of another program: {', '.join(foreign_tables)}.")
     if lacking:
         print(f"Warning: the backup lacked {', '.join(lacking)}.", file=sys.stderr)
-    print(_UNDONE, file=sys.stderr)
+    print(_REVOCATION_WARNING, file=sys.stderr)

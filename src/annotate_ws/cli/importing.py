@@ -47,24 +47,24 @@ def import_(
     from annotate_ws.kit.text import clean_email
     from annotate_ws.operations.importing import service
     from annotate_ws.operations.importing.report import Report, printable
-    from annotate_ws.operations.importing.source import Patience, Source, folder_of_calls
+    from annotate_ws.operations.importing.source import RetryPolicy, Source, legacy_base_url
     from annotate_ws.storage.db.embedded.layout import Layout
 
-    def say(line: str) -> None:
+    def progress(line: str) -> None:
         print(printable(line), file=sys.stderr, flush=True)
 
-    async def carry(_: object) -> Report:
+    async def run_import(_: object) -> Report:
         async with (
-            Source.open(url, user, key, Patience(retries, timeout), say) as source,
+            Source.open(url, user, key, RetryPolicy(retries, timeout), progress) as source,
             Runtime.open(settings) as runtime,
         ):
-            return await service.run(runtime, source, say, files_dir=files, dry_run=dry_run)
+            return await service.run(runtime, source, progress, files_dir=files, dry_run=dry_run)
 
     try:
         clean_email(user)
     except ValueError as error:
         raise StartupError(f"--user {error}") from None
-    folder_of_calls(url)  # A mistyped one is refused before a database is made.
+    legacy_base_url(url)  # A mistyped one is refused before a database is made.
     settings = load_settings()
     gc_settings.apply()
     with ExitStack() as stack:
@@ -74,7 +74,7 @@ def import_(
             settings = settings.model_copy(update={"data_dir": state})
         settings = stack.enter_context(database.migrated(settings))
         with database.failing_as("cannot import"):
-            report = database.run(settings, carry)
+            report = database.run(settings, run_import)
     for line in report.lines():
         print(line)
     if not report.is_complete:

@@ -21,10 +21,10 @@ def listen(host: str, port: int) -> socket.socket:
         address = socket.getaddrinfo(host, port, family, socket.SOCK_STREAM)[0][4]
     except (OSError, UnicodeError):
         raise StartupError(f"cannot listen on {host}: no such host") from None
-    both = address[0] == "::" and socket.has_dualstack_ipv6()
+    dual_stack = address[0] == "::" and socket.has_dualstack_ipv6()
     while True:
         try:
-            return socket.create_server(address, family=family, dualstack_ipv6=both)
+            return socket.create_server(address, family=family, dualstack_ipv6=dual_stack)
         except OSError as error:
             if error.errno != errno.EADDRINUSE:
                 cause = os.strerror(error.errno or errno.EINVAL)

@@ -11,10 +11,10 @@ Force = Annotated[
 ]
 
 
-def warn(stranded: dict[int, list[str]], *, force: bool) -> None:
+def warn(locked_out: dict[int, list[str]], *, force: bool) -> None:
     from annotate_ws.kit.errors import Conflict
 
-    for workspace_id, emails in stranded.items():
+    for workspace_id, emails in locked_out.items():
         print(f"This shuts out of workspace {workspace_id}: {', '.join(emails)}", file=sys.stderr)
     if not force:
         raise Conflict(

@@ -18,7 +18,7 @@ log = logging.getLogger(__name__)
 _REFERENCE = re.compile(r"\$\{([^}:]*)(?::-([^}]*))?\}")
 _SINGLE_QUOTED = re.compile(r"'((?:\\.|[^'\\])*)'", re.DOTALL)
 _SECRETS = ("_PASSWORD", "_KEY", "_TOKEN", "_SECRET")
-_KEEP_IT = "put the value in single quotes to keep it as written"
+_QUOTING_HINT = "put the value in single quotes to keep it as written"
 
 _Variables = Mapping[str, str]
 
@@ -40,7 +40,7 @@ def checked_encoding(path: Path) -> str:
         raise StartupError(f"{path} is not UTF-8: save it again in that encoding")
     for line in parse_stream(io.StringIO(text)):
         if line.error:
-            raise StartupError(f"{_place(path, line)}: expected NAME=VALUE")
+            raise StartupError(f"{_location(path, line)}: expected NAME=VALUE")
     return encoding
 
 
@@ -53,7 +53,7 @@ def read_values(path: Path, encoding: str | None, prefix: str) -> dict[str, str]
             continue
         name = line.key.upper()
         if name.startswith(prefix) and not os.environ.get(name):
-            _check(_place(path, line), line, known, is_secret=name.endswith(_SECRETS))
+            _check(_location(path, line), line, known, is_secret=name.endswith(_SECRETS))
         values[line.key] = _value(line, known)
     return values
 
@@ -64,20 +64,20 @@ def _value(line: Binding, known: _Variables) -> str:
     return _REFERENCE.sub(lambda found: known.get(found[1]) or found[2] or "", line.value or "")
 
 
-def _check(place: str, line: Binding, known: _Variables, *, is_secret: bool) -> None:
+def _check(location: str, line: Binding, known: _Variables, *, is_secret: bool) -> None:
     """Nothing of the line is repeated: even what looks like a name may be part of a password."""
     value, is_literal = line.value or "", _as_written(line).startswith("'")
     unset = [ref for ref in _REFERENCE.finditer(value) if ref[1] not in known and ref[2] is None]
     if unset and not is_literal:
-        cause = f"{place}: ${{...}} names a variable that is not set: set it, or {_KEEP_IT}"
+        cause = f"{location}: ${{...}} names a variable that is not set: set it, or {_QUOTING_HINT}"
         if is_secret and value != unset[0][0]:
             raise StartupError(cause)
         log.warning(cause)
-    for doubt in _doubts(line, known, is_secret=is_secret):
-        log.warning("%s: %s", place, doubt)
+    for warning in _warnings(line, known, is_secret=is_secret):
+        log.warning("%s: %s", location, warning)
 
 
-def _doubts(line: Binding, known: _Variables, *, is_secret: bool) -> Iterator[str]:
+def _warnings(line: Binding, known: _Variables, *, is_secret: bool) -> Iterator[str]:
     written = _as_written(line)
     if line.value is None:
         yield "sets nothing: expected NAME=VALUE"
@@ -87,16 +87,16 @@ def _doubts(line: Binding, known: _Variables, *, is_secret: bool) -> Iterator[st
             yield "single quotes keep ${...} and \\\\ as written: use double quotes to expand them"
     elif written.startswith('"'):
         if not line.value.isprintable():
-            yield f"the value holds a control character, as \\n or \\t makes: {_KEEP_IT}"
+            yield f"the value holds a control character, as \\n or \\t makes: {_QUOTING_HINT}"
     elif is_secret and re.match(r"#\S", written.removeprefix(line.value).lstrip()):
-        yield f"a # after a space starts a comment: {_KEEP_IT}"
+        yield f"a # after a space starts a comment: {_QUOTING_HINT}"
 
 
 def _as_written(line: Binding) -> str:
     return "" if line.value is None else line.original.string.partition("=")[2].lstrip()
 
 
-def _place(path: Path, line: Binding) -> str:
+def _location(path: Path, line: Binding) -> str:
     # The parser counts the blank lines before a binding as part of it.
     blank_lines = line.original.string.removesuffix(line.original.string.lstrip()).count("\n")
     return f"{path}, line {line.original.line + blank_lines}"

@@ -104,5 +104,5 @@ async def fill_page(
         if len(kept) >= count or len(candidates) < batch:
             return kept
         last, examined = candidates[-1], examined + batch
-        ample = 2 * (count - len(kept)) * examined // max(len(kept), 1)
-        batch = min(max(ample, batch * _LEAST_GROWTH), batch * _MOST_GROWTH, _LARGEST_BATCH)
+        estimate = 2 * (count - len(kept)) * examined // max(len(kept), 1)
+        batch = min(max(estimate, batch * _LEAST_GROWTH), batch * _MOST_GROWTH, _LARGEST_BATCH)

@@ -29,7 +29,7 @@ _UNSPACED = re.compile(
 )
 _DIGITS_OR_LETTERS = re.compile(r"\d+|\D+")
 # Normalising is quadratic in a run of accents, so one that no language has is broken up.
-_PILE_OF_MARKS = re.compile(r"[\W\uff9e\uff9f]{64}")
+_LONG_RUN_OF_MARKS = re.compile(r"[\W\uff9e\uff9f]{64}")
 
 
 class Word(NamedTuple):
@@ -52,14 +52,14 @@ class Word(NamedTuple):
 
 
 def words_in(text: str) -> list[Word]:
-    runs = groupby(fold(_PILE_OF_MARKS.sub(r"\g<0> ", text)), _kind_of)
+    runs = groupby(fold(_LONG_RUN_OF_MARKS.sub(r"\g<0> ", text)), _kind_of)
     return [*dict.fromkeys(Word("".join(run), kind == "unspaced") for kind, run in runs if kind)]
 
 
-def terms_of(thing: Mapping[str, Any]) -> str:
+def terms_of(row: Mapping[str, Any]) -> str:
     """For the `terms` column, from the other values of a folder, a document or a note."""
-    texts = [thing.get(field) or "" for field in SEARCHED - {"tags"}]
-    words = set(_with_parts(words_in(" ".join([*texts, *thing.get("tags", ())]))))
+    texts = [row.get(field) or "" for field in SEARCHED - {"tags"}]
+    words = set(_with_parts(words_in(" ".join([*texts, *row.get("tags", ())]))))
     keys = {key for word in words for key in word.keys}
     if len(_line(keys).encode()) > _MAX_BYTES_OF_KEYS:
         keys = {OVERLONG}

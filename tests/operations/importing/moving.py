@@ -5,11 +5,11 @@ from pathlib import Path
 
 from annotate_ws.operations.importing import service
 from annotate_ws.operations.importing.report import Report
-from annotate_ws.operations.importing.source import Patience, Source
+from annotate_ws.operations.importing.source import RetryPolicy, Source
 from tests.support.server import Server
 from tests.support.users import User
 
-HASTY = Patience(retries=2, timeout_seconds=30, first_pause_seconds=0.001)
+HASTY = RetryPolicy(retries=2, timeout_seconds=30, first_pause_seconds=0.001)
 
 
 @dataclass

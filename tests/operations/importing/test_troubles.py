@@ -11,7 +11,7 @@ from annotate_ws.legacy.endpoint import READS
 from annotate_ws.operations.importing import discovery, php, repository
 from annotate_ws.operations.importing.report import printable
 from annotate_ws.operations.importing.source import Source
-from annotate_ws.operations.importing.threads import Gathering
+from annotate_ws.operations.importing.threads import NoteCollector
 from tests.moving_in import vendor
 from tests.moving_in.holdings import ADMIN, KEY, sample
 from tests.operations.importing.moving import HASTY, states, text_of
@@ -183,13 +183,13 @@ async def test_an_expected_refusal_is_learnt_once_and_quietly(monkeypatch):
         return mock.users(call) if call.actor == ADMIN else f"ERR {call.actor} is no admin"
 
     monkeypatch.setitem(vendor.READS, "listUsers.php", users)
-    monkeypatch.setattr(discovery, "_ACCOUNTS_TO_A_LINE", 50)
+    monkeypatch.setattr(discovery, "_ACCOUNTS_PER_PROGRESS_LINE", 50)
     mock, said = vendor.Vendor(sample()), []
     async with (
         serving(mock) as port,
         Source.open(f"http://127.0.0.1:{port}", ADMIN, KEY, HASTY, said.append) as source,
     ):
-        count = len((await discovery.take(source, said.append)).people)
+        count = len((await discovery.discover(source, said.append)).people)
     assert said == [f"  accounts: 50 of {count}"]
     assert sum(call.script == "listUsers.php" for call in mock.calls) < 1.5 * count
 
@@ -220,7 +220,7 @@ async def test_a_suspended_account_stays_so_and_a_shut_out_member_is_not_asked(m
     ],
 )
 def test_replies_are_taken_nested_or_flat(notes, expected):
-    gathered = Gathering()
+    gathered = NoteCollector()
     gathered.add("joe@example.com", {"d": {"notes": notes}})
     assert [(note.id, note.opener_id) for note in gathered.numbered()["d"]] == expected
 

@@ -57,7 +57,7 @@ def writing(path: Path, check: Callable[[Archive], None]) -> Iterator[Archive]:
                     yield Archive(zip_file)
                 file.flush()
                 os.fsync(descriptor)
-                with _tested(file) as written:
+                with _open_verified(file) as written:
                     check(Archive(written))
             Path(unfinished).rename(path)
             fsync(path.parent)
@@ -73,7 +73,7 @@ def writing(path: Path, check: Callable[[Archive], None]) -> Iterator[Archive]:
 def reading(path: Path) -> Iterator[Archive]:
     """Every checksum is tested first, so that a damaged backup changes nothing."""
     try:
-        with path.open("rb") as file, _tested(file) as zip_file:
+        with path.open("rb") as file, _open_verified(file) as zip_file:
             yield Archive(zip_file)
     except BadZipFile as error:
         raise StartupError(f"{path} is not a usable backup: {error}") from error
@@ -81,7 +81,7 @@ def reading(path: Path) -> Iterator[Archive]:
         raise StartupError(f"cannot restore {path}: {error.strerror or error}") from error
 
 
-def _tested(file: IO[bytes]) -> ZipFile:
+def _open_verified(file: IO[bytes]) -> ZipFile:
     try:
         zip_file = ZipFile(file)
         damaged = zip_file.testzip()

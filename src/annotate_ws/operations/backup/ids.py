@@ -11,7 +11,7 @@ from annotate_ws.storage.db.driver import Driver
 _LEAST_GAP = 1_000_000
 _GREATEST_GAP = 100_000_000
 # A counter serves one workspace or document, where a sequence serves them all.
-_COUNTER_SHARE = 100
+_COUNTER_GAP_DIVISOR = 100
 _COUNTER = re.compile(r"last_\w+_id")
 
 
@@ -26,4 +26,4 @@ async def skip_ahead(driver: Driver, manifest: Manifest) -> None:
         )
     for table, columns in tables.items():
         if counters := [column for column in columns if _COUNTER.fullmatch(column)]:
-            await repository.advance_counters(driver, table, counters, gap // _COUNTER_SHARE)
+            await repository.advance_counters(driver, table, counters, gap // _COUNTER_GAP_DIVISOR)

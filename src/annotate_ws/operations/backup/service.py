@@ -26,14 +26,14 @@ async def back_up(settings: Settings, url: str, path: Path) -> Saved:
     """Copy one moment of a service that may be running. The database is not migrated first."""
     store = FileStore(settings)
     await store.check()
-    async with _transaction(url, WRITE) as guard:
-        if not await catalogue.has_schema(guard):
+    async with _transaction(url, WRITE) as lock_holder:
+        if not await catalogue.has_schema(lock_holder):
             raise StartupError(
                 "the database holds nothing of annotate-ws to back up, "
                 "in the schemas that this role may use and has on its search_path"
             )
         # Before the snapshot is taken, so that every file that it names is still there.
-        await repository.hold_off_migration_and_file_removal(guard)
+        await repository.block_migration_and_file_removal(lock_holder)
         async with _transaction(url, READ_ONLY) as snapshot:
             manifest, unread_tables = await _describe(snapshot)
             tables = required_tables.needed_at(manifest.migration)
@@ -105,8 +105,8 @@ async def _describe(driver: Driver) -> tuple[Manifest, list[str]]:
     """What is to be saved, and which tables of other programs cannot be."""
     migration = await catalogue.migration(driver)
     needed = required_tables.needed_at(migration)
-    around = await catalogue.tables_around(driver, needed)
-    tables = [table for table in around if table.name not in required_tables.LEFT_OUT]
+    in_schemas = await catalogue.tables_in_schemas_of(driver, needed)
+    tables = [table for table in in_schemas if table.name not in required_tables.LEFT_OUT]
     sequences = await catalogue.sequences_of(driver, needed)
     _check_readable([table for table in tables if table.name in needed], sequences)
     manifest = Manifest(
@@ -160,7 +160,7 @@ async def _save_tables(driver: Driver, manifest: Manifest, backup: Archive) -> N
             await repository.copy_out(driver, table, columns, entry)
 
 
-async def _save_file(store: FileStore, file: stored_files.HeldFile, entry: IO[bytes]) -> None:
+async def _save_file(store: FileStore, file: stored_files.ReferencedFile, entry: IO[bytes]) -> None:
     digest = hashlib.sha256()
     try:
         async for chunk in await store.open(file.key):

@@ -21,10 +21,10 @@ from annotate_ws.resources.library.notes.schemas import NoteCreate
 _METADATA = {**META, **CONTROLS}
 _LISTS = ("tags", "allowAnnotationUsers", "denyAnnotationUsers")
 
-_THING = frozenset(("name", "owner", "ownerdeleted", "parentid", "meta"))
-_FOLDER_KEYS = _THING | {"id", "childids"}
+_ITEM_KEYS = frozenset(("name", "owner", "ownerdeleted", "parentid", "meta"))
+_FOLDER_KEYS = _ITEM_KEYS | {"id", "childids"}
 _FOLDER_META_KEYS = frozenset(("created", "tags", "restricted", "shares"))
-_DOCUMENT_KEYS = _THING | {"date", "code", "type", "notes"}
+_DOCUMENT_KEYS = _ITEM_KEYS | {"date", "code", "type", "notes"}
 # These repeat what the document's other keys, and its file, say.
 DERIVED_META_KEYS = frozenset(
     ("date", "code", "name", "owner", "type", "srcname", "srcext", "srcsize", "ownerdeleted")
@@ -35,8 +35,8 @@ _META_KEYS = (
     | {"notetags", "created", "readers"}
 )
 # These say which note it is, and where.
-PLACE_KEYS = frozenset(("gid", "replyid", "num", "type", "state", "replies", "pageurl"))
-_NOTE_KEYS = PLACE_KEYS.union(
+NOTE_IDENTITY_KEYS = frozenset(("gid", "replyid", "num", "type", "state", "replies", "pageurl"))
+_NOTE_KEYS = NOTE_IDENTITY_KEYS.union(
     (name for name, _ in NOTE.values()), ("author", "authordeleted", "editedby", "date")
 )
 
@@ -46,10 +46,10 @@ _email = lru_cache(maxsize=4096)(php.email)
 def add(plan: Plan, replies: Replies) -> None:
     findings = plan.findings
     for folder_id in _parents_first(findings, replies):
-        with findings.about(f"folder {folder_id}"):
+        with findings.checking(f"folder {folder_id}"):
             plan.folders.append(_folder(plan, folder_id, replies.folders[folder_id]))
     for document_id, document in replies.documents.items():
-        with findings.about(f"document {document_id}"):
+        with findings.checking(f"document {document_id}"):
             if (parent := parent_of(document)) and parent not in replies.folders:
                 raise ValueError(f"its folder {parent} is not listed")
             plan.documents.append(row := _document(plan, document_id, document))
@@ -75,17 +75,17 @@ def _parents_first(findings: Findings, replies: Replies) -> list[str]:
         findings.faults += (f"folder {each}: its parent {parent} {cause}" for each in unreached)
     for folder_id, folder in folders.items():
         if child_ids := folder.get("childids"):
-            with findings.about(f"folder {folder_id}"):
+            with findings.checking(f"folder {folder_id}"):
                 if absent := set(map(values.word, php.array(child_ids))).difference(folders):
                     raise ValueError(f"its child {min(absent)} is not listed")
     return ordered
 
 
-def _thing(plan: Plan, kind: str, legacy_id: str, reply: Json) -> Json:
-    thing_id = read("id", values.content_id, legacy_id)
-    day = read("id", php.moment, thing_id[:10])
+def _item(plan: Plan, kind: str, legacy_id: str, reply: Json) -> Json:
+    item_id = read("id", values.content_id, legacy_id)
+    day = read("id", php.timestamp, item_id[:10])
     return {
-        "id": thing_id,
+        "id": item_id,
         "name": read("name", clean_name, values.text(reply["name"])),
         "owner": read("owner", _email, values.text(reply.get("owner") or plan.workspace["owner"])),
         "owner_deleted": values.switch(reply.get("ownerdeleted")),
@@ -101,7 +101,7 @@ def _folder(plan: Plan, folder_id: str, reply: Json) -> Json:
     meta = reply["meta"]
     plan.findings.lose_other_keys("folder", reply, _FOLDER_KEYS)
     plan.findings.lose_other_keys("folder meta", meta, _FOLDER_META_KEYS)
-    return _thing(plan, "folder", folder_id, reply) | {
+    return _item(plan, "folder", folder_id, reply) | {
         "parent_id": values.parent_id(parent_of(reply)),
         "tags": _tags(meta, "tags"),
         "restricted": values.switch(meta.get("restricted")),
@@ -115,7 +115,7 @@ def _document(plan: Plan, document_id: str, reply: Json) -> Json:
     plan.findings.lose_other_keys("document meta", meta, _META_KEYS.union(custom))
     stated = {key: value for key, value in meta.items() if value not in (None, "")}
     stated |= {key: php.joined(stated[key]) for key in _LISTS if key in stated}
-    row = _thing(plan, "document", document_id, reply) | {
+    row = _item(plan, "document", document_id, reply) | {
         "folder_id": values.parent_id(parent_of(reply)),
         "note_tags": _tags(meta, "notetags"),
         "title": "",
@@ -132,7 +132,9 @@ def _document(plan: Plan, document_id: str, reply: Json) -> Json:
 def _add_notes(plan: Plan, document: Json, notes: list[SeenNote]) -> None:
     openers: dict[int | None, Json] = {}
     for note in notes:
-        with plan.findings.about(f"note {note.id} of document {values.legacy_id(document['id'])}"):
+        with plan.findings.checking(
+            f"note {note.id} of document {values.legacy_id(document['id'])}"
+        ):
             row = _note(plan.findings, document["created_at"], note)
             if note.opener_id is None:
                 if openers.setdefault(note.id, row) is not row:

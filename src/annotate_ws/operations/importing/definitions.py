@@ -12,7 +12,7 @@ from annotate_ws.legacy import shapes, values
 from annotate_ws.legacy.accounts import PROFILE
 from annotate_ws.legacy.params import build, read
 from annotate_ws.operations.importing import php
-from annotate_ws.operations.importing.schemas import Findings, Json, Listed, Plan
+from annotate_ws.operations.importing.schemas import Findings, Json, ListedWorkspace, Plan
 from annotate_ws.resources.identity.accounts.schemas import AccountCreate, default_sig
 from annotate_ws.resources.library.doctags.schemas import DoctagCreate
 from annotate_ws.resources.library.doctypes.schemas import DoctypeCreate
@@ -30,16 +30,16 @@ _KNOWN = {
 }
 
 
-def add(plan: Plan, listed: Listed, details: Json | None) -> None:
+def add(plan: Plan, listed: ListedWorkspace, details: Json | None) -> None:
     plan.workspace = {"id": listed.id, "owner": listed.owner, "private": listed.private}
     if details is None:
-        _furnish_private(plan)
+        _add_private_defaults(plan)
         return
     findings = plan.findings
     _lose_other_keys(findings, "details", details)
-    with findings.about("info"):
+    with findings.checking("info"):
         plan.workspace |= _info(findings, details["info"])
-    with findings.about("settings"):
+    with findings.checking("settings"):
         plan.settings = shapes.read_settings(storable(php.mapping(details.get("settings")))).given()
     plan.roles = _rows(findings, details, "roles", _role)
     plan.members = _rows(findings, details, "users", _member)
@@ -51,11 +51,11 @@ def add(plan: Plan, listed: Listed, details: Json | None) -> None:
         for group in plan.groups
         for member_id in group.pop("member_ids")
     ]
-    with findings.about("users"):
+    with findings.checking("users"):
         if values.number(details.get("usercount", 0)) > len(php.array(details["users"])):
             raise ValueError("the list is shorter than usercount, even with listall=1")
     if not findings.faults:
-        _seat_owner(plan)
+        _make_owner_admin(plan)
         _check_references(plan)
 
 
@@ -66,7 +66,7 @@ def storable(value: Json) -> Any:
 
 def time_or(findings: Findings, kind: str, reply: Json, key: str, default: datetime) -> datetime:
     try:
-        return php.moment(reply[key]) if reply.get(key) else default
+        return php.timestamp(reply[key]) if reply.get(key) else default
     except ValueError:
         findings.lose_key(kind, key, "is not a time that can be read")
         return default
@@ -93,11 +93,11 @@ def _rows(
     findings: Findings, details: Json, kind: str, row_of: Callable[[Json], Json]
 ) -> list[Json]:
     rows = []
-    with findings.about(kind):
+    with findings.checking(kind):
         for each in php.objects(details.get(kind)):
-            with findings.about(f"{kind} {each.get('id')}"):
+            with findings.checking(f"{kind} {each.get('id')}"):
                 _lose_other_keys(findings, kind, each)
-                rows.append(row_of(each) | {"id": read("id", php.kept_id, each["id"])})
+                rows.append(row_of(each) | {"id": read("id", php.importable_id, each["id"])})
     _refuse_repeats(findings, kind, [row["id"] for row in rows])
     return rows
 
@@ -134,7 +134,7 @@ def _doctag(reply: Json) -> Json:
     return shapes.read_doctag(DoctagCreate, reply).model_dump()
 
 
-def _furnish_private(plan: Plan) -> None:
+def _add_private_defaults(plan: Plan) -> None:
     plan.workspace["name"] = "Private"
     plan.roles = [
         {"id": role_id, "name": name, "flags": list(flags)}
@@ -148,12 +148,12 @@ def _as_member(owner: str, member_id: int) -> Json:
     return {"id": member_id, "email": owner, "role_id": ADMIN_ROLE_ID, **names}
 
 
-def _seat_owner(plan: Plan) -> None:
+def _make_owner_admin(plan: Plan) -> None:
     """Here the owner is always a member, in a role 0 that has every flag."""
     owner, findings = plan.workspace["owner"], plan.findings
     admin = next((role for role in plan.roles if role["id"] == ADMIN_ROLE_ID), None)
-    holders = {each["email"] for each in plan.members if each["role_id"] == ADMIN_ROLE_ID}
-    if holders - {owner} and not (admin and "adminws" in admin["flags"]):
+    admins = {each["email"] for each in plan.members if each["role_id"] == ADMIN_ROLE_ID}
+    if admins - {owner} and not (admin and "adminws" in admin["flags"]):
         findings.faults.append("roles 0: lacks adminws, which its members would gain here")
     if admin is None:
         plan.roles.append({"id": ADMIN_ROLE_ID, "name": "Admin", "flags": list(ALL_FLAGS)})
@@ -161,10 +161,10 @@ def _seat_owner(plan: Plan) -> None:
     elif len(admin["flags"]) < len(ALL_FLAGS):
         admin["flags"] = list(ALL_FLAGS)
         findings.losses["role 0 lacks flags, and gets them all"] += 1
-    if owner not in holders:
+    if owner not in admins:
         findings.losses["its owner is not a member in role 0, and becomes one"] += 1
-        if seat := next((each for each in plan.members if each["email"] == owner), None):
-            seat["role_id"] = ADMIN_ROLE_ID
+        if member := next((each for each in plan.members if each["email"] == owner), None):
+            member["role_id"] = ADMIN_ROLE_ID
         else:
             last = max((each["id"] for each in plan.members), default=0)
             plan.members.append(_as_member(owner, last + 1))

@@ -11,47 +11,55 @@ from annotate_ws.legacy.accounts import PROFILE
 from annotate_ws.legacy.params import build
 from annotate_ws.operations.importing import php, reading
 from annotate_ws.operations.importing.report import printable
-from annotate_ws.operations.importing.schemas import Json, Listed, NotCarried, Person, Survey
+from annotate_ws.operations.importing.schemas import (
+    ImportFailure,
+    Inventory,
+    Json,
+    ListedWorkspace,
+    Person,
+)
 from annotate_ws.operations.importing.source import Refused, Source, for_each
 from annotate_ws.resources.identity.accounts.schemas import AccountCreate
 
-_ACCOUNTS_TO_A_LINE = 100
+_ACCOUNTS_PER_PROGRESS_LINE = 100
 
 
-async def take(source: Source, say: Callable[[str], None]) -> Survey:
-    survey = Survey(php.email(source.user))
+async def discover(source: Source, progress: Callable[[str], None]) -> Inventory:
+    inventory = Inventory(php.email(source.user))
     try:
-        users = await source.ask("listUsers.php", survey.signer, _users)
-    except NotCarried as error:
+        users = await source.call("listUsers.php", inventory.signer, _users)
+    except ImportFailure as error:
         raise StartupError(printable(f"cannot read the source: {error}")) from None
     for address, licensed in users.items():
         try:
             email = php.email(address)
         except ValueError as error:
-            survey.faults.append(f"account {address}: {error}")
+            inventory.faults.append(f"account {address}: {error}")
         else:
-            survey.people[email] = Person(AccountCreate(email=email, licensed=licensed))
-    survey.people.setdefault(survey.signer, Person(AccountCreate(email=survey.signer)))
+            inventory.people[email] = Person(AccountCreate(email=email, licensed=licensed))
+    inventory.people.setdefault(inventory.signer, Person(AccountCreate(email=inventory.signer)))
     try:
-        _note(survey, await source.ask("apiListAllWorkspaces.php", survey.signer, php.objects))
+        _add_workspaces(
+            inventory, await source.call("apiListAllWorkspaces.php", inventory.signer, php.objects)
+        )
     except Refused as refusal:
-        survey.losses.append(f"workspaces that none of these accounts lists ({refusal})")
-    except NotCarried as error:
-        survey.faults.append(f"the list of all workspaces: {error}")
-    survey.readable = set(survey.people)
+        inventory.losses.append(f"workspaces that none of these accounts lists ({refusal})")
+    except ImportFailure as error:
+        inventory.faults.append(f"the list of all workspaces: {error}")
+    inventory.readable = set(inventory.people)
     visited = count(1)
 
     async def visit(email: str) -> None:
-        await _visit(source, survey, email)
-        if (number := next(visited)) % _ACCOUNTS_TO_A_LINE == 0:
-            say(f"  accounts: {number} of {len(survey.people)}")
+        await _visit(source, inventory, email)
+        if (number := next(visited)) % _ACCOUNTS_PER_PROGRESS_LINE == 0:
+            progress(f"  accounts: {number} of {len(inventory.people)}")
 
-    await for_each(list(survey.people), visit)
+    await for_each(list(inventory.people), visit)
     # A master is older than its mirrors, and so comes first.
-    survey.workspaces = sorted(
-        set(survey.workspaces), key=lambda each: (each.id is None, each.id or 0, each.owner)
+    inventory.workspaces = sorted(
+        set(inventory.workspaces), key=lambda each: (each.id is None, each.id or 0, each.owner)
     )
-    return survey
+    return inventory
 
 
 def _users(reply: Any) -> dict[str, bool]:
@@ -65,92 +73,98 @@ def _users(reply: Any) -> dict[str, bool]:
     }
 
 
-def _joined(reply: Any) -> tuple[list[Json], list[Json], bool]:
+def _workspace_lists(reply: Any) -> tuple[list[Json], list[Json], bool]:
     lists = values.mapping(reply)
     own, others = php.objects(lists["own"]), php.objects(lists.get("others"))
     return own, others, values.switch(lists.get("hasprivate"))
 
 
-def _note(survey: Survey, infos: list[Json], owner: str | None = None) -> None:
+def _add_workspaces(inventory: Inventory, infos: list[Json], owner: str | None = None) -> None:
     for info in infos:
         try:
-            listed = Listed(php.kept_id(info.get("id")), php.email(info.get("owner", owner)))
+            listed = ListedWorkspace(
+                php.importable_id(info.get("id")), php.email(info.get("owner", owner))
+            )
         except ValueError as error:
-            survey.faults.append(f"workspace {info.get('id')}: its id or owner: {error}")
+            inventory.faults.append(f"workspace {info.get('id')}: its id or owner: {error}")
         else:
-            survey.workspaces.append(listed)
+            inventory.workspaces.append(listed)
 
 
-async def _visit(source: Source, survey: Survey, email: str) -> None:
+async def _visit(source: Source, inventory: Inventory, email: str) -> None:
     try:
-        own, others, has_private = await source.ask("apiListWorkspaces.php", email, _joined)
-        _note(survey, own, email)
-        _note(survey, [info for info in others if "owner" in info])
-        details = await _note_private(source, survey, email) if has_private else None
-        await _note_documents(source, survey, email)
-        await _note_tenant(source, survey, email)
-        await _note_contacts(source, survey, email)
+        own, others, has_private = await source.call(
+            "apiListWorkspaces.php", email, _workspace_lists
+        )
+        _add_workspaces(inventory, own, email)
+        _add_workspaces(inventory, [info for info in others if "owner" in info])
+        details = await _add_private_workspace(source, inventory, email) if has_private else None
+        await _add_listers(source, inventory, email)
+        await _add_tenant(source, inventory, email)
+        await _add_contacts(source, inventory, email)
         if own and not details:
-            with suppress(NotCarried):  # That workspace will be reported.
-                details = await reading.details(source, email, own[0].get("id"), may_lack=True)
-        _note_names(survey.people[email], details or {})
-    except NotCarried as error:
+            with suppress(ImportFailure):  # That workspace will be reported.
+                details = await reading.details(
+                    source, email, own[0].get("id"), expect_refusal=True
+                )
+        _add_names(inventory.people[email], details or {})
+    except ImportFailure as error:
         if isinstance(error, Refused) and error.is_about_account:
-            survey.readable.discard(email)
-            survey.people[email].suspended = "suspended" in error.reply
-        survey.faults.append(f"account {email}, with any workspace that only it lists: {error}")
+            inventory.readable.discard(email)
+            inventory.people[email].suspended = "suspended" in error.reply
+        inventory.faults.append(f"account {email}, with any workspace that only it lists: {error}")
 
 
-async def _note_private(source: Source, survey: Survey, email: str) -> Json | None:
+async def _add_private_workspace(source: Source, inventory: Inventory, email: str) -> Json | None:
     try:
-        details = await reading.details(source, email, None, may_lack=True)
+        details = await reading.details(source, email, None, expect_refusal=True)
     except Refused:
-        survey.workspaces.append(Listed(None, email, private=True))
+        inventory.workspaces.append(ListedWorkspace(None, email, private=True))
         return None
     try:
-        workspace_id = php.kept_id(details["info"].get("id") or 0) or None
+        workspace_id = php.importable_id(details["info"].get("id") or 0) or None
     except ValueError:
         workspace_id = None
-    survey.workspaces.append(Listed(workspace_id, email, private=True))
+    inventory.workspaces.append(ListedWorkspace(workspace_id, email, private=True))
     return details
 
 
-async def _note_documents(source: Source, survey: Survey, email: str) -> None:
+async def _add_listers(source: Source, inventory: Inventory, email: str) -> None:
     with suppress(Refused):  # It has nothing outside workspaces.
-        listed = await source.ask(
-            "listDocuments.php", email, reading.documents_by_id, may_lack=True
+        listed = await source.call(
+            "listDocuments.php", email, reading.documents_by_id, expect_refusal=True
         )
         for document_id in listed:
-            survey.listers.setdefault(document_id, set()).add(email)
+            inventory.listers.setdefault(document_id, set()).add(email)
 
 
-async def _note_tenant(source: Source, survey: Survey, email: str) -> None:
-    if email == survey.signer:
+async def _add_tenant(source: Source, inventory: Inventory, email: str) -> None:
+    if email == inventory.signer:
         return
     with suppress(Refused):  # It administers nobody.
-        users = await source.ask("listUsers.php", email, _users, may_lack=True)
-        managed = {address.strip().lower() for address in users} & survey.people.keys()
-        if survey.signer not in managed and len(managed) > 1 and email in managed:
+        users = await source.call("listUsers.php", email, _users, expect_refusal=True)
+        managed = {address.strip().lower() for address in users} & inventory.people.keys()
+        if inventory.signer not in managed and len(managed) > 1 and email in managed:
             for each in managed:
-                survey.people[each].head = email
+                inventory.people[each].head = email
 
 
-async def _note_contacts(source: Source, survey: Survey, email: str) -> None:
+async def _add_contacts(source: Source, inventory: Inventory, email: str) -> None:
     try:
-        contacts = await source.ask("apiGetContacts.php", email, php.array, may_lack=True)
+        contacts = await source.call("apiGetContacts.php", email, php.array, expect_refusal=True)
     except Refused:
-        survey.losses.append("contacts, where the source refuses apiGetContacts.php")
+        inventory.losses.append("contacts, where the source refuses apiGetContacts.php")
         return
     for each in contacts:
         try:
             address = php.email(each.get("email") if isinstance(each, dict) else each)
         except ValueError:
-            survey.losses.append(f"a contact of {email} that is not an address")
+            inventory.losses.append(f"a contact of {email} that is not an address")
         else:
-            survey.people[email].contacts.append(address)
+            inventory.people[email].contacts.append(address)
 
 
-def _note_names(person: Person, details: Json) -> None:
+def _add_names(person: Person, details: Json) -> None:
     """No call gives an account's names, but its own workspace was made with them."""
     with suppress(ValueError, Refusal):  # That workspace will be reported.
         for user in php.objects(details.get("users")):

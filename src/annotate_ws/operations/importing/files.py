@@ -15,24 +15,24 @@ from annotate_ws.core.files.service import StoredFile
 from annotate_ws.kit.limits import MIB, current_limits
 from annotate_ws.legacy.values import legacy_id
 from annotate_ws.operations.importing import repository
-from annotate_ws.operations.importing.schemas import NotCarried, Plan, Replies
+from annotate_ws.operations.importing.schemas import ImportFailure, Plan, Replies
 from annotate_ws.storage.files.upload import Upload
 
 _LONGEST_FILE_NAME_BYTES = 255
-_FILES_TO_A_LINE = 100
+_FILES_PER_PROGRESS_LINE = 100
 
 
 def locate(root: Path | None, plan: Plan, replies: Replies) -> dict[str, Path]:
     """Each document's file, by id. One that is missing is a fault."""
     paths = {}
     for document in plan.documents:
-        place, name = legacy_id(document["id"]), document["name"]
-        meta = replies.documents[place]["meta"]
-        with plan.findings.about(f"file {place}/{name}"):
+        document_id, name = legacy_id(document["id"]), document["name"]
+        meta = replies.documents[document_id]["meta"]
+        with plan.findings.checking(f"file {document_id}/{name}"):
             if root is None:
                 raise ValueError("is missing, as there is no --files")
             try:
-                path = paths[document["id"]] = _find(root, place, name, meta.get("srcname"))
+                path = paths[document["id"]] = _find(root, document_id, name, meta.get("srcname"))
                 size = _size(path)
             except (FileNotFoundError, NotADirectoryError):
                 raise ValueError("is missing") from None
@@ -42,14 +42,16 @@ def locate(root: Path | None, plan: Plan, replies: Replies) -> dict[str, Path]:
             if stated.isdigit() and int(stated) not in (0, size):
                 if size:
                     raise ValueError(f"has {size} bytes, where the source says {stated}")
-                plan.findings.losses[f"an empty file stands for {place}/{name}"] += 1
+                plan.findings.losses[f"an empty file stands for {document_id}/{name}"] += 1
     return paths
 
 
-def _find(root: Path, place: str, name: str, first_name: object) -> Path:
+def _find(root: Path, document_id: str, name: str, source_name: object) -> Path:
     """Names are matched against the folder's entries, so that none is ever read as a path."""
-    entries = {unicodedata.normalize("NFC", each.name): each for each in (root / place).iterdir()}
-    found = entries.get(name) or entries.get(str(first_name))
+    entries = {
+        unicodedata.normalize("NFC", each.name): each for each in (root / document_id).iterdir()
+    }
+    found = entries.get(name) or entries.get(str(source_name))
     fits = "/" not in name and name.strip(".") and len(name.encode()) <= _LONGEST_FILE_NAME_BYTES
     if found is None and not fits and len(entries) == 1:
         [found] = entries.values()
@@ -72,7 +74,7 @@ def _size(path: Path) -> int:
 
 @asynccontextmanager
 async def stored(
-    runtime: Runtime, plan: Plan, paths: dict[str, Path], say: Callable[[str], None]
+    runtime: Runtime, plan: Plan, paths: dict[str, Path], progress: Callable[[str], None]
 ) -> AsyncIterator[dict[str, StoredFile]]:
     """As with any upload, they go again unless a committed transaction keeps them."""
     files: dict[str, StoredFile] = {}
@@ -83,8 +85,8 @@ async def stored(
                 await _copy(paths[document["id"]], upload)
                 file = await stack.enter_async_context(ledger.stored(runtime, upload))
             files[document["id"]] = file
-            if len(files) % _FILES_TO_A_LINE == 0:
-                say(f"  files: {len(files)} of {len(paths)}")
+            if len(files) % _FILES_PER_PROGRESS_LINE == 0:
+                progress(f"  files: {len(files)} of {len(paths)}")
             # Many files take longer than the grace that one is given.
             if time.monotonic() - renewed_at > grace / 4:
                 async with runtime.database.connection() as db:
@@ -100,4 +102,4 @@ async def _copy(path: Path, upload: Upload) -> None:
             while chunk := await asyncio.to_thread(file.read, MIB):
                 await upload.write(chunk)
     except OSError as error:
-        raise NotCarried(f"file {path}: cannot be read: {error.strerror}") from None
+        raise ImportFailure(f"file {path}: cannot be read: {error.strerror}") from None

@@ -22,7 +22,7 @@ async def replies(runtime: Runtime, workspace: WorkspaceRow) -> Replies:
     owner = Identity(workspace["owner_id"], workspace["owner"], False, False, None)
     ctx = Context(runtime, Caller(OPERATOR.signer, owner, OPERATOR.credential), "legacy")
 
-    async def ask(script: str, *switches: str) -> Any:
+    async def call(script: str, *switches: str) -> Any:
         params = Params(Request({"type": "http"}))
         params.add("ws", str(workspace["id"]).encode())
         for name in switches:
@@ -31,14 +31,14 @@ async def replies(runtime: Runtime, workspace: WorkspaceRow) -> Replies:
         assert isinstance(reply, bytes)
         return orjson.loads(reply)
 
-    details = await ask("apiGetWorkspaceDetails.php", "listall")
-    folders, top_ids = reading.folders_by_id(await ask("listFolders.php"))
-    documents = reading.documents_by_id(await ask("listDocuments.php", "withmeta", "withnotes"))
+    details = await call("apiGetWorkspaceDetails.php", "listall")
+    folders, top_ids = reading.folders_by_id(await call("listFolders.php"))
+    documents = reading.documents_by_id(await call("listDocuments.php", "withmeta", "withnotes"))
     async with runtime.database.transaction() as db:
         unshared = await repository.unshared_notes(db, workspace["master_id"] or workspace["id"])
     for row in unshared:
         if document := documents.get(values.legacy_id(row["document_id"])):
             document["notes"] += notes.write_all([parse(Note, row)])
-    batch_loader = threads.Gathering()
-    batch_loader.add(owner.email, documents)
-    return Replies(details, folders, documents, top_ids, batch_loader.numbered())
+    collector = threads.NoteCollector()
+    collector.add(owner.email, documents)
+    return Replies(details, folders, documents, top_ids, collector.numbered())

@@ -4,7 +4,7 @@ from annotate_ws.core.context import Runtime
 from annotate_ws.kit.errors import StartupError
 from annotate_ws.operations.importing import repository
 from annotate_ws.operations.importing.report import Report
-from annotate_ws.operations.importing.schemas import NotCarried, Plan, Survey
+from annotate_ws.operations.importing.schemas import ImportFailure, Inventory, Plan
 from annotate_ws.resources.identity.accounts import repository as accounts
 from annotate_ws.resources.identity.accounts.schemas import AccountCreate
 from annotate_ws.resources.identity.contacts import repository as contacts
@@ -18,7 +18,7 @@ AccountIds = dict[tuple[str, bool], int]
 
 async def check_existing(runtime: Runtime, report: Report) -> None:
     """Lists what the accounts here lack, and stops an import that would fill the wrong tenant."""
-    people, heads = report.survey.people, _heads(report.survey)
+    people, heads = report.inventory.people, _heads(report.inventory)
     differences = report.account_differences
     async with runtime.database.transaction(READ_ONLY) as db:
         here = {email: row for email in people if (row := await accounts.find_by_email(db, email))}
@@ -29,7 +29,7 @@ async def check_existing(runtime: Runtime, report: Report) -> None:
                 differences.append(f"the contacts of {email}")
     report.existing_accounts = len(here)
     for email, head in heads.items():
-        if email in here and not _is_over(here.get(head), here[email]):
+        if email in here and not _may_act_for(here.get(head), here[email]):
             differences.append(f"that {head} may act for {email}")
         elif email not in here and head in here and here[head]["created_by_id"]:
             raise StartupError(
@@ -38,12 +38,12 @@ async def check_existing(runtime: Runtime, report: Report) -> None:
             )
 
 
-async def store(runtime: Runtime, survey: Survey) -> None:
-    heads = _heads(survey)
+async def store(runtime: Runtime, inventory: Inventory) -> None:
+    heads = _heads(inventory)
     async with runtime.database.transaction() as db:
-        for email in sorted(survey.people, key=lambda email: email in heads):
-            person = survey.people[email]
-            head = await _held(db, heads[email]) if email in heads else None
+        for email in sorted(inventory.people, key=lambda email: email in heads):
+            person = inventory.people[email]
+            head = await _locked_account(db, heads[email]) if email in heads else None
             tenant_id = (head["created_by_id"] or head["id"]) if head else None
             if account := await accounts.insert_unless_taken(db, person.account, tenant_id):
                 await contacts.add(db, account["id"], person.contacts)
@@ -62,28 +62,28 @@ async def ids_of(db: Connection, plan: Plan) -> AccountIds:
     ids = {}
     for email, is_deleted in sorted(named):
         if is_deleted:
-            ids[email, True] = await repository.id_of_no_account(db)
+            ids[email, True] = await repository.unused_account_id(db)
         else:
             account = await accounts.hold_or_insert(db, AccountCreate(email=email), None)
             ids[email, False] = account["id"]
     return ids
 
 
-def _heads(survey: Survey) -> dict[str, str]:
+def _heads(inventory: Inventory) -> dict[str, str]:
     """The head of each account's tenant, for those that head none themselves."""
-    heading = {survey.signer, *(person.head for person in survey.people.values())}
+    head_emails = {inventory.signer, *(person.head for person in inventory.people.values())}
     return {
-        email: person.head or survey.signer
-        for email, person in survey.people.items()
-        if email not in heading
+        email: person.head or inventory.signer
+        for email, person in inventory.people.items()
+        if email not in head_emails
     }
 
 
-def _is_over(head: AccountRow | None, account: AccountRow) -> bool:
+def _may_act_for(head: AccountRow | None, account: AccountRow) -> bool:
     return bool(head and (head["is_server_admin"] or head["id"] == account["created_by_id"]))
 
 
-async def _held(db: Connection, email: str) -> AccountRow:
+async def _locked_account(db: Connection, email: str) -> AccountRow:
     if (account := await accounts.hold_by_email(db, email)) is None:
-        raise NotCarried(f"the account {email} was deleted here during the import")
+        raise ImportFailure(f"the account {email} was deleted here during the import")
     return account

@@ -64,13 +64,13 @@ def email(value: Any) -> str:
     return clean_email(values.text(value))
 
 
-def kept_id(value: Any) -> int:
+def importable_id(value: Any) -> int:
     if (number := values.number(value)) > _HIGHEST_ID:
         raise ValueError(f"an id above {_HIGHEST_ID} would leave no room for new ones")
     return number
 
 
-def moment(value: Any) -> datetime:
+def timestamp(value: Any) -> datetime:
     """In UTC, unless it says otherwise."""
     if _UNIX_TIME.fullmatch(text := values.word(value)):
         return datetime.fromtimestamp(int(text), UTC)

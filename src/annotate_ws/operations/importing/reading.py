@@ -4,13 +4,19 @@ from typing import Any
 
 from annotate_ws.legacy import values
 from annotate_ws.operations.importing import php, threads
-from annotate_ws.operations.importing.schemas import Json, Listed, NotCarried, Replies, Survey
+from annotate_ws.operations.importing.schemas import (
+    ImportFailure,
+    Inventory,
+    Json,
+    ListedWorkspace,
+    Replies,
+)
 from annotate_ws.operations.importing.source import Source, for_each
 
-_WHOLE: Json = {"withmeta": 1, "withnotes": 1}
+_WITH_META_AND_NOTES: Json = {"withmeta": 1, "withnotes": 1}
 
 
-def shaped_details(reply: Any) -> Json:
+def parse_details(reply: Any) -> Json:
     whole = values.mapping(reply)
     return whole | {"info": values.mapping(whole["info"])}
 
@@ -42,65 +48,69 @@ def documents_by_id(reply: Any) -> dict[str, Json]:
     return documents
 
 
-def parent_of(thing: Json) -> str:
-    parent = str(thing.get("parentid") or "").strip()
+def parent_of(item: Json) -> str:
+    parent = str(item.get("parentid") or "").strip()
     return "" if parent == "top" else parent
 
 
-async def details(source: Source, acting: str, ws: object, *, may_lack: bool = False) -> Json:
+async def details(source: Source, acting: str, ws: object, *, expect_refusal: bool = False) -> Json:
     script = "apiGetWorkspaceDetails.php"
-    return await source.ask(script, acting, shaped_details, may_lack=may_lack, ws=ws, listall=1)
+    return await source.call(
+        script, acting, parse_details, expect_refusal=expect_refusal, ws=ws, listall=1
+    )
 
 
-async def outline(source: Source, survey: Survey, listed: Listed) -> Replies:
+async def outline(source: Source, inventory: Inventory, listed: ListedWorkspace) -> Replies:
     """What its owner is told by three calls."""
-    acting = _reader(survey, listed)
+    acting = _acting_account(inventory, listed)
     about = None if listed.id is None else await details(source, acting, listed.id)
-    folders, top_ids = await source.ask("listFolders.php", acting, folders_by_id, ws=listed.id)
-    documents = await source.ask(
-        "listDocuments.php", acting, documents_by_id, ws=listed.id, **_WHOLE
+    folders, top_ids = await source.call("listFolders.php", acting, folders_by_id, ws=listed.id)
+    documents = await source.call(
+        "listDocuments.php", acting, documents_by_id, ws=listed.id, **_WITH_META_AND_NOTES
     )
     replies = Replies(about, folders, documents, top_ids)
     return _without_shared(replies, acting) if listed.id is None else replies
 
 
-async def completed(source: Source, survey: Survey, listed: Listed, first: Replies) -> Replies:
+async def complete(
+    source: Source, inventory: Inventory, listed: ListedWorkspace, first: Replies
+) -> Replies:
     """A copy of an outline, with the tags and notes that take further calls."""
-    acting = _reader(survey, listed)
+    acting = _acting_account(inventory, listed)
     whole = Replies(first.details, dict(first.folders), dict(first.documents), first.top_ids)
 
     async def add_tags(folder_id: str) -> None:
         script, folder = "apiGetFolderTags.php", whole.folders[folder_id]
-        tags = await source.ask(script, acting, values.word, f=folder_id, ws=listed.id)
+        tags = await source.call(script, acting, values.word, f=folder_id, ws=listed.id)
         whole.folders[folder_id] = folder | {"meta": folder["meta"] | {"tags": tags}}
 
     await for_each([i for i, each in first.folders.items() if "tags" not in each["meta"]], add_tags)
     await _fill_in(source, acting, whole.documents)
-    batch_loader = threads.Gathering()
-    batch_loader.add(acting, whole.documents)
+    collector = threads.NoteCollector()
+    collector.add(acting, whole.documents)
 
     async def add_notes(email: str) -> None:
         ws = listed.id if email in members else None
-        batch_loader.add(email, await _seen_by(source, email, ws, whole))
+        collector.add(email, await _documents_seen_by(source, email, ws, whole))
 
     if whole.documents:
         members = _members(whole)
-        others = {*members, *_guests(survey, whole)} - {acting}
-        asked = {email for email in others & survey.readable if members.get(email, True)}
+        others = {*members, *_guests(inventory, whole)} - {acting}
+        asked = {email for email in others & inventory.readable if members.get(email, True)}
         await for_each(sorted(asked), add_notes)
         whole.losses += (
             f"any private notes of {each}, who cannot be asked" for each in others - asked
         )
-    whole.notes = batch_loader.numbered()
+    whole.notes = collector.numbered()
     return whole
 
 
-def _reader(survey: Survey, listed: Listed) -> str:
-    if listed.owner in survey.readable:
+def _acting_account(inventory: Inventory, listed: ListedWorkspace) -> str:
+    if listed.owner in inventory.readable:
         return listed.owner
-    if listed.owner in survey.people:
-        return survey.signer
-    raise NotCarried(
+    if listed.owner in inventory.people:
+        return inventory.signer
+    raise ImportFailure(
         f"the key cannot act for its owner, {listed.owner}, and so cannot see it whole"
     )
 
@@ -109,23 +119,23 @@ def _members(replies: Replies) -> dict[str, bool]:
     """By address, whether their role lets them in."""
     about = replies.details or {}
     try:
-        shut = {
+        roles_without_access = {
             str(role.get("id"))
             for role in php.objects(about.get("roles"))
             if not (values.switch(role.get("accessws", 1)) or values.switch(role.get("adminws")))
         }
         users = php.objects(about.get("users"))
     except ValueError as error:
-        raise NotCarried(f"users and roles: {error}") from None
-    return {_address(user): str(user.get("roleid")) not in shut for user in users}
+        raise ImportFailure(f"users and roles: {error}") from None
+    return {_address(user): str(user.get("roleid")) not in roles_without_access for user in users}
 
 
-def _guests(survey: Survey, replies: Replies) -> set[str]:
+def _guests(inventory: Inventory, replies: Replies) -> set[str]:
     """Those who list one of its documents, and those whom its shares name."""
-    guests = {email for each in replies.documents for email in survey.listers.get(each, ())}
-    for key, things in (("shares", replies.folders), ("readers", replies.documents)):
-        for thing in things.values():
-            if isinstance(shares := thing["meta"].get(key), list):
+    guests = {email for each in replies.documents for email in inventory.listers.get(each, ())}
+    for key, items in (("shares", replies.folders), ("readers", replies.documents)):
+        for item in items.values():
+            if isinstance(shares := item["meta"].get(key), list):
                 guests |= {_address(s) for s in shares if isinstance(s, dict) and s.get("email")}
     return guests
 
@@ -134,8 +144,12 @@ def _address(person: Json) -> str:
     return str(person.get("email")).strip().lower()
 
 
-async def _seen_by(source: Source, email: str, ws: int | None, whole: Replies) -> dict[str, Json]:
-    seen = await source.ask("listDocuments.php", email, documents_by_id, ws=ws, **_WHOLE)
+async def _documents_seen_by(
+    source: Source, email: str, ws: int | None, whole: Replies
+) -> dict[str, Json]:
+    seen = await source.call(
+        "listDocuments.php", email, documents_by_id, ws=ws, **_WITH_META_AND_NOTES
+    )
     seen = {each: seen[each] for each in seen.keys() & whole.documents.keys()}
     await _fill_in(source, email, seen)
     return seen
@@ -144,14 +158,14 @@ async def _seen_by(source: Source, email: str, ws: int | None, whole: Replies) -
 async def _fill_in(source: Source, acting: str, documents: dict[str, Json]) -> None:
     """For a source whose list leaves out metadata or notes."""
 
-    def shape(reply: Any) -> Json:
-        told = values.mapping(reply)
-        return {"meta": php.mapping(told["meta"]), "notes": told.get("notes")}
+    def parse(reply: Any) -> Json:
+        fields = values.mapping(reply)
+        return {"meta": php.mapping(fields["meta"]), "notes": fields.get("notes")}
 
     async def fill(document_id: str) -> None:
         day, _, code = document_id.partition("/")
-        told = await source.ask("listNotes.php", acting, shape, d=day, c=code)
-        documents[document_id] = documents[document_id] | told
+        fields = await source.call("listNotes.php", acting, parse, d=day, c=code)
+        documents[document_id] = documents[document_id] | fields
 
     await for_each(
         [i for i, each in documents.items() if not each.keys() >= {"meta", "notes"}], fill
@@ -161,8 +175,8 @@ async def _fill_in(source: Source, acting: str, documents: dict[str, Json]) -> N
 def _without_shared(replies: Replies, owner: str) -> Replies:
     """A list with no `ws` adds what others have shared, at top level."""
 
-    def is_foreign(thing: Json) -> bool:
-        return not parent_of(thing) and str(thing.get("owner", owner)).strip().lower() != owner
+    def is_foreign(item: Json) -> bool:
+        return not parent_of(item) and str(item.get("owner", owner)).strip().lower() != owner
 
     children: dict[str, list[str]] = {}
     for folder_id, folder in replies.folders.items():

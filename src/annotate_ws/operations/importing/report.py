@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from annotate_ws.operations.importing.schemas import Findings, Listed, Survey
+from annotate_ws.operations.importing.schemas import Findings, Inventory, ListedWorkspace
 
 _NEVER_SHOWN = (
     "passwords, API keys, tokens, sessions and who is a server admin",
@@ -31,7 +31,7 @@ class State(StrEnum):
 
 @dataclass
 class Outcome:
-    listed: Listed
+    listed: ListedWorkspace
     state: State = State.FAILED
     summary: str = ""
     causes: list[str] = field(default_factory=list)
@@ -48,7 +48,7 @@ class Outcome:
 
 @dataclass
 class Report:
-    survey: Survey
+    inventory: Inventory
     is_dry_run: bool
     existing_accounts: int = 0
     account_differences: list[str] = field(default_factory=list)
@@ -56,24 +56,23 @@ class Report:
 
     @property
     def is_complete(self) -> bool:
-        is_amiss = any(each.causes or each.differences for each in self.outcomes)
-        return not (is_amiss or self.survey.faults)
+        has_problems = any(each.causes or each.differences for each in self.outcomes)
+        return not (has_problems or self.inventory.faults)
 
     def lines(self) -> Iterator[str]:
         return map(printable, self._lines())
 
     def _lines(self) -> Iterator[str]:
-        survey, existing = self.survey, self.existing_accounts
-        new = (
-            f"{len(survey.people) - existing} {State.READY if self.is_dry_run else State.IMPORTED}"
-        )
+        inventory, existing = self.inventory, self.existing_accounts
+        new_state = State.READY if self.is_dry_run else State.IMPORTED
+        new = f"{len(inventory.people) - existing} {new_state}"
         yield f"Accounts: {new}, {existing} here already and left as they are."
         yield from (f"  not kept: {difference}" for difference in self.account_differences)
-        yield from (f"{State.FAILED}: {fault}" for fault in sorted(set(survey.faults)))
+        yield from (f"{State.FAILED}: {fault}" for fault in sorted(set(inventory.faults)))
         for outcome in self.outcomes:
             yield from outcome.lines()
         yield "Not carried, since the source's legacy API does not show it:"
-        yield from (f"  {loss}" for loss in (*_NEVER_SHOWN, *sorted(set(survey.losses))))
+        yield from (f"  {loss}" for loss in (*_NEVER_SHOWN, *sorted(set(inventory.losses))))
         counts = Counter(each.state for each in self.outcomes)
         totals = ", ".join(f"{counts[state]} {state}" for state in State if counts[state])
         differing = sum(bool(each.differences) for each in self.outcomes)

@@ -6,7 +6,7 @@ from itertools import islice
 import asyncpg
 
 from annotate_ws.kit.errors import Conflict
-from annotate_ws.operations.importing.schemas import Json, NotCarried
+from annotate_ws.operations.importing.schemas import ImportFailure, Json
 from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.rows.content import NoteRow
 from annotate_ws.storage.db.rows.workspaces import WorkspaceRow
@@ -30,7 +30,7 @@ async def insert(db: Connection, table: str, rows: Iterable[Json]) -> None:
         except asyncpg.UniqueViolationError as error:
             raise Conflict(f"one of its {table} is here already: {error.detail}") from None
         except (asyncpg.DataError, asyncpg.ProgramLimitExceededError) as error:
-            raise NotCarried(f"the database refuses one of its {table}: {error}") from None
+            raise ImportFailure(f"the database refuses one of its {table}: {error}") from None
 
 
 async def reserve_workspace_ids(db: Connection, highest: int) -> None:
@@ -50,7 +50,7 @@ async def new_workspace_id(db: Connection) -> int:
     return int(await db.value(f"SELECT nextval({_WORKSPACE_IDS})"))
 
 
-async def id_of_no_account(db: Connection) -> int:
+async def unused_account_id(db: Connection) -> int:
     return int(await db.value("SELECT nextval(pg_get_serial_sequence('accounts', 'id'))"))
 
 
@@ -66,7 +66,7 @@ async def private_workspace(db: Connection, owner: str) -> WorkspaceRow | None:
     return await db.row(WorkspaceRow, select, owner)
 
 
-async def holders(db: Connection, content_ids: list[str]) -> dict[str, int]:
+async def workspaces_holding(db: Connection, content_ids: list[str]) -> dict[str, int]:
     """The workspace that holds each of these folders and documents, if any does."""
     select = """
         SELECT id, workspace_id FROM folders WHERE id = ANY($1)

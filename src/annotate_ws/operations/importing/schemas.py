@@ -12,7 +12,7 @@ from annotate_ws.resources.identity.accounts.schemas import AccountCreate
 Json = dict[str, Any]
 
 
-class NotCarried(Exception):
+class ImportFailure(Exception):
     """Its arguments are the causes, one line each."""
 
 
@@ -25,7 +25,7 @@ class Person:
     contacts: list[str] = field(default_factory=list)
 
 
-class Listed(NamedTuple):
+class ListedWorkspace(NamedTuple):
     """A workspace of the source. A private one may have no id there."""
 
     id: int | None
@@ -40,10 +40,10 @@ class Listed(NamedTuple):
 
 
 @dataclass
-class Survey:
+class Inventory:
     signer: str
     people: dict[str, Person] = field(default_factory=dict)
-    workspaces: list[Listed] = field(default_factory=list)
+    workspaces: list[ListedWorkspace] = field(default_factory=list)
     # Those that the source lets us act as.
     readable: set[str] = field(default_factory=set)
     # For each document, the accounts that list it as their own or as shared with them.
@@ -83,7 +83,7 @@ class Findings:
     lost_keys: set[tuple[str, str]] = field(default_factory=set)
 
     @contextmanager
-    def about(self, what: str) -> Iterator[None]:
+    def checking(self, what: str) -> Iterator[None]:
         try:
             yield
         except (ValueError, Refusal) as error:

@@ -15,7 +15,7 @@ _UNKNOWN_SHAPE = "holds a share in a shape or role that is not known here"
 def add(plan: Plan, replies: Replies, listers: dict[str, set[str]]) -> None:
     for folder_id, folder in replies.folders.items():
         if described := folder["meta"].get("shares"):
-            with plan.findings.about(f"the shares of folder {folder_id}"):
+            with plan.findings.checking(f"the shares of folder {folder_id}"):
                 for share in php.array(described):
                     _add_on_folder(plan, values.content_id(folder_id), share)
     counts = Counter(share["id"] for share in plan.shares)
@@ -24,24 +24,24 @@ def add(plan: Plan, replies: Replies, listers: dict[str, set[str]]) -> None:
     role_ids = {str(role["id"]) for role in plan.roles} if replies.details else set()
     last_id = max(counts, default=0)
     for document in plan.documents:
-        place = values.legacy_id(document["id"])
-        with plan.findings.about(f"the readers of document {place}"):
-            for reader in php.array(replies.documents[place]["meta"].get("readers")):
+        legacy_id = values.legacy_id(document["id"])
+        with plan.findings.checking(f"the readers of document {legacy_id}"):
+            for reader in php.array(replies.documents[legacy_id]["meta"].get("readers")):
                 if isinstance(reader, dict) and str(reader.get("role")) in role_ids:
                     last_id += 1
                     plan.shares.append(_on_document(document, reader) | {"id": last_id})
                 else:
                     plan.findings.lose_key("document meta", "readers", _UNKNOWN_SHAPE)
     if not plan.findings.faults:
-        _name_the_others(plan, replies, listers)
+        _report_lost_shares(plan, replies, listers)
 
 
 def _add_on_folder(plan: Plan, folder_id: str, reply: object) -> None:
     if not (isinstance(reply, dict) and reply.keys() >= {"id", "roleid", "sharedby"}):
         plan.findings.lose_key("folder meta", "shares", _UNKNOWN_SHAPE)
         return
-    share = _terms(reply, "roleid") | {
-        "id": php.kept_id(reply["id"]),
+    share = _role_and_expiry(reply, "roleid") | {
+        "id": php.importable_id(reply["id"]),
         "kind": "folder",
         "item_id": folder_id,
         "email": php.email(reply["email"]) if reply.get("email") else None,
@@ -55,7 +55,7 @@ def _add_on_folder(plan: Plan, folder_id: str, reply: object) -> None:
 
 
 def _on_document(document: Json, reader: Json) -> Json:
-    return _terms(reader, "role") | {
+    return _role_and_expiry(reader, "role") | {
         "kind": "document",
         "item_id": document["id"],
         "email": php.email(reader["email"]),
@@ -64,25 +64,28 @@ def _on_document(document: Json, reader: Json) -> Json:
     }
 
 
-def _terms(reply: Json, role_key: str) -> Json:
-    expires_at = php.moment(reply["expires"]) if reply.get("expires") else None
+def _role_and_expiry(reply: Json, role_key: str) -> Json:
+    expires_at = php.timestamp(reply["expires"]) if reply.get("expires") else None
     return {"role_id": values.number(reply[role_key]), "expires_at": expires_at, "since": 0}
 
 
-def _name_the_others(plan: Plan, replies: Replies, listers: dict[str, set[str]]) -> None:
+def _report_lost_shares(plan: Plan, replies: Replies, listers: dict[str, set[str]]) -> None:
     """Those who list a document through no share that is carried."""
     emails = {member["id"]: member["email"] for member in plan.members}
-    in_group, holders = defaultdict[int, set[str]](set), defaultdict[str, set[str]](set)
+    in_group, recipients = defaultdict[int, set[str]](set), defaultdict[str, set[str]](set)
     for link in plan.group_members:
         in_group[link["group_id"]].add(emails[link["member_id"]])
     for share in plan.shares:
-        holders[values.legacy_id(share["item_id"])] |= {
+        recipients[values.legacy_id(share["item_id"])] |= {
             share["email"],
             *in_group[share["group_id"]],
         }
-    for document_id, thing in replies.documents.items():
-        readers = listers.get(document_id, set()) - {plan.workspace["owner"], *holders[document_id]}
-        while readers and (parent := parent_of(thing)):
-            readers, thing = readers - holders[parent], replies.folders[parent]
+    for document_id, item in replies.documents.items():
+        readers = listers.get(document_id, set()) - {
+            plan.workspace["owner"],
+            *recipients[document_id],
+        }
+        while readers and (parent := parent_of(item)):
+            readers, item = readers - recipients[parent], replies.folders[parent]
         for email in sorted(readers):
             plan.findings.losses[f"the share of document {document_id} with {email}"] += 1

@@ -14,7 +14,7 @@ from annotate_ws.kit.errors import Malformed
 from annotate_ws.kit.limits import MIB
 from annotate_ws.legacy.endpoint import READS
 from annotate_ws.operations.importing import php
-from annotate_ws.operations.importing.schemas import NotCarried
+from annotate_ws.operations.importing.schemas import ImportFailure
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -24,11 +24,13 @@ _LONGEST_PAUSE_SECONDS = 60
 _LONGEST_REPLY_BYTES = 1024 * MIB
 _THIS_MACHINE = ("127.0.0.1", "::1", "localhost")
 # Refusals that no second try will change.
-_SHUT_OUT = re.compile("suspended|may act for")
-_FINAL = re.compile(f"signature not valid|only a server admin|not supported|{_SHUT_OUT.pattern}")
+_ACCOUNT_REFUSAL = re.compile("suspended|may act for")
+_FINAL_REFUSAL = re.compile(
+    f"signature not valid|only a server admin|not supported|{_ACCOUNT_REFUSAL.pattern}"
+)
 
 
-class Refused(NotCarried):
+class Refused(ImportFailure):
     """The source answered `ERR`, or has no such call."""
 
     @property
@@ -37,11 +39,11 @@ class Refused(NotCarried):
 
     @property
     def is_about_account(self) -> bool:
-        return bool(_SHUT_OUT.search(self.reply))
+        return bool(_ACCOUNT_REFUSAL.search(self.reply))
 
 
 @dataclass(frozen=True)
-class Patience:
+class RetryPolicy:
     retries: int = 5
     timeout_seconds: float = 120
     first_pause_seconds: float = 0.25
@@ -61,23 +63,23 @@ class Source:
         http: httpx.AsyncClient,
         user: str,
         key: str,
-        patience: Patience,
-        say: Callable[[str], None],
+        policy: RetryPolicy,
+        progress: Callable[[str], None],
     ) -> None:
         self.user = user
-        self._http, self._key, self._patience, self._say = http, key, patience, say
-        self._lasting_refusals: set[tuple[str, str]] = set()
+        self._http, self._key, self._policy, self._progress = http, key, policy, progress
+        self._permanent_refusals: set[tuple[str, str]] = set()
 
     @classmethod
     @asynccontextmanager
     async def open(
-        cls, url: str, user: str, key: str, patience: Patience, say: Callable[[str], None]
+        cls, url: str, user: str, key: str, policy: RetryPolicy, progress: Callable[[str], None]
     ) -> AsyncIterator[Self]:
-        base = folder_of_calls(url)
+        base = legacy_base_url(url)
         # A proxy from the environment cannot reach this machine's loopback.
         is_remote = base.host not in _THIS_MACHINE
         async with httpx.AsyncClient(base_url=base, timeout=None, trust_env=is_remote) as http:
-            yield cls(http, user, key, patience, say)
+            yield cls(http, user, key, policy, progress)
 
     @property
     def site(self) -> str:
@@ -85,13 +87,13 @@ class Source:
         base = self._http.base_url
         return base.netloc.decode() + base.path.removesuffix("/php/").removesuffix("/annotate")
 
-    async def ask(
+    async def call(
         self,
         script: str,
         acting: str,
-        shape: Callable[[Any], Result],
+        parse: Callable[[Any], Result],
         *,
-        may_lack: bool = False,
+        expect_refusal: bool = False,
         **parameters: object,
     ) -> Result:
         """`shape` gets the reply's JSON, or its text after `OK`, and may reject it.
@@ -104,26 +106,26 @@ class Source:
         attempt = 0
         while True:
             try:
-                return _understood(await self._fetch(script, acting, parameters), shape)
+                return _parse_reply(await self._fetch(script, acting, parameters), parse)
             except _Failure as failure:
-                told = f"{script} as {acting}: {failure.cause}"
+                message = f"{script} as {acting}: {failure.cause}"
                 refusal = (script, failure.cause.replace(acting, ""))
-                is_known = may_lack and refusal in self._lasting_refusals
-                if failure.is_final or is_known or attempt >= self._patience.retries:
+                is_known = expect_refusal and refusal in self._permanent_refusals
+                if failure.is_final or is_known or attempt >= self._policy.retries:
                     if failure.is_refusal:
-                        self._lasting_refusals.add(refusal)
-                    raise (Refused if failure.is_refusal else NotCarried)(told) from None
-                growing = self._patience.first_pause_seconds * 2**attempt
-                pause = min(max(growing, failure.retry_after), _LONGEST_PAUSE_SECONDS)
-                if not (may_lack and failure.is_refusal):
-                    self._say(f"  {told}; trying again in {pause:g} s")
+                        self._permanent_refusals.add(refusal)
+                    raise (Refused if failure.is_refusal else ImportFailure)(message) from None
+                backoff = self._policy.first_pause_seconds * 2**attempt
+                pause = min(max(backoff, failure.retry_after), _LONGEST_PAUSE_SECONDS)
+                if not (expect_refusal and failure.is_refusal):
+                    self._progress(f"  {message}; trying again in {pause:g} s")
             await asyncio.sleep(pause)
             attempt += 1
 
     async def _fetch(self, script: str, acting: str, parameters: dict[str, object]) -> bytes:
         query = {name: str(value) for name, value in parameters.items() if value is not None}
         query |= LegacyAuth(self.user, self._key, acting).parameters(script)
-        seconds, body = self._patience.timeout_seconds, bytearray()
+        seconds, body = self._policy.timeout_seconds, bytearray()
         try:
             async with (
                 asyncio.timeout(seconds),
@@ -145,14 +147,14 @@ async def for_each(items: Iterable[Item], work: Callable[[Item], Awaitable[None]
     """A few at a time. The first failure ends them all."""
     waiting = iter(items)
 
-    async def take_turns() -> None:
+    async def worker() -> None:
         for item in waiting:
             await work(item)
 
     try:
         async with asyncio.TaskGroup() as group:
             for _ in range(_CALLS_AT_ONCE):
-                group.create_task(take_turns())
+                group.create_task(worker())
     except ExceptionGroup as failures:
         raise failures.exceptions[0] from None
 
@@ -169,20 +171,20 @@ def _check_status(response: httpx.Response) -> None:
         raise _Failure(f"HTTP {status}", is_refusal=True, is_final=True)
 
 
-def _understood(body: bytes, shape: Callable[[Any], Result]) -> Result:
+def _parse_reply(body: bytes, parse: Callable[[Any], Result]) -> Result:
     try:
         text = php.payload(body)
         if text.startswith("ERR"):
             cause = text.splitlines()[0][:200]
-            raise _Failure(cause, is_refusal=True, is_final=bool(_FINAL.search(cause)))
-        return shape(text[2:] if text.startswith("OK") else php.decoded(text))
+            raise _Failure(cause, is_refusal=True, is_final=bool(_FINAL_REFUSAL.search(cause)))
+        return parse(text[2:] if text.startswith("OK") else php.decoded(text))
     except ValueError as error:
         raise _Failure(f"the reply cannot be read: {error}") from None
     except KeyError as error:
         raise _Failure(f"the reply lacks {error.args[0]}") from None
 
 
-def folder_of_calls(url: str) -> httpx.URL:
+def legacy_base_url(url: str) -> httpx.URL:
     site = url.strip().rstrip("/")
     if not site.endswith("/php"):
         site = site.removesuffix("/annotate") + "/annotate/php"

@@ -26,8 +26,8 @@ async def store_workspace(runtime: Runtime, plan: Plan, files: dict[str, StoredF
         ids = await people.ids_of(db, plan)
         await repository.insert(db, "workspaces", [_workspace(plan, ids) | {"id": workspace_id}])
         for table, rows in _tables(plan, ids, files).items():
-            placed = (row | {"workspace_id": workspace_id} for row in rows)
-            await repository.insert(db, table, placed)
+            with_workspace_id = (row | {"workspace_id": workspace_id} for row in rows)
+            await repository.insert(db, table, with_workspace_id)
         for file in files.values():
             await ledger.keep(db, file)
         # As with a clone, the feed starts from the whole workspace.
@@ -63,10 +63,10 @@ def _tables(plan: Plan, ids: AccountIds, files: dict[str, StoredFile]) -> dict[s
     for row in plan.notes:
         last_note_ids[row["document_id"]] = max(row["id"], last_note_ids.get(row["document_id"], 0))
 
-    def held(row: Json) -> Json:
+    def with_account_id(row: Json) -> Json:
         return row | {"account_id": ids.get((row["email"], False))}
 
-    def thing(row: Json, parent: str) -> Json:
+    def item(row: Json, parent: str) -> Json:
         return row | {
             "owner_id": ids[row["owner"], row["owner_deleted"]],
             "parent_owner_id": owner_ids.get(row[parent]),
@@ -77,7 +77,7 @@ def _tables(plan: Plan, ids: AccountIds, files: dict[str, StoredFile]) -> dict[s
 
     def document(row: Json) -> Json:
         counter = {"last_note_id": last_note_ids.get(row["id"], 0)}
-        return thing(row, "folder_id") | asdict(files[row["id"]]) | counter
+        return item(row, "folder_id") | asdict(files[row["id"]]) | counter
 
     def note(row: Json) -> Json:
         return {key: value for key, value in row.items() if key != "addressee"} | {
@@ -89,13 +89,13 @@ def _tables(plan: Plan, ids: AccountIds, files: dict[str, StoredFile]) -> dict[s
     return {
         "workspace_settings": iter([plan.settings]),
         "roles": iter(plan.roles),
-        "members": map(held, plan.members),
+        "members": map(with_account_id, plan.members),
         "groups": iter(plan.groups),
         "group_members": iter(plan.group_members),
         "doctypes": iter(plan.doctypes),
         "doctags": iter(plan.doctags),
-        "folders": (thing(row, "parent_id") for row in plan.folders),
+        "folders": (item(row, "parent_id") for row in plan.folders),
         "documents": map(document, plan.documents),
         "notes": map(note, plan.notes),
-        "shares": map(held, plan.shares),
+        "shares": map(with_account_id, plan.shares),
     }

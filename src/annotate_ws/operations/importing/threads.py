@@ -4,10 +4,10 @@ from collections.abc import Hashable, Iterator
 from contextlib import suppress
 
 from annotate_ws.operations.importing import php
-from annotate_ws.operations.importing.schemas import Json, NotCarried, SeenNote
+from annotate_ws.operations.importing.schemas import ImportFailure, Json, SeenNote
 
 
-class Gathering:
+class NoteCollector:
     def __init__(self) -> None:
         self._notes: dict[str, dict[Hashable, SeenNote]] = {}
 
@@ -18,7 +18,7 @@ class Gathering:
                 for note in _flattened(php.objects(document["notes"])):
                     known.setdefault(_identity(note), note).seen_by.add(viewer)
             except ValueError as error:
-                raise NotCarried(f"the notes of document {document_id}: {error}") from None
+                raise ImportFailure(f"the notes of document {document_id}: {error}") from None
 
     def numbered(self) -> dict[str, list[SeenNote]]:
         return {each: _numbered(list(notes.values())) for each, notes in self._notes.items()}
@@ -28,13 +28,13 @@ def stated_ids(note: Json) -> list[int]:
     found = []
     for key in ("gid", "replyid", "num"):
         with suppress(ValueError):
-            found.append(php.kept_id(note.get(key)))
+            found.append(php.importable_id(note.get(key)))
     return [each for each in found if each]
 
 
 def _identity(note: SeenNote) -> Hashable:
-    said = (str(note.reply.get(key) or "") for key in ("author", "date", "notetext"))
-    return note.id, note.opener_id, *said
+    content = (str(note.reply.get(key) or "") for key in ("author", "date", "notetext"))
+    return note.id, note.opener_id, *content
 
 
 def _flattened(notes: list[Json], opener_id: int | None = None) -> Iterator[SeenNote]:

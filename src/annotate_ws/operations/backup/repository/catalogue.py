@@ -54,7 +54,7 @@ async def migration(driver: Driver) -> str:
     return str(await driver.fetchval("SELECT version_num FROM alembic_version"))
 
 
-async def tables_around(driver: Driver, names: Iterable[str]) -> list[Table]:
+async def tables_in_schemas_of(driver: Driver, names: Iterable[str]) -> list[Table]:
     """Those tables, and any that share a schema with them."""
     return [Table(*row) for row in await driver.fetch(_TABLES, list(names))]
 

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 from annotate_ws.storage.db.driver import Driver
 
-_HOLDERS = {
+_SELECT_BY_TABLE = {
     "documents": "SELECT file_key, sha256, id AS document_id, NULL::int AS version_id",
     "file_versions": "SELECT file_key, sha256, document_id, id",
 }
 
 
-class HeldFile(NamedTuple):
+class ReferencedFile(NamedTuple):
     """A stored file, and one of those that hold it: a document, or an earlier file of one."""
 
     key: str
@@ -21,22 +21,24 @@ class HeldFile(NamedTuple):
 
 
 async def count(driver: Driver, tables: Container[str]) -> int:
-    return int(await driver.fetchval(f"SELECT count(DISTINCT file_key) FROM {_holders(tables)}"))
+    return int(await driver.fetchval(f"SELECT count(DISTINCT file_key) FROM {_references(tables)}"))
 
 
-async def each(driver: Driver, tables: Container[str]) -> AsyncIterator[HeldFile]:
+async def each(driver: Driver, tables: Container[str]) -> AsyncIterator[ReferencedFile]:
     """Once each, though copies share it. By cursor, as older schemas have no index to page by."""
     await driver.execute(f"""
         DECLARE held_files NO SCROLL CURSOR FOR
-        SELECT DISTINCT ON (file_key) * FROM {_holders(tables)}
+        SELECT DISTINCT ON (file_key) * FROM {_references(tables)}
         ORDER BY file_key, version_id NULLS FIRST
     """)
     while rows := await driver.fetch("FETCH 10000 FROM held_files"):
         for row in rows:
-            yield HeldFile(*row)
+            yield ReferencedFile(*row)
     await driver.execute("CLOSE held_files")
 
 
-def _holders(tables: Container[str]) -> str:
-    selects = (f"{select} FROM {table}" for table, select in _HOLDERS.items() if table in tables)
+def _references(tables: Container[str]) -> str:
+    selects = (
+        f"{select} FROM {table}" for table, select in _SELECT_BY_TABLE.items() if table in tables
+    )
     return f"({' UNION ALL '.join(selects)}) holders"

@@ -37,7 +37,7 @@ async def override_server_settings(driver: Driver) -> None:
     """)
 
 
-async def hold_off_migration_and_file_removal(driver: Driver) -> None:
+async def block_migration_and_file_removal(driver: Driver) -> None:
     await driver.execute("SELECT pg_advisory_xact_lock_shared($1)", MIGRATION_LOCK)
     await driver.execute("SELECT pg_advisory_xact_lock($1)", REMOVAL_LOCK)
 
