@@ -43,7 +43,7 @@ Batches = AsyncIterator[Sequence[PartialRow]]
 # Walking down to a folder costs about this much less than fetching a candidate and tracing it.
 _WALKED_FOR_EACH_FETCHED = 5
 # Few of a member's shares have a hidden parent. Past so many batches of them, sift them first.
-_MOST_BATCHES_UNSIFTED = 4
+_MOST_BATCHES_UNFILTERED = 4
 # Sorting costs more with each match, and reading in order less. They meet near the root of the
 # rows wanted times this: at 1,200 matches for a page of 20.
 _SORTED_FOR_ROOT_OF_PAGE = 300
@@ -56,8 +56,8 @@ async def listed(
     read: Read,
     table: Table[SomeContent],
     query: ContentQuery,
-    place: FolderRow | str | None,
-    more: Filter | None = None,
+    location: FolderRow | str | None,
+    extra_filter: Filter | None = None,
     lookups: Sequence[Lookup] = (),
 ) -> list[SomeContent]:
     """Up to `query.rows` rows. `place` is a folder that the caller sees, `TOP`, or None for all.
@@ -68,14 +68,14 @@ async def listed(
     def narrow(where: Conditions) -> None:
         if query.name:
             lists.narrow_by_name(query.name, where)
-        if more:
-            more(where)
+        if extra_filter:
+            extra_filter(where)
 
     view, order = read.view, query.order
     start = order.position_in(query.cursor) if query.cursor else None
 
     async def fetch(last: SomeContent | None, count: int) -> list[SomeContent]:
-        if not (sources := await _sources(read, table, place, count)):
+        if not (sources := await _sources(read, table, location, count)):
             return []
         after = order.position(last) if last else start
 
@@ -84,13 +84,13 @@ async def listed(
                 read.db, table, read.access.content_id, sources, narrow, after, count, order
             )
 
-        if len(sources) == 1 and any(lookup.gathers_all for lookup in lookups):
-            near = await rows_of([sources[0]._replace(patience=count * _COMMON)])
+        if len(sources) == 1 and any(lookup.collects_all_first for lookup in lookups):
+            near = await rows_of([sources[0]._replace(scan_limit=count * _COMMON)])
             if len(near) == count:
                 return near
         return await rows_of(await _quickest(read, table, sources, lookups, order, count))
 
-    keep, spare = partial(_seen_at, view, place), 0 if view.is_uniform else query.rows // 4 + 1
+    keep, spare = partial(_seen_at, view, location), 0 if view.is_uniform else query.rows // 4 + 1
     return (await fill_page(query.rows, fetch, keep, spare=spare))[: query.rows]
 
 
@@ -98,7 +98,7 @@ async def all_listed(
     read: Read,
     table: AnyTable,
     row_type: type[PartialRow],
-    place: FolderRow | str | None = None,
+    location: FolderRow | str | None = None,
     narrow: Filter = lambda _: None,
     lookups: Sequence[Lookup] = (),
 ) -> Batches[PartialRow]:
@@ -107,14 +107,14 @@ async def all_listed(
     Other requests run while each batch is fetched. It may be empty.
     """
     view, workspace_id = read.view, read.access.content_id
-    if not (sources := await _sources(read, table, place, MAX_ID)):
+    if not (sources := await _sources(read, table, location, MAX_ID)):
         return
     sources = await _quickest(read, table, sources, lookups, BY_NAME, MAX_ID)
     found = lists.all_candidates(read.db, table, workspace_id, sources, narrow, row_type)
     async for rows in found:
         if len(rows) >= SLICE:
             await view.all_grants()  # Once, or the view would ask about each batch.
-        seen = await _seen_at(view, place, rows)
+        seen = await _seen_at(view, location, rows)
         if not view.sees_all:
             seen = [without_parent(table, row) if view.hides_parent(row) else row for row in seen]
         yield cast("list[PartialRow]", seen)
@@ -133,10 +133,10 @@ def page_end(
 
 
 async def _seen_at(
-    view: View, place: FolderRow | str | None, rows: list[SomeItem]
+    view: View, location: FolderRow | str | None, rows: list[SomeItem]
 ) -> list[SomeItem]:
     seen = await view.seen_among(rows)
-    if place != TOP:
+    if location != TOP:
         return seen
     return [row for row in seen if not parent_of(row) or view.hides_parent(row)]
 
@@ -164,28 +164,28 @@ async def _quickest(
 
 
 async def _sources(
-    read: Read, table: AnyTable, place: FolderRow | str | None, batch: int
+    read: Read, table: AnyTable, location: FolderRow | str | None, batch: int
 ) -> list[Source]:
-    if place is None:
+    if location is None:
         return await _anywhere(read, table, batch)
-    if isinstance(place, str):
+    if isinstance(location, str):
         return await _at_top(read, table, batch)
-    return lists.children(table, place["id"], read.view.rights(place))
+    return lists.children(table, location["id"], read.view.rights(location))
 
 
 async def _at_top(read: Read, table: AnyTable, batch: int) -> list[Source]:
     """A thing whose parent is hidden is there too: one that is shared, or the caller's own."""
-    held = [] if read.view.is_uniform else await read.view.all_grants()
-    roles = {each.role_id: each.role_flags for each in held}
+    grants = [] if read.view.is_uniform else await read.view.all_grants()
+    roles = {each.role_id: each.role_flags for each in grants}
     visibilities = {read.access.visibility, *map(ContentVisibility.through_share, roles.values())}
-    given = [each.item_id for each in held]
+    shared_ids = [each.item_id for each in grants]
     if (
         read.access.visibility is ContentVisibility.ALL_CONTENT
-        and len(given) > batch * _MOST_BATCHES_UNSIFTED
+        and len(shared_ids) > batch * _MOST_BATCHES_UNFILTERED
     ):
-        things = await read.view.look_up(given)
-        given = [item_id for item_id, thing in things.items() if read.view.hides_parent(thing)]
-    sources = [lists.among(given)] if given else []
+        items = await read.view.look_up(shared_ids)
+        shared_ids = [item_id for item_id, item in items.items() if read.view.hides_parent(item)]
+    sources = [lists.among(shared_ids)] if shared_ids else []
     if read.access.visibility is ContentVisibility.ALL_CONTENT:
         sources.append(lists.at_top(table))
     if ContentVisibility.OWN_CONTENT in visibilities:
@@ -198,20 +198,22 @@ async def _anywhere(read: Read, table: AnyTable, batch: int) -> list[Source]:
     access = read.access
     if access.visibility is ContentVisibility.ALL_CONTENT:
         return [EVERYTHING]
-    held = [
-        (h.item_id, ContentVisibility.through_share(h.role_flags))
-        for h in await read.view.all_grants()
+    grants = [
+        (grant.item_id, ContentVisibility.through_share(grant.role_flags))
+        for grant in await read.view.all_grants()
     ]
-    visibilities = {access.visibility, *(visibility for _, visibility in held)}
+    visibilities = {access.visibility, *(visibility for _, visibility in grants)}
     sources = [lists.owned(access)] if ContentVisibility.OWN_CONTENT in visibilities else []
-    if not held:
+    if not grants:
         return sources
     most = batch * _WALKED_FOR_EACH_FETCHED
-    roots = [item_id for item_id, visibility in held if visibility is ContentVisibility.ALL_CONTENT]
-    reach = await lists.folders_below(read.db, access.content_id, roots, most)
-    if len(reach) == most:
+    roots = [
+        item_id for item_id, visibility in grants if visibility is ContentVisibility.ALL_CONTENT
+    ]
+    reachable = await lists.folders_below(read.db, access.content_id, roots, most)
+    if len(reachable) == most:
         return [EVERYTHING]
-    given = [item_id for item_id, _ in held]
+    shared_ids = [item_id for item_id, _ in grants]
     if table is FOLDERS:
-        return [*sources, lists.among([*{*given, *reach}])]
-    return [*sources, lists.among(given), lists.filed_in(reach)]
+        return [*sources, lists.among([*{*shared_ids, *reachable}])]
+    return [*sources, lists.among(shared_ids), lists.in_folders(reachable)]

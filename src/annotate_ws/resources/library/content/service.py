@@ -39,7 +39,7 @@ def shown(schema: type[Kind], row: ContentRow, view: View) -> Kind:
     return schema.model_validate(values)
 
 
-def without_mask(
+def without_hidden_parent(
     schema: type[Content], given: dict[str, Any], row: Item, view: View
 ) -> dict[str, Any]:
     """The null that stands for a hidden parent asks for no move when it is sent back."""

@@ -55,7 +55,7 @@ async def checked(write: Write, document: Document, wanted: DocumentUpdate) -> d
             # A stored value may be sent back even if what it refers to has gone since.
             is_stored = name not in fields and repr(value) == repr(document.fields.get(name))
             keep = value is None or is_stored
-            fields[name] = value if keep else await _tidy(write, after[name], value)
+            fields[name] = value if keep else await _clean_value(write, after[name], value)
         except ValueError as error:
             raise invalid_input([{"loc": ["fields", sent_name], "msg": str(error)}]) from None
     return given | {"fields": fields}
@@ -83,7 +83,7 @@ def field_types(doctype: Doctype | None) -> dict[str, FieldType]:
     return {field.name: field.type for field in doctype.custom_fields} if doctype else {}
 
 
-async def _tidy(write: Write, field_type: FieldType, value: Any) -> Any:
+async def _clean_value(write: Write, field_type: FieldType, value: Any) -> Any:
     is_id = type(value) is int and 0 <= value <= MAX_ID
     try:
         match field_type, value:

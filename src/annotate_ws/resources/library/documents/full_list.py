@@ -9,7 +9,7 @@ from annotate_ws.resources.library.content.listing import Batches, PartialRow, a
 from annotate_ws.resources.library.content.repository.items import DOCUMENTS
 from annotate_ws.resources.library.documents import repository
 from annotate_ws.resources.library.documents.schemas import DocumentQuery
-from annotate_ws.resources.library.folders.service import find_place
+from annotate_ws.resources.library.folders.service import find_location
 
 
 @asynccontextmanager
@@ -18,8 +18,8 @@ async def documents(
 ) -> AsyncIterator[Batches[PartialRow]]:
     """By name and id, from one snapshot. `fields` is no column to ask for: nothing masks it."""
     async with reading(ctx, workspace_id, ENTER) as read:
-        place = await find_place(read, query.folder_id)
+        location = await find_location(read, query.folder_id)
         narrow, lookups = await repository.filter_and_lookups(
             read.db, read.access.content_id, query
         )
-        yield all_listed(read, DOCUMENTS, row_type, place, narrow, lookups)
+        yield all_listed(read, DOCUMENTS, row_type, location, narrow, lookups)

@@ -15,13 +15,13 @@ async def mask_fields(read: Read, documents: Sequence[Document]) -> None:
     """Take such fields out. An update merges fields by name, so sending the rest back is safe."""
     if read.view.is_uniform:
         return
-    naming = [
+    references = [
         (document, name, value)
         for document in documents
         for name, value in document.fields.items()
         if isinstance(value, str) and _CONTENT_ID.fullmatch(value)
     ]
-    if not naming:
+    if not references:
         return
     plain_text = {
         (doctype.id, field.name)
@@ -29,9 +29,9 @@ async def mask_fields(read: Read, documents: Sequence[Document]) -> None:
         for field in doctype.custom_fields
         if field.type != "document"
     }
-    named = await read.view.look_up(value for _, _, value in naming)
-    for document, name, value in naming:
-        is_seen = value in named and read.view.sees(named[value])
+    referenced = await read.view.look_up(value for _, _, value in references)
+    for document, name, value in references:
+        is_seen = value in referenced and read.view.sees(referenced[value])
         if not is_seen and (document.doctype_id, name) not in plain_text:
             del document.fields[name]
             document.hidden_fields += (name,)

@@ -4,7 +4,12 @@ from functools import partial
 from typing import Any
 
 from annotate_ws.resources.library.content.repository import items
-from annotate_ws.resources.library.content.repository.lists import Filter, Lookup, keyed, unplanned
+from annotate_ws.resources.library.content.repository.lists import (
+    Filter,
+    Lookup,
+    by_filter_index,
+    unplanned,
+)
 from annotate_ws.resources.library.documents.schemas import DocumentQuery
 from annotate_ws.storage.db.connection import Conditions, Connection, pick
 from annotate_ws.storage.db.rows.content import DocumentRow, FileVersionRow
@@ -61,7 +66,7 @@ async def filter_and_lookups(
         narrow(query, where)
         where.add(_OWNED, *owner_ids)
 
-    return narrow_by_ids, [keyed(_OWNED, *owner_ids), *_lookups(query)]
+    return narrow_by_ids, [by_filter_index(_OWNED, *owner_ids), *_lookups(query)]
 
 
 def _lookups(query: DocumentQuery) -> Iterator[Lookup]:
@@ -69,12 +74,14 @@ def _lookups(query: DocumentQuery) -> Iterator[Lookup]:
         clause = f"workspace_id = $2 AND {ACROSS_WORKSPACE['created_at']} AND {_CREATED}"
         yield Lookup(clause, _days(query), "created_at")
     if query.doctype_id is not None:
-        yield keyed("doctype_id = {}", query.doctype_id)
+        yield by_filter_index("doctype_id = {}", query.doctype_id)
     if query.doctag_id is not None:
-        yield Lookup(f"{_LABELLED} AND doctag_ids @> {{}}", [[query.doctag_id]], gathers_all=True)
+        yield Lookup(
+            f"{_LABELLED} AND doctag_ids @> {{}}", [[query.doctag_id]], collects_all_first=True
+        )
     if query.tag:
         clause = f"{_LABELLED} AND tags{AS_TAG_KEYS} @> {{}}::text[]{AS_TAG_KEYS}"
-        yield Lookup(clause, [[query.tag]], gathers_all=True)
+        yield Lookup(clause, [[query.tag]], collects_all_first=True)
 
 
 def _days(query: DocumentQuery) -> tuple[datetime, datetime]:

@@ -23,7 +23,7 @@ from annotate_ws.resources.library.content.service import (
     owner_columns,
     parent_columns,
     shown,
-    without_mask,
+    without_hidden_parent,
 )
 from annotate_ws.resources.library.doctypes.service import of_document
 from annotate_ws.resources.library.documents import classification, repository
@@ -36,8 +36,8 @@ from annotate_ws.resources.library.documents.schemas import (
     DocumentQuery,
     DocumentUpdate,
 )
-from annotate_ws.resources.library.folders.service import find_parent, find_place
-from annotate_ws.resources.library.ownership.service import give
+from annotate_ws.resources.library.folders.service import find_location, find_parent
+from annotate_ws.resources.library.ownership.service import change_owner
 from annotate_ws.resources.spaces.quotas import service as quotas
 from annotate_ws.storage.db.connection import parse
 from annotate_ws.storage.db.rows.content import DocumentRow, FolderRow
@@ -46,11 +46,11 @@ from annotate_ws.storage.db.rows.content import DocumentRow, FolderRow
 @optimistic
 async def page(ctx: Context, workspace_id: int, query: DocumentQuery) -> DocumentPage:
     async with reading(ctx, workspace_id, ENTER) as read:
-        place = await find_place(read, query.folder_id)
+        location = await find_location(read, query.folder_id)
         narrow, lookups = await repository.filter_and_lookups(
             read.db, read.access.content_id, query
         )
-        rows = await listed(read, DOCUMENTS, query, place, narrow, lookups)
+        rows = await listed(read, DOCUMENTS, query, location, narrow, lookups)
         end = page_end(rows, query)
         documents = await converted(rows, lambda row: shown(Document, row, read.view))
         await mask_fields(read, documents)
@@ -125,11 +125,11 @@ async def update(
         row = await _find_to(Action.CHANGE_CONTENT, ctx, write, document_id)
         document = parse(Document, row)
         given = await classification.checked(write, document, wanted)
-        changes = differences(document, without_mask(Document, given, row, write.view))
+        changes = differences(document, without_hidden_parent(Document, given, row, write.view))
         if loosens(document, document.model_copy(update=changes)):
             write.access.require_to_loosen_note_controls(row["owner_id"])
         if new_owner := changes.pop("owner", None):
-            row = await give(write, "document", row, new_owner)
+            row = await change_owner(write, "document", row, new_owner)
         if file:
             bytes_before = await quotas.bytes_of(write, document_id)
             await files.keep(write.db, file)

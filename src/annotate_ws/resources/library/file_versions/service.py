@@ -45,7 +45,9 @@ async def download(
 async def restore(ctx: Context, workspace_id: int, document_id: str, version_id: int) -> Document:
     """The two files change places, so none is lost to the limit, and no more is stored."""
     async with writing(ctx, workspace_id, ENTER) as write:
-        document, row = await _take_out(Action.CHANGE_CONTENT, ctx, write, document_id, version_id)
+        document, row = await _remove_version(
+            Action.CHANGE_CONTENT, ctx, write, document_id, version_id
+        )
         await document_rows.insert_file_version(write.db, document, ctx.caller.actor.email)
         changes = pick(row, document_rows.FILE_COLUMNS) | name_columns(row["name"])
         restored = await _change(write, document, changes, "document.file_restored")
@@ -55,7 +57,9 @@ async def restore(ctx: Context, workspace_id: int, document_id: str, version_id:
 
 async def delete(ctx: Context, workspace_id: int, document_id: str, version_id: int) -> None:
     async with writing(ctx, workspace_id, ENTER) as write:
-        document, row = await _take_out(Action.DELETE_CONTENT, ctx, write, document_id, version_id)
+        document, row = await _remove_version(
+            Action.DELETE_CONTENT, ctx, write, document_id, version_id
+        )
         await files.discard(write.db, [row["file_key"]])
         await _change(write, document, {}, "document.file_version_deleted")
     await files.remove_promptly(ctx.runtime)
@@ -67,7 +71,7 @@ async def _find(read: Read, document: DocumentRow, version_id: int) -> FileVersi
     raise NotFound("file_version")
 
 
-async def _take_out(
+async def _remove_version(
     action: Action, ctx: Context, write: Write, document_id: str, version_id: int
 ) -> tuple[DocumentRow, FileVersionRow]:
     """The document, and the earlier file, which is then off its list."""

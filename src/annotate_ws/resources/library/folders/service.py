@@ -21,7 +21,7 @@ from annotate_ws.resources.library.content.service import (
     parent_columns,
     shown,
     visible,
-    without_mask,
+    without_hidden_parent,
 )
 from annotate_ws.resources.library.folders import repository
 from annotate_ws.resources.library.folders.schemas import (
@@ -34,7 +34,7 @@ from annotate_ws.resources.library.folders.schemas import (
     TreeFolder,
     TreeRows,
 )
-from annotate_ws.resources.library.ownership.service import give
+from annotate_ws.resources.library.ownership.service import change_owner
 from annotate_ws.resources.spaces.shares import repository as shares
 from annotate_ws.resources.spaces.shares import writes as share_writes
 from annotate_ws.storage.db.connection import changed_in, pick
@@ -45,7 +45,7 @@ from annotate_ws.storage.db.rows.declaration import column_names
 @optimistic
 async def page(ctx: Context, workspace_id: int, query: FolderQuery) -> FolderPage:
     async with reading(ctx, workspace_id, ENTER) as read:
-        rows = await listed(read, FOLDERS, query, await find_place(read, query.parent_id))
+        rows = await listed(read, FOLDERS, query, await find_location(read, query.parent_id))
     return FolderPage.of(
         [shown(Folder, row, read.view) for row in rows], query, page_end(rows, query)
     )
@@ -119,7 +119,7 @@ async def create(ctx: Context, workspace_id: int, new: FolderCreate) -> Folder:
             **owner_columns(write.access),
         )
         if new.restricted:
-            await share_writes.keep_restricter_in(write, rights, row["id"])
+            await share_writes.keep_caller_access(write, rights, row["id"])
         return announce(write, "folder.created", Folder, row)
 
 
@@ -127,18 +127,18 @@ async def create(ctx: Context, workspace_id: int, new: FolderCreate) -> Folder:
 async def update(ctx: Context, workspace_id: int, folder_id: str, wanted: FolderUpdate) -> Folder:
     async with writing(ctx, workspace_id, ENTER) as write:
         row = await find(write, folder_id)
-        given = without_mask(Folder, wanted.given(), row, write.view)
+        given = without_hidden_parent(Folder, wanted.given(), row, write.view)
         changes = changed_in(row, given)
         _check_may_change(write, row, given, changes)
         ctx.check_version(row["version"])
         if new_owner := changes.pop("owner", None):
-            row = await give(write, "folder", row, new_owner)
+            row = await change_owner(write, "folder", row, new_owner)
         if not changes:
             return shown(Folder, row, write.view)
         if changes.get("restricted"):
             await write.enable_item_permissions()
             await write.view.load([row])
-            await share_writes.keep_restricter_in(write, write.view.rights(row), folder_id)
+            await share_writes.keep_caller_access(write, write.view.rights(row), folder_id)
         former_path, inner_owner_ids = write.view.ancestor_path(row), None
         if former_path and changes.keys() & {"parent_id", "restricted"}:
             roots = await subtrees.roots(write.db, workspace_id, folder_id)
@@ -148,7 +148,7 @@ async def update(ctx: Context, workspace_id: int, folder_id: str, wanted: Folder
         if "name" in changes:
             changes |= name_columns(wanted.name)
         if moved := "parent_id" in changes:
-            changes |= await _placing_for_move(ctx, write, row, wanted.parent_id)
+            changes |= await _new_parent_columns(ctx, write, row, wanted.parent_id)
         row = await repository.update(write.db, workspace_id, folder_id, changes)
         event_type = "folder.moved" if moved else "folder.updated"
         return announce(write, event_type, Folder, row, former_path, inner_owner_ids)
@@ -168,7 +168,7 @@ async def find_parent(read: Read, folder_id: str | None) -> FolderRow | None:
     return None if folder_id is None else await find(read, folder_id, "parent_folder")
 
 
-async def find_place(read: Read, folder_filter: str | None) -> FolderRow | str | None:
+async def find_location(read: Read, folder_filter: str | None) -> FolderRow | str | None:
     return TOP if folder_filter == TOP else await find_parent(read, folder_filter)
 
 
@@ -215,7 +215,7 @@ async def check_may_move_all(write: Write, roots: list[SubtreeRoot]) -> None:
         write.view.rights(root).require(Action.CHANGE_CONTENT, root["owner_id"])
 
 
-async def _placing_for_move(
+async def _new_parent_columns(
     ctx: Context, write: Write, row: FolderRow, parent_id: str | None
 ) -> dict[str, Any]:
     ancestors, folder_id = await ancestors_under(write, parent_id), row["id"]

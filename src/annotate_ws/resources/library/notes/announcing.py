@@ -15,12 +15,12 @@ def announce_note(
     exact_type: str | None = None,
 ) -> None:
     """It goes to the readers of each state, and holds no text: a note may yet turn private."""
-    circles = [readers(state) for state in (note, *later)]
+    audiences = [readers(state) for state in (note, *later)]
     write.record(
         event_type,
         f"{note['document_id']}/{note['id']}",
         exact_type=exact_type,
         owner_id=document["owner_id"],
         ancestor_path=write.view.ancestor_path(document),
-        reader_ids=None if None in circles else [id_ for each in circles for id_ in each or ()],
+        reader_ids=None if None in audiences else [id_ for each in audiences for id_ in each or ()],
     )

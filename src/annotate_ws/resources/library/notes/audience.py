@@ -26,7 +26,7 @@ def readers(note: AudienceRow) -> set[int] | None:
     # Feedback passes between the document's owner and one other person. What a former owner
     # wrote stays with its addressee too.
     other_id = note["addressee_id"] or (opener_id if note["author_id"] == owner_id else owner_id)
-    circles = [
+    audiences = [
         {author_id, partner_id, owner_id} if visibility == "feedback" else {author_id}
         for visibility, author_id, partner_id in (
             (note["visibility"], note["author_id"], other_id),
@@ -34,7 +34,7 @@ def readers(note: AudienceRow) -> set[int] | None:
         )
         if visibility != "shared"
     ]
-    return set.intersection(*circles) if circles else None
+    return set.intersection(*audiences) if audiences else None
 
 
 def addressee_id(answered: AudienceRow) -> int | None:
@@ -62,5 +62,5 @@ def reaches_further(note: AudienceRow, other: AudienceRow) -> bool:
 
 def sees(access: Access, note: AudienceRow) -> bool:
     """Given that the caller sees its document."""
-    circle = readers(note)
-    return circle is None or access.caller.actor.id in circle
+    reader_ids = readers(note)
+    return reader_ids is None or access.caller.actor.id in reader_ids

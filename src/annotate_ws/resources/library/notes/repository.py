@@ -21,7 +21,7 @@ _WITH_AUDIENCE = """
 _NOTES = f"SELECT {served_columns('notes', 'note')}, {_WITH_AUDIENCE}"
 ON_DOCUMENTS = f"{_NOTES} AND note.document_id = ANY($2) ORDER BY note.id"
 
-_HOLDING = f"""
+_MATCHING_WORDS = f"""
     SELECT note.document_id, note.visibility, note.author_id, note.addressee_id,
            ARRAY(SELECT needle FROM unnest($3::text[]) needle WHERE strpos(note.terms, needle) > 0)
            AS needles, {_WITH_AUDIENCE} AND note.document_id = ANY($2)
@@ -73,7 +73,7 @@ async def matching_words(
     db: Connection, workspace_id: int, document_ids: list[str], needles: list[str]
 ) -> list[NoteMatch]:
     """For each note on these documents, who sees it and which of a search's needles it holds."""
-    return await db.rows(NoteMatch, _HOLDING, workspace_id, document_ids, needles)
+    return await db.rows(NoteMatch, _MATCHING_WORDS, workspace_id, document_ids, needles)
 
 
 async def times_by(db: Connection, workspace_id: int, author_ids: list[int]) -> list[NoteTime]:

@@ -66,8 +66,8 @@ async def on_documents(
 
 async def seen_among(read: Read, notes: list[SomeNote]) -> list[SomeNote]:
     if not read.view.sees_all:
-        noted = await read.view.look_up(note["document_id"] for note in notes)
-        notes = [note for note in notes if read.view.sees(noted[note["document_id"]])]
+        documents = await read.view.look_up(note["document_id"] for note in notes)
+        notes = [note for note in notes if read.view.sees(documents[note["document_id"]])]
     return [note for note in notes if sees(read.access, note)]
 
 
@@ -106,7 +106,7 @@ async def create(ctx: Context, workspace_id: int, document_id: str, new: NoteCre
             cause = "would show this to people who cannot see the reply that it answers"
             raise invalid_field("visibility", cause)
         if controls.add_to_contacts:
-            await _introduce_to_owner(write, row)
+            await _add_author_to_contacts(write, row)
         announce_note(write, document, "note.created", row)
     return parse(Note, row)
 
@@ -176,10 +176,10 @@ async def _sig(write: Write, account_id: int, email: str) -> str:
     return member.sig if member else default_sig(email)
 
 
-async def _introduce_to_owner(write: Write, note: NoteWithAudience) -> None:
+async def _add_author_to_contacts(write: Write, note: NoteWithAudience) -> None:
     """A note that the owner cannot see must not give its author away."""
-    owner_id, circle = note["document_owner_id"], readers(note)
-    if note["author_id"] != owner_id and (circle is None or owner_id in circle):
+    owner_id, reader_ids = note["document_owner_id"], readers(note)
+    if note["author_id"] != owner_id and (reader_ids is None or owner_id in reader_ids):
         await contacts.add(write.db, owner_id, [note["author"]])
 
 

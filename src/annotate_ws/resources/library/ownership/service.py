@@ -38,7 +38,9 @@ async def transfer(ctx: Context, workspace_id: int, wanted: ContentTransfer) -> 
     )
 
 
-async def give(write: Write, kind: ContentKind, row: SomeContent, email: str) -> SomeContent:
+async def change_owner(
+    write: Write, kind: ContentKind, row: SomeContent, email: str
+) -> SomeContent:
     """One folder or document, which is returned as it then is."""
     write.access.require(Action.GIVE_CONTENT)
     former_owners: OwnersById = {"folder": {}, "document": {}}
@@ -84,5 +86,7 @@ async def _announce(
     await write.view.load(rows)
     for row in rows:
         owner_ids = [former_ids[row["id"]], row["owner_id"]] if row["id"] in former_ids else None
-        exactly = f"{kind}.given" if owner_ids else None
-        announce(write, f"{kind}.updated", _SCHEMAS[kind], row, (), owner_ids, exact_type=exactly)
+        exact_type = f"{kind}.given" if owner_ids else None
+        announce(
+            write, f"{kind}.updated", _SCHEMAS[kind], row, (), owner_ids, exact_type=exact_type
+        )

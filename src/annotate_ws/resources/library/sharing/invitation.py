@@ -58,4 +58,4 @@ async def send(
 async def _recipients(write: Write, share: Share) -> list[str]:
     if share.email:
         return [share.email]
-    return await groups.addresses_let_in(write.db, write.workspace_id, share.group_id or 0)
+    return await groups.addresses_with_access(write.db, write.workspace_id, share.group_id or 0)

@@ -50,10 +50,10 @@ class Acceptance(Input):
 async def invite(ctx: Context, workspace_id: int, folder_id: str, wanted: Invitation) -> None:
     """Share a folder with all of these addresses or with none, and mail each."""
     async with writing(ctx, workspace_id, ENTER) as write:
-        folder = await _to_share(write, "folder", folder_id)
+        folder = await _find_to_share(write, "folder", folder_id)
         # In order, so that two calls that make the same accounts cannot deadlock.
         for email in sorted(set(wanted.emails) - {ctx.caller.actor.email}):
-            share, role = await _at_least(ctx, write, "folder", folder_id, email)
+            share, role = await _ensure_share(ctx, write, "folder", folder_id, email)
             await invitation.send(ctx, write, share, folder["name"], role, wanted.message)
 
 
@@ -61,14 +61,16 @@ async def admit(ctx: Context, named: ItemReference, sender: str | None = None) -
     """Share a thing with the actor, on the signer's authority: as `sender`, or else as itself."""
     is_own = is_shared = False
     with suppress(NotFound, Forbidden):
-        is_own, is_shared = await in_any_workspace_showing(ctx, named, _how_held, named.kind)
+        is_own, is_shared = await in_any_workspace_showing(
+            ctx, named, _owned_and_shared, named.kind
+        )
     if is_own:
         return None
     if sender:
         with suppress(NotFound, Forbidden, Conflict):
-            return await _give_as(sender, ctx, named)
+            return await _share_as(sender, ctx, named)
     try:
-        await _give_as(ctx.caller.signer.email, ctx, named)
+        await _share_as(ctx.caller.signer.email, ctx, named)
     except (NotFound, Forbidden, Conflict):
         # It takes no authority to accept what one has been given.
         if not is_shared:
@@ -90,7 +92,7 @@ async def delete_or_give_up(ctx: Context, workspace_id: int, document_id: str) -
             await share_writes.end(write, "id", [own[0]["id"]])
 
 
-async def _how_held(
+async def _owned_and_shared(
     ctx: Context, workspace_id: int, item_id: str, kind: ContentKind
 ) -> tuple[bool, bool]:
     """Whether the thing is the actor's own, and whether a share of theirs reaches it."""
@@ -100,17 +102,19 @@ async def _how_held(
     return is_own, bool(read.view.rights(item).grants)
 
 
-async def _give_as(giver: str, ctx: Context, named: ItemReference) -> None:
-    as_giver = Context(ctx.runtime, await auth.acting_for(ctx.runtime, ctx.caller, giver), ctx.api)
-    await in_any_workspace_showing(as_giver, named, _give, named.kind, ctx.caller.actor.email)
+async def _share_as(sharer: str, ctx: Context, named: ItemReference) -> None:
+    as_sharer = Context(
+        ctx.runtime, await auth.acting_for(ctx.runtime, ctx.caller, sharer), ctx.api
+    )
+    await in_any_workspace_showing(as_sharer, named, _share, named.kind, ctx.caller.actor.email)
 
 
-async def _give(
+async def _share(
     ctx: Context, workspace_id: int, item_id: str, kind: ContentKind, email: str
 ) -> None:
     async with writing(ctx, workspace_id, ENTER) as write:
-        await _to_share(write, kind, item_id)
-        await _at_least(ctx, write, kind, item_id, email)
+        await _find_to_share(write, kind, item_id)
+        await _ensure_share(ctx, write, kind, item_id, email)
 
 
 async def _find(read: Read, kind: ContentKind, item_id: str) -> ContentRow:
@@ -119,18 +123,18 @@ async def _find(read: Read, kind: ContentKind, item_id: str) -> ContentRow:
     return await content.find_document(read, item_id)
 
 
-async def _to_share(read: Read, kind: ContentKind, item_id: str) -> ContentRow:
+async def _find_to_share(read: Read, kind: ContentKind, item_id: str) -> ContentRow:
     item = await _find(read, kind, item_id)
     read.view.rights(item).require(Action.SHARE)
     return item
 
 
-async def _at_least(
+async def _ensure_share(
     ctx: Context, locked: Read, kind: ContentKind, item_id: str, email: str
 ) -> tuple[Share, Role]:
     """A share that is there already changes role only if it gains by that and loses nothing."""
     db, workspace_id = locked.db, locked.workspace_id
-    role = await _set_role(locked, kind)
+    role = await _fixed_role(locked, kind)
     found = await repository.live(db, locked.access.snapshot, item_id=item_id, email=email)
     if not found:
         terms = {f"{kind}_id": item_id, "email": email, "role_id": role.id}
@@ -143,7 +147,7 @@ async def _at_least(
     return share, held
 
 
-async def _set_role(read: Read, kind: ContentKind) -> Role:
+async def _fixed_role(read: Read, kind: ContentKind) -> Role:
     try:
         return await roles.get(read.db, read.workspace_id, _ROLE_IDS[kind])
     except NotFound:

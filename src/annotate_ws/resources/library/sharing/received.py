@@ -91,7 +91,7 @@ async def shared_tree(
     for workspace_id in workspace_ids:
         with suppress(*NO_ACCESS):
             async with reading(ctx, workspace_id, ENTER) as read:
-                given = _given(read, FOLDERS, row_type, lambda _: None)
+                given = _shared_rows(read, FOLDERS, row_type, lambda _: None)
                 if rows := [row async for some in given for row in some]:
                     ids = [row["id"] for row in rows]
                     tree.shares.update(await service.visible_on(read, ids))
@@ -105,22 +105,24 @@ async def shared_documents(
 ) -> AsyncIterator[Batches[PartialRow]]:
     """As `documents.whole` gives them. Of folders, the query may name only `TOP`."""
     async with reading(ctx, workspace_id, ENTER) as read:
-        given = _given(read, DOCUMENTS, row_type, partial(document_rows.narrow, query))
+        given = _shared_rows(read, DOCUMENTS, row_type, partial(document_rows.narrow, query))
         if query.folder_id == TOP:
             given = ([row for row in some if row.get("folder_id") is None] async for some in given)
         yield given
 
 
-async def _given(
+async def _shared_rows(
     read: Read, table: AnyTable, row_type: type[PartialRow], narrow: Filter
 ) -> Batches[PartialRow]:
     """What the caller sees of what their shares reach. Its top is where the sharing starts."""
     view, workspace_id = read.view, read.workspace_id
     if not (given := [grant.item_id for grant in await view.all_grants()]):
         return
-    reach = await lists.folders_below(read.db, workspace_id, given, MAX_ID)
-    sources = [among(reach)] if table is FOLDERS else [among(given), among(reach, table.parent)]
-    inside = set(reach)
+    reachable = await lists.folders_below(read.db, workspace_id, given, MAX_ID)
+    sources = (
+        [among(reachable)] if table is FOLDERS else [among(given), among(reachable, table.parent)]
+    )
+    inside = set(reachable)
     async for rows in lists.all_candidates(read.db, table, workspace_id, sources, narrow, row_type):
         shown = [
             without_parent(table, row)

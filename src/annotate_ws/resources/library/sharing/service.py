@@ -122,7 +122,7 @@ async def create(ctx: Context, workspace_id: int, new: ShareCreate) -> Share:
         holder = await _holder(write, new)
         _check_future(new.expires_at)
         if await _includes_caller(write, holder):
-            _check_own_term(rights, role, new.expires_at)
+            _check_own_share_expiry(rights, role, new.expires_at)
         if await repository.live(write.db, write.access.snapshot, item_id=item["id"], **holder):
             raise Conflict(f"the {kind} is already shared with them", "already_shared")
         terms = {"role_id": role.id, "expires_at": new.expires_at}
@@ -147,7 +147,7 @@ async def update(ctx: Context, workspace_id: int, share_id: int, wanted: ShareUp
         if gains or outlasts(expires_at, share["expires_at"]):
             rights.require(Action.SHARE)
             if _holds(rights, share):
-                _check_own_term(rights, new, expires_at)
+                _check_own_share_expiry(rights, new, expires_at)
         return share_of(await share_writes.change(write, share, changes))
 
 
@@ -242,5 +242,5 @@ def _check_future(expires_at: datetime | None) -> None:
         raise invalid_field("expires_at", "must be in the future")
 
 
-def _check_own_term(rights: Access, role: Role, expires_at: datetime | None) -> None:
+def _check_own_share_expiry(rights: Access, role: Role, expires_at: datetime | None) -> None:
     check_own_expiry(rights, ["sharews", *content_flags(role.flags.names())], expires_at)

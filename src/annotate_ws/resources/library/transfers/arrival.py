@@ -27,7 +27,7 @@ from annotate_ws.resources.spaces.shares import writes as share_writes
 from annotate_ws.storage.db.rows.content import DocumentRow
 
 
-async def settle(
+async def finish(
     ctx: Context,
     labels: Labels,
     table: AnyTable,
@@ -36,7 +36,7 @@ async def settle(
 ) -> None:
     """`originals` are the documents as they were at the source. `changes` are to the item."""
     transfer = labels.transfer
-    target, folder = transfer.target, transfer.place.folder
+    target, folder = transfer.target, transfer.destination.folder
     item_id = transfer.new_id(transfer.item["id"])
     changes |= (
         parent_columns("parent_id", folder)
@@ -45,11 +45,11 @@ async def settle(
     )
     await placement.amend(target.db, table, target.workspace_id, item_id, changes)
     async for folder_rows in await walk.folders(target.db, target.workspace_id, item_id):
-        folders.check_depth(ctx, len(transfer.place.ancestor_ids) + folder_rows[-1]["depth"])
-        await _settle_folders(transfer, folder_rows)
+        folders.check_depth(ctx, len(transfer.destination.ancestor_ids) + folder_rows[-1]["depth"])
+        await _finish_folders(transfer, folder_rows)
         await publish(ctx, target)
     async for document_rows in originals:
-        await _settle_documents(ctx, transfer, labels, document_rows)
+        await _finish_documents(ctx, transfer, labels, document_rows)
         await publish(ctx, target)
 
 
@@ -73,25 +73,27 @@ async def _arrived(transfer: Transfer, table: Table[SomeContent]) -> SomeContent
     return row
 
 
-async def _settle_folders(transfer: Transfer, rows: list[FolderAtDepth]) -> None:
+async def _finish_folders(transfer: Transfer, rows: list[FolderAtDepth]) -> None:
     """A restricted folder stays so, on the terms of restricting one at the target."""
-    target, rights = transfer.target, transfer.place.rights
+    target, rights = transfer.target, transfer.destination.rights
     for row in rows:
         if row["restricted"]:
             if refusal := rights.refusal(Action.RESTRICT):
                 cause = f"{refusal} at the destination, which a restricted folder takes"
                 raise Forbidden(cause, refusal.code)
             await target.enable_item_permissions()
-            await share_writes.keep_restricter_in(target, rights, row["id"])
+            await share_writes.keep_caller_access(target, rights, row["id"])
     await target.renewed_view().load(rows)
     for row in rows:
-        announce(target, "folder.created", Folder, row, exact_type=f"folder.{transfer.exactly}")
+        announce(
+            target, "folder.created", Folder, row, exact_type=f"folder.{transfer.exact_suffix}"
+        )
 
 
-async def _settle_documents(
+async def _finish_documents(
     ctx: Context, transfer: Transfer, labels: Labels, originals: list[DocumentRow]
 ) -> None:
-    target, exactly = transfer.target, transfer.exactly
+    target, exact_suffix = transfer.target, transfer.exact_suffix
     db, workspace_id = target.db, target.workspace_id
     new_ids = {transfer.new_id(row["id"]): row for row in originals}
     rows = await placement.find_many(db, DOCUMENTS, workspace_id, list(new_ids))
@@ -100,10 +102,12 @@ async def _settle_documents(
         rows = await placement.find_many(db, DOCUMENTS, workspace_id, list(new_ids))
     await target.renewed_view().load(rows)
     for row in rows:
-        announce(target, "document.created", Document, row, exact_type=f"document.{exactly}")
-    if noted := {row["id"]: row for row in rows if row["last_note_id"]}:
-        async for notes in await walk.notes(db, workspace_id, list(noted)):
+        announce(target, "document.created", Document, row, exact_type=f"document.{exact_suffix}")
+    if annotated := {row["id"]: row for row in rows if row["last_note_id"]}:
+        async for notes in await walk.notes(db, workspace_id, list(annotated)):
             for note in notes:
-                document = noted[note["document_id"]]
-                announce_note(target, document, "note.created", note, exact_type=f"note.{exactly}")
+                document = annotated[note["document_id"]]
+                announce_note(
+                    target, document, "note.created", note, exact_type=f"note.{exact_suffix}"
+                )
             await publish(ctx, target)

@@ -58,10 +58,10 @@ async def _copy(
     ctx: Context, source: Write, target: Write, table: AnyTable, item: ContentRow, wanted: Copy
 ) -> Transfer:
     beside = parent_of(item) if source is target and not source.view.hides_parent(item) else None
-    place = await Destination.to_add_to(target, wanted.given().get(table.parent, beside))
-    if item["id"] in place.ancestor_ids:
+    destination = await Destination.to_add_to(target, wanted.given().get(table.parent, beside))
+    if item["id"] in destination.ancestor_ids:
         raise Conflict("a folder cannot be copied into itself or a descendant", "folder_cycle")
-    transfer = Transfer(source, target, item, place, _new_ids(), "copied")
+    transfer = Transfer(source, target, item, destination, _new_ids(), "copied")
     labels, subtree = await Labels.of(transfer), (source.db, source.access.content_id, item["id"])
     async for folder_rows in await walk.folders(*subtree):
         await _duplicate(transfer, FOLDERS, await _seen_inside(transfer, folder_rows))
@@ -71,7 +71,7 @@ async def _copy(
             transfer, labels, await _seen_inside(transfer, document_rows)
         )
     name = _renaming(item, wanted.name) if wanted.name else {}
-    await arrival.settle(ctx, labels, table, await walk.documents(*subtree), **name)
+    await arrival.finish(ctx, labels, table, await walk.documents(*subtree), **name)
     if copied:
         await quotas.check(target)
     return transfer
@@ -125,20 +125,22 @@ async def _copy_documents(transfer: Transfer, labels: Labels, seen: list[Documen
             Action.DOWNLOAD, doctype=labels.doctypes.get(row["doctype_id"])
         )
     ]
-    transfer.lose("document", count=len(seen) - len(rows))
+    transfer.record_loss("document", count=len(seen) - len(rows))
     await _duplicate(transfer, DOCUMENTS, rows)
-    if noted := [row["id"] for row in rows if row["last_note_id"]]:
-        async for notes in await walk.notes(source.db, content_id, noted):
-            transfer.lose("note", count=sum(audience.sees(source.access, note) for note in notes))
+    if annotated := [row["id"] for row in rows if row["last_note_id"]]:
+        async for notes in await walk.notes(source.db, content_id, annotated):
+            transfer.record_loss(
+                "note", count=sum(audience.sees(source.access, note) for note in notes)
+            )
     if replaced := [row["id"] for row in rows if row["last_file_version_id"]]:
         earlier = await placement.count_file_versions(source.db, content_id, replaced)
-        transfer.lose("file_version", count=earlier)
+        transfer.record_loss("file_version", count=earlier)
     return len(rows)
 
 
 async def _duplicate(transfer: Transfer, table: AnyTable, rows: Sequence[ContentRow]) -> None:
     target = transfer.target
-    await transfer.lose_shares(rows)
+    await transfer.record_lost_shares(rows)
     await placement.duplicate(
         target.db,
         table,

@@ -22,7 +22,7 @@ class Labels:
     """Doctypes and doctags match by name, and members by account. All keys are the source's ids."""
 
     transfer: Transfer
-    stays: bool
+    same_workspace: bool
     doctypes: dict[int | None, Doctype]
     new_doctypes: dict[int | None, Doctype]
     doctag_names: dict[int, str]
@@ -43,9 +43,9 @@ class Labels:
             {each.id: each for each in types},
             {each.id: each for each in types}
             if old_id == new_id
-            else dict(_namesakes(types, new_types).items()),
+            else dict(_match_by_name(types, new_types).items()),
             {each.id: each.name for each in tags},
-            {id_: each.id for id_, each in _namesakes(tags, new_tags).items()},
+            {id_: each.id for id_, each in _match_by_name(tags, new_tags).items()},
             await placement.common_members(db, old_id, new_id) if knows_members else {},
         )
 
@@ -60,10 +60,10 @@ class Labels:
         }
 
     def _doctag_ids(self, row: DocumentRow) -> list[int]:
-        if self.stays:
+        if self.same_workspace:
             return list(row["doctag_ids"])
         for doctag_id in set(row["doctag_ids"]) - self.new_doctag_ids.keys():
-            self.transfer.lose("doctag", self.doctag_names[doctag_id])
+            self.transfer.record_loss("doctag", self.doctag_names[doctag_id])
         return sorted(
             {self.new_doctag_ids[i] for i in row["doctag_ids"] if i in self.new_doctag_ids}
         )
@@ -71,14 +71,14 @@ class Labels:
     def _typed(self, row: DocumentRow, links: dict[str, str | None]) -> dict[str, Any]:
         old, new = self.doctypes.get(row["doctype_id"]), self.new_doctypes.get(row["doctype_id"])
         if old and not new:
-            self.transfer.lose("doctype", old.name)
+            self.transfer.record_loss("doctype", old.name)
         before, after, fields = field_types(old), field_types(new), {}
         for name, value in row["fields"].items():
             if before[name] == "document" and value not in links:
                 continue  # The caller does not see that it has a value.
             new_value = self._value(before[name], value, links)
             if new_value is None or after.get(name) != before[name]:
-                self.transfer.lose("field", name)
+                self.transfer.record_loss("field", name)
             else:
                 fields[name] = new_value
         return {"doctype_id": new.id if new else None, "fields": fields}
@@ -87,9 +87,9 @@ class Labels:
         match field_type:
             case "document":
                 return links[value]
-            case "user" if not self.stays:
+            case "user" if not self.same_workspace:
                 return self.new_member_ids.get(value)
-            case "tag" if not self.stays:
+            case "tag" if not self.same_workspace:
                 return self.new_doctag_ids.get(value)
         return value
 
@@ -106,17 +106,17 @@ class Labels:
         rows = await placement.find_many(
             target.db, DOCUMENTS, target.workspace_id, [*new_ids.values()]
         )
-        arrived, left = {row["id"] for row in rows}, await view.look_up(new_ids)
+        arrived, at_source = {row["id"] for row in rows}, await view.look_up(new_ids)
         links: dict[str, str | None] = {}
         for old_id, new_id in new_ids.items():
             if new_id in arrived:
                 links[old_id] = new_id
-            elif view.is_uniform or (old_id in left and view.sees(left[old_id])):
-                links[old_id] = old_id if self.stays else None
+            elif view.is_uniform or (old_id in at_source and view.sees(at_source[old_id])):
+                links[old_id] = old_id if self.same_workspace else None
         return links
 
 
-def _namesakes(old: Sequence[Label], new: Sequence[Label]) -> dict[int, Label]:
+def _match_by_name(old: Sequence[Label], new: Sequence[Label]) -> dict[int, Label]:
     """Of several with one name, the oldest."""
     by_name = {each.name: each for each in reversed(new)}
     return {each.id: by_name[each.name] for each in old if each.name in by_name}

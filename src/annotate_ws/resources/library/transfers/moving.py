@@ -65,26 +65,26 @@ async def _move(
     item: ContentRow,
     folder_id: str | None,
 ) -> Transfer:
-    place = await Destination.to_add_to(target, folder_id)
-    transfer = Transfer(source, target, item, place, lambda same_id: same_id, "moved_in")
+    destination = await Destination.to_add_to(target, folder_id)
+    transfer = Transfer(source, target, item, destination, lambda same_id: same_id, "moved_in")
     labels, subtree = await Labels.of(transfer), (source.db, source.workspace_id, item["id"])
     # From the bottom up, so that no share ends before all that it covers has been checked.
     has_documents = False
     async for document_rows in await walk.documents(*subtree):
         has_documents = True
-        await _leave(ctx, transfer, labels, "document", document_rows)
+        await _leave_source(ctx, transfer, labels, "document", document_rows)
     async for folder_rows in await walk.folders(*subtree, deepest_first=True):
-        await _leave(ctx, transfer, labels, "folder", folder_rows)
+        await _leave_source(ctx, transfer, labels, "folder", folder_rows)
     await removal.detach_trashed_items(*subtree)
     originals = await walk.documents(*subtree)
     await placement.relocate(*subtree, target.workspace_id)
-    await arrival.settle(ctx, labels, table, originals)
+    await arrival.finish(ctx, labels, table, originals)
     if has_documents:
         await quotas.check(target, moved_from=source)
     return transfer
 
 
-async def _leave(
+async def _leave_source(
     ctx: Context, transfer: Transfer, labels: Labels, kind: str, rows: Sequence[ContentRow]
 ) -> None:
     source = transfer.source
@@ -102,7 +102,7 @@ async def _leave(
                 owner_id=row["owner_id"],
                 ancestor_path=source.view.ancestor_path(row),
             )
-    await transfer.lose_shares(rows)
+    await transfer.record_lost_shares(rows)
     await share_writes.end(source, "item_id", [row["id"] for row in rows])
     await publish(ctx, source)
 
@@ -125,6 +125,6 @@ def _check_may_take(transfer: Transfer, row: ContentRow) -> None:
 def _check_may_take_file(source: Write, labels: Labels, row: DocumentRow) -> None:
     """A ban on downloads is shed even if the target has it too: its admins could lift it."""
     doctype = labels.doctypes.get(row["doctype_id"])
-    binds = not source.access.allows(Action.MANAGE_DOCTYPES)
-    source.view.rights(row).require(Action.DOWNLOAD, doctype=doctype if binds else None)
+    ban_applies = not source.access.allows(Action.MANAGE_DOCTYPES)
+    source.view.rights(row).require(Action.DOWNLOAD, doctype=doctype if ban_applies else None)
     check_may_lift_bans(source, doctype, labels.new_doctypes.get(row["doctype_id"]))

@@ -2,7 +2,7 @@ from annotate_ws.kit.ids import ContentId, Id
 from annotate_ws.kit.schemas import Input, example, omitted
 from annotate_ws.kit.text import Name
 
-_PLACE = (
+_DESTINATION = (
     "Null for the top level. Left out, it goes beside the original if that is in the same "
     "workspace and in a folder that you see, and otherwise to the top level."
 )
@@ -16,10 +16,10 @@ class Copy(Input):
 class FolderCopy(Copy):
     model_config = example(name="Drafts 2027")
 
-    parent_id: ContentId | None = omitted(_PLACE)
+    parent_id: ContentId | None = omitted(_DESTINATION)
 
 
 class DocumentCopy(Copy):
     model_config = example(name="report-2027.pdf")
 
-    folder_id: ContentId | None = omitted(_PLACE)
+    folder_id: ContentId | None = omitted(_DESTINATION)

@@ -36,27 +36,27 @@ class Transfer:
     source: Write
     target: Write
     item: ContentRow
-    place: Destination
+    destination: Destination
     # The id that a thing has at the target, if it goes there.
     new_id: Callable[[str], str]
     # Ends the `exact_type` of the target's events.
-    exactly: str
+    exact_suffix: str
     _lost: Counter[tuple[str, str]] = field(default_factory=Counter)
 
-    def lose(self, kind: str, name: str = "", count: int = 1) -> None:
+    def record_loss(self, kind: str, name: str = "", count: int = 1) -> None:
         """Only for what the caller sees: the reply must not give away that there is more."""
         self._lost[kind, name] += count
 
-    async def lose_shares(self, rows: Sequence[ContentRow]) -> None:
+    async def record_lost_shares(self, rows: Sequence[ContentRow]) -> None:
         """The source's view must know these things."""
-        source, things = self.source, {row["id"]: row for row in rows}
+        source, items = self.source, {row["id"]: row for row in rows}
         if not source.access.snapshot.has_item_permissions:
             return
-        for share in await shares.live(source.db, source.access.snapshot, item_id=list(things)):
-            rights = source.view.rights(things[share["item_id"]])
+        for share in await shares.live(source.db, source.access.snapshot, item_id=list(items)):
+            rights = source.view.rights(items[share["item_id"]])
             is_held = any(grant.share_id == share["id"] for grant in rights.grants)
             if is_held or "sharews" in rights.flags:
-                self.lose("share")
+                self.record_loss("share")
 
     def losses(self) -> list[Loss]:
         return [

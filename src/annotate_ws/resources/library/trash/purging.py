@@ -14,7 +14,7 @@ _BATCH = 100
 async def purge(write: Write, item_id: str) -> None:
     """It records no event: readers were told when the item was trashed."""
     db, workspace_id = write.db, write.workspace_id
-    await repository.forget(db, workspace_id, item_id)
+    await repository.delete_entry(db, workspace_id, item_id)
     await detach_trashed_items(db, workspace_id, item_id)
     await shares.delete(db, workspace_id, "id", await subtrees.share_ids(db, workspace_id, item_id))
     await files.discard(db, (await subtrees.delete(db, workspace_id, item_id))[1])

@@ -73,21 +73,23 @@ async def find_to_delete(ctx: Context, write: Write, find: Find[_Found]) -> _Fou
 
 async def detach_trashed_items(db: Connection, workspace_id: int, folder_id: str) -> None:
     """What was trashed separately outlives the folder, and is no more open than it was."""
-    if not (stranded := await repository.trashed_below(db, workspace_id, folder_id)):
+    if not (orphans := await repository.trashed_below(db, workspace_id, folder_id)):
         return
-    parent_ids = list({each["parent_id"] for each in stranded})
+    parent_ids = list({each["parent_id"] for each in orphans})
     folders = {row["id"]: row for row in await grants.folders_above(db, workspace_id, parent_ids)}
 
-    def is_closed(folder_id: str | None) -> bool:
+    def is_restricted(folder_id: str | None) -> bool:
         while folder_id and not (folders[folder_id]["restricted"] or folders[folder_id]["sealed"]):
             folder_id = folders[folder_id]["parent_id"]
         return folder_id is not None
 
-    sealed_ids = [each["id"] for each in stranded if is_closed(each["parent_id"])]
-    await repository.orphan(db, workspace_id, [each["id"] for each in stranded], sealed_ids)
+    sealed_ids = [each["id"] for each in orphans if is_restricted(each["parent_id"])]
+    await repository.orphan(db, workspace_id, [each["id"] for each in orphans], sealed_ids)
 
 
-def _check_and_record(write: Write, roots: list[SubtreeRoot], exactly: str | None = None) -> None:
+def _check_and_record(
+    write: Write, roots: list[SubtreeRoot], exact_suffix: str | None = None
+) -> None:
     for root in roots:
         kind, owner_id, ancestor_path = (
             root["kind"],
@@ -95,7 +97,7 @@ def _check_and_record(write: Write, roots: list[SubtreeRoot], exactly: str | Non
             write.view.ancestor_path(root),
         )
         write.view.rights_at(ancestor_path).require(Action.DELETE_CONTENT, owner_id)
-        exact_type = exactly and f"{kind}.{exactly}"
+        exact_type = exact_suffix and f"{kind}.{exact_suffix}"
         write.record(
             f"{kind}.deleted",
             root["id"],

@@ -4,9 +4,9 @@ from typing import Any, TypedDict
 
 from annotate_ws.core.access.items import Item
 from annotate_ws.resources.library.content.repository.subtrees import (
-    ITS_DOCUMENTS,
-    ITS_FOLDERS,
     SUBTREE,
+    SUBTREE_DOCUMENTS,
+    SUBTREE_FOLDERS,
 )
 from annotate_ws.storage.db.connection import Conditions, Connection
 from annotate_ws.storage.db.rows.content import DocumentRow, FolderRow, TrashRow
@@ -30,20 +30,22 @@ _ENTRIES = f"""
 _MARK = f"""
     {SUBTREE},
     marked AS (
-        UPDATE folders SET trashed_with = $2, version = version + (id = $2)::int WHERE {ITS_FOLDERS}
+        UPDATE folders SET trashed_with = $2, version = version + (id = $2)::int
+        WHERE {SUBTREE_FOLDERS}
     )
-    UPDATE documents SET trashed_with = $2, version = version + (id = $2)::int WHERE {ITS_DOCUMENTS}
+    UPDATE documents SET trashed_with = $2, version = version + (id = $2)::int
+    WHERE {SUBTREE_DOCUMENTS}
 """
 
 # The documents first: the walk that finds them ends where the marks differ.
 _UNMARK_DOCUMENTS = f"""
-    {SUBTREE} UPDATE documents SET trashed_with = NULL WHERE {ITS_DOCUMENTS} RETURNING *
+    {SUBTREE} UPDATE documents SET trashed_with = NULL WHERE {SUBTREE_DOCUMENTS} RETURNING *
 """
 _UNMARK_FOLDERS = f"""
-    {SUBTREE} UPDATE folders SET trashed_with = NULL WHERE {ITS_FOLDERS} RETURNING *
+    {SUBTREE} UPDATE folders SET trashed_with = NULL WHERE {SUBTREE_FOLDERS} RETURNING *
 """
 
-_STRANDED = f"""
+_TRASHED_BELOW = f"""
     {SUBTREE}
     SELECT id, kind, parent_id FROM ({_ENTRIES} WHERE trash.workspace_id = $1 OFFSET 0) entries
     WHERE parent_id IN (SELECT id FROM subtree)
@@ -103,18 +105,18 @@ async def take_out(
     db: Connection, workspace_id: int, item_id: str
 ) -> tuple[list[FolderRow], list[DocumentRow]]:
     """Returns the folders and the documents."""
-    await forget(db, workspace_id, item_id)
+    await delete_entry(db, workspace_id, item_id)
     documents = await db.rows(DocumentRow, _UNMARK_DOCUMENTS, workspace_id, item_id)
     return await db.rows(FolderRow, _UNMARK_FOLDERS, workspace_id, item_id), documents
 
 
-async def forget(db: Connection, workspace_id: int, item_id: str) -> bool:
+async def delete_entry(db: Connection, workspace_id: int, item_id: str) -> bool:
     return await db.delete(TrashRow, workspace_id=workspace_id, item_id=item_id)
 
 
 async def trashed_below(db: Connection, workspace_id: int, folder_id: str) -> list[TrashedBelow]:
     """What was trashed separately from this folder or one below it."""
-    return await db.rows(TrashedBelow, _STRANDED, workspace_id, folder_id)
+    return await db.rows(TrashedBelow, _TRASHED_BELOW, workspace_id, folder_id)
 
 
 async def orphan(db: Connection, workspace_id: int, ids: list[str], sealed_ids: list[str]) -> None:

@@ -47,8 +47,8 @@ class TrashItem(Item):
 
     def etag(self) -> str:
         # What becomes of its parent does not change its version.
-        place = zlib.crc32(repr((self.parent_id, self.parent_gone)).encode())
-        return f'"{self.version}-{place:08x}"'
+        parent_digest = zlib.crc32(repr((self.parent_id, self.parent_gone)).encode())
+        return f'"{self.version}-{parent_digest:08x}"'
 
 
 class TrashPage(Page[TrashItem]):

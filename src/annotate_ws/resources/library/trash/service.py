@@ -101,7 +101,7 @@ async def restore(ctx: Context, workspace_id: int, item_id: str, to: Restoration
             await _put_back(ctx, write, entry)
         else:
             await _put_elsewhere(ctx, write, entry, roots, destinations.pop())
-        return await _bring_out(write, entry, roots)
+        return await _finish_restore(write, entry, roots)
 
 
 async def purge(ctx: Context, workspace_id: int, item_id: str) -> None:
@@ -159,12 +159,12 @@ async def _put_elsewhere(
     if entry["kind"] == "folder":
         await folders.check_may_move_all(write, roots)
         await _check_depth(ctx, write, entry, ancestors)
-    place = (
+    columns = (
         parent_columns("parent_id", parent)
         if entry["kind"] == "folder"
         else documents.folder_columns(parent)
     )
-    await _update(write, entry, place | {"sealed": False})
+    await _update(write, entry, columns | {"sealed": False})
 
 
 async def _check_depth(
@@ -179,7 +179,9 @@ async def _update(write: Write, entry: TrashEntry, changes: dict[str, object]) -
     await update(write.db, write.workspace_id, entry["id"], changes)
 
 
-async def _bring_out(write: Write, entry: TrashEntry, roots: list[SubtreeRoot]) -> RestoredItem:
+async def _finish_restore(
+    write: Write, entry: TrashEntry, roots: list[SubtreeRoot]
+) -> RestoredItem:
     """Each thing is told as created, parents first, since copies have dropped them all."""
     item_id = entry["id"]
     its_folders, its_documents = await repository.take_out(write.db, write.workspace_id, item_id)
@@ -188,17 +190,17 @@ async def _bring_out(write: Write, entry: TrashEntry, roots: list[SubtreeRoot]) 
     rows: list[ContentRow] = [*_parents_first(its_folders), *its_documents]
     row, former_path = rows[0], tuple(entry["trail"])
     # If it is not back among the same shares and walls, the feed must reckon with a move.
-    is_reshaped = its_folders and former_path not in ((), view.ancestor_path(row))
-    owner_ids = sorted({root["owner_id"] for root in roots}) if is_reshaped else None
+    path_changed = its_folders and former_path not in ((), view.ancestor_path(row))
+    owner_ids = sorted({root["owner_id"] for root in roots}) if path_changed else None
     _announce_restored(write, row, former_path, owner_ids)
     for below in rows[1:]:
         _announce_restored(write, below)
     await _announce_notes(write, {row["id"]: row for row in its_documents if row["last_note_id"]})
-    thing = shown(Folder, row, view) if entry["kind"] == "folder" else shown(Document, row, view)
-    if isinstance(thing, Document):
-        await mask_fields(write, [thing])
-    values = thing.model_dump(include={"id", "name", "version"}) | {entry["kind"]: thing}
-    return RestoredItem(kind=entry["kind"], parent_id=getattr(thing, thing.PARENT), **values)
+    restored = shown(Folder, row, view) if entry["kind"] == "folder" else shown(Document, row, view)
+    if isinstance(restored, Document):
+        await mask_fields(write, [restored])
+    values = restored.model_dump(include={"id", "name", "version"}) | {entry["kind"]: restored}
+    return RestoredItem(kind=entry["kind"], parent_id=getattr(restored, restored.PARENT), **values)
 
 
 def _announce_restored(
@@ -208,8 +210,8 @@ def _announce_restored(
     owner_ids: list[int] | None = None,
 ) -> None:
     kind, schema = ("folder", Folder) if may_be_folder(row) else ("document", Document)
-    exactly = f"{kind}.restored"
-    announce(write, f"{kind}.created", schema, row, former_path, owner_ids, exact_type=exactly)
+    exact_type = f"{kind}.restored"
+    announce(write, f"{kind}.created", schema, row, former_path, owner_ids, exact_type=exact_type)
 
 
 def _parents_first(rows: list[FolderRow]) -> list[FolderRow]:
@@ -223,7 +225,7 @@ def _parents_first(rows: list[FolderRow]) -> list[FolderRow]:
     return ordered
 
 
-async def _announce_notes(write: Write, noted: dict[str, DocumentRow]) -> None:
-    for note in await notes.on_documents(write.db, write.workspace_id, list(noted)):
-        document = noted[note["document_id"]]
+async def _announce_notes(write: Write, annotated: dict[str, DocumentRow]) -> None:
+    for note in await notes.on_documents(write.db, write.workspace_id, list(annotated)):
+        document = annotated[note["document_id"]]
         announce_note(write, document, "note.created", note, exact_type="note.restored")

@@ -54,7 +54,7 @@ async def set_members(
     await db.run(insert, workspace_id, group_id, member_ids, revision)
 
 
-async def addresses_let_in(db: Connection, workspace_id: int, group_id: int) -> list[str]:
+async def addresses_with_access(db: Connection, workspace_id: int, group_id: int) -> list[str]:
     """Of the group's members whose role lets them enter the workspace."""
     select = """
         SELECT member.email FROM group_members joined

@@ -74,9 +74,9 @@ async def update(
     """With `own_too`, which the legacy API lacks, a member's own names need no flag."""
     async with writing(ctx, workspace_id) as write:
         is_own = own_too and member_id == write.access.snapshot.member_id
-        names_own = is_own and not wanted.given().keys().isdisjoint(PROFILE_FIELDS)
-        naming = Action.EDIT_OWN_NAMES if names_own else Action.EDIT_MEMBER_NAMES
-        write.access.require_to_withdraw(naming)
+        edits_own_names = is_own and not wanted.given().keys().isdisjoint(PROFILE_FIELDS)
+        edit_action = Action.EDIT_OWN_NAMES if edits_own_names else Action.EDIT_MEMBER_NAMES
+        write.access.require_to_withdraw(edit_action)
         [member] = await _changeable(write, [member_id])
         ctx.check_version(member.version)
         changes = differences(member, wanted.given())
@@ -85,7 +85,7 @@ async def update(
                 "email", "is not this member's, and cannot be changed", "email_mismatch"
             )
         if changes.keys() - {"role_id"}:
-            write.access.require(naming)
+            write.access.require(edit_action)
         if "role_id" in changes:
             write.access.require_to_withdraw(Action.MANAGE_MEMBERS)
             await _check_may_assign(write, [member_id], wanted.role_id)
@@ -182,11 +182,11 @@ async def _restart_history_if_wider(write: Write, member_ids: list[int], role_id
     """A role that sees more does not open the feed's history of what it sees."""
     all_roles = await roles.page(write.db, write.workspace_id)
     visibilities = {role.id: ContentVisibility.of(role.flags.names()) for role in all_roles}
-    if lesser := [
+    if narrower_role_ids := [
         each for each, visibility in visibilities.items() if visibility < visibilities[role_id]
     ]:
         await roles.restart_history(
-            write.db, write.workspace_id, write.revision, lesser, member_ids
+            write.db, write.workspace_id, write.revision, narrower_role_ids, member_ids
         )
 
 

@@ -17,10 +17,10 @@ async def writing_labels(ctx: Context, workspace_id: int, action: Action) -> Asy
     async with writing(ctx, workspace_id, action) as write:
         yield write
         if changes := [event["type"] for event in write.events if event["source_id"] is None]:
-            await _tell_mirrors(ctx, write, changes)
+            await _record_in_mirrors(ctx, write, changes)
 
 
-async def _tell_mirrors(ctx: Context, write: Write, changes: list[str]) -> None:
+async def _record_in_mirrors(ctx: Context, write: Write, changes: list[str]) -> None:
     if not (mirrors := await repository.page(write.db, write.workspace_id, limit=None)):
         return
     async with system_writes(ctx, [mirror.id for mirror in mirrors]) as in_mirrors:

@@ -65,12 +65,12 @@ def _of_master(after: str) -> str:
         FROM events e, {checkpoint_before("$1", "e")}
         WHERE workspace_id = {_MASTER_ID} AND revision >= (
             SELECT revision FROM events
-            WHERE workspace_id = {_MASTER_ID} AND content_revision > {_content_passed(after)}
+            WHERE workspace_id = {_MASTER_ID} AND content_revision > {_content_revision_at(after)}
             ORDER BY content_revision LIMIT 1)
     """
 
 
-def _content_passed(revision: str) -> str:
+def _content_revision_at(revision: str) -> str:
     """The master's content revision at the mirror's, or at the point up to which it is pruned."""
     return f"""(
         SELECT least(
@@ -96,12 +96,12 @@ async def master_id(db: Connection, workspace_id: int) -> int | None:
 
 async def detach(db: Connection, mirror_id: int) -> Workspace:
     """It keeps its revision. The master's events leave its feed, as the content leaves its tree."""
-    settle = f"""
+    fix_revision = f"""
         WITH parted AS (DELETE FROM junctions WHERE workspace_id = $1)
         UPDATE workspaces w SET revision = {REVISION}, joined_at_content = NULL
         FROM workspaces master WHERE w.id = $1 AND master.id = w.master_id
     """
-    await db.run(settle, mirror_id)
+    await db.run(fix_revision, mirror_id)
     return await workspaces.update(db, mirror_id, {"master_id": None})
 
 

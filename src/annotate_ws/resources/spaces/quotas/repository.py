@@ -22,7 +22,7 @@ class Quotas(NamedTuple):
     tenant_id: int
 
 
-async def over(db: Connection, workspace_id: int) -> Quotas:
+async def quotas_for(db: Connection, workspace_id: int) -> Quotas:
     select = """
         SELECT w.quota_bytes, tenant.quota_bytes, tenant.id FROM workspaces w
         JOIN accounts owner ON owner.id = w.owner_id

@@ -16,7 +16,7 @@ async def check(write: Write, *, moved_from: Read | None = None) -> None:
 
     What is `moved_from` another of the tenant's workspaces adds nothing to the tenant.
     """
-    quotas = await repository.over(write.db, write.workspace_id)
+    quotas = await repository.quotas_for(write.db, write.workspace_id)
     await _check_workspace(write, quotas)
     if moved_from is None or _tenant_id(moved_from) != quotas.tenant_id:
         await _check_tenant(write, quotas)
@@ -34,7 +34,7 @@ async def check_if_grown(write: Write, document_id: str, bytes_before: int) -> N
 
 async def check_handed_over(write: Write) -> None:
     """For after the owner has changed, while the write's standing still has the former one."""
-    quotas = await repository.over(write.db, write.workspace_id)
+    quotas = await repository.quotas_for(write.db, write.workspace_id)
     if quotas.of_tenant is None or quotas.tenant_id == _tenant_id(write):
         return
     if (await repository.usage(write.db, "workspaces", write.workspace_id)).total_bytes:

@@ -25,7 +25,7 @@ _EXAMPLE = {
 }
 
 
-def _written_out(value: Any) -> Any:
+def _require_time_of_day(value: Any) -> Any:
     if not (isinstance(value, datetime) or (isinstance(value, str) and ":" in value)):
         raise ValueError("must be a time like 2026-01-31T09:30:00Z")
     return value
@@ -41,7 +41,10 @@ def _in_utc(time: datetime) -> datetime:
 
 
 Moment = Annotated[
-    AwareDatetime, Field(strict=False), BeforeValidator(_written_out), AfterValidator(_in_utc)
+    AwareDatetime,
+    Field(strict=False),
+    BeforeValidator(_require_time_of_day),
+    AfterValidator(_in_utc),
 ]
 
 

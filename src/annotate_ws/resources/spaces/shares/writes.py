@@ -48,7 +48,7 @@ async def end(write: Write, column: str, values: list[Any]) -> None:
         await announce(write, "share.deleted", ended)
 
 
-async def keep_restricter_in(write: Write, rights: Access, folder_id: str) -> None:
+async def keep_caller_access(write: Write, rights: Access, folder_id: str) -> None:
     """They get the role that let them restrict it, for as long as they would have had that."""
     if rights.bypasses_restrictions:
         return

@@ -55,7 +55,7 @@ async def _promote_new_owner(write: Write, email: str) -> int:
         raise invalid_field("owner", "must be a member of the workspace", "owner_not_member")
     if await _is_new_overseer(write, account["created_by_id"]):
         raise Conflict("owner: is an account that another tenant manages", "owner_in_other_tenant")
-    if await _strands_tenant(write, account["created_by_id"] or account["id"]):
+    if await _locks_out_tenant(write, account["created_by_id"] or account["id"]):
         cause = "owner: is an account that another tenant manages, so only your tenant's admin,"
         raise Conflict(f"{cause} as itself, may hand the workspace to it", "owner_in_other_tenant")
     await assign(write, [new_owner.id], ADMIN_ROLE_ID)
@@ -70,7 +70,7 @@ async def _is_new_overseer(write: Write, creator_id: int | None) -> bool:
     return await accounts.is_account_admin(write.db, creator_id)
 
 
-async def _strands_tenant(write: Write, new_tenant_id: int) -> bool:
+async def _locks_out_tenant(write: Write, new_tenant_id: int) -> bool:
     """A tenant's accounts reach only its own workspaces, so giving one away is for its admin."""
     snapshot = write.access.snapshot
     tenant_id = snapshot.owner_created_by_id

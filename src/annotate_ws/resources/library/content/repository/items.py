@@ -19,15 +19,15 @@ class Table(Generic[_Content_co]):
     row_type: type[_Content_co]
     parent: str
     # The columns that a view reads.
-    judged_by: tuple[str, ...]
+    access_columns: tuple[str, ...]
 
 
 AnyTable = Table[ContentRow]
 
 
-_JUDGED_BY = ("id", "owner_id", "parent_owner_id", "sealed")
-FOLDERS = Table("folders", FolderRow, "parent_id", (*_JUDGED_BY, "parent_id", "restricted"))
-DOCUMENTS = Table("documents", DocumentRow, "folder_id", (*_JUDGED_BY, "folder_id"))
+_ACCESS_COLUMNS = ("id", "owner_id", "parent_owner_id", "sealed")
+FOLDERS = Table("folders", FolderRow, "parent_id", (*_ACCESS_COLUMNS, "parent_id", "restricted"))
+DOCUMENTS = Table("documents", DocumentRow, "folder_id", (*_ACCESS_COLUMNS, "folder_id"))
 
 
 async def find_document(db: Connection, workspace_id: int, document_id: str) -> DocumentRow | None:

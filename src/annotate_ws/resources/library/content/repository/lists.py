@@ -39,7 +39,7 @@ class Lookup(NamedTuple):
     # The index's own order, if that is what holds the planner to it.
     column: str | None = None
     # Its index gathers every match before it gives the first, so it is slow where they are common.
-    gathers_all: bool = False
+    collects_all_first: bool = False
 
     # An array, whose elements the clause meets one by one, as `wanted`. Given them all at once,
     # the planner may read the whole workspace instead.
@@ -68,7 +68,7 @@ class Source(NamedTuple):
     # It finds few enough to fetch all and sort, where reading in order might pass very many.
     is_few: bool = False
     # Reading in order gives up after so many rows.
-    patience: int | None = None
+    scan_limit: int | None = None
 
     def through(self, lookup: Lookup) -> "Source":
         return self._replace(lookup=lookup, is_few=True)
@@ -81,7 +81,7 @@ EVERYTHING = Source()
 # Parsing and rendering so many holds up other requests for about a millisecond.
 _VALUES_IN_A_BATCH = 2400
 
-_REACH = """
+_FOLDERS_BELOW = """
     WITH RECURSIVE reach AS (
         SELECT unnest($2::text[]) COLLATE "C" AS id
         UNION
@@ -93,10 +93,10 @@ _REACH = """
     )
     SELECT id FROM reach LIMIT $3
 """
-_HELD = f"ARRAY(SELECT item_id FROM ({grants.held_by('{0}', '{1}', '{2}', '{3}')}) mine)"
+_SHARED_ITEM_IDS = f"ARRAY(SELECT item_id FROM ({grants.held_by('{0}', '{1}', '{2}', '{3}')}) mine)"
 
 
-def keyed(clause: str, *arguments: Any) -> Lookup:
+def by_filter_index(clause: str, *arguments: Any) -> Lookup:
     """By the index of an owner or a doctype."""
     return Lookup(f"{WORKSPACE_APART} = -$2::int AND {clause}", arguments)
 
@@ -113,7 +113,7 @@ def narrow_by_name(name: str, where: Conditions) -> None:
 def owned(access: Access, *, only_roots: bool = False) -> Source:
     """A root is not in a folder of its owner's."""
     clause, owner_id = "owner_id = {}" + f" AND {IS_ROOT}" * only_roots, access.caller.actor.id
-    return Source(clause, [owner_id], lookup=keyed(clause, owner_id))
+    return Source(clause, [owner_id], lookup=by_filter_index(clause, owner_id))
 
 
 def at_top(table: AnyTable) -> Source:
@@ -124,7 +124,7 @@ def among(ids: list[str], column: str = "id") -> Source:
     return EVERYTHING.through(_one_by_one(column, "{}::text[]", ids))
 
 
-def filed_in(folder_ids: list[str]) -> Source:
+def in_folders(folder_ids: list[str]) -> Source:
     """Documents, of which a few folders may hold any number."""
     lookup = among(folder_ids, "folder_id").lookup
     return Source(unplanned("folder_id = ANY({})"), [folder_ids], lookup=lookup)
@@ -140,8 +140,8 @@ def children(table: AnyTable, parent_id: str, inside: Access) -> list[Source]:
     holder = grants.holder_arguments(snapshot, actor_id)
     if inside.visibility is not ContentVisibility.ALL_CONTENT:
         own = _narrowed(here, "owner_id = {}", actor_id)._replace(lookup=owned(inside).lookup)
-        given = here.through(_one_by_one("id", _HELD, *holder))
-        return [own, given] if snapshot.holds_shares else [own]
+        shared = here.through(_one_by_one("id", _SHARED_ITEM_IDS, *holder))
+        return [own, shared] if snapshot.holds_shares else [own]
     if table is not FOLDERS or not snapshot.has_item_permissions or inside.bypasses_restrictions:
         return [here]
     if not snapshot.holds_shares:
@@ -168,7 +168,7 @@ async def folders_below(
     db: Connection, workspace_id: int, folder_ids: list[str], most: int
 ) -> list[str]:
     """These folders and those below them, short of restricted ones. It stops at `most`."""
-    return await db.column(_REACH, workspace_id, folder_ids, most)
+    return await db.column(_FOLDERS_BELOW, workspace_id, folder_ids, most)
 
 
 async def candidates(
@@ -197,7 +197,7 @@ async def all_candidates(
     row_type: RowType,
 ) -> AsyncIterator[list[Item]]:
     """By name, a batch at a time. They have the columns of `row_type` and of an `Item`."""
-    names = dict.fromkeys((*column_names(row_type), "name", *table.judged_by))
+    names = dict.fromkeys((*column_names(row_type), "name", *table.access_columns))
     wanted, count = ", ".join(names), _VALUES_IN_A_BATCH // len(names)
     where = Conditions(SLICE, workspace_id)
     # Most lists end here, and so need no cursor.
@@ -241,11 +241,11 @@ def _select(
             found = source.lookup.select(table, columns, where)
             rows = f"SELECT * FROM ({found} OFFSET 0) {table.name} WHERE {clause}"
         else:
-            admitted = (WITHIN_FOLDER if source.is_one_folder else ACROSS_WORKSPACE)[order.column]
-            rows = f"SELECT {columns} FROM {table.name} WHERE workspace_id = $2 AND {admitted}"
+            predicate = (WITHIN_FOLDER if source.is_one_folder else ACROSS_WORKSPACE)[order.column]
+            rows = f"SELECT {columns} FROM {table.name} WHERE workspace_id = $2 AND {predicate}"
             rows += f" AND {clause}"
-        if source.patience:
-            rows += f" ORDER BY {ordering} LIMIT {where.slot(source.patience)}"
+        if source.scan_limit:
+            rows += f" ORDER BY {ordering} LIMIT {where.slot(source.scan_limit)}"
         rows = f"SELECT {wanted} FROM ({rows}) source WHERE {narrowed}"
         return f"{rows} ORDER BY {ordering} LIMIT $1"
 

@@ -30,8 +30,8 @@ SUBTREE = f"""
         WHERE workspace_id = $1 AND id = $2
     )
 """
-ITS_FOLDERS = "workspace_id = $1 AND id = ANY(ARRAY(SELECT id FROM subtree))"
-ITS_DOCUMENTS = "workspace_id = $1 AND id = ANY(ARRAY(SELECT id FROM filed))"
+SUBTREE_FOLDERS = "workspace_id = $1 AND id = ANY(ARRAY(SELECT id FROM subtree))"
+SUBTREE_DOCUMENTS = "workspace_id = $1 AND id = ANY(ARRAY(SELECT id FROM filed))"
 
 _ROOTS = """
     SELECT 'document' AS kind, id, folder_id AS parent_id, owner_id, parent_owner_id,
@@ -52,8 +52,8 @@ _SHARE_IDS = f"""
 
 _DELETE = f"""
     {SUBTREE},
-    folders_gone AS (DELETE FROM folders WHERE {ITS_FOLDERS}),
-    documents_gone AS (DELETE FROM documents WHERE {ITS_DOCUMENTS} RETURNING file_key),
+    folders_gone AS (DELETE FROM folders WHERE {SUBTREE_FOLDERS}),
+    documents_gone AS (DELETE FROM documents WHERE {SUBTREE_DOCUMENTS} RETURNING file_key),
     versions_gone AS (
         DELETE FROM file_versions
         WHERE workspace_id = $1 AND document_id = ANY(ARRAY(SELECT id FROM filed))

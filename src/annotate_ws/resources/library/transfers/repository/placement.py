@@ -4,14 +4,14 @@ from typing import Any
 
 from annotate_ws.resources.library.content.repository.items import AnyTable, SomeContent, Table
 from annotate_ws.resources.library.content.repository.subtrees import (
-    ITS_DOCUMENTS,
-    ITS_FOLDERS,
     SUBTREE,
+    SUBTREE_DOCUMENTS,
+    SUBTREE_FOLDERS,
 )
 from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.rows.declaration import COPY, ROW_TYPES, carried
 
-_ON_ITS_DOCUMENTS = "workspace_id = $1 AND document_id = ANY(ARRAY(SELECT id FROM filed))"
+_ON_SUBTREE_DOCUMENTS = "workspace_id = $1 AND document_id = ANY(ARRAY(SELECT id FROM filed))"
 
 # One statement, because the foreign keys hold only before it and after it.
 _RELOCATE = f"""
@@ -19,14 +19,14 @@ _RELOCATE = f"""
     folders_moved AS (
         UPDATE folders SET workspace_id = $3, version = version + 1,
                            parent_id = CASE WHEN id <> $2 THEN parent_id END
-        WHERE {ITS_FOLDERS}
+        WHERE {SUBTREE_FOLDERS}
     ),
-    notes_moved AS (UPDATE notes SET workspace_id = $3 WHERE {_ON_ITS_DOCUMENTS}),
-    versions_moved AS (UPDATE file_versions SET workspace_id = $3 WHERE {_ON_ITS_DOCUMENTS})
+    notes_moved AS (UPDATE notes SET workspace_id = $3 WHERE {_ON_SUBTREE_DOCUMENTS}),
+    versions_moved AS (UPDATE file_versions SET workspace_id = $3 WHERE {_ON_SUBTREE_DOCUMENTS})
     UPDATE documents SET workspace_id = $3, version = version + 1,
                          folder_id = CASE WHEN id <> $2 THEN folder_id END,
                          doctype_id = NULL, fields = DEFAULT, doctag_ids = DEFAULT
-    WHERE {ITS_DOCUMENTS}
+    WHERE {SUBTREE_DOCUMENTS}
 """
 
 _RELABEL = """

@@ -6,7 +6,7 @@ changes afterwards. One walk of each kind can be open at a time.
 
 from collections.abc import AsyncIterator
 
-from annotate_ws.resources.library.content.repository.subtrees import ITS_DOCUMENTS, SUBTREE
+from annotate_ws.resources.library.content.repository.subtrees import SUBTREE, SUBTREE_DOCUMENTS
 from annotate_ws.resources.library.notes.repository import ON_DOCUMENTS, NoteWithAudience
 from annotate_ws.storage.db.connection import Connection, Row
 from annotate_ws.storage.db.rows.content import DocumentRow, FolderRow
@@ -21,7 +21,7 @@ _FOLDERS = f"""
         SELECT * FROM folders WHERE workspace_id = $1 AND id = subtree.id OFFSET 0
     ) folder ORDER BY depth
 """
-_DOCUMENTS = f"{SUBTREE} SELECT * FROM documents WHERE {ITS_DOCUMENTS}"
+_DOCUMENTS = f"{SUBTREE} SELECT * FROM documents WHERE {SUBTREE_DOCUMENTS}"
 
 
 class FolderAtDepth(FolderRow):
