@@ -1,1 +1,1 @@
-"""What a workspace holds: folders, documents and notes, and all that is done with them."""
+"""A workspace's content: folders, documents and notes, and the operations on them."""

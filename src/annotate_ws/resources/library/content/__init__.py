@@ -1,1 +1,1 @@
-"""What folders and documents have in common: an owner, a name and a place in the tree."""
+"""What folders and documents have in common: an owner, a name and a position in the tree."""

@@ -1,4 +1,8 @@
-"""The folders or documents that a caller sees: one page of them, or all in batches."""
+"""Listing the folders or documents that a caller sees: one page, or all of them in batches.
+
+This module chooses where to fetch candidate rows from, and the view then filters them. A query
+either scans an index in the page's order, or finds a few rows by another index and sorts them.
+"""
 
 from collections.abc import AsyncIterator, Callable, Sequence
 from functools import partial
@@ -40,15 +44,16 @@ class _HasId(TypedDict):
 PartialRow = TypeVar("PartialRow", bound=_HasId)
 Batches = AsyncIterator[Sequence[PartialRow]]
 
-# Walking down to a folder costs about this much less than fetching a candidate and tracing it.
+# Walking down to this many folders costs about as much as fetching one candidate and its ancestors.
 _WALKED_FOR_EACH_FETCHED = 5
-# Few of a member's shares have a hidden parent. Past so many batches of them, sift them first.
+# Few of the items shared with a member have a hidden parent, and so belong at top level. If there
+# are more than this many batches of shared items, find those few before querying.
 _MOST_BATCHES_UNFILTERED = 4
-# Sorting costs more with each match, and reading in order less. They meet near the root of the
-# rows wanted times this: at 1,200 matches for a page of 20.
+# With more matches, sorting them gets slower and scanning in order gets faster. The two break even
+# near this number times the square root of the rows wanted: 1,200 matches for a page of 20.
 _SORTED_FOR_ROOT_OF_PAGE = 300
 _MOST_SORTED = 10_000
-# A filter is common if one row in so many passes it.
+# A filter counts as common if at least one row in this many matches it.
 _COMMON = 20
 
 
@@ -60,9 +65,10 @@ async def listed(
     extra_filter: Filter | None = None,
     lookups: Sequence[Lookup] = (),
 ) -> list[SomeContent]:
-    """Up to `query.rows` rows. `place` is a folder that the caller sees, `TOP`, or None for all.
+    """Return up to `query.rows` rows that the caller sees.
 
-    Each of the `lookups` finds at least what `more` lets through.
+    `location` is a folder that the caller sees, `TOP` for the top level, or None for anywhere. Each
+    of the `lookups` must find every row that passes `extra_filter`, and may find more.
     """
 
     def narrow(where: Conditions) -> None:
@@ -84,6 +90,7 @@ async def listed(
                 read.db, table, read.access.content_id, sources, narrow, after, count, order
             )
 
+        # Such a lookup is slow for a common filter, so first try a short scan in order.
         if len(sources) == 1 and any(lookup.collects_all_first for lookup in lookups):
             near = await rows_of([sources[0]._replace(scan_limit=count * _COMMON)])
             if len(near) == count:
@@ -102,9 +109,10 @@ async def all_listed(
     narrow: Filter = lambda _: None,
     lookups: Sequence[Lookup] = (),
 ) -> Batches[PartialRow]:
-    """As `listed`, but all of them, by name, and with null for a hidden parent.
+    """Yield every row that `listed` would find, in batches and in order of name.
 
-    Other requests run while each batch is fetched. It may be empty.
+    A hidden parent's id is replaced with None. A batch may be empty. Other requests run while each
+    batch is fetched.
     """
     view, workspace_id = read.view, read.access.content_id
     if not (sources := await _sources(read, table, location, MAX_ID)):
@@ -127,7 +135,10 @@ def without_parent(table: AnyTable, row: Item) -> Item:
 def page_end(
     rows: Sequence[ContentRow], query: ContentQuery
 ) -> Callable[[object], Sequence[int | str]]:
-    """The key for `Page.of`. It comes from the last row sent, since items lack `natural_key`."""
+    """Return the cursor key function for `Page.of`.
+
+    The key comes from the page's last row, because the reply models have no `natural_key`.
+    """
     key = query.order.cursor_key(rows[query.limit - 1]) if len(rows) > query.limit else ()
     return lambda _: key
 
@@ -149,7 +160,10 @@ async def _quickest(
     order: Order,
     count: int,
 ) -> list[Source]:
-    """Each through the first lookup that finds few, if any does."""
+    """Return the sources, each switched to the first lookup that finds few enough rows to sort.
+
+    A source with no such lookup is returned unchanged.
+    """
     most = min(isqrt(count) * _SORTED_FOR_ROOT_OF_PAGE, _MOST_SORTED)
 
     async def quickest(source: Source) -> Source:
@@ -174,7 +188,11 @@ async def _sources(
 
 
 async def _at_top(read: Read, table: AnyTable, batch: int) -> list[Source]:
-    """A thing whose parent is hidden is there too: one that is shared, or the caller's own."""
+    """Return the sources for the caller's top level.
+
+    It includes items whose parent is hidden from the caller, which can only be shared items or the
+    caller's own.
+    """
     grants = [] if read.view.is_uniform else await read.view.all_grants()
     roles = {each.role_id: each.role_flags for each in grants}
     visibilities = {read.access.visibility, *map(ContentVisibility.through_share, roles.values())}
@@ -194,7 +212,11 @@ async def _at_top(read: Read, table: AnyTable, batch: int) -> list[Source]:
 
 
 async def _anywhere(read: Read, table: AnyTable, batch: int) -> list[Source]:
-    """A little that is shared is found by walking down to it, and a lot by reading in order."""
+    """Return the sources for a list of the whole workspace.
+
+    If the caller's shares cover few folders, they are found by walking down from the shared ones.
+    If they cover many, the whole workspace is scanned in order.
+    """
     access = read.access
     if access.visibility is ContentVisibility.ALL_CONTENT:
         return [EVERYTHING]

@@ -1,4 +1,4 @@
-"""What a document allows of its notes. Who may annotate it is for the permission table to say."""
+"""A document's rules for its notes. The permission table checks who may annotate it."""
 
 from typing import Annotated, Literal
 
@@ -48,7 +48,10 @@ class NoteControlChanges(Input):
 
 
 def check_visibility(controls: NoteControls, chosen: Visibility, usual: Visibility) -> None:
-    """`usual` is what the note would have if nobody chose."""
+    """Refuse a note's visibility if the document does not let annotators choose it.
+
+    `usual` is the visibility that the note would have if none were chosen, and is always allowed.
+    """
     default = controls.default_note_visibility
     if not controls.allow_note_visibility_change and chosen not in (default, usual):
         cause = f"visibility: the document allows no other than {default}"
@@ -61,7 +64,7 @@ def check_tags(controls: NoteControls, tags: list[str], known: list[str]) -> Non
 
 
 def loosens(before: NoteControls, after: NoteControls) -> bool:
-    """Whether anyone could now do with notes what they could not before."""
+    """Whether the new controls allow anything that the old ones did not."""
     was_allowed, allowed = set(before.allowed_annotators), set(after.allowed_annotators)
     has_new_default = after.default_note_visibility != before.default_note_visibility
     return any(

@@ -1,4 +1,4 @@
-"""The orders of a list of folders or documents, and the cursors that hold a place in each."""
+"""The sort orders of a list of folders or documents, and the page cursors for each."""
 
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime, timedelta
@@ -13,7 +13,7 @@ _LAST_TICK = (datetime(9999, 1, 1, tzinfo=UTC) - _EPOCH) // _TICK
 
 
 class Order(NamedTuple):
-    """By one column and then id, both in the same direction."""
+    """A sort by one column and then by id, both in the same direction."""
 
     sort: str = "name"
     descending: bool = False
@@ -33,6 +33,7 @@ class Order(NamedTuple):
         return (value, item_id) if self == BY_NAME else (self._label, value, item_id)
 
     def position_in(self, cursor: str) -> Sequence[Any]:
+        """Decode a cursor into the sort value and the id of the row that it points after."""
         if self == BY_NAME:
             return decode_cursor(cursor, str, str)
         kind = int if self.sort == "created_at" else str

@@ -1,3 +1,10 @@
+"""The reply models `Folder` and `Document`, and the schemas that both kinds of item share.
+
+The two models are here, and not in `folders/` and `documents/`, because resources below those two
+in the import order (doctypes, doctags and ownership) record them in events. Importing them from
+`folders/` or `documents/` would make a cycle.
+"""
+
 import zlib
 from datetime import datetime
 from typing import Annotated, Any, ClassVar, Literal
@@ -59,7 +66,7 @@ class Content(Versioned):
     parent_hidden: SkipJsonSchema[bool] = Field(False, exclude=True)
 
     def etag(self) -> str:
-        # The same version reads differently to one who cannot see the parent.
+        # A caller who cannot see the parent gets a different body for the same version.
         return f'"{self.version}-own"' if self.parent_hidden else super().etag()
 
 
@@ -122,6 +129,7 @@ class Document(NoteControls, Content):
     content_type: str
     size: int = Field(description="In bytes.")
     sha256: str = Field(description="Of the file, in hex.")
+    # The custom fields that were removed for this caller. They set the ETag apart.
     hidden_fields: SkipJsonSchema[tuple[str, ...]] = Field((), exclude=True)
 
     def etag(self) -> str:

@@ -1,3 +1,5 @@
+"""Finding, showing and recording changes to an item, whether it is a folder or a document."""
+
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
@@ -18,7 +20,7 @@ Kind = TypeVar("Kind", bound=Content)
 
 
 async def visible(read: Read, row: SomeContent | None, kind: str) -> SomeContent:
-    """A folder or document that the caller sees. Any other looks like none."""
+    """Return the row, or raise `NotFound` if it is None, trashed or hidden from the caller."""
     if row is not None and row["trashed_with"] is None:
         await read.view.load([row])
         if read.view.sees(row):
@@ -32,7 +34,7 @@ async def find_document(read: Read, document_id: str) -> DocumentRow:
 
 
 def shown(schema: type[Kind], row: ContentRow, view: View) -> Kind:
-    """A thing whose parent is hidden from the caller shows at top level."""
+    """Return the item's reply model. If its parent is hidden, it appears to be at top level."""
     values = as_dict(row)
     if view.hides_parent(row):
         values |= {schema.PARENT: None, "parent_hidden": True}
@@ -42,14 +44,20 @@ def shown(schema: type[Kind], row: ContentRow, view: View) -> Kind:
 def without_hidden_parent(
     schema: type[Content], given: dict[str, Any], row: Item, view: View
 ) -> dict[str, Any]:
-    """The null that stands for a hidden parent asks for no move when it is sent back."""
+    """Drop a null parent from an update if the item's parent is hidden from the caller.
+
+    Such an item reads as having a null parent, so sending that back must not move it.
+    """
     if given.get(schema.PARENT) is None and view.hides_parent(row):
         return {name: value for name, value in given.items() if name != schema.PARENT}
     return given
 
 
 def check_move(view: View, row: Item, destination: Item | None) -> None:
-    """It takes a right to put things there and, to leave a restricted folder, to share."""
+    """Refuse a move unless the caller may add or change content at the destination.
+
+    Taking an item out of a restricted folder also needs the right to share it.
+    """
     there = view.rights(destination)
     if not there.allows(Action.CHANGE_CONTENT):
         there.require(Action.ADD_CONTENT)
@@ -75,7 +83,12 @@ def announce(
     *,
     exact_type: str | None = None,
 ) -> Kind:
-    """Record a change, and return its result as the caller sees it. The view knows the parent."""
+    """Record an event about an item, and return the item as the caller sees it.
+
+    The write's view must have loaded the item's parent. `former_path` is the item's ancestor path
+    before the change. `inner_owner_ids` tells the feed whose view may have changed: the owners
+    within a folder whose path changed, or an item's former and new owner.
+    """
     content, ancestor_path = parse(schema, row), write.view.ancestor_path(row)
     write.record(
         event_type,
@@ -94,7 +107,7 @@ def announce(
 async def announce_all(
     write: Write, event_type: str, schema: type[Content], rows: Sequence[ContentRow]
 ) -> None:
-    """For a change that reaches things anywhere, seen or not. The trash is not told."""
+    """Record an event for each item outside the trash, whether or not the caller sees it."""
     rows = [row for row in rows if row["trashed_with"] is None]
     await write.view.load(rows)
     for row in rows:

@@ -1,4 +1,4 @@
-"""What a new list of custom fields means for the values that documents hold."""
+"""How a change to a doctype's custom fields affects the values stored in documents."""
 
 from annotate_ws.core.access.scope import Write
 from annotate_ws.kit.errors import Conflict
@@ -10,7 +10,7 @@ from annotate_ws.resources.library.doctypes.schemas import CustomField, CustomFi
 
 
 def new_names(present: list[CustomField], wanted: list[CustomFieldInput]) -> dict[str, str]:
-    """The new name of each field that is to be renamed, by its present one."""
+    """Return a map from present name to new name for the fields that are being renamed."""
     unclaimed, names = {field.name for field in present}, {}
     for index, field in enumerate(wanted):
         if not (old := field.renamed_from):
@@ -30,7 +30,7 @@ async def check_no_value_is_lost(
     kept = {
         (field.renamed_from or field.name, field.type)
         for field in wanted
-        # A field that takes over a name which a renaming frees is a new one.
+        # A field that reuses the old name of a renamed field is a new field.
         if field.renamed_from or field.name not in renamed
     }
     lost = [field.name for field in doctype.custom_fields if (field.name, field.type) not in kept]
@@ -40,6 +40,7 @@ async def check_no_value_is_lost(
 
 
 async def carry_values(write: Write, doctype_id: int, renamed: dict[str, str]) -> None:
+    """Rename the fields in every document of the doctype, and record their events."""
     rows = await repository.rename_document_fields(
         write.db, write.workspace_id, doctype_id, renamed
     )

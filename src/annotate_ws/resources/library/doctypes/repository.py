@@ -53,7 +53,7 @@ async def any_document_has(
 async def rename_document_fields(
     db: Connection, workspace_id: int, doctype_id: int, new_names: dict[str, str]
 ) -> list[DocumentRow]:
-    """All at once, so that two fields can swap names."""
+    """Rename fields in the doctype's documents, all at once so that two can swap names."""
     update = """
         UPDATE documents SET version = version + 1, fields = (
             SELECT jsonb_object_agg(coalesce($3::jsonb ->> key, key), value) FROM jsonb_each(fields)

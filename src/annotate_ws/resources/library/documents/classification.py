@@ -32,7 +32,11 @@ _EXPECTED: dict[FieldType, str] = {
 
 
 async def checked(write: Write, document: Document, wanted: DocumentUpdate) -> dict[str, Any]:
-    """What the update names, with `fields` tidied and set to drop what a new doctype lacks."""
+    """Validate an update's doctype, fields and doctags, and return the values that it gives.
+
+    In the result, `fields` has cleaned values, and None for each stored value whose field the new
+    doctype lacks or gives another type.
+    """
     given = wanted.given()
     if wanted.doctag_ids:
         known = {doctag.id for doctag in await doctags.page(write.db, write.workspace_id)}
@@ -68,7 +72,10 @@ async def _doctype(write: Write, doctype_id: int | None) -> Doctype | None:
 
 
 def check_may_lift_bans(write: Write, old: Doctype | None, new: Doctype | None) -> None:
-    """Taking a document out of a ban is for those who could switch the ban off."""
+    """Refuse a change of doctype that lifts a ban, unless the caller may manage doctypes.
+
+    A ban is a doctype's `download` or `add_notes` being off.
+    """
     lifted = [each for each in _SWITCHES if _bans(old, each) and not _bans(new, each)]
     if lifted and (refusal := write.access.refusal(Action.MANAGE_DOCTYPES)):
         cause = f"this would lift the doctype's ban on {' and '.join(lifted)}"

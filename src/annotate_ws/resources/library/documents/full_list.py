@@ -1,4 +1,4 @@
-"""Every document that a query finds, a batch at a time, as rows with no model."""
+"""Listing every document that matches a query, in batches of plain rows instead of models."""
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -16,7 +16,10 @@ from annotate_ws.resources.library.folders.service import find_location
 async def documents(
     ctx: Context, workspace_id: int, query: DocumentQuery, row_type: type[PartialRow]
 ) -> AsyncIterator[Batches[PartialRow]]:
-    """By name and id, from one snapshot. `fields` is no column to ask for: nothing masks it."""
+    """Yield the batches, in order of name and id, from one database snapshot.
+
+    `row_type` must not include `fields`, because nothing here applies `mask_fields`.
+    """
     async with reading(ctx, workspace_id, ENTER) as read:
         location = await find_location(read, query.folder_id)
         narrow, lookups = await repository.filter_and_lookups(

@@ -1,4 +1,4 @@
-"""The doctypes and doctags that some documents bear. A guest may know these, and no others."""
+"""The doctypes and doctags that given documents use. A guest may read these, but no others."""
 
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ class Labels(NamedTuple):
 
 
 async def of(ctx: Context, workspace_id: int, documents: list[Document]) -> Labels:
-    """`documents` are as the service showed them to this caller."""
+    """Return the labels of `documents`, which the service must have returned to this caller."""
     labels = Labels({}, {})
     async with reading(ctx, workspace_id, ENTER) as read:
         if type_ids := {document.doctype_id for document in documents} - {None}:

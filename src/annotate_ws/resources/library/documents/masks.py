@@ -1,4 +1,4 @@
-"""A custom field must not name a document to someone who cannot see it."""
+"""Hiding custom fields that refer to a document which the caller cannot see."""
 
 import re
 from collections.abc import Sequence
@@ -12,7 +12,10 @@ _CONTENT_ID = re.compile(CONTENT_ID_PATTERN)
 
 
 async def mask_fields(read: Read, documents: Sequence[Document]) -> None:
-    """Take such fields out. An update merges fields by name, so sending the rest back is safe."""
+    """Remove such fields from the documents, in place.
+
+    An update merges fields by name, so a caller who sends the rest back does not erase them.
+    """
     if read.view.is_uniform:
         return
     references = [

@@ -20,7 +20,7 @@ from annotate_ws.storage.db.tables.orders import (
     WORKSPACE_APART,
 )
 
-# What a document and an earlier file both say about a file.
+# The columns that describe a file, in both `documents` and `file_versions`.
 FILE_COLUMNS = ("name", "file_key", "content_type", "size", "sha256")
 
 _CREATED = "created_at BETWEEN {} AND {}"
@@ -30,7 +30,8 @@ _NEXT_OWNER = f"""
     SELECT owner_id, owner FROM documents
     WHERE {WORKSPACE_APART} = -$1::int AND trashed_with IS NULL AND {{}} ORDER BY owner_id LIMIT 1
 """
-# Deleted accounts may have had the address too, so this reads one document of each owner.
+# The lowest and highest id of the document owners with address `$2`. Deleted accounts may have had
+# that address too, so this skips through the owner index and reads one document of each owner.
 _OWNER_IDS = f"""
     WITH RECURSIVE owners AS (
         ({_NEXT_OWNER.format("true")})
@@ -57,7 +58,7 @@ def narrow(query: DocumentQuery, where: Conditions) -> None:
 async def filter_and_lookups(
     db: Connection, workspace_id: int, query: DocumentQuery
 ) -> tuple[Filter, list[Lookup]]:
-    """What `narrow` lets through, and a way to the matches of each filter."""
+    """Return the query's filter, and an index lookup for each of its conditions that has one."""
     if not query.owner:
         return partial(narrow, query), [*_lookups(query)]
     [owner_ids] = await db.tuples(_OWNER_IDS, workspace_id, query.owner)
@@ -85,7 +86,7 @@ def _lookups(query: DocumentQuery) -> Iterator[Lookup]:
 
 
 def _days(query: DocumentQuery) -> tuple[datetime, datetime]:
-    """Their first moment and their last."""
+    """Return the first and last instant of the query's range of days, in UTC."""
     return (
         datetime.combine(query.created_from or date.min, time.min, UTC),
         datetime.combine(query.created_to or date.max, time.max, UTC),
@@ -103,7 +104,7 @@ async def update(
 
 
 async def insert_file_version(db: Connection, document: DocumentRow, replaced_by: str) -> None:
-    """Record the file that this row of the document has as its latest earlier one."""
+    """Insert the file that this document row describes as the document's newest file version."""
     key = {"workspace_id": document["workspace_id"], "document_id": document["id"]}
     take_id = """
         UPDATE documents SET last_file_version_id = last_file_version_id + 1

@@ -69,7 +69,7 @@ async def get(ctx: Context, workspace_id: int, document_id: str) -> Document:
 async def download(
     ctx: Context, workspace_id: int, document_id: str
 ) -> tuple[Document, Callable[[range | None], Awaitable[AsyncIterator[memoryview]]]]:
-    """The document, and a way to open its file or a span of it."""
+    """Return the document, and a function that opens its file or a byte range of it."""
     async with reading(ctx, workspace_id, ENTER) as read:
         row = await find_document(read, document_id)
         read.view.rights(row).require(Action.DOWNLOAD, doctype=await of_document(read, row))
@@ -120,7 +120,7 @@ async def update(
     wanted: DocumentUpdate,
     file: StoredFile | None = None,
 ) -> Document:
-    """Change a document and, given a `file`, put that in place of its own. Notes stay."""
+    """Update a document and, given a `file`, replace its file. Its notes are kept."""
     async with writing(ctx, workspace_id, ENTER) as write:
         row = await _find_to(Action.CHANGE_CONTENT, ctx, write, document_id)
         document = parse(Document, row)
@@ -158,6 +158,7 @@ async def move(ctx: Context, workspace_id: int, document_id: str, to: DocumentMo
 
 
 async def _find_to(action: Action, ctx: Context, read: Read, document_id: str) -> DocumentRow:
+    """Return the document after checking the right to do `action` and the expected version."""
     row = await find_document(read, document_id)
     read.view.rights(row).require(action, row["owner_id"])
     ctx.check_version(row["version"])
@@ -170,4 +171,5 @@ async def _masked(read: Read, document: Document) -> Document:
 
 
 def folder_columns(folder: FolderRow | None) -> dict[str, Any]:
+    """Return the columns that put a document in a folder, whose note tags it takes on."""
     return parent_columns("folder_id", folder) | ({"note_tags": folder["tags"]} if folder else {})

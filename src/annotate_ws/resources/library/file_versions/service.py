@@ -33,7 +33,7 @@ async def page(
 async def download(
     ctx: Context, workspace_id: int, document_id: str, version_id: int
 ) -> tuple[FileVersion, Callable[[range | None], Awaitable[AsyncIterator[memoryview]]]]:
-    """An earlier file, and a way to open it or a span of it."""
+    """Return an earlier file's details, and a function that opens it or a byte range of it."""
     async with reading(ctx, workspace_id, ENTER) as read:
         document = await content.find_document(read, document_id)
         doctype = await doctypes.of_document(read, document)
@@ -43,7 +43,11 @@ async def download(
 
 
 async def restore(ctx: Context, workspace_id: int, document_id: str, version_id: int) -> Document:
-    """The two files change places, so none is lost to the limit, and no more is stored."""
+    """Swap an earlier file with the current one.
+
+    The number of versions and the bytes stored stay the same, so nothing is pruned and no quota is
+    checked.
+    """
     async with writing(ctx, workspace_id, ENTER) as write:
         document, row = await _remove_version(
             Action.CHANGE_CONTENT, ctx, write, document_id, version_id
@@ -74,7 +78,10 @@ async def _find(read: Read, document: DocumentRow, version_id: int) -> FileVersi
 async def _remove_version(
     action: Action, ctx: Context, write: Write, document_id: str, version_id: int
 ) -> tuple[DocumentRow, FileVersionRow]:
-    """The document, and the earlier file, which is then off its list."""
+    """Check the right to do `action`, delete the version's row, and return the document and row.
+
+    The stored file is left for the calling code to reuse or discard.
+    """
     document = await content.find_document(write, document_id)
     write.view.rights(document).require(action, document["owner_id"])
     row = await _find(write, document, version_id)
@@ -91,7 +98,7 @@ async def _change(
 
 
 def _shown(read: Read, row: FileVersionRow) -> FileVersion:
-    """As in its feed, a mirror does not tell who acted in the master."""
+    """Return the reply model. Like its feed, a mirror does not reveal who acted in the master."""
     version = parse(FileVersion, row)
     if row["workspace_id"] != read.workspace_id:
         version.replaced_by = None

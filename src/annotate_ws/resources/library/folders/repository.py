@@ -6,7 +6,7 @@ from annotate_ws.storage.db.rows.content import FolderRow
 from annotate_ws.storage.db.rows.declaration import column_names
 from annotate_ws.storage.db.tables.orders import ACROSS_WORKSPACE
 
-# OFFSET 0 holds each step of a walk to an index look-up, whatever the planner's statistics say.
+# OFFSET 0 forces an index look-up at each step, whatever the planner's statistics say.
 _LINEAGE = """
     WITH RECURSIVE lineage AS (
         SELECT *, 0 AS distance FROM folders WHERE workspace_id = $1 AND id = $2
@@ -31,7 +31,7 @@ async def find_many(db: Connection, workspace_id: int, folder_ids: list[str]) ->
 
 
 async def whole_tree(db: Connection, workspace_id: int, row_type: type[Row]) -> list[Row]:
-    # The limit is null, but it makes the planner read in index order, so rows flow at once.
+    # The limit is null, but it makes the planner read in index order, so rows stream with no sort.
     select = f"""
         SELECT {", ".join(column_names(row_type))} FROM folders
         WHERE workspace_id = $1 AND trashed_with IS NULL AND {ACROSS_WORKSPACE["name"]}
@@ -49,7 +49,7 @@ async def any_restricted(db: Connection, workspace_id: int) -> bool:
 
 
 async def lineage(db: Connection, workspace_id: int, folder_id: str) -> list[FolderRow]:
-    """A folder, then its ancestors from the nearest up. Empty if there is no such folder."""
+    """Return a folder and then its ancestors, nearest first, or [] if it does not exist."""
     return await db.rows(FolderRow, _LINEAGE, workspace_id, folder_id)
 
 

@@ -56,7 +56,7 @@ class TreeFolder(TypedDict):
 
 
 class TreeRows(NamedTuple):
-    """A `FolderTree` with no model for each folder, of which there may be very many."""
+    """The data of a `FolderTree` as plain rows, since a model for each folder would be slow."""
 
     revision: int
     cursor: str

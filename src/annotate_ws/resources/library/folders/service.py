@@ -59,7 +59,7 @@ async def tree(ctx: Context, workspace_id: int) -> TreeRows:
 
 
 async def all_visible(read: Read, row_type: type[PartialRow]) -> list[PartialRow]:
-    """That type's columns of every folder that the caller sees, with null for a hidden parent."""
+    """Return every folder that the caller sees as a `row_type`, with None for a hidden parent."""
     if read.view.sees_all:
         return await repository.whole_tree(read.db, read.access.content_id, row_type)
     columns = column_names(row_type)
@@ -80,7 +80,7 @@ async def get(ctx: Context, workspace_id: int, folder_id: str) -> Folder:
 
 
 async def get_many(ctx: Context, workspace_id: int, folder_ids: list[str]) -> list[Folder]:
-    """Those of them that exist and that the caller sees."""
+    """Return those of the folders that exist and that the caller sees."""
     async with reading(ctx, workspace_id, ENTER) as read:
         rows = await repository.find_many(read.db, read.access.content_id, folder_ids)
         await read.view.load(rows)
@@ -169,10 +169,12 @@ async def find_parent(read: Read, folder_id: str | None) -> FolderRow | None:
 
 
 async def find_location(read: Read, folder_filter: str | None) -> FolderRow | str | None:
+    """Resolve a list's folder filter to a folder, `TOP`, or None if there is no filter."""
     return TOP if folder_filter == TOP else await find_parent(read, folder_filter)
 
 
 async def shares_or_restricts(read: Read) -> bool:
+    """Whether the workspace now has a live share, or a restricted folder outside the trash."""
     snapshot = read.access.snapshot
     return snapshot.has_item_permissions and (
         await repository.any_restricted(read.db, read.access.content_id)
@@ -188,14 +190,17 @@ async def _lineage(read: Read, folder_id: str, kind: str) -> list[FolderRow]:
 
 
 async def ancestors_under(write: Write, parent_id: str | None) -> list[FolderRow]:
-    """The ancestors that a folder placed there would have, nearest first."""
+    """Return the ancestors that a child of `parent_id` would have, nearest first."""
     return [] if parent_id is None else await _lineage(write, parent_id, "parent_folder")
 
 
 def _check_may_change(
     write: Write, row: FolderRow, given: dict[str, Any], changes: dict[str, Any]
 ) -> None:
-    """Restricting is sharing, and takes no right to edit."""
+    """Check permission for an update. Changing only `restricted` needs no right to edit.
+
+    Restricting a folder counts as sharing it.
+    """
     rights = write.view.rights(row)
     only_restricts = "restricted" in given and not changes.keys() - {"restricted"}
     if changes.get("restricted"):
@@ -207,7 +212,11 @@ def _check_may_change(
 
 
 async def check_may_move_all(write: Write, roots: list[SubtreeRoot]) -> None:
-    """Where nothing is shared or restricted, a move shows nobody more, whatever it takes along."""
+    """Refuse a move unless the caller may change everything in the subtree.
+
+    The check is skipped if nothing is shared or restricted, because a move then cannot reveal
+    anything to anyone.
+    """
     if write.access.bypasses_restrictions or not await shares_or_restricts(write):
         return
     await write.view.load(roots)
@@ -218,13 +227,14 @@ async def check_may_move_all(write: Write, roots: list[SubtreeRoot]) -> None:
 async def _new_parent_columns(
     ctx: Context, write: Write, row: FolderRow, parent_id: str | None
 ) -> dict[str, Any]:
+    """Check that the folder may move to `parent_id`, and return the columns that move it."""
     ancestors, folder_id = await ancestors_under(write, parent_id), row["id"]
     parent = next(iter(ancestors), None)
     if any(ancestor["id"] == folder_id for ancestor in ancestors):
         raise Conflict("a folder cannot move into itself or a descendant", "folder_cycle")
     check_move(write.view, row, parent)
     if ancestors:
-        # Measuring the subtree means walking it, which only a move downwards calls for.
+        # Measuring the subtree means walking it, so do that only if the folder moves deeper.
         depth_now = len(await repository.lineage(write.db, write.workspace_id, folder_id))
         if len(ancestors) >= depth_now:
             height = await subtrees.height(write.db, write.workspace_id, folder_id)

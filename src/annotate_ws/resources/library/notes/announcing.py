@@ -1,4 +1,4 @@
-"""The event for a change to a note."""
+"""Recording the event for a change to a note."""
 
 from annotate_ws.core.access.items import Item
 from annotate_ws.core.access.scope import Write
@@ -14,7 +14,10 @@ def announce_note(
     *later: NoteWithAudience,
     exact_type: str | None = None,
 ) -> None:
-    """It goes to the readers of each state, and holds no text: a note may yet turn private."""
+    """Record an event for everyone who sees the note as it is in `note` or in any `later` state.
+
+    The event holds none of the note's text, because the note may be made private afterwards.
+    """
     audiences = [readers(state) for state in (note, *later)]
     write.record(
         event_type,

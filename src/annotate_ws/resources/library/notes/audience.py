@@ -1,4 +1,4 @@
-"""Who sees a note. This is the only definition: lists, single reads and the feed all ask here."""
+"""Who sees a note. This is the only definition: lists, single reads and the feed all use it."""
 
 from typing import TypedDict
 
@@ -21,10 +21,13 @@ class AudienceRow(TypedDict):
 
 
 def readers(note: AudienceRow) -> set[int] | None:
-    """Who sees a note, of those who see its document. None is all of them."""
+    """Return the ids of the only accounts that may see a note, or None if there is no such limit.
+
+    A reader must also see the document. A reply is limited by its opener's visibility too.
+    """
     owner_id, opener_id = note["document_owner_id"], note["opener_author_id"]
-    # Feedback passes between the document's owner and one other person. What a former owner
-    # wrote stays with its addressee too.
+    # Feedback is between the document's owner and one other person. If a former owner wrote it, its
+    # addressee still sees it too.
     other_id = note["addressee_id"] or (opener_id if note["author_id"] == owner_id else owner_id)
     audiences = [
         {author_id, partner_id, owner_id} if visibility == "feedback" else {author_id}
@@ -38,7 +41,10 @@ def readers(note: AudienceRow) -> set[int] | None:
 
 
 def addressee_id(answered: AudienceRow) -> int | None:
-    """Whom feedback given in a reply is with, if that need not be the thread's opener."""
+    """Return the `addressee_id` for a reply to `answered`: whom feedback in the reply is for.
+
+    None stands for the author of the thread's opener.
+    """
     if answered["visibility"] != "feedback":
         return None
     is_owners = answered["author_id"] == answered["document_owner_id"]
@@ -46,7 +52,7 @@ def addressee_id(answered: AudienceRow) -> int | None:
 
 
 def inherited(answered: AudienceRow) -> Visibility:
-    """The visibility of an answer that names none."""
+    """Return a reply's default visibility: the narrower of `answered`'s and its opener's."""
     own, thread = answered["visibility"], answered["opener_visibility"]
     return thread if is_wider(own, thread) else own
 
@@ -56,11 +62,12 @@ def is_wider(visibility: Visibility, other: Visibility) -> bool:
 
 
 def reaches_further(note: AudienceRow, other: AudienceRow) -> bool:
+    """Whether anyone could see `note` who cannot see `other`."""
     these, others = readers(note), readers(other)
     return others is not None and (these is None or not these <= others)
 
 
 def sees(access: Access, note: AudienceRow) -> bool:
-    """Given that the caller sees its document."""
+    """Whether the caller sees a note, assuming that they see its document."""
     reader_ids = readers(note)
     return reader_ids is None or access.caller.actor.id in reader_ids

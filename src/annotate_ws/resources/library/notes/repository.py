@@ -7,7 +7,8 @@ from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.rows.content import NoteRow, NoteVisibility
 from annotate_ws.storage.db.tables.content import served_columns
 
-# With what decides who sees a note: its document's owner, and the note that opened its thread.
+# The end of a query of notes in workspace `$1`. It adds the other columns that decide who sees a
+# note: its document's owner, and the visibility and author of the note that opened its thread.
 _WITH_AUDIENCE = """
     document.owner_id AS document_owner_id,
     opener.visibility AS opener_visibility, opener.author_id AS opener_author_id
@@ -39,7 +40,7 @@ class NoteWithAudience(NoteRow):
 
 
 class NoteMatch(AudienceRow):
-    # Those of a search's words that the note has.
+    # The search words that the note contains.
     needles: list[str]
 
 
@@ -72,12 +73,12 @@ async def on_documents(
 async def matching_words(
     db: Connection, workspace_id: int, document_ids: list[str], needles: list[str]
 ) -> list[NoteMatch]:
-    """For each note on these documents, who sees it and which of a search's needles it holds."""
+    """Return, for each note on these documents, its audience and which `needles` it contains."""
     return await db.rows(NoteMatch, _MATCHING_WORDS, workspace_id, document_ids, needles)
 
 
 async def times_by(db: Connection, workspace_id: int, author_ids: list[int]) -> list[NoteTime]:
-    """For each note by these authors, who sees it and when it was written."""
+    """Return, for each note by these authors, its audience and when it was written."""
     return await db.rows(NoteTime, _TIMES, workspace_id, author_ids)
 
 

@@ -54,7 +54,7 @@ async def page(ctx: Context, workspace_id: int, document_id: str, query: PageQue
 async def on_documents(
     ctx: Context, workspace_id: int, document_ids: list[str]
 ) -> dict[str, list[Note]]:
-    """The notes that the caller sees on each of these documents, from one query."""
+    """Return the notes that the caller sees on each of these documents, using one query."""
     async with reading(ctx, workspace_id, ENTER) as read:
         rows = await repository.on_documents(read.db, read.access.content_id, document_ids)
         rows = await seen_among(read, rows)
@@ -101,7 +101,8 @@ async def create(ctx: Context, workspace_id: int, document_id: str, new: NoteCre
             write.db, workspace_id, document_id, author_id=author.id, author=author.email, **values
         )
         row = await _find(write, document_id, note_id)
-        # Threads are flat, so a reply that is answered does not hide the answer as a note does.
+        # Threads are flat: only the opener limits who sees a reply. So an answer to another reply
+        # could reach people who cannot see that reply.
         if answered and reaches_further(row, answered):
             cause = "would show this to people who cannot see the reply that it answers"
             raise invalid_field("visibility", cause)
@@ -147,7 +148,8 @@ async def delete(ctx: Context, workspace_id: int, document_id: str, note_id: int
 async def _changes(write: Write, note: NoteWithAudience, wanted: NoteUpdate) -> dict[str, Any]:
     current = parse(Note, note)
     changes = differences(current, wanted.given())
-    # Only in a real edit, so that a note that has no signature can be sent back as it is.
+    # Fill in a blank signature only if something changes, so that sending back an unsigned note
+    # unchanged is not an edit.
     if changes and wanted.signed == "":
         signed = await _sig(write, note["author_id"], note["author"])
         return differences(current, changes | {"signed": signed})
@@ -162,7 +164,8 @@ def _check_edit(
     widens = is_wider(visibility, note["visibility"])
     if widens:
         write.access.require_to_widen_note(note["author_id"])
-    # Hiding a note, like deleting it, adds nothing to a document that is closed.
+    # Narrowing a note's visibility, like deleting it, is allowed whatever the document's controls
+    # say about who may annotate.
     if widens or changes.keys() != {"visibility"}:
         write.view.rights(document).require(
             Action.CHANGE_NOTE, note["author_id"], controls=controls
@@ -177,7 +180,10 @@ async def _sig(write: Write, account_id: int, email: str) -> str:
 
 
 async def _add_author_to_contacts(write: Write, note: NoteWithAudience) -> None:
-    """A note that the owner cannot see must not give its author away."""
+    """Add the note's author to the contacts of the document's owner, if the owner sees the note.
+
+    Otherwise the contact would reveal who wrote a hidden note.
+    """
     owner_id, reader_ids = note["document_owner_id"], readers(note)
     if note["author_id"] != owner_id and (reader_ids is None or owner_id in reader_ids):
         await contacts.add(write.db, owner_id, [note["author"]])

@@ -1,1 +1,1 @@
-"""Giving folders and documents to another member."""
+"""Changing the owner of folders and documents."""

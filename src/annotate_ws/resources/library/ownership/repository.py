@@ -29,7 +29,10 @@ async def find_new_owner(db: Connection, workspace_id: int, email: str) -> NewOw
 async def owned_by(
     db: Connection, kind: ContentKind, workspace_id: int, email: str, new_owner: NewOwner
 ) -> dict[str, int]:
-    """Each thing's owner, by its id. An address may have had several accounts."""
+    """Map item id to owner id for the items that this address owns and `new_owner` does not.
+
+    The owner ids can differ, because deleted accounts may have had the same address.
+    """
     select = f"""
         SELECT id, owner_id FROM {kind}s WHERE workspace_id = $1 AND owner = $2 AND owner_id <> $3
     """
@@ -45,7 +48,10 @@ async def hand_over(
     folder_ids: list[str],
     new_owner: NewOwner,
 ) -> list[ContentRow]:
-    """Change the things given, and those that lie directly in the folders given."""
+    """Set the owner of the items in `ids`, and `parent_owner_id` of children of `folder_ids`.
+
+    Returns all the changed rows.
+    """
     table = _TABLES[kind]
     update = f"""
         UPDATE {kind}s SET
@@ -68,7 +74,11 @@ async def hand_over(
 async def pin_feedback(
     db: Connection, workspace_id: int, document_ids: list[str], new_owner: NewOwner
 ) -> None:
-    """Before documents change hands, name whom feedback is with where their owner implies it."""
+    """Fill in `addressee_id` on feedback replies, before their documents change owner.
+
+    With no addressee, a reply's audience depends on whether its author owns the document. So a
+    reply by the old or the new owner would otherwise reach different people afterwards.
+    """
     update = """
         UPDATE notes note SET addressee_id = CASE WHEN note.author_id = $3 THEN $3 ELSE (
             SELECT author_id FROM notes WHERE workspace_id = $1

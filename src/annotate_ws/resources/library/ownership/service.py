@@ -17,7 +17,7 @@ from annotate_ws.resources.spaces.workspaces import repository as workspaces
 
 _SCHEMAS: dict[ContentKind, type[Content]] = {"folder": Folder, "document": Document}
 
-# Of each kind, the things to give: their present owners, by their ids.
+# The items whose owner is to change: for each kind, a map from item id to present owner id.
 OwnersById = dict[ContentKind, dict[str, int]]
 
 
@@ -41,7 +41,7 @@ async def transfer(ctx: Context, workspace_id: int, wanted: ContentTransfer) -> 
 async def change_owner(
     write: Write, kind: ContentKind, row: SomeContent, email: str
 ) -> SomeContent:
-    """One folder or document, which is returned as it then is."""
+    """Change the owner of one folder or document, and return its updated row."""
     write.access.require(Action.GIVE_CONTENT)
     former_owners: OwnersById = {"folder": {}, "document": {}}
     former_owners[kind][row["id"]] = row["owner_id"]
@@ -58,7 +58,11 @@ async def _new_owner(write: Write, field: str, email: str) -> NewOwner:
 async def _hand_over(
     write: Write, former_owners: OwnersById, new_owner: NewOwner
 ) -> dict[str, ContentRow]:
-    """Returns what changed. That includes a folder's children, which show its id or hide it."""
+    """Change the items' owner, record the events, and return the changed rows by id.
+
+    A folder's direct children change too: they show its id only to callers who see the folder, and
+    that depends on its owner.
+    """
     db, workspace_id = write.db, write.workspace_id
     folder_ids, document_ids = [*former_owners["folder"]], [*former_owners["document"]]
     notes_before = await notes.on_documents(db, workspace_id, document_ids)
@@ -81,7 +85,7 @@ async def _hand_over(
 async def _announce(
     write: Write, kind: ContentKind, rows: list[ContentRow], former_ids: dict[str, int]
 ) -> None:
-    """An event names both owners, so that the feed can tell whose view it has changed."""
+    """Record the events. Each change of owner names both, so the feed knows whose view changed."""
     rows = [row for row in rows if row["trashed_with"] is None]
     await write.view.load(rows)
     for row in rows:

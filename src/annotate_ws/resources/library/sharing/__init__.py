@@ -1,1 +1,1 @@
-"""Giving one folder or document to an account or a group."""
+"""Sharing one folder or document with an account or a group."""

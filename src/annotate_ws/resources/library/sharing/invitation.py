@@ -1,4 +1,4 @@
-"""The mail to those who are given a folder or a document."""
+"""The invitation mail to the recipients of a new share."""
 
 from urllib.parse import urlencode
 

@@ -1,4 +1,4 @@
-"""Sharing in a set role, where asking twice does no harm. The legacy calls share in this way."""
+"""Sharing as the legacy API does it: in a fixed role, and with no error if already shared."""
 
 from contextlib import suppress
 from typing import Any
@@ -32,9 +32,9 @@ from annotate_ws.resources.spaces.shares import repository
 from annotate_ws.resources.spaces.shares import writes as share_writes
 from annotate_ws.resources.spaces.shares.schemas import Share, ShareCreate, ShareUpdate
 
-# User and Viewer, in a workspace that has kept its first roles.
+# User and Viewer, unless the workspace has changed its default roles.
 _ROLE_IDS = {"folder": 1, "document": 2}
-# The workspace is locked while they are all added.
+# Limits the addresses in one call, because the workspace stays locked while they are added.
 _MOST_INVITED = 200
 
 
@@ -51,14 +51,18 @@ async def invite(ctx: Context, workspace_id: int, folder_id: str, wanted: Invita
     """Share a folder with all of these addresses or with none, and mail each."""
     async with writing(ctx, workspace_id, ENTER) as write:
         folder = await _find_to_share(write, "folder", folder_id)
-        # In order, so that two calls that make the same accounts cannot deadlock.
+        # Sorted, so that two calls that create the same accounts cannot deadlock.
         for email in sorted(set(wanted.emails) - {ctx.caller.actor.email}):
             share, role = await _ensure_share(ctx, write, "folder", folder_id, email)
             await invitation.send(ctx, write, share, folder["name"], role, wanted.message)
 
 
 async def admit(ctx: Context, named: ItemReference, sender: str | None = None) -> None:
-    """Share a thing with the actor, on the signer's authority: as `sender`, or else as itself."""
+    """Share an item with the account that the call acts as, unless it owns the item.
+
+    The share is made on the signer's authority: acting as `sender` if that is given and succeeds,
+    and otherwise as the signer itself.
+    """
     is_own = is_shared = False
     with suppress(NotFound, Forbidden):
         is_own, is_shared = await in_any_workspace_showing(
@@ -72,13 +76,13 @@ async def admit(ctx: Context, named: ItemReference, sender: str | None = None) -
     try:
         await _share_as(ctx.caller.signer.email, ctx, named)
     except (NotFound, Forbidden, Conflict):
-        # It takes no authority to accept what one has been given.
+        # Accepting an item that is already shared with the account needs no authority.
         if not is_shared:
             raise
 
 
 async def delete_or_give_up(ctx: Context, workspace_id: int, document_id: str) -> None:
-    """A guest who may not delete a document is rid of it by ending their own share."""
+    """Delete a document or, for a guest who may not, end their own share of it."""
     try:
         await trash.delete_document(ctx, workspace_id, document_id)
     except Forbidden as refusal:
@@ -95,7 +99,7 @@ async def delete_or_give_up(ctx: Context, workspace_id: int, document_id: str) -
 async def _owned_and_shared(
     ctx: Context, workspace_id: int, item_id: str, kind: ContentKind
 ) -> tuple[bool, bool]:
-    """Whether the thing is the actor's own, and whether a share of theirs reaches it."""
+    """Return whether the item is the actor's own, and whether a share of theirs covers it."""
     async with reading(ctx, workspace_id, ENTER) as read:
         item, snapshot = await _find(read, kind, item_id), read.access.snapshot
     is_own = ctx.caller.actor.id in (item["owner_id"], snapshot.private and snapshot.owner_id)
@@ -132,7 +136,10 @@ async def _find_to_share(read: Read, kind: ContentKind, item_id: str) -> Content
 async def _ensure_share(
     ctx: Context, locked: Read, kind: ContentKind, item_id: str, email: str
 ) -> tuple[Share, Role]:
-    """A share that is there already changes role only if it gains by that and loses nothing."""
+    """Make sure that the address has a share on the item, and return the share and its role.
+
+    An existing share moves to the fixed role only if that adds content flags and removes none.
+    """
     db, workspace_id = locked.db, locked.workspace_id
     role = await _fixed_role(locked, kind)
     found = await repository.live(db, locked.access.snapshot, item_id=item_id, email=email)

@@ -1,4 +1,4 @@
-"""An item's shares for a person to read: with names, and what the reader may do to each."""
+"""An item's shares for display: with role and group names, and what the caller may do to each."""
 
 from typing import NamedTuple
 
@@ -14,14 +14,17 @@ from annotate_ws.resources.spaces.shares.schemas import Share
 class Entry(NamedTuple):
     share: Share
     role_name: str
-    # Never for a guest, to whom the groups are closed.
+    # Always None for a guest, who may not read the workspace's groups.
     group_name: str | None
     is_own: bool
     may_manage: bool
 
 
 async def of(ctx: Context, workspace_id: int, item_id: str, shares: list[Share]) -> list[Entry]:
-    """`shares` are on the item, as the service showed them to this caller in this snapshot."""
+    """Return an entry for each of the item's `shares`.
+
+    They must be as the service returned them to this caller, in the same database snapshot.
+    """
     if not shares:
         return []
     async with reading(ctx, workspace_id, ENTER) as read:

@@ -1,4 +1,4 @@
-"""The people with whom a document itself is shared, of those whose shares the caller sees."""
+"""The people with whom a document is shared directly, limited to shares that the caller sees."""
 
 from typing import NamedTuple
 
@@ -18,7 +18,10 @@ class Reader(NamedTuple):
 async def of_documents(
     ctx: Context, workspace_id: int, document_ids: list[str]
 ) -> dict[str, list[Reader]]:
-    """For those that have any. A member's sig shows only to one who sees them in the roster."""
+    """Return the readers by document id, leaving out documents with no visible share.
+
+    A member's own sig is used only if the caller sees them in the roster.
+    """
     async with reading(ctx, workspace_id, ENTER) as read:
         shares = await service.on_items(ctx, workspace_id, document_ids)
         members = await roster.page(read) if shares and not read.access.is_guest else []

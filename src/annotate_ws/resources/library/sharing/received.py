@@ -1,4 +1,4 @@
-"""What an account has been given in other workspaces, with all below it, beside what is its own."""
+"""Listing an account's own items and those shared with it elsewhere, for the legacy API."""
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
@@ -28,7 +28,7 @@ from annotate_ws.resources.library.sharing import service
 from annotate_ws.resources.spaces.shares import repository
 from annotate_ws.resources.spaces.shares.schemas import Share
 
-# How a workspace answers one whose shares there have ended, or give them nothing.
+# The errors for an account whose shares in a workspace have ended, or give it no access.
 NO_ACCESS = (NotFound, Forbidden)
 
 
@@ -39,7 +39,7 @@ class AccountWorkspaces(NamedTuple):
 
 
 class Tree(NamedTuple, Generic[PartialRow]):
-    """Folders by name and id, and the shares that the caller sees on them."""
+    """Folders in order of name and id, and the shares that the caller sees on each."""
 
     folders: list[PartialRow]
     shares: dict[str, list[Share]]
@@ -53,7 +53,7 @@ async def workspaces_of_caller(ctx: Context) -> AccountWorkspaces:
 
 
 async def workspace_sharing(ctx: Context, folder_id: str) -> int | None:
-    """The workspace of a folder that one of the caller's shares reaches. None for any other."""
+    """Return the id of a folder's workspace if one of the caller's shares covers it, else None."""
     async with ctx.transaction(read_only=True) as db:
         if not (sharing := await repository.workspaces_for(db, ctx.caller.actor.id)):
             return None
@@ -72,14 +72,17 @@ async def workspace_sharing(ctx: Context, folder_id: str) -> int | None:
 async def whole_tree(
     ctx: Context, workspace_id: int, row_type: type[PartialRow]
 ) -> Tree[PartialRow]:
-    """All that the caller sees in a workspace, shared or not."""
+    """Return every folder that the caller sees in a workspace, shared or not."""
     async with reading(ctx, workspace_id, ENTER) as read:
         rows = await folders.all_visible(read, row_type)
         return Tree(rows, await service.visible_on(read, (row["id"] for row in rows)))
 
 
 async def shared_item_ids(ctx: Context, workspace_id: int) -> list[str]:
-    """Whatever has a live share there, seen or not. They are to ask about, and not to show."""
+    """Return the ids of all items with a live share, including those hidden from the caller.
+
+    Use them only for further queries, and never in a reply.
+    """
     async with reading(ctx, workspace_id, ENTER) as read:
         return [row["item_id"] for row in await repository.live(read.db, read.access.snapshot)]
 
@@ -103,7 +106,10 @@ async def shared_tree(
 async def shared_documents(
     ctx: Context, workspace_id: int, query: DocumentQuery, row_type: type[PartialRow]
 ) -> AsyncIterator[Batches[PartialRow]]:
-    """As `documents.whole` gives them. Of folders, the query may name only `TOP`."""
+    """Yield batches of the documents that the caller's shares cover, like `full_list.documents`.
+
+    The query's `folder_id` must be `TOP` or unset.
+    """
     async with reading(ctx, workspace_id, ENTER) as read:
         given = _shared_rows(read, DOCUMENTS, row_type, partial(document_rows.narrow, query))
         if query.folder_id == TOP:
@@ -114,7 +120,10 @@ async def shared_documents(
 async def _shared_rows(
     read: Read, table: AnyTable, row_type: type[PartialRow], narrow: Filter
 ) -> Batches[PartialRow]:
-    """What the caller sees of what their shares reach. Its top is where the sharing starts."""
+    """Yield batches of the items that the caller's shares cover and that the caller sees.
+
+    An item whose parent is hidden, or is not covered, appears at top level.
+    """
     view, workspace_id = read.view, read.workspace_id
     if not (given := [grant.item_id for grant in await view.all_grants()]):
         return

@@ -51,7 +51,8 @@ async def page(ctx: Context, workspace_id: int, query: ShareQuery) -> SharePage:
             after = last["id"] if last else query.after_id()
             return await repository.live(read.db, read.access.snapshot, after, count, **key)
 
-        # Whoever asks what a person holds must find what they could still restore or purge.
+        # A filtered list includes shares on trashed items, since those still let their holders
+        # restore or purge.
         seen = await fill_page(query.rows, fetch, partial(seen_among, read, trashed_too=bool(key)))
     return SharePage.of([share_of(row) for row in seen[: query.rows]], query)
 
@@ -62,7 +63,7 @@ async def on_items(ctx: Context, workspace_id: int, item_ids: list[str]) -> dict
 
 
 async def visible_on(read: Read, item_ids: Iterable[str]) -> dict[str, list[Share]]:
-    """The shares that the caller sees on these folders and documents, for those that have any."""
+    """Return the shares that the caller sees on these items, by id of each item that has any."""
     found: dict[str, list[Share]] = {}
     if read.access.snapshot.has_item_permissions:
         wanted = set(item_ids)
@@ -95,7 +96,10 @@ async def with_me(ctx: Context, query: PageQuery) -> SharedItemPage:
 
 
 async def givable_roles(ctx: Context, workspace_id: int, item_id: str) -> list[GivableRole]:
-    """For one who may share the item, but as a guest could not list the workspace's roles."""
+    """Return the roles in which the caller may share the item.
+
+    It works for guests too, who may not list the workspace's roles.
+    """
     async with reading(ctx, workspace_id, ENTER) as read:
         item = (await read.view.look_up([item_id])).get(item_id)
         if item is None or not (rights := read.view.rights(item)).allows(Action.SHARE):
@@ -154,7 +158,7 @@ async def update(ctx: Context, workspace_id: int, share_id: int, wanted: ShareUp
 async def delete(ctx: Context, workspace_id: int, share_id: int) -> None:
     async with writing(ctx, workspace_id, ENTER) as write:
         share, rights = await _find(write, share_id)
-        # Anyone may give up their own.
+        # Anyone may end their own share.
         if share["account_id"] != ctx.caller.actor.id:
             rights.require(Action.UNSHARE)
             await _givable(write, rights, share["role_id"], "end a share that has")
@@ -165,7 +169,7 @@ async def delete(ctx: Context, workspace_id: int, share_id: int) -> None:
 async def seen_among(
     read: Read, shares: list[ShareRow], *, trashed_too: bool = False
 ) -> list[ShareRow]:
-    """A share is seen by its holders, and by those who may share its item."""
+    """Return the shares that the caller sees: those they hold, or whose item they may share."""
     view = read.view
     items = await view.look_up((share["item_id"] for share in shares), trashed_too=trashed_too)
 
@@ -187,7 +191,7 @@ def _may_enter(rights: Access) -> bool:
 
 
 async def _find(read: Read, share_id: int) -> tuple[ShareRow, Access]:
-    """The share, and the caller's rights on its item."""
+    """Return a share that the caller sees, and their rights on its item."""
     found = await repository.live(read.db, read.access.snapshot, id=share_id)
     for share in await seen_among(read, found, trashed_too=True):
         [item] = (await read.view.look_up([share["item_id"]], trashed_too=True)).values()
@@ -215,6 +219,7 @@ def _not_one_of(first: str, second: str) -> Exception:
 
 
 async def _holder(write: Write, new: ShareCreate) -> dict[str, Any]:
+    """Return the columns that name a new share's holder, creating the account if it is new."""
     if new.email:
         profile, tenant_id = AccountCreate(email=new.email), write.access.caller.actor.tenant_id
         account = await accounts.hold_or_insert(write.db, profile, tenant_id)

@@ -1,4 +1,4 @@
-"""Settling rows that have been copied or moved: their place, walls, labels and events."""
+"""The last steps of a copy or move, at the target: parent, restrictions, labels and events."""
 
 from typing import Any
 
@@ -34,7 +34,11 @@ async def finish(
     originals: walk.Batches[DocumentRow],
     **changes: Any,
 ) -> None:
-    """`originals` are the documents as they were at the source. `changes` are to the item."""
+    """Attach the transferred item to its destination, then finish its subtree in batches.
+
+    `originals` are the documents as they were at the source. `changes` are further column values
+    for the item itself.
+    """
     transfer = labels.transfer
     target, folder = transfer.target, transfer.destination.folder
     item_id = transfer.new_id(transfer.item["id"])
@@ -74,7 +78,7 @@ async def _arrived(transfer: Transfer, table: Table[SomeContent]) -> SomeContent
 
 
 async def _finish_folders(transfer: Transfer, rows: list[FolderAtDepth]) -> None:
-    """A restricted folder stays so, on the terms of restricting one at the target."""
+    """Record the folders' events. A restricted one needs the right to restrict at the target."""
     target, rights = transfer.target, transfer.destination.rights
     for row in rows:
         if row["restricted"]:

@@ -1,4 +1,4 @@
-"""Copying what the caller sees and may download. A copy holds the same stored file."""
+"""Copying what the caller sees and may download. A copy refers to the original's stored file."""
 
 import hashlib
 import secrets
@@ -82,7 +82,10 @@ def _renaming(item: ContentRow, name: str) -> dict[str, str]:
 
 
 def _new_ids() -> Callable[[str], str]:
-    """A salted hash, so that no table of old and new ids need be kept."""
+    """Return a function from an original's id to its copy's id.
+
+    It is a salted hash, so no map of old to new ids has to be kept in memory.
+    """
     salt, today = secrets.token_bytes(16), datetime.now(UTC).date()
 
     def new_id(old_id: str) -> str:
@@ -93,7 +96,11 @@ def _new_ids() -> Callable[[str], str]:
 
 
 async def _seen_inside(transfer: Transfer, rows: list[SomeContent]) -> list[SomeContent]:
-    """What is below a hidden folder is, to the caller, not in the item at all."""
+    """Return the rows that the caller sees and whose parent is copied too.
+
+    To the caller, a visible item below a hidden folder is not inside the copied item at all.
+    Parents must come before their children.
+    """
     view, target = transfer.source.renewed_view(), transfer.target
     if view.sees_all:
         await view.load(rows)
@@ -111,12 +118,13 @@ async def _seen_inside(transfer: Transfer, rows: list[SomeContent]) -> list[Some
 
 
 def _new_parent_id(transfer: Transfer, row: ContentRow) -> str | None:
-    """The item itself gets its place on arrival."""
+    """Return the copy's parent id. For the top item it is None until `arrival.finish` sets it."""
     parent_id = None if row["id"] == transfer.item["id"] else parent_of(row)
     return parent_id and transfer.new_id(parent_id)
 
 
 async def _copy_documents(transfer: Transfer, labels: Labels, seen: list[DocumentRow]) -> int:
+    """Copy the documents that the caller may download, and return how many there were."""
     source, content_id = transfer.source, transfer.source.access.content_id
     rows = [
         row

@@ -1,4 +1,4 @@
-"""What a document's doctype, fields and doctags become at the target."""
+"""Mapping a document's doctype, custom fields and doctags to those of the target workspace."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,7 +19,10 @@ Label = TypeVar("Label", Doctype, Doctag)
 
 @dataclass(frozen=True, slots=True)
 class Labels:
-    """Doctypes and doctags match by name, and members by account. All keys are the source's ids."""
+    """The labels of both workspaces. Doctypes and doctags match by name, and members by account.
+
+    Every map is keyed by the id at the source.
+    """
 
     transfer: Transfer
     same_workspace: bool
@@ -35,7 +38,7 @@ class Labels:
         old_id, new_id = here.content_id, there.content_id
         types, tags = await doctypes.page(db, old_id), await doctags.page(db, old_id)
         new_types, new_tags = await doctypes.page(db, new_id), await doctags.page(db, new_id)
-        # A match would tell a guest, or a mirror's member, who the members are.
+        # Matching members would reveal them to a guest, or to a member of a mirror.
         knows_members = not (here.is_guest or there.is_guest or here.snapshot.master_id)
         return cls(
             transfer,
@@ -50,7 +53,10 @@ class Labels:
         )
 
     async def carried(self, originals: list[DocumentRow]) -> dict[str, dict[str, Any]]:
-        """By new id, for those that have any. Every document must be at the target already."""
+        """Return the label columns for each document that has a doctype or doctags, by its new id.
+
+        Every document of the transfer must be at the target already, since fields may link to them.
+        """
         links = await self._links(originals)
         return {
             self.transfer.new_id(row["id"]): self._typed(row, links)
@@ -69,6 +75,7 @@ class Labels:
         )
 
     def _typed(self, row: DocumentRow, links: dict[str, str | None]) -> dict[str, Any]:
+        """Return a document's `doctype_id` and `fields` at the target, and record what is lost."""
         old, new = self.doctypes.get(row["doctype_id"]), self.new_doctypes.get(row["doctype_id"])
         if old and not new:
             self.transfer.record_loss("doctype", old.name)
@@ -94,7 +101,10 @@ class Labels:
         return value
 
     async def _links(self, originals: list[DocumentRow]) -> dict[str, str | None]:
-        """For each document that a field names and the caller sees: what it will name instead."""
+        """Map each linked document that the caller sees to the id to link to at the target.
+
+        A link is the value of a custom field of type `document`. None means that it is lost.
+        """
         transfer, view = self.transfer, self.transfer.source.renewed_view()
         new_ids = {
             value: transfer.new_id(value)
@@ -117,6 +127,6 @@ class Labels:
 
 
 def _match_by_name(old: Sequence[Label], new: Sequence[Label]) -> dict[int, Label]:
-    """Of several with one name, the oldest."""
+    """Map each old label's id to the new label with the same name: the oldest, if several."""
     by_name = {each.name: each for each in reversed(new)}
     return {each.id: by_name[each.name] for each in old if each.name in by_name}

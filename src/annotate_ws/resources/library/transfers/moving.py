@@ -1,4 +1,4 @@
-"""Moving a folder or document, under the same ids, to whichever workspace the call names."""
+"""Moving a folder or document within its workspace or to another. Ids do not change."""
 
 from collections.abc import Sequence
 from typing import cast
@@ -68,7 +68,7 @@ async def _move(
     destination = await Destination.to_add_to(target, folder_id)
     transfer = Transfer(source, target, item, destination, lambda same_id: same_id, "moved_in")
     labels, subtree = await Labels.of(transfer), (source.db, source.workspace_id, item["id"])
-    # From the bottom up, so that no share ends before all that it covers has been checked.
+    # Work from the bottom up, so that no share ends before everything it covers has been checked.
     has_documents = False
     async for document_rows in await walk.documents(*subtree):
         has_documents = True
@@ -87,13 +87,15 @@ async def _move(
 async def _leave_source(
     ctx: Context, transfer: Transfer, labels: Labels, kind: str, rows: Sequence[ContentRow]
 ) -> None:
+    """Check that the caller may move these rows out, record their events, and end their shares."""
     source = transfer.source
     await source.renewed_view().load(rows)
     for row in rows:
         _check_may_take(transfer, row)
         if kind == "document":
             _check_may_take_file(source, labels, cast("DocumentRow", row))
-        # As in a deletion, the others go with their parent for whoever sees them.
+        # As in a deletion, only the subtree's roots get an event. Whoever sees another item sees
+        # its parent too, and drops it with that.
         if _is_outermost(transfer, row) or row["owner_id"] != row["parent_owner_id"]:
             source.record(
                 f"{kind}.deleted",
@@ -108,7 +110,7 @@ async def _leave_source(
 
 
 def _is_outermost(transfer: Transfer, row: ContentRow) -> bool:
-    """Of all that moves, or of what is behind a wall."""
+    """Whether the row is the moved item itself, or a restricted folder inside it."""
     return row["id"] == transfer.item["id"] or is_restricted(row)
 
 
@@ -117,13 +119,18 @@ def _check_may_take(transfer: Transfer, row: ContentRow) -> None:
     rights = view.rights(row)
     rights.require(Action.DELETE_CONTENT, row["owner_id"])
     rights.require(Action.VIEW_CONTENT, row["owner_id"])
-    # Even a wall that goes along lets other admins through.
+    # Moving restricted content needs the right to share it, even if the restricted folder moves
+    # too, because the target's admins bypass the restriction.
     if _is_outermost(transfer, row) and restricted_folders(view.ancestor_path(row)):
         rights.require(Action.SHARE)
 
 
 def _check_may_take_file(source: Write, labels: Labels, row: DocumentRow) -> None:
-    """A ban on downloads is shed even if the target has it too: its admins could lift it."""
+    """Refuse unless the caller may download the document, and may lift any ban that it loses.
+
+    A ban on downloads counts as lifted even if the target's doctype has it too, because the
+    target's admins could turn it off.
+    """
     doctype = labels.doctypes.get(row["doctype_id"])
     ban_applies = not source.access.allows(Action.MANAGE_DOCTYPES)
     source.view.rights(row).require(Action.DOWNLOAD, doctype=doctype if ban_applies else None)

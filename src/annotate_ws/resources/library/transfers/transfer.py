@@ -1,4 +1,4 @@
-"""What a copy and a move to another workspace both keep track of."""
+"""The state of a copy, or of a move to another workspace."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -16,7 +16,7 @@ from annotate_ws.storage.db.rows.content import FolderRow
 
 @dataclass(frozen=True, slots=True)
 class Destination:
-    """Where the thing is to go, and the caller's rights there."""
+    """The folder that the item goes to (None for the top level), and the caller's rights there."""
 
     folder: FolderRow | None
     ancestor_ids: list[str]
@@ -37,18 +37,21 @@ class Transfer:
     target: Write
     item: ContentRow
     destination: Destination
-    # The id that a thing has at the target, if it goes there.
+    # Maps an item's id at the source to the id that it has at the target, if it is transferred.
     new_id: Callable[[str], str]
-    # Ends the `exact_type` of the target's events.
+    # The last part of `exact_type` in the target's events: "copied" or "moved_in".
     exact_suffix: str
     _lost: Counter[tuple[str, str]] = field(default_factory=Counter)
 
     def record_loss(self, kind: str, name: str = "", count: int = 1) -> None:
-        """Only for what the caller sees: the reply must not give away that there is more."""
+        """Count a loss for the reply's `not_carried`.
+
+        Count only what the caller sees, or the reply would reveal hidden content.
+        """
         self._lost[kind, name] += count
 
     async def record_lost_shares(self, rows: Sequence[ContentRow]) -> None:
-        """The source's view must know these things."""
+        """Count the visible shares on these rows. The source's view must have loaded the rows."""
         source, items = self.source, {row["id"]: row for row in rows}
         if not source.access.snapshot.has_item_permissions:
             return

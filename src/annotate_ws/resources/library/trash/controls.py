@@ -1,4 +1,4 @@
-"""For choosing which controls to show. Each operation still checks for itself."""
+"""Which trash controls the web page shows. Each operation still checks permission itself."""
 
 from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.scope import ENTER, reading
@@ -7,7 +7,7 @@ from annotate_ws.resources.library.trash import repository
 
 
 async def undoable(ctx: Context, workspace_id: int, item_ids: list[str]) -> set[str]:
-    """Those of these things in the trash that the caller may restore or purge."""
+    """Return the ids of those of these trashed items that the caller may restore or purge."""
     async with reading(ctx, workspace_id, ENTER) as read:
         found = [await repository.find(read.db, workspace_id, each) for each in item_ids]
         await read.view.load(entries := [entry for entry in found if entry])

@@ -1,4 +1,4 @@
-"""Deleting for good what is in the trash."""
+"""Permanently deleting items that are in the trash."""
 
 from annotate_ws.core.access.scope import Write, system_writes
 from annotate_ws.core.context import Context, Runtime
@@ -12,7 +12,7 @@ _BATCH = 100
 
 
 async def purge(write: Write, item_id: str) -> None:
-    """It records no event: readers were told when the item was trashed."""
+    """Permanently delete a trashed item. Its deletion events were recorded when it was trashed."""
     db, workspace_id = write.db, write.workspace_id
     await repository.delete_entry(db, workspace_id, item_id)
     await detach_trashed_items(db, workspace_id, item_id)
@@ -21,7 +21,7 @@ async def purge(write: Write, item_id: str) -> None:
 
 
 async def purge_due(runtime: Runtime) -> bool:
-    """Tells whether more may be due."""
+    """Purge a batch of items whose retention has ended, and return whether more may be due."""
     async with runtime.database.connection() as db:
         due = await repository.due(db, runtime.settings.trash_retention_days, _BATCH)
     for workspace_id, item_id, trashed_at in due:

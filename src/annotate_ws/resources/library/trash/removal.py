@@ -1,4 +1,4 @@
-"""Taking a folder or document away with all below it, for good or to the trash."""
+"""Removing a folder or document with everything below it, permanently or to the trash."""
 
 from collections.abc import Awaitable, Callable
 from typing import TypeVar
@@ -26,7 +26,7 @@ Find = Callable[[Write], Awaitable[_Found]]
 
 
 async def delete(ctx: Context, workspace_id: int, kind: Kind, find: Find[_VersionedItem]) -> None:
-    """For good, unless the workspace sends its deletions to the trash."""
+    """Delete an item permanently, or trash it if the workspace has `delete_to_trash` set."""
     async with writing(ctx, workspace_id, ENTER) as write:
         db, item_id = write.db, (await find_to_delete(ctx, write, find))["id"]
         to_trash, any_trash = await repository.deletion_settings(db, workspace_id)
@@ -37,7 +37,7 @@ async def delete(ctx: Context, workspace_id: int, kind: Kind, find: Find[_Versio
             await share_writes.end(write, "id", await subtrees.share_ids(db, workspace_id, item_id))
         if any_trash and kind == "folder":
             await detach_trashed_items(db, workspace_id, item_id)
-        # One walk finds and deletes; a refusal here takes the deletion back.
+        # One walk both deletes the subtree and finds its roots. A refusal then rolls it back.
         roots, keys = await subtrees.delete(db, workspace_id, item_id)
         _check_and_record(write, roots)
         await files.discard(db, keys)
@@ -72,7 +72,11 @@ async def find_to_delete(ctx: Context, write: Write, find: Find[_Found]) -> _Fou
 
 
 async def detach_trashed_items(db: Connection, workspace_id: int, folder_id: str) -> None:
-    """What was trashed separately outlives the folder, and is no more open than it was."""
+    """Detach items that were trashed separately from a folder that is being deleted or moved out.
+
+    They stay in the trash with no parent. Any that was inside a restricted folder is marked
+    `sealed`, so that losing its ancestors does not reveal it to more people.
+    """
     if not (orphans := await repository.trashed_below(db, workspace_id, folder_id)):
         return
     parent_ids = list({each["parent_id"] for each in orphans})
@@ -90,6 +94,7 @@ async def detach_trashed_items(db: Connection, workspace_id: int, folder_id: str
 def _check_and_record(
     write: Write, roots: list[SubtreeRoot], exact_suffix: str | None = None
 ) -> None:
+    """Check the right to delete each root of a subtree, and record a deletion event for each."""
     for root in roots:
         kind, owner_id, ancestor_path = (
             root["kind"],

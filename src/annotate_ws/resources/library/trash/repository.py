@@ -13,6 +13,7 @@ from annotate_ws.storage.db.rows.content import DocumentRow, FolderRow, TrashRow
 
 _COLUMNS = "id, name, owner, owner_id, parent_owner_id, sealed, version"
 
+# Selects `TrashEntry` rows.
 _ENTRIES = f"""
     SELECT trash.*, item.*, orphaned OR coalesce((
         SELECT trashed_with IS NOT NULL FROM folders
@@ -27,6 +28,7 @@ _ENTRIES = f"""
     ) item
 """
 
+# Marks the subtree as trashed with item `$2`. Only that item's version rises.
 _MARK = f"""
     {SUBTREE},
     marked AS (
@@ -37,7 +39,7 @@ _MARK = f"""
     WHERE {SUBTREE_DOCUMENTS}
 """
 
-# The documents first: the walk that finds them ends where the marks differ.
+# Unmark the documents first: the walk finds only documents with the same mark as the top folder.
 _UNMARK_DOCUMENTS = f"""
     {SUBTREE} UPDATE documents SET trashed_with = NULL WHERE {SUBTREE_DOCUMENTS} RETURNING *
 """
@@ -69,7 +71,7 @@ class TrashedBelow(TypedDict):
 
 
 async def deletion_settings(db: Connection, workspace_id: int) -> tuple[bool, bool]:
-    """Whether the workspace's deletions go to the trash, and whether anything is there."""
+    """Return whether the workspace's deletions go to the trash, and whether it has any trash."""
     select = """
         SELECT delete_to_trash, (SELECT true FROM trash WHERE workspace_id = $1 LIMIT 1)
         FROM workspaces WHERE id = $1
@@ -86,7 +88,7 @@ async def find(db: Connection, workspace_id: int, item_id: str) -> TrashEntry | 
 async def page(
     db: Connection, workspace_id: int, before: tuple[datetime, str] | None, limit: int
 ) -> list[TrashEntry]:
-    """The latest first."""
+    """Return a page of trash entries, the most recently trashed first."""
     where = Conditions(limit)
     where.add("workspace_id = {}", workspace_id)
     if before:
@@ -104,7 +106,7 @@ async def put_in(db: Connection, workspace_id: int, item_id: str, **values: Any)
 async def take_out(
     db: Connection, workspace_id: int, item_id: str
 ) -> tuple[list[FolderRow], list[DocumentRow]]:
-    """Returns the folders and the documents."""
+    """Take an item's subtree out of the trash, and return its folders and its documents."""
     await delete_entry(db, workspace_id, item_id)
     documents = await db.rows(DocumentRow, _UNMARK_DOCUMENTS, workspace_id, item_id)
     return await db.rows(FolderRow, _UNMARK_FOLDERS, workspace_id, item_id), documents
@@ -115,11 +117,12 @@ async def delete_entry(db: Connection, workspace_id: int, item_id: str) -> bool:
 
 
 async def trashed_below(db: Connection, workspace_id: int, folder_id: str) -> list[TrashedBelow]:
-    """What was trashed separately from this folder or one below it."""
+    """Return the items that were trashed separately from this folder or from one below it."""
     return await db.rows(TrashedBelow, _TRASHED_BELOW, workspace_id, folder_id)
 
 
 async def orphan(db: Connection, workspace_id: int, ids: list[str], sealed_ids: list[str]) -> None:
+    """Clear the parent of these trashed items, and mark those in `sealed_ids` as sealed."""
     for table, parent in (("folders", "parent_id"), ("documents", "folder_id")):
         update = f"""
             UPDATE {table} SET {parent} = NULL, parent_owner_id = NULL, sealed = id = ANY($3)
@@ -131,7 +134,10 @@ async def orphan(db: Connection, workspace_id: int, ids: list[str], sealed_ids: 
 
 
 async def due(db: Connection, days: float, limit: int) -> list[Sequence[Any]]:
-    """The workspace, id and trashing time of each. An archive restores nothing, so purges none."""
+    """Return the workspace id, item id and trashing time of entries older than `days`.
+
+    Archived workspaces are skipped, because nobody could restore an item there to save it.
+    """
     select = """
         SELECT workspace_id, item_id, trashed_at FROM trash
         WHERE trashed_at <= now() - $1 * interval '1 day'

@@ -46,7 +46,7 @@ class TrashItem(Item):
     purge_at: datetime = Field(description="When it will be deleted for good.")
 
     def etag(self) -> str:
-        # What becomes of its parent does not change its version.
+        # The parent can be trashed, deleted or hidden with no change to this item's version.
         parent_digest = zlib.crc32(repr((self.parent_id, self.parent_gone)).encode())
         return f'"{self.version}-{parent_digest:08x}"'
 

@@ -92,7 +92,7 @@ async def restore(ctx: Context, workspace_id: int, item_id: str, to: Restoration
         raise invalid_field("folder_id", "must not differ from parent_id")
     async with writing(ctx, workspace_id, ENTER) as write:
         entry, roots = await _find_to_undo(ctx, write, item_id)
-        # As in a move, the null that stands for a hidden parent is no destination.
+        # As in a move, sending back the null that masks a hidden parent does not move the item.
         stays = not destinations or destinations == {_item(ctx, write, entry).parent_id}
         if entry["parent_gone"] and not destinations:
             cause = "the folder that it was in is gone: restore that first, or name a destination"
@@ -124,7 +124,10 @@ async def _find(read: Read, item_id: str) -> TrashEntry:
 async def _find_to_undo(
     ctx: Context, write: Write, item_id: str
 ) -> tuple[TrashEntry, list[SubtreeRoot]]:
-    """Restoring and purging take what trashing would take now. Returns the roots too."""
+    """Return a trash entry and its subtree's roots, if the caller may restore or purge it.
+
+    Both need the rights that trashing the item would need now.
+    """
     entry = await removal.find_to_delete(ctx, write, lambda write: _find(write, item_id))
     roots = await subtrees.roots(write.db, write.workspace_id, item_id)
     await write.view.load(roots)
@@ -141,7 +144,7 @@ def _item(ctx: Context, read: Read, entry: TrashEntry) -> TrashItem:
 
 async def _put_back(ctx: Context, write: Write, entry: TrashEntry) -> None:
     if entry["kind"] == "folder" and entry["parent_id"]:
-        # Its parent may have moved down since.
+        # Its parent may have moved deeper since it was trashed.
         ancestors = await folder_rows.lineage(write.db, write.workspace_id, entry["parent_id"])
         await _check_depth(ctx, write, entry, ancestors)
     await _update(write, entry, {})
@@ -182,14 +185,18 @@ async def _update(write: Write, entry: TrashEntry, changes: dict[str, object]) -
 async def _finish_restore(
     write: Write, entry: TrashEntry, roots: list[SubtreeRoot]
 ) -> RestoredItem:
-    """Each thing is told as created, parents first, since copies have dropped them all."""
+    """Take the subtree out of the trash, record its events, and return the reply.
+
+    Every item gets a `created` event, parents first, because clients that follow the feed dropped
+    the whole subtree when it was trashed.
+    """
     item_id = entry["id"]
     its_folders, its_documents = await repository.take_out(write.db, write.workspace_id, item_id)
     view = write.renewed_view()
     await view.load([*its_folders, *its_documents])
     rows: list[ContentRow] = [*_parents_first(its_folders), *its_documents]
     row, former_path = rows[0], tuple(entry["trail"])
-    # If it is not back among the same shares and walls, the feed must reckon with a move.
+    # If a folder's ancestor path changed, so may its permissions: the feed treats that as a move.
     path_changed = its_folders and former_path not in ((), view.ancestor_path(row))
     owner_ids = sorted({root["owner_id"] for root in roots}) if path_changed else None
     _announce_restored(write, row, former_path, owner_ids)

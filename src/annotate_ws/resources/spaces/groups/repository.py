@@ -41,7 +41,7 @@ async def are_members(db: Connection, workspace_id: int, member_ids: list[int]) 
 async def set_members(
     db: Connection, workspace_id: int, group_id: int, member_ids: list[int], revision: int
 ) -> None:
-    """Those who stay keep the revision at which they joined."""
+    """Replace a group's members. Those who stay keep the revision at which they joined."""
     delete = """
         DELETE FROM group_members WHERE workspace_id = $1 AND group_id = $2
         AND member_id NOT IN (SELECT unnest($3::int[]))
@@ -55,7 +55,7 @@ async def set_members(
 
 
 async def addresses_with_access(db: Connection, workspace_id: int, group_id: int) -> list[str]:
-    """Of the group's members whose role lets them enter the workspace."""
+    """Return the addresses of the group's members whose role lets them enter the workspace."""
     select = """
         SELECT member.email FROM group_members joined
         JOIN members member ON member.workspace_id = $1 AND member.id = joined.member_id

@@ -13,6 +13,7 @@ class Group(Versioned):
     id: int
     name: str
     member_ids: list[int] = Field(description="In rising order. Of a hidden roster, only you.")
+    # The caller's member id, if the roster is hidden from them. It sets their ETag apart.
     lone_member_id: SkipJsonSchema[int | None] = Field(None, exclude=True)
 
     def etag(self) -> str:

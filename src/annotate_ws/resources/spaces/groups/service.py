@@ -67,7 +67,7 @@ async def _set_members(write: Write, group_id: int, member_ids: list[int]) -> No
 
 
 def shown(access: Access, group: Group) -> Group:
-    """Where the roster is hidden from the caller, a group lists nobody but them."""
+    """Return the group as the caller sees it: with a hidden roster, it lists only them."""
     if (own_id := access.only_visible_member_id) is None:
         return group
     seen = [own_id] if own_id in group.member_ids else []

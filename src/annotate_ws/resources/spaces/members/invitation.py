@@ -1,4 +1,4 @@
-"""The mail to a new member."""
+"""The invitation mail to a new member."""
 
 from annotate_ws.core.context import Context
 from annotate_ws.core.mail import service as mail

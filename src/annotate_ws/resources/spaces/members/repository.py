@@ -19,7 +19,7 @@ async def count(db: Connection, workspace_id: int) -> int:
 
 
 async def get_all(db: Connection, workspace_id: int, member_ids: list[int]) -> list[Member]:
-    """The members with these distinct ids, all of whom must exist."""
+    """Return the members with these distinct ids, or raise `NotFound` if any is missing."""
     select = f"SELECT * FROM members WHERE {_SELECTED} ORDER BY id"
     members = await db.models(Member, select, workspace_id, member_ids)
     if len(members) < len(member_ids):
@@ -63,7 +63,7 @@ async def update(
 async def set_role(
     db: Connection, workspace_id: int, member_ids: list[int], role_id: int
 ) -> list[Member]:
-    """Returns the members whose role was another before."""
+    """Give the members a role, and return those whose role changed."""
     update = f"""
         UPDATE members SET role_id = $3, version = version + 1
         WHERE {_SELECTED} AND role_id <> $3 RETURNING *

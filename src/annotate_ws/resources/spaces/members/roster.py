@@ -1,4 +1,4 @@
-"""The members as a caller sees them. Of a hidden roster, that is only themselves."""
+"""The members as a caller sees them. If the roster is hidden, the caller sees only themselves."""
 
 from annotate_ws.core.access.scope import Read
 from annotate_ws.kit.errors import NotFound

@@ -48,7 +48,8 @@ async def add(ctx: Context, workspace_id: int, new: MemberCreate) -> Member:
         account = await _account_for(ctx, write.db, new)
         if await repository.find_by_account(write.db, workspace_id, account["id"]):
             raise Conflict("this address is already a member", "already_member")
-        # Another tenant's account gives away nothing, and cannot choose its name here.
+        # Copy no profile from another tenant's account: that would disclose it, and would let the
+        # account choose its name here.
         is_ours = ctx.caller.actor.knows(account["id"], account["created_by_id"])
         defaults = dict(account) if is_ours else {"sig": default_sig(new.email)}
         member = await repository.insert(
@@ -71,7 +72,11 @@ async def add(ctx: Context, workspace_id: int, new: MemberCreate) -> Member:
 async def update(
     ctx: Context, workspace_id: int, member_id: int, wanted: MemberUpdate, *, own_too: bool = False
 ) -> Member:
-    """With `own_too`, which the legacy API lacks, a member's own names need no flag."""
+    """Update a member's names or role.
+
+    With `own_too`, members may change their own names without `editusers`. The legacy API does not
+    pass it.
+    """
     async with writing(ctx, workspace_id) as write:
         is_own = own_too and member_id == write.access.snapshot.member_id
         edits_own_names = is_own and not wanted.given().keys().isdisjoint(PROFILE_FIELDS)
@@ -134,12 +139,17 @@ async def leave(ctx: Context, workspace_id: int) -> None:
 
 
 async def assign(write: Write, member_ids: list[int], role_id: int) -> None:
+    """Set the members' role within an open write. The calling code checks permission."""
     await _restart_history_if_wider(write, member_ids, role_id)
     for member in await repository.set_role(write.db, write.workspace_id, member_ids, role_id):
         write.record("member.updated", member.id, member)
 
 
 async def remove_within(write: Write, member_ids: list[int]) -> None:
+    """Remove members, their shares and their group memberships within an open write.
+
+    The calling code checks permission.
+    """
     if await _includes_owner(write, member_ids):
         raise Conflict("the owner cannot be removed", "owner_fixed")
     if write.access.snapshot.has_item_permissions:
@@ -157,6 +167,7 @@ async def _account_for(ctx: Context, db: Connection, new: MemberCreate) -> Accou
 
 
 async def _changeable(write: Write, member_ids: list[int]) -> list[Member]:
+    """Return the members, or refuse if any of them holds a flag that the caller lacks."""
     members = await repository.get_all(write.db, write.workspace_id, member_ids)
     held = await repository.flags_of_roles(write.db, write.workspace_id, member_ids)
     write.access.require_flags(chain(*held), "change members who hold")
@@ -179,7 +190,10 @@ async def _check_may_assign(write: Write, member_ids: list[int], role_id: int) -
 
 
 async def _restart_history_if_wider(write: Write, member_ids: list[int], role_id: int) -> None:
-    """A role that sees more does not open the feed's history of what it sees."""
+    """Move the history start of members whose new role sees more than their old one.
+
+    The feed then does not show them earlier events about content that they could not see.
+    """
     all_roles = await roles.page(write.db, write.workspace_id)
     visibilities = {role.id: ContentVisibility.of(role.flags.names()) for role in all_roles}
     if narrower_role_ids := [

@@ -1,1 +1,1 @@
-"""Workspaces that show another's content."""
+"""Mirrors: workspaces that show the content of another workspace, their master."""

@@ -1,4 +1,4 @@
-"""A change to a master or a mirror that shows in the other gets an event there too."""
+"""Events in a mirror about changes to its master, and in a master about changes to a mirror."""
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -8,12 +8,16 @@ from annotate_ws.core.access.scope import Write, system_writes, writing
 from annotate_ws.core.context import Context
 from annotate_ws.resources.spaces.mirrors import repository
 
+# The prefix of `exact_type` in a mirror's event about its master's doctypes or doctags.
 OF_THE_MASTER = "master."
 
 
 @asynccontextmanager
 async def writing_labels(ctx: Context, workspace_id: int, action: Action) -> AsyncIterator[Write]:
-    """A write to doctypes or doctags, which the documents in mirrors refer to."""
+    """Open a write to doctypes or doctags, and record its events in each mirror too.
+
+    The documents that a mirror shows refer to its master's doctypes and doctags.
+    """
     async with writing(ctx, workspace_id, action) as write:
         yield write
         if changes := [event["type"] for event in write.events if event["source_id"] is None]:
@@ -25,7 +29,8 @@ async def _record_in_mirrors(ctx: Context, write: Write, changes: list[str]) -> 
         return
     async with system_writes(ctx, [mirror.id for mirror in mirrors]) as in_mirrors:
         for mirror, there in zip(mirrors, in_mirrors, strict=True):
-            # Not under its own type: a client would take it for the mirror's label of that id.
+            # Under the original event type, a client would take this for a change to the mirror's
+            # own doctype or doctag with that id.
             for change in changes:
                 there.record(
                     "workspace.updated", mirror.id, mirror, exact_type=OF_THE_MASTER + change
@@ -33,6 +38,10 @@ async def _record_in_mirrors(ctx: Context, write: Write, changes: list[str]) -> 
 
 
 async def record_in_master(ctx: Context, write: Write, nearest_type: str, exact_type: str) -> None:
+    """If the workspace is a mirror, record an event about it in its master.
+
+    `nearest_type` is the released event type that is closest to `exact_type`.
+    """
     if master_id := write.access.snapshot.master_id:
         async with system_writes(ctx, [master_id]) as [there]:
             there.record(nearest_type, write.workspace_id, exact_type=exact_type)

@@ -1,7 +1,11 @@
-"""Mirrors. A mirror's feed is its own events, and between them its master's about content.
+"""Queries about mirrors, and SQL for a mirror's feed.
 
-None is copied. Each write to the mirror leaves a junction, which says where in the master's events
-it came. The master's events get their revisions in the mirror by counting on from there.
+A mirror's feed interleaves its own events with its master's events about content, which are not
+copied. Each write to the mirror stores a checkpoint in the table `junctions`: the mirror's revision
+and the master's content revision at that moment. A master's event gets its revision in the mirror
+by counting on from the checkpoint before it.
+
+The string arguments of the functions that build SQL are themselves SQL expressions.
 """
 
 from datetime import datetime
@@ -14,7 +18,7 @@ from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.rows.declaration import column_names
 from annotate_ws.storage.db.rows.records import EventRow
 
-# Those of a master's event that read the same in a mirror.
+# The columns of a master's event that have the same value in a mirror's feed.
 SHARED_COLUMNS = ", ".join(
     name for name in column_names(EventRow) if name not in ("workspace_id", "revision")
 )
@@ -24,9 +28,10 @@ _MASTER_ID = "(SELECT master_id FROM workspaces WHERE id = $1)"
 
 
 def checkpoint_before(mirror_id: str, event: str) -> str:
-    """The master's event's content revision plus `shift` is its revision in the mirror.
+    """Return a SQL subquery for the mirror's last checkpoint before an event of its master.
 
-    There is no row if the mirror does not show the event.
+    The event's content revision plus `shift` is its revision in the mirror. `joined_at` is the
+    checkpoint's content revision. There is no row if the mirror does not show the event.
     """
     return f"""LATERAL (
         SELECT content_revision AS joined_at, revision - content_revision AS shift FROM junctions
@@ -36,14 +41,22 @@ def checkpoint_before(mirror_id: str, event: str) -> str:
 
 
 def events_of(snapshot: AccessSnapshot, after: str) -> str:
-    """What stands for the table `events`, in a query of workspace $1 after that revision."""
+    """Return SQL to use in place of the table `events` in a query of workspace `$1`.
+
+    For a mirror it has both its own and its master's events, but only those after the revision
+    `after`.
+    """
     if snapshot.master_id is None:
         return "events"
     return f"({_own(after)} UNION ALL {_of_master(after)}) events"
 
 
 def first_of_mirror(after: str, count: str, where: str = "true") -> str:
-    """Likewise, but each part stops after so many that meet the condition."""
+    """Return SQL like `events_of` for a mirror, with a limit.
+
+    The mirror's events and the master's each stop after the first `count` that meet `where`. They
+    are ordered by `stored_as`, an event's revision in the workspace that stores it.
+    """
     parts = (
         f"(SELECT * FROM ({part}) events WHERE {where} ORDER BY stored_as LIMIT {count})"
         for part in (_own(after), _of_master(after))
@@ -71,7 +84,10 @@ def _of_master(after: str) -> str:
 
 
 def _content_revision_at(revision: str) -> str:
-    """The master's content revision at the mirror's, or at the point up to which it is pruned."""
+    """Return SQL for the master's content revision as of a revision of the mirror `$1`.
+
+    If the mirror's feed is pruned beyond that revision, the pruned revision is used instead.
+    """
     return f"""(
         SELECT least(
             (SELECT content_revision + place - revision FROM junctions
@@ -95,7 +111,10 @@ async def master_id(db: Connection, workspace_id: int) -> int | None:
 
 
 async def detach(db: Connection, mirror_id: int) -> Workspace:
-    """It keeps its revision. The master's events leave its feed, as the content leaves its tree."""
+    """Make a mirror an ordinary workspace with the same revision.
+
+    It loses the master's content, and its feed loses the master's events.
+    """
     fix_revision = f"""
         WITH parted AS (DELETE FROM junctions WHERE workspace_id = $1)
         UPDATE workspaces w SET revision = {REVISION}, joined_at_content = NULL
@@ -108,7 +127,7 @@ async def detach(db: Connection, mirror_id: int) -> Workspace:
 async def prune_up_to(
     db: Connection, master_id: int, content_revision: int, occurred_at: datetime
 ) -> None:
-    """This event has gone from the master, so its mirrors' feeds begin after it."""
+    """Prune the mirrors' feeds to begin after an event that was pruned from their master."""
     prune = f"""
         WITH last AS (
             SELECT w.id, gone.content_revision + shift AS revision, joined_at

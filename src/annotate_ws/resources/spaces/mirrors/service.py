@@ -15,7 +15,7 @@ async def page(ctx: Context, workspace_id: int, query: PageQuery) -> WorkspacePa
 
 
 async def detach(ctx: Context, workspace_id: int, mirror_id: int) -> None:
-    """The mirror lives on as an ordinary, empty workspace."""
+    """Detach a mirror from its master, which leaves it an ordinary, empty workspace."""
     async with writing(ctx, workspace_id, Action.DETACH_MIRROR) as write:
         if await repository.master_id(write.db, mirror_id) != workspace_id:
             raise NotFound("mirror")

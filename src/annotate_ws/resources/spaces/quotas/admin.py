@@ -1,4 +1,4 @@
-"""Reading usage and setting quotas. Usage is only for those who see all that it counts."""
+"""Reading usage and setting quotas. Only callers who see everything counted may read usage."""
 
 from annotate_ws.core.access.permissions import Action
 from annotate_ws.core.access.scope import reading, writing
@@ -15,7 +15,8 @@ from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.engine import Database
 from annotate_ws.storage.db.rows.accounts import AccountRow
 
-# These go by the rules of other actions: any admin reads, and only who may delete it all sets.
+# These borrow other actions' rules: any admin of the workspace may read its usage, and only someone
+# who may delete it may set its quota.
 _READ_USAGE = Action.EXPLAIN_ACCESS
 _SET_QUOTA = Action.DELETE_WORKSPACE
 
@@ -57,6 +58,7 @@ async def update_as_operator(database: Database, email: str, wanted: StorageUpda
 
 
 async def _apply(db: Connection, holder: Holder, holder_id: int, wanted: StorageUpdate) -> bool:
+    """Set the quota if the update gives one, and return whether it changed."""
     is_set = "quota_bytes" in wanted.given()
     return is_set and await repository.set_quota(db, holder, holder_id, wanted.quota_bytes)
 
@@ -64,7 +66,7 @@ async def _apply(db: Connection, holder: Holder, holder_id: int, wanted: Storage
 def _check_may_read(ctx: Context, account: AccountRow | None) -> None:
     administered(ctx, account)
     _check_heads_tenant(account)
-    # Without a key, a tenant's head is not over the workspaces of the accounts that it invited.
+    # Without a key, a tenant's head does not administer the workspaces of accounts it invited.
     if not (ctx.caller.actor.is_server_admin or ctx.caller.actor.has_key):
         raise Forbidden("only a server admin or a key holder may read this", "admin_only")
 

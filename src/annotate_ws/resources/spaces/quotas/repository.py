@@ -6,8 +6,10 @@ from annotate_ws.storage.db.connection import Connection
 # What has a quota: a workspace, or the account at the head of a tenant.
 Holder = Literal["workspaces", "accounts"]
 
+# The first key of a tenant's advisory lock. The second is the tenant's id.
 _TENANT_LOCKS = int.from_bytes(b"quot")
 
+# The condition for the rows that count against the quota of holder `$1`.
 _COUNTED: dict[Holder, str] = {
     "workspaces": "workspace_id = $1",
     "accounts": """workspace_id = ANY(ARRAY(
@@ -34,7 +36,11 @@ async def quotas_for(db: Connection, workspace_id: int) -> Quotas:
 
 
 async def lock_tenant(db: Connection, tenant_id: int) -> None:
-    """Not the account's row, which other writes hold while they wait for a workspace."""
+    """Take the tenant's quota lock until the transaction ends.
+
+    It is an advisory lock. Locking the account's row could deadlock, because other writes hold that
+    row while they wait for a workspace.
+    """
     await db.run("SELECT pg_advisory_xact_lock($1, $2)", _TENANT_LOCKS, tenant_id)
 
 
@@ -55,7 +61,7 @@ async def usage(db: Connection, holder: Holder, holder_id: int) -> StorageUsage:
 
 
 async def document_bytes(db: Connection, workspace_id: int, document_id: str) -> int:
-    """With its earlier files."""
+    """Return the size of a document's current file plus that of its earlier files."""
     select = """
         SELECT size + (SELECT coalesce(sum(size), 0) FROM file_versions
                        WHERE workspace_id = $1 AND document_id = $2)
@@ -73,7 +79,7 @@ async def storage(db: Connection, holder: Holder, holder_id: int) -> Storage:
 
 
 async def set_quota(db: Connection, holder: Holder, holder_id: int, quota: int | None) -> bool:
-    """Tells whether that changed it."""
+    """Set or remove the quota, and return whether it changed."""
     update = f"""
         UPDATE {holder} SET quota_bytes = $2, quota_version = quota_version + 1
         WHERE id = $1 AND quota_bytes IS DISTINCT FROM $2 RETURNING true

@@ -1,8 +1,10 @@
-"""Holding writes to the quotas. A write makes its change first, and a refusal rolls it back.
+"""Enforcing storage quotas. A write makes its change first, and a refusal rolls it back.
 
-Writes to a workspace take turns already. Under a tenant's quota, those that add bytes also take
-turns across its workspaces, from the check to the commit. That lock comes after every workspace's.
-A refusal gives no figures, since whoever may upload need not see all that is counted.
+Writes to one workspace already run one at a time. If the tenant has a quota, writes that add bytes
+to any of its workspaces also hold the tenant's lock, from the check to the commit. That lock is
+taken after all workspace locks.
+
+A refusal gives no figures, because a caller who may upload may not see all that is counted.
 """
 
 from annotate_ws.core.access.scope import Read, Write
@@ -12,9 +14,9 @@ from annotate_ws.resources.spaces.quotas.repository import Quotas
 
 
 async def check(write: Write, *, moved_from: Read | None = None) -> None:
-    """Refuse if the workspace or its tenant is now over its quota. For after bytes were added.
+    """Refuse if the workspace or its tenant is now over its quota. Call it after adding bytes.
 
-    What is `moved_from` another of the tenant's workspaces adds nothing to the tenant.
+    The tenant's quota is skipped if the bytes were `moved_from` another of its workspaces.
     """
     quotas = await repository.quotas_for(write.db, write.workspace_id)
     await _check_workspace(write, quotas)
@@ -27,13 +29,19 @@ async def bytes_of(write: Write, document_id: str) -> int:
 
 
 async def check_if_grown(write: Write, document_id: str, bytes_before: int) -> None:
-    """A replacement may push out as much as it adds."""
+    """Check the quotas only if replacing a document's file has made it take more space.
+
+    A replacement can prune earlier files, and so free as much as it adds.
+    """
     if await bytes_of(write, document_id) > bytes_before:
         await check(write)
 
 
 async def check_handed_over(write: Write) -> None:
-    """For after the owner has changed, while the write's standing still has the former one."""
+    """Refuse if a workspace's change of owner puts the new owner's tenant over its quota.
+
+    Call it after the change, while the write's access snapshot still has the former owner.
+    """
     quotas = await repository.quotas_for(write.db, write.workspace_id)
     if quotas.of_tenant is None or quotas.tenant_id == _tenant_id(write):
         return

@@ -52,7 +52,10 @@ async def restart_history(
     role_ids: list[int],
     member_ids: list[int] | None = None,
 ) -> None:
-    """Those in these roles, or only the members named among them, see more after `revision`."""
+    """Set the history start of members who see more after `revision` than they did before.
+
+    It applies to all members in these roles or, given `member_ids`, only to those among them.
+    """
     update = """
         UPDATE members SET sight_since = $2
         WHERE workspace_id = $1 AND role_id = ANY($3) AND ($4::int[] IS NULL OR id = ANY($4))

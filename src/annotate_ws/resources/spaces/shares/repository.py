@@ -13,6 +13,8 @@ def _of(table: str, column: str, key: str = "item_id") -> str:
     return f"(SELECT {column} FROM {table} WHERE workspace_id = $1 AND id = {key})"
 
 
+# A page of the live shares that an account holds on items outside the trash, with names. `$1` to
+# `$4` are `grants.holder_arguments`, `$5` is the id to start after, and `$6` is the limit.
 _HELD_IN_WORKSPACE = f"""
     SELECT mine.*, (SELECT name FROM workspaces WHERE id = $1) AS workspace_name,
            coalesce({_of("folders", "name")}, {_of("documents", "name")}) AS name,
@@ -24,6 +26,8 @@ _HELD_IN_WORKSPACE = f"""
     ORDER BY id
 """
 
+# Workspaces with a share for account `$1`, and those with item permissions in which it is a member,
+# and so may hold a share through a group.
 _WORKSPACES_WITH_SHARES_FOR = """
     SELECT workspace_id FROM shares WHERE account_id = $1 AND workspace_id >= $2
     UNION
@@ -36,7 +40,7 @@ _WORKSPACES_WITH_SHARES_FOR = """
 
 class ReceivedShareRow(ShareRow):
     workspace_name: str
-    # That of the folder or document.
+    # The name of the shared folder or document.
     name: str
     role_name: str
 
@@ -53,12 +57,15 @@ def share_of(row: ShareRow) -> Share:
 async def live(
     db: Connection, snapshot: AccessSnapshot, after: int = -1, limit: int | None = None, **key: Any
 ) -> list[ShareRow]:
-    """In order of id. A list in `key` stands for any of its values."""
+    """Return the unexpired shares whose columns match `key`, in order of id.
+
+    A list in `key` matches any of its values.
+    """
     where = Conditions(limit)
     where.add(_LIVE, snapshot.workspace_id, snapshot.last_expiry)
     for column, value in key.items():
         where.add(f"{column} = ANY({{}})" if isinstance(value, list) else f"{column} = {{}}", value)
-    # With a key, the fence keeps the planner from reading every share in order of id.
+    # With a key, OFFSET 0 keeps the planner from reading every share in order of id.
     rows = f"SELECT * FROM shares WHERE {where} {'OFFSET 0' if key else ''}"
     select = f"SELECT * FROM ({rows}) found WHERE id > {where.slot(after)} ORDER BY id LIMIT $1"
     return await db.rows(ShareRow, select, *where.arguments)
@@ -89,7 +96,7 @@ async def held(
 
 
 async def workspaces_for(db: Connection, account_id: int, first_id: int = 0) -> list[int]:
-    """Those in which the account may hold a share."""
+    """Return the ids, from `first_id` up, of workspaces in which the account may hold a share."""
     return await db.column(_WORKSPACES_WITH_SHARES_FOR, account_id, first_id)
 
 
@@ -120,5 +127,6 @@ async def delete_expired(db: Connection, snapshot: AccessSnapshot) -> None:
 
 
 async def restart_history(db: Connection, workspace_id: int, role_id: int, revision: int) -> None:
+    """Set the history start of the shares in a role that shows more after `revision`."""
     update = "UPDATE shares SET since = $3 WHERE workspace_id = $1 AND role_id = $2"
     await db.run(update, workspace_id, role_id, revision)

@@ -1,4 +1,4 @@
-"""Storing shares, and what becomes of them when other things change."""
+"""Writing shares and their events, and the share rules for changes to a folder, group or role."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -13,7 +13,7 @@ from annotate_ws.storage.db.rows.shares import ShareRow
 
 
 async def add(write: Write, kind: str, item_id: str, **values: Any) -> ShareRow:
-    """The workspace must be divided already."""
+    """Insert a share and record its event. `write.enable_item_permissions` must come first."""
     await repository.delete_expired(write.db, write.access.snapshot)
     row = await repository.insert(
         write.db,
@@ -49,7 +49,11 @@ async def end(write: Write, column: str, values: list[Any]) -> None:
 
 
 async def keep_caller_access(write: Write, rights: Access, folder_id: str) -> None:
-    """They get the role that let them restrict it, for as long as they would have had that."""
+    """Share a folder with the caller who restricts it, so that they are not locked out.
+
+    The share has the role that let them restrict the folder, and expires when that role would have.
+    `rights` are the caller's rights there before the restriction.
+    """
     if rights.bypasses_restrictions:
         return
     terms: dict[str, Any] = {"role_id": rights.snapshot.role_id, "expires_at": None}
@@ -70,9 +74,11 @@ async def keep_caller_access(write: Write, rights: Access, folder_id: str) -> No
 async def check_may_widen(
     write: Write, flags: Iterable[str] | None = None, *, caller_joins: bool = False, **key: Any
 ) -> None:
-    """Joining a group, or a flag for a role, passes on its shares: so that takes holding as much.
+    """Refuse a change that passes on, through existing shares, rights that the caller lacks.
 
-    `flags` are those gained. By default they are all of each share's role.
+    Adding a member to a group gives them the group's shares, and adding a flag to a role widens
+    every share in that role. `key` selects those shares. `flags` are the flags gained: by default,
+    all those of each share's role. `caller_joins` says that the caller is joining the group.
     """
     snapshot = write.access.snapshot
     if not snapshot.has_item_permissions or write.access.bypasses_restrictions:
@@ -82,7 +88,7 @@ async def check_may_widen(
     of_role = await repository.flags_by_role(write.db, write.workspace_id)
     for share in shares:
         item, gained = items[share["item_id"]], content_flags(flags or of_role[share["role_id"]])
-        # A share shows its item whatever its flags, so passing one on takes seeing that.
+        # A share reveals its item whatever its flags, so the caller must see the item too.
         shows_item = [] if flags or write.view.sees(item) else ["viewall"]
         rights = write.view.rights(item)
         rights.require_flags([*gained, *shows_item], "pass on, through a share,")
@@ -91,7 +97,11 @@ async def check_may_widen(
 
 
 async def announce(write: Write, exact_type: str, shares: Sequence[ShareRow]) -> None:
-    """The released event types are closed, and none is nearer than the workspace's own."""
+    """Record an event for each share.
+
+    Its type is `workspace.updated`, because the released enum of event types is closed and has none
+    for shares.
+    """
     if not shares:
         return
     workspace = (await workspaces.get(write.db, write.workspace_id)).model_dump(mode="json")

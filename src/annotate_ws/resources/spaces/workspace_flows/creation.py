@@ -1,4 +1,4 @@
-"""The ways in which a workspace comes to be."""
+"""Creating an ordinary workspace, a mirror, or an account's private workspace."""
 
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
@@ -38,7 +38,7 @@ async def ensure_private(ctx: Context) -> Workspace:
     ctx.caller.require_whole_account()
     owner_id = ctx.caller.actor.id
     async with ctx.transaction() as db:
-        # Under the account's lock, two first writes agree on one workspace.
+        # The account's lock keeps two concurrent calls from each creating a private workspace.
         await accounts.lock(db, owner_id)
         if workspace_id := await accounts.private_workspace_id(db, owner_id):
             workspace = await repository.get(db, workspace_id)
@@ -50,7 +50,10 @@ async def ensure_private(ctx: Context) -> Workspace:
 
 @asynccontextmanager
 async def given_or_private(ctx: Context, workspace_id: int | None) -> AsyncIterator[int]:
-    """The workspace to write to. A private one made for a write that is refused is not kept."""
+    """Yield `workspace_id` or, if it is None, the id of the caller's private workspace.
+
+    A missing private workspace is created, and rolled back if the body raises.
+    """
     if workspace_id is None:
         workspace_id = await private_workspace_id(ctx)
     if workspace_id is not None:

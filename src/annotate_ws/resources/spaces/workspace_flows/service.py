@@ -63,7 +63,11 @@ async def _promote_new_owner(write: Write, email: str) -> int:
 
 
 async def _is_new_overseer(write: Write, creator_id: int | None) -> bool:
-    """Whoever created the owner's account is over the workspace, and anyone can name an address."""
+    """Whether the handover would put another tenant's admin in control of the workspace.
+
+    Whoever created the owner's account administers the workspace, and anyone can create an account
+    for an address just by inviting it.
+    """
     snapshot = write.access.snapshot
     if creator_id is None or creator_id in (snapshot.owner_id, snapshot.owner_created_by_id):
         return False
@@ -71,7 +75,11 @@ async def _is_new_overseer(write: Write, creator_id: int | None) -> bool:
 
 
 async def _locks_out_tenant(write: Write, new_tenant_id: int) -> bool:
-    """A tenant's accounts reach only its own workspaces, so giving one away is for its admin."""
+    """Whether the owner is handing the workspace out of a tenant that they do not head.
+
+    A tenant's accounts reach only its own workspaces, so they would all lose access. Only the
+    tenant's admin may decide that.
+    """
     snapshot = write.access.snapshot
     tenant_id = snapshot.owner_created_by_id
     if tenant_id is None or tenant_id == new_tenant_id:

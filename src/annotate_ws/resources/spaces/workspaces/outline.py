@@ -1,4 +1,4 @@
-"""As much of a workspace as anyone who enters it may know, guests included."""
+"""The few facts about a workspace that anyone who can enter it may read, guests included."""
 
 from typing import NamedTuple
 

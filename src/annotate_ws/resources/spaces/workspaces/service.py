@@ -33,7 +33,10 @@ async def get(ctx: Context, workspace_id: int) -> Workspace:
 
 
 async def _enterable(ctx: Context, db: Connection, query: WorkspaceQuery) -> list[Workspace]:
-    """Memberships that the permission table lets the caller use, until the page is full."""
+    """Return at least a page, if there are that many, of the caller's accessible workspaces.
+
+    These are the ones that they are a member of and that the permission table lets them view.
+    """
     actor_id, after = ctx.caller.actor.id, query.after_id()
     found: list[Workspace] = []
     while len(found) < query.rows:
@@ -52,9 +55,9 @@ async def _enterable(ctx: Context, db: Connection, query: WorkspaceQuery) -> lis
 
 
 async def _of_tenant(db: Connection, caller: Caller, query: PageQuery) -> list[Workspace]:
-    """Those that the caller and the accounts that it created own."""
+    """Return a page of the workspaces owned by the caller or by accounts that it created."""
     actor = caller.actor
-    # Without a key, a tenant's head is not over the workspaces of the accounts that it invited.
+    # Without a key, a tenant's head does not administer the workspaces of accounts it invited.
     if not (actor.is_server_admin or actor.has_key):
         cause = "only a server admin or a key holder may list a tenant's workspaces"
         raise Forbidden(cause, "admin_only")

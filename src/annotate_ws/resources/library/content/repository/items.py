@@ -15,10 +15,13 @@ _Content_co = TypeVar("_Content_co", bound=ContentRow, covariant=True)
 
 @dataclass(frozen=True)
 class Table(Generic[_Content_co]):
+    """The table of folders or of documents, for queries that work on either."""
+
     name: str
     row_type: type[_Content_co]
+    # The name of the column that holds the parent folder's id.
     parent: str
-    # The columns that a view reads.
+    # The columns that a `View` needs to decide whether the caller sees a row.
     access_columns: tuple[str, ...]
 
 
@@ -35,7 +38,10 @@ async def find_document(db: Connection, workspace_id: int, document_id: str) -> 
 
 
 async def insert(db: Connection, row_type: type[Row], **values: Any) -> Row:
-    """Folders, documents and notes are written through here and `update`, for their `terms`."""
+    """Insert a folder, document or note with its search `terms`.
+
+    Write those rows through this function and `update`, so that `terms` stays current.
+    """
     return await db.insert(row_type, **values | {"terms": terms_of(values)})
 
 

@@ -1,4 +1,4 @@
-"""Fetching candidates for a list. These queries only narrow the search: the view decides."""
+"""Fetching candidate rows for a list. The view then decides which of them the caller sees."""
 
 import secrets
 from collections.abc import AsyncIterator, Callable, Sequence
@@ -31,18 +31,18 @@ from annotate_ws.storage.db.tables.orders import (
 
 
 class Lookup(NamedTuple):
-    """Finds live rows of workspace `$2` by an index that is not in a page's order."""
+    """Finds untrashed rows of workspace `$2` by an index that is not in the page's order."""
 
     # It has `{}` for each argument.
     clause: str
     arguments: Sequence[Any]
-    # The index's own order, if that is what holds the planner to it.
+    # The index's own sort column, if ordering by it is what makes the planner use the index.
     column: str | None = None
-    # Its index gathers every match before it gives the first, so it is slow where they are common.
+    # The index (GIN) collects every match before returning any, so it is slow if there are many.
     collects_all_first: bool = False
 
-    # An array, whose elements the clause meets one by one, as `wanted`. Given them all at once,
-    # the planner may read the whole workspace instead.
+    # SQL for an array. The clause runs once for each element, which it refers to as `wanted`. Given
+    # the whole array at once, the planner may scan the whole workspace instead.
     each_of: str | None = None
 
     def select(self, table: AnyTable, columns: str, where: Conditions) -> str:
@@ -58,16 +58,19 @@ class Lookup(NamedTuple):
 
 
 class Source(NamedTuple):
-    """The rows that meet a clause, which has `{}` for each argument. They are read in order."""
+    """A set of candidate rows: those that meet a SQL clause, which has `{}` for each argument.
+
+    They are scanned in the page's order unless `is_few` is set.
+    """
 
     clause: str = "true"
     arguments: Sequence[Any] = ()
     is_one_folder: bool = False
-    # Finds them all, and perhaps others.
+    # Another way to find all of these rows. It may find others too.
     lookup: Lookup | None = None
-    # It finds few enough to fetch all and sort, where reading in order might pass very many.
+    # The lookup finds few enough rows to fetch and sort, whereas a scan might skip very many.
     is_few: bool = False
-    # Reading in order gives up after so many rows.
+    # A scan in order stops after this many rows, counted before the list's filter.
     scan_limit: int | None = None
 
     def through(self, lookup: Lookup) -> "Source":
@@ -78,7 +81,7 @@ Filter = Callable[[Conditions], None]
 
 EVERYTHING = Source()
 
-# Parsing and rendering so many holds up other requests for about a millisecond.
+# Parsing and rendering this many column values blocks other requests for about a millisecond.
 _VALUES_IN_A_BATCH = 2400
 
 _FOLDERS_BELOW = """
@@ -93,16 +96,21 @@ _FOLDERS_BELOW = """
     )
     SELECT id FROM reach LIMIT $3
 """
+# The ids of the items shared with an account. The placeholders take `grants.holder_arguments`.
 _SHARED_ITEM_IDS = f"ARRAY(SELECT item_id FROM ({grants.held_by('{0}', '{1}', '{2}', '{3}')}) mine)"
 
 
 def by_filter_index(clause: str, *arguments: Any) -> Lookup:
-    """By the index of an owner or a doctype."""
+    """Return a lookup that uses the index on owners or the one on doctypes."""
     return Lookup(f"{WORKSPACE_APART} = -$2::int AND {clause}", arguments)
 
 
 def unplanned(clause: str) -> str:
-    """For what no index of an order holds. A planner that expects few rows reads and sorts all."""
+    """Wrap a condition so that the planner cannot estimate it or match it to an index.
+
+    Use it for columns that the sort indexes lack. If the planner expected few rows, it would read
+    and sort them all instead of scanning in order.
+    """
     return f"coalesce({clause}, false)"
 
 
@@ -111,7 +119,7 @@ def narrow_by_name(name: str, where: Conditions) -> None:
 
 
 def owned(access: Access, *, only_roots: bool = False) -> Source:
-    """A root is not in a folder of its owner's."""
+    """Return the caller's own items or, with `only_roots`, those not in a folder that they own."""
     clause, owner_id = "owner_id = {}" + f" AND {IS_ROOT}" * only_roots, access.caller.actor.id
     return Source(clause, [owner_id], lookup=by_filter_index(clause, owner_id))
 
@@ -125,7 +133,7 @@ def among(ids: list[str], column: str = "id") -> Source:
 
 
 def in_folders(folder_ids: list[str]) -> Source:
-    """Documents, of which a few folders may hold any number."""
+    """Return the documents in these folders, which may be many even if the folders are few."""
     lookup = among(folder_ids, "folder_id").lookup
     return Source(unplanned("folder_id = ANY({})"), [folder_ids], lookup=lookup)
 
@@ -135,6 +143,7 @@ def _one_by_one(column: str, array: str, *arguments: Any) -> Lookup:
 
 
 def children(table: AnyTable, parent_id: str, inside: Access) -> list[Source]:
+    """Return the sources for a folder's children, given the caller's rights `inside` it."""
     here = Source(f"{folder_or_top(table.parent)} = {{}}", [parent_id], is_one_folder=True)
     snapshot, actor_id = inside.snapshot, inside.caller.actor.id
     holder = grants.holder_arguments(snapshot, actor_id)
@@ -167,7 +176,10 @@ async def finds_fewer(
 async def folders_below(
     db: Connection, workspace_id: int, folder_ids: list[str], most: int
 ) -> list[str]:
-    """These folders and those below them, short of restricted ones. It stops at `most`."""
+    """Return the ids of up to `most` of these folders and their descendants.
+
+    The walk does not enter restricted folders below them.
+    """
     return await db.column(_FOLDERS_BELOW, workspace_id, folder_ids, most)
 
 
@@ -181,7 +193,7 @@ async def candidates(
     count: int,
     order: Order = BY_NAME,
 ) -> list[SomeContent]:
-    """The next rows from any of the sources."""
+    """Return the next `count` rows after the position `after`, merged from all the sources."""
     where = Conditions(count, workspace_id)
     return await db.rows(
         table.row_type, _select(table, "*", sources, narrow, after, order, where), *where.arguments
@@ -196,18 +208,18 @@ async def all_candidates(
     narrow: Filter,
     row_type: RowType,
 ) -> AsyncIterator[list[Item]]:
-    """By name, a batch at a time. They have the columns of `row_type` and of an `Item`."""
+    """Yield all candidates in batches, by name, with the columns of `row_type` and of `Item`."""
     names = dict.fromkeys((*column_names(row_type), "name", *table.access_columns))
     wanted, count = ", ".join(names), _VALUES_IN_A_BATCH // len(names)
     where = Conditions(SLICE, workspace_id)
-    # Most lists end here, and so need no cursor.
+    # Most lists fit in this first batch, and so need no database cursor.
     first = _select(table, wanted, sources, narrow, None, BY_NAME, where)
     yield (rows := await db.rows(Item, first, *where.arguments))
     if len(rows) < SLICE:
         return
     where = Conditions(MAX_ID, workspace_id)
     rest = _select(table, wanted, sources, narrow, BY_NAME.position(rows[-1]), BY_NAME, where)
-    # A name of its own, because the driver remembers which columns a FETCH gave.
+    # The name is unique because the driver caches a FETCH's columns by the statement's text.
     cursor = f"list_{secrets.token_hex(8)}"
     await db.run(f"DECLARE {cursor} NO SCROLL CURSOR FOR {rest}", *where.arguments)
     while rows := await db.rows(Item, f"FETCH {count} FROM {cursor}"):
@@ -223,7 +235,7 @@ def _select(
     order: Order,
     where: Conditions,
 ) -> str:
-    """`where` starts with the number of rows and the workspace."""
+    """Build the query for candidates. In `where`, `$1` is the row limit and `$2` the workspace."""
     columns = served_columns(table.name)
     narrow(where)
     narrowed = str(where) or "true"

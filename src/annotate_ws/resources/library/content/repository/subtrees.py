@@ -1,8 +1,10 @@
-"""Queries about a folder or document `$2` of workspace `$1`, together with all below it.
+"""Queries about the subtree of item `$2` in workspace `$1`: the item and everything below it.
 
-What was trashed separately is no part of it. A root is the thing itself, or one below it that is
-restricted or whose owner is not its parent's. Whoever may see or change a parent may do so with any
-other thing in it, so only roots can be refused, or be at top level for someone.
+Items that were trashed separately are not part of the subtree.
+
+A subtree's roots are the item itself, and each descendant that is restricted or has a different
+owner from its parent. Whoever may see or change a folder may do the same with any child that is not
+a root. So only the roots need a permission check, and only they can appear at someone's top level.
 """
 
 from typing import TypedDict, cast
@@ -12,7 +14,8 @@ from annotate_ws.storage.db.connection import Connection
 
 _COLUMNS = "id, parent_id, owner_id, parent_owner_id, restricted, sealed, trashed_with"
 
-# OFFSET 0 holds each step of a walk to an index look-up, whatever the planner's statistics say.
+# Defines two tables for the statement that follows: `subtree` has the folders, and `filed` the
+# documents. OFFSET 0 forces an index look-up at each step, whatever the planner's statistics say.
 SUBTREE = f"""
     WITH RECURSIVE subtree AS (
         SELECT {_COLUMNS}, 1 AS depth FROM folders WHERE workspace_id = $1 AND id = $2
@@ -50,6 +53,7 @@ _SHARE_IDS = f"""
     ) share
 """
 
+# Deletes the subtree, and returns a row for each root and one for each file's key.
 _DELETE = f"""
     {SUBTREE},
     folders_gone AS (DELETE FROM folders WHERE {SUBTREE_FOLDERS}),
@@ -81,12 +85,12 @@ class _DeletedRow(TypedDict):
 
 
 async def height(db: Connection, workspace_id: int, item_id: str) -> int:
-    """In folders."""
+    """Return the number of folder levels in the subtree, which is 0 for a document."""
     return await db.value(f"{SUBTREE} SELECT max(depth) FROM subtree", workspace_id, item_id) or 0
 
 
 async def roots(db: Connection, workspace_id: int, item_id: str) -> list[SubtreeRoot]:
-    """The deepest first."""
+    """Return the subtree's roots: documents first, then folders from the deepest up."""
     return await db.rows(SubtreeRoot, f"{SUBTREE} {_ROOTS} {_DEEPEST_FIRST}", workspace_id, item_id)
 
 
@@ -97,7 +101,7 @@ async def share_ids(db: Connection, workspace_id: int, item_id: str) -> list[int
 async def delete(
     db: Connection, workspace_id: int, item_id: str
 ) -> tuple[list[SubtreeRoot], list[str]]:
-    """Returns the roots, deepest first, and the keys of the files."""
+    """Delete the subtree. Return its roots, ordered as by `roots`, and the keys of its files."""
     rows = await db.rows(_DeletedRow, _DELETE, workspace_id, item_id)
     keys = [row["file_key"] for row in rows if row["file_key"]]
     return [cast("SubtreeRoot", row) for row in rows if not row["file_key"]], keys

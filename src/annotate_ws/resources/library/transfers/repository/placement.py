@@ -1,4 +1,7 @@
-"""Putting rows in another place. A document arrives bare, and `relabel` gives it its labels."""
+"""Copying rows, and moving them to another workspace.
+
+A document arrives with no doctype, fields or doctags. `relabel` sets them afterwards.
+"""
 
 from typing import Any
 
@@ -13,7 +16,8 @@ from annotate_ws.storage.db.rows.declaration import COPY, ROW_TYPES, carried
 
 _ON_SUBTREE_DOCUMENTS = "workspace_id = $1 AND document_id = ANY(ARRAY(SELECT id FROM filed))"
 
-# One statement, because the foreign keys hold only before it and after it.
+# Moves the subtree to workspace `$3`. It is one statement, because the foreign keys would be
+# violated between separate ones.
 _RELOCATE = f"""
     {SUBTREE},
     folders_moved AS (
@@ -48,7 +52,7 @@ async def duplicate(
     owner_id: int,
     owner: str,
 ) -> None:
-    """Each of `copies` is the original's id, the copy's id and that of the copy's parent."""
+    """Insert copies of rows, each given as (original's id, copy's id, id of the copy's parent)."""
     if not copies:
         return
     values = {name: f"original.{name}" for name in carried(ROW_TYPES[table.name], COPY)}
@@ -65,14 +69,14 @@ async def duplicate(
 
 
 async def relocate(db: Connection, source_id: int, item_id: str, workspace_id: int) -> None:
-    """The item arrives at top level."""
+    """Move an item and its subtree to the top level of another workspace."""
     await db.run(_RELOCATE, source_id, item_id, workspace_id)
 
 
 async def amend(
     db: Connection, table: AnyTable, workspace_id: int, item_id: str, values: dict[str, Any]
 ) -> None:
-    """As part of its arrival, so its version stays."""
+    """Set columns of an item that was just copied or moved, without raising its version."""
     changes = ", ".join(f"{column} = ${slot}" for slot, column in enumerate(values, 3))
     update = f"UPDATE {table.name} SET {changes} WHERE workspace_id = $1 AND id = $2"
     await db.run(update, workspace_id, item_id, *values.values())
@@ -98,7 +102,7 @@ async def count_file_versions(db: Connection, workspace_id: int, document_ids: l
 
 
 async def common_members(db: Connection, source_id: int, workspace_id: int) -> dict[int, int]:
-    """The member id in the second workspace, by that in the first."""
+    """Map member ids at the source to those at the target, for accounts that are in both."""
     select = """
         SELECT here.id, there.id FROM members here, LATERAL (
             SELECT id FROM members WHERE account_id = here.account_id AND workspace_id = $2 OFFSET 0

@@ -1,7 +1,7 @@
-"""Going through a subtree of any size, a batch at a time.
+"""Walking a subtree of any size, a batch at a time.
 
-A walk is a cursor, so it gives the rows as they were when it was opened, whatever the transaction
-changes afterwards. One walk of each kind can be open at a time.
+A walk is a database cursor, so it returns the rows as they were when it was opened, whatever the
+transaction changes afterwards. Only one walk of each kind can be open at a time.
 """
 
 from collections.abc import AsyncIterator
