@@ -42,7 +42,7 @@ async def documents_download_file_version(
 async def documents_restore_file_version(
     ctx: Ctx, workspace_id: PathId, document_id: PathContentId, version_id: PathId
 ) -> Document:
-    """It changes places with the current file, and brings its name. Takes the right to replace."""
+    """Swaps it with the current file and restores its name. Needs the right to replace a file."""
     return await service.restore(ctx, workspace_id, document_id, version_id)
 
 

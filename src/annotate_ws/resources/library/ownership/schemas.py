@@ -14,7 +14,7 @@ class ContentTransfer(Input):
 
 
 class TransferredContent(BaseModel):
-    """How many things changed hands, counting those in the trash."""
+    """How many items changed owner, counting those in the trash."""
 
     model_config = example(folders=2, documents=14)
 

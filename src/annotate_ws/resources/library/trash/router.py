@@ -47,23 +47,23 @@ async def trash_document(ctx: Ctx, workspace_id: PathId, document_id: PathConten
 async def trash_list(
     ctx: Ctx, workspace_id: PathId, query: Annotated[PageQuery, Query()]
 ) -> TrashPage:
-    """Returns the trashed things that you would see where they were, the latest first."""
+    """Returns the trashed items that you would see where they were, the latest first."""
     return await service.page(ctx, workspace_id, query)
 
 
-@router.get("/trash/{item_id}", summary="Get a thing in the trash")
+@router.get("/trash/{item_id}", summary="Get an item in the trash")
 async def trash_get(ctx: Ctx, workspace_id: PathId, item_id: PathContentId) -> TrashItem:
-    """Only what was itself put there is found, not the things below it."""
+    """Finds only an item that was itself put in the trash, not the items below it."""
     return await service.get(ctx, workspace_id, item_id)
 
 
-@router.delete("/trash/{item_id}", summary="Purge a thing from the trash", status_code=204)
+@router.delete("/trash/{item_id}", summary="Purge an item from the trash", status_code=204)
 async def trash_purge(ctx: Ctx, workspace_id: PathId, item_id: PathContentId) -> None:
     """Deletes it for good. What was trashed separately from it stays."""
     await service.purge(ctx, workspace_id, item_id)
 
 
-@router.post("/trash/{item_id}/restore", summary="Restore a thing from the trash")
+@router.post("/trash/{item_id}/restore", summary="Restore an item from the trash")
 async def trash_restore(
     ctx: Ctx,
     workspace_id: PathId,

@@ -56,7 +56,7 @@ class TrashPage(Page[TrashItem]):
 
 
 class Restoration(Input):
-    """With neither field, the thing goes back to where it was."""
+    """With neither field, the item goes back to where it was."""
 
     model_config = example(parent_id=None)
 
@@ -65,7 +65,7 @@ class Restoration(Input):
 
 
 class RestoredItem(Item):
-    """The field that `kind` names holds the thing."""
+    """The field that `kind` names holds the item."""
 
     model_config = example(**_EXAMPLE)
 

@@ -12,7 +12,7 @@ class Group(Versioned):
 
     id: int
     name: str
-    member_ids: list[int] = Field(description="In rising order. Of a hidden roster, only you.")
+    member_ids: list[int] = Field(description="In rising order. Only you, if the roster is hidden.")
     # The caller's member id, if the roster is hidden from them. It sets their ETag apart.
     lone_member_id: SkipJsonSchema[int | None] = Field(None, exclude=True)
 

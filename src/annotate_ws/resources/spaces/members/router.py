@@ -23,7 +23,7 @@ router = resource_router("members", IN_WORKSPACE)
 async def members_list(
     ctx: Ctx, workspace_id: PathId, query: Annotated[PageQuery, Query()]
 ) -> MemberPage:
-    """Returns the workspace's members in order of id. Of a hidden roster, only you."""
+    """Returns the workspace's members in order of id, or only you if the roster is hidden."""
     return await service.page(ctx, workspace_id, query)
 
 
