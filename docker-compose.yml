@@ -12,7 +12,7 @@ services:
       ANNOTATE_PUBLIC_URL: ${ANNOTATE_PUBLIC_URL:-http://localhost:${ANNOTATE_PORT:-8000}}
       ANNOTATE_DATA_DIR: /data
       ANNOTATE_DATABASE_URL: postgresql://annotate@postgres/annotate
-      # Apart from the URL, where some characters would need escaping.
+      # Not in the URL, where some characters would need escaping.
       PGPASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD in .env}
     ports:
       - "127.0.0.1:${ANNOTATE_PORT:-8000}:8000"

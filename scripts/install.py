@@ -1,4 +1,4 @@
-"""The work of scripts/install, once that has found a Python."""
+"""Creates .venv and installs into it. scripts/install runs this once it has found a Python."""
 
 import fcntl
 import hashlib
@@ -57,7 +57,7 @@ def install(name: str) -> None:
 
 if __name__ == "__main__":
     with Path(__file__).open() as this_file:
-        fcntl.flock(this_file, fcntl.LOCK_EX)  # Two first runs at once take turns.
+        fcntl.flock(this_file, fcntl.LOCK_EX)  # Concurrent installs run one at a time.
         try:
             install(sys.argv[1])
         except KeyboardInterrupt:

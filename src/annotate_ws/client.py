@@ -1,4 +1,4 @@
-"""Signing for Python clients: one `httpx.Auth` for each scheme. Nothing of the server is loaded."""
+"""An `httpx.Auth` for each of the two signature schemes. Importing it loads no server code."""
 
 import secrets
 import time
@@ -30,7 +30,7 @@ class SignatureAuth(httpx.Auth):
         )
 
     def auth_flow(self, request: httpx.Request) -> _Flow:
-        # A request that is sent again still has its last signature.
+        # A request that is being resent still has the headers of its previous signature.
         for name in ("Signature", "Signature-Input", "Content-Digest"):
             request.headers.pop(name, None)
         if self._acting is not None:
@@ -54,13 +54,14 @@ class LegacyAuth(httpx.Auth):
     def __init__(self, user: str, key: str, acting: str | None = None) -> None:
         self._user = user
         self._key = key
-        # An empty variable in the caller must not lend the signer's rights to the call.
+        # An empty string is probably an unset variable. Treating it as None would give the call the
+        # signer's own rights.
         if acting == "":
             raise ValueError("acting must be an address, or None")
         self._acting = acting or user
 
     def parameters(self, script: str) -> dict[str, str]:
-        """The parameters by themselves, for a `loginAs.php` link or an upload form."""
+        """Return the four signed parameters, for use in a `loginAs.php` link or an upload form."""
         now = str(int(time.time()))
         return {
             "api-user": self._user,

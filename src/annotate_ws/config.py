@@ -82,7 +82,10 @@ def _certificates(path: Path) -> Path:
 
 
 def _drop_service_links(source: EnvSettingsSource) -> None:
-    """Kubernetes sets NAME_PORT=tcp://... for a service, such as `annotate` or `annotate-smtp`."""
+    """Ignore the `NAME_PORT=tcp://...` variables that Kubernetes sets for each service.
+
+    A service named `annotate` or `annotate-smtp` would otherwise overwrite a port setting.
+    """
     source.env_vars = {
         name: value
         for name, value in source.env_vars.items()
@@ -91,6 +94,7 @@ def _drop_service_links(source: EnvSettingsSource) -> None:
 
 
 def _read_as_written(source: DotEnvSettingsSource) -> None:
+    """Replace the values that pydantic-settings read from `.env` with those of `read_values`."""
     if isinstance(file := source.env_file, str | Path) and Path(file).is_file():
         values = read_values(Path(file), source.env_file_encoding, source.env_prefix)
         source.env_vars = {name.lower(): value for name, value in values.items() if value}
@@ -115,7 +119,7 @@ class Settings(BaseSettings, Limits):
     host: str = "127.0.0.1"
     port: Annotated[int, Field(ge=0, le=65535)] = 8000
     workers: PositiveInt = 1
-    # Longer than balancers keep an idle connection, so that they are the ones to close it.
+    # Longer than a load balancer's idle timeout, so that the balancer closes a connection first.
     keep_alive_seconds: PositiveInt = 620
     data_dir: Path = Path("data")
     log_level: Literal["debug", "info", "warning", "error"] = "info"
@@ -170,7 +174,7 @@ class Settings(BaseSettings, Limits):
 
     @property
     def base_url(self) -> str:
-        """Where links lead. Never a request's Host header, which its sender chooses."""
+        """The base URL of links. It never comes from the Host header, which a client controls."""
         host = "localhost" if self.host in ("0.0.0.0", "::") else self.host
         return self.public_url or f"http://{f'[{host}]' if ':' in host else host}:{self.port}"
 

@@ -97,7 +97,7 @@ def resume(email: str) -> None:
 
 
 def _update(address: str, **given: object) -> str:
-    """Returns the account's address afterwards."""
+    """Update the account as the operator, and return its address after the change."""
     from annotate_ws.cli.database import migrated, run
     from annotate_ws.config import load_settings
     from annotate_ws.core.context import Runtime

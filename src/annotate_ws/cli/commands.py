@@ -1,4 +1,4 @@
-"""The table of commands, and the wording of their failures."""
+"""Registers the commands, and turns their errors into one-line messages."""
 
 import signal
 import sys
@@ -27,7 +27,7 @@ app = typer.Typer(
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
-    # These would print local variables, and with them keys.
+    # Typer's tracebacks would print local variables, including API keys.
     pretty_exceptions_enable=False,
 )
 app.command()(serve.serve)
@@ -46,7 +46,7 @@ app.add_typer(sessions.app, name="sessions")
 
 
 def main() -> None:
-    # Unwinding, rather than dying, lets a command stop the database that it started.
+    # Exit by raising SystemExit, so that a command can stop the database that it started.
     for stop in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(stop) != signal.SIG_IGN:
             signal.signal(stop, lambda number, _: sys.exit(128 + number))

@@ -21,7 +21,7 @@ Operation = Callable[[Database], Awaitable[Result]]
 
 @contextmanager
 def reachable(settings: Settings, *, supervise: bool = False) -> Iterator[str]:
-    """Yield the URL of the database, which is started if it is the embedded one."""
+    """Yield the database's URL. The embedded database is started first, if that is in use."""
     if settings.database_url:
         yield settings.database_url.get_secret_value()
     else:
@@ -40,6 +40,7 @@ def migrated(settings: Settings, *, supervise: bool = False) -> Iterator[Setting
 
 @contextmanager
 def failing_as(failure: str) -> Iterator[None]:
+    """Turn a database error into a `StartupError` whose message starts with `failure`."""
     try:
         yield
     except DBAPIError as error:
@@ -59,12 +60,13 @@ def run(settings: Settings, operation: Operation[Result]) -> Result:
     except asyncpg.InsufficientPrivilegeError as error:
         raise StartupError(f"the database refused: {error}") from error
     except Unavailable as error:
-        # A caller over HTTP is not told why, but the operator needs to be.
+        # `Unavailable` hides its cause from HTTP clients, but the operator needs it.
         if isinstance(error.__cause__, ConnectionError):
             raise StartupError(f"{error}: {error.__cause__}") from error
         raise
 
 
 def administer(operation: Operation[Result]) -> Result:
+    """Load the settings, start and migrate the database, and run the operation on it."""
     with migrated(load_settings()) as settings:
         return run(settings, operation)

@@ -1,4 +1,4 @@
-"""Creating the first server admin at start-up, and telling the operator what came of it."""
+"""Creating the first server admin at start-up, and printing the outcome."""
 
 import sys
 from typing import NamedTuple
@@ -18,7 +18,7 @@ async def ensure(db: Database, settings: Settings) -> FirstAdmin:
     email = settings.admin_email
     configured_key = settings.admin_key.get_secret_value() if settings.admin_key else None
     if generated_key := await admin.ensure_first_admin(db, email, configured_key):
-        # At once, so that no later failure can lose it.
+        # Print it now, so that a later failure cannot lose the key.
         print(f"Server admin: {email}\nAPI key (shown once): {generated_key}\n", flush=True)
         return FirstAdmin(True, generated_key)
 

@@ -65,7 +65,8 @@ class _Workers(Multiprocess):
     def __init__(
         self, config: uvicorn.Config, listener: socket, on_ready: Callable[[], None]
     ) -> None:
-        # Uvicorn takes a hang-up to mean "restart", which would outlive a closed terminal.
+        # Uvicorn restarts its workers on SIGHUP, so the service would outlive a closed terminal.
+        # Put the previous handler back.
         on_hang_up = signal.getsignal(signal.SIGHUP)
         super().__init__(config, [listener])
         signal.signal(signal.SIGHUP, on_hang_up)
@@ -74,7 +75,7 @@ class _Workers(Multiprocess):
         self._failed = False
 
     def init_processes(self) -> None:
-        # Workers inherit this, which spares a traceback from each on Ctrl-C during its imports.
+        # Workers inherit SIG_IGN, so a Ctrl-C during their imports prints no tracebacks.
         on_interrupt = signal.signal(signal.SIGINT, signal.SIG_IGN)
         super().init_processes()
         signal.signal(signal.SIGINT, on_interrupt)

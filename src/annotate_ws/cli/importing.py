@@ -64,12 +64,12 @@ def import_(
         clean_email(user)
     except ValueError as error:
         raise StartupError(f"--user {error}") from None
-    legacy_base_url(url)  # A mistyped one is refused before a database is made.
+    legacy_base_url(url)  # Refuse a mistyped URL before a database is created.
     settings = load_settings()
     gc_settings.apply()
     with ExitStack() as stack:
         if dry_run and not Layout(settings.data_dir).has_cluster():
-            # Not even a data folder is left behind.
+            # A dry run must not leave a new data folder behind.
             state = Path(stack.enter_context(TemporaryDirectory()))
             settings = settings.model_copy(update={"data_dir": state})
         settings = stack.enter_context(database.migrated(settings))

@@ -35,7 +35,7 @@ def parse_form(arguments: Iterable[str]) -> Form:
 
 
 def post(server_url: str, script: str, form: Form, credentials: LegacyAuth) -> str:
-    """The text of the reply, or where it redirects to."""
+    """Make the call, and return the reply's text or, for a redirect, its location."""
     script = script.removesuffix(".php") + ".php"
     url = _call_url(server_url, script)
     try:

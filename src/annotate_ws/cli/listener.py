@@ -10,7 +10,7 @@ from contextlib import suppress
 from annotate_ws.kit.errors import StartupError
 
 _LOOPBACK_OF_WILDCARD = {"0.0.0.0": "127.0.0.1", "::": "::1"}
-# The workers of a killed server take a moment to let go of the port.
+# The workers of a killed server take a moment to release the port.
 _RELEASE_SECONDS = 1
 
 
@@ -35,7 +35,10 @@ def listen(host: str, port: int) -> socket.socket:
 
 
 def trusted_proxies() -> list[str]:
-    """`FORWARDED_ALLOW_IPS`, and the names that its IPv4 peers have on a socket for both kinds."""
+    """Return `FORWARDED_ALLOW_IPS`, plus the IPv4-mapped IPv6 form of each IPv4 entry.
+
+    A dual-stack socket reports its IPv4 peers in that form.
+    """
     listed = os.environ.get("FORWARDED_ALLOW_IPS", "127.0.0.1,::1").split(",")
     proxies = [each.strip() for each in listed]
     for proxy in proxies.copy():

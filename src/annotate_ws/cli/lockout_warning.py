@@ -1,4 +1,4 @@
-"""The warning before a command takes an account, and so its workspaces, out of its tenant."""
+"""The warning before a command moves an account, with its workspaces, out of its tenant."""
 
 import sys
 from typing import Annotated
@@ -12,6 +12,7 @@ Force = Annotated[
 
 
 def warn(locked_out: dict[int, list[str]], *, force: bool) -> None:
+    """Print who would lose access to each workspace, and refuse unless `force` is set."""
     from annotate_ws.kit.errors import Conflict
 
     for workspace_id, emails in locked_out.items():

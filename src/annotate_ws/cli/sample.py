@@ -1,4 +1,4 @@
-"""The sample workspace, made through the same services as any other."""
+"""The sample workspace of `annotate-ws demo`, created through the ordinary services."""
 
 from contextlib import closing, suppress
 from typing import Any
@@ -37,7 +37,7 @@ GUEST = "demo-guest@example.com"
 
 _USER_ROLE, _VIEWER_ROLE = 1, 2
 _LINK_SECONDS = 3600
-# The link and its cookie last no longer than the token that they come from.
+# The sign-in link and its session expire no later than the token that created them.
 _TOKEN_SECONDS = 24 * 3600
 
 _FOLDERS = {
@@ -53,7 +53,10 @@ _AGENDA = "Kick-off\n\n1. Scope\n2. Dates\n3. Open questions\n"
 
 
 async def create(runtime: Runtime) -> SignInLink:
-    """A new workspace and a mirror of it. The link is for their owner, who is no server admin."""
+    """Create a workspace and a mirror of it, and return a sign-in link for their owner.
+
+    The owner is not a server admin.
+    """
     owner, editor, reviewer = [await _context(runtime, each) for each in (OWNER, EDITOR, REVIEWER)]
     about = "A sample workspace. Change or delete anything in it."
     ws = (

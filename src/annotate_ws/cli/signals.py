@@ -5,7 +5,10 @@ from collections.abc import Callable
 
 
 def on_stop(stop: Callable[[], object]) -> None:
-    """Call `stop` on the first such signal only, so that a second cannot cut the clean-up short."""
+    """Call `stop` on the first SIGINT, SIGTERM or SIGHUP.
+
+    Later ones are ignored, so that they cannot interrupt the clean-up.
+    """
     asked = False
 
     def handle(*_: object) -> None:

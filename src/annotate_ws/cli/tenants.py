@@ -1,4 +1,4 @@
-"""The commands that work on a whole person or tenant, as a server admin would."""
+"""The `accounts export` and `accounts remove-tenant` commands."""
 
 import sys
 from collections.abc import Awaitable, Callable
@@ -44,6 +44,7 @@ def remove_tenant(
 
 
 def _as_operator(email: str, operation: Callable[["Context", int], Awaitable[None]]) -> None:
+    """Call `operation` with a server admin's rights and the id of the account at `email`."""
     from annotate_ws.cli.database import migrated, run
     from annotate_ws.config import load_settings
     from annotate_ws.core.context import Context, Runtime

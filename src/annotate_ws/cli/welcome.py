@@ -23,7 +23,11 @@ def text(settings: Settings, url: str, admin: FirstAdmin) -> str:
 
 
 def _call_to_paste(settings: Settings, url: str, admin: FirstAdmin) -> list[str]:
-    """Spelled out in full, since another terminal has its own folder, PATH and variables."""
+    """Return the lines that suggest a first command.
+
+    The command names its paths in full, since another terminal has its own working directory, PATH
+    and variables.
+    """
     if settings.legacy_api:
         purpose = "Create a workspace"
         words = ["call", "apiCreateWorkspace.php", "name=Demo", "--url", url]

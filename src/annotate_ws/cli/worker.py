@@ -1,4 +1,4 @@
-"""What each serving process runs first."""
+"""The application factory that uvicorn calls in each worker process."""
 
 import multiprocessing
 import os
@@ -25,7 +25,10 @@ def load_app() -> FastAPI:
 
 
 def _end_streams_on(number: signal.Signals, app: FastAPI) -> None:
-    """Uvicorn waits for every reply to finish, which an event stream never would."""
+    """Close the event streams on this signal, and then call uvicorn's handler.
+
+    Uvicorn waits for every response to finish, which an event stream never would.
+    """
     if not callable(stop := signal.getsignal(number)):
         return
 
@@ -38,6 +41,6 @@ def _end_streams_on(number: signal.Signals, app: FastAPI) -> None:
 
 
 def _stop_after(parent: BaseProcess) -> None:
-    """A worker that outlived a killed parent would hold the port against the next start."""
+    """Stop this worker when its parent dies, or it would keep the port from the next server."""
     parent.join()
     os.kill(os.getpid(), signal.SIGTERM)

@@ -1,1 +1,1 @@
-"""Small helpers that know nothing of the service."""
+"""Small helpers that import nothing from the other layers."""

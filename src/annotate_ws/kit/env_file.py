@@ -1,4 +1,4 @@
-"""Reading `.env`, where the library's reader would alter or pass over a value without a word."""
+"""Reading `.env`. Unlike python-dotenv's reader, this never alters or skips a value silently."""
 
 import codecs
 import io
@@ -24,7 +24,10 @@ _Variables = Mapping[str, str]
 
 
 def checked_encoding(path: Path) -> str:
-    """The file's encoding. A setting that is lost could open the wrong database, so none is."""
+    """Return the file's encoding, or raise `StartupError` if any line cannot be read.
+
+    Skipping a line could make the service open the wrong database.
+    """
     try:
         data = path.read_bytes() if path.is_file() else b""
     except OSError as error:
@@ -45,7 +48,11 @@ def checked_encoding(path: Path) -> str:
 
 
 def read_values(path: Path, encoding: str | None, prefix: str) -> dict[str, str]:
-    """Every variable in the file. Doubts are raised about those with `prefix` that take effect."""
+    """Return every variable in the file.
+
+    Those that start with `prefix`, and that the environment does not override, are checked for
+    likely mistakes.
+    """
     values: dict[str, str] = {}
     known = ChainMap(values, os.environ)
     for line in parse_stream(io.StringIO(path.read_text(encoding or "utf-8"))):
@@ -65,7 +72,10 @@ def _value(line: Binding, known: _Variables) -> str:
 
 
 def _check(location: str, line: Binding, known: _Variables, *, is_secret: bool) -> None:
-    """Nothing of the line is repeated: even what looks like a name may be part of a password."""
+    """Warn about a suspicious line, or raise if a secret would lose a part to an unset variable.
+
+    The messages never quote the line: even what looks like a name may be part of a password.
+    """
     value, is_literal = line.value or "", _as_written(line).startswith("'")
     unset = [ref for ref in _REFERENCE.finditer(value) if ref[1] not in known and ref[2] is None]
     if unset and not is_literal:
@@ -93,6 +103,7 @@ def _warnings(line: Binding, known: _Variables, *, is_secret: bool) -> Iterator[
 
 
 def _as_written(line: Binding) -> str:
+    """Return the raw text after the `=`, with its quotes and any comment."""
     return "" if line.value is None else line.original.string.partition("=")[2].lstrip()
 
 

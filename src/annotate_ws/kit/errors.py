@@ -1,4 +1,7 @@
-"""Refusals. Each has a stable code and a one-line cause that never quotes the input."""
+"""The errors that a caller can get, each with a stable code and a one-line message.
+
+A message never quotes the input.
+"""
 
 from collections.abc import Sequence
 from typing import ClassVar, NamedTuple
@@ -90,4 +93,4 @@ class Unavailable(RetryLater):
 
 
 class StartupError(Exception):
-    """A fault in the installation, worded for the operator who has to mend it."""
+    """A problem with the installation or a command. Its message is written for the operator."""

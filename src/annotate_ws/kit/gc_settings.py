@@ -6,7 +6,10 @@ THRESHOLDS = (10_000, 1, 1000)
 
 
 def apply() -> None:
-    """By default a long list sets off full collections, each of which stops every request."""
+    """Make full collections rare.
+
+    With the default settings, building a long list triggers several, and each pauses every request.
+    """
     gc.collect()
     gc.freeze()
     gc.set_threshold(*THRESHOLDS)

@@ -26,7 +26,10 @@ def new_content_id() -> str:
 
 
 def id_if_plain(text: str | bytes) -> int | None:
-    """An id ahead of validation, for a short cut that can do without one."""
+    """Return the id in unvalidated input if it is a plain short number, and otherwise None.
+
+    This is for optional prefetching, before the request has been validated.
+    """
     return int(text) if len(text) < 10 and text.isascii() and text.isdigit() else None
 
 

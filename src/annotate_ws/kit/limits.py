@@ -19,5 +19,5 @@ class Limits(BaseModel):
     max_folder_depth: PositiveInt = 256
 
 
-# Schemas are built once, at import, so their validators look the limits up as they run.
+# The models are built once, at import, so their validators read the configured limits from here.
 current_limits: ContextVar[Limits] = ContextVar("limits", default=Limits())  # noqa: B039

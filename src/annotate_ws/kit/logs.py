@@ -9,7 +9,7 @@ from structlog.typing import EventDict
 
 # Unbuffered, so that a line is one write and those of several workers do not mix.
 _STDERR = open(2, "wb", buffering=0, closefd=False)  # noqa: SIM115
-# Where the messages of PostgreSQL, asyncpg and Pydantic quote a row or an argument.
+# Matches the part of a PostgreSQL, asyncpg or Pydantic message that quotes a row or an argument.
 _QUOTED_VALUES = re.compile(r"(DETAIL: |for query argument \$\d+:|input_value=).*")
 
 
@@ -19,7 +19,7 @@ def configure(level: str) -> None:
         processors=[
             structlog.processors.add_log_level,
             structlog.processors.TimeStamper(fmt="iso"),
-            # Plain tracebacks, without the local variables in which secrets pass.
+            # Tracebacks leave out local variables, which may hold secrets.
             structlog.processors.format_exc_info,
             _without_quoted_values,
             structlog.processors.JSONRenderer(serializer=orjson.dumps),
@@ -37,7 +37,7 @@ def _without_quoted_values(_: object, __: str, line: EventDict) -> EventDict:
 
 
 def capture_libraries() -> None:
-    """Give the warnings of uvicorn and the rest our format."""
+    """Send the warnings and errors of uvicorn and other libraries to the JSON log."""
     logging.basicConfig(level=logging.WARNING, handlers=[_Forwarder()], force=True)
     logging.captureWarnings(True)
 

@@ -26,11 +26,14 @@ class Mailbox(NamedTuple):
         return f'"{quote(self.name)}" <{self.address}>' if self.name else self.address
 
     def for_sending(self) -> Self:
-        """With the domain in Punycode, which every relay takes. A bad one is a ValueError."""
+        """Return a copy with its domain in Punycode, which every relay accepts.
+
+        Raises ValueError if the domain cannot be encoded.
+        """
         local_part, _, domain = self.address.rpartition("@")
         if domain.isascii():
             return self
-        # Not the standard library's codec, which sends `straße` to `strasse`, another domain.
+        # The standard library's codec would turn `straße` into `strasse`, a different domain.
         return self._replace(address=f"{local_part}@{idna.encode(domain, uts46=True).decode()}")
 
     def as_header(self) -> str:

@@ -6,7 +6,8 @@ from functools import cache
 from prometheus_client import CollectorRegistry, Counter, Histogram, generate_latest
 from prometheus_client.multiprocess import MultiProcessCollector
 
-# Read by the library as it is imported. Through this folder one worker reports for all.
+# prometheus_client reads this variable when it is imported. Workers share their metrics through the
+# folder that it names, so any one of them can report for all.
 SHARED_FOLDER_VARIABLE = "PROMETHEUS_MULTIPROC_DIR"
 
 _BUCKETS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5, 30)

@@ -1,4 +1,4 @@
-"""The origin of a URL, read only where a browser could not read it differently."""
+"""Strict parsing of a URL's origin. A URL that a browser might parse differently is rejected."""
 
 import re
 from urllib.parse import urlsplit
@@ -13,7 +13,7 @@ _DEFAULT_PORTS = {"http": 80, "https": 443}
 
 
 def origin_of(url: str) -> str | None:
-    """`scheme://host[:port]`, or None for a URL that is relative, odd, or has a user name."""
+    """Return `scheme://host[:port]`, or None if the URL is relative, unusual or has a user name."""
     if (match := _ABSOLUTE.match(url)) is None:
         return None
     scheme, host, port = match[1].lower(), match[2].lower(), match[3]
@@ -22,7 +22,10 @@ def origin_of(url: str) -> str | None:
 
 
 def site_url(url: str) -> str:
-    """An origin and perhaps a path, with no slash at the end. The path needs no escaping."""
+    """Validate a site's URL, and return its origin and path with no trailing slash.
+
+    Only a path that needs no escaping is accepted.
+    """
     origin, parts = origin_of(url := url.strip()), urlsplit(url)
     path = parts.path.rstrip("/")
     if origin is None or not _PLAIN_PATH.fullmatch(path) or (path and re.search("[?#]", url)):
@@ -34,6 +37,6 @@ def site_url(url: str) -> str:
 
 
 def is_protected(url: str) -> bool:
-    """Whether what is sent there is encrypted, or never leaves the machine."""
+    """Whether the URL is HTTPS, or HTTP to a loopback address."""
     origin = origin_of(url) or ""
     return origin.startswith("https://") or _LOOPBACK.fullmatch(origin) is not None

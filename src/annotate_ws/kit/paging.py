@@ -15,7 +15,8 @@ Item = TypeVar("Item")
 Candidate = TypeVar("Candidate")
 
 MAX_PAGE_SIZE = 1000
-# Each round that does not fill a page looks at so many times more, by how little it has found.
+# When a batch does not fill the page, `fill_page` multiplies the batch size by a factor in this
+# range. The fewer candidates it has kept, the larger the factor.
 _LEAST_GROWTH, _MOST_GROWTH = 2, 6
 _LARGEST_BATCH = 10_000
 
@@ -49,7 +50,7 @@ class PageQuery(BaseModel):
     cursor: str = omitted("The `next_cursor` of the page before.")
 
     def unlimited(self) -> Self:
-        """The same query for the whole list at once, as callers inside the service may ask."""
+        """Return a copy of the query with no page limit, for internal callers."""
         return self.model_copy(update={"limit": MAX_ID})
 
     @property
@@ -92,9 +93,11 @@ async def fill_page(
     *,
     spare: int = 0,
 ) -> list[Item]:
-    """At least `count` items if there are as many, however many hidden ones come between them.
+    """Fetch and filter batches until at least `count` items are kept, or no candidates remain.
 
-    `fetch` gives so many candidates after the last one. Some `spare` ones can save a second round.
+    `fetch(last, n)` returns the next `n` candidates after `last`, which is None at first. `keep`
+    returns the items to show for a batch. The first batch has `spare` extra candidates, which can
+    save a second query.
     """
     kept: list[Item] = []
     last, batch, examined = None, count + spare, 0

@@ -1,4 +1,7 @@
-"""Generated clients take parameters by position, so later ones must follow the released ones."""
+"""Marking the query parameters that were added to an operation after its first release.
+
+Generated clients take parameters by position, so the OpenAPI document lists newer ones last.
+"""
 
 from typing import Any
 
@@ -8,5 +11,5 @@ SINCE = "x-since-release"
 
 
 def since(release: int) -> Any:
-    """Annotates a query parameter that its operation gained in the release of this number."""
+    """Annotate a query parameter with the number of the release that added it (1 is the first)."""
     return Field(json_schema_extra={SINCE: release})

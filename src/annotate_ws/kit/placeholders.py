@@ -1,4 +1,4 @@
-"""The address that stands for an erased person. Mail cannot reach `.invalid` (RFC 2606)."""
+"""The address that replaces an erased person's. Mail cannot reach `.invalid` (RFC 2606)."""
 
 import re
 import secrets
@@ -13,6 +13,9 @@ def new_placeholder() -> str:
 
 
 def refuse_placeholder(address: str) -> None:
-    """An account with one would seem to have done the erased person's work."""
+    """Refuse a placeholder as an account's address.
+
+    The account would appear to be the author of the erased person's work.
+    """
     if _PLACEHOLDER.fullmatch(address):
         raise Invalid("email: this address stands for an erased person", "address_reserved")

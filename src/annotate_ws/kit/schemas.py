@@ -28,14 +28,14 @@ class Input(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
 
     def given(self) -> dict[str, Any]:
-        """The fields that the caller named."""
+        """Return only the fields that the caller sent."""
         return self.model_dump(include=self.model_fields_set)
 
 
 class Tagged(BaseModel, ABC):
     @abstractmethod
     def etag(self) -> str:
-        """A quoted tag that differs whenever the thing reads differently."""
+        """Return a quoted ETag, which changes whenever the reply does."""
 
 
 class Versioned(Tagged):
@@ -62,7 +62,10 @@ def differences(current: BaseModel, wanted: Mapping[str, Any]) -> dict[str, Any]
 
 
 def same_json(one: Any, other: Any) -> bool:
-    """Unlike in Python, 1 is not true. It is 1.0, which many clients cannot tell from it."""
+    """Compare JSON values. Unlike in Python, 1 does not equal true.
+
+    1 does equal 1.0, because many clients cannot distinguish them.
+    """
     if isinstance(one, dict) and isinstance(other, dict):
         return one.keys() == other.keys() and all(same_json(one[key], other[key]) for key in one)
     if isinstance(one, list) and isinstance(other, list):
@@ -71,9 +74,12 @@ def same_json(one: Any, other: Any) -> bool:
 
 
 def _merged(field: str, current: dict[str, Any], update: dict[str, Any]) -> dict[str, Any]:
-    """Merge by key. Null removes a key, and the result is bounded however many merges made it."""
+    """Merge `update` into `current` by key. Null removes a key.
+
+    The size limit applies to the result, so repeated merges cannot grow it without bound.
+    """
     if same_json(current | update, current):
-        return current  # Even a null, which a thing may have been made with, can be sent back.
+        return current  # Nothing changes, so keep any null that was stored at creation.
     result = {key: value for key, value in (current | update).items() if value is not None}
     if len(orjson.dumps(result)) > (limit := current_limits.get().max_body_bytes):
         raise invalid_field(field, f"must be at most {limit} bytes long in all")
@@ -95,7 +101,10 @@ def invalid_field(field: str, message: str, code: str | None = None) -> Invalid:
 
 
 def invalid_input(errors: Iterable[Any], names: Mapping[str, str] | None = None) -> Invalid:
-    """Word Pydantic's errors as one refusal. `names` gives fields the caller's names for them."""
+    """Combine Pydantic's errors into one `Invalid`.
+
+    `names` maps the model's field names to those that the caller used.
+    """
     faults = []
     for error in list(errors)[:_MAX_FAULTS]:
         path = (_quotable((names or {}).get(part, part)) for part in error["loc"])
@@ -104,6 +113,6 @@ def invalid_input(errors: Iterable[Any], names: Mapping[str, str] | None = None)
 
 
 def _quotable(part: str | int) -> str:
-    # The name of an unknown field is the caller's own text.
+    # The name of an unknown field is user input, so it is quoted only if it is short and plain.
     name = str(part)
     return name if len(name) <= 64 and name.replace("_", "").replace("-", "").isalnum() else "?"

@@ -9,10 +9,10 @@ from http_message_signatures import HTTPSignatureComponentResolver
 
 
 class TargetAsSent(HTTPSignatureComponentResolver):
-    """Takes the target byte for byte. The library refuses the `[` and `|` that clients send.
+    """Uses the path and query exactly as sent. The library rejects an unescaped `[` or `|`.
 
     The message is an `httpx.Request`, or has a `request_target`. Only the origin is read from its
-    `url`, so a Host header cannot pose as a path.
+    `url`, so a forged Host header cannot change the signed path.
     """
 
     def __init__(self, message: Any) -> None:

@@ -1,4 +1,4 @@
-"""Going through a long list a little at a time, so that other requests run in between."""
+"""Processing a long list in slices, yielding to the event loop so that other requests can run."""
 
 import asyncio
 import heapq
@@ -21,7 +21,7 @@ async def in_slices(items: Sequence[Item]) -> AsyncIterator[Sequence[Item]]:
 
 
 async def emptying(items: list[Item]) -> AsyncIterator[list[Item]]:
-    """Take the slices out of the list, because freeing all at once would be a stall too."""
+    """Yield slices and remove them from the list. Freeing it all at once would also block."""
     while some := items[:SLICE]:
         del items[:SLICE]
         yield some
@@ -30,14 +30,17 @@ async def emptying(items: list[Item]) -> AsyncIterator[list[Item]]:
 
 
 async def converted(items: list[Item], convert: Callable[[Item], Result]) -> list[Result]:
-    """This empties `items`."""
+    """Return `convert(item)` for each item. This empties `items`."""
     return [convert(item) async for some in emptying(items) for item in some]
 
 
 async def merging(
     runs: Iterable[deque[Item]], key: Callable[[Item], Any]
 ) -> AsyncIterator[list[Item]]:
-    """Sorted runs as one, which `sorted` would make in one stall. This empties them."""
+    """Merge sorted runs and yield the result in slices, where `sorted` would block.
+
+    This empties the runs.
+    """
 
     def taken(run: deque[Item]) -> Iterable[Item]:
         while run:

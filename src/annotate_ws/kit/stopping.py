@@ -7,7 +7,7 @@ _SECONDS_TO_TIDY_UP = 1
 
 
 async def stop(tasks: Collection[asyncio.Task[None]]) -> None:
-    """Again and again, since Python 3.11's `wait_for` can drop a cancellation."""
+    """Cancel the tasks until they end, since Python 3.11's `wait_for` can lose a cancellation."""
     while tasks:
         for task in tasks:
             task.cancel()

@@ -1,8 +1,9 @@
-"""The words by which a folder, a document or a note is found, and those of a search.
+"""Splitting folders, documents, notes and search queries into words.
 
-A row's `terms` are two lines of folded words, each after a space. The first line holds the keys of
-the index, which only narrow a search. The second holds what the keys do not spell out, so that
-the two together decide it exactly. A change here needs a migration that makes the terms again.
+A row's `terms` column has two lines of folded words, each word preceded by a space. The first line
+holds the index keys, which only find candidates. The second holds the words that are not keys
+themselves, so that the whole column decides exactly whether the row matches. A change here needs a
+migration that recomputes the column.
 """
 
 import re
@@ -16,7 +17,8 @@ from annotate_ws.kit.folding import fold
 
 SEARCHED = frozenset(("name", "title", "description", "tags", "text", "subject", "context"))
 
-# The only key of a text that has too many. Every search asks for it, and so reads that text.
+# Replaces the keys of a row that has too many. Every search also asks the index for this key, so
+# such a row is always a candidate.
 OVERLONG = "*"
 
 _MAX_KEY_LENGTH = 32
@@ -28,24 +30,28 @@ _UNSPACED = re.compile(
     "\uac00-\ud7ff\uf900-\ufaff\U00020000-\U0003ffff]"
 )
 _DIGITS_OR_LETTERS = re.compile(r"\d+|\D+")
-# Normalising is quadratic in a run of accents, so one that no language has is broken up.
+# Normalising is quadratic in the length of a run of accents, so a run longer than any language has
+# is split with spaces.
 _LONG_RUN_OF_MARKS = re.compile(r"[\W\uff9e\uff9f]{64}")
 
 
 class Word(NamedTuple):
-    """Letters and digits that stand together."""
+    """A run of letters and digits. `is_unspaced` marks a script that is written without spaces."""
 
     text: str
     is_unspaced: bool
 
     @property
     def needle(self) -> str:
-        """What terms contain if they have this: at a word's start or, if unspaced, anywhere."""
+        """The substring to look for in `terms`.
+
+        It matches at the start of a word or, in an unspaced script, anywhere.
+        """
         return self.text if self.is_unspaced else f" {self.text}"
 
     @property
     def keys(self) -> list[str]:
-        """Terms that have this word have a key that starts with each of these."""
+        """This word's index keys. A matching row has a key that starts with each of them."""
         if self.is_unspaced:
             return [self.text[start : start + 2] for start in range(len(self.text))]
         return [self.text[:_MAX_KEY_LENGTH]]
@@ -57,7 +63,7 @@ def words_in(text: str) -> list[Word]:
 
 
 def terms_of(row: Mapping[str, Any]) -> str:
-    """For the `terms` column, from the other values of a folder, a document or a note."""
+    """Compute the `terms` column of a folder, document or note from its other columns."""
     texts = [row.get(field) or "" for field in SEARCHED - {"tags"}]
     words = set(_with_parts(words_in(" ".join([*texts, *row.get("tags", ())]))))
     keys = {key for word in words for key in word.keys}
@@ -67,7 +73,7 @@ def terms_of(row: Mapping[str, Any]) -> str:
 
 
 def _with_parts(words: Iterable[Word]) -> Iterator[Word]:
-    """So that `scan2026` is found by `2026` too."""
+    """Yield each word and its later runs of digits or letters, so that `2026` finds `scan2026`."""
     for word in words:
         yield word
         if not word.is_unspaced:

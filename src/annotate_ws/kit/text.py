@@ -1,4 +1,4 @@
-"""What counts as a name, a text, a tag, an address or a day, and how each is tidied."""
+"""Validating and normalising names, texts, tags, email addresses and dates."""
 
 import re
 import unicodedata
@@ -18,7 +18,7 @@ _OFFSET = re.compile(r":[0-9.,]+[-+\u2212]([0-9:]+)$")
 
 
 def unstorable(value: str) -> str | None:
-    """Why PostgreSQL could not hold this text, if it could not."""
+    """Return the reason why PostgreSQL cannot store this text, or None if it can."""
     if found := _UNSTORABLE.search(value):
         return f"must not contain {'a lone surrogate' if ord(found[0]) else 'a NUL character'}"
     return None
@@ -39,7 +39,8 @@ def _one_line(value: str) -> str:
 
 def clean_line(value: str) -> str:
     limit = current_limits.get().max_name_length
-    # Normalising is quadratic in a run of accents, so what cannot shrink to fit is not tried.
+    # Normalising is quadratic in a run of accents, so first refuse what is too long to shrink to
+    # fit.
     if len(value.strip()) > 4 * limit or len(value := _one_line(value)) > limit:
         raise ValueError(f"must be at most {limit} characters long")
     return value
@@ -67,7 +68,7 @@ def clean_email(value: str) -> str:
 
 
 def restore_plus(address: str) -> str:
-    """An address has no spaces, so one inside it was a `+` that nobody URL-encoded."""
+    """Turn spaces back into `+`. An address has no spaces, so its `+` was not URL-encoded."""
     return address.strip().replace(" ", "+")
 
 
@@ -86,7 +87,10 @@ def clean_tags(values: list[str]) -> list[str]:
 
 
 def _day_in_utc(value: Any) -> Any:
-    """Pydantic takes any midnight for its day, and would drop the offset that makes it another."""
+    """Refuse a time with a non-zero UTC offset.
+
+    Pydantic accepts any midnight as a date and drops the offset, which could give the wrong day.
+    """
     if isinstance(value, str) and (offset := _OFFSET.search(value)) and offset[1].strip("0:"):
         raise ValueError("must be a day in UTC, like 2026-01-31, with no offset")
     return value

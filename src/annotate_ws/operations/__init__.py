@@ -1,1 +1,1 @@
-"""Running the service: backups, health and background chores."""
+"""Running the service: backups, imports, health checks and background jobs."""

@@ -1,4 +1,4 @@
-"""Work that no request waits for. Every node does it; the database hands out the turns."""
+"""Background jobs. Every worker runs all of them, and they coordinate through the database."""
 
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable
@@ -19,7 +19,7 @@ from annotate_ws.resources.library.trash import purging
 
 log = structlog.get_logger()
 
-# A chore returns True when more of the same is waiting.
+# A job returns True if more work is waiting, and is then run again with no pause.
 Job = Callable[[Runtime], Awaitable[bool | None]]
 
 _SECONDS_BETWEEN: dict[Job, float] = {
@@ -29,7 +29,7 @@ _SECONDS_BETWEEN: dict[Job, float] = {
     idempotency.forget_expired: 60,
     purging.purge_due: 5,
     retention.prune_feeds: 60,
-    # It waits for a write by itself. This pause leaves requests their turn in a busy workspace.
+    # This job itself waits for a write. The pause leaves time for requests in a busy workspace.
     fan_out.serve_streams: 0.02,
     webhooks.deliver_due: webhooks.POLL_SECONDS,
 }

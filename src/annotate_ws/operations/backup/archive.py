@@ -46,7 +46,10 @@ class Archive:
 
 @contextmanager
 def writing(path: Path, check: Callable[[Archive], None]) -> Iterator[Archive]:
-    """The file is for its owner alone. It gets its name once it is on disk and passes `check`."""
+    """Write a backup to a temporary file that only its owner can read.
+
+    The file is renamed to `path` once it is synced to disk and has passed `check`.
+    """
     try:
         if path.exists():
             raise StartupError(f"{path} exists already: choose another name")
@@ -71,7 +74,7 @@ def writing(path: Path, check: Callable[[Archive], None]) -> Iterator[Archive]:
 
 @contextmanager
 def reading(path: Path) -> Iterator[Archive]:
-    """Every checksum is tested first, so that a damaged backup changes nothing."""
+    """Open a backup. Every checksum is verified first, so a damaged backup changes nothing."""
     try:
         with path.open("rb") as file, _open_verified(file) as zip_file:
             yield Archive(zip_file)
@@ -85,7 +88,7 @@ def _open_verified(file: IO[bytes]) -> ZipFile:
     try:
         zip_file = ZipFile(file)
         damaged = zip_file.testzip()
-    except Exception as error:  # A flipped bit can read as encryption, another method, and so on.
+    except Exception as error:  # Corruption can raise almost anything, such as an encryption error.
         raise BadZipFile(str(error)) from error
     if damaged:
         raise BadZipFile(f"{damaged} in it is damaged")

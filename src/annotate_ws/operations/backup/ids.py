@@ -1,4 +1,4 @@
-"""Ids that were given out after a backup are still held by clients, so a restore skips them."""
+"""Advancing ids after a restore, because clients may hold ids that were issued after the backup."""
 
 import re
 from datetime import UTC, datetime
@@ -10,13 +10,14 @@ from annotate_ws.storage.db.driver import Driver
 
 _LEAST_GAP = 1_000_000
 _GREATEST_GAP = 100_000_000
-# A counter serves one workspace or document, where a sequence serves them all.
+# A counter (a `last_*_id` column) numbers the rows of one workspace or document, so it needs a
+# smaller gap than a sequence, which numbers those of the whole server.
 _COUNTER_GAP_DIVISOR = 100
 _COUNTER = re.compile(r"last_\w+_id")
 
 
 async def skip_ahead(driver: Driver, manifest: Manifest) -> None:
-    # It grows with the backup's age, so that a second restore lands beyond the first.
+    # The gap grows with the backup's age, so that a second restore skips further than the first.
     age_seconds = max(0, int(datetime.now(UTC).timestamp() - manifest.created_at.timestamp()))
     gap = min(_LEAST_GAP + age_seconds, _GREATEST_GAP)
     tables = repository.modelled_columns()

@@ -1,4 +1,4 @@
-"""Which tables a backup cannot do without."""
+"""The tables and columns that a backup must contain."""
 
 import re
 from pathlib import Path
@@ -9,17 +9,19 @@ from annotate_ws.operations.backup.repository import tables
 from annotate_ws.operations.backup.schemas import Manifest
 from annotate_ws.storage.db.migrate import alembic_config
 
-# The first is in the manifest. The second names files that a backup leaves behind.
+# The migration is recorded in the manifest instead, and `file_removals` lists files that a backup
+# does not need.
 LEFT_OUT = frozenset({"alembic_version", "file_removals"})
 
 _CREATED_TABLE = re.compile(r'(?:create_table\(\s*"|CREATE TABLE )(\w+)')
 
 
 def needed_at(migration: str) -> dict[str, set[str]]:
-    """Each table, with the columns that it is known to have.
+    """Return the tables that exist at a migration, each with the columns that it is known to have.
 
-    The table models describe today's schema, and the least that a newer one has. An older one
-    has the tables that its migrations create: a test holds this against each real schema.
+    For the latest migration, or an unknown and so newer one, these come from the table models. For
+    an older one, the table names are parsed from the migration scripts, and no columns are known. A
+    test compares the result with each real schema.
     """
     scripts = ScriptDirectory.from_config(alembic_config())
     history = list(scripts.walk_revisions())
@@ -34,7 +36,7 @@ def needed_at(migration: str) -> dict[str, set[str]]:
 
 
 def lacking(manifest: Manifest) -> list[str]:
-    """The tables and columns that should be in it, and are not."""
+    """Return the required tables and columns that the manifest does not list."""
     names = []
     for table, columns in needed_at(manifest.migration).items():
         if held := manifest.columns_by_table.get(table):

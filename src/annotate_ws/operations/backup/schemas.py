@@ -5,7 +5,7 @@ from pydantic import BaseModel
 
 
 class Manifest(BaseModel):
-    """What a backup holds. Its tables are those of one migration, which a restore replays."""
+    """The contents of a backup. A restore migrates to `migration` before it loads the tables."""
 
     format: Literal[1]
     created_at: datetime
@@ -27,7 +27,8 @@ class Saved(NamedTuple):
 
 class Restored(NamedTuple):
     totals: Totals
-    # Those that shared the service's schema. A backup has their rows, but not their definitions.
+    # Tables of another program in the service's schema. A backup has their rows but not their
+    # definitions, so they are not restored.
     foreign_tables: list[str]
     # Tables and columns that the backup should have held.
     lacking: list[str]

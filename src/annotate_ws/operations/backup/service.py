@@ -23,7 +23,7 @@ from annotate_ws.storage.files.store import FileStore
 
 
 async def back_up(settings: Settings, url: str, path: Path) -> Saved:
-    """Copy one moment of a service that may be running. The database is not migrated first."""
+    """Write a consistent backup. The service may be running, and the database is not migrated."""
     store = FileStore(settings)
     await store.check()
     async with _transaction(url, WRITE) as lock_holder:
@@ -32,7 +32,8 @@ async def back_up(settings: Settings, url: str, path: Path) -> Saved:
                 "the database holds nothing of annotate-ws to back up, "
                 "in the schemas that this role may use and has on its search_path"
             )
-        # Before the snapshot is taken, so that every file that it names is still there.
+        # Lock before taking the database snapshot, so that every file that it refers to still
+        # exists.
         await repository.block_migration_and_file_removal(lock_holder)
         async with _transaction(url, READ_ONLY) as snapshot:
             manifest, unread_tables = await _describe(snapshot)
@@ -75,7 +76,7 @@ async def restore(
                 with backup.open(f"tables/{table}") as entry:
                     await repository.copy_in(driver, table, columns, entry)
         async for file in stored_files.each(driver, tables):
-            # Spooled, because the store seeks, and a zip's entry does that by reading.
+            # Copy to a temporary file: the store seeks, and a zip entry can seek only by rereading.
             with (
                 backup.open(f"files/{file.key}") as entry,
                 tempfile.TemporaryFile(dir=settings.data_dir) as content,
@@ -91,7 +92,7 @@ async def restore(
 
 @asynccontextmanager
 async def _transaction(url: str, begin: str) -> AsyncIterator[Driver]:
-    """One that writes nothing, and so ends with its connection."""
+    """Open a transaction on a new connection. It must not write, as it is never committed."""
     driver = await connect_for_command(url)
     try:
         await driver.execute(begin)
@@ -102,7 +103,7 @@ async def _transaction(url: str, begin: str) -> AsyncIterator[Driver]:
 
 
 async def _describe(driver: Driver) -> tuple[Manifest, list[str]]:
-    """What is to be saved, and which tables of other programs cannot be."""
+    """Return the manifest, and the names of other programs' tables that this role cannot read."""
     migration = await catalogue.migration(driver)
     needed = required_tables.needed_at(migration)
     in_schemas = await catalogue.tables_in_schemas_of(driver, needed)
@@ -141,7 +142,7 @@ def _check_readable(tables: list[catalogue.Table], sequences: list[catalogue.IdS
 
 
 def _check_written(row_counts: dict[str, int], file_count: int, backup: Archive) -> None:
-    """Read back what a restore will need."""
+    """Read the new backup, and check that it has every table, row and file that a restore needs."""
     if lacking := required_tables.lacking(backup.manifest()):
         raise BadZipFile(f"it lacks {', '.join(lacking)}")
     for table, expected in row_counts.items():

@@ -1,4 +1,4 @@
-"""Where two servers' replies differ. Keys that only this server sends do not count."""
+"""Comparing the source's replies with this server's, apart from keys that only this one sends."""
 
 import unicodedata
 from collections.abc import Iterator, Mapping
@@ -12,7 +12,7 @@ from annotate_ws.operations.importing.reading import parent_of
 from annotate_ws.operations.importing.schemas import Json, Replies
 
 _LISTS = ("users", "groups", "roles", "doctypes", "doctags")
-# Compared as things of their own, or following from what is.
+# Keys that are compared separately, or that are derived from keys that are compared.
 _IGNORED_KEYS = {
     "info": {"mirror"},
     "doctags": {"name"},
@@ -23,9 +23,9 @@ _IGNORED_KEYS = {
 }
 _SETS = ("tags", "notetags", "members", "allowAnnotationUsers", "denyAnnotationUsers")
 _ADDRESSES = ("owner", "email", "author", "editedby", "sharedby", *_SETS[3:])
-# Left blank, these are shown with a default.
+# If the source leaves one of these blank, this server shows a default. That is not a difference.
 _DEFAULTED = ("title", "owner", "created", "date", "visibility", "defaultNoteStatus")
-# We leave these out where they are not set, so they count even if only we send them.
+# This server omits these keys unless they are set, so they count even if only it sends them.
 _KEYS_OMITTED_IF_UNSET = ("restricted", "shares", "ownerdeleted", "authordeleted")
 _LONGEST_QUOTE = 60
 
@@ -36,12 +36,13 @@ def differences(
     there, here = _objects_by_kind(theirs), _objects_by_kind(ours)
     for kind, objects in there.items():
         if is_mirror and kind == "note":
-            continue  # Its members see only some of them. The master's comparison has them all.
+            continue  # Its members see only some notes. The master's comparison covers them all.
         skipped = {key for of, key in lost_keys if of == kind}.union(_IGNORED_KEYS.get(kind, ()))
         yield from _differences_of_kind(kind, objects, here[kind], skipped)
 
 
 def _objects_by_kind(replies: Replies) -> dict[str, Mapping[str, Json]]:
+    """Flatten the replies into JSON objects, by kind and then by id."""
     objects: dict[str, Mapping[str, Json]] = {}
     if (details := replies.details) is not None:
         objects = {
@@ -79,7 +80,7 @@ def _differences_of_kind(
 
 def _is_same(key: str, theirs: Any, ours: Any) -> bool:
     if key == "srcsize" and (not ours or theirs in (None, "", 0, "0")):
-        return True  # The source does not know, or an empty file stands for a lost one.
+        return True  # The source gives no size, or an empty file replaces a lost one.
     if theirs == ours or (key in _DEFAULTED and theirs in (None, "")):
         return True
     with suppress(ValueError):

@@ -1,4 +1,4 @@
-"""From folders, documents and notes to rows, under the rules that hold for any other input."""
+"""Turning the source's folders, documents and notes into rows, validated like any other input."""
 
 from collections import defaultdict
 from datetime import datetime
@@ -25,7 +25,7 @@ _ITEM_KEYS = frozenset(("name", "owner", "ownerdeleted", "parentid", "meta"))
 _FOLDER_KEYS = _ITEM_KEYS | {"id", "childids"}
 _FOLDER_META_KEYS = frozenset(("created", "tags", "restricted", "shares"))
 _DOCUMENT_KEYS = _ITEM_KEYS | {"date", "code", "type", "notes"}
-# These repeat what the document's other keys, and its file, say.
+# These keys are derived from the document's other keys and its file.
 DERIVED_META_KEYS = frozenset(
     ("date", "code", "name", "owner", "type", "srcname", "srcext", "srcsize", "ownerdeleted")
 )
@@ -34,7 +34,7 @@ _META_KEYS = (
     | {name for name, _ in _METADATA.values()}
     | {"notetags", "created", "readers"}
 )
-# These say which note it is, and where.
+# These keys identify a note and its position in a thread.
 NOTE_IDENTITY_KEYS = frozenset(("gid", "replyid", "num", "type", "state", "replies", "pageurl"))
 _NOTE_KEYS = NOTE_IDENTITY_KEYS.union(
     (name for name, _ in NOTE.values()), ("author", "authordeleted", "editedby", "date")
@@ -57,6 +57,7 @@ def add(plan: Plan, replies: Replies) -> None:
 
 
 def _parents_first(findings: Findings, replies: Replies) -> list[str]:
+    """Order the folder ids with parents first, and record a fault for each flaw in the tree."""
     folders, limit = replies.folders, current_limits.get().max_folder_depth
     children = defaultdict(list)
     for folder_id, folder in folders.items():
@@ -125,7 +126,7 @@ def _document(plan: Plan, document_id: str, reply: Json) -> Json:
         **NoteControls().model_dump(),
         **build(DocumentUpdate, _METADATA, stated, extra=storable(custom)).given(),
     }
-    # A title that only repeats the name is how a document with none is shown.
+    # The legacy API shows the name as the title of a document that has none.
     return row | {"title": ""} if row["title"] == row["name"] else row
 
 
@@ -169,7 +170,11 @@ def _note(findings: Findings, default_time: datetime, note: SeenNote) -> Json:
 
 
 def _addressee(document: Json, opener: Json, reply: Json, seen_by: set[str]) -> str | None:
-    """No key says whom an owner's feedback is for. Who saw it does."""
+    """Return the addressee of a `feedback` answer that the document's owner wrote.
+
+    The source does not name one, so it is inferred from who saw the answer. The result is None for
+    any other note, and if the addressee is the default: the author of the thread's first note.
+    """
     owner: str = document["owner"]
     is_owners_feedback = reply["visibility"] == "feedback" and reply["author"] == owner
     if not is_owners_feedback or opener["author"] in seen_by - {owner}:

@@ -1,4 +1,7 @@
-"""From a workspace's details to rows, under the rules that hold for any other input."""
+"""Turning a workspace's details into rows, validated like any other input.
+
+The details are its info, settings, roles, members, groups, doctypes and doctags.
+"""
 
 import json
 from collections import Counter
@@ -60,7 +63,7 @@ def add(plan: Plan, listed: ListedWorkspace, details: Json | None) -> None:
 
 
 def storable(value: Json) -> Any:
-    """For JSON that is stored as it comes."""
+    """Check JSON that is stored unchanged by the same rules as a request's body, and return it."""
     return parse_json(json.dumps(value), "it")
 
 
@@ -135,6 +138,7 @@ def _doctag(reply: Json) -> Json:
 
 
 def _add_private_defaults(plan: Plan) -> None:
+    """Plan a default private workspace, for one whose details the source does not give."""
     plan.workspace["name"] = "Private"
     plan.roles = [
         {"id": role_id, "name": name, "flags": list(flags)}
@@ -149,7 +153,7 @@ def _as_member(owner: str, member_id: int) -> Json:
 
 
 def _make_owner_admin(plan: Plan) -> None:
-    """Here the owner is always a member, in a role 0 that has every flag."""
+    """Make the owner a member in role 0 and give that role every flag, as this server requires."""
     owner, findings = plan.workspace["owner"], plan.findings
     admin = next((role for role in plan.roles if role["id"] == ADMIN_ROLE_ID), None)
     admins = {each["email"] for each in plan.members if each["role_id"] == ADMIN_ROLE_ID}

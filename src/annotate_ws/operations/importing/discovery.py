@@ -63,6 +63,7 @@ async def discover(source: Source, progress: Callable[[str], None]) -> Inventory
 
 
 def _users(reply: Any) -> dict[str, bool]:
+    """Parse a reply of `listUsers.php` into a map from address to whether it is licensed."""
     lists = values.mapping(reply)
     if not lists.keys() & {"members", "annotators"}:
         raise KeyError("members")
@@ -74,6 +75,7 @@ def _users(reply: Any) -> dict[str, bool]:
 
 
 def _workspace_lists(reply: Any) -> tuple[list[Json], list[Json], bool]:
+    """Parse a reply of `apiListWorkspaces.php` into its `own`, `others` and `hasprivate`."""
     lists = values.mapping(reply)
     own, others = php.objects(lists["own"]), php.objects(lists.get("others"))
     return own, others, values.switch(lists.get("hasprivate"))
@@ -92,6 +94,7 @@ def _add_workspaces(inventory: Inventory, infos: list[Json], owner: str | None =
 
 
 async def _visit(source: Source, inventory: Inventory, email: str) -> None:
+    """Act as one account, and add its workspaces, tenant, contacts and names to the inventory."""
     try:
         own, others, has_private = await source.call(
             "apiListWorkspaces.php", email, _workspace_lists
@@ -103,7 +106,7 @@ async def _visit(source: Source, inventory: Inventory, email: str) -> None:
         await _add_tenant(source, inventory, email)
         await _add_contacts(source, inventory, email)
         if own and not details:
-            with suppress(ImportFailure):  # That workspace will be reported.
+            with suppress(ImportFailure):  # Reported when the workspace is imported.
                 details = await reading.details(
                     source, email, own[0].get("id"), expect_refusal=True
                 )
@@ -116,6 +119,7 @@ async def _visit(source: Source, inventory: Inventory, email: str) -> None:
 
 
 async def _add_private_workspace(source: Source, inventory: Inventory, email: str) -> Json | None:
+    """Add the account's private workspace, and return its details if the source gives them."""
     try:
         details = await reading.details(source, email, None, expect_refusal=True)
     except Refused:
@@ -130,7 +134,7 @@ async def _add_private_workspace(source: Source, inventory: Inventory, email: st
 
 
 async def _add_listers(source: Source, inventory: Inventory, email: str) -> None:
-    with suppress(Refused):  # It has nothing outside workspaces.
+    with suppress(Refused):  # The account has no documents outside workspaces.
         listed = await source.call(
             "listDocuments.php", email, reading.documents_by_id, expect_refusal=True
         )
@@ -139,9 +143,10 @@ async def _add_listers(source: Source, inventory: Inventory, email: str) -> None
 
 
 async def _add_tenant(source: Source, inventory: Inventory, email: str) -> None:
+    """If the account administers others, and not the signer, record it as their tenant's head."""
     if email == inventory.signer:
         return
-    with suppress(Refused):  # It administers nobody.
+    with suppress(Refused):  # The account is not an admin.
         users = await source.call("listUsers.php", email, _users, expect_refusal=True)
         managed = {address.strip().lower() for address in users} & inventory.people.keys()
         if inventory.signer not in managed and len(managed) > 1 and email in managed:
@@ -165,8 +170,8 @@ async def _add_contacts(source: Source, inventory: Inventory, email: str) -> Non
 
 
 def _add_names(person: Person, details: Json) -> None:
-    """No call gives an account's names, but its own workspace was made with them."""
-    with suppress(ValueError, Refusal):  # That workspace will be reported.
+    """Take an account's names from its membership of its own workspace, as no call returns them."""
+    with suppress(ValueError, Refusal):  # Reported when the workspace is imported.
         for user in php.objects(details.get("users")):
             if php.email(user.get("email")) == person.account.email:
                 person.account = build(AccountCreate, PROFILE, user, **person.account.given())

@@ -23,7 +23,7 @@ _FILES_PER_PROGRESS_LINE = 100
 
 
 def locate(root: Path | None, plan: Plan, replies: Replies) -> dict[str, Path]:
-    """Each document's file, by id. One that is missing is a fault."""
+    """Return the path of each document's file, by document id. A missing file is a fault."""
     paths = {}
     for document in plan.documents:
         document_id, name = legacy_id(document["id"]), document["name"]
@@ -47,7 +47,10 @@ def locate(root: Path | None, plan: Plan, replies: Replies) -> dict[str, Path]:
 
 
 def _find(root: Path, document_id: str, name: str, source_name: object) -> Path:
-    """Names are matched against the folder's entries, so that none is ever read as a path."""
+    """Find a document's file in its folder.
+
+    Names are compared with the folder's entries, so that a name is never interpreted as a path.
+    """
     entries = {
         unicodedata.normalize("NFC", each.name): each for each in (root / document_id).iterdir()
     }
@@ -76,7 +79,10 @@ def _size(path: Path) -> int:
 async def stored(
     runtime: Runtime, plan: Plan, paths: dict[str, Path], progress: Callable[[str], None]
 ) -> AsyncIterator[dict[str, StoredFile]]:
-    """As with any upload, they go again unless a committed transaction keeps them."""
+    """Store the files, and yield them by document id.
+
+    As with any upload, they are removed again unless a committed transaction keeps them.
+    """
     files: dict[str, StoredFile] = {}
     grace, renewed_at = runtime.settings.upload_grace_seconds, time.monotonic()
     async with AsyncExitStack() as stack:
@@ -87,7 +93,7 @@ async def stored(
             files[document["id"]] = file
             if len(files) % _FILES_PER_PROGRESS_LINE == 0:
                 progress(f"  files: {len(files)} of {len(paths)}")
-            # Many files take longer than the grace that one is given.
+            # Storing many files can outlast the grace period of the first ones, so renew it.
             if time.monotonic() - renewed_at > grace / 4:
                 async with runtime.database.connection() as db:
                     await repository.renew_grace(db, [f.file_key for f in files.values()], grace)

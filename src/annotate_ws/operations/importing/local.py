@@ -1,4 +1,4 @@
-"""What this server says of a workspace, from the handlers that answer its legacy calls."""
+"""Reading an imported workspace through this server's own legacy handlers, for the comparison."""
 
 from typing import Any
 
@@ -18,7 +18,7 @@ from annotate_ws.storage.db.rows.workspaces import WorkspaceRow
 
 
 async def replies(runtime: Runtime, workspace: WorkspaceRow) -> Replies:
-    """As told to its owner, with the notes that only others see."""
+    """Return the replies that the owner would get, plus the notes that only others can see."""
     owner = Identity(workspace["owner_id"], workspace["owner"], False, False, None)
     ctx = Context(runtime, Caller(OPERATOR.signer, owner, OPERATOR.credential), "legacy")
 

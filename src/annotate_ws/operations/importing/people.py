@@ -1,4 +1,4 @@
-"""The source's accounts, each in its tenant. One that exists here is never changed."""
+"""Importing the source's accounts, each into its tenant. An existing account is never changed."""
 
 from annotate_ws.core.context import Runtime
 from annotate_ws.kit.errors import StartupError
@@ -12,12 +12,15 @@ from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.engine import READ_ONLY
 from annotate_ws.storage.db.rows.accounts import AccountRow
 
-# By address, and whether the account was deleted.
+# Account ids, keyed by (address, whether the account was deleted).
 AccountIds = dict[tuple[str, bool], int]
 
 
 async def check_existing(runtime: Runtime, report: Report) -> None:
-    """Lists what the accounts here lack, and stops an import that would fill the wrong tenant."""
+    """Report how existing accounts differ from the source's.
+
+    Raises `StartupError` if new accounts would join the wrong tenant.
+    """
     people, heads = report.inventory.people, _heads(report.inventory)
     differences = report.account_differences
     async with runtime.database.transaction(READ_ONLY) as db:
@@ -52,7 +55,11 @@ async def store(runtime: Runtime, inventory: Inventory) -> None:
 
 
 async def ids_of(db: Connection, plan: Plan) -> AccountIds:
-    """Someone whom the source did not list is not the signer's there, and so joins no tenant."""
+    """Return the id of every account that the plan names, creating those that are missing.
+
+    A missing one was not listed by the source, so it is not in the signer's tenant there, and joins
+    no tenant here.
+    """
     named = {
         *((row["email"], False) for row in (*plan.members, *plan.shares) if row["email"]),
         *((row["owner"], row["owner_deleted"]) for row in (*plan.folders, *plan.documents)),
@@ -70,7 +77,7 @@ async def ids_of(db: Connection, plan: Plan) -> AccountIds:
 
 
 def _heads(inventory: Inventory) -> dict[str, str]:
-    """The head of each account's tenant, for those that head none themselves."""
+    """Map each account that is not itself a tenant's head to the address of its head."""
     head_emails = {inventory.signer, *(person.head for person in inventory.people.values())}
     return {
         email: person.head or inventory.signer

@@ -1,4 +1,4 @@
-"""Replies as PHP may write them. Each reader raises ValueError."""
+"""Lenient parsers for replies that PHP has written. Each raises ValueError on bad input."""
 
 import json
 import re
@@ -10,10 +10,11 @@ from annotate_ws.kit.text import clean_email
 from annotate_ws.legacy import values
 from annotate_ws.operations.importing.schemas import Json
 
-# Warnings may come first. Only the first opening counts, or part of a cut reply could pass for one.
+# Finds the start of the reply, after any PHP warnings. Only the first match is tried, or a nested
+# part of a truncated reply could be taken for a whole one.
 _START = re.compile(r'(?:^|>)[ \t\ufeff]*(ERR\b|OK\b|[\[{]\s*["\[\]{}])', re.MULTILINE)
 _UNIX_TIME = re.compile(r"[0-9]{9,10}")
-# Above this, too few ids would be left for new things.
+# An imported id above this would leave too few for new rows.
 _HIGHEST_ID = 2_000_000_000
 
 
@@ -35,6 +36,7 @@ def decoded(text: str) -> Any:
 
 
 def _unrounded(literal: str) -> float | str:
+    """Parse a JSON number, or keep it as text if a float would round it."""
     number = float(literal)
     return number if Decimal(repr(number)) == Decimal(literal) else literal
 
@@ -54,7 +56,7 @@ def objects(value: Any) -> list[Json]:
 
 
 def joined(value: Any) -> str:
-    """Tags or addresses, whether they come as a list or as one text."""
+    """Return tags or addresses as one comma-separated text, whether they came as that or a list."""
     if isinstance(value, list | dict):
         return ",".join(map(values.text, array(value)))
     return values.text(value or "") if value is False else values.text(value)
@@ -71,7 +73,7 @@ def importable_id(value: Any) -> int:
 
 
 def timestamp(value: Any) -> datetime:
-    """In UTC, unless it says otherwise."""
+    """Parse a Unix time or an ISO 8601 one, into UTC. A time with no offset is taken as UTC."""
     if _UNIX_TIME.fullmatch(text := values.word(value)):
         return datetime.fromtimestamp(int(text), UTC)
     time = datetime.fromisoformat(text)

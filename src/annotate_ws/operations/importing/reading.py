@@ -1,4 +1,4 @@
-"""Gathering all that the source says of one workspace."""
+"""Fetching one workspace from the source."""
 
 from typing import Any
 
@@ -22,7 +22,7 @@ def parse_details(reply: Any) -> Json:
 
 
 def folders_by_id(reply: Any) -> tuple[dict[str, Json], list[str]]:
-    """With the ids at top level."""
+    """Parse a reply of `listFolders.php` into the folders by id, and the top-level ids."""
     whole = values.mapping(reply) or {"foldersbyid": {}}
     listed = whole["foldersbyid"]
     keyed = (
@@ -49,6 +49,7 @@ def documents_by_id(reply: Any) -> dict[str, Json]:
 
 
 def parent_of(item: Json) -> str:
+    """Return the legacy id of the item's parent folder, or "" at top level."""
     parent = str(item.get("parentid") or "").strip()
     return "" if parent == "top" else parent
 
@@ -61,7 +62,7 @@ async def details(source: Source, acting: str, ws: object, *, expect_refusal: bo
 
 
 async def outline(source: Source, inventory: Inventory, listed: ListedWorkspace) -> Replies:
-    """What its owner is told by three calls."""
+    """Fetch the details, folders and documents, as the owner sees them, in at most three calls."""
     acting = _acting_account(inventory, listed)
     about = None if listed.id is None else await details(source, acting, listed.id)
     folders, top_ids = await source.call("listFolders.php", acting, folders_by_id, ws=listed.id)
@@ -75,7 +76,10 @@ async def outline(source: Source, inventory: Inventory, listed: ListedWorkspace)
 async def complete(
     source: Source, inventory: Inventory, listed: ListedWorkspace, first: Replies
 ) -> Replies:
-    """A copy of an outline, with the tags and notes that take further calls."""
+    """Return a copy of the outline `first`, with the tags and notes that need further calls.
+
+    Notes are fetched as each member and guest, since private ones show only to their authors.
+    """
     acting = _acting_account(inventory, listed)
     whole = Replies(first.details, dict(first.folders), dict(first.documents), first.top_ids)
 
@@ -116,7 +120,7 @@ def _acting_account(inventory: Inventory, listed: ListedWorkspace) -> str:
 
 
 def _members(replies: Replies) -> dict[str, bool]:
-    """By address, whether their role lets them in."""
+    """Map each member's address to whether their role lets them enter the workspace."""
     about = replies.details or {}
     try:
         roles_without_access = {
@@ -131,7 +135,7 @@ def _members(replies: Replies) -> dict[str, bool]:
 
 
 def _guests(inventory: Inventory, replies: Replies) -> set[str]:
-    """Those who list one of its documents, and those whom its shares name."""
+    """Return the addresses that list one of the workspace's documents, or that its shares name."""
     guests = {email for each in replies.documents for email in inventory.listers.get(each, ())}
     for key, items in (("shares", replies.folders), ("readers", replies.documents)):
         for item in items.values():
@@ -156,7 +160,7 @@ async def _documents_seen_by(
 
 
 async def _fill_in(source: Source, acting: str, documents: dict[str, Json]) -> None:
-    """For a source whose list leaves out metadata or notes."""
+    """Fetch the metadata and notes of each document for which the source's list left them out."""
 
     def parse(reply: Any) -> Json:
         fields = values.mapping(reply)
@@ -173,7 +177,7 @@ async def _fill_in(source: Source, acting: str, documents: dict[str, Json]) -> N
 
 
 def _without_shared(replies: Replies, owner: str) -> Replies:
-    """A list with no `ws` adds what others have shared, at top level."""
+    """Remove what others have shared with the owner. A list with no `ws` adds it at top level."""
 
     def is_foreign(item: Json) -> bool:
         return not parent_of(item) and str(item.get("owner", owner)).strip().lower() != owner

@@ -1,4 +1,4 @@
-"""What an import did, and all that it did not."""
+"""The report of an import: what was imported, what failed, and what was lost."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -82,5 +82,9 @@ class Report:
 
 
 def printable(text: str) -> str:
-    """The source's text must not move the cursor, start a line or turn the writing around."""
+    """Escape unprintable characters.
+
+    Text from the source could otherwise move the terminal's cursor, start a line or reverse the
+    writing direction.
+    """
     return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)

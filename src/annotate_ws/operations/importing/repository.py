@@ -1,4 +1,4 @@
-"""Rows that keep the ids they came with, written in bulk."""
+"""An import's queries. Rows are inserted in bulk, with the ids that they have at the source."""
 
 from collections.abc import Iterable
 from itertools import islice
@@ -17,13 +17,14 @@ _WORKSPACE_IDS = "pg_get_serial_sequence('workspaces', 'id')"
 
 
 async def insert(db: Connection, table: str, rows: Iterable[Json]) -> None:
-    """The rows have the same keys, and those are columns."""
+    """Insert rows in batches. All must have the same keys, which are column names."""
     waiting = iter(rows)
     while some := list(islice(waiting, _ROWS_AT_ONCE)):
         columns = ", ".join(f'"{name}"' for name in some[0])
         select = f"SELECT {columns} FROM jsonb_populate_recordset(NULL::{table}, $1)"
         if len(some) >= _MANY_ROWS:
-            # A foreign key's check that was planned for a tiny table reads the whole workspace.
+            # A cached foreign key check that was planned for a tiny table would scan the whole
+            # workspace for each row.
             await db.run("DISCARD PLANS")
         try:
             await db.run(f"INSERT INTO {table} ({columns}) {select}", some)
@@ -34,13 +35,14 @@ async def insert(db: Connection, table: str, rows: Iterable[Json]) -> None:
 
 
 async def reserve_workspace_ids(db: Connection, highest: int) -> None:
-    """From this commit on, a new workspace gets a higher id."""
+    """Advance the id sequence so that, after the commit, new workspaces get ids above `highest`."""
     is_behind = f"""
         SELECT coalesce(pg_sequence_last_value(seqrelid), seqstart - 1) < $1
         FROM pg_sequence WHERE seqrelid = {_WORKSPACE_IDS}::regclass
     """
     if await db.value(is_behind, highest):
-        # No id is given out between the second look and the move, which so cannot go backwards.
+        # The lock stops ids being issued between the second check and `setval`, so the sequence
+        # cannot move backwards.
         await db.run("LOCK TABLE workspaces IN SHARE ROW EXCLUSIVE MODE")
         if await db.value(is_behind, highest):
             await db.run(f"SELECT setval({_WORKSPACE_IDS}, $1)", highest)
@@ -51,6 +53,7 @@ async def new_workspace_id(db: Connection) -> int:
 
 
 async def unused_account_id(db: Connection) -> int:
+    """Take an id that no account will ever have, to stand in for a deleted account."""
     return int(await db.value("SELECT nextval(pg_get_serial_sequence('accounts', 'id'))"))
 
 
@@ -67,7 +70,7 @@ async def private_workspace(db: Connection, owner: str) -> WorkspaceRow | None:
 
 
 async def workspaces_holding(db: Connection, content_ids: list[str]) -> dict[str, int]:
-    """The workspace that holds each of these folders and documents, if any does."""
+    """Map each of these folder and document ids that exists to its workspace's id."""
     select = """
         SELECT id, workspace_id FROM folders WHERE id = ANY($1)
         UNION ALL SELECT id, workspace_id FROM documents WHERE id = ANY($1)
@@ -76,7 +79,7 @@ async def workspaces_holding(db: Connection, content_ids: list[str]) -> dict[str
 
 
 async def unshared_notes(db: Connection, workspace_id: int) -> list[NoteRow]:
-    """Those of the documents that have any note which is not for everyone."""
+    """Return all notes of each document that has a note whose visibility is not `shared`."""
     select = """
         SELECT * FROM notes WHERE workspace_id = $1 AND document_id IN (
             SELECT document_id FROM notes WHERE workspace_id = $1 AND visibility <> 'shared')
@@ -85,7 +88,10 @@ async def unshared_notes(db: Connection, workspace_id: int) -> list[NoteRow]:
 
 
 async def renew_grace(db: Connection, file_keys: list[str], seconds: int) -> None:
-    """A file that has been removed stays off the list, so that it cannot be kept."""
+    """Postpone the removal of files that are stored but have no document yet.
+
+    A file that was removed already is not listed again, so the attempt to keep it will fail.
+    """
     update = """
         UPDATE file_removals SET due_at = now() + $2 * interval '1 second' WHERE file_key = ANY($1)
     """

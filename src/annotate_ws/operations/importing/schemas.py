@@ -13,13 +13,13 @@ Json = dict[str, Any]
 
 
 class ImportFailure(Exception):
-    """Its arguments are the causes, one line each."""
+    """A workspace or account cannot be imported. The arguments are the causes, one line each."""
 
 
 @dataclass
 class Person:
     account: AccountCreate
-    # The head of its tenant, if that is not whoever signs.
+    # The address of the head of this account's tenant. None means the signer.
     head: str | None = None
     suspended: bool = False
     contacts: list[str] = field(default_factory=list)
@@ -41,49 +41,59 @@ class ListedWorkspace(NamedTuple):
 
 @dataclass
 class Inventory:
+    """The source's accounts, by address, and its workspaces."""
+
+    # The address whose key signs the calls to the source.
     signer: str
     people: dict[str, Person] = field(default_factory=dict)
     workspaces: list[ListedWorkspace] = field(default_factory=list)
-    # Those that the source lets us act as.
+    # The addresses that the source lets the signer act as.
     readable: set[str] = field(default_factory=set)
-    # For each document, the accounts that list it as their own or as shared with them.
+    # By document id, the accounts whose `listDocuments.php` shows it when called with no `ws`: as
+    # their own, or as shared with them.
     listers: dict[str, set[str]] = field(default_factory=dict)
     faults: list[str] = field(default_factory=list)
     losses: list[str] = field(default_factory=list)
 
 
 class SeenNote(NamedTuple):
+    """A note, or an answer to one, with the addresses of those to whom the source showed it."""
+
     id: int | None
+    # The id of the note that this one answers, if any.
     opener_id: int | None
+    # The note as the source's JSON has it.
     reply: Json
     seen_by: set[str]
 
 
 @dataclass
 class Replies:
-    """What a server says of one workspace, in its own words, by legacy id."""
+    """A server's legacy API replies about one workspace, keyed by legacy id."""
 
+    # None for a private workspace that has no id at the source.
     details: Json | None
     folders: dict[str, Json]
     documents: dict[str, Json]
     top_ids: list[str]
     notes: dict[str, list[SeenNote]] = field(default_factory=dict)
     losses: list[str] = field(default_factory=list)
-    # The ids that were left out as shared from elsewhere, without those below them.
+    # The ids of top-level items that were left out because they are shared from elsewhere.
     foreign: list[str] = field(default_factory=list)
 
 
 @dataclass
 class Findings:
-    """A fault keeps a workspace out. A loss is only listed."""
+    """The problems with one workspace. A fault prevents its import. A loss is only reported."""
 
     faults: list[str] = field(default_factory=list)
     losses: Counter[str] = field(default_factory=Counter)
-    # Keys whose loss is listed, so that the comparison need not list it again.
+    # The (kind, key) pairs already reported as lost, which the comparison skips.
     lost_keys: set[tuple[str, str]] = field(default_factory=set)
 
     @contextmanager
     def checking(self, what: str) -> Iterator[None]:
+        """Record an error in the block as a fault of `what`, and continue after the block."""
         try:
             yield
         except (ValueError, Refusal) as error:
@@ -102,7 +112,7 @@ class Findings:
 
 @dataclass
 class Plan:
-    """The rows of one workspace. They name accounts by address, as these have no ids yet."""
+    """The rows to store for one workspace. They name accounts by address, not yet by id."""
 
     workspace: Json = field(default_factory=dict)
     settings: Json = field(default_factory=dict)

@@ -44,13 +44,14 @@ async def run(
     files_dir: Path | None = None,
     dry_run: bool = False,
 ) -> Report:
+    """Import everything that the source's key can read. `progress` receives status lines."""
     progress(f"Reading the accounts of {source.site}")
     inventory = await discovery.discover(source, progress)
     progress(f"Accounts: {len(inventory.people)}. Workspaces: {len(inventory.workspaces)}.")
     report = Report(inventory, dry_run, outcomes=[Outcome(each) for each in inventory.workspaces])
     await people.check_existing(runtime, report)
     if not dry_run:
-        # First of all, or a server that is running might give one of these ids away.
+        # Reserve the ids first, or a running server might give one to a new workspace.
         async with runtime.database.transaction() as db:
             highest = max((each.id or 0 for each in inventory.workspaces), default=0)
             await repository.reserve_workspace_ids(db, highest)
@@ -69,19 +70,23 @@ async def run(
 
 @dataclass
 class _Job:
+    """The state of one import. It must get the workspaces oldest first, so masters come first."""
+
     runtime: Runtime
     source: Source
     progress: Callable[[str], None]
     inventory: Inventory
     files_dir: Path | None
     dry_run: bool
-    # The first workspace that showed each folder and document, whether or not it was carried.
+    # By legacy id, the first workspace that showed each folder and document at the source, whether
+    # or not its import succeeded. Mirrors are recognised by this.
     _shown_by: dict[str, ListedWorkspace] = field(default_factory=dict)
-    # Shared ones that are here or in conflict. They are read once another may be their mirror.
+    # Shared workspaces that were skipped or in conflict, and so are not in `_shown_by` yet. They
+    # are read only when a later workspace might be their mirror.
     _pending_outlines: list[ListedWorkspace] = field(default_factory=list)
-    # The ids of those among them that could not be read.
+    # The ids of the pending workspaces that then could not be read.
     _unreadable: set[int | None] = field(default_factory=set)
-    # Those that are here or, in a dry run, would be.
+    # The workspaces imported in this run or an earlier one or, in a dry run, that would be.
     _imported: set[ListedWorkspace] = field(default_factory=set)
 
     async def import_workspace(self, outcome: Outcome) -> None:
@@ -123,7 +128,7 @@ class _Job:
         return found + await self._missing_foreign_items(outline.foreign)
 
     async def _missing_foreign_items(self, foreign: list[str]) -> list[str]:
-        """What was left out as shared may have had no other home, and so be nowhere here."""
+        """Report items left out as shared from elsewhere, unless another workspace brought them."""
         ids = {each: each.replace("/", "_") for each in foreign if each.isprintable()}
         async with self.runtime.database.transaction(READ_ONLY) as db:
             held = await repository.workspaces_holding(db, list(ids.values()))
@@ -134,7 +139,10 @@ class _Job:
         ]
 
     async def _find_imported(self, listed: ListedWorkspace) -> WorkspaceRow | None:
-        """The workspace, if it came from this source. Any other in its place is a conflict."""
+        """Return the local workspace if it was imported from this source, or None if there is none.
+
+        Raises `Conflict` if a different workspace has its id or, for a private one, its owner.
+        """
         async with self.runtime.database.transaction(READ_ONLY) as db:
             here = await repository.workspace(db, listed.id)
             if here is None and listed.private:
@@ -173,7 +181,7 @@ class _Job:
             outcome.summary += f"; its id here is {new_id}"
 
     async def _read_pending_outlines(self) -> None:
-        """What such a workspace holds here says little about what it shows at the source."""
+        """Record what the skipped workspaces show at the source. Their local copies may differ."""
         while self._pending_outlines:
             listed = self._pending_outlines.pop(0)
             try:
@@ -188,7 +196,11 @@ class _Job:
             self._shown_by.setdefault(each, listed)
 
     async def _read(self, listed: ListedWorkspace) -> tuple[Replies, Plan]:
-        """No call gives a snapshot, so a reading counts only if the next one agrees with it."""
+        """Read a workspace and plan its rows.
+
+        The source has no consistent snapshot, so a read counts only if the outline is the same
+        before and after it.
+        """
         before = await reading.outline(self.source, self.inventory, listed)
         try:
             for _ in range(_MAX_READS):
@@ -211,11 +223,15 @@ class _Job:
         return plan
 
     def _losses_of_mirror(self, listed: ListedWorkspace, replies: Replies) -> Counter[str]:
-        """Those of its content are listed under its master."""
+        """Return a mirror's losses without those of its content, which its master reports."""
         return self._plan(listed, Replies(replies.details, {}, {}, [])).findings.losses
 
     async def _resolve_overlap(self, listed: ListedWorkspace, plan: Plan) -> None:
-        """A mirror shows only what one older workspace does. Any other overlap is a conflict."""
+        """Handle folders and documents whose ids another workspace has already.
+
+        If the source names a master, or one older workspace shows them all, the plan becomes a
+        mirror's and loses its content. Any other overlap is a conflict.
+        """
         ids = plan.content_ids
         async with self.runtime.database.transaction(READ_ONLY) as db:
             held = await repository.workspaces_holding(db, ids)
@@ -248,7 +264,11 @@ class _Job:
 
 
 def _is_same_workspace(here: WorkspaceRow, listed: ListedWorkspace) -> bool:
-    """A private workspace that had no id there was given one here, which the source may use too."""
+    """Whether a workspace that came from this source is the one that is listed.
+
+    A private workspace with no id at the source was given one here, which the source may use for a
+    different workspace.
+    """
     if listed.id is None:
         return True
     return bool(here["id"] == listed.id and here["private"] == listed.private)

@@ -1,4 +1,4 @@
-"""The shares that a source describes, and the names of those that it only hints at."""
+"""Turning the source's shares into rows, and reporting those that it only implies."""
 
 from collections import Counter, defaultdict
 
@@ -70,7 +70,7 @@ def _role_and_expiry(reply: Json, role_key: str) -> Json:
 
 
 def _report_lost_shares(plan: Plan, replies: Replies, listers: dict[str, set[str]]) -> None:
-    """Those who list a document through no share that is carried."""
+    """Record a loss for each account that lists a document which no imported share gives it."""
     emails = {member["id"]: member["email"] for member in plan.members}
     in_group, recipients = defaultdict[int, set[str]](set), defaultdict[str, set[str]](set)
     for link in plan.group_members:

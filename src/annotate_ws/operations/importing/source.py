@@ -1,4 +1,4 @@
-"""Asking the other server, which may be slow or failing. Only calls that read can be made."""
+"""The HTTP client for the source, with timeouts and retries. It can make only calls that read."""
 
 import asyncio
 import re
@@ -23,7 +23,7 @@ _CALLS_AT_ONCE = 4
 _LONGEST_PAUSE_SECONDS = 60
 _LONGEST_REPLY_BYTES = 1024 * MIB
 _THIS_MACHINE = ("127.0.0.1", "::1", "localhost")
-# Refusals that no second try will change.
+# Refusals that a retry will not change. The first kind means that the account cannot be acted as.
 _ACCOUNT_REFUSAL = re.compile("suspended|may act for")
 _FINAL_REFUSAL = re.compile(
     f"signature not valid|only a server admin|not supported|{_ACCOUNT_REFUSAL.pattern}"
@@ -35,6 +35,7 @@ class Refused(ImportFailure):
 
     @property
     def reply(self) -> str:
+        """The source's own message, without the prefix that names the call."""
         return str(self).partition(": ")[2]
 
     @property
@@ -51,6 +52,8 @@ class RetryPolicy:
 
 @dataclass
 class _Failure(Exception):
+    """One failed attempt. `is_refusal` marks `ERR` or HTTP 4xx, and `is_final` prevents a retry."""
+
     cause: str
     is_refusal: bool = False
     is_final: bool = False
@@ -83,7 +86,7 @@ class Source:
 
     @property
     def site(self) -> str:
-        """What tells this source from another. It has no scheme and no password."""
+        """The source's identity, stored in `imported_from`: its host, port and path."""
         base = self._http.base_url
         return base.netloc.decode() + base.path.removesuffix("/php/").removesuffix("/annotate")
 
@@ -96,10 +99,13 @@ class Source:
         expect_refusal: bool = False,
         **parameters: object,
     ) -> Result:
-        """`shape` gets the reply's JSON, or its text after `OK`, and may reject it.
+        """Make a call as `acting`, with retries, and return the result of `parse`.
 
-        With `may_lack`, a refusal that has outlasted the retries once is believed from then on.
-        Such a refusal is expected, so its retries are not announced.
+        `parse` gets the reply's JSON, or its text after `OK`. It may raise ValueError or KeyError,
+        which counts as a failed attempt.
+
+        With `expect_refusal`, retries after a refusal are not reported as progress, and a refusal
+        that has once outlasted all retries is not retried in later calls.
         """
         if script not in READS:
             raise RuntimeError(f"{script} is not a call that only reads")
@@ -144,7 +150,7 @@ class Source:
 
 
 async def for_each(items: Iterable[Item], work: Callable[[Item], Awaitable[None]]) -> None:
-    """A few at a time. The first failure ends them all."""
+    """Run `work` on the items, a few at a time. The first failure is raised, and ends the rest."""
     waiting = iter(items)
 
     async def worker() -> None:
@@ -185,6 +191,7 @@ def _parse_reply(body: bytes, parse: Callable[[Any], Result]) -> Result:
 
 
 def legacy_base_url(url: str) -> httpx.URL:
+    """Return the URL of the folder that holds the `.php` calls, given that or the site's URL."""
     site = url.strip().rstrip("/")
     if not site.endswith("/php"):
         site = site.removesuffix("/annotate") + "/annotate/php"

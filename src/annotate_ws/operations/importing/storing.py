@@ -30,7 +30,7 @@ async def store_workspace(runtime: Runtime, plan: Plan, files: dict[str, StoredF
             await repository.insert(db, table, with_workspace_id)
         for file in files.values():
             await ledger.keep(db, file)
-        # As with a clone, the feed starts from the whole workspace.
+        # As with a clone, the feed has one `workspace.created`, and no events for the content.
         async with writing(ctx, workspace_id) as write:
             write.record("workspace.created", workspace_id, await workspaces.get(db, workspace_id))
             if await any_share_or_restriction(db, workspace_id):
@@ -57,7 +57,7 @@ def _workspace(plan: Plan, ids: AccountIds) -> Json:
 
 
 def _tables(plan: Plan, ids: AccountIds, files: dict[str, StoredFile]) -> dict[str, Iterator[Json]]:
-    """In an order that the foreign keys allow, with the columns that follow from the others."""
+    """Return each table's rows, with their derived columns, in an order that foreign keys allow."""
     owner_ids = {row["id"]: ids[row["owner"], row["owner_deleted"]] for row in plan.folders}
     last_note_ids: dict[str, int] = {}
     for row in plan.notes:

@@ -1,4 +1,7 @@
-"""One list of a document's notes, from what several people see, with replies nested or flat."""
+"""Merging the notes that several people see into one list for each document.
+
+The source may nest a note's replies inside it, or list them beside it.
+"""
 
 from collections.abc import Hashable, Iterator
 from contextlib import suppress
@@ -25,6 +28,7 @@ class NoteCollector:
 
 
 def stated_ids(note: Json) -> list[int]:
+    """Return the valid, non-zero ids among a note's `gid`, `replyid` and `num`, in that order."""
     found = []
     for key in ("gid", "replyid", "num"):
         with suppress(ValueError):
@@ -47,7 +51,7 @@ def _flattened(notes: list[Json], opener_id: int | None = None) -> Iterator[Seen
         elif note.get("type") == "reply" or note.get("replyid") not in (None, "", 0, "0", False):
             if len(pair := set(ids[:2])) < 2:
                 raise ValueError("a reply does not name both itself and its note")
-            # They come in either order, and the reply is the later.
+            # The two ids come in either order, and the reply's is the higher.
             seen = SeenNote(max(pair), min(pair), note, set())
         elif ids:
             seen = SeenNote(ids[0], None, note, set())
@@ -58,7 +62,10 @@ def _flattened(notes: list[Json], opener_id: int | None = None) -> Iterator[Seen
 
 
 def _numbered(notes: list[SeenNote]) -> list[SeenNote]:
-    """Here a reply has a number of its own, above its note's. One that has none gets the next."""
+    """Sort the notes, and give a new id to each reply that needs one.
+
+    On this server a reply's id is unique in its document, and higher than that of its note.
+    """
     notes.sort(key=lambda note: (note.opener_id or 0, note.id or 0))
     last = max((note.id or 0 for note in notes), default=0)
     taken, result = set(), []

@@ -1,11 +1,15 @@
-"""What the database holds. Unlike `information_schema`, this shows what a role may not read."""
+"""Queries on PostgreSQL's catalogue.
+
+Unlike `information_schema`, it also lists the tables that the role may not read.
+"""
 
 from collections.abc import Iterable
 from typing import NamedTuple
 
 from annotate_ws.storage.db.driver import Driver
 
-# Visible tables are those that the service's own queries would find, in whichever schema.
+# The fields of `Table`, for each table in a schema that holds one of the tables named in $1. Only
+# tables on the search_path count, as for the service's own queries.
 _TABLES = """
     SELECT relname::text, array_agg(attname::text ORDER BY attnum),
            bool_and(has_column_privilege(t.oid, attnum, 'SELECT')), row_security_active(t.oid)
@@ -16,6 +20,7 @@ _TABLES = """
           SELECT relnamespace FROM pg_class WHERE relname = ANY($1) AND pg_table_is_visible(oid))
     GROUP BY t.oid, relname ORDER BY relname
 """
+# The fields of `IdSequence`, for each serial or identity column of the tables named in $1.
 _SEQUENCES = """
     SELECT s.relname::text, s.oid::regclass::text, t.relname::text, attname::text,
            has_sequence_privilege(seqrelid, 'SELECT, USAGE')
@@ -30,7 +35,9 @@ _SEQUENCES = """
 class Table(NamedTuple):
     name: str
     columns: list[str]
+    # Whether the role has SELECT on every column.
     granted: bool
+    # Whether row-level security applies to the role.
     hides_rows: bool
 
     @property
@@ -55,7 +62,7 @@ async def migration(driver: Driver) -> str:
 
 
 async def tables_in_schemas_of(driver: Driver, names: Iterable[str]) -> list[Table]:
-    """Those tables, and any that share a schema with them."""
+    """Return the named tables, and any others that share a schema with them."""
     return [Table(*row) for row in await driver.fetch(_TABLES, list(names))]
 
 

@@ -1,4 +1,4 @@
-"""The files that a database's rows hold, at any migration's schema."""
+"""The stored files that a database's rows refer to, at any migration's schema."""
 
 from collections.abc import AsyncIterator, Container
 from typing import NamedTuple
@@ -12,7 +12,7 @@ _SELECT_BY_TABLE = {
 
 
 class ReferencedFile(NamedTuple):
-    """A stored file, and one of those that hold it: a document, or an earlier file of one."""
+    """A stored file, and one document or file version that refers to it."""
 
     key: str
     sha256: str
@@ -25,7 +25,10 @@ async def count(driver: Driver, tables: Container[str]) -> int:
 
 
 async def each(driver: Driver, tables: Container[str]) -> AsyncIterator[ReferencedFile]:
-    """Once each, though copies share it. By cursor, as older schemas have no index to page by."""
+    """Yield each file once, even if several copies of a document share it.
+
+    This uses a cursor, because older schemas have no index to page by.
+    """
     await driver.execute(f"""
         DECLARE held_files NO SCROLL CURSOR FOR
         SELECT DISTINCT ON (file_key) * FROM {_references(tables)}

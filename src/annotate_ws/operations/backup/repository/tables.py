@@ -16,7 +16,7 @@ from annotate_ws.storage.db.migrate import MIGRATION_LOCK
 
 
 def modelled_columns() -> dict[str, set[str]]:
-    """Today's tables, each with the columns that the database does not compute."""
+    """Return the current table models' names, each with its columns apart from generated ones."""
     return {
         table.name: {column.name for column in table.columns if column.computed is None}
         for table in SQLModel.metadata.tables.values()
@@ -24,7 +24,7 @@ def modelled_columns() -> dict[str, set[str]]:
 
 
 async def override_server_settings(driver: Driver) -> None:
-    """Set aside, for this transaction, any default of the server's that would spoil a copy.
+    """Override, for this transaction, the server's defaults that could break or alter a copy.
 
     With `row_security` off, a query fails where a policy would hide rows from it.
     """
@@ -51,6 +51,7 @@ async def totals(driver: Driver) -> Totals:
 
 
 async def parents_first(connection: AsyncConnection, tables: Iterable[str]) -> list[str]:
+    """Order the tables so that each comes after those that its foreign keys refer to."""
     metadata = MetaData()
     await connection.run_sync(metadata.reflect, only=list(tables))
     return [table.name for table in metadata.sorted_tables]
@@ -77,7 +78,10 @@ async def last_value(driver: Driver, sequence: IdSequence) -> int | None:
 async def advance_sequence(
     driver: Driver, sequence: IdSequence, saved: int | None, gap: int
 ) -> None:
-    """The rows count too, since the first release could leave a sequence out of a backup."""
+    """Set a sequence to `gap` above its saved value or its column's highest id, if that is higher.
+
+    The column is checked because the first release could leave a sequence out of a backup.
+    """
     highest = f"SELECT max({_quoted(sequence.column)}) FROM {_quoted(sequence.table)}"
     advance = f"""
         SELECT setval(seqrelid, greatest(seqstart, $2, ({highest})) + $3)
@@ -92,7 +96,11 @@ async def advance_counters(driver: Driver, table: str, counters: list[str], gap:
 
 
 async def outdate_webhooks(driver: Driver) -> None:
-    """Their cursors went back with the data, but their receivers may have heard of what is lost."""
+    """Make every webhook send `webhook.cursor_outdated` next.
+
+    The restore has rewound their cursors, but their receivers may have had events that are now
+    lost.
+    """
     await driver.execute(
         """UPDATE webhooks SET outdated_at = now(), idle_revision = NULL, lease = NULL,
                                leased_until = least(leased_until, now())"""
