@@ -1,1 +1,1 @@
-"""What the faces share of HTTP."""
+"""HTTP code for the typed API, the legacy API and the web page."""

@@ -1,1 +1,1 @@
-"""The Annotate-compatible API: forms in, text out, and no rules of its own."""
+"""The legacy API, compatible with Annotate's. It only translates its calls into service calls."""

@@ -24,11 +24,12 @@ _NEW_ACCOUNT: FieldMap = {**_ACCOUNT, "email": ("api-annotateuser", values.addre
 
 
 def named_account(ctx: Context, params: Params) -> AccountCreate:
+    """Build the account that `api-annotateuser` names, by default the signer. It may not exist."""
     return params.build(AccountCreate, _NEW_ACCOUNT, email=ctx.caller.signer.email)
 
 
 async def create(ctx: Context, params: Params) -> str:
-    # The vendor's samples always send its default, which asks for nothing.
+    # The vendor's samples always send the default, `inittags`, which is safe to ignore.
     if params.optional("tagsfile", values.word) not in (None, "inittags"):
         raise Invalid("tagsfile: is not supported, as note tags belong to folders here")
     await service.create_unless_taken(ctx, named_account(ctx, params))
@@ -60,7 +61,7 @@ async def list_all(ctx: Context, params: Params) -> bytes:
 
 
 async def check(ctx: Context, params: Params) -> str:
-    """Only a request whose signature holds gets this far. It need not name an account."""
+    """Confirm the signature, which is already verified. `api-annotateuser` need not exist."""
     return "OK"
 
 

@@ -28,8 +28,9 @@ Reply = str | bytes | Response
 
 
 class Acting(Enum):
-    """What `api-annotateuser` names."""
+    """Whom a call's `api-annotateuser` parameter may name."""
 
+    # Any account that the signer may act for.
     ANYONE = auto()
     SIGNER = auto()
     # An account that may not exist yet, so the call runs as the signer.
@@ -42,7 +43,7 @@ class Call:
     post_only: bool = False
     acting: Acting = Acting.ANYONE
     file_field: str | None = None
-    # For a call that a browser makes: the redirect, if any, that stands in for `ERR`.
+    # For calls that browsers make: returns a redirect to send instead of `ERR`, or None.
     error_redirect: Callable[[Params, str], Response | None] | None = None
 
 

@@ -1,4 +1,4 @@
-"""The four `api-…` parameters."""
+"""Authenticating a legacy call by its four `api-…` parameters."""
 
 import hmac
 import re
@@ -22,6 +22,8 @@ async def authenticate(runtime: Runtime, script: str, params: Params, *, as_sign
     # One client does not URL-encode, so its `+` arrives as a space; base64 has no other.
     sent = params.raw("api-auth").rstrip().replace(b" ", b"+")
     user, time, acting = map(params.raw, ("api-user", "api-requesttime", "api-annotateuser"))
+    # The client may have signed the values as they arrived, or with `+` where the addresses now
+    # have spaces, or without the whitespace around the time. Any of these is accepted.
     candidates = {
         (script.encode(), repair(user), each_time, repair(acting))
         for repair in (bytes, _with_plus)
@@ -41,5 +43,6 @@ async def authenticate(runtime: Runtime, script: str, params: Params, *, as_sign
 
 
 def _with_plus(address: bytes) -> bytes:
+    """Turn the spaces inside an address back into `+`, and leave those around it."""
     inside = address.strip()
     return address.replace(inside, inside.replace(b" ", b"+"))

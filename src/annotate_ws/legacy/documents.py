@@ -68,6 +68,7 @@ _FILTERS: FieldMap = {
     "folder_id": ("p", lambda value: values.parent_id(value) or TOP),
 }
 
+# A document as the legacy API shows it.
 Written = dict[str, Any]
 
 
@@ -155,7 +156,7 @@ async def delete(ctx: Context, params: Params) -> str:
 
 async def _cached_listing(ctx: Context, workspace_id: int, options: _ListOptions) -> bytes:
     async def render() -> CachedResponse:
-        # A list of more than one batch starts over in a snapshot.
+        # An optimistic attempt reads only one batch. A longer list restarts in a transaction.
         return CachedResponse(await optimistic(_listing)(ctx, workspace_id, options))
 
     what = ("listDocuments", *(getattr(options.query, field) for field in _FILTERS))
@@ -170,6 +171,7 @@ async def _listing(ctx: Context, workspace_id: int, options: _ListOptions) -> by
 async def _listing_with_shared(
     ctx: Context, private_id: int | None, other_ids: list[int], options: _ListOptions
 ) -> bytes:
+    """List the private workspace's documents, merged by name with those shared from others."""
     runs: list[deque[Written]] = []
 
     async def add(workspace_id: int, batches: Batches[_ListedDocument]) -> None:
@@ -193,13 +195,15 @@ async def _listing_with_shared(
 async def _write_all(
     ctx: Context, workspace_id: int, batches: Batches[_ListedDocument], options: _ListOptions
 ) -> AsyncIterator[list[Written]]:
+    """Yield each batch in its legacy form, with the metadata and notes if they were asked for."""
     read_by: dict[str, list[Reader]] = {}
     number = 0
     async for rows in batches:
         if not rows:
             continue
         number += 1
-        # Each asking reads the whole roster, so the second asks on behalf of all later batches.
+        # Each look-up of readers loads the whole roster, so there are at most two: one for the
+        # first batch, and one for every shared item, which covers all later batches.
         if options.with_meta and number <= 2:
             ids = _ids(rows) if number == 1 else await received.shared_item_ids(ctx, workspace_id)
             read_by = await readers.of_documents(ctx, workspace_id, ids)
@@ -236,7 +240,10 @@ def _write_identity(document: _ListedDocument) -> Written:
 
 
 def _type_of(name: str) -> str:
-    """A path's suffix. Making a path of every name would take longer than the rest of a list."""
+    """Return the name's extension in lower case.
+
+    This avoids `PurePosixPath` where it can, which would take longer than the rest of a listing.
+    """
     stem, _, suffix = (PurePosixPath(name).name if "/" in name else name).rpartition(".")
     return suffix.lower() if stem else ""
 
@@ -274,7 +281,10 @@ def _write_control(value: bool | str | list[str]) -> int | str:
 async def _update_meta(
     ctx: Context, workspace_id: int, document_id: str, wanted: DocumentUpdate
 ) -> None:
-    """Leaves out what only repeats how `_write_meta` shows the document."""
+    """Update a document, ignoring values that only echo what `_write_meta` returned.
+
+    A client can therefore send the metadata back without changing anything.
+    """
     document = await service.get(ctx, workspace_id, document_id)
     given = wanted.given()
     if not document.title and wanted.title == document.name:
@@ -288,7 +298,10 @@ async def _update_meta(
 
 
 def _is_text_of(stored: Any, text: str) -> bool:
-    """The typed API can store any JSON under an `x_` name, and a form sends it back as text."""
+    """Return whether `text` represents the stored value.
+
+    The typed API can store any JSON under an `x_` name, but a form sends it back as text.
+    """
     if stored is None or isinstance(stored, str):
         return stored == text
     try:

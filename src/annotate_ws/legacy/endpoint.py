@@ -36,12 +36,12 @@ READS = {
     *("listUsers.php", "apiGetContacts.php", "checkAPIRequest.php", "apiGetVersion.php"),
     "listActivity.php",
 }
-# A reply is for one user, and its address alone may not say which.
+# A response is for one user, who may be named in the body and not the URL, so it is never cached.
 _HEADERS = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
 
 
 def routes(*, enabled: bool, missing_page: Callable[[], Response]) -> list[Route]:
-    """`missing_page` is for a browser that asks for a script that is no call."""
+    """Return the legacy routes. A browser that asks for an unknown script gets `missing_page`."""
     answer = _answer if enabled else _turned_off
 
     async def endpoint(request: Request) -> Response:
@@ -54,7 +54,7 @@ def routes(*, enabled: bool, missing_page: Callable[[], Response]) -> list[Route
 
 
 def error(cause: str, status: int = 200) -> Response:
-    """Real clients drop the body of any reply but a 200, so that is what a refusal has."""
+    """Return an `ERR` response, by default with status 200: real clients drop any other's body."""
     return PlainTextResponse(f"ERR {cause}", status, _HEADERS)
 
 
@@ -84,7 +84,7 @@ async def _answer(request: Request) -> Response:
 
 
 def _refuse(call: Call, params: Params, refusal: Refusal) -> Response:
-    with suppress(Refusal):  # The place to report it may itself be what was refused.
+    with suppress(Refusal):  # The redirect's target, `errloc`, may itself be invalid.
         if call.error_redirect and (redirect := call.error_redirect(params, refusal.message)):
             return redirect
     if isinstance(refusal, RetryLater):

@@ -27,12 +27,14 @@ async def add(ctx: Context, params: Params) -> str:
 
 
 async def _save(ctx: Context, workspace_id: int, document_id: str, params: Params) -> int:
+    """Create, edit or delete a note or a reply, as the parameters say, and return its id."""
     is_reply = params.choice("type", {"note": False, "reply": True}, default="note")
     is_dead = params.choice("state", {"live": False, "dead": True}, default="live")
     gid, reply_id = (params.optional(name, values.number) or 0 for name in ("gid", "replyid"))
     if not (gid or reply_id) and (is_dead or is_reply):
         raise Invalid("gid or replyid: is required, to name a note")
-    # Of a note and its reply, the reply is the later. `_write` gives them the other way round.
+    # A reply has a higher id than its note. Either order is accepted, because the vendor's form has
+    # the reply in `replyid`, while `_write` lists it in `gid`.
     note_id = max(gid, reply_id)
     where = (ctx, workspace_id, document_id)
     # A note never changes threads, so this still holds when the write is made.
@@ -53,7 +55,7 @@ async def _save(ctx: Context, workspace_id: int, document_id: str, params: Param
 
 
 def write_all(notes: list[Note]) -> list[dict[str, Any]]:
-    """A document's notes and replies in one list, with each reply inside its note as well."""
+    """Return notes and replies in one flat list, with each reply also nested in its note."""
     written = []
     replies: defaultdict[int, list[dict[str, Any]]] = defaultdict(list)
     for note in notes:

@@ -1,4 +1,4 @@
-"""From a call's parameters to the typed request that they stand for."""
+"""Converting a legacy call's parameters into the request models of the typed API."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -18,11 +18,12 @@ from annotate_ws.legacy import values
 Value = TypeVar("Value")
 Schema = TypeVar("Schema", bound=BaseModel)
 
-# For each field of a typed request: its legacy name, and how a value of it is read.
+# Maps each field of a request model to its legacy name and the function that parses its value.
 FieldMap = Mapping[str, tuple[str, Callable[[Any], Any]]]
 
 
 def read(name: str, reader: Callable[[Any], Value], value: Any) -> Value:
+    """Parse a value with `reader`, and report a ValueError as an error in the parameter `name`."""
     try:
         return reader(value)
     except ValueError as error:
@@ -30,7 +31,7 @@ def read(name: str, reader: Callable[[Any], Value], value: Any) -> Value:
 
 
 def translate(fields: FieldMap, source: Mapping[str, Any]) -> dict[str, Any]:
-    """The typed value of each field that `source` names."""
+    """Parse the legacy values in `source`, and return them keyed by the model's field names."""
     return {
         field: read(name, reader, source[name])
         for field, (name, reader) in fields.items()
@@ -68,6 +69,7 @@ class Params(Form):
         return bool(self.optional(name, values.switch))
 
     def location(self, name: str) -> str | None:
+        """Return a parameter as a safe redirect target, or None if it is absent or blank."""
         return self.optional(name, partial(safe_target, self.request))
 
     def choice(self, name: str, options: Mapping[str, Value], default: str = "") -> Value:
@@ -76,7 +78,7 @@ class Params(Form):
         return options[chosen]
 
     def build(self, schema: type[Schema], fields: FieldMap, **more: Any) -> Schema:
-        """A blank parameter empties a text or a list, but for anything else it counts as absent."""
+        """Build a request model. A blank parameter is ignored, unless it clears a text or list."""
         source = {
             name: value
             for name, reader in fields.values()
@@ -90,7 +92,7 @@ class Params(Form):
 
     @property
     def workspace_id(self) -> int | None:
-        """None stands for the acting user's private workspace."""
+        """The `ws` parameter. None usually means the acting user's private workspace."""
         return self.optional("ws", values.number)
 
     @property

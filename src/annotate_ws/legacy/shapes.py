@@ -1,6 +1,7 @@
 """The JSON objects of a workspace's details, in both directions.
 
-What one function here writes, its partner reads, so details can be sent back unchanged.
+Each `read_` function accepts what the matching `write_` function produces, so a client can send the
+details back unchanged.
 """
 
 from typing import Any
@@ -79,7 +80,11 @@ def read_doctype(schema: type[Schema], source: Json) -> Schema:
 
 
 def keep_shadowed_keys(wanted: DoctypeUpdate, doctype: Doctype) -> None:
-    """A field's `extra` may hold a key such as `type`, which this API can neither show nor send."""
+    """Copy into `wanted` the stored `extra` keys of custom fields that this API cannot express.
+
+    The legacy form merges `extra` into the field, so a key such as `type` is hidden by the field's
+    own. It can be neither shown nor sent, and an update would otherwise lose it.
+    """
     extras = {field.name: field.extra for field in doctype.custom_fields}
     for field in wanted.custom_fields:
         extra = extras.get(field.renamed_from or field.name, {})
@@ -87,7 +92,7 @@ def keep_shadowed_keys(wanted: DoctypeUpdate, doctype: Doctype) -> None:
 
 
 def read_doctag(schema: type[Schema], source: Json) -> Schema:
-    # It is returned as `tag`. Beside that, a `name` is the client's own edit, and wins.
+    # The name is returned as `tag`. If `name` is sent too, it is the client's edit, and wins.
     return build(schema, _DOCTAG, {"name": source["tag"]} | source if "tag" in source else source)
 
 
@@ -151,6 +156,7 @@ def _write_settings(settings: WorkspaceSettings) -> Json:
 
 
 def _renamed(fields: FieldMap, model: BaseModel) -> Json:
+    """Return the model's values under their legacy names."""
     return {name: getattr(model, field) for field, (name, _) in fields.items()}
 
 

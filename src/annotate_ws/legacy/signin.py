@@ -12,7 +12,7 @@ from annotate_ws.resources.identity.signin import service
 
 
 async def login_as(ctx: Context, params: Params) -> Response:
-    # Both are read first, so that a bad one refuses the call before it has done anything.
+    # Validate both URLs first, so that a bad one fails the call before it changes anything.
     target, _ = params.location("loc"), params.location("errloc")
     new = accounts.named_account(ctx, params)
     async with ctx.transaction():

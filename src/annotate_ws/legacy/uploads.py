@@ -25,7 +25,7 @@ _DESCRIPTION: FieldMap = {"description": ("desc", values.text), "tags": ("tags",
 async def upload(ctx: Context, params: Params) -> str | Response:
     target = None
     if _redirects(params):
-        # Both are read first, so that a bad one refuses the call before it has done anything.
+        # Validate both URLs first, so that a bad one fails the call before it changes anything.
         target, _ = params.location("loc"), params.location("errloc")
         if target is None:
             raise Invalid("loc: is required with fmt=redir")
@@ -49,6 +49,7 @@ def _redirects(params: Params) -> bool:
 
 
 async def _source(ctx: Context, params: Params) -> AbstractAsyncContextManager[Upload]:
+    """Return a context manager for the file: either the one posted, or one fetched from `url`."""
     url = params.optional("url", values.word)
     # A browser sends a nameless, empty file for an input that was left alone.
     if params.upload and (params.upload.filename or params.upload.size):

@@ -1,4 +1,4 @@
-"""Legacy values, read as leniently as PHP writes them. Each reader raises ValueError."""
+"""Parsers for legacy values, lenient enough for what PHP clients send. Each raises ValueError."""
 
 import re
 from typing import Any
@@ -63,7 +63,7 @@ def tags(value: Any) -> list[str]:
 
 
 def array(value: Any) -> list[Any]:
-    """PHP writes an array with gaps in its keys as an object."""
+    """Accept an object with numeric keys too: PHP encodes an array with gaps that way."""
     if isinstance(value, dict) and all(key.isdigit() for key in value):
         return list(value.values())
     if not isinstance(value, list):
@@ -72,7 +72,7 @@ def array(value: Any) -> list[Any]:
 
 
 def mapping(value: Any) -> dict[str, Any]:
-    """PHP writes an empty object as an array."""
+    """Accept `[]` too: PHP encodes an empty object that way."""
     if value == []:
         return {}
     if not isinstance(value, dict):
@@ -81,6 +81,7 @@ def mapping(value: Any) -> dict[str, Any]:
 
 
 def content_id(value: Any) -> str:
+    """Convert a legacy folder or document id, `date/code`, to the typed form, `date_code`."""
     typed = word(value).replace("/", "_")
     if not _CONTENT_ID.fullmatch(typed):
         raise ValueError("must be an id like 2026-01-31/abc234")
@@ -96,5 +97,5 @@ def legacy_id(typed: str | None) -> str:
 
 
 def flag_if_set(key: str, is_set: bool) -> dict[str, int]:
-    """A key of our own, left out unless it is set so that the usual reply is the vendor's."""
+    """Return `{key: 1}` or nothing, so that our own keys stay out of the vendor's usual reply."""
     return {key: 1} if is_set else {}

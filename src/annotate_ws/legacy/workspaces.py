@@ -23,7 +23,10 @@ _NEW: FieldMap = {
 
 
 async def named_or_shared(ctx: Context, params: Params) -> int | None:
-    """The workspace in `ws`, or else that of a shared folder in `p`. None is the private one."""
+    """Return the workspace in `ws`, or else the one that holds a shared folder named in `p`.
+
+    None means the acting user's private workspace.
+    """
     if params.workspace_id is None and params.parent_id:
         return await received.workspace_sharing(ctx, params.parent_id)
     return params.workspace_id
@@ -69,6 +72,6 @@ async def list_all(ctx: Context, params: Params) -> bytes:
 
 
 async def delete(ctx: Context, params: Params) -> str:
-    # Required here alone: a forgotten parameter must not wipe the private workspace.
+    # Only this call requires `ws`: a forgotten parameter must not delete the private workspace.
     await workspace_flows.delete(ctx, params.required("ws", values.number))
     return "OK"

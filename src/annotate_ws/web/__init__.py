@@ -1,1 +1,1 @@
-"""The workspace page: services in, HTML out."""
+"""The workspace page: server-rendered HTML on top of the services."""

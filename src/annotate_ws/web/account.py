@@ -1,4 +1,4 @@
-"""What belongs to the user and to no one workspace."""
+"""Pages outside any one workspace: the user's workspaces, what is shared with them, signing out."""
 
 from starlette.responses import Response
 

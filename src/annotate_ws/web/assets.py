@@ -1,4 +1,4 @@
-"""Static files. Each address holds a hash of the content, so browsers may keep it for good."""
+"""Static files. Each URL holds a hash of the content, so browsers may cache it indefinitely."""
 
 import hashlib
 from importlib.resources import files

@@ -43,8 +43,9 @@ async def show(visit: Visit) -> Response:
 
 
 async def show_failure(visit: Visit, failure: Failure) -> Response:
+    """Show the folder again, with the refused form's error and the values that were submitted."""
     if isinstance(failure.refusal, ForeignForm):
-        # What another site typed must not come back in a form that is ready to send.
+        # Values that another site submitted must not come back in a form that is ready to send.
         raise failure.refusal
     return await _render(visit, visit.workspace_id, failure)
 
@@ -93,7 +94,7 @@ async def _render(visit: Visit, workspace_id: int, failure: Failure | None = Non
 
 
 async def _just_trashed(visit: Visit, workspace_id: int) -> TrashItem | None:
-    """What Undo would restore, unless it has left the trash since."""
+    """Return the trash item named by the `undo` parameter, if it is still in the trash."""
     with suppress(NotFound):
         return await trash.get(visit.ctx, workspace_id, visit.content_id("trash_item", "undo"))
     return None

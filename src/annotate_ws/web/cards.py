@@ -94,6 +94,7 @@ async def _emails(ctx: Context, workspace_id: int, member_ids: set[int]) -> dict
 
 
 def _for_display(field: FieldValue, tags: dict[int, Doctag], emails: dict[int, str]) -> FieldValue:
+    """Replace a member's or a doctag's id with the address or name to show."""
     if field.type == "user":
         return field._replace(value=emails.get(field.value, f"Member {field.value}"))
     if field.type == "tag":

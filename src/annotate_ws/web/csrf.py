@@ -1,4 +1,4 @@
-"""Proof that a form came from our own page. It derives from the cookie, so none is stored."""
+"""CSRF tokens for the page's forms. A token derives from the session cookie, so none is stored."""
 
 import hmac
 
@@ -9,6 +9,8 @@ FIELD = "csrf"
 
 
 class ForeignForm(Forbidden):
+    """A form that failed the CSRF check, and so may have come from another site."""
+
     code = "foreign_form"
 
 

@@ -1,4 +1,4 @@
-"""Choosing a folder to put something in, by walking or searching the tree a page at a time."""
+"""Choosing a destination folder, by browsing or searching the tree a page at a time."""
 
 from typing import Literal, NamedTuple
 
@@ -15,7 +15,10 @@ from annotate_ws.web.visit import Visit, build
 
 
 class PendingMove(NamedTuple):
-    """What needs a place. The walk and its form go to `address`, and Cancel goes `back`."""
+    """An item to be moved or restored, once a destination has been chosen.
+
+    The picker's links and its form go to `address`, and Cancel goes to `back`.
+    """
 
     verb: Literal["Move", "Restore"]
     id: str
@@ -27,7 +30,7 @@ class PendingMove(NamedTuple):
 
 
 async def choose(visit: Visit, pending: PendingMove, refusal: Refusal | None) -> Response:
-    """`to` is where the walk has got to."""
+    """Show the destination picker. The `to` parameter names the folder that is open in it."""
     ctx, workspace_id, search = visit.ctx, visit.workspace_id, visit.param("q")
     to = visit.folder_id("to")
     query = build(

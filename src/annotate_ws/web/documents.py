@@ -50,13 +50,16 @@ async def download(visit: Visit) -> Response:
 
 
 def address(visit: Visit, *segments: str, **query: str) -> str:
-    """Of the document that the request is about."""
+    """Return the URL of the request's document, or of a path below it."""
     document_id = visit.content_id("document")
     return links.within(visit.workspace_id, "documents", document_id, *segments, **query)
 
 
 async def _doctag_choices(visit: Visit, card: Card) -> list[Doctag]:
-    """Its own come first, to keep their order. A guest knows of no others."""
+    """Return the doctags to offer: the document's own, in their order, and then the others.
+
+    A guest may not list the workspace's doctags, and so gets only the document's.
+    """
     if card.rights.is_guest:
         return card.doctags
     known = await doctags.page(visit.ctx, visit.workspace_id, ContentLabelQuery().unlimited())

@@ -30,6 +30,7 @@ async def restore(visit: Visit) -> Response:
 
 
 def _file_ids(visit: Visit) -> tuple[int, str, int]:
+    """Return the ids of the workspace, the document and the file version in the URL."""
     number = visit.param("file")
     if not re.fullmatch(r"[0-9]{1,10}", number) or int(number) > MAX_ID:
         raise NotFound("file_version")

@@ -1,4 +1,4 @@
-"""A form names the version that it was made for, so that it overwrites nobody's later change."""
+"""Detecting edit conflicts: a form carries the version it showed, and fails if that has changed."""
 
 import re
 from collections.abc import Iterator
@@ -13,6 +13,7 @@ from annotate_ws.kit.errors import Invalid, VersionMismatch
 
 @contextmanager
 def if_unchanged(ctx: Context, form: Form) -> Iterator[Context]:
+    """Yield a context whose writes require the form's `version`, and reword a mismatch."""
     version = form.text("version") or ""
     if not re.fullmatch(r"[0-9]{1,10}", version):
         raise Invalid("this form names no version: reload the page and try again")

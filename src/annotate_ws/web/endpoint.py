@@ -1,4 +1,4 @@
-"""What surrounds every page: the cookie on the way in, and refusals as HTML on the way out."""
+"""The wrapper of every signed-in page: it checks the cookie, and renders refusals as HTML."""
 
 from collections.abc import Awaitable, Callable
 
@@ -19,6 +19,8 @@ Handler = Callable[[Visit], Awaitable[Response]]
 
 
 def signed_in(method: str, path: str, handle: Handler, kind: type[Route] = Route) -> Route:
+    """Return a route whose handler runs only for a signed-in browser."""
+
     async def answer(request: Request) -> Response:
         request.scope[ROUTE_NAME] = path
         visit = None

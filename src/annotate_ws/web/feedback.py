@@ -1,11 +1,11 @@
-"""What a page says of the form that led to it."""
+"""The confirmation or error that a page shows after a form is submitted."""
 
 from typing import NamedTuple
 
 from annotate_ws.kit.errors import Refusal
 from annotate_ws.web.visit import Visit
 
-# A redirect names one of these, so that a link cannot put words of its own on the page.
+# A redirect's `done` parameter is a key here, so that a link cannot put its own text on the page.
 _CONFIRMATIONS = {
     "created": "Folder created.",
     "renamed": "Folder renamed.",
@@ -36,7 +36,7 @@ _CONFIRMATIONS = {
 
 
 class Failure(NamedTuple):
-    """A refused form, to be shown again with what was typed into it."""
+    """A refused form, by name, to be shown again with the values that were submitted."""
 
     form: str
     refusal: Refusal

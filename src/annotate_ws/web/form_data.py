@@ -1,4 +1,4 @@
-"""What a browser posts, read as its user meant it."""
+"""Helpers for reading submitted forms and reporting their errors."""
 
 import re
 from collections.abc import Mapping
@@ -20,17 +20,17 @@ def chosen_id(submitted: FormValues, name: str) -> int:
 
 
 def normalise_newlines(text: str) -> str:
-    """A browser sends every line break as CRLF, whatever it was given."""
+    """Convert line breaks to LF. A browser submits them all as CRLF, whatever it was given."""
     return re.sub(r"\r\n?", "\n", text)
 
 
 def with_version_check(ctx: Context, submitted: FormValues) -> Context:
-    """For changing the version that the form showed, so that another's change is not undone."""
+    """Return a context whose writes require the form's `version`, so no later edit is undone."""
     return replace(ctx, precondition=Precondition(frozenset({chosen_id(submitted, "version")})))
 
 
 def with_form_labels(refusal: Refusal, labels: Mapping[str, str]) -> Refusal:
-    """With a form's labels in place of the API's names for fields."""
+    """Return the refusal with the form's labels in place of the API's field names."""
     if not (isinstance(refusal, Invalid) and refusal.faults):
         return refusal
     causes = (f"{labels.get(field, field)}: {cause}" for field, cause in refusal.faults)

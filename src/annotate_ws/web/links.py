@@ -1,7 +1,7 @@
-"""The page's own addresses. All are paths, so they hold behind any host name.
+"""The page's own URLs. All are paths, so they work behind any host name.
 
-The constants are for routes. A link comes from a function, which adds the prefix that the service
-runs under, and templates are given nothing else.
+The constants are for declaring routes. Links must come from the functions, which add the prefix
+that the service runs under, so templates are given only those.
 """
 
 from urllib.parse import urlencode
@@ -48,6 +48,7 @@ def browse(workspace_id: int, folder_id: str | None = None, **query: Value) -> s
 
 
 def within(workspace_id: int, *segments: str, **query: Value) -> str:
+    """Return the URL of a path under a workspace."""
     return _link("/".join([WORKSPACES, str(workspace_id), *segments]), query)
 
 

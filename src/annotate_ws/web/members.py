@@ -1,4 +1,4 @@
-"""A workspace's members: listing, adding and removing them, their roles, and one's own place."""
+"""The members page: adding and removing members, changing roles, editing one's names, leaving."""
 
 from typing import NamedTuple
 
@@ -75,6 +75,7 @@ async def submit(visit: Visit) -> Response:
 
 
 async def _carry_out(ctx: Context, workspace_id: int, submitted: FormValues) -> str:
+    """Perform the form's action, and return the key of the confirmation to show."""
     match submitted["do"]:
         case "add":
             new = build(

@@ -54,7 +54,7 @@ async def submit(visit: Visit) -> Response:
 async def _carry_out(
     ctx: Context, workspace_id: int, document_id: str, submitted: FormValues
 ) -> int | None:
-    """The id of the note that was saved, if one was."""
+    """Perform the form's action. Returns the saved note's id, or None after a deletion."""
     ids, visibility = (workspace_id, document_id), submitted["visibility"] or None
     match submitted["do"]:
         case "write":

@@ -1,4 +1,4 @@
-"""The way to the organisation's sign-in, and back."""
+"""Single sign-on: the redirect to the OpenID Connect provider, and its callback."""
 
 import re
 from collections.abc import Awaitable, Callable
@@ -20,7 +20,8 @@ from annotate_ws.web import links, rendering
 
 _COOKIE = "annotate_sign_in"
 _ATTEMPT_SECONDS = 15 * 60
-# No step has a dot or an escape, so none leads out of the prefix. The longest fits in a cookie.
+# The pages to which a sign-in may return. No variable segment can hold a dot or a percent-escape,
+# so the path cannot leave the prefix. The longest match fits in a cookie.
 _OWN_PAGE = re.compile(
     r"((/annotate)?/php/(documents|home|pdfnotate)\.php"
     rf"|{links.SHARED}|{links.WORKSPACES}(/[\w-]{{1,64}}){{0,6}})"
@@ -30,7 +31,7 @@ _OWN_PAGE = re.compile(
 
 
 def sign_in_link(request: Request) -> str | None:
-    """The link that signs in and comes back to this page, if there is a provider."""
+    """Return a link that signs in and comes back to this page, or None if there is no provider."""
     if not service.is_offered(request.app.state.runtime):
         return None
     query = request.scope["query_string"].decode("latin-1")
@@ -72,6 +73,7 @@ def _set_attempt_cookie(request: Request, response: Response, value: str, second
 
 
 def _read_attempt_cookie(request: Request) -> tuple[Attempt | None, str | None]:
+    """Return the sign-in attempt and the page to return to. Each is None if missing or invalid."""
     secret, _, quoted = request.cookies.get(_COOKIE, "").partition(".")
     page = unquote(quoted)
     return Attempt(secret) if secret else None, page if _OWN_PAGE.fullmatch(page) else None

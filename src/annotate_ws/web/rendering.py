@@ -1,4 +1,4 @@
-"""Templates to replies, with the headers that keep a page private and inert."""
+"""Rendering templates, with headers that forbid caching, scripts and framing."""
 
 from datetime import datetime
 from pathlib import PurePosixPath

@@ -1,4 +1,4 @@
-"""Every address of the workspace page."""
+"""Every route of the workspace page."""
 
 from starlette.routing import BaseRoute, Route
 
@@ -29,6 +29,8 @@ _DOCUMENT = _WORKSPACE + "/documents/{document}"
 _EARLIER = _DOCUMENT + "/earlier/{file}"
 _TRASHED = _WORKSPACE + "/trash/{item}"
 
+# The routes by which a browser arrives. They are matched before the legacy API's, which would
+# otherwise take every `.php` name.
 ENTRANCES: list[BaseRoute] = [
     signed_in("GET", links.HOME, browse.show),
     signed_in("GET", "/php/documents.php", browse.show),
@@ -75,7 +77,7 @@ INNER_ROUTES: list[BaseRoute] = [
     signed_in("POST", f"{_FOLDER}/sharing", sharing.submit),
     signed_in("GET", f"{_DOCUMENT}/sharing", sharing.show),
     signed_in("POST", f"{_DOCUMENT}/sharing", sharing.submit),
-    # A refused form leaves one of these in the address bar.
+    # A refused form leaves its POST URL in the address bar, so each of those also answers GET.
     signed_in("GET", f"{_WORKSPACE}/folders", browse.show),
     signed_in("GET", f"{_WORKSPACE}/documents", browse.show),
     signed_in("GET", f"{_FOLDER}/rename", browse.show),

@@ -24,6 +24,8 @@ LABELS = {"email": "email address", "expires_at": "last day"}
 
 
 class Target(NamedTuple):
+    """The folder or document that the dialog is about."""
+
     workspace_id: int
     kind: str
     id: str
@@ -69,7 +71,7 @@ def _new_share(target: Target, submitted: FormValues) -> ShareCreate:
 
 
 def _changes(submitted: FormValues) -> ShareUpdate:
-    """Only what was edited, so that an expiry keeps its hour and another's change is not undone."""
+    """Return only the edited fields, so an expiry keeps its time and others' edits survive."""
     changes: dict[str, Any] = {}
     if submitted["role"] != submitted["shown_role"]:
         changes["role_id"] = chosen_id(submitted, "role")

@@ -61,7 +61,11 @@ async def show(visit: Visit, failure: Failure | None = None) -> Response:
 
 
 async def submit(visit: Visit) -> Response:
-    """Every form posts to the dialog's own address, which a refusal leaves in the address bar."""
+    """Handle any of the dialog's forms.
+
+    They all post to the dialog's own URL, so it is still valid if a refusal leaves it in the
+    address bar.
+    """
     target = _target(visit)
     async with visit.form() as form:
         submitted = {name: form.text(name) or "" for name in share_forms.FIELDS}
@@ -91,7 +95,10 @@ async def _item_and_path(visit: Visit, target: Target) -> tuple[Folder | Documen
 
 
 def _inheritance_path(path: list[Folder]) -> tuple[list[Folder], Folder | None]:
-    """The folders whose shares reach the path's end, nearest first, and the one that bars more."""
+    """Return the folders whose shares apply at the end of `path`, and the nearest restricted one.
+
+    The list runs upwards, and ends with the restricted folder if there is one.
+    """
     inside = list(takewhile(lambda folder: not folder.restricted, reversed(path)))
     restricted_folder = path[-len(inside) - 1] if len(inside) < len(path) else None
     return [*inside, restricted_folder] if restricted_folder else inside, restricted_folder
@@ -100,5 +107,5 @@ def _inheritance_path(path: list[Folder]) -> tuple[list[Folder], Folder | None]:
 async def _still_sees(visit: Visit, target: Target) -> bool:
     try:
         return bool(await access.rights_on(visit.ctx, target.workspace_id, [target.id]))
-    except NotFound:  # It was a guest's last share.
+    except NotFound:  # A guest has lost their last share here, and with it the workspace.
         return False

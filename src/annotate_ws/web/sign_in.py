@@ -1,4 +1,4 @@
-"""For a browser that is not signed in yet: a link's button, and asking for a new link."""
+"""Pages for a signed-out browser: confirming a sign-in link, and asking for a new one."""
 
 from collections.abc import Awaitable, Callable
 
@@ -28,7 +28,7 @@ Handler = Callable[[Request, Runtime], Awaitable[Response]]
 
 
 def new_link_action(request: Request) -> str | None:
-    """Where the form for a new link posts to, if there is to be one."""
+    """Return the URL for the form that asks for a new link, or None if that is turned off."""
     if not request.app.state.runtime.settings.invitation_sign_in:
         return None
     ws = request.path_params.get("ws") or request.query_params.get("ws", "")
@@ -39,7 +39,8 @@ def new_link_action(request: Request) -> str | None:
 async def _show_button(request: Request, runtime: Runtime) -> Response:
     code = request.query_params.get("code", "")
     if (email := await signin.reader_of(runtime, code)) is None:
-        # A spent link still leads to the page, which knows the browser or offers a new link.
+        # A used or expired link still leads to the home page, which offers a new link unless the
+        # browser is already signed in.
         return rendering.see_other(links.home(**_destination(request)))
     action = links.with_query(public_path(BUTTON_PATH), **_destination(request))
     return rendering.page("enter.html", 200, user=None, email=email, code=code, action=action)
@@ -53,7 +54,7 @@ async def _press_button(request: Request, runtime: Runtime) -> Response:
 
 
 async def _offer_link(request: Request, _runtime: Runtime) -> Response:
-    """A sent form leaves this address in the address bar."""
+    """Redirect a GET of the form's URL, which stays in the address bar after a submission."""
     return rendering.see_other(links.home(**_destination(request)))
 
 
@@ -71,8 +72,9 @@ def _destination(request: Request) -> dict[str, str | None]:
 
 
 async def _posted(request: Request, name: str) -> str:
+    """Return one field of the posted form, unless the form came from another site."""
     refuse_conditions(request.headers, is_read=False)
-    # With no cookie to derive a proof from, the browser's word on the form's origin must do.
+    # There is no session cookie to derive a CSRF token from, so rely on `Sec-Fetch-Site`.
     if request.headers.get("sec-fetch-site") in ("cross-site", "same-site"):
         raise ForeignForm("this form was sent from another site")
     form = Form()

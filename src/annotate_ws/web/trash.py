@@ -19,7 +19,7 @@ ITEMS_PER_PAGE = 25
 
 
 async def put_in(ctx: Context, workspace_id: int, kind: Kind, item_id: str) -> Response:
-    """Goes on to where the thing was, with an offer to undo."""
+    """Trash an item, and redirect to its parent folder with an offer to undo."""
     item = await service.put_in(ctx, workspace_id, kind, item_id)
     return see_other(links.browse(workspace_id, item.parent_id, undo=item.id))
 
@@ -87,7 +87,7 @@ async def purge(visit: Visit) -> Response:
             return await confirm_purge(visit, refusal)
     try:
         await access.rights(visit.ctx, workspace_id)
-    except NotFound:  # A guest's last share here has gone with it.
+    except NotFound:  # The purge removed a guest's last share in this workspace.
         return see_other(links.shared(done="purged"))
     return see_other(links.within(workspace_id, "trash", done="purged"))
 

@@ -14,6 +14,8 @@ MAX_SIBLINGS = 12
 
 @dataclass(frozen=True, slots=True)
 class Level:
+    """One level of the sidebar's tree. `open_id` is the folder in it that lies on the open path."""
+
     parent: Folder | None
     folders: list[Folder]
     open_id: str | None
@@ -25,7 +27,7 @@ async def path_to(ctx: Context, workspace_id: int, folder_id: str | None) -> lis
 
 
 async def levels(ctx: Context, workspace_id: int, path: list[Folder]) -> list[Level]:
-    """The last few levels of the path, outermost first. The last holds the folder's children."""
+    """Return the path's last few levels, outermost first. The last is the folder's children."""
     steps: list[Folder | None] = [None, *path, None]
     found = []
     for depth in range(len(path) + 1)[-MAX_LEVELS:]:
@@ -42,6 +44,6 @@ async def levels(ctx: Context, workspace_id: int, path: list[Folder]) -> list[Le
 
 
 async def names(ctx: Context, workspace_id: int, ids: Iterable[str | None]) -> dict[str, str]:
-    """For saying where each result of a search is, since many may share a name."""
+    """Return folder names by id, to show where each search result is."""
     found = await folders.get_many(ctx, workspace_id, [each for each in ids if each])
     return {folder.id: folder.name for folder in found}

@@ -16,7 +16,7 @@ from annotate_ws.web.feedback import Failure
 from annotate_ws.web.rendering import see_other
 from annotate_ws.web.visit import Visit, build
 
-# Each is an open file until the request ends.
+# Each upload holds a file open until the request ends.
 MAX_FILES = 50
 
 
@@ -35,7 +35,7 @@ async def upload(visit: Visit) -> Response:
 
 
 def chosen(form: Form) -> list[Upload]:
-    """A browser sends a nameless part for a field in which nothing was chosen."""
+    """Return the uploaded files. An empty file input, which sends a nameless part, is refused."""
     if not form.uploads or not all(each.filename for each in form.uploads):
         raise Invalid("choose a file to upload")
     return form.uploads
@@ -63,7 +63,7 @@ async def _add_all(visit: Visit, uploads: list[Upload], submitted: dict[str, str
 
 @contextmanager
 def _noting_failed_file(filename: str, submitted: dict[str, str]) -> Iterator[None]:
-    """A refusal quotes no input, so the name of the file comes back beside what was typed."""
+    """On a refusal, add the file's name to `submitted`, since error messages never quote input."""
     try:
         yield
     except Refusal:

@@ -15,7 +15,7 @@ from annotate_ws.web.visit import Visit, checked_content_id
 
 
 class VendorRoute(Route):
-    """Leaves a program's signed call to the legacy API, which answers in text."""
+    """A route that does not match a program's signed call, leaving that to the legacy API."""
 
     def matches(self, scope: Scope) -> tuple[Match, Scope]:
         match, child_scope = super().matches(scope)
@@ -25,7 +25,7 @@ class VendorRoute(Route):
 
 
 async def show_document(visit: Visit) -> Response:
-    """`pdfnotate.php`, which need not name the workspace."""
+    """Redirect `pdfnotate.php` to the document's page. The URL need not name the workspace."""
     document_id = checked_content_id("document", f"{visit.param('d')}_{visit.param('c')}")
     named = ItemReference(
         "document", document_id, visit.workspace_id if visit.param("ws") else None
@@ -38,7 +38,7 @@ def missing() -> Response:
 
 
 def or_missing(unrouted: ASGIApp) -> ASGIApp:
-    """For the site's root and the vendor's folders, where a browser may land on anything."""
+    """Wrap the router's 404 handler, so that browsers get HTML at `/`, `/annotate` and `/php`."""
 
     async def answer(scope: Scope, receive: Receive, send: Send) -> None:
         is_vendor_path = route_path(scope).split("/")[1:2] in ([""], ["annotate"], ["php"])
@@ -51,5 +51,6 @@ def or_missing(unrouted: ASGIApp) -> ASGIApp:
 
 
 async def _address(ctx: Context, workspace_id: int, document_id: str) -> str:
+    """Check that the caller sees the document in this workspace, and return its URL."""
     await documents.get(ctx, workspace_id, document_id)
     return links.within(workspace_id, "documents", document_id)

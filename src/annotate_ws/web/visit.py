@@ -28,7 +28,7 @@ class Visit:
     csrf_token: str
 
     def param(self, name: str) -> str:
-        """A parameter from the path or else the query. One that is absent is empty."""
+        """Return a parameter from the path or else the query, or "" if it is absent."""
         request = self.request
         return str(request.path_params.get(name) or request.query_params.get(name, "")).strip()
 
@@ -40,6 +40,7 @@ class Visit:
         return int(value)
 
     def content_id(self, kind: str, name: str | None = None) -> str:
+        """Return the id in the parameter `name`, by default `kind`. A malformed id is a 404."""
         return checked_content_id(kind, self.param(name or kind))
 
     def folder_id(self, name: str = "folder") -> str | None:
@@ -48,7 +49,7 @@ class Visit:
 
     @asynccontextmanager
     async def form(self, file_field: str | None = None, max_files: int = 1) -> AsyncIterator[Form]:
-        """The posted form, once it has proved to be ours. A large file waits for that proof."""
+        """Yield the posted form if its CSRF token is valid. The token must precede a large file."""
         form = Form()
 
         async def admit() -> None:
@@ -70,7 +71,7 @@ def checked_content_id(kind: str, value: str) -> str:
 
 
 def build(schema: type[Schema], **fields: object) -> Schema:
-    """A service's request from a browser's input. A field that is None is left out."""
+    """Validate a browser's input as a request model. A field that is None is left out."""
     try:
         return schema.model_validate({k: v for k, v in fields.items() if v is not None})
     except ValidationError as error:

@@ -1,1 +1,1 @@
-"""HTTP plumbing that every face of the service shares."""
+"""HTTP plumbing that the typed API, the legacy API and the web page all share."""

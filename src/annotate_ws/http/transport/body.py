@@ -13,7 +13,7 @@ BODY_CHECK = "annotate.body_check"
 
 
 class BodyCheck(Protocol):
-    """Put in the scope under `BODY_CHECK`, it sees the body pass and has the last word on it."""
+    """Stored in the ASGI scope under `BODY_CHECK`, to see each chunk. `finish` may refuse."""
 
     def update(self, chunk: bytes) -> None: ...
 

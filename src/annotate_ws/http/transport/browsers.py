@@ -1,21 +1,22 @@
-"""Telling a person's browser from a program, at an address that both may ask for."""
+"""Distinguishing a person's browser from a program, at URLs that both may request."""
 
 from starlette.requests import Request
 
-# What HttpURLConnection accepts unless it is told otherwise.
+# The start of the `Accept` header that Java's HttpURLConnection sends by default.
 _JAVA_DEFAULT = "text/html, image/gif, image/jpeg"
 
 
 def is_browser(request: Request) -> bool:
-    """`Accept` alone does not settle it, since programs send `text/html` too."""
+    """Guess whether a browser sent the request. `Accept` is not enough: programs list HTML too."""
     accept = request.headers.get("accept", "").lower()
     if "text/html" not in accept or accept.startswith(_JAVA_DEFAULT):
         return False
-    # A body may hold a signature.
+    # A POST may carry its signature in the body, so an unsigned query proves nothing there.
     return _navigates(request) or (request.method in ("GET", "HEAD") and not _is_signed(request))
 
 
 def is_signed_call(request: Request) -> bool:
+    """Return whether a program sent the request with a legacy signature in its query."""
     return _is_signed(request) and not is_browser(request)
 
 
@@ -24,6 +25,6 @@ def _is_signed(request: Request) -> bool:
 
 
 def _navigates(request: Request) -> bool:
-    """Browsers send the first header only to HTTPS and loopback."""
+    """Detect a page navigation. Browsers send `Sec-Fetch-Mode` only to HTTPS and loopback URLs."""
     headers = request.headers
     return headers.get("sec-fetch-mode") == "navigate" or "upgrade-insecure-requests" in headers

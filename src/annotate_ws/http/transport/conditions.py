@@ -1,4 +1,4 @@
-"""Preconditions (RFC 9110, section 13). Each is honoured or refused."""
+"""Conditional request headers (RFC 9110, section 13). Unsupported conditions are refused."""
 
 import re
 from contextlib import suppress
@@ -10,7 +10,7 @@ from starlette.datastructures import Headers
 from annotate_ws.kit.errors import VersionMismatch
 
 ANY = "*"
-# A proxy that compresses a reply marks its tag as weak, or adds the coding to it.
+# Matches an ETag's quotes, and what a compressing proxy adds: `W/`, or a suffix such as `-gzip`.
 _ETAG_DECORATIONS = re.compile(r'^W/|"|(?:-{1,2}|;)(?:gzip|br|zstd|deflate)(?="?$)')
 
 
@@ -19,13 +19,14 @@ class UnsupportedCondition(VersionMismatch):
 
 
 def etags_in(headers: Headers, name: str) -> set[str] | None:
+    """Return the bare ETags that a header lists, or None if the header is absent."""
     if not (lines := headers.getlist(name)):
         return None
     return {_ETAG_DECORATIONS.sub("", tag.strip()) for tag in ",".join(lines).split(",")}
 
 
 def is_not_modified(headers: Headers, etag: str) -> bool:
-    """Judge a read of what has this tag: whether the caller has it already."""
+    """Return whether a read should get 304. Raises if `If-Match` does not match `etag`."""
     refuse_dates(headers)
     matching = {ANY, etag.strip('"')}
     if (wanted := etags_in(headers, "if-match")) is not None and not wanted & matching:
@@ -34,7 +35,10 @@ def is_not_modified(headers: Headers, etag: str) -> bool:
 
 
 def refuse_conditions(headers: Headers, *, is_read: bool) -> None:
-    """For a call whose target has no tag. A read may always be answered in full."""
+    """Refuse the conditions that cannot be checked because the call's target has no ETag.
+
+    A read may list ETags in `If-None-Match`, since a full response is always correct.
+    """
     refuse_dates(headers)
     if (wanted := etags_in(headers, "if-match")) is not None and ANY not in wanted:
         raise UnsupportedCondition("If-Match: this call has no version to compare it with")
@@ -43,7 +47,10 @@ def refuse_conditions(headers: Headers, *, is_read: bool) -> None:
 
 
 def refuse_dates(headers: Headers) -> None:
-    """No reply has a `Last-Modified`, so only a date still to come is sure to hold."""
+    """Refuse `If-Unmodified-Since`, unless `If-Match` overrides it or its date is in the future.
+
+    No response has a `Last-Modified`, so only a future date is certain to be satisfied.
+    """
     if (date := headers.get("if-unmodified-since")) is None or "if-match" in headers:
         return
     with suppress(ValueError, TypeError, OverflowError):

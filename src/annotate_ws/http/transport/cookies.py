@@ -9,7 +9,11 @@ SESSION_COOKIE = "annotate_session"
 
 
 def read_session(request: Request) -> str | None:
-    """The first of that name, whose path is the longest. Another may be a service's above ours."""
+    """Return the value of the first session cookie.
+
+    Browsers send the cookie with the longest path first. A later one may belong to another instance
+    of the service, mounted at a parent path.
+    """
     for cookie in ";".join(request.headers.getlist("cookie")).split(";"):
         name, _, value = cookie.partition("=")
         if name.strip() == SESSION_COOKIE:

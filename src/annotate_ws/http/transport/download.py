@@ -15,6 +15,7 @@ from annotate_ws.http.transport.ranges import requested_spans
 BYTES = "application/octet-stream"
 BYTE_RANGES = "multipart/byteranges"
 
+# Opens a range of a stored file for reading, or the whole file for None.
 Open = Callable[[range | None], Awaitable[AsyncIterator[memoryview]]]
 
 
@@ -38,7 +39,7 @@ async def attachment(request: Request, read: Open, *, name: str, size: int, etag
 
 
 def streamed_attachment(chunks: AsyncIterator[bytes], *, name: str) -> Response:
-    """For what is made as it is sent, and so has no length, tag or ranges."""
+    """Send a download that is generated on the fly, and so has no length, ETag or ranges."""
     return StreamingResponse(chunks, 200, _attachment_headers(name))
 
 
@@ -71,7 +72,8 @@ async def _multipart_response(
     part_start = f"\r\n--{boundary}\r\nContent-Type: {BYTES}\r\nContent-Range: "
     heads = [f"{part_start}{_content_range(span, size)}\r\n\r\n".encode() for span in spans]
     end = f"\r\n--{boundary}--\r\n".encode()
-    first = await read(spans[0])  # Ahead of the reply, so that an outage can still be told.
+    # Open the first range before responding, so that a storage outage still gets an error status.
+    first = await read(spans[0])
 
     async def parts() -> AsyncIterator[bytes | memoryview]:
         for head, span in zip(heads, spans, strict=True):

@@ -1,4 +1,4 @@
-"""How a body, or a part of one, says that it is encoded. What we do not read is refused."""
+"""Content codings and charsets of request bodies and their parts. Unsupported ones are refused."""
 
 import codecs
 import re
@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from annotate_ws.kit.errors import Malformed, UnsupportedMedia
 
 _UNENCODED = {"", "identity", "none", "binary", "7bit", "8bit"}
-# Some clients put their charset in `Content-Encoding`. These are read without being told.
+# Some clients put their charset in `Content-Encoding`. These ones are safe to ignore there, since
+# the default decoding handles them.
 _MISPLACED_CHARSETS = {"utf-8", "utf8", "ascii", "us-ascii", "iso-8859-1", "windows-1252"}
 _READABLE = {
     b"content-encoding": _UNENCODED | _MISPLACED_CHARSETS,
@@ -43,12 +44,16 @@ def codec_for(charset: str) -> str:
     except (LookupError, ValueError):
         name = f": {charset}" if _PLAIN_NAME.fullmatch(charset) else ""
         raise Malformed(f"the declared charset is not known{name}", "unknown_charset") from None
-    # As in browsers, these two labels stand for what their senders really use.
+    # Text labelled Latin-1 is usually Windows-1252, as browsers assume. ASCII is read as UTF-8.
     return {"iso8859-1": "cp1252", "ascii": "utf-8"}.get(codec, codec)
 
 
 def json_text(body: bytes, charset: str) -> str | bytes:
-    """JSON is Unicode whatever its label, unless only the label makes sense of it."""
+    """Prepare a JSON body for parsing. Bytes are returned where the parser can decode them.
+
+    Clients mislabel JSON, so `charset` is ignored if the body is valid UTF-8 with non-ASCII
+    characters, or if the charset is unknown and the body is ASCII.
+    """
     if not charset or (not body.isascii() and _is_utf8(body)):
         return body
     try:
@@ -71,4 +76,5 @@ def _is_utf8(data: bytes) -> bool:
 
 
 def _describe(kind: str, name: str) -> str:
+    """Name a header for an error message, with its value only if that is safe to echo."""
     return f"{kind} {name}" if _PLAIN_NAME.fullmatch(name) else kind

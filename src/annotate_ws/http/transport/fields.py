@@ -17,6 +17,7 @@ _SURROGATE = re.compile(rb"\xed[\xa0-\xbf][\x80-\xbf]")
 class Form:
     def __init__(self) -> None:
         self.uploads: list[Upload] = []
+        # For each name, the raw bytes and the declared charset of every value, in order.
         self._fields: dict[str, list[tuple[bytes, str]]] = {}
         self._count = 0
 
@@ -51,7 +52,7 @@ class Form:
         return [self._decode(name, *field) for field in self._fields.get(name, ())]
 
     def _decode(self, name: str, value: bytes, charset: str) -> str:
-        """A browser names its charset in a field, if the form has one for that."""
+        """Decode a value. Its charset defaults to the `_charset_` field, which browsers fill in."""
         return decode(name, value, charset or self.raw("_charset_").decode("latin-1"))
 
 

@@ -9,7 +9,8 @@ from python_multipart.multipart import parse_options_header
 
 from annotate_ws.http.transport.fields import decode
 
-# RFC 7578 rules out both forms, yet .NET's HttpClient sends both for a name that is not ASCII.
+# RFC 7578 rules out both `filename*` and the encoded words of mail headers (RFC 2047), yet .NET's
+# HttpClient sends both for a name that is not ASCII.
 _EXTENDED = re.compile(rb";\s*filename\*=([\w-]*)'[\w-]*'([^\s;\"]+)\s*(?:;|$)", re.IGNORECASE)
 _ENCODED_WORD_B = re.compile(
     rb"=\?([\w-]+)\?B\?((?:[a-z0-9+/]{4})*(?:[a-z0-9+/]{2}==|[a-z0-9+/]{3}=)?)\?=", re.IGNORECASE

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 MULTIPART = "multipart/form-data"
 
-# Read as a form, these would be one field that nobody asks for.
+# Parsed as a URL-encoded form, JSON or XML would become one unknown field and be silently ignored.
 _JSON_OR_XML = re.compile(rb'\s*(?:(?:\[\s*)?\{\s*"|<[?\w])')
 
 Admit = Callable[[], Awaitable[object]]
@@ -37,10 +37,11 @@ async def receiving(
     admit: Admit | None = None,
     max_files: int = 1,
 ) -> AsyncIterator[None]:
-    """Add the body's fields and files to `form`. The files last until the block ends.
+    """Add the body's fields and files to `form`. The files are closed when the block ends.
 
-    Together they may be as long as one upload.
-    `admit` is awaited, and may refuse, before a file takes more room than any body may.
+    The upload limit applies to the files' total size. `admit` is awaited once when the body
+    outgrows the ordinary body limit, so that it can refuse an unauthorised request before a large
+    file is spooled.
     """
     media_type, options = parse_options_header(request.headers.get("content-type"))
     charset = options.get(b"charset", b"").decode("latin-1")

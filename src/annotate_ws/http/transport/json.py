@@ -19,7 +19,7 @@ Item = TypeVar("Item")
 
 JSON = "application/json"
 
-# Stands for a number that would be rounded, until the check can name its field.
+# A placeholder for a number that would be rounded. `_check` finds it and reports its field.
 _INEXACT = object()
 
 
@@ -45,7 +45,7 @@ def parse_json(source: str | bytes, what: str) -> Any:
 
 
 def _exact(literal: str) -> object:
-    """The float, if it will be written out again as the same number."""
+    """Parse a float, or return `_INEXACT` if it would not be serialised as the same number."""
     number = float(literal)
     try:
         round_trips = math.isinf(number) or Decimal(repr(number)) == Decimal(literal)
@@ -75,7 +75,7 @@ def _fault(value: Any) -> str | None:
         return "has a number that would be rounded: send at most 15 digits, or a string"
     if isinstance(value, float) and not math.isfinite(value):
         return "must not be NaN or Infinity"
-    # Unsigned too, since PostgreSQL gives 1e19 back as a whole number.
+    # The unsigned range is allowed too, since PostgreSQL returns 1e19 as a whole number.
     if isinstance(value, int) and not -(2**63) <= value < 2**64:
         return "must not be a whole number beyond 64 bits"
     return None
@@ -88,12 +88,18 @@ def dump(value: Any) -> bytes:
 async def dump_between(
     head: bytes, items: list[Item], shape: Callable[[Sequence[Item]], Any], tail: bytes
 ) -> bytes:
-    """A long array or object, whose members `shape` makes by the slice. This empties `items`."""
+    """Serialise a long list between `head` and `tail`, a slice at a time. This empties `items`.
+
+    `shape` converts each slice to a list or a dict, whose members are joined as in `dump_slices`.
+    """
     return await dump_slices(head, (shape(some) async for some in emptying(items)), tail)
 
 
 async def dump_slices(head: bytes, slices: AsyncIterable[Any], tail: bytes) -> bytes:
-    """The members of these arrays, or of these objects, as one."""
+    """Serialise the members of several lists, or of several dicts, between `head` and `tail`.
+
+    `head` and `tail` must supply the enclosing brackets.
+    """
     body, separator = io.BytesIO(), b""
     body.write(head)
     async for some in slices:

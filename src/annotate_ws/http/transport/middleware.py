@@ -1,4 +1,4 @@
-"""What surrounds every request: limits, an id, a log line, metrics, and a last resort for bugs."""
+"""Middleware for every request: limits, a request id, a log line, metrics and a 500 for crashes."""
 
 import secrets
 import time
@@ -14,7 +14,8 @@ from annotate_ws.kit.metrics import Metrics
 
 log = structlog.get_logger()
 
-# Keys in the scope, by which a face says what it was asked and why it refused.
+# Keys in the ASGI scope, under which a handler leaves its route's name and any `Refusal`, for the
+# log line and the metrics.
 ROUTE_NAME = "annotate.route"
 REFUSAL = "annotate.refusal"
 
@@ -52,7 +53,7 @@ class RequestMiddleware:
         return self._report(scope, request_id, status, time.perf_counter() - started)
 
     def _report(self, scope: Scope, request_id: str, status: int, seconds: float) -> None:
-        """The route stands in for the path and query, in which a caller may have put a secret."""
+        """Log and count the request by its route. The path and query may contain secrets."""
         route = scope.get(ROUTE_NAME) or getattr(scope.get("route"), "path", "other")
         refusal: Refusal | None = scope.pop(REFUSAL, None)
         code = refusal.code if refusal else None

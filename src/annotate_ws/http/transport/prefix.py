@@ -10,17 +10,17 @@ _current: ContextVar[str] = ContextVar("prefix", default="")
 
 
 def public_path(path: str) -> str:
-    """A route's path as the browser of this request must ask for it."""
+    """Return a route's path with the current request's prefix, for use in links and cookies."""
     return _current.get() + path
 
 
 def route_path(scope: Scope) -> str:
-    """The request's path as routes have it."""
+    """Return the request's path without the prefix, as routes declare it."""
     return str(scope["path"]).removeprefix(scope.get("root_path", ""))
 
 
 class PrefixMiddleware:
-    """Makes both kinds of request look alike: `path` starts with the prefix, the `root_path`."""
+    """Sets `root_path` to the prefix, and puts the prefix back on `path` if a proxy stripped it."""
 
     def __init__(self, app: ASGIApp, prefix: str, routes: Iterable[BaseRoute]) -> None:
         self._app = app
@@ -37,7 +37,8 @@ class PrefixMiddleware:
         await self._app(scope, receive, send)
 
     def _has_prefix(self, path: str) -> bool:
-        # What follows must be ours too: under the prefix `/api`, `/api/v1` has been stripped.
+        # The rest must also start like one of our routes. With the prefix `/api`, the path
+        # `/api/v1` starts with the prefix although the proxy has already stripped it.
         return (
             path.startswith(f"{self._prefix}/")
             and _first_segment(path.removeprefix(self._prefix)) in self._first_segments

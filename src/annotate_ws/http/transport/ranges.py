@@ -7,7 +7,7 @@ from starlette.requests import Request
 
 from annotate_ws.kit.errors import Refusal
 
-# Each is a read of its own from the store. Whoever asks for more gets the whole file.
+# Each range is a separate read from the file store. A request for more gets the whole file.
 MAX_SPANS = 64
 
 _RANGE = re.compile(r"([0-9]{1,100})-([0-9]{0,100})|-([0-9]{1,100})")
@@ -23,9 +23,12 @@ class Unsatisfiable(Refusal):
 
 
 def requested_spans(request: Request, size: int, etag: str) -> list[range]:
-    """None of them stands for the whole file, as when `Range` is malformed or out of date."""
+    """Return the byte ranges to send. An empty list means the whole file.
+
+    The whole file is also sent if `Range` is malformed or `If-Range` does not match.
+    """
     unit, _, listed = ",".join(request.headers.getlist("range")).partition("=")
-    # Pieces are joined byte for byte, so a tag that a proxy has marked does not match here.
+    # The client joins ranges byte for byte, so an ETag that a proxy has altered must not match.
     is_current = request.headers.get("if-range", etag) == etag
     if request.method != "GET" or unit.lower() != "bytes" or not is_current:
         return []
@@ -40,6 +43,7 @@ def requested_spans(request: Request, size: int, etag: str) -> list[range]:
 
 
 def _span(text: str, size: int) -> range | None:
+    """Parse one range. Returns None if it is unsatisfiable, and raises ValueError if malformed."""
     if not (found := _RANGE.fullmatch(text)):
         raise ValueError("not a range")
     first, last, suffix = (int(number) if number else None for number in found.groups())
@@ -51,7 +55,7 @@ def _span(text: str, size: int) -> range | None:
 
 
 def _without_overlap(spans: list[range]) -> list[range]:
-    """They keep their order unless some must be joined, so that no byte is sent twice."""
+    """Sort and merge the ranges if any overlap, so no byte is sent twice. Else keep their order."""
     in_order = sorted(spans, key=lambda span: span.start)
     if all(one.stop <= following.start for one, following in pairwise(in_order)):
         return spans

@@ -7,13 +7,13 @@ from starlette.responses import RedirectResponse, Response
 
 from annotate_ws.kit.origins import origin_of
 
-# The address that led here holds a credential.
+# The URL that is being redirected from contains a credential.
 _HEADERS = {"Cache-Control": "no-store", "Referrer-Policy": "no-referrer"}
 _MAX_LENGTH = 4096
 
 
 def safe_target(request: Request, target: str) -> str:
-    """The target as an absolute URL or path. Raises ValueError if it may lead anywhere else."""
+    """Return the target as an absolute URL or path. Raises ValueError if it is not allowed."""
     settings = request.app.state.runtime.settings
     target = target.strip()
     # Browsers read a backslash as a slash, and drop tabs and line ends.

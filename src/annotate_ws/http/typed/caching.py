@@ -1,4 +1,4 @@
-"""Replies to the most frequent reads, rendered once for each revision."""
+"""Serving the endpoints marked `@cached` from the response cache."""
 
 from collections.abc import Awaitable, Callable
 

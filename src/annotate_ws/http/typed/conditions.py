@@ -1,4 +1,4 @@
-"""What preconditions mean on a typed route: tags on reads, and versions on writes."""
+"""Conditional requests on typed routes: reads compare ETags, and writes compare versions."""
 
 import hashlib
 import re
@@ -15,7 +15,8 @@ from annotate_ws.http.transport.conditions import (
     refuse_dates,
 )
 
-# Beside the calls that create, these change nothing that has a version.
+# Writes whose target has no version for `If-Match` to check. The calls that create something have
+# none either, but are recognised by their status of 201.
 UNVERSIONED = {
     "keys_revoke",
     "sessions_end",
@@ -24,9 +25,11 @@ UNVERSIONED = {
     "webhooks_test",
 }
 
+# An ETag that holds a version. Its suffixes distinguish representations of that version, and a
+# write ignores them.
 _VERSION = re.compile(r"([0-9]{1,18})(?:-own)?(?:-[0-9a-f]{8})?")
 
-# A reply is for one caller, and is never used again without asking.
+# A response is specific to its caller, and a cache must revalidate it before each use.
 _VARY = [(b"vary", b"Authorization, Annotate-User")]
 _REVALIDATE = [(b"cache-control", b"private, no-cache")]
 
@@ -37,7 +40,10 @@ def precondition_in(headers: Headers) -> Precondition:
 
 
 def _versions(headers: Headers, name: str) -> Versions | None:
-    """A tag that we never gave out stands for no version."""
+    """Return the versions that a header lists, or None if the header is absent.
+
+    An ETag that holds no version is left out, so it matches nothing.
+    """
     if (tags := etags_in(headers, name)) is None:
         return None
     if ANY in tags:
@@ -50,10 +56,10 @@ def etag_of(body: bytes | memoryview) -> str:
 
 
 def unless_known(response: Response, headers: Headers) -> Response:
-    """Tag the reply to a read, and leave out its body if the caller has that already."""
+    """Add an ETag and cache headers to a read's response. Return 304 if `If-None-Match` matches."""
     etag = response.headers.get("etag")
     if etag is None:
-        if not hasattr(response, "body"):  # An open-ended stream.
+        if not hasattr(response, "body"):  # A stream has no complete body to hash.
             refuse_conditions(headers, is_read=True)
             return response
         response.headers["etag"] = etag = etag_of(response.body)

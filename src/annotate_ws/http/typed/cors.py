@@ -17,7 +17,7 @@ _EXPOSED = [
 
 
 def install(app: FastAPI, origins: list[str]) -> None:
-    """Cookies are never allowed, so the workspace page stays closed to other origins."""
+    """Allow the listed origins. They may not send cookies, so they cannot read the web page."""
     if origins:
         app.add_middleware(
             CORSMiddleware,

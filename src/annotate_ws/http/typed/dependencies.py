@@ -1,4 +1,4 @@
-"""The one way in which a typed route learns who is calling, and the ids in its path."""
+"""The dependencies of typed routes: the authenticated caller, and the ids in the path."""
 
 from functools import partial
 from typing import Annotated
@@ -26,12 +26,13 @@ _CONTEXT = "annotate.context"
 
 
 async def authenticate(request: Request) -> Context:
-    """Take a bearer token or a signature. Asked twice in one request, it does the work once."""
+    """Authenticate by bearer token or signature. The result is cached for the request."""
     ctx: Context | None = request.scope.get(_CONTEXT)
     if ctx is None:
         runtime: Runtime = request.app.state.runtime
         caller = await _caller(runtime, request)
-        # An unset variable in a client must not lend the signer's rights to the call.
+        # An empty header usually comes from an unset variable in the client. Treating it as absent
+        # would run the call with the signer's own rights.
         if request.headers.get(ACTING_HEADER) == "":
             raise auth.cannot_act_for()
         ctx = request.scope[_CONTEXT] = Context(runtime, caller, "typed")
@@ -74,6 +75,7 @@ async def _first_signer(
     acting: str | None,
     workspace_id: int | None,
 ) -> Caller:
+    """Return the caller of the first valid signature. If none is valid, raise the first error."""
     refusals = []
     for label in labels:
         try:
@@ -95,7 +97,8 @@ async def _signer(
         workspace_id=workspace_id,
     )
     if signature.nonce:
-        # Spent only once the body has proved intact, so that a forgery cannot use it up.
+        # The nonce is spent only after the body has matched its digest, so that a copy of the
+        # request with a forged body cannot use it up.
         spend = partial(auth.spend_nonce, runtime, caller, signature.nonce, signature.created)
         signature.request.scope[BODY_CHECK] = SignedBody(signature.request, spend)
     return caller

@@ -1,4 +1,4 @@
-"""`HEAD`, which the framework's routes do not take by themselves."""
+"""Support for `HEAD`, which FastAPI does not add to `GET` routes."""
 
 from collections.abc import Iterable, Iterator
 from copy import copy
@@ -9,7 +9,10 @@ from starlette.routing import BaseRoute
 
 
 def head_routes(routes: Iterable[BaseRoute]) -> Iterator[APIRoute]:
-    """A twin for each `GET`, kept out of OpenAPI so that clients do not have each read twice."""
+    """Yield a `HEAD` copy of each `GET` route.
+
+    The copies are left out of OpenAPI, or generated clients would have every read twice.
+    """
     for route in routes:
         if isinstance(route, APIRoute) and route.methods == {"GET"}:
             head_route = copy(route)
@@ -18,7 +21,10 @@ def head_routes(routes: Iterable[BaseRoute]) -> Iterator[APIRoute]:
 
 
 def without_stream(response: Response) -> Response:
-    """The server leaves out the body, but would wait for the end of one that has none."""
+    """Empty a streaming response, for `HEAD`.
+
+    The server would discard the body, but still wait for the stream to end, and some never do.
+    """
     if not isinstance(response, StreamingResponse):
         return response
     return StreamingResponse((), response.status_code, response.headers)

@@ -1,4 +1,4 @@
-"""Marks by which an endpoint asks `TypedRoute` to treat it differently."""
+"""Decorators that change how `TypedRoute` handles an endpoint."""
 
 from collections.abc import Awaitable, Callable
 from enum import Flag, auto
@@ -14,12 +14,15 @@ class Mark(Flag):
 
 
 def cached(endpoint: Marked) -> Marked:
-    """Its reply is kept. It must meet the terms of `remembered`, given its path and query."""
+    """Serve the endpoint from the response cache, keyed by the request's path and query.
+
+    The endpoint must meet the conditions that `scope.cached_response` sets for `render`.
+    """
     return _marked(endpoint, Mark.CACHED)
 
 
 def streams_body(endpoint: Marked) -> Marked:
-    """It reads the body itself, which is otherwise read first, as JSON."""
+    """Let the endpoint read the body itself. By default it is read beforehand, as JSON."""
     return _marked(endpoint, Mark.STREAMS_BODY)
 
 

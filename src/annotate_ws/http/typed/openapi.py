@@ -126,9 +126,10 @@ def describe(app: FastAPI) -> Json:
 
 
 def _complete(method: str, operation: Json, schemas: Json) -> None:
+    """Add the security scheme, headers and error responses that `TypedRoute` gives an operation."""
     operation["security"] = [{"bearer": []}]
     operation.setdefault("parameters", []).extend(_headers(method, operation))
-    # Generated clients take them by position, so those of each release follow all earlier ones.
+    # Generated clients take parameters by position, so a release's new ones must come last.
     operation["parameters"].sort(key=lambda parameter: parameter["schema"].pop(SINCE, 1))
     replies = operation["responses"]
     for reply in replies.values():

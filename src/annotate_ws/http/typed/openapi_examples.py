@@ -12,7 +12,7 @@ Json = dict[str, Any]
 
 
 def restore_nulls(schemas: Json, routes: Iterable[BaseRoute]) -> None:
-    """The framework strips every null from the document, so take the examples afresh."""
+    """Copy the examples from the models again, since FastAPI strips the nulls from them."""
     models: dict[Any, None] = {}
     for route in routes:
         if isinstance(route, APIRoute) and route.include_in_schema:
@@ -43,7 +43,7 @@ def _example(media_type: str, schema: Json, schemas: Json) -> Any:
 
 
 def _composed(schema: Json, schemas: Json) -> Any:
-    """A page, a tree and the like have no example of their own, but their parts do."""
+    """Return a schema's example. If it has none, as for a page, build one from its parts."""
     match schema:
         case {"examples": [first, *_]}:
             return first

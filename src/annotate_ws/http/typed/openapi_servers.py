@@ -10,7 +10,7 @@ from annotate_ws.http.transport.prefix import public_path
 Json = dict[str, Any]
 
 PUBLISHED_PATH = "/openapi.json"
-# The docs page reads a copy that names no host, so that it calls the server that it came from.
+# The docs page reads a copy without `servers`, so that it calls the server that it came from.
 DOCS_PAGE_PATH = "/docs/openapi.json"
 DEFAULT_INSTALL = "http://127.0.0.1:8000"
 

@@ -21,7 +21,7 @@ _ENUMS = {
     "Whose": ["Decision.whose", "OpenDecision.whose"],
 }
 _ANY_OBJECT = {"type": "object", "additionalProperties": True}
-# Go and Java give any other integer 32 bits, which as a count of bytes end at 2 GiB.
+# Fields to mark as int64. Go and Java clients otherwise use 32 bits, which overflow at 2 GiB.
 _WIDE_INTEGER = re.compile(r"size|revision|\w+_bytes")
 
 
@@ -67,6 +67,7 @@ def _widen(field: Json) -> None:
 
 
 def _extract(field: Json, name: str, schemas: Json, *keywords: str) -> None:
+    """Move `keywords` from a field into the shared schema `name`, and refer to that instead."""
     shared = {"title": name} | {keyword: field.pop(keyword) for keyword in keywords}
     if schemas.setdefault(name, shared) != shared:
         raise ValueError(f"two different schemas are named {name}")

@@ -86,7 +86,7 @@ def install(app: FastAPI) -> None:
 
     @app.exception_handler(RequestValidationError)
     async def invalid(request: Request, error: RequestValidationError) -> Response:
-        # The first step of a location only says whether it is in the path, query or body.
+        # The first element of `loc` only says whether the field is in the path, query or body.
         errors = ({**fault, "loc": fault["loc"][1:] or fault["loc"]} for fault in error.errors())
         return _from_refusal(request, invalid_input(errors))
 
@@ -98,6 +98,6 @@ def install(app: FastAPI) -> None:
 
 
 def _allowed(app: FastAPI, request: Request) -> str:
-    """The framework would name the methods of only the first route with this path."""
+    """Return the `Allow` header. FastAPI would list only the first matching route's methods."""
     routes = (route for route in app.routes if route.matches(request.scope)[0] != Match.NONE)
     return ", ".join(sorted({name for route in routes for name in getattr(route, "methods", ())}))

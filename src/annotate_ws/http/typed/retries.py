@@ -1,7 +1,7 @@
 """`Idempotency-Key`, on the calls that create something.
 
-A retry is a read of the first answer. So it needs no right to create, but the caller must still be
-let into the workspace, and still see the thing if that exists.
+A retry reads the stored reply of the first call, so it needs no permission to create. But the
+caller must still have access to the workspace, and to the created resource if it still exists.
 """
 
 import hashlib
@@ -28,14 +28,15 @@ KEY_HEADER = "Idempotency-Key"
 REPLAYED_HEADER = "Idempotency-Replayed"
 MAX_KEY_LENGTH = 255
 
-# The application keeps one as `state.check_replay_access`, since it takes every resource to write it.
+# Raises if the caller may no longer see the created resource. It depends on every resource's
+# service, which this layer may not import, so it is injected as `app.state.check_replay_access`.
 ReplayAccessCheck = Callable[[Context, Created], Awaitable[None]]
 
 
 def idempotent(endpoint: Endpoint) -> Endpoint:
     """Honour `Idempotency-Key` for an endpoint that creates something from `ctx` and a `body`.
 
-    One that has work to do around its transaction makes a `Retry` of its own instead.
+    An endpoint that has work to do before or after its transaction uses `Retry` directly.
     """
 
     @wraps(endpoint)
@@ -53,7 +54,11 @@ def idempotent(endpoint: Endpoint) -> Endpoint:
 
 
 async def may_be_retry(ctx: Context, request: Request) -> bool:
-    """For a call that cannot tell before it has received a file."""
+    """Return whether the request's key is already used, in which case check workspace access.
+
+    An upload needs this before it receives its file: a retry must skip the early permission check,
+    but the request cannot be compared with the first until the file has been hashed.
+    """
     key = request.headers.get(KEY_HEADER)
     if not key or not await service.is_used(ctx, key):
         return False
@@ -68,7 +73,10 @@ async def _require_workspace_access(ctx: Context, workspace_id: int | None) -> N
 
 
 class Retry:
-    """One attempt at a creating call. `inputs` is whatever, beside its path, makes it that call."""
+    """One attempt at a call that creates something, whether the first or a retry.
+
+    The path and `inputs` identify the request. Reusing a key with different ones is refused.
+    """
 
     def __init__(self, ctx: Context, request: Request, *inputs: Any) -> None:
         self._ctx = ctx
@@ -87,11 +95,13 @@ class Retry:
         self._request_hash = hashlib.sha256(identity).digest()
 
     async def earlier(self) -> Response | None:
-        """The first answer, if there is one, for a call with costly work ahead of `once`."""
+        """Return the stored reply, if any, so that a retry can skip costly work before `once`."""
         reply = self._key and await service.find_reply(self._ctx, self._key, self._request_hash)
         return created(await self._authorise_replay(reply)) if reply else None
 
     async def once(self, operation: Callable[[], Awaitable[BaseModel]]) -> StoredReply:
+        """Run `operation` and store its reply, or return the reply already stored for this key."""
+
         async def run() -> StoredReply:
             result = await operation()
             etag = result.etag() if isinstance(result, Versioned) else None
@@ -122,7 +132,7 @@ class Retry:
 
 
 def created(reply: StoredReply, body: BaseModel | None = None) -> Response:
-    """`body` stands in for an answer that was kept without its secret."""
+    """Build the 201 response. `body` replaces a reply that was stored without its secret."""
     headers = {"ETag": reply.etag} if reply.etag else {}
     if reply.replayed:
         headers[REPLAYED_HEADER] = "true"

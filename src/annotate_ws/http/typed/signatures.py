@@ -1,4 +1,4 @@
-"""RFC 9421 message signatures, as the typed API takes them."""
+"""RFC 9421 message signatures on requests to the typed API."""
 
 import hashlib
 import hmac
@@ -31,18 +31,18 @@ SAFE_METHODS = ("GET", "HEAD")
 _HASHES = {"sha-256": hashlib.sha256, "sha-512": hashlib.sha512}
 _WHOLE_TARGET = {"@target-uri", "@request-target"}
 _FIELDS = ("signature-input", "signature")
-# Each costs a look-up of its signer.
+# Each signature costs a database look-up of its signer.
 _MAX_SIGNATURES = 4
 
 
 class _Verifier(HTTPMessageVerifier):
     def validate_created_and_expires(self, sig_input: Any, max_age: Any = None) -> None:
-        """Time is checked after the signature, by the same rule as on the legacy API."""
+        """Skip the library's check. `auth.by_signature` checks the age, as for the legacy API."""
 
 
 @dataclass(frozen=True, slots=True)
 class Signature:
-    """What a request claims. It covers all that it must, but is not yet verified."""
+    """A parsed signature. It covers every required component, but is not yet verified."""
 
     request: Request
     headers: Headers
@@ -73,7 +73,10 @@ class Signature:
 
 
 def callers_labels(request: Request) -> list[str]:
-    """The signatures that may be an account's. A proxy may have added its own, before or after."""
+    """Return the labels of the signatures whose `keyid` looks like an email address.
+
+    Other signatures are ignored, since a proxy may have added its own before or after.
+    """
     if "signature-input" not in request.headers:
         return []
     inputs = _dictionary(request, "signature-input")
@@ -93,7 +96,7 @@ def read_signature(request: Request, label: str) -> Signature:
     components, parameters = _dictionary(request, "signature-input")[label]
     if not isinstance(components, list):
         raise _refused("Signature-Input must list the components that are covered")
-    # With parameters a component may stand for only a part of its field.
+    # A component with parameters may cover only part of its field, so it does not count.
     covered = {name for name, narrowed in components if isinstance(name, str) and not narrowed}
     if covered & _WHOLE_TARGET:
         covered |= {"@path", "@query"}
@@ -139,7 +142,7 @@ class SignedBody:
 
 
 def _possible_targets(request: Request) -> Iterator[tuple[str, str]]:
-    """Each origin and target that the caller may have used, through the proxy or not."""
+    """Yield each origin and request target that the caller may have signed, via a proxy or not."""
     scope, public_url = request.scope, request.app.state.runtime.settings.public_url
     here = f"{scope['scheme']}://{request.headers.get('host', 'localhost')}"
     public = scope["raw_path"].decode("latin-1")
@@ -151,6 +154,7 @@ def _possible_targets(request: Request) -> Iterator[tuple[str, str]]:
 
 
 def _headers_with_only(request: Request, label: str) -> Headers:
+    """Return the request's headers without any signature other than `label`."""
     if len(_dictionary(request, "signature-input")) == 1:
         return request.headers
     headers = MutableHeaders(raw=list(request.headers.raw))

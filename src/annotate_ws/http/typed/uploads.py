@@ -42,6 +42,7 @@ def upload_body(title: str, fields: type[Input]) -> dict[str, Any]:
 
 @asynccontextmanager
 async def uploaded(request: Request, schema: type[Fields]) -> AsyncIterator[tuple[Fields, Upload]]:
+    """Yield a multipart request's validated fields and its file, which lasts for the block."""
     if not request.headers.get("content-type", "").lower().startswith(MULTIPART):
         raise UnsupportedMedia(f"send the body as {MULTIPART}")
     form = Form()
