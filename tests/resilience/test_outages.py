@@ -123,12 +123,12 @@ async def test_a_failover_by_way_of_a_read_only_server(relay, postgres, make_ser
     [(name,)] = await server.sql("SELECT current_database()")
     watchdog = server.app.state.runtime.database._watchdog
     relay.flowing.clear()
-    while not watchdog.database_is_away:
+    while not watchdog.database_is_unreachable:
         assert not await is_ready(server)
     await postgres.execute(f"ALTER DATABASE {name} SET default_transaction_read_only = on")
     relay.cut_all()
     relay.flowing.set()
-    await eventually(lambda: not watchdog.database_is_away)
+    await eventually(lambda: not watchdog.database_is_unreachable)
     assert not await is_ready(server)
     await postgres.execute(f"ALTER DATABASE {name} RESET default_transaction_read_only")
     assert await is_ready(server)

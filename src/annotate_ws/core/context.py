@@ -89,12 +89,12 @@ class Context:
         if self._db is not None:
             yield self._db
             return
-        turn = nullcontext() if writing_to is None else self.runtime.write_locks.at(writing_to)
-        async with turn, self.runtime.database.transaction(READ_ONLY if read_only else WRITE) as db:
+        lock = nullcontext() if writing_to is None else self.runtime.write_locks.at(writing_to)
+        async with lock, self.runtime.database.transaction(READ_ONLY if read_only else WRITE) as db:
             self._db = db
             try:
                 yield db
             finally:
                 self._db = None
         if writing_to is not None:
-            self.runtime.subscriptions.wrote(writing_to)
+            self.runtime.subscriptions.notify_written(writing_to)

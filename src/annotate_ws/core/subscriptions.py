@@ -35,12 +35,12 @@ class Subscriber:
     cursor: str
     # For a provider's token: the keys that it was last verified with.
     provider_keys: object
-    answer: asyncio.Future[StreamUpdate | None] = field(default_factory=asyncio.Future)
+    result: asyncio.Future[StreamUpdate | None] = field(default_factory=asyncio.Future)
 
-    def tell(self, news: StreamUpdate | None) -> None:
+    def tell(self, update: StreamUpdate | None) -> None:
         """With None, the reader must look for themselves."""
-        if not self.answer.done():
-            self.answer.set_result(news)
+        if not self.result.done():
+            self.result.set_result(update)
 
 
 class Subscriptions:
@@ -55,7 +55,7 @@ class Subscriptions:
         subscribers = self._waiting.setdefault(workspace_id, set())
         subscribers.add(subscriber)
         try:
-            return await subscriber.answer
+            return await subscriber.result
         finally:
             subscribers.remove(subscriber)
             if not subscribers:
@@ -67,7 +67,7 @@ class Subscriptions:
     def subscribers(self, workspace_ids: Iterable[int]) -> list[Subscriber]:
         return [subscriber for each in workspace_ids for subscriber in self._waiting.get(each, ())]
 
-    def wrote(self, workspace_id: int) -> None:
+    def notify_written(self, workspace_id: int) -> None:
         """After a commit in this process, which then need not be waited for."""
         if workspace_id in self._waiting:
             self._written.set()

@@ -65,4 +65,4 @@ async def test_what_is_kept_is_bounded(make_server):
     for limit in range(1, 20):
         await (workspace / "folders").read(limit=limit)
     assert len((await (workspace / "details").read())["workspace"]["about"]) == 30 * KIB
-    assert len(server.app.state.runtime.response_cache._kept) == 4
+    assert len(server.app.state.runtime.response_cache._entries) == 4

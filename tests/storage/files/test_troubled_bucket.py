@@ -54,7 +54,7 @@ async def remote(monkeypatch):
         monkeypatch.setenv("AWS_ENDPOINT_URL", f"http://127.0.0.1:{port}")
         monkeypatch.setenv("AWS_ACCESS_KEY_ID", "testing")
         monkeypatch.setenv("AWS_SECRET_ACCESS_KEY", "testing")
-        monkeypatch.setattr(backends, "_FIRST_PAUSE", timedelta(milliseconds=5))
+        monkeypatch.setattr(backends, "_FIRST_BACKOFF", timedelta(milliseconds=5))
         yield store
 
 
@@ -64,7 +64,7 @@ def settings(remote, tmp_path):
 
 
 async def test_an_upload_outlasts_a_busy_store_and_a_long_silence(remote, settings, monkeypatch):
-    monkeypatch.setattr(backends, "_SILENCE", timedelta(milliseconds=10))
+    monkeypatch.setattr(backends, "_READ_TIMEOUT", timedelta(milliseconds=10))
     remote.refusals, remote.delay = [error(503, "SlowDown")] * 4, 0.05
     await FileStore(settings).put("a", io.BytesIO(b"content"))
     assert remote.files == {"/papers/a": b"content"}

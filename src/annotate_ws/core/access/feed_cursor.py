@@ -26,22 +26,24 @@ async def view_digest(read: Read) -> int:
         ContentVisibility.ALL_CONTENT: all_content,
         ContentVisibility.OWN_CONTENT: access.caller.actor.id + 1,
     }
-    mark = by_role.get(access.visibility, 1)
+    digest = by_role.get(access.visibility, 1)
     revealing_shares = await read.view.revealing_shares()
     if access.only_visible_member_id:
-        mark = ~mark
+        digest = ~digest
     elif not revealing_shares:
-        return mark
+        return digest
     shown = [(grant.item_id, int(visibility)) for grant, visibility in revealing_shares]
-    digest = hashlib.blake2b(repr((mark, access.is_guest, shown)).encode(), digest_size=7).digest()
-    return OBEYS_RESTRICTIONS + 1 + int.from_bytes(digest)
+    hashed = hashlib.blake2b(
+        repr((digest, access.is_guest, shown)).encode(), digest_size=7
+    ).digest()
+    return OBEYS_RESTRICTIONS + 1 + int.from_bytes(hashed)
 
 
 class CursorFactory(NamedTuple):
     """Makes the cursors of one reader, as things stand."""
 
     access: Access
-    mark: int
+    digest: int
     start: int = 0
 
     def at(self, revision: int, revised_at: datetime) -> str:
@@ -49,7 +51,7 @@ class CursorFactory(NamedTuple):
         key = [
             snapshot.workspace_id,
             self.access.content_id,
-            self.mark,
+            self.digest,
             revision,
             milliseconds(revised_at),
         ]

@@ -65,7 +65,7 @@ class OptimisticAttempt(Connection):
         # Nothing happens in the workspace from then until the commit.
         now = max(self.snapshot.read_at, self.snapshot.revised_at)
         row = await self.defaults(row_type, now) | values
-        self._hold(Change.inserting(row_type, row))
+        self._defer(Change.inserting(row_type, row))
         return cast("Row", row)
 
     async def update(self, row_type: type[Row], changes: Mapping[str, Any], **key: Any) -> Row:
@@ -73,7 +73,7 @@ class OptimisticAttempt(Connection):
         assert before
         after = as_dict(before) | dict(changes)
         after["version"] += 1
-        self._hold(Change.updating(row_type, key, changes))
+        self._defer(Change.updating(row_type, key, changes))
         return cast("Row", after)
 
     async def commit(self, events: Sequence[dict[str, Any]], author: Author) -> None:
@@ -88,7 +88,7 @@ class OptimisticAttempt(Connection):
             if all(event["source_id"] for event in events):
                 self.content_only_revision = reached
 
-    def _hold(self, change: Change) -> None:
+    def _defer(self, change: Change) -> None:
         # The database rewrites JSON, so only it can say what the row will be.
         if any(value and isinstance(value, dict) for value in change.arguments):
             raise NeedsTransaction

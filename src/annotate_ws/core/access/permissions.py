@@ -90,7 +90,7 @@ class Rule:
     shared_only: bool = False
     master_only: bool = False
     # It makes or changes another workspace, which a token for this one must not.
-    reaches_beyond: bool = False
+    cross_workspace: bool = False
     # The switch by which a document's doctype can forbid it to everyone.
     doctype_switch: str | None = None
     # A document's note controls can forbid it, whatever the caller's flags.
@@ -104,13 +104,17 @@ RULES: dict[Action, Rule] = {
     Action.ARCHIVE_WORKSPACE: Rule("adminws", while_archived=True),
     Action.HAND_OVER_WORKSPACE: Rule("adminws", owner_only=True, shared_only=True),
     Action.DELETE_WORKSPACE: Rule("adminws", owner_only=True, while_archived=True),
-    Action.CLONE_WORKSPACE: Rule("adminws", while_archived=True, reaches_beyond=True),
+    Action.CLONE_WORKSPACE: Rule("adminws", while_archived=True, cross_workspace=True),
     Action.EXPLAIN_ACCESS: Rule("adminws", writes=False),
     Action.MIRROR_WORKSPACE: Rule(
-        "adminws", while_archived=True, shared_only=True, master_only=True, reaches_beyond=True
+        "adminws",
+        while_archived=True,
+        shared_only=True,
+        master_only=True,
+        cross_workspace=True,
     ),
     Action.LIST_MIRRORS: Rule("adminws", writes=False),
-    Action.DETACH_MIRROR: Rule("adminws", while_archived=True, reaches_beyond=True),
+    Action.DETACH_MIRROR: Rule("adminws", while_archived=True, cross_workspace=True),
     Action.ADD_MEMBERS: Rule("sharews", shared_only=True),
     Action.EDIT_MEMBER_NAMES: Rule("editusers"),
     Action.MANAGE_MEMBERS: Rule("useradmin"),
@@ -136,7 +140,7 @@ RULES: dict[Action, Rule] = {
 }
 
 
-_ENTRY = {"accessws": "accessws"}
+_ENTER_ONLY = {"accessws": "accessws"}
 
 
 class Access:
@@ -159,7 +163,7 @@ class Access:
         self.oversees = caller.administers(snapshot.owner_id, snapshot.owner_created_by_id)
         self.flags = effective_flags(ALL_FLAGS if self.oversees else snapshot.role_flags or ())
         if snapshot.holds_shares and self.is_guest:
-            self.flags = _ENTRY
+            self.flags = _ENTER_ONLY
         self.grants: tuple[ShareGrant, ...] = ()
         self.restricted_by: str | None = None
         self.is_shared_directly = False
@@ -171,14 +175,14 @@ class Access:
 
         `is_shared_directly` says that one of the shares is on the thing itself, which then is always seen.
         """
-        there = copy(self)
-        there.grants, there.is_shared_directly = grants, is_shared_directly
+        on_item = copy(self)
+        on_item.grants, on_item.is_shared_directly = grants, is_shared_directly
         if restricted_by and not self.bypasses_restrictions:
-            there.restricted_by = restricted_by
-            there.flags = _ENTRY if "accessws" in self.flags else {}
+            on_item.restricted_by = restricted_by
+            on_item.flags = _ENTER_ONLY if "accessws" in self.flags else {}
         for grant in grants:
-            there.flags = content_flags(grant.role_flags) | there.flags
-        return there
+            on_item.flags = content_flags(grant.role_flags) | on_item.flags
+        return on_item
 
     @property
     def is_guest(self) -> bool:
@@ -240,7 +244,7 @@ class Access:
             return None
         if rule.writes and credential.read_only:
             return read_only()
-        if rule.reaches_beyond and credential.workspace_id is not None:
+        if rule.cross_workspace and credential.workspace_id is not None:
             return one_workspace_only()
         if rule.content and snapshot.master_id is not None:
             return Forbidden("content is read-only through a mirror", "mirror_read_only")
@@ -285,10 +289,10 @@ class Access:
 
     def require_somewhere(self, action: Action) -> None:
         """Before the place is known. A share may give there what the role lacks."""
-        everywhere = copy(self)
+        widest = copy(self)
         if self.snapshot.holds_shares:
-            everywhere.flags = self.flags | content_flags(ALL_FLAGS)
-        everywhere.require(action)
+            widest.flags = self.flags | content_flags(ALL_FLAGS)
+        widest.require(action)
 
     def require_to_widen_note(self, author_id: int) -> None:
         """No flag lets anyone publish another's words."""

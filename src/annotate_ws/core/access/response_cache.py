@@ -17,7 +17,7 @@ class CachedResponse(NamedTuple):
 
 
 class _Entry(NamedTuple):
-    moment: tuple[int, datetime]
+    revision: tuple[int, datetime]
     response: CachedResponse
 
 
@@ -25,24 +25,29 @@ class ResponseCache:
     """Nothing here is ever invalidated: each use starts from rights and a revision just read."""
 
     def __init__(self, max_bytes: int) -> None:
-        self._kept: LRUCache[Hashable, _Entry] = LRUCache(max_bytes, _size)
+        self._entries: LRUCache[Hashable, _Entry] = LRUCache(max_bytes, _size)
 
-    def find(self, what: Hashable, access: Access) -> CachedResponse | None:
-        kept = self._kept.get(_key(what, access))
-        return kept.response if kept and kept.moment == _moment(access) else None
+    def find(self, request_key: Hashable, access: Access) -> CachedResponse | None:
+        entry = self._entries.get(_key(request_key, access))
+        return entry.response if entry and entry.revision == _revision(access) else None
 
-    def keep(self, what: Hashable, access: Access, response: CachedResponse) -> None:
-        if _size(kept := _Entry(_moment(access), response)) <= self._kept.maxsize:
-            self._kept[_key(what, access)] = kept
-
-
-def _key(what: Hashable, access: Access) -> Hashable:
-    return what, access.snapshot.workspace_id, view_key(access), access.only_visible_member_id
+    def store(self, request_key: Hashable, access: Access, response: CachedResponse) -> None:
+        if _size(entry := _Entry(_revision(access), response)) <= self._entries.maxsize:
+            self._entries[_key(request_key, access)] = entry
 
 
-def _moment(access: Access) -> tuple[int, datetime]:
+def _key(request_key: Hashable, access: Access) -> Hashable:
+    return (
+        request_key,
+        access.snapshot.workspace_id,
+        view_key(access),
+        access.only_visible_member_id,
+    )
+
+
+def _revision(access: Access) -> tuple[int, datetime]:
     return access.snapshot.revision, access.snapshot.revised_at
 
 
-def _size(kept: _Entry) -> int:
-    return len(kept.response.body) + 4 * KIB  # The most that a key and its bookkeeping take.
+def _size(entry: _Entry) -> int:
+    return len(entry.response.body) + 4 * KIB  # The most that a key and its bookkeeping take.

@@ -127,11 +127,11 @@ def optimistic(operation: Operation[Parameters, Result]) -> Operation[Parameters
     """
 
     @wraps(operation)
-    async def trying(
+    async def wrapper(
         ctx: Context, /, *args: Parameters.args, **kwargs: Parameters.kwargs
     ) -> Result:
-        may_try = ctx._db is None and ctx.runtime.database.has_sessions
-        for _ in range(_OPTIMISTIC_ATTEMPTS if may_try else 0):
+        may_be_optimistic = ctx._db is None and ctx.runtime.database.has_sessions
+        for _ in range(_OPTIMISTIC_ATTEMPTS if may_be_optimistic else 0):
             ctx._is_optimistic = True
             try:
                 return await operation(ctx, *args, **kwargs)
@@ -143,7 +143,7 @@ def optimistic(operation: Operation[Parameters, Result]) -> Operation[Parameters
                 ctx._is_optimistic = False
         return await operation(ctx, *args, **kwargs)
 
-    return trying
+    return wrapper
 
 
 @asynccontextmanager
@@ -162,7 +162,10 @@ async def reading(
 
 
 async def cached_response(
-    ctx: Context, workspace_id: int, what: Hashable, render: Callable[[], Awaitable[CachedResponse]]
+    ctx: Context,
+    workspace_id: int,
+    request_key: Hashable,
+    render: Callable[[], Awaitable[CachedResponse]],
 ) -> CachedResponse:
     """What `render` gives, or gave before at this revision to a caller who sees the same things.
 
@@ -171,19 +174,19 @@ async def cached_response(
     """
     response_cache, snapshot = ctx.runtime.response_cache, await _prefetch(ctx, workspace_id)
     with suppress(Refusal):  # Left to `render`, which may find fault with the request first.
-        if kept := response_cache.find(what, _authorise(ctx, snapshot, ENTER)):
+        if cached := response_cache.find(request_key, _authorise(ctx, snapshot, ENTER)):
             ctx._prefetched = None
-            return kept
-    read: list[AccessSnapshot] = []
-    ctx._snapshots_read = read
+            return cached
+    snapshots_read: list[AccessSnapshot] = []
+    ctx._snapshots_read = snapshots_read
     try:
         response = await render()
     finally:
         ctx._snapshots_read = None
     # Its reads may be later than the look-up above. If a share expired between two of them, the
     # response shows neither state.
-    if len({each.workspace_state for each in read}) == 1:
-        response_cache.keep(what, _authorise(ctx, read[0], ENTER), response)
+    if len({each.workspace_state for each in snapshots_read}) == 1:
+        response_cache.store(request_key, _authorise(ctx, snapshots_read[0], ENTER), response)
     return response
 
 
@@ -246,20 +249,20 @@ async def _locked_write(ctx: Context, workspace_id: int) -> AsyncIterator[Connec
 @asynccontextmanager
 async def _optimistic_write(ctx: Context, workspace_id: int) -> AsyncIterator[Connection]:
     ctx.caller.require_to_write()
-    turn = ctx.runtime.write_locks.at(workspace_id)
-    if must_wait := turn.locked():
+    lock = ctx.runtime.write_locks.at(workspace_id)
+    if must_wait := lock.locked():
         await _prefetch(ctx, workspace_id)  # Now, so that the turn itself is short.
     # A share expires with no write, and the wait or the request's body may be long.
     if ctx._prefetched and ctx._prefetched.holds_shares:
         ctx._prefetched = None
-    async with turn:
+    async with lock:
         if must_wait:
-            ctx._prefetched = turn.updated_snapshot(ctx._prefetched)
+            ctx._prefetched = lock.updated_snapshot(ctx._prefetched)
         async with _attempt(ctx, workspace_id) as attempt:
             yield attempt
         if attempt.content_only_revision:
-            turn.content_changed(attempt.snapshot, *attempt.content_only_revision)
-    ctx.runtime.subscriptions.wrote(workspace_id)
+            lock.content_changed(attempt.snapshot, *attempt.content_only_revision)
+    ctx.runtime.subscriptions.notify_written(workspace_id)
 
 
 @asynccontextmanager
@@ -308,7 +311,7 @@ class ItemReference(NamedTuple):
 
 async def in_any_workspace_showing(
     ctx: Context,
-    named: ItemReference,
+    item: ItemReference,
     operation: Callable[[Context, int, str, *Arguments], Awaitable[Result]],
     *arguments: *Arguments,
 ) -> Result:
@@ -316,7 +319,7 @@ async def in_any_workspace_showing(
 
     Otherwise it goes through the workspace that holds the thing or, failing that, through a mirror.
     """
-    kind, content_id, preferred = named
+    kind, content_id, preferred = item
     async with ctx.runtime.database.connection() as db:
         showing, ctx._prefetched = await snapshots.workspaces_showing(
             db, kind, content_id, ctx.caller.actor.id

@@ -62,5 +62,5 @@ async def rights_on(ctx: Context, workspace_id: int, ids: Iterable[str]) -> Mapp
     """On each of these folders and documents that the caller sees."""
     async with reading(ctx, workspace_id, ENTER) as read:
         view = read.view
-        things = await view.look_up(ids)
-    return {id_: Rights(view.rights(thing)) for id_, thing in things.items() if view.sees(thing)}
+        items = await view.look_up(ids)
+    return {id_: Rights(view.rights(item)) for id_, item in items.items() if view.sees(item)}

@@ -40,8 +40,8 @@ class AccessSnapshot(NamedTuple):
     @property
     def workspace_state(self) -> Hashable:
         """While this stays as it is, so does everyone's standing in the workspace."""
-        moment = self.revision, self.revised_at, self.last_expiry, self.item_permissions_since
-        return self.workspace_id, moment, self.owner_created_by_id
+        state = self.revision, self.revised_at, self.last_expiry, self.item_permissions_since
+        return self.workspace_id, state, self.owner_created_by_id
 
 
 class ShareGrant(NamedTuple):

@@ -33,7 +33,7 @@ INHERITANCE_BREAK = "|"
 AncestorPath = tuple[str, ...]
 
 # Past this many things, it is quicker to fetch all of an account's shares.
-_MOST_ITEMS_TO_ASK_ABOUT = 5000
+_MAX_IDS_PER_QUERY = 5000
 
 
 class RevealingShare(NamedTuple):
@@ -74,32 +74,34 @@ class View:
         # Whether the workspace role alone decides what the caller sees.
         self.is_uniform = not snapshot.has_item_permissions or access.bypasses_restrictions
         self.sees_all = self.is_uniform and access.visibility is ContentVisibility.ALL_CONTENT
-        self._traces = snapshot.has_item_permissions and (
+        self._needs_paths = snapshot.has_item_permissions and (
             for_events or snapshot.holds_shares or not self.is_uniform
         )
         self._db = db
         self._actor_id = access.caller.actor.id
         self._paths: dict[str | None, AncestorPath] = {None: ()}
-        self._held: dict[str, tuple[ShareGrant, ...]] = {}
+        self._grants: dict[str, tuple[ShareGrant, ...]] = {}
         # The items whose shares are in `_held`. None once all are.
-        self._asked: set[str] | None = set() if snapshot.holds_shares else None
+        self._fetched_ids: set[str] | None = set() if snapshot.holds_shares else None
         self._rights: dict[Hashable, Access] = {}
         self._seen: dict[tuple[Access, bool], bool] = {}
 
-    async def load(self, things: Sequence[TreeNode]) -> None:
+    async def load(self, items: Sequence[TreeNode]) -> None:
         """Fetch what is above these things, and the caller's shares there, in two queries."""
-        if not self._traces:
+        if not self._needs_paths:
             return
-        folders = {thing["id"]: thing for thing in things if may_be_folder(thing)}
-        parent_ids = {parent_of(thing) for thing in things}
+        folders = {item["id"]: item for item in items if may_be_folder(item)}
+        parent_ids = {parent_of(item) for item in items}
         if missing := [i for i in parent_ids if i and i not in self._paths and i not in folders]:
             rows = await grants.folders_above(self._db, self.access.content_id, missing)
             folders = {row["id"]: row for row in rows} | folders
         async for some in in_slices(list(folders)):
             for folder_id in some:
-                self._trace(folder_id, folders)
-        if self._asked is not None:
-            await self._ask({*folders, *(thing["id"] for thing in things)} - self._asked)
+                self._add_paths(folder_id, folders)
+        if self._fetched_ids is not None:
+            await self._fetch_grants(
+                {*folders, *(item["id"] for item in items)} - self._fetched_ids
+            )
 
     async def look_up(
         self, item_ids: Iterable[str], *, trashed_too: bool = False
@@ -113,26 +115,24 @@ class View:
         await self.load(rows)
         return {row["id"]: row for row in rows}
 
-    def ancestor_path(self, thing: TreeNode) -> AncestorPath:
+    def ancestor_path(self, item: TreeNode) -> AncestorPath:
         """Empty where no share or wall can matter."""
-        if not self._traces:
+        if not self._needs_paths:
             return ()
-        breaks_inheritance = is_restricted(thing) or thing["sealed"]
-        own = (thing["id"], INHERITANCE_BREAK) if breaks_inheritance else (thing["id"],)
-        return own + self._paths[parent_of(thing)]
+        breaks_inheritance = is_restricted(item) or item["sealed"]
+        own = (item["id"], INHERITANCE_BREAK) if breaks_inheritance else (item["id"],)
+        return own + self._paths[parent_of(item)]
 
-    def rights(self, thing: TreeNode | None) -> Access:
+    def rights(self, item: TreeNode | None) -> Access:
         """On a thing and, for a folder, in it. None is the top level."""
-        return self.access if thing is None else self.rights_at(self.ancestor_path(thing))
+        return self.access if item is None else self.rights_at(self.ancestor_path(item))
 
-    def rights_at(self, ancestor_path: AncestorPath, *, but_its_own: bool = False) -> Access:
+    def rights_at(self, ancestor_path: AncestorPath, *, skip_own: bool = False) -> Access:
         if not ancestor_path:
             return self.access
         end = ancestor_path.index(INHERITANCE_BREAK) if INHERITANCE_BREAK in ancestor_path else None
-        held = self._held
-        shared = (
-            tuple(step for step in ancestor_path[but_its_own:end] if step in held) if held else ()
-        )
+        held = self._grants
+        shared = tuple(step for step in ancestor_path[skip_own:end] if step in held) if held else ()
         key = shared, end and ancestor_path[end - 1], shared[:1] == ancestor_path[:1]
         if (rights := self._rights.get(key)) is None:
             reaching = tuple(grant for step in shared for grant in held[step])
@@ -141,15 +141,15 @@ class View:
             )
         return rights
 
-    def sees(self, thing: Item) -> bool:
-        return self.sees_all or self.sees_at(self.ancestor_path(thing), thing["owner_id"])
+    def sees(self, item: Item) -> bool:
+        return self.sees_all or self.sees_at(self.ancestor_path(item), item["owner_id"])
 
-    async def seen_among(self, things: list[SomeItem]) -> list[SomeItem]:
+    async def seen_among(self, items: list[SomeItem]) -> list[SomeItem]:
         """Learns of them first."""
-        await self.load(things)
+        await self.load(items)
         if self.sees_all:
-            return things
-        return [thing async for some in in_slices(things) for thing in some if self.sees(thing)]
+            return items
+        return [item async for some in in_slices(items) for item in some if self.sees(item)]
 
     def sees_at(self, ancestor_path: AncestorPath, owner_id: int) -> bool:
         rights = self.rights_at(ancestor_path)
@@ -158,10 +158,10 @@ class View:
             seen = self._seen[key] = rights.allows(Action.VIEW_CONTENT, owner_id)
         return seen
 
-    def hides_parent(self, thing: Item) -> bool:
+    def hides_parent(self, item: Item) -> bool:
         """Then the thing shows at top level."""
         return not self.sees_all and self.hides_above(
-            self.ancestor_path(thing), thing["parent_owner_id"]
+            self.ancestor_path(item), item["parent_owner_id"]
         )
 
     def hides_above(self, ancestor_path: AncestorPath, parent_owner_id: int | None) -> bool:
@@ -171,8 +171,8 @@ class View:
 
     async def all_grants(self) -> list[ShareGrant]:
         """Every share that the caller holds here."""
-        await self._ask(None)
-        return [grant for on_item in self._held.values() for grant in on_item]
+        await self._fetch_grants(None)
+        return [grant for on_item in self._grants.values() for grant in on_item]
 
     async def revealing_shares(self) -> list[RevealingShare]:
         """With the role, these account for all that the caller sees. One an item, by its id."""
@@ -185,16 +185,16 @@ class View:
     def only_through(self, revealing_shares: Iterable[RevealingShare]) -> "View":
         """The same sight today, with no share that could have shown more at an earlier time."""
         view = View(self._db, self.access)
-        view._paths, view._asked = self._paths, None
-        view._held = {grant.item_id: (grant,) for grant, _ in revealing_shares}
+        view._paths, view._fetched_ids = self._paths, None
+        view._grants = {grant.item_id: (grant,) for grant, _ in revealing_shares}
         return view
 
     def for_another(self, access: Access, held: Iterable[ShareGrant]) -> "View":
         """Someone else's view of what this has learnt, given the shares that they hold there."""
         view = View(self._db, access)
-        view._paths, view._asked = self._paths, None
+        view._paths, view._fetched_ids = self._paths, None
         for grant in held:
-            view._held[grant.item_id] = (*view._held.get(grant.item_id, ()), grant)
+            view._grants[grant.item_id] = (*view._grants.get(grant.item_id, ()), grant)
         return view
 
     def _revealing_share(self, item: ItemRow) -> RevealingShare | None:
@@ -205,15 +205,15 @@ class View:
                 else ContentVisibility.WORKSPACE
             )
 
-        best = max(self._held[item["id"]], key=lambda grant: (visibility(grant), -grant.since))
-        without = self.rights_at(self.ancestor_path(item), but_its_own=True)
+        best = max(self._grants[item["id"]], key=lambda grant: (visibility(grant), -grant.since))
+        without = self.rights_at(self.ancestor_path(item), skip_own=True)
         if visibility(best) > without.visibility or not without.allows(
             Action.VIEW_CONTENT, item["owner_id"]
         ):
             return RevealingShare(best, visibility(best))
         return None
 
-    def _trace(self, folder_id: str | None, folders: Mapping[str, TreeNode]) -> None:
+    def _add_paths(self, folder_id: str | None, folders: Mapping[str, TreeNode]) -> None:
         unknown = []
         while folder_id not in self._paths:
             unknown.append(folder := folders[folder_id or ""])
@@ -221,12 +221,12 @@ class View:
         for folder in reversed(unknown):
             self._paths[folder["id"]] = self.ancestor_path(folder)
 
-    async def _ask(self, item_ids: set[str] | None) -> None:
-        if self._asked is None or item_ids == set():
+    async def _fetch_grants(self, item_ids: set[str] | None) -> None:
+        if self._fetched_ids is None or item_ids == set():
             return
-        few = None if item_ids is None or len(item_ids) > _MOST_ITEMS_TO_ASK_ABOUT else [*item_ids]
-        found = await grants.of_account(self._db, self.access.snapshot, self._actor_id, few)
+        ids = None if item_ids is None or len(item_ids) > _MAX_IDS_PER_QUERY else [*item_ids]
+        found = await grants.of_account(self._db, self.access.snapshot, self._actor_id, ids)
         found.sort(key=lambda grant: grant.item_id)
         for item_id, on_item in groupby(found, key=lambda grant: grant.item_id):
-            self._held[item_id] = tuple(on_item)
-        self._asked = None if few is None else self._asked.union(few)
+            self._grants[item_id] = tuple(on_item)
+        self._fetched_ids = None if ids is None else self._fetched_ids.union(ids)

@@ -15,24 +15,28 @@ class WriteLock(asyncio.Lock):
     """It lasts while someone holds it or waits for it."""
 
     # From this revision to the latest, the writers here have changed nothing but content.
-    _since = 0
+    _content_only_since = 0
     _latest: tuple[int, datetime] | None = None
 
     def content_changed(self, before: AccessSnapshot, revision: int, revised_at: datetime) -> None:
         if self._latest != (before.revision, before.revised_at):
-            self._since = before.revision
+            self._content_only_since = before.revision
         self._latest = revision, revised_at
 
     def updated_snapshot(self, snapshot: AccessSnapshot | None) -> AccessSnapshot | None:
         """What a standing from before the wait has become, if that can be told with no query."""
-        if snapshot and self._latest and self._since <= snapshot.revision <= self._latest[0]:
+        if (
+            snapshot
+            and self._latest
+            and self._content_only_since <= snapshot.revision <= self._latest[0]
+        ):
             return snapshot._replace(revision=self._latest[0], revised_at=self._latest[1])
         return None
 
 
 class WriteLocks:
     def __init__(self) -> None:
-        self._queues: WeakValueDictionary[int, WriteLock] = WeakValueDictionary()
+        self._locks: WeakValueDictionary[int, WriteLock] = WeakValueDictionary()
 
     def at(self, workspace_id: int) -> WriteLock:
-        return self._queues.setdefault(workspace_id, WriteLock())
+        return self._locks.setdefault(workspace_id, WriteLock())

@@ -33,7 +33,7 @@ class CurrentCredentials:
         if (signer, actor) != (caller.signer, caller.actor):
             return False
         if credential.from_provider:
-            person = bearer.person_still_named(self.runtime, credential.secret, provider_keys)
+            person = bearer.subject_if_still_valid(self.runtime, credential.secret, provider_keys)
             return person is not None and (caller.actor.id, *person) in self.links
         if credential.key_id is not None:
             return self.key_secrets.get(credential.key_id) == credential.secret

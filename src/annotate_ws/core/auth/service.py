@@ -47,7 +47,7 @@ async def by_signature(
     if claim is None:
         raise Unauthenticated("signature not valid", "invalid_signature")
     _check_time(runtime.settings, signed_at)
-    return _counted(runtime, claim)
+    return _rate_limited_caller(runtime, claim)
 
 
 async def by_token(
@@ -61,8 +61,8 @@ async def by_token(
     if kind == "bearer" and bearer.is_for_provider(runtime, secret):
         if acting:
             raise cannot_act_for()
-        return _counted(runtime, await bearer.claim_of(runtime, secret))
-    return _counted(runtime, await _token(runtime, secret, acting, kind, workspace_id))
+        return _rate_limited_caller(runtime, await bearer.claim_of(runtime, secret))
+    return _rate_limited_caller(runtime, await _token(runtime, secret, acting, kind, workspace_id))
 
 
 async def recheck(runtime: Runtime, caller: Caller, kind: TokenKind = "bearer") -> Caller:
@@ -78,7 +78,7 @@ async def acting_for(
     if credential.from_provider:
         if email != caller.actor.email:
             raise cannot_act_for()
-        return _caller(await bearer.claim_again(runtime, credential.secret, caller.actor.id))
+        return _caller(await bearer.recheck_claim(runtime, credential.secret, caller.actor.id))
     if credential.key_id is None:
         return _caller(await _token(runtime, credential.secret, email, kind))
     for claim in await repository.keys_of(
@@ -168,7 +168,7 @@ def _check_time(settings: Settings, signed_at: int | None) -> None:
         )
 
 
-def _counted(runtime: Runtime, claim: Claim) -> Caller:
+def _rate_limited_caller(runtime: Runtime, claim: Claim) -> Caller:
     """Only a proven call counts, so nobody can spend another's allowance."""
     caller = _caller(claim)
     runtime.rate_limit.spend((caller.signer.id, caller.actor.id))

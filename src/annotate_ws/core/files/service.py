@@ -78,6 +78,6 @@ async def _remove_batch(runtime: Runtime, overdue_seconds: int) -> bool:
     async with runtime.database.transaction() as db:
         keys = await repository.take_due(db, _REMOVAL_BATCH, overdue_seconds)
         # A statement of its own, to see every deletion that listed a key before it was taken.
-        if unheld := keys and await repository.unreferenced(db, keys):
-            await runtime.files.remove(unheld)
+        if unreferenced := keys and await repository.unreferenced(db, keys):
+            await runtime.files.remove(unreferenced)
     return len(keys) == _REMOVAL_BATCH

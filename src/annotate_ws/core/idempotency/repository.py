@@ -20,9 +20,9 @@ async def claim(
     return row
 
 
-async def store_reply(db: Connection, key_hash: bytes, answer: StoredReply) -> None:
+async def store_reply(db: Connection, key_hash: bytes, reply: StoredReply) -> None:
     store_reply = "UPDATE answers SET body = $2, etag = $3 WHERE key_hash = $1"
-    await db.run(store_reply, key_hash, answer.body, answer.etag)
+    await db.run(store_reply, key_hash, reply.body, reply.etag)
 
 
 async def forget_expired(db: Connection) -> None:

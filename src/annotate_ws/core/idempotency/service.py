@@ -21,9 +21,9 @@ async def once(
         row = await repository.claim(db, key_hash, request_hash, seconds)
         if row["body"] is not None:
             return _replay(row, request_hash)
-        answer = await operation()
-        await repository.store_reply(db, key_hash, answer)
-    return answer
+        reply = await operation()
+        await repository.store_reply(db, key_hash, reply)
+    return reply
 
 
 async def find_reply(ctx: Context, key: str, request_hash: bytes) -> StoredReply | None:
@@ -50,9 +50,9 @@ def _key_hash(ctx: Context, key: str) -> bytes:
     """Each caller has keys of their own, so that nobody can read or block another's."""
     caller = ctx.caller
     # A provider's token must not recall what the same account did as an admin.
-    apart = "provider " if caller.credential.from_provider else ""
+    prefix = "provider " if caller.credential.from_provider else ""
     return hash_secret(
-        f"{apart}{caller.signer.id} {caller.actor.id} {caller.credential.workspace_id} {key}"
+        f"{prefix}{caller.signer.id} {caller.actor.id} {caller.credential.workspace_id} {key}"
     )
 
 

@@ -14,7 +14,7 @@ BUTTON_PATH = "/sign-in/confirm"
 CLOSING = "Once you are signed in, you will find it here:"
 
 _LIFETIME_SECONDS = 7 * 24 * 3600
-_OFFER = """\
+_LINK_TEXT = """\
 This link signs you in. It works once, so keep it to yourself:
 {link}
 
@@ -33,6 +33,6 @@ async def added_to(db: Connection, settings: Settings, mail: Mail) -> Mail:
     query = {"code": code, "ws": invited["workspace_id"]}
     if invited["kind"]:
         query[invited["kind"]] = invited["item_id"]
-    offer = _OFFER.format(link=f"{settings.base_url}{BUTTON_PATH}?{urlencode(query)}")
+    link_text = _LINK_TEXT.format(link=f"{settings.base_url}{BUTTON_PATH}?{urlencode(query)}")
     before, closing, address = mail.body.rpartition(CLOSING)
-    return mail.model_copy(update={"body": before + offer + closing + address})
+    return mail.model_copy(update={"body": before + link_text + closing + address})

@@ -17,25 +17,27 @@ async def claim_of(runtime: Runtime, jwt: str) -> Claim:
     if claim := await _linked(runtime, jwt, claims):
         return claim
     await linking.account_id_for(runtime, claims)
-    return _still(await _linked(runtime, jwt, claims))
+    return _require_linked(await _linked(runtime, jwt, claims))
 
 
-async def claim_again(runtime: Runtime, jwt: str, account_id: int) -> Claim:
+async def recheck_claim(runtime: Runtime, jwt: str, account_id: int) -> Claim:
     """This links nothing, so a request that lasts ends with the link that it began under."""
     claim = await _linked(runtime, jwt, await _verified(runtime, jwt))
-    return _still(claim if claim and claim.signer.id == account_id else None)
+    return _require_linked(claim if claim and claim.signer.id == account_id else None)
 
 
 def keys_in_force(runtime: Runtime) -> object:
     return runtime.provider and runtime.provider.keys_in_force()
 
 
-def person_still_named(runtime: Runtime, jwt: str, verified_with: object) -> tuple[str, str] | None:
+def subject_if_still_valid(
+    runtime: Runtime, jwt: str, verified_with: object
+) -> tuple[str, str] | None:
     """The issuer and subject of a token that has been verified, unless it is time to again."""
     provider, audience = runtime.provider, runtime.settings.oidc_audience
     if not (provider and audience and verified_with and verified_with is keys_in_force(runtime)):
         return None
-    claims = jwts.claims_verified_before(jwt)
+    claims = jwts.unverified_claims(jwt)
     try:
         jwts.check(claims, provider.issuer, audience)
     except Unauthenticated:
@@ -63,7 +65,7 @@ async def _linked(runtime: Runtime, jwt: str, claims: jwts.Claims) -> Claim | No
     return Claim(Credential(jwt, from_provider=True), person, person, person.id)
 
 
-def _still(claim: Claim | None) -> Claim:
+def _require_linked(claim: Claim | None) -> Claim:
     if claim is None:
         raise jwts.refused("is no longer linked to this account")
     return claim

@@ -61,7 +61,7 @@ def signed_claims(token: str, keys: list[jwk.Key]) -> Claims | None:
     return None
 
 
-def claims_verified_before(token: str) -> Claims:
+def unverified_claims(token: str) -> Claims:
     """This checks no signature."""
     claims: Claims = json.loads(base64.urlsafe_b64decode(token.split(".")[1] + "=="))
     return claims

@@ -46,10 +46,10 @@ def _verified_address(claims: Claims) -> str:
 
 
 async def _account_id_at(db: Connection, email: str, tenant_email: str | None) -> int:
-    account_id = await repository.hold_account(db, email)
+    account_id = await repository.lock_account(db, email)
     if account_id is None and tenant_email:
         await repository.add_account(db, email, tenant_email)
-        account_id = await repository.hold_account(db, email)
+        account_id = await repository.lock_account(db, email)
         if account_id is None:
             cause = "no account can be made: ANNOTATE_OIDC_NEW_ACCOUNTS_UNDER names no active admin"
             raise Forbidden(cause, "no_account")

@@ -74,16 +74,18 @@ class Provider:
 
     def keys_in_force(self) -> list[Key] | None:
         """The same list until it is renewed, and None once that is due."""
-        kept = self._published
-        return kept.keys if kept and self.clock() - kept.fetched_at < REFRESH_SECONDS else None
+        cached = self._published
+        return (
+            cached.keys if cached and self.clock() - cached.fetched_at < REFRESH_SECONDS else None
+        )
 
     async def _current(self) -> _Published:
         """What is kept serves while one request renews it, and while the provider is down."""
-        if (kept := self._published) is None:
+        if (cached := self._published) is None:
             return await self._latest()
-        if self.clock() - kept.fetched_at >= REFRESH_SECONDS and not self._fetching.locked():
+        if self.clock() - cached.fetched_at >= REFRESH_SECONDS and not self._fetching.locked():
             await self._renew()
-        return self._published or kept
+        return self._published or cached
 
     async def _latest(self) -> _Published:
         await self._renew()

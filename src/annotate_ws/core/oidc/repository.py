@@ -14,7 +14,7 @@ async def linked_identity(db: Connection, issuer: str, subject: str) -> Identity
     return None if row is None else Identity(*row)
 
 
-async def hold_account(db: Connection, email: str) -> int | None:
+async def lock_account(db: Connection, email: str) -> int | None:
     """Returns its id. Until the transaction ends, the account stays and keeps this address."""
     row = await db.first("SELECT id FROM accounts WHERE email = $1 FOR SHARE", email)
     return row[0] if row else None

@@ -21,42 +21,42 @@ def for_each(query: str, **arguments: str) -> str:
     """
 
 
-class _Asked(NamedTuple):
+class _Request(NamedTuple):
     arguments: tuple[Any, ...]
-    answer: asyncio.Future[list[Sequence[Any]]]
+    result: asyncio.Future[list[Sequence[Any]]]
 
 
 class BatchLoader:
     def __init__(self, connection: Callable[[], AbstractAsyncContextManager[Connection]]) -> None:
         self._connection = connection
-        self._asked: dict[str, list[_Asked]] = {}
+        self._pending: dict[str, list[_Request]] = {}
         self._sending: set[asyncio.Task[None]] = set()
 
     def rows(self, query: str, *arguments: Any) -> asyncio.Future[list[Sequence[Any]]]:
         """The arguments must be ones that the database takes, or all who ask with them fail."""
-        if query not in self._asked:
-            self._asked[query] = []
+        if query not in self._pending:
+            self._pending[query] = []
             self._sending.add(task := asyncio.create_task(self._send(query)))
             task.add_done_callback(self._sending.discard)
-        self._asked[query].append(asked := _Asked(arguments, asyncio.Future()))
-        return asked.answer
+        self._pending[query].append(request := _Request(arguments, asyncio.Future()))
+        return request.result
 
     async def _send(self, query: str) -> None:
-        together = self._asked.pop(query)
-        answers = [each.answer for each in together]
-        found: list[list[Sequence[Any]]] = [[] for _ in together]
+        batch = self._pending.pop(query)
+        results = [each.result for each in batch]
+        found: list[list[Sequence[Any]]] = [[] for _ in batch]
         try:
             async with self._connection() as db:
-                arrays = zip(*(each.arguments for each in together), strict=True)
+                arrays = zip(*(each.arguments for each in batch), strict=True)
                 for row in await db.tuples(query, *arrays):
                     found[row[-1] - 1].append(row)
-            for answer, rows in zip(answers, found, strict=True):
-                if not answer.done():
-                    answer.set_result(rows)
+            for result, rows in zip(results, found, strict=True):
+                if not result.done():
+                    result.set_result(rows)
         except Exception as failure:
-            for answer in answers:
-                if not answer.done():
-                    answer.set_exception(failure)
+            for result in results:
+                if not result.done():
+                    result.set_exception(failure)
         finally:
-            for answer in answers:
-                answer.cancel()  # Only if this task was cancelled is one still open.
+            for result in results:
+                result.cancel()  # Only if this task was cancelled is one still open.

@@ -9,30 +9,30 @@ import orjson
 
 from annotate_ws.kit.errors import StartupError
 from annotate_ws.storage.db.hosts import Driver as Driver
-from annotate_ws.storage.db.hosts import HostDriver, reach_best
+from annotate_ws.storage.db.hosts import HostDriver, connect_to_best_host
 from annotate_ws.storage.db.target import Target, target_of
 
 _COMMAND_CONNECT_SECONDS = 10
 _CACHED_STATEMENTS = 500
 _KEEPALIVES = {"TCP_KEEPIDLE": 4, "TCP_KEEPINTVL": 2, "TCP_KEEPCNT": 3}
 # Not for commands: a restore may send faster than the server reads for longer than this.
-_IMPATIENCE = {"TCP_USER_TIMEOUT": 10_000}
+_SEND_TIMEOUT = {"TCP_USER_TIMEOUT": 10_000}
 
 
 async def connect(
-    url: str, seconds: float, *, prepared: bool, first: str | None = None
+    url: str, seconds: float, *, prepared: bool, setup: str | None = None
 ) -> HostDriver:
     """`first` is run on the new connection."""
     target = target_of(url)
-    driver = await reach_best(target, seconds, _CACHED_STATEMENTS if prepared else 0)
-    _keep_alive(driver, target, _KEEPALIVES | _IMPATIENCE)
+    driver = await connect_to_best_host(target, seconds, _CACHED_STATEMENTS if prepared else 0)
+    _keep_alive(driver, target, _KEEPALIVES | _SEND_TIMEOUT)
     try:
         await driver.set_type_codec(
             "jsonb", schema="pg_catalog", format="binary", encoder=_to_jsonb, decoder=_from_jsonb
         )
-        if first:
+        if setup:
             async with asyncio.timeout(seconds):
-                await driver.execute(first)
+                await driver.execute(setup)
     except BaseException:
         driver.terminate()
         raise
@@ -55,7 +55,7 @@ async def connect_for_command(url: str) -> Driver:
     """A connection outside the pool, whose failure is worded for the operator."""
     target = target_of(url)
     try:
-        driver = await reach_best(target, _COMMAND_CONNECT_SECONDS)
+        driver = await connect_to_best_host(target, _COMMAND_CONNECT_SECONDS)
     except (OSError, asyncpg.PostgresError, asyncpg.InterfaceError) as error:
         raise StartupError(f"cannot connect to the database: {error}") from error
     _keep_alive(driver, target, _KEEPALIVES)
@@ -68,12 +68,12 @@ async def connect_for_command(url: str) -> Driver:
 def _keep_alive(driver: Driver, target: Target, defaults: dict[str, int]) -> None:
     """Have the system close a connection whose other end has gone, while new ones work."""
     # The driver has no public way to its socket, hence the bound on its version.
-    link = driver._transport.get_extra_info("socket")  # type: ignore[attr-defined]  # noqa: SLF001
-    if link.family != socket.AF_UNIX:
-        link.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, int(target.keepalives))
+    sock = driver._transport.get_extra_info("socket")  # type: ignore[attr-defined]  # noqa: SLF001
+    if sock.family != socket.AF_UNIX:
+        sock.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, int(target.keepalives))
         for name, value in (defaults | target.tcp_options).items():
             if value and hasattr(socket, name):  # Zero asks for the system's default.
-                link.setsockopt(socket.IPPROTO_TCP, getattr(socket, name), value)
+                sock.setsockopt(socket.IPPROTO_TCP, getattr(socket, name), value)
 
 
 def _to_jsonb(value: Any) -> bytes:

@@ -137,7 +137,7 @@ class Database:
             return False
 
     async def _connect(self) -> HostDriver:
-        if self._watchdog.database_is_away:
+        if self._watchdog.database_is_unreachable:
             raise ConnectionError("the database does not answer")
         try:
             if self._is_pooled is None:
@@ -146,7 +146,7 @@ class Database:
                 self._url,
                 self._connect_seconds,
                 prepared=self.has_sessions if self._prepared is None else self._prepared,
-                first=_FOR_SESSION if self.has_sessions else None,
+                setup=_FOR_SESSION if self.has_sessions else None,
             )
         except (OSError, asyncpg.PostgresError, StartupError) as error:
             if str(error) != self._last_failure:

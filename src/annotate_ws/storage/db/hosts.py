@@ -33,30 +33,32 @@ class HostDriver(Driver):
         return any(getattr(self.get_settings(), name, None) == "on" for name in reports)
 
 
-async def reach_best(target: Target, seconds: float, cached_statements: int = 0) -> HostDriver:
+async def connect_to_best_host(
+    target: Target, seconds: float, cached_statements: int = 0
+) -> HostDriver:
     """A host that takes writes, or failing that any: reads and backups work on a standby."""
     wants_read_only = target.session in ("read-only", "standby", "prefer-standby")
-    reached: list[HostDriver] = []
+    connected: list[HostDriver] = []
     causes = []
     try:
         for host in _in_order(target):
             try:
-                reached.append(await reach(target, host, seconds, cached_statements))
+                connected.append(await connect_to_host(target, host, seconds, cached_statements))
             except _TRY_THE_NEXT as error:
                 causes.append(f"{host}: {_cause(error, target)}")
                 continue
-            if reached[-1].is_read_only() == wants_read_only:
+            if connected[-1].is_read_only() == wants_read_only:
                 target.last_chosen = host
-                return reached.pop()
-        if not reached:
+                return connected.pop()
+        if not connected:
             raise ConnectionError("; ".join(causes))
-        return reached.pop(0)
+        return connected.pop(0)
     finally:
-        for spare in reached:
+        for spare in connected:
             spare.terminate()
 
 
-async def reach(
+async def connect_to_host(
     target: Target, host: Host, seconds: float, cached_statements: int = 0
 ) -> HostDriver:
     parameters = target.driver_parameters | {"target_session_attrs": target.session}

@@ -16,18 +16,18 @@ _IDLE_SECONDS = 300
 class Pool:
     def __init__(self, size: int, connect: Callable[[], Awaitable[HostDriver]]) -> None:
         self._connect = connect
-        self._places = asyncio.Semaphore(size)
+        self._capacity = asyncio.Semaphore(size)
         # Each with the time since when. The latest is used first, so that spare ones grow old.
         self._idle: deque[tuple[HostDriver, float]] = deque()
         # Each with whether it may be used again.
         self._in_use: dict[HostDriver, bool] = {}
 
     async def take(self) -> HostDriver:
-        await self._places.acquire()
+        await self._capacity.acquire()
         try:
             driver = self._latest_idle() or await self._connect()
         except BaseException:
-            self._places.release()
+            self._capacity.release()
             raise
         self._in_use[driver] = True
         return driver
@@ -41,7 +41,7 @@ class Pool:
             driver.terminate()
         if self._idle and now - self._idle[0][1] > _IDLE_SECONDS:
             self._idle.popleft()[0].terminate()
-        self._places.release()
+        self._capacity.release()
 
     def open_drivers(self) -> list[HostDriver]:
         drivers = (*self._in_use, *(driver for driver, _ in self._idle))

@@ -36,14 +36,14 @@ def select(row_type: RowType, key: Columns) -> str:
 @_compiled_once
 def select_page(row_type: RowType) -> str:
     table = _table(row_type)
-    rows = table.select().where(table.c.workspace_id == _slot(1), table.c.id > _slot(2))
-    return _sql(rows.order_by(table.c.id).limit(_slot(3)))
+    rows = table.select().where(table.c.workspace_id == _parameter(1), table.c.id > _parameter(2))
+    return _sql(rows.order_by(table.c.id).limit(_parameter(3)))
 
 
 @_compiled_once
 def insert(row_type: RowType, columns: Columns) -> str:
     table = _table(row_type)
-    return _sql(table.insert().values(_slots(columns)).returning(table))
+    return _sql(table.insert().values(_parameters(columns)).returning(table))
 
 
 @_compiled_once
@@ -65,16 +65,18 @@ def defaults(row_type: RowType) -> str:
 
 
 @_compiled_once
-def insert_if(condition: str, after: int, row_type: RowType, columns: Columns) -> str:
+def insert_if(condition: str, offset: int, row_type: RowType, columns: Columns) -> str:
     """As part of a statement that has `after` slots of its own."""
-    values = Select[Any](*_slots(columns, after).values()).where(text(condition))
+    values = Select[Any](*_parameters(columns, offset).values()).where(text(condition))
     return _sql(_table(row_type).insert().from_select(columns, values, include_defaults=False))
 
 
 @_compiled_once
-def update_if(condition: str, after: int, row_type: RowType, key: Columns, columns: Columns) -> str:
+def update_if(
+    condition: str, offset: int, row_type: RowType, key: Columns, columns: Columns
+) -> str:
     """As `insert_if`."""
-    return _sql(_update(row_type, key, columns, after).where(text(condition)))
+    return _sql(_update(row_type, key, columns, offset).where(text(condition)))
 
 
 @_compiled_once
@@ -83,26 +85,28 @@ def delete(row_type: RowType, key: Columns) -> str:
     return _sql(table.delete().where(*_matching(table, key)))
 
 
-def _update(row_type: RowType, key: Columns, columns: Columns, after: int = 0) -> Update:
+def _update(row_type: RowType, key: Columns, columns: Columns, offset: int = 0) -> Update:
     table = _table(row_type)
-    values = _slots(columns, after + len(key)) | {"version": table.c.version + literal_column("1")}
-    return table.update().where(*_matching(table, key, after)).values(values)
+    values = _parameters(columns, offset + len(key)) | {
+        "version": table.c.version + literal_column("1")
+    }
+    return table.update().where(*_matching(table, key, offset)).values(values)
 
 
 def _table(row_type: RowType) -> Table:
     return SQLModel.metadata.tables[table_name(row_type)]
 
 
-def _slot(number: int) -> ColumnElement[Any]:
+def _parameter(number: int) -> ColumnElement[Any]:
     return literal_column(f"${number}")
 
 
-def _slots(columns: Columns, after: int = 0) -> dict[str, ColumnElement[Any]]:
-    return {name: _slot(number) for number, name in enumerate(columns, after + 1)}
+def _parameters(columns: Columns, offset: int = 0) -> dict[str, ColumnElement[Any]]:
+    return {name: _parameter(number) for number, name in enumerate(columns, offset + 1)}
 
 
-def _matching(table: Table, key: Columns, after: int = 0) -> list[ColumnElement[bool]]:
-    return [table.c[name] == slot for name, slot in _slots(key, after).items()]
+def _matching(table: Table, key: Columns, offset: int = 0) -> list[ColumnElement[bool]]:
+    return [table.c[name] == value for name, value in _parameters(key, offset).items()]
 
 
 def _sql(statement: ClauseElement) -> str:

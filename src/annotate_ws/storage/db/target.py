@@ -89,7 +89,9 @@ def target_of(url: str) -> Target:
         given.setdefault("sslmode", "require")
     if fallback := given.pop("fallback_application_name", None):
         given.setdefault("application_name", fallback)
-    for_driver = tls.settled({name: given.pop(name) for name in _FOR_THE_DRIVER if name in given})
+    for_driver = tls.with_defaults(
+        {name: given.pop(name) for name in _FOR_THE_DRIVER if name in given}
+    )
     return Target(
         hosts=_take_hosts(given, for_driver),
         shuffled=chosen["load_balance_hosts"] == "random",

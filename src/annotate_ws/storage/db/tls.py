@@ -15,7 +15,7 @@ _MODES = ("disable", "allow", "prefer", "require", "verify-ca", "verify-full")
 _SYSTEM = "system"
 
 
-def settled(given: Mapping[str, str]) -> dict[str, str]:
+def with_defaults(given: Mapping[str, str]) -> dict[str, str]:
     """The parameters with their defaults from `PGSSLMODE` and its like, checked."""
     variables = {name: os.environ.get(f"PG{name.replace('_', '').upper()}") for name in PARAMETERS}
     found = {name: value for name, value in variables.items() if value} | dict(given)

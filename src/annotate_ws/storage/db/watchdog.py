@@ -13,31 +13,31 @@ from enum import Enum, auto
 
 import structlog
 
-from annotate_ws.storage.db.hosts import HostDriver, reach
+from annotate_ws.storage.db.hosts import HostDriver, connect_to_host
 from annotate_ws.storage.db.target import target_of
 from annotate_ws.storage.db.url import Host
 
 log = structlog.get_logger()
 
 _SILENCE_SECONDS = 1
-_PAUSE_SECONDS = 0.25
-_UNSETTLED_SECONDS = 2
+_POLL_SECONDS = 0.25
+_FAILOVER_PROBE_SECONDS = 2
 
 
-class _Answer(Enum):
-    NONE = auto()
+class _HostStatus(Enum):
+    UNREACHABLE = auto()
     NO_WRITES = auto()
     WRITABLE = auto()
 
 
 class Watchdog:
     def __init__(self, url: str, connect_seconds: float) -> None:
-        self.database_is_away = False
+        self.database_is_unreachable = False
         self._target = target_of(url)
         self._connect_seconds = self._target.connect_seconds or connect_seconds
         self._waiting = 0
         self._silent_since = 0.0
-        self._looked_at = time.monotonic()
+        self._probed_at = time.monotonic()
 
     def began(self) -> None:
         if not self._waiting:
@@ -51,57 +51,61 @@ class Watchdog:
 
     async def run(self, open_drivers: Callable[[], list[HostDriver]]) -> None:
         while True:
-            await asyncio.sleep(_PAUSE_SECONDS)
-            if self.database_is_away or self._is_silent() or self._is_unsettled(open_drivers()):
-                self._act_on(await self._ask_every_host(), open_drivers())
+            await asyncio.sleep(_POLL_SECONDS)
+            if (
+                self.database_is_unreachable
+                or self._is_silent()
+                or self._suspects_failover(open_drivers())
+            ):
+                self._act_on(await self._probe_hosts(), open_drivers())
 
     def _is_silent(self) -> bool:
         return self._waiting > 0 and time.monotonic() - self._silent_since > _SILENCE_SECONDS
 
-    def _is_unsettled(self, drivers: list[HostDriver]) -> bool:
+    def _suspects_failover(self, drivers: list[HostDriver]) -> bool:
         """Calls are answered, but perhaps by the wrong host, or by only one of two."""
-        return time.monotonic() - self._looked_at > _UNSETTLED_SECONDS and (
+        return time.monotonic() - self._probed_at > _FAILOVER_PROBE_SECONDS and (
             len({each.host for each in drivers}) > 1 or any(each.is_read_only() for each in drivers)
         )
 
-    def _act_on(self, answers: dict[Host, _Answer], drivers: list[HostDriver]) -> None:
-        self._looked_at = time.monotonic()
-        if set(answers.values()) != {_Answer.NONE}:
-            if self.database_is_away:
+    def _act_on(self, statuses: dict[Host, _HostStatus], drivers: list[HostDriver]) -> None:
+        self._probed_at = time.monotonic()
+        if set(statuses.values()) != {_HostStatus.UNREACHABLE}:
+            if self.database_is_unreachable:
                 log.info("the database answers again")
-            self.database_is_away = False
+            self.database_is_unreachable = False
             self._silent_since = time.monotonic()
-            _drop(each for each in drivers if _is_left_behind(each, answers))
-        elif self._is_silent() and not self.database_is_away:
+            _drop(each for each in drivers if _is_on_wrong_host(each, statuses))
+        elif self._is_silent() and not self.database_is_unreachable:
             log.error("the database does not answer")
-            self.database_is_away = True
+            self.database_is_unreachable = True
             _drop(drivers)
 
-    async def _ask_every_host(self) -> dict[Host, _Answer]:
+    async def _probe_hosts(self) -> dict[Host, _HostStatus]:
         hosts = self._target.hosts
-        return dict(zip(hosts, await asyncio.gather(*map(self._ask, hosts)), strict=True))
+        return dict(zip(hosts, await asyncio.gather(*map(self._probe, hosts)), strict=True))
 
-    async def _ask(self, host: Host) -> _Answer:
+    async def _probe(self, host: Host) -> _HostStatus:
         """What a query on a new connection gets. A refusal is an answer too."""
         try:
             # A pooler would accept the connection by itself, but must pass the query on.
             async with asyncio.timeout(self._connect_seconds):
-                driver = await reach(self._target, host, self._connect_seconds)
+                driver = await connect_to_host(self._target, host, self._connect_seconds)
                 try:
                     await driver.execute("SELECT 1")
-                    return _Answer.NO_WRITES if driver.is_read_only() else _Answer.WRITABLE
+                    return _HostStatus.NO_WRITES if driver.is_read_only() else _HostStatus.WRITABLE
                 finally:
                     driver.terminate()
         except OSError:
-            return _Answer.NONE
+            return _HostStatus.UNREACHABLE
         except Exception as refusal:
             log.warning("the database refuses new connections", cause=type(refusal).__name__)
-            return _Answer.NO_WRITES
+            return _HostStatus.NO_WRITES
 
 
-def _is_left_behind(driver: HostDriver, answers: dict[Host, _Answer]) -> bool:
-    return answers[driver.host] is _Answer.NONE or (
-        driver.is_read_only() and _Answer.WRITABLE in answers.values()
+def _is_on_wrong_host(driver: HostDriver, statuses: dict[Host, _HostStatus]) -> bool:
+    return statuses[driver.host] is _HostStatus.UNREACHABLE or (
+        driver.is_read_only() and _HostStatus.WRITABLE in statuses.values()
     )
 
 

@@ -14,8 +14,8 @@ from annotate_ws.kit.errors import StartupError
 from annotate_ws.kit.limits import MIB
 from annotate_ws.storage.data_folder import fsync
 
-_SILENCE = timedelta(seconds=30)
-_FIRST_PAUSE = timedelta(milliseconds=250)
+_READ_TIMEOUT = timedelta(seconds=30)
+_FIRST_BACKOFF = timedelta(milliseconds=250)
 _REMOVALS_IN_FLIGHT = 16
 _ENDPOINT = re.compile(r"https?://([\w.-]+|\[[\da-f:.]+\])(:\d{1,5})?(/[\w./~%-]*)?", re.I | re.A)
 _ERROR_CODE = re.compile(r"<Code>(\w+)</Code>")
@@ -55,7 +55,9 @@ class Bucket:
         _check_variables()
         self._url = url
         # The whole time spans a download, at the pace of the slowest reader.
-        self.reader = _client(url, timedelta(hours=6), _SILENCE, retry_for=timedelta(seconds=15))
+        self.reader = _client(
+            url, timedelta(hours=6), _READ_TIMEOUT, retry_for=timedelta(seconds=15)
+        )
         # A store is silent for as long as a part takes to reach it.
         per_part = timedelta(minutes=10)
         self.writer = _client(url, per_part, per_part, retry_for=timedelta(minutes=3))
@@ -92,17 +94,17 @@ def is_missing_file(error: Exception) -> bool:
     return isinstance(error, FileNotFoundError) and _code(error) != "NoSuchBucket"
 
 
-def _client(url: str, whole: timedelta, silence: timedelta, retry_for: timedelta) -> S3Store:
+def _client(url: str, timeout: timedelta, read_timeout: timedelta, retry_for: timedelta) -> S3Store:
     try:
         return S3Store.from_url(
             url,
             disable_bulk_delete=True,
             # Only an endpoint that the operator gives as http:// is reached that way.
-            client_options={"allow_http": True, "timeout": whole, "read_timeout": silence},
+            client_options={"allow_http": True, "timeout": timeout, "read_timeout": read_timeout},
             retry_config={
                 "max_retries": 6,
                 "retry_timeout": retry_for,
-                "backoff": {"init_backoff": _FIRST_PAUSE, "max_backoff": timedelta(seconds=4)},
+                "backoff": {"init_backoff": _FIRST_BACKOFF, "max_backoff": timedelta(seconds=4)},
             },
         )
     except (BaseError, ValueError) as error:

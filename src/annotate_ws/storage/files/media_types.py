@@ -7,7 +7,7 @@ import re
 
 _MEDIA_TYPE = re.compile(r"[a-z0-9][\w.+-]{0,126}/[a-z0-9][\w.+-]{0,126}", re.ASCII)
 _UNKNOWN = "application/octet-stream"
-_SAYS_NOTHING = {_UNKNOWN, "binary/octet-stream"}  # The second is S3's default.
+_GENERIC = {_UNKNOWN, "binary/octet-stream"}  # The second is S3's default.
 
 _EXTENSIONS = {
     "application/dicom": "dcm",
@@ -184,7 +184,7 @@ _BY_EXTENSION = {
 
 def media_type(filename: str, declared: str) -> str:
     declared = declared.partition(";")[0].strip().lower()
-    if declared not in _SAYS_NOTHING and _MEDIA_TYPE.fullmatch(declared):
+    if declared not in _GENERIC and _MEDIA_TYPE.fullmatch(declared):
         return declared
     _, dot, extension = filename.rpartition(".")
     return _BY_EXTENSION.get(extension.lower(), _UNKNOWN) if dot else _UNKNOWN

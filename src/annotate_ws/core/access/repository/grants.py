@@ -53,7 +53,7 @@ _ON_ITEMS = _GRANTS.format(f"""
 """)
 
 # OFFSET 0 holds each step of a walk to an index look-up, whatever the planner's statistics say.
-_ABOVE = """
+_ANCESTORS = """
     WITH RECURSIVE above AS (
         SELECT id, parent_id, restricted, sealed FROM folders
         WHERE workspace_id = $1 AND id = ANY($2)
@@ -67,8 +67,8 @@ _ABOVE = """
 """
 
 # By id alone. Given the workspace too, the planner may read all of it instead.
-_THINGS = """
-    SELECT thing.* FROM unnest($2::text[]) wanted, LATERAL (
+_ITEMS = """
+    SELECT item.* FROM unnest($2::text[]) wanted, LATERAL (
         SELECT id, parent_id, owner_id, parent_owner_id, restricted, sealed, true AS is_folder,
                workspace_id, trashed_with
         FROM folders WHERE id = wanted
@@ -76,7 +76,7 @@ _THINGS = """
         SELECT id, folder_id, owner_id, parent_owner_id, false, sealed, false,
                workspace_id, trashed_with
         FROM documents WHERE id = wanted OFFSET 0
-    ) thing WHERE workspace_id = $1 AND (trashed_with IS NULL OR $3)
+    ) item WHERE workspace_id = $1 AND (trashed_with IS NULL OR $3)
 """
 
 
@@ -88,9 +88,9 @@ async def of_account(
     else:
         rows = await db.tuples(_ON_ITEMS, *holder_arguments(snapshot, account_id), item_ids)
     return sorted(
-        ShareGrant(share_id, item_id, role_id, flags, *terms)
+        ShareGrant(share_id, item_id, role_id, flags, *rest)
         for role_id, flags, shares in ((row[0], tuple(row[1]), row[2]) for row in rows)
-        for share_id, item_id, *terms in shares
+        for share_id, item_id, *rest in shares
     )
 
 
@@ -98,11 +98,11 @@ async def folders_above(
     db: Connection, workspace_id: int, folder_ids: list[str]
 ) -> list[AncestorRow]:
     """These folders and all their ancestors, each once."""
-    return await db.rows(AncestorRow, _ABOVE, workspace_id, folder_ids)
+    return await db.rows(AncestorRow, _ANCESTORS, workspace_id, folder_ids)
 
 
 async def items_by_id(
     db: Connection, workspace_id: int, item_ids: list[str], *, trashed_too: bool
 ) -> list[ItemRow]:
     """What a view needs to know of these folders and documents, of those that exist."""
-    return await db.rows(ItemRow, _THINGS, workspace_id, item_ids, trashed_too)
+    return await db.rows(ItemRow, _ITEMS, workspace_id, item_ids, trashed_too)

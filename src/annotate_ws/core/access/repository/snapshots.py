@@ -28,7 +28,7 @@ SNAPSHOT_COLUMNS = f"""
     w.id, {REVISION}, w.owner_id, owner.created_by_id, w.private, w.archived, w.master_id,
     member.id, role.id, role.flags, member.sight_since, {_REVISED_AT},
     CASE WHEN w.master_id IS NULL THEN w.divided_since ELSE master.divided_since END,
-    w.hide_roster, lapse.latest, holds.any IS NOT NULL, statement_timestamp()
+    w.hide_roster, expiry.latest, holds.any IS NOT NULL, statement_timestamp()
 """
 
 
@@ -37,7 +37,7 @@ _WRITES_OR_LOCKS = re.compile(r"\b(INSERT|UPDATE|DELETE|FOR (KEY )?SHARE)\b|pg_\
 
 def snapshot_joins(account_id: str, now: str = "statement_timestamp()") -> str:
     """What `SNAPSHOT_COLUMNS` needs beside a workspace `w`."""
-    held = grants.held_by("w.id", account_id, "member.id", "lapse.latest", most=1)
+    held = grants.held_by("w.id", account_id, "member.id", "expiry.latest", most=1)
     return f"""
         {JOIN_MASTER}
         LEFT JOIN accounts owner ON owner.id = w.owner_id
@@ -45,7 +45,7 @@ def snapshot_joins(account_id: str, now: str = "statement_timestamp()") -> str:
         LEFT JOIN roles role ON role.workspace_id = w.id AND role.id = member.role_id
         CROSS JOIN LATERAL (SELECT CASE WHEN w.divided_since IS NOT NULL THEN (
             SELECT max(expires_at) FROM shares WHERE workspace_id = w.id AND expires_at <= {now}
-        ) END AS latest OFFSET 0) lapse
+        ) END AS latest OFFSET 0) expiry
         CROSS JOIN LATERAL (SELECT CASE WHEN w.divided_since IS NOT NULL THEN (
             SELECT true FROM ({held}) mine
         ) END AS any) holds
@@ -55,9 +55,9 @@ def snapshot_joins(account_id: str, now: str = "statement_timestamp()") -> str:
 _SNAPSHOTS = f"SELECT {SNAPSHOT_COLUMNS} FROM workspaces w {snapshot_joins('$1')}"
 
 
-def _is_at(slots_before: int) -> str:
+def _is_at(offset: int) -> str:
     """A query of a workspace's id, revision and its time: whether that is still the latest."""
-    workspace_id, revision, revised_at = (f"${slots_before + n}" for n in (1, 2, 3))
+    workspace_id, revision, revised_at = (f"${offset + n}" for n in (1, 2, 3))
     return f"""
         SELECT {REVISION} = {revision} AND {_REVISED_AT} = {revised_at}
         FROM workspaces w {JOIN_MASTER} WHERE w.id = {workspace_id}
@@ -65,12 +65,12 @@ def _is_at(slots_before: int) -> str:
 
 
 @lru_cache(maxsize=1024)
-def only_at_revision(query: str, slots: int) -> str:
+def only_at_revision(query: str, parameter_count: int) -> str:
     """The query, made to give no rows once the workspace has changed.
 
     Its `slots` arguments are followed by the workspace's id, revision and the time of that.
     """
-    return f"SELECT * FROM ({query}) pinned WHERE ({_is_at(slots)})"
+    return f"SELECT * FROM ({query}) pinned WHERE ({_is_at(parameter_count)})"
 
 
 @lru_cache(maxsize=1024)
@@ -78,9 +78,9 @@ def writes_or_locks(query: str) -> bool:
     return bool(_WRITES_OR_LOCKS.search(query))
 
 
-async def is_current(db: Connection, of_account: AccessSnapshot) -> bool:
+async def is_current(db: Connection, snapshot: AccessSnapshot) -> bool:
     """Whether the workspace is still at the snapshot's revision."""
-    key = of_account.workspace_id, of_account.revision, of_account.revised_at
+    key = snapshot.workspace_id, snapshot.revision, snapshot.revised_at
     return bool(await db.value(_is_at(0), *key))
 
 

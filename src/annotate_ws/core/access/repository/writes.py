@@ -30,7 +30,7 @@ _RAISE_MIRROR = f"""
             joined_at_content = master.content_revision
         FROM workspaces master WHERE w.id = $1 AND master.id = w.master_id
         RETURNING w.revision, w.revised_at, master.content_revision
-    ), joined AS (
+    ), checkpointed AS (
         INSERT INTO junctions (workspace_id, content_revision, revision)
         SELECT $1, content_revision, revision FROM raised
         ON CONFLICT (workspace_id, content_revision) DO UPDATE SET revision = excluded.revision
@@ -67,7 +67,7 @@ _LOCKED_IF_UNCHANGED = f"""(
 """
 _IS_RAISED = "EXISTS (SELECT FROM raised)"
 # Those of `_RAISE`, and then the revision and its time.
-_OWN_SLOTS = 9
+_OWN_PARAMETERS = 9
 
 
 class Author(NamedTuple):
@@ -87,7 +87,7 @@ class Change(NamedTuple):
     @classmethod
     def inserting(cls, row_type: RowType, row: Mapping[str, Any]) -> Self:
         return cls(
-            statements.insert_if(_IS_RAISED, _OWN_SLOTS, row_type, tuple(row)), [*row.values()]
+            statements.insert_if(_IS_RAISED, _OWN_PARAMETERS, row_type, tuple(row)), [*row.values()]
         )
 
     @classmethod
@@ -95,7 +95,7 @@ class Change(NamedTuple):
         cls, row_type: RowType, key: Mapping[str, Any], changes: Mapping[str, Any]
     ) -> Self:
         statement = statements.update_if(
-            _IS_RAISED, _OWN_SLOTS, row_type, tuple(key), tuple(changes)
+            _IS_RAISED, _OWN_PARAMETERS, row_type, tuple(key), tuple(changes)
         )
         return cls(statement, [*key.values(), *changes.values()])
 
@@ -125,7 +125,7 @@ async def append_events(
 ) -> bool:
     """Whether the author still has those addresses."""
     statement = _APPEND_IN_MIRROR if snapshot.master_id else _APPEND_EVENTS
-    return bool(await db.value(statement, *_appending(snapshot, events, author)))
+    return bool(await db.value(statement, *_append_arguments(snapshot, events, author)))
 
 
 async def commit_if_unchanged(
@@ -136,12 +136,12 @@ async def commit_if_unchanged(
     author: Author,
 ) -> tuple[int, datetime] | None:
     """Lock, change, raise the revision (to the result) and append the events, or do none of it."""
-    own = *_appending(snapshot, events, author), snapshot.revision, snapshot.revised_at
+    own = *_append_arguments(snapshot, events, author), snapshot.revision, snapshot.revised_at
     row = await db.first(_with_change(change.statement), *own, *change.arguments)
     return (row[0], row[1]) if row else None
 
 
-def _appending(
+def _append_arguments(
     snapshot: AccessSnapshot, events: Sequence[dict[str, Any]], author: Author
 ) -> list[Any]:
     about_content = sum(event["source_id"] is not None for event in events)

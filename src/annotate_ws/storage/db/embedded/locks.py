@@ -8,7 +8,7 @@ from pathlib import Path
 
 
 @contextmanager
-def grant(path: Path, mode: int = fcntl.LOCK_EX) -> Iterator[int]:
+def holding(path: Path, mode: int = fcntl.LOCK_EX) -> Iterator[int]:
     """Yield the lock's descriptor. A child that inherits it holds the lock until it exits."""
     descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o600)
     try:
@@ -20,7 +20,7 @@ def grant(path: Path, mode: int = fcntl.LOCK_EX) -> Iterator[int]:
 
 def is_held(path: Path) -> bool:
     try:
-        with grant(path, fcntl.LOCK_EX | fcntl.LOCK_NB):
+        with holding(path, fcntl.LOCK_EX | fcntl.LOCK_NB):
             return False
     except BlockingIOError:
         return True

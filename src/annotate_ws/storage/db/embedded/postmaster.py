@@ -42,7 +42,7 @@ def start(layout: Layout, address: Address, identity: Identity) -> None:
 
     settings = address.server_settings() | {"cluster_name": _mark(layout)}
     options = (f"--{name}={value}" for name, value in settings.items())
-    with locks.grant(layout.server_lock) as server_lock, layout.log.open("ab") as log:
+    with locks.holding(layout.server_lock) as server_lock, layout.log.open("ab") as log:
         log_start = log.tell()
         process = subprocess.Popen(
             identity.command("postgres", "-D", layout.cluster, *options),

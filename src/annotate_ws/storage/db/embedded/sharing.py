@@ -37,13 +37,13 @@ def running(data_dir: Path, *, supervise: bool = False) -> Iterator[str]:
 def _join(layout: Layout, on_leaving: ExitStack) -> str:
     layout.root.mkdir(data_folder.PRIVATE, exist_ok=True)
     layout.root.chmod(data_folder.PRIVATE)
-    with locks.grant(layout.control_lock) as control_lock:
+    with locks.holding(layout.control_lock) as control_lock:
         if not locks.is_held(layout.users_lock):
             # A server that outlived its users may predate an upgrade or a move of the folder.
             postmaster.stop(layout)
             Address.choose(layout.cluster).save(layout.address)
         on_leaving.callback(_stop_if_unused, layout)
-        on_leaving.enter_context(locks.grant(layout.users_lock, fcntl.LOCK_SH))
+        on_leaving.enter_context(locks.holding(layout.users_lock, fcntl.LOCK_SH))
         address = _ensure_running(layout, control_lock)
     return address.url(layout.password.read_text().strip())
 
@@ -60,7 +60,7 @@ def _ensure_running(layout: Layout, control_lock: int) -> Address:
 def _stop_if_unused(layout: Layout) -> None:
     if not layout.root.exists():  # PostgreSQL stops by itself once its folder is deleted.
         return
-    with locks.grant(layout.control_lock):
+    with locks.holding(layout.control_lock):
         if not locks.is_held(layout.users_lock):
             postmaster.stop(layout)
 
@@ -74,7 +74,7 @@ def _supervising(layout: Layout) -> Iterator[None]:
             try:
                 if not postmaster.is_running(layout):
                     log.warning("the embedded database has stopped; starting it again")
-                    with locks.grant(layout.control_lock) as control_lock:
+                    with locks.holding(layout.control_lock) as control_lock:
                         _ensure_running(layout, control_lock)
             except (StartupError, OSError) as error:
                 log.error("the embedded database did not restart", cause=str(error))

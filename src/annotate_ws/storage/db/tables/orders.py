@@ -37,8 +37,8 @@ def order_indexes(table: str, parent: str, *filters: str) -> list[Index]:
     Each ends with what lists are filtered by, so that a scan skips other rows unfetched.
     """
 
-    def index(name: str, admitted: str, *columns: str | TextClause) -> Index:
-        where = text(f"{_LIVE} AND {admitted}")
+    def index(name: str, condition: str, *columns: str | TextClause) -> Index:
+        where = text(f"{_LIVE} AND {condition}")
         once_each = dict.fromkeys(("workspace_id", *columns))
         return Index(f"{table}_{name}", *once_each, postgresql_where=where)
 
