@@ -158,7 +158,7 @@ async def test_controls_and_marks_follow_the_rights_on_each_thing(
         ">Download<",
     ]
     assert not re.search(controls, await reader.read(links.browse(ws, plain)))
-    assert "may not put things here" in await reader.read(
+    assert "may not put items here" in await reader.read(
         links.within(ws, "folders", folder, "move", to=plain)
     )
     assert tiles(await reader.read(links.browse(ws))) == ["Drafts", "Plain"]

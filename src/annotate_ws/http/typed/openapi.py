@@ -58,8 +58,8 @@ _PROBLEMS = {
     400: "The request could not be read.",
     401: "The token or signature is missing or not valid.",
     403: "The caller may not do this.",
-    404: "There is no such thing, or none that the caller may see.",
-    409: "The present state of things does not allow it.",
+    404: "There is no such resource, or none that the caller may see.",
+    409: "The current state does not allow it.",
     412: "A precondition, such as `If-Match`, does not hold or cannot be judged.",
     413: "The body is over its limit, or a storage quota would be exceeded.",
     415: "The body has the wrong media type, or an encoding that is not read.",
@@ -81,15 +81,15 @@ def _reply_header(name: str, description: str, json_type: str = "string") -> Jso
 
 
 _ACTING = _header("Annotate-User", "The address of an account to act as, with its rights alone.")
-_IF_MATCH = _header("If-Match", 'Apply only if the thing is still at this ETag, such as `"3"`.')
+_IF_MATCH = _header("If-Match", 'Apply only if the resource still has this ETag, such as `"3"`.')
 _IF_NONE_MATCH = _header("If-None-Match", "Answer 304 if the reply would still have this ETag.")
-_IF_ABSENT = _header("If-None-Match", "With `*`, apply only if the thing does not exist yet.")
+_IF_ABSENT = _header("If-None-Match", "With `*`, apply only if the resource does not exist yet.")
 _RANGE = _header("Range", "Send only these bytes, such as `bytes=1000-`.")
 _IF_RANGE = _header("If-Range", "Send the whole file after all, unless it still has this ETag.")
 _CONTENT_RANGE = _reply_header("Content-Range", "Which bytes these are, and of how many.")
-_KEY = _header(KEY_HEADER, "A unique value of yours. A retry with it gets the first answer.")
+_KEY = _header(KEY_HEADER, "A unique value of yours. A retry with it gets the first reply.")
 _ETAG = _reply_header("ETag", "For `If-Match` and `If-None-Match`.")
-_REPLAYED = _reply_header(REPLAYED_HEADER, "`true` if this is the kept answer to an earlier call.")
+_REPLAYED = _reply_header(REPLAYED_HEADER, "`true` if this is the stored reply to an earlier call.")
 _RETRY_AFTER = _reply_header("Retry-After", "The seconds to wait.", "integer")
 
 
