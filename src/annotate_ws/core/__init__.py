@@ -1,1 +1,1 @@
-"""What every resource stands on: who is calling, what they may do, and the write path."""
+"""What every resource builds on: authentication, permissions, and the read and write paths."""

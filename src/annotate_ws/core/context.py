@@ -1,4 +1,4 @@
-"""What services work with: the process's resources, and one request's caller."""
+"""What a service function works with: the process's resources, and one request's state."""
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, nullcontext
@@ -24,6 +24,8 @@ Api = Literal["typed", "legacy", "web", "cli"]
 
 @dataclass(slots=True)
 class Runtime:
+    """The resources that all the requests of one process share."""
+
     settings: Settings
     database: Database
     files: FileStore
@@ -49,6 +51,8 @@ class Runtime:
 
 @dataclass(slots=True)
 class Context:
+    """The first argument of a service function: who is calling, and any transaction in progress."""
+
     runtime: Runtime
     caller: Caller
     api: Api
@@ -57,7 +61,8 @@ class Context:
     # The rest is private to this class and to the read and write paths in `access/scope.py`.
     # The open transaction or optimistic attempt.
     _db: Connection | None = field(default=None, init=False)
-    # Just looked up, as with the credential. The next optimistic attempt may start from it.
+    # A snapshot that was just looked up, usually together with the credential. The next optimistic
+    # attempt may start from it, which saves a query.
     _prefetched: AccessSnapshot | None = field(init=False)
     # The next read or write is to be an optimistic attempt.
     _is_optimistic: bool = field(default=False, init=False)
@@ -66,13 +71,14 @@ class Context:
 
     @classmethod
     def for_operator(cls, runtime: Runtime) -> Self:
-        """For a command or a background job, which has the database and needs no credential."""
+        """Return a context with all rights and no credential, for a command or a background job."""
         return cls(runtime, OPERATOR, "cli")
 
     def __post_init__(self) -> None:
         self._prefetched = self.caller.snapshot
 
     def check_version(self, version: int | None) -> None:
+        """Raise if the caller's precondition rules out this version. None means no resource."""
         if self.precondition:
             self.precondition.check(version)
 
@@ -80,7 +86,11 @@ class Context:
     async def transaction(
         self, *, read_only: bool = False, writing_to: int | None = None
     ) -> AsyncIterator[Connection]:
-        """Begin a transaction, or join the one that is open, so that operations compose."""
+        """Begin a transaction, or join the one that is open, so that operations compose.
+
+        With `writing_to`, it first waits for this process's write lock on that workspace, and wakes
+        the workspace's streams after the commit.
+        """
         if not read_only:
             self.caller.require_to_write()
         self._prefetched, self._is_optimistic = None, False

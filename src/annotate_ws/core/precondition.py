@@ -1,4 +1,4 @@
-"""What a caller requires of the version of the thing that it changes."""
+"""A caller's condition on the version of the resource that it changes, as from `If-Match`."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -14,7 +14,7 @@ class Precondition:
     none_of: Versions | None = None
 
     def check(self, version: int | None) -> None:
-        """None stands for a thing that does not exist yet."""
+        """Raise unless the condition holds. A version of None means that there is no resource."""
         if version is None:
             if self.one_of is not None:
                 raise VersionMismatch("it does not exist yet")

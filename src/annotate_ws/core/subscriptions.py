@@ -1,4 +1,8 @@
-"""The streams of one process that have caught up, and wait for their workspace to change."""
+"""The event streams of one process that have caught up and wait for their workspace to change.
+
+Each waits here as a `Subscriber`. One background job, `resources/feed/events/fan_out.py`, polls for
+changes on behalf of them all and wakes each with a `StreamUpdate`.
+"""
 
 import asyncio
 import time
@@ -12,7 +16,7 @@ from annotate_ws.core.access.permissions import Access
 
 
 class SerialisedEvent(NamedTuple):
-    """An event as JSON, with the cursor that stands in it."""
+    """An event as JSON. `cursor` repeats the one in the JSON, so that it can be replaced there."""
 
     revision: int
     occurred_at: datetime
@@ -21,7 +25,7 @@ class SerialisedEvent(NamedTuple):
 
 
 class StreamUpdate(NamedTuple):
-    """All that a reader is told up to the revision of `access`. Their view is as it was."""
+    """The events to send a reader, up to the revision of `access`. Their view has not changed."""
 
     access: Access
     events: Sequence[SerialisedEvent] = ()
@@ -29,16 +33,16 @@ class StreamUpdate(NamedTuple):
 
 @dataclass(eq=False, slots=True)
 class Subscriber:
-    """A reader who has been told all up to the revision of `access`, where `cursor` points."""
+    """A stream that has sent every event up to the revision of `access`, where `cursor` points."""
 
     access: Access
     cursor: str
-    # For a provider's token: the keys that it was last verified with.
+    # If the credential is an OpenID provider's token: the keys that it was last verified with.
     provider_keys: object
     result: asyncio.Future[StreamUpdate | None] = field(default_factory=asyncio.Future)
 
     def tell(self, update: StreamUpdate | None) -> None:
-        """With None, the reader must look for themselves."""
+        """Wake the stream, unless it was woken already. With None, it must read the feed itself."""
         if not self.result.done():
             self.result.set_result(update)
 
@@ -62,24 +66,26 @@ class Subscriptions:
                 del self._waiting[workspace_id]
 
     def watched(self) -> list[int]:
+        """Return the ids of the workspaces that have subscribers."""
         return list(self._waiting)
 
     def subscribers(self, workspace_ids: Iterable[int]) -> list[Subscriber]:
         return [subscriber for each in workspace_ids for subscriber in self._waiting.get(each, ())]
 
     def notify_written(self, workspace_id: int) -> None:
-        """After a commit in this process, which then need not be waited for."""
+        """Report a commit by this process, so that subscribers need not wait for the next poll."""
         if workspace_id in self._waiting:
             self._written.set()
 
     async def until_written(self, at_most: float) -> None:
+        """Wait until this process writes to a workspace with subscribers, or `at_most` seconds."""
         with suppress(TimeoutError):
             async with asyncio.timeout(at_most):
                 await self._written.wait()
         self._written.clear()
 
     def is_time_to_check(self, every: float) -> bool:
-        """True once in so many seconds."""
+        """Return True at most once in `every` seconds."""
         if is_time := (now := time.monotonic()) - self._checked_at >= every:
             self._checked_at = now
         return is_time

@@ -20,7 +20,7 @@ def prepare(data_dir: Path) -> None:
 
 
 def _is_ours_alone(folder: Path) -> bool:
-    """A folder that has other uses, such as /tmp or a home, must keep its permissions."""
+    """Whether only this service uses the folder. One such as /tmp must keep its permissions."""
     status = folder.stat()
     return (
         status.st_uid == os.geteuid()
@@ -30,7 +30,7 @@ def _is_ours_alone(folder: Path) -> bool:
 
 
 def fsync(*paths: Path) -> None:
-    """Make files durable, or the entries of folders."""
+    """Flush files to disk or, for a folder, its list of entries."""
     for path in paths:
         descriptor = os.open(path, os.O_RDONLY)
         try:

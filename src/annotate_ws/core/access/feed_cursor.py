@@ -1,4 +1,9 @@
-"""Making a cursor: a position in a workspace's feed, tied to what its reader sees."""
+"""Making feed cursors. A cursor is a position in a workspace's events, for one view of them.
+
+No event reports the items that appear or vanish when a reader's role or shares change. So a cursor
+includes a digest of its reader's view, and is refused as outdated once that differs.
+`resources/feed/events/cursors.py` decodes and checks cursors.
+"""
 
 import hashlib
 from datetime import datetime
@@ -9,15 +14,16 @@ from annotate_ws.core.access.permissions import Access
 from annotate_ws.core.access.scope import Read
 from annotate_ws.kit.paging import encode_cursor
 
-# Marks up to here are account ids, as in the cursors of the first release.
+# Digests for readers who see all content by their role, in a workspace with item permissions.
+# Smaller digests come from account ids, as in the first release's cursors. Larger ones are hashes.
 BYPASSES_RESTRICTIONS = 2**32
 OBEYS_RESTRICTIONS = BYPASSES_RESTRICTIONS + 1
-# The mark of whoever sees all of a workspace that has never been divided.
+# The digest for a reader who sees all of a workspace that has never had item permissions.
 SEES_ALL = 0
 
 
 async def view_digest(read: Read) -> int:
-    """A number that changes with what the reader's role and shares show them."""
+    """Return a number that changes when the reader's role and shares come to show more or less."""
     access = read.access
     if access.bypasses_restrictions and access.snapshot.has_item_permissions:
         return BYPASSES_RESTRICTIONS
@@ -28,6 +34,7 @@ async def view_digest(read: Read) -> int:
     }
     digest = by_role.get(access.visibility, 1)
     revealing_shares = await read.view.revealing_shares()
+    # A hidden roster changes the view too.
     if access.only_visible_member_id:
         digest = ~digest
     elif not revealing_shares:
@@ -40,10 +47,11 @@ async def view_digest(read: Read) -> int:
 
 
 class CursorFactory(NamedTuple):
-    """Makes the cursors of one reader, as things stand."""
+    """Makes cursors for one reader's current view."""
 
     access: Access
     digest: int
+    # The revision after which the reader's view has not changed.
     start: int = 0
 
     def at(self, revision: int, revised_at: datetime) -> str:
@@ -55,7 +63,8 @@ class CursorFactory(NamedTuple):
             revision,
             milliseconds(revised_at),
         ]
-        # Events from before the reader's time were chosen by how things stood at this revision.
+        # Events from before `start` are filtered by the workspace's current state, so such a cursor
+        # also records the revision of that state.
         return encode_cursor(*key, *([snapshot.revision] if revision < self.start else []))
 
     def latest(self) -> str:

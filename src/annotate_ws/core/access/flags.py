@@ -55,7 +55,7 @@ class RoleFlags(RoleFlagChanges):
 
 ALL_FLAGS = tuple(RoleFlags.model_fields)
 
-# Those that a share carries. On an item, `sharews` is the right to share it.
+# The flags that a share can give. On an item, `sharews` is the right to share that item.
 CONTENT_FLAGS = frozenset(
     (
         *("viewall", "viewown", "upload", "editfiles", "purge", "sharews"),
@@ -74,12 +74,12 @@ _IMPLIES = {
 
 
 def effective_flags(flags: Iterable[str]) -> dict[str, str]:
-    """Each flag in effect, mapped to the stored flag that gives it. Do not change the result."""
+    """Map each flag in effect to the stored flag that gives it. The result is cached: read only."""
     return _effective_flags(tuple(flags))
 
 
 def gives_more(flags: Iterable[str], *, than: Iterable[str]) -> bool:
-    """Whether `flags` allow anything that the others do not."""
+    """Whether `flags` allow anything that `than` does not."""
     held = effective_flags(flags).keys()
     return "accessws" in held and not held <= effective_flags(than).keys()
 
@@ -91,14 +91,15 @@ def _effective_flags(flags: tuple[str, ...]) -> dict[str, str]:
 
 
 def content_flags(flags: Iterable[str]) -> dict[str, str]:
-    """The part of `effective_flags` that a share in a role with these flags gives."""
+    """Return the part of `effective_flags` that a share gives, if its role has these flags."""
     return {flag: by for flag, by in effective_flags(flags).items() if flag in CONTENT_FLAGS}
 
 
 class ContentVisibility(IntEnum):
-    """How much a set of flags lets one see."""
+    """How much a set of flags lets its holder see, from least to most."""
 
     NOTHING = 0
+    # The workspace itself, but none of its folders and documents.
     WORKSPACE = 1
     OWN_CONTENT = 2
     ALL_CONTENT = 3
@@ -114,4 +115,5 @@ class ContentVisibility(IntEnum):
 
     @classmethod
     def through_share(cls, flags: Iterable[str]) -> "ContentVisibility":
+        """Return what a share in a role with these flags shows. It does not need `accessws`."""
         return cls.of(("accessws", *flags))

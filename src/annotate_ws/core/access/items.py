@@ -1,15 +1,17 @@
-"""What the visibility check needs to know of a folder or a document, which it calls an item."""
+"""The columns that a `View` needs from an item, which is a folder or a document."""
 
 from typing import TypedDict, TypeVar, cast
 
 
 class TreeNode(TypedDict):
-    """The row also has a parent column and, if it is a folder's, `restricted`.
+    """A row that has a position in the folder tree.
 
-    Folders and documents differ in those, so the functions below read them.
+    It also has a parent column (`parent_id` or `folder_id`) and, if it is a folder, `restricted`.
+    Folders and documents differ in those, so read them with the functions below.
     """
 
     id: str
+    # A trashed item that counts as restricted, because a restricted folder above it was deleted.
     sealed: bool
 
 
@@ -43,5 +45,5 @@ def is_restricted(node: TreeNode) -> bool:
 
 
 def may_be_folder(node: TreeNode) -> bool:
-    """It is true of some documents too, where a query returns both kinds."""
+    """True for every folder, and also for documents from a query that returns both kinds."""
     return node.get("restricted") is not None

@@ -1,4 +1,8 @@
-"""The permission table. Every check in the service is a look-up here."""
+"""The permission table. Every permission check in the service is a look-up here.
+
+`RULES` gives each `Action` the role flag that it needs and any further conditions. An `Access`
+applies the rules to one caller. `view.py` derives the `Access` for a particular folder or document.
+"""
 
 from collections.abc import Iterable
 from copy import copy
@@ -48,16 +52,17 @@ class Action(StrEnum):
     ADD_NOTE = auto()
     CHANGE_NOTE = auto()
 
-    # As a member, or as a guest who comes for what is shared.
+    # To reach the workspace at all: as a member, or as a guest who only holds shares.
     ENTER = auto()
     SHARE = auto()
     UNSHARE = auto()
     RESTRICT = auto()
+    # To change the owner of a folder or document.
     GIVE_CONTENT = auto()
     EDIT_OWN_NAMES = auto()
     LEAVE = auto()
     USE_WEBHOOKS = auto()
-    # To see, pause and delete those of others.
+    # To see, pause and delete other people's webhooks.
     OVERSEE_WEBHOOKS = auto()
 
 
@@ -78,18 +83,22 @@ class AnnotationControls(Protocol):
 
 @dataclass(frozen=True, slots=True)
 class Rule:
+    """The flag that an action needs, and the other conditions on it."""
+
     flag: str
-    # Takes the place of `flag` when the thing is the caller's own.
+    # The flag that is needed instead when the caller owns the item or note.
     own_flag: str | None = None
+    # It is refused to a read-only token and, unless `while_archived`, in an archived workspace.
     writes: bool = True
-    # Content belongs to the master, so a mirror cannot change it.
+    # It changes content, which belongs to the master, so it is refused in a mirror.
     content: bool = False
     members_only: bool = False
     owner_only: bool = False
     while_archived: bool = False
+    # It is refused in a private workspace.
     shared_only: bool = False
     master_only: bool = False
-    # It makes or changes another workspace, which a token for this one must not.
+    # It makes or changes another workspace, so it is refused to a token that is limited to one.
     cross_workspace: bool = False
     # The switch by which a document's doctype can forbid it to everyone.
     doctype_switch: str | None = None
@@ -159,8 +168,10 @@ class Access:
     def __init__(self, caller: Caller, snapshot: AccessSnapshot) -> None:
         self.caller = caller
         self.snapshot = snapshot
-        # The owner, or an admin over the owner, holds every flag, member or not.
+        # The workspace's owner, and anyone who administers the owner's account, holds every flag,
+        # even without being a member.
         self.oversees = caller.administers(snapshot.owner_id, snapshot.owner_created_by_id)
+        # Maps each flag in effect to the stored flag that gives it.
         self.flags = effective_flags(ALL_FLAGS if self.oversees else snapshot.role_flags or ())
         if snapshot.holds_shares and self.is_guest:
             self.flags = _ENTER_ONLY
@@ -171,9 +182,11 @@ class Access:
     def at(
         self, grants: tuple[ShareGrant, ...], restricted_by: str | None, *, is_shared_directly: bool
     ) -> Self:
-        """With the shares that reach a thing, and the nearest restricted folder around it.
+        """Return the rights on one item, given the shares that reach it.
 
-        `is_shared_directly` says that one of the shares is on the thing itself, which then is always seen.
+        `restricted_by` is the id of the nearest restricted folder, which may be the item itself.
+        `is_shared_directly` says that one of the shares is on the item itself, which is then always
+        visible.
         """
         on_item = copy(self)
         on_item.grants, on_item.is_shared_directly = grants, is_shared_directly
@@ -190,12 +203,12 @@ class Access:
 
     @property
     def bypasses_restrictions(self) -> bool:
-        """A mirror's admins are not the master's."""
+        """True for the workspace's admins, except in a mirror, whose content is the master's."""
         return "adminws" in self.flags and self.snapshot.master_id is None
 
     @property
     def only_visible_member_id(self) -> int | None:
-        """The caller's own, if the workspace hides the other members from them."""
+        """The caller's own member id if the other members are hidden from them, or else None."""
         if self.snapshot.hides_roster and not self.flags.keys() & {"sharews", "editusers"}:
             return self.snapshot.member_id
         return None
@@ -206,6 +219,7 @@ class Access:
 
     @property
     def is_outsider(self) -> bool:
+        """Whether the caller has no way into the workspace, and so must not learn of it."""
         snapshot = self.snapshot
         return not (
             self.caller.credential.covers(snapshot.workspace_id)
@@ -215,7 +229,7 @@ class Access:
 
     @property
     def content_id(self) -> int:
-        """The workspace that holds the folders and documents shown in this one."""
+        """The id of the workspace that holds this one's content: its master's, or else its own."""
         return self.snapshot.master_id or self.snapshot.workspace_id
 
     def by_role(self, flag: str) -> bool:
@@ -234,7 +248,7 @@ class Access:
         doctype: DoctypeSwitches | None = None,
         controls: AnnotationControls | None = None,
     ) -> Refusal | None:
-        """Why the caller may not do this to a thing of `owner_id`, or None if they may."""
+        """Return why the caller may not do this to what `owner_id` owns, or None if they may."""
         rule, snapshot, credential = RULES[action], self.snapshot, self.caller.credential
         if "accessws" not in self.flags:
             return _lacks("accessws")
@@ -251,7 +265,7 @@ class Access:
         if rule.owner_only and not self.oversees:
             return Forbidden("only the workspace's owner may do this", "owner_only")
         if (flag := self.flag_needed(action, owner_id)) not in self.flags:
-            # Behind a wall, the flag may be one that the caller's role does have.
+            # In a restricted folder, the missing flag may be one that the caller's role does have.
             return _lacks(
                 f"{flag} on part of what this call touches" if self.restricted_by else flag
             )
@@ -288,29 +302,29 @@ class Access:
             raise refusal
 
     def require_somewhere(self, action: Action) -> None:
-        """Before the place is known. A share may give there what the role lacks."""
+        """Refuse early, before the item is known, if no share could allow the action either."""
         widest = copy(self)
         if self.snapshot.holds_shares:
             widest.flags = self.flags | content_flags(ALL_FLAGS)
         widest.require(action)
 
     def require_to_widen_note(self, author_id: int) -> None:
-        """No flag lets anyone publish another's words."""
+        """Only a note's author may show it to more people. No flag overrides that."""
         if author_id != self.caller.actor.id:
             raise Forbidden("only a note's author may show it to more people", "author_only")
 
     def require_to_loosen_note_controls(self, owner_id: int) -> None:
-        """Otherwise they would not bind anyone who can edit the document."""
+        """Allow only the document's owner and admins, or the controls would bind no editor."""
         if owner_id != self.caller.actor.id and "adminws" not in self.flags:
             raise _lacks("adminws")
 
     def require_to_withdraw(self, action: Action) -> None:
-        """Access can always be taken away, so an archive refuses only a change that does more."""
+        """Like `require`, but passes in an archived workspace: access can always be removed."""
         if (refusal := self.refusal(action)) and refusal.code != "workspace_archived":
             raise refusal
 
     def require_flags(self, flags: Iterable[str], doing: str) -> None:
-        """Without `adminws`, nobody hands out, or takes from another, more than they hold."""
+        """Without `adminws`, a caller may give or take away only the flags that they hold."""
         if "adminws" not in self.flags and (lacking := sorted(set(flags) - self.flags.keys())):
             cause = f"you may not {doing} flags that you lack: {', '.join(lacking)}"
             raise Forbidden(cause, "exceeds_own_flags")

@@ -1,4 +1,10 @@
-"""Rendered replies, kept in this process so that an unchanged workspace is not read again."""
+"""Rendered responses, cached in each process so that an unchanged workspace is not read again.
+
+An entry is keyed by the request and by what its caller sees, and records the revision that it was
+made at. Every request reads its caller's rights and the current revision from the database, and
+gets an entry only if the revision matches. So nothing ever needs invalidating, whichever process
+makes a write. Services use this through `scope.cached_response`.
+"""
 
 from collections.abc import Hashable
 from datetime import datetime
@@ -22,7 +28,7 @@ class _Entry(NamedTuple):
 
 
 class ResponseCache:
-    """Nothing here is ever invalidated: each use starts from rights and a revision just read."""
+    """A least-recently-used cache, bounded by the total size of its entries."""
 
     def __init__(self, max_bytes: int) -> None:
         self._entries: LRUCache[Hashable, _Entry] = LRUCache(max_bytes, _size)

@@ -1,8 +1,18 @@
-"""The read path and the write path.
+"""The read path and the write path: how a service gets at a workspace's data.
 
-A write locks the workspace's row, checks permission under that lock, makes its change, raises the
-revision, appends events, and commits. Whoever needs several locks takes workspaces in order of id
-(a master is older than its mirrors) and accounts after them, so nothing deadlocks.
+    async with writing(ctx, workspace_id, Action.MANAGE_ROLES) as write:
+        ...  # Change rows through `write.db`, and describe each change with `write.record`.
+
+`reading` checks the caller's permission and runs the block's queries, all against one state of the
+database. `writing` locks the workspace's row, checks permission under that lock, runs the block,
+raises the workspace's revision by one for each recorded event, appends the events, and commits. So
+the writes to a workspace run one at a time, and its events have one order with no gaps.
+
+Optimistic attempts and the response cache rely on one rule: whatever changes a workspace's rights
+or served rows raises its revision. The only exception is the expiry of a share.
+
+To avoid deadlocks, code that needs several locks takes workspaces in order of id (which puts a
+master before its mirrors), and accounts after them.
 """
 
 from collections.abc import AsyncIterator, Awaitable, Callable, Collection, Coroutine, Hashable
@@ -30,15 +40,17 @@ Arguments = TypeVarTuple("Arguments")
 Parameters = ParamSpec("Parameters")
 Operation = Callable[Concatenate[Context, Parameters], Coroutine[Any, Any, Result]]
 
-# The second starts from a new look-up, so it is seldom overtaken too.
+# The second attempt starts from a new snapshot, so it seldom meets a revision conflict too.
 _OPTIMISTIC_ATTEMPTS = 2
 
-# For calls about content, which guests may make too. Any other call is for members.
+# The action for calls about content, which guests may make too. Any other action needs a member.
 ENTER = Action.ENTER
 
 
 @dataclass(slots=True)
 class Read:
+    """What `reading` yields: a connection, and the caller's rights in the workspace."""
+
     db: Connection
     access: Access
     _view: View | None = field(default=None, init=False)
@@ -56,17 +68,22 @@ class Read:
 
 @dataclass(slots=True)
 class Write(Read):
+    """What `writing` yields. It also collects the events that the write will append."""
+
     events: list[dict[str, Any]] = field(default_factory=list)
-    # How many more have been appended already.
+    # How many earlier events `publish` has already appended and removed from `events`.
     published: int = 0
 
     @property
     def revision(self) -> int:
-        """That of the latest event, counting those recorded so far."""
+        """The workspace's revision, counting the events that this write has recorded so far."""
         return self.access.snapshot.revision + self.published + len(self.events)
 
     async def enable_item_permissions(self) -> None:
-        """Ahead of a first share or restriction. The view is new afterwards, and knows nothing."""
+        """Mark the workspace as having item permissions, before adding a share or a restriction.
+
+        The first time, this replaces `view` with an empty one, so items must be loaded again.
+        """
         if not (snapshot := self.access.snapshot).has_item_permissions:
             await writes.enable_item_permissions(self.db, self.workspace_id, self.revision)
             self.access = Access(
@@ -75,15 +92,16 @@ class Write(Read):
             self._view = None
 
     def renewed_view(self) -> View:
-        """For after a change that has made the trails it knows untrue."""
+        """Replace `view` with an empty one, after a change that outdates its ancestor paths."""
         self._view = None
         return self.view
 
     def assume_unarchived(self) -> None:
-        """Check the rest of a write that takes the workspace out of the archive as if it had."""
+        """Check the rest of this write as if the workspace were no longer archived."""
         self.access = Access(self.access.caller, self.access.snapshot._replace(archived=False))
 
     async def next_id(self, counter: Counter) -> int:
+        """Allocate the next id of this kind. Each workspace numbers its own."""
         return await writes.next_id(self.db, self.workspace_id, counter)
 
     def record(
@@ -100,7 +118,11 @@ class Write(Read):
         former_path: AncestorPath = (),
         inner_owner_ids: list[int] | None = None,
     ) -> None:
-        """Note a change. One with an `owner_id` is about content, and so reaches mirrors too."""
+        """Add an event, to be appended when the write is published.
+
+        An event with an `owner_id` is about content, and so appears in mirrors' feeds too.
+        `EventTable` in `storage/db/tables/records.py` explains the keyword arguments.
+        """
         self.events.append(
             {
                 "type": event_type,
@@ -121,15 +143,18 @@ class Write(Read):
 
 
 def optimistic(operation: Operation[Parameters, Result]) -> Operation[Parameters, Result]:
-    """Its first read or write is tried with no transaction, in fewer round trips: see `attempt.py`.
+    """Make a service function try its first `reading` or `writing` without a transaction.
 
-    It may be started again from anywhere inside that, so it must have no other effect until then.
+    That takes fewer round trips: see `optimistic.py`. After repeated revision conflicts, or if it
+    does more than an attempt can, the function runs in a transaction instead. Each retry calls it
+    again from the start, so it must have no other effect until that first block has ended.
     """
 
     @wraps(operation)
     async def wrapper(
         ctx: Context, /, *args: Parameters.args, **kwargs: Parameters.kwargs
     ) -> Result:
+        # Behind a transaction pooler, the planner's settings apply only inside a transaction.
         may_be_optimistic = ctx._db is None and ctx.runtime.database.has_sessions
         for _ in range(_OPTIMISTIC_ATTEMPTS if may_be_optimistic else 0):
             ctx._is_optimistic = True
@@ -150,7 +175,7 @@ def optimistic(operation: Operation[Parameters, Result]) -> Operation[Parameters
 async def reading(
     ctx: Context, workspace_id: int, action: Action = Action.VIEW_WORKSPACE
 ) -> AsyncIterator[Read]:
-    """One moment, at which the caller's rights and all that they read agree."""
+    """Check that the caller may do `action`. The check and all queries see one database state."""
     connecting = (
         _attempt(ctx, workspace_id) if ctx._is_optimistic else ctx.transaction(read_only=True)
     )
@@ -167,13 +192,18 @@ async def cached_response(
     request_key: Hashable,
     render: Callable[[], Awaitable[CachedResponse]],
 ) -> CachedResponse:
-    """What `render` gives, or gave before at this revision to a caller who sees the same things.
+    """Return the response that `render` makes, from the cache if possible.
 
-    `render` must make one read of this workspace, that any member may make, and depend on nothing
-    else but `what`. Guests never share a reply, so it may refuse them.
+    A cached response is used only if it has the same `request_key`, and was made at the current
+    revision for a caller who sees the same as this one.
+
+    `render` must make one read of this workspace that any member may make, and otherwise depend
+    only on `request_key`. It may refuse guests, because a guest never gets another caller's
+    response.
     """
     response_cache, snapshot = ctx.runtime.response_cache, await _prefetch(ctx, workspace_id)
-    with suppress(Refusal):  # Left to `render`, which may find fault with the request first.
+    # A refusal is left to `render`, which may have to report an invalid request first.
+    with suppress(Refusal):
         if cached := response_cache.find(request_key, _authorise(ctx, snapshot, ENTER)):
             ctx._prefetched = None
             return cached
@@ -183,8 +213,8 @@ async def cached_response(
         response = await render()
     finally:
         ctx._snapshots_read = None
-    # Its reads may be later than the look-up above. If a share expired between two of them, the
-    # response shows neither state.
+    # Cache it under the snapshot that `render` read, which may be newer than the one above. If a
+    # share expired between two of its reads, the response matches neither state, and is not cached.
     if len({each.workspace_state for each in snapshots_read}) == 1:
         response_cache.store(request_key, _authorise(ctx, snapshots_read[0], ENTER), response)
     return response
@@ -194,6 +224,7 @@ async def cached_response(
 async def writing(
     ctx: Context, workspace_id: int, action: Action = Action.VIEW_WORKSPACE
 ) -> AsyncIterator[Write]:
+    """Check that the caller may do `action`, run the block, and commit it with its events."""
     async with (_optimistic_write if ctx._is_optimistic else _locked_write)(
         ctx, workspace_id
     ) as db:
@@ -204,10 +235,10 @@ async def writing(
 
 @asynccontextmanager
 async def system_writes(ctx: Context, workspace_ids: list[int]) -> AsyncIterator[list[Write]]:
-    """As `writing`, but with no permission check: the caller need not belong to the workspaces.
+    """Like `writing`, but with no permission check: the caller need not belong to the workspaces.
 
-    It is for what the service itself does, as a background job or as the consequence of a call
-    that has been authorised. There is a write for each workspace that exists, in order of id.
+    It is for what the service itself does, as a background job or as the consequence of a call that
+    has been authorised. It yields a write for each workspace that exists, in order of id.
     """
     async with ctx.transaction(writing_to=min(workspace_ids, default=None)) as db:
         await writes.lock(db, *workspace_ids)
@@ -225,6 +256,7 @@ async def lock_workspaces(db: Connection, workspace_ids: Collection[int]) -> Non
 
 @asynccontextmanager
 async def _attempt(ctx: Context, workspace_id: int) -> AsyncIterator[OptimisticAttempt]:
+    """Open an optimistic attempt, from the prefetched snapshot if that is of this workspace."""
     snapshot, ctx._prefetched, ctx._is_optimistic = ctx._prefetched, None, False
     async with ctx.runtime.database.connection() as db:
         if snapshot is None or snapshot.workspace_id != workspace_id:
@@ -241,18 +273,22 @@ async def _attempt(ctx: Context, workspace_id: int) -> AsyncIterator[OptimisticA
 @asynccontextmanager
 async def _locked_write(ctx: Context, workspace_id: int) -> AsyncIterator[Connection]:
     async with ctx.transaction(writing_to=workspace_id) as db:
-        # A statement of its own: joined to it, the standing would be from before the wait.
+        # The lock needs a statement of its own. An access snapshot read by the same statement would
+        # date from before the wait for the lock.
         await writes.lock(db, workspace_id)
         yield db
 
 
 @asynccontextmanager
 async def _optimistic_write(ctx: Context, workspace_id: int) -> AsyncIterator[Connection]:
+    """Open an optimistic attempt while holding this process's write lock on the workspace."""
     ctx.caller.require_to_write()
     lock = ctx.runtime.write_locks.at(workspace_id)
     if must_wait := lock.locked():
-        await _prefetch(ctx, workspace_id)  # Now, so that the turn itself is short.
-    # A share expires with no write, and the wait or the request's body may be long.
+        await _prefetch(ctx, workspace_id)  # Before waiting, so that the lock is held briefly.
+    # A share's expiry raises no revision, so the attempt would not notice one that came while it
+    # waited for the lock or the request's body. Read a share holder's snapshot again under the
+    # lock.
     if ctx._prefetched and ctx._prefetched.holds_shares:
         ctx._prefetched = None
     async with lock:
@@ -269,7 +305,10 @@ async def _optimistic_write(ctx: Context, workspace_id: int) -> AsyncIterator[Co
 async def writing_both(
     ctx: Context, source_id: int, target_id: int | None
 ) -> AsyncIterator[tuple[Write, Write]]:
-    """For content that goes from one workspace to another. With no other, both are one write."""
+    """Yield writes to a source and a target workspace, for a copy or a move.
+
+    If the target is None or the same as the source, the two are the same write.
+    """
     async with ctx.transaction(writing_to=source_id) as db:
         if target_id is None or target_id == source_id:
             async with writing(ctx, source_id, ENTER) as write:
@@ -284,7 +323,11 @@ async def writing_both(
 
 
 async def publish(ctx: Context, write: Write) -> None:
-    """Append a write's events so far, as a long one does on its way. Its workspace is locked."""
+    """Append the events recorded so far. The workspace must be locked, or the write optimistic.
+
+    `writing` calls this at its end. A long write also calls it between batches, to bound its
+    memory. For an optimistic attempt, this is the commit.
+    """
     actor, signer = ctx.caller.actor, ctx.caller.signer
     author = Author(actor.email, signer.email, ctx.api, (actor.id, signer.id))
     if isinstance(write.db, OptimisticAttempt):
@@ -297,7 +340,8 @@ async def publish(ctx: Context, write: Write) -> None:
 
 async def _append(write: Write, author: Author) -> None:
     if not await writes.append_events(write.db, write.access.snapshot, write.events, author):
-        # The write has copied the old one, after the change passed through this workspace.
+        # The write has stored the author's old email address, and the change of address has already
+        # rewritten this workspace, so nothing would correct it.
         raise Conflict("the account's address has just changed: try again", "account_busy")
 
 
@@ -315,9 +359,10 @@ async def in_any_workspace_showing(
     operation: Callable[[Context, int, str, *Arguments], Awaitable[Result]],
     *arguments: *Arguments,
 ) -> Result:
-    """Run an operation through the named workspace, if that shows the thing.
+    """Run `operation` in a workspace that shows the item: the one that holds it, or a mirror.
 
-    Otherwise it goes through the workspace that holds the thing or, failing that, through a mirror.
+    If the reference names one of those, only that is tried. Otherwise the holder is tried first and
+    then each mirror, until one does not refuse the caller.
     """
     kind, content_id, preferred = item
     async with ctx.runtime.database.connection() as db:
@@ -336,7 +381,10 @@ async def in_any_workspace_showing(
 
 
 async def _prefetch(ctx: Context, workspace_id: int) -> AccessSnapshot | None:
-    """Unless it came with the credential. It is left for the next read or write to use."""
+    """Return the caller's snapshot, and leave it in `ctx` for the next read or write to use.
+
+    This needs no query if the snapshot came with the credential.
+    """
     if ctx._prefetched is None or ctx._prefetched.workspace_id != workspace_id:
         async with ctx.runtime.database.connection() as db:
             ctx._prefetched = await _snapshot(ctx, db, workspace_id)

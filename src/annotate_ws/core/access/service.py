@@ -1,4 +1,4 @@
-"""Asking the permission table without doing anything."""
+"""Finding out what the caller may do, without doing it."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from annotate_ws.kit.errors import Refusal
 
 @dataclass(frozen=True, slots=True)
 class Rights:
-    """For choosing which controls to show. Each operation still checks for itself."""
+    """A caller's rights, for choosing which controls to show. Each operation checks again."""
 
     _access: Access
 
@@ -40,6 +40,7 @@ class Rights:
         return may_withdraw and self.covers(held)
 
     def may_assign(self, flags: Collection[str], *, held: Collection[str]) -> bool:
+        """Whether the caller may give a role with `flags` to a member whose role has `held`."""
         may_give = self.allows(Action.MANAGE_MEMBERS) or not gives_more(flags, than=held)
         return may_give and self.may_manage(held) and self.covers(flags)
 
@@ -53,13 +54,13 @@ def _passes(check: Callable[[], None]) -> bool:
 
 
 async def rights(ctx: Context, workspace_id: int) -> Rights:
-    """In the workspace, and so at its top level."""
+    """Return the caller's rights in the workspace, which are also those at its top level."""
     async with reading(ctx, workspace_id, ENTER) as read:
         return Rights(read.access)
 
 
 async def rights_on(ctx: Context, workspace_id: int, ids: Iterable[str]) -> Mapping[str, Rights]:
-    """On each of these folders and documents that the caller sees."""
+    """Return the caller's rights by item id, leaving out the items that they cannot see."""
     async with reading(ctx, workspace_id, ENTER) as read:
         view = read.view
         items = await view.look_up(ids)

@@ -6,31 +6,38 @@ from typing import NamedTuple
 
 
 class AccessSnapshot(NamedTuple):
-    """A workspace at one revision, and one account's place in it."""
+    """A workspace at one revision, and one account's membership of it.
+
+    The fields are in the order of `SNAPSHOT_COLUMNS` in `repository/snapshots.py`.
+    """
 
     workspace_id: int
     revision: int
     owner_id: int
+    # The account that created the owner's, and so may administer it.
     owner_created_by_id: int | None
     private: bool
     archived: bool
+    # Set if the workspace is a mirror.
     master_id: int | None
+    # This and the next three are None if the account is not a member.
     member_id: int | None
     role_id: int | None
     role_flags: list[str] | None
-    # The revision after which the member has seen as much as they do now.
+    # The revision at which the member joined, or their role last came to show them more.
     history_start: int | None
-    # The time of that revision. After a restore, or a failover that loses commits, a revision
-    # number is used a second time, and this tells the two apart.
+    # The time of `revision`. After a restore, or a failover that loses commits, a revision number
+    # is used a second time, and this tells the two apart.
     revised_at: datetime
-    # The revision after which the content has had a share or a restricted folder, if it ever has.
+    # The revision after which the content got its first share or restricted folder, if it ever did.
     item_permissions_since: int | None
     hides_roster: bool
-    # A share expires with no write, so the time of the latest expiry stands beside the revision,
-    # and decides which shares are live.
+    # When a share in the workspace last expired. A share is live if it expires later than this, or
+    # never. Expiry raises no revision, so it takes both to identify the state of the workspace.
     last_expiry: datetime | None
+    # Whether the account holds a live share here, itself or through a group.
     holds_shares: bool
-    # By the database's clock.
+    # When the snapshot was read, by the database's clock.
     read_at: datetime
 
     @property
@@ -39,13 +46,13 @@ class AccessSnapshot(NamedTuple):
 
     @property
     def workspace_state(self) -> Hashable:
-        """While this stays as it is, so does everyone's standing in the workspace."""
+        """A key for the workspace's state. While it is unchanged, so is every account's access."""
         state = self.revision, self.revised_at, self.last_expiry, self.item_permissions_since
         return self.workspace_id, state, self.owner_created_by_id
 
 
 class ShareGrant(NamedTuple):
-    """A live share, as it counts for one account."""
+    """A live share that one account holds, itself or through a group."""
 
     share_id: int
     item_id: str
@@ -53,5 +60,5 @@ class ShareGrant(NamedTuple):
     role_flags: tuple[str, ...]
     group_id: int | None
     expires_at: datetime | None
-    # The revision after which it has shown this account as much as it does now.
+    # The revision after which the share has shown this account as much as it does now.
     since: int

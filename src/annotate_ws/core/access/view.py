@@ -1,11 +1,19 @@
-"""What a caller sees of a workspace's folders and documents, and may do with each.
+"""Which folders and documents (items) a caller sees, and what they may do with each.
 
-This is the only definition. Queries may narrow down what they fetch, but every thing that is
-served has been put to a `View`.
+This is the only definition of those rules. A query may narrow down its candidates, but every item
+that is served must be checked by a `View`.
 
-A thing's trail is its id and then its ancestors' ids, with `INHERITANCE_BREAK` after each restricted folder.
-Rights are the shares along the trail up to the first wall and, if there is none, the workspace
-role. Nothing is stored with the things below a share or a wall, so setting one writes one row.
+Rights on an item follow from its ancestor path: its id and then its ancestors' ids, nearest first,
+with `INHERITANCE_BREAK` after each restricted folder. If folder B is restricted, a document at
+A/B/doc has the path
+
+    ("doc", "B", "|", "A")
+
+The caller gets the rights of their shares on the ids before the first break, here "doc" and "B".
+Their workspace role counts only if there is no break, or if it bypasses restrictions.
+
+Rights are worked out by walking up at read time. Nothing is copied to the items below a share or a
+restricted folder, so setting either writes one row.
 """
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
@@ -32,7 +40,7 @@ INHERITANCE_BREAK = "|"
 
 AncestorPath = tuple[str, ...]
 
-# Past this many things, it is quicker to fetch all of an account's shares.
+# For more items than this, it is quicker to fetch all of an account's shares.
 _MAX_IDS_PER_QUERY = 5000
 
 
@@ -44,12 +52,12 @@ class RevealingShare(NamedTuple):
 
 
 def parent_path(ancestor_path: AncestorPath) -> AncestorPath:
-    """The trail of a thing's parent."""
+    """Return the ancestor path of an item's parent, given the item's own."""
     return ancestor_path[2:] if ancestor_path[1:2] == (INHERITANCE_BREAK,) else ancestor_path[1:]
 
 
 def restricted_folders(ancestor_path: AncestorPath) -> set[str]:
-    """The restricted folders along a trail."""
+    """Return the ids of the restricted folders in an ancestor path."""
     return {
         ancestor_path[index - 1]
         for index, step in enumerate(ancestor_path)
@@ -58,7 +66,7 @@ def restricted_folders(ancestor_path: AncestorPath) -> set[str]:
 
 
 def view_key(access: Access) -> Hashable:
-    """At one revision, callers with equal values get equal replies."""
+    """Return a key for what the caller sees. At one revision, equal keys mean equal replies."""
     snapshot, visibility = access.snapshot, access.visibility
     if snapshot.has_item_permissions:
         return visibility, access.oversees, access.caller.actor.id, snapshot.last_expiry
@@ -66,7 +74,12 @@ def view_key(access: Access) -> Hashable:
 
 
 class View:
-    """Good for one transaction. It must `load` of a thing before it is asked about it."""
+    """One caller's rights on items, valid for one transaction.
+
+    The checks run no queries, so first pass the items to `load`, which fetches what they need. With
+    `for_events`, a workspace with item permissions gets ancestor paths even if this caller's rights
+    do not depend on them, because the events of a write store them.
+    """
 
     def __init__(self, db: Connection, access: Access, *, for_events: bool = False) -> None:
         snapshot = access.snapshot
@@ -79,15 +92,18 @@ class View:
         )
         self._db = db
         self._actor_id = access.caller.actor.id
+        # The ancestor path of each loaded folder, by its id. None is the top level.
         self._paths: dict[str | None, AncestorPath] = {None: ()}
+        # The caller's shares, by the id of the shared item.
         self._grants: dict[str, tuple[ShareGrant, ...]] = {}
-        # The items whose shares are in `_held`. None once all are.
+        # The items for which `_grants` is complete. None means all items.
         self._fetched_ids: set[str] | None = set() if snapshot.holds_shares else None
+        # Cached results of `rights_at` and `sees_at`.
         self._rights: dict[Hashable, Access] = {}
         self._seen: dict[tuple[Access, bool], bool] = {}
 
     async def load(self, items: Sequence[TreeNode]) -> None:
-        """Fetch what is above these things, and the caller's shares there, in two queries."""
+        """Fetch these items' ancestors and the caller's shares on them, in at most two queries."""
         if not self._needs_paths:
             return
         folders = {item["id"]: item for item in items if may_be_folder(item)}
@@ -106,7 +122,7 @@ class View:
     async def look_up(
         self, item_ids: Iterable[str], *, trashed_too: bool = False
     ) -> dict[str, ItemRow]:
-        """Those of these folders and documents that exist, seen or not, and learnt."""
+        """Fetch and load items by id. Returns those that exist, even if the caller sees none."""
         if not (wanted := list(set(item_ids))):
             return {}
         rows = await grants.items_by_id(
@@ -116,7 +132,7 @@ class View:
         return {row["id"]: row for row in rows}
 
     def ancestor_path(self, item: TreeNode) -> AncestorPath:
-        """Empty where no share or wall can matter."""
+        """Return a loaded item's path, or an empty one if no share or restriction can matter."""
         if not self._needs_paths:
             return ()
         breaks_inheritance = is_restricted(item) or item["sealed"]
@@ -124,15 +140,18 @@ class View:
         return own + self._paths[parent_of(item)]
 
     def rights(self, item: TreeNode | None) -> Access:
-        """On a thing and, for a folder, in it. None is the top level."""
+        """Return the caller's rights on an item and, for a folder, in it. None is the top level."""
         return self.access if item is None else self.rights_at(self.ancestor_path(item))
 
     def rights_at(self, ancestor_path: AncestorPath, *, skip_own: bool = False) -> Access:
+        """Return the rights at an ancestor path. `skip_own` ignores shares on the item itself."""
         if not ancestor_path:
             return self.access
         end = ancestor_path.index(INHERITANCE_BREAK) if INHERITANCE_BREAK in ancestor_path else None
         held = self._grants
         shared = tuple(step for step in ancestor_path[skip_own:end] if step in held) if held else ()
+        # The rights depend only on the shared items before the first break, the nearest restricted
+        # folder, and whether the item itself is shared. So many items have one `Access` in common.
         key = shared, end and ancestor_path[end - 1], shared[:1] == ancestor_path[:1]
         if (rights := self._rights.get(key)) is None:
             reaching = tuple(grant for step in shared for grant in held[step])
@@ -145,7 +164,7 @@ class View:
         return self.sees_all or self.sees_at(self.ancestor_path(item), item["owner_id"])
 
     async def seen_among(self, items: list[SomeItem]) -> list[SomeItem]:
-        """Learns of them first."""
+        """Load the items, and return those that the caller sees."""
         await self.load(items)
         if self.sees_all:
             return items
@@ -159,23 +178,27 @@ class View:
         return seen
 
     def hides_parent(self, item: Item) -> bool:
-        """Then the thing shows at top level."""
+        """Whether the caller cannot see the item's parent, and so is shown it at the top level."""
         return not self.sees_all and self.hides_above(
             self.ancestor_path(item), item["parent_owner_id"]
         )
 
     def hides_above(self, ancestor_path: AncestorPath, parent_owner_id: int | None) -> bool:
+        """Like `hides_parent`, for an item that is known by its ancestor path."""
         return parent_owner_id is not None and not self.sees_at(
             parent_path(ancestor_path), parent_owner_id
         )
 
     async def all_grants(self) -> list[ShareGrant]:
-        """Every share that the caller holds here."""
+        """Return every live share that the caller holds in the workspace."""
         await self._fetch_grants(None)
         return [grant for on_item in self._grants.values() for grant in on_item]
 
     async def revealing_shares(self) -> list[RevealingShare]:
-        """With the role, these account for all that the caller sees. One an item, by its id."""
+        """Return the shares that, together with the role, account for all that the caller sees.
+
+        There is at most one for each item, in order of item id.
+        """
         if self.is_uniform:
             return []
         items = await self.look_up(grant.item_id for grant in await self.all_grants())
@@ -183,14 +206,18 @@ class View:
         return [revealing_share for revealing_share in found if revealing_share]
 
     def only_through(self, revealing_shares: Iterable[RevealingShare]) -> "View":
-        """The same sight today, with no share that could have shown more at an earlier time."""
+        """Return a view that knows only these shares, for judging past events.
+
+        It sees the same items now. It lacks the redundant shares, which could have revealed more at
+        an earlier time.
+        """
         view = View(self._db, self.access)
         view._paths, view._fetched_ids = self._paths, None
         view._grants = {grant.item_id: (grant,) for grant, _ in revealing_shares}
         return view
 
     def for_another(self, access: Access, held: Iterable[ShareGrant]) -> "View":
-        """Someone else's view of what this has learnt, given the shares that they hold there."""
+        """Return another caller's view of the loaded items, given their shares on those paths."""
         view = View(self._db, access)
         view._paths, view._fetched_ids = self._paths, None
         for grant in held:
@@ -198,6 +225,8 @@ class View:
         return view
 
     def _revealing_share(self, item: ItemRow) -> RevealingShare | None:
+        """Return the caller's widest share on the item, unless they see as much without it."""
+
         def visibility(grant: ShareGrant) -> ContentVisibility:
             return (
                 ContentVisibility.through_share(grant.role_flags)
@@ -214,6 +243,7 @@ class View:
         return None
 
     def _add_paths(self, folder_id: str | None, folders: Mapping[str, TreeNode]) -> None:
+        """Work out the ancestor path of a folder, and of its ancestors that have none yet."""
         unknown = []
         while folder_id not in self._paths:
             unknown.append(folder := folders[folder_id or ""])
@@ -222,6 +252,7 @@ class View:
             self._paths[folder["id"]] = self.ancestor_path(folder)
 
     async def _fetch_grants(self, item_ids: set[str] | None) -> None:
+        """Fetch the caller's shares on these items or, with None, on all items."""
         if self._fetched_ids is None or item_ids == set():
             return
         ids = None if item_ids is None or len(item_ids) > _MAX_IDS_PER_QUERY else [*item_ids]

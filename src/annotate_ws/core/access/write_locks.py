@@ -1,7 +1,8 @@
-"""One process's writers of a workspace queue here, not in the database.
+"""In-process locks, so that a workspace's writers queue here before they take a connection.
 
-So a busy workspace leaves the connection pool to the others, and its writers' trials do not
-overtake each other.
+The lock on the workspace's row is what makes writes correct. These locks keep a busy workspace from
+filling the connection pool with waiting writers, and keep one process's optimistic attempts from
+conflicting with each other.
 """
 
 import asyncio
@@ -12,19 +13,25 @@ from annotate_ws.core.access.snapshot import AccessSnapshot
 
 
 class WriteLock(asyncio.Lock):
-    """It lasts while someone holds it or waits for it."""
+    """The lock of one workspace. It exists only while someone holds it or waits for it.
 
-    # From this revision to the latest, the writers here have changed nothing but content.
+    It also tracks its holders' commits, so that the next holder can often update the snapshot that
+    it read before waiting, with no query.
+    """
+
+    # All writes between these two revisions were made under this lock and changed only content, so
+    # they left every access snapshot the same apart from its revision. `_latest` includes the time.
     _content_only_since = 0
     _latest: tuple[int, datetime] | None = None
 
     def content_changed(self, before: AccessSnapshot, revision: int, revised_at: datetime) -> None:
+        """Record a commit that changed only content, and led from `before` to `revision`."""
         if self._latest != (before.revision, before.revised_at):
             self._content_only_since = before.revision
         self._latest = revision, revised_at
 
     def updated_snapshot(self, snapshot: AccessSnapshot | None) -> AccessSnapshot | None:
-        """What a standing from before the wait has become, if that can be told with no query."""
+        """Return the snapshot moved on to the latest revision, or None if it must be read again."""
         if (
             snapshot
             and self._latest

@@ -1,7 +1,7 @@
-"""Whether many callers are still what they were, in a few queries for all of them.
+"""Checking in a few queries that the credentials of many waiting streams are unchanged.
 
-This lets nobody in. It only finds that the facts by which `service.recheck` last judged a caller
-are unchanged. Any other caller must go through that again.
+This authenticates nobody. It only confirms that the facts on which `service.recheck` last accepted
+a caller still hold. A caller that it cannot confirm must go through `service.recheck` again.
 """
 
 from collections.abc import Sequence
@@ -16,16 +16,20 @@ from annotate_ws.storage.db.connection import Connection
 
 @dataclass(frozen=True, slots=True)
 class CurrentCredentials:
-    """What is on record now of some callers' accounts and credentials."""
+    """The current state of some callers' accounts and credentials, as read by `load`."""
 
     runtime: Runtime
     identities: dict[int, Identity]
     key_secrets: dict[int, str]
     token_ids: set[str]
+    # Each is an account's id, an issuer and a subject.
     links: set[tuple[int, str, str]]
 
     def confirm(self, caller: Caller, provider_keys: object) -> bool:
-        """`provider_keys` is what `bearer.keys_in_force` gave before the caller was last judged."""
+        """Whether the caller's accounts and credential are as they were when last accepted.
+
+        `provider_keys` is what `bearer.keys_in_force` returned just before that.
+        """
         credential = caller.credential
         signer, actor = self.identities.get(caller.signer.id), self.identities.get(caller.actor.id)
         if signer and actor and credential.from_provider:
@@ -37,7 +41,7 @@ class CurrentCredentials:
             return person is not None and (caller.actor.id, *person) in self.links
         if credential.key_id is not None:
             return self.key_secrets.get(credential.key_id) == credential.secret
-        # An invitation's session rests on more than is looked up here.
+        # A session from an invitation also depends on the invitation, which is not loaded here.
         return credential.token_id in self.token_ids and credential.invitation_id is None
 
 

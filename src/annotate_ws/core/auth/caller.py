@@ -1,4 +1,9 @@
-"""Who is calling, and whom they may act for."""
+"""Who is calling, and whom they may act for.
+
+A call has a signer, whose credential it carries, and an actor, whose rights apply. They differ when
+an admin acts for another account. A tenant is an account with an API key, together with the
+accounts that it created.
+"""
 
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -12,6 +17,8 @@ TokenKind = Literal["bearer", "cookie", "link"]
 
 @dataclass(frozen=True, slots=True)
 class Identity:
+    """The facts about an account that authorisation needs."""
+
     id: int
     email: str
     is_server_admin: bool
@@ -21,18 +28,22 @@ class Identity:
 
     @property
     def tenant_id(self) -> int:
-        """The account at the head of this one's tenant. A key holder has no creator."""
+        """The id of the account that heads this one's tenant. A key holder has no creator."""
         return self.created_by_id or self.id
 
     def without_admin_powers(self) -> "Identity":
         return replace(self, is_server_admin=False, has_key=False)
 
     def knows(self, account_id: int, created_by_id: int | None) -> bool:
-        """Whether an account's stored names are this one's to see."""
+        """Whether this account may see another's names: in its own tenant, or as server admin."""
         return self.is_server_admin or self.tenant_id in (account_id, created_by_id)
 
     def administers(self, account_id: int, created_by_id: int | None) -> bool:
-        """A server admin is over everyone; another key holder, over the accounts it created."""
+        """Whether this account has authority over the given one.
+
+        Every account administers itself. A server admin administers all accounts, and another key
+        holder those that it created.
+        """
         return (
             self.is_server_admin
             or self.id == account_id
@@ -42,14 +53,16 @@ class Identity:
 
 @dataclass(frozen=True, slots=True)
 class Credential:
-    """The key or token that a request proved, and the bounds that come with it."""
+    """The key or token that authenticated a request, and the limits that come with it."""
 
     secret: str = field(repr=False)
     key_id: int | None = None
     token_id: str | None = None
     expires_at: datetime | None = None
+    # Set if the token is limited to one workspace.
     workspace_id: int | None = None
     read_only: bool = False
+    # Set if the session came from an invitation's sign-in link.
     invitation_id: str | None = None
     # A JWT of the organisation's OpenID provider.
     from_provider: bool = False
@@ -70,18 +83,22 @@ class Caller:
     """Whose rights apply."""
     credential: Credential
     snapshot: AccessSnapshot | None = None
-    """The actor's place in the workspace that the request is about, if that was asked for."""
+    """The actor's access snapshot in the workspace that the request names, if it names one."""
 
     def require_to_write(self) -> None:
         if self.credential.read_only:
             raise read_only()
 
     def require_whole_account(self) -> None:
+        """Refuse a token that is limited to one workspace."""
         if self.credential.workspace_id is not None:
             raise one_workspace_only()
 
     def require_credential_from_here(self) -> None:
-        """What a provider's token minted would outlive it, out of the provider's reach."""
+        """Refuse an OpenID provider's token.
+
+        A credential made with one would outlive it, and the provider could not revoke that.
+        """
         if self.credential.from_provider:
             raise Forbidden("a provider's token cannot manage credentials", "provider_token")
 
@@ -91,7 +108,11 @@ class Caller:
             raise Forbidden(f"only a server admin may {doing}", "admin_only")
 
     def reaches(self, owner_id: int, owner_created_by_id: int | None) -> bool:
-        """Acting for someone opens only the signer's own tenant, wherever else they are invited."""
+        """Whether the signer may reach what this account owns.
+
+        A signer who acts for someone else is confined to their own tenant, even if the actor is a
+        member of workspaces elsewhere.
+        """
         return self.signer.id == self.actor.id or self.signer.administers(
             owner_id, owner_created_by_id
         )
@@ -102,7 +123,8 @@ class Caller:
         )
 
 
-# Whoever runs the command, for whom having the database is the credential. No account has this id.
+# The caller of commands and background jobs. Access to the database is its only credential, and no
+# account has its id.
 _OPERATOR = Identity(0, "operator", is_server_admin=True, has_key=True, created_by_id=None)
 OPERATOR = Caller(_OPERATOR, _OPERATOR, Credential(""))
 

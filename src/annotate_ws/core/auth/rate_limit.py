@@ -10,7 +10,7 @@ _MINUTE = 60
 
 
 class RateLimit:
-    """Each caller has a minute's calls in hand, which come back at an even pace."""
+    """A token bucket for each caller, which holds one minute's calls and refills evenly."""
 
     def __init__(self, per_minute: int, clock: Callable[[], float] = time.monotonic) -> None:
         self._per_minute = per_minute

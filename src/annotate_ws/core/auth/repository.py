@@ -12,7 +12,8 @@ from annotate_ws.storage.db.batch_loader import BatchLoader, for_each
 from annotate_ws.storage.db.connection import Connection
 
 ADDRESS_HASH = "sha256(convert_to(account.email, 'UTF8'))"
-# A query goes on from here with AND. What has been deleted took its invitations along.
+# The FROM and WHERE clauses for valid invitations. Add conditions with AND. An invitation is
+# deleted with its membership or share, so the existence of those needs no check.
 VALID_INVITATIONS = f"""
     FROM accounts account
     JOIN invitations invitation ON invitation.account_id = account.id
@@ -28,10 +29,11 @@ VALID_INVITATIONS = f"""
 
 @dataclass(slots=True)
 class Claim:
-    """A credential on record, with the account that it is asked to act for, if there is one."""
+    """A stored credential and the account that it asks to act for, not yet authorised."""
 
     credential: Credential
     signer: Identity
+    # None if there is no such account.
     actor: Identity | None
     # The only account that a token minted for someone else may act as.
     bound_actor_id: int | None = None
@@ -39,14 +41,16 @@ class Claim:
 
 
 def identity_columns(alias: str) -> str:
+    """Return SQL for the fields of `Identity`, in order, from the account with this alias."""
     has_key = f"(SELECT true FROM api_keys WHERE account_id = {alias}.id LIMIT 1) IS NOT NULL"
     return f"""{alias}.id, {alias}.email, {alias}.is_server_admin, {has_key},
                {alias}.created_by_id, {alias}.suspended"""
 
 
 _IDENTITIES = f"{identity_columns('signer')}, {identity_columns('actor')}"
-# Most calls need nothing more to know the caller's rights, so this saves them a round trip.
+# The credential's query also reads the access snapshot, which saves most calls a round trip.
 _IN_WORKSPACE = f"LEFT JOIN workspaces w ON w.id = asked.workspace_id {snapshot_joins('actor.id')}"
+# A row has the signer's 6 columns, the actor's 6, the snapshot's, and then the credential's.
 _SNAPSHOT = slice(12, 12 + len(AccessSnapshot._fields))
 # The last column is the batch loader's own.
 _CREDENTIAL = slice(_SNAPSHOT.stop, -1)
@@ -96,6 +100,7 @@ def _identities(row: Sequence[Any]) -> tuple[Identity, Identity | None]:
 async def keys_of(
     db: BatchLoader, signer: str, actor: str, workspace_id: int | None = None
 ) -> list[Claim]:
+    """Return a claim for each of the signer's API keys. Both accounts are named by address."""
     claims = []
     for row in await db.rows(_BY_SIGNER, signer, actor, workspace_id):
         key_id, secret = row[_CREDENTIAL]
@@ -130,6 +135,7 @@ async def token(
 
 
 async def on_record(db: Connection, signer_id: int, actor_id: int) -> Claim | None:
+    """Return a read-only claim with no secret, or None if either account no longer exists."""
     select = f"""
         SELECT {_IDENTITIES} FROM accounts signer, accounts actor
         WHERE signer.id = $1 AND actor.id = $2
@@ -159,7 +165,7 @@ async def unexpired_tokens(db: Connection, token_ids: set[str]) -> set[str]:
 
 
 async def provider_links(db: Connection, account_ids: set[int]) -> set[tuple[int, str, str]]:
-    """Each is an account's id, an issuer and a subject."""
+    """Return the (account id, issuer, subject) of each of these accounts' links."""
     select = "SELECT account_id, issuer, subject FROM provider_links WHERE account_id = ANY($1)"
     return {(row[0], row[1], row[2]) for row in await _rows_among(db, select, account_ids)}
 
@@ -173,6 +179,7 @@ async def _rows_among(
 async def spend_nonce(
     db: Connection, account_id: int, nonce_hash: bytes, expires_at: datetime
 ) -> bool:
+    """Record a nonce as used. Returns False if it had been used already."""
     spend = "INSERT INTO nonces VALUES ($1, $2, $3) ON CONFLICT DO NOTHING RETURNING true"
     return bool(await db.value(spend, account_id, nonce_hash, expires_at))
 

@@ -1,4 +1,4 @@
-"""Turning a proof of identity into a caller, whichever API it came through."""
+"""Authentication: turning a signature or a token into a `Caller`, for every API."""
 
 import hashlib
 import time
@@ -18,7 +18,8 @@ from annotate_ws.storage.db.connection import Connection
 
 # No time in seconds is this large, and none in milliseconds since 1973 is smaller.
 _SMALLEST_TIME_IN_MILLISECONDS = 10**11
-# A nonce outlives its signature by this much, in case a node's clock is behind the database's.
+# A nonce is kept this much longer than its signature is valid, in case a node's clock is behind the
+# database's.
 _CLOCK_MARGIN_SECONDS = 300
 _SUSPENDED = "the account is suspended"
 
@@ -36,11 +37,11 @@ async def by_signature(
     signed_with: Callable[[str], bool],
     workspace_id: int | None = None,
 ) -> Caller:
-    """The caller whose key `signed_with` accepts. Any of an account's keys will do."""
+    """Return the caller, if `signed_with` accepts the secret of any of the signer's keys."""
     claims = await repository.keys_of(
         runtime.database.batch_loader, _address(signer), _address(acting or signer), workspace_id
     )
-    # With no such signer the work is done all the same, so that timing does not reveal accounts.
+    # Check a signature even if there is no such signer, so that timing does not reveal accounts.
     if not claims:
         signed_with("no key")
     claim = next((claim for claim in claims if signed_with(claim.credential.secret)), None)
@@ -66,14 +67,14 @@ async def by_token(
 
 
 async def recheck(runtime: Runtime, caller: Caller, kind: TokenKind = "bearer") -> Caller:
-    """The same caller as things stand now, for a request that lasts."""
+    """Authenticate the caller again, during a long request such as a stream."""
     return await acting_for(runtime, caller, caller.actor.email, kind)
 
 
 async def acting_for(
     runtime: Runtime, caller: Caller, email: str, kind: TokenKind = "bearer"
 ) -> Caller:
-    """The same signer and credential, acting for this account if they may."""
+    """Return a caller with the same signer and credential who acts for `email`, if allowed."""
     credential = caller.credential
     if credential.from_provider:
         if email != caller.actor.email:
@@ -90,7 +91,7 @@ async def acting_for(
 
 
 async def on_record(runtime: Runtime, signer_id: int, actor_id: int) -> Caller:
-    """A caller of the past as things stand now, for reading that goes on in their absence."""
+    """Return a read-only caller with these accounts' current rights, as for their webhook."""
     async with runtime.database.connection() as db:
         claim = await repository.on_record(db, signer_id, actor_id)
     if claim is None:
@@ -113,7 +114,7 @@ async def forget_expired(runtime: Runtime) -> None:
 
 
 def cannot_act_for() -> Forbidden:
-    # One answer for both, so that a tenant cannot probe for another's accounts.
+    # One error for both cases, so that a tenant cannot probe for another's accounts.
     return Forbidden("account not found, or not one you may act for", "cannot_act_for")
 
 
@@ -138,7 +139,7 @@ async def _token(
 
 
 async def _narrowed_to_invitation(db: Connection, claim: Claim) -> Claim | None:
-    """The claim without an admin's powers, or None if its invitation no longer stands."""
+    """Return the claim without admin powers, or None if its invitation is no longer valid."""
     if not await repository.is_invitation_valid(db, claim.credential.invitation_id):
         return None
     actor = claim.actor and claim.actor.without_admin_powers()
@@ -146,7 +147,7 @@ async def _narrowed_to_invitation(db: Connection, claim: Claim) -> Claim | None:
 
 
 def _address(text: str) -> str:
-    """What is not an address becomes one that matches no account."""
+    """Normalise an email address. An invalid one becomes "", which matches no account."""
     try:
         return clean_email(text)
     except ValueError:
@@ -169,13 +170,14 @@ def _check_time(settings: Settings, signed_at: int | None) -> None:
 
 
 def _rate_limited_caller(runtime: Runtime, claim: Claim) -> Caller:
-    """Only a proven call counts, so nobody can spend another's allowance."""
+    """Authorise the claim and only then count the call, so that nobody spends another's limit."""
     caller = _caller(claim)
     runtime.rate_limit.spend((caller.signer.id, caller.actor.id))
     return caller
 
 
 def _caller(claim: Claim) -> Caller:
+    """Check that the signer may act for the actor, and that neither is suspended."""
     signer, actor = claim.signer, claim.actor
     if signer.suspended:
         raise Unauthenticated(_SUSPENDED, "account_suspended")
@@ -187,7 +189,8 @@ def _caller(claim: Claim) -> Caller:
     ):
         raise cannot_act_for()
     if actor.suspended:
-        # A token minted for this account is good for nothing else, but its admin's own key is.
+        # A token bound to the suspended account is now useless (401). A credential that only asked
+        # to act for it is still valid (403).
         refusal = Unauthenticated if claim.bound_actor_id else Forbidden
         raise refusal(_SUSPENDED, "account_suspended")
     return Caller(signer, actor, claim.credential, claim.snapshot)

@@ -1,1 +1,1 @@
-"""The ledger that keeps stored files in step with documents."""
+"""The file ledger, which keeps stored files consistent with the documents that use them."""

@@ -1,15 +1,17 @@
-"""The list of files that are waiting to be removed."""
+"""The removal list: the keys of stored files that are waiting to be removed."""
 
 from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.rows.records import FileRemovalRow
 
-# A backup holds this alone, so that no file goes while it copies them.
+# An advisory lock. Removals share it, and a backup holds it exclusively so that no file is removed
+# while it copies them.
 REMOVAL_LOCK = int.from_bytes(b"removals")
 
 
 async def schedule(db: Connection, keys: list[str], delay_seconds: int = 0) -> None:
-    # In order, since copies in two workspaces may list the same keys at once. The update waits for
-    # whoever is taking a key off the list, and so puts it back.
+    # Sorted to avoid deadlocks: copies of a document in two workspaces may list the same keys at
+    # once. DO UPDATE waits for a transaction that is taking a key off the list, and then lists it
+    # again.
     insert = """
         INSERT INTO file_removals
         SELECT DISTINCT unnest($1::text[]), now() + $2 * interval '1 second' ORDER BY 1
@@ -19,16 +21,18 @@ async def schedule(db: Connection, keys: list[str], delay_seconds: int = 0) -> N
 
 
 async def cancel(db: Connection, key: str) -> bool:
+    """Take a key off the list. Returns whether it was on it."""
     return await db.delete(FileRemovalRow, file_key=key)
 
 
 async def make_due(db: Connection, key: str) -> bool:
+    """Let a listed file be removed from now on. Returns whether it was listed."""
     make_due = "UPDATE file_removals SET due_at = now() WHERE file_key = $1 RETURNING true"
     return bool(await db.value(make_due, key))
 
 
 async def take_due(db: Connection, limit: int, overdue_seconds: int) -> list[str]:
-    """Take keys off the list. They return to it unless the transaction commits."""
+    """Take due keys off the list and return them. They stay listed if the transaction fails."""
     take = """
         DELETE FROM file_removals WHERE file_key = ANY(ARRAY(
             SELECT file_key FROM file_removals
@@ -41,7 +45,7 @@ async def take_due(db: Connection, limit: int, overdue_seconds: int) -> list[str
 
 
 async def unreferenced(db: Connection, keys: list[str]) -> list[str]:
-    """Those that no document has, as its file or an earlier one."""
+    """Return the keys that no document uses, as its current file or as an earlier version."""
     select = """
         SELECT key FROM unnest($1::text[]) key
         WHERE (SELECT true FROM documents WHERE file_key = key LIMIT 1) IS NULL

@@ -1,1 +1,1 @@
-"""Giving a retried call its first answer."""
+"""Idempotency keys: a retried call gets the stored reply of the first, and changes nothing."""

@@ -10,7 +10,11 @@ async def find(db: Connection, key_hash: bytes) -> StoredReplyRow | None:
 async def claim(
     db: Connection, key_hash: bytes, request_hash: bytes, seconds: int
 ) -> StoredReplyRow:
-    """Take a key, or wait for whoever has it. Only a key that was free comes back with no body."""
+    """Insert the key's row, or return the existing one once the call that made it has committed.
+
+    The row's `body` is None only if the key was free. The update changes nothing: it is there so
+    that RETURNING gives an existing row too.
+    """
     claim = """
         INSERT INTO answers (key_hash, request_hash, expires_at)
         VALUES ($1, $2, now() + $3 * interval '1 second')

@@ -4,7 +4,7 @@ from pydantic import BaseModel
 
 
 class StoredReply(NamedTuple):
-    """What a creating call replied, kept as it was sent."""
+    """The reply to a call that created something, exactly as it was sent."""
 
     body: bytes
     etag: str | None
@@ -12,7 +12,10 @@ class StoredReply(NamedTuple):
 
 
 class Created(NamedTuple):
-    """The thing in a kept answer: its `id`, and the ids of what holds it."""
+    """Identifies the resource in a stored reply, to check that the caller still sees it.
+
+    `ids` has its `id` and those of what contains it, such as `workspace_id`.
+    """
 
     schema: type[BaseModel]
     ids: dict[str, Any]

@@ -15,7 +15,10 @@ async def once(
     operation: Callable[[], Awaitable[StoredReply]],
     workspace_id: int | None,
 ) -> StoredReply:
-    """The key, the change and the answer commit together, so a refused call leaves its key free."""
+    """Run `operation` and store its reply, or return the reply that is stored for this key.
+
+    The key, the change and the reply commit together, so a refused call leaves its key free.
+    """
     key_hash, seconds = _key_hash(ctx, key), ctx.runtime.settings.idempotency_retention_seconds
     async with ctx.transaction(writing_to=workspace_id) as db:
         row = await repository.claim(db, key_hash, request_hash, seconds)
@@ -41,15 +44,16 @@ async def forget_expired(runtime: Runtime) -> None:
 
 
 async def _find(ctx: Context, key: str) -> StoredReplyRow | None:
-    ctx.caller.require_to_write()  # As `once` would.
+    ctx.caller.require_to_write()  # Refuse a read-only token, as `once` would.
     async with ctx.transaction(read_only=True) as db:
         return await repository.find(db, _key_hash(ctx, key))
 
 
 def _key_hash(ctx: Context, key: str) -> bytes:
-    """Each caller has keys of their own, so that nobody can read or block another's."""
+    """Hash the key together with the caller, so that nobody can read or block another's key."""
     caller = ctx.caller
-    # A provider's token must not recall what the same account did as an admin.
+    # A provider's token has no admin powers, so it must not get replies that the same account got
+    # with them.
     prefix = "provider " if caller.credential.from_provider else ""
     return hash_secret(
         f"{prefix}{caller.signer.id} {caller.actor.id} {caller.credential.workspace_id} {key}"

@@ -1,4 +1,4 @@
-"""Handing a message to an SMTP server or, if none is set, to a folder."""
+"""Delivering a message to an SMTP server or, if none is configured, to a folder."""
 
 import asyncio
 import os
@@ -22,20 +22,24 @@ _POLICY = policy.SMTPUTF8.clone(refold_source="none")
 
 
 class Undelivered(Exception):
+    """A delivery failed, and may be tried again."""
+
     def __init__(self, cause: Exception) -> None:
         first = (
             cause.recipients[0] if isinstance(cause, aiosmtplib.SMTPRecipientsRefused) else cause
         )
         code = getattr(first, "code", None)
-        # Never the server's own words, which may repeat the login.
+        # Leave out the server's message, which may repeat the login.
         super().__init__(f"{type(first).__name__} {code or ''}".strip())
         about_message = aiosmtplib.SMTPRecipientRefused | aiosmtplib.SMTPDataError
+        # Whether the server refused this message or its recipient, as opposed to failing in
+        # general.
         self.is_about_message = isinstance(first, about_message)
         self.is_permanent = isinstance(first, about_message) and first.code >= 500
 
 
 class Undeliverable(Exception):
-    """No retry can help."""
+    """A delivery failed in a way that no retry can mend."""
 
 
 async def deliver(settings: Settings, mail: Mail) -> None:

@@ -1,4 +1,4 @@
-"""The outbox."""
+"""The outbox's queries."""
 
 import secrets
 from typing import TypedDict
@@ -8,6 +8,8 @@ from annotate_ws.core.mail.schemas import Mail
 from annotate_ws.storage.db.connection import Connection, parse
 from annotate_ws.storage.db.rows.records import MailRow
 
+# If invitation $1 is valid for address $2: deletes its expired sign-in links, and adds one with the
+# secret's hash $3 that lasts $4 seconds.
 _MINT = f"""
     WITH invited AS (
         SELECT invitation.id, invitation.workspace_id, share.kind, share.item_id
@@ -26,7 +28,7 @@ _MINT = f"""
 
 class InvitedTo(TypedDict):
     workspace_id: int
-    # Of a share's folder or document.
+    # The shared folder or document, if the invitation came with a share.
     kind: str | None
     item_id: str | None
 
@@ -68,5 +70,5 @@ async def delete(db: Connection, mail_id: str) -> None:
 async def insert_sign_in_link(
     db: Connection, mail: Mail, secret_hash: bytes, seconds: int
 ) -> InvitedTo | None:
-    """Returns what the message invites to, or None if its invitation is no longer valid."""
+    """Store a link and return what it invites to, or None if the invitation is no longer valid."""
     return await db.row(InvitedTo, _MINT, mail.invitation_id, mail.recipient, secret_hash, seconds)

@@ -1,3 +1,5 @@
+"""Queueing mail, and delivering it with retries."""
+
 from datetime import UTC, datetime, timedelta
 
 import structlog
@@ -11,7 +13,7 @@ from annotate_ws.storage.db.connection import Connection
 log = structlog.get_logger()
 
 _LONGEST_PAUSE_SECONDS = 600
-# A refusal for good may still be a relay that is set up wrongly, so it gets a few more tries.
+# A permanent (5xx) refusal may come from a misconfigured relay, so it gets a few more tries.
 _PAUSE_AFTER_REFUSAL_SECONDS = 12 * 3600
 _GIVE_UP_AFTER = timedelta(days=3)
 # Some servers answer "try later" for ever, as for a domain that does not exist.
@@ -21,12 +23,12 @@ _GIVE_UP_DEFERRED_AFTER = timedelta(days=30)
 async def queue(
     db: Connection, recipient: str, subject: str, body: str, invitation_id: str | None = None
 ) -> None:
-    """The message is sent only if the transaction of `db` commits."""
+    """Add a message to the outbox. It is sent only if the transaction of `db` commits."""
     await repository.insert(db, recipient, subject, body, invitation_id)
 
 
 async def deliver_next(runtime: Runtime) -> bool:
-    """Try one message, and tell whether it is worth trying another now."""
+    """Try to deliver one message. Returns whether it is worth trying another at once."""
     async with runtime.database.connection() as db:
         mail = await repository.lease(db, 2 * SECONDS_TO_DELIVER)
         if mail is None:
@@ -49,7 +51,7 @@ async def deliver_next(runtime: Runtime) -> bool:
 
 
 def _pause_after(mail: Mail, failure: Undelivered) -> int | None:
-    """None gives the message up."""
+    """Return the seconds until the next attempt, or None to give the message up."""
     age = datetime.now(UTC) - mail.created_at
     if failure.is_permanent:
         return None if age > _GIVE_UP_AFTER else _PAUSE_AFTER_REFUSAL_SECONDS

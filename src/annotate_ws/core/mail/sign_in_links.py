@@ -1,4 +1,4 @@
-"""An invitation's link is made as its message leaves, so the outbox and backups hold no secret."""
+"""Adding a sign-in link to an invitation at delivery, so the outbox and backups hold no secret."""
 
 import secrets
 from urllib.parse import urlencode
@@ -10,7 +10,8 @@ from annotate_ws.core.mail.schemas import Mail
 from annotate_ws.storage.db.connection import Connection
 
 BUTTON_PATH = "/sign-in/confirm"
-# Every invitation ends with this line and the page's address, after all that its sender wrote.
+# Every invitation ends with this line and the page's URL, after any text from its sender. The link
+# is inserted just before it.
 CLOSING = "Once you are signed in, you will find it here:"
 
 _LIFETIME_SECONDS = 7 * 24 * 3600
@@ -22,7 +23,7 @@ This link signs you in. It works once, so keep it to yourself:
 
 
 async def added_to(db: Connection, settings: Settings, mail: Mail) -> Mail:
-    """The message with a new link, if it is an invitation that still stands."""
+    """Return the message with a new link if its invitation is valid, and otherwise unchanged."""
     if mail.invitation_id is None or not settings.invitation_sign_in:
         return mail
     code = secrets.token_urlsafe()

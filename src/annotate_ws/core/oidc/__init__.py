@@ -1,1 +1,1 @@
-"""The organisation's OpenID provider: its tokens, and whose account they open."""
+"""The organisation's OpenID provider: verifying its tokens, and mapping them to accounts."""

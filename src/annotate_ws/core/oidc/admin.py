@@ -1,4 +1,4 @@
-"""What the operator does with links."""
+"""The operator's commands on the links between accounts and the provider's subjects."""
 
 from annotate_ws.core.oidc import repository
 from annotate_ws.kit.errors import Conflict

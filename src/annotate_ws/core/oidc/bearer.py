@@ -1,4 +1,4 @@
-"""The provider's JWTs as bearer tokens. Each stands for one person, and never for an admin."""
+"""The provider's JWTs as bearer tokens. Each acts as one account, never with admin powers."""
 
 from annotate_ws.core.auth.caller import Credential
 from annotate_ws.core.auth.repository import Claim
@@ -8,11 +8,12 @@ from annotate_ws.kit.errors import Unauthenticated
 
 
 def is_for_provider(runtime: Runtime, secret: str) -> bool:
-    """No token that is minted here has a dot in it."""
+    """Whether to treat a bearer token as a JWT. This service's own tokens contain no dot."""
     return runtime.settings.oidc_audience is not None and "." in secret
 
 
 async def claim_of(runtime: Runtime, jwt: str) -> Claim:
+    """Verify a JWT and return its claim, linking its subject to an account on first use."""
     claims = await _verified(runtime, jwt)
     if claim := await _linked(runtime, jwt, claims):
         return claim
@@ -21,19 +22,24 @@ async def claim_of(runtime: Runtime, jwt: str) -> Claim:
 
 
 async def recheck_claim(runtime: Runtime, jwt: str, account_id: int) -> Claim:
-    """This links nothing, so a request that lasts ends with the link that it began under."""
+    """Verify a JWT again. This makes no link, so a long request ends if its link is removed."""
     claim = await _linked(runtime, jwt, await _verified(runtime, jwt))
     return _require_linked(claim if claim and claim.signer.id == account_id else None)
 
 
 def keys_in_force(runtime: Runtime) -> object:
+    """Return an opaque value for the provider's current keys, for `subject_if_still_valid`."""
     return runtime.provider and runtime.provider.keys_in_force()
 
 
 def subject_if_still_valid(
     runtime: Runtime, jwt: str, verified_with: object
 ) -> tuple[str, str] | None:
-    """The issuer and subject of a token that has been verified, unless it is time to again."""
+    """Return the issuer and subject of a JWT that was verified before, skipping its signature.
+
+    Returns None if it needs verifying again: its claims no longer pass, or the provider's keys have
+    been refreshed since `verified_with` or are due to be.
+    """
     provider, audience = runtime.provider, runtime.settings.oidc_audience
     if not (provider and audience and verified_with and verified_with is keys_in_force(runtime)):
         return None
@@ -50,7 +56,7 @@ async def _verified(runtime: Runtime, jwt: str) -> jwts.Claims:
     assert provider
     assert audience
     claims = await provider.verified_claims(jwt, audience)
-    # Its holder is meant to prove a key as well (RFC 7800), which a bearer does not.
+    # Such a token's holder must also prove possession of a key (RFC 7800), which is not done here.
     if "cnf" in claims:
         raise jwts.refused("is bound to a key, and is no bearer token")
     return claims

@@ -1,4 +1,4 @@
-"""Checking a JWT against keys that are at hand."""
+"""Checking a JWT's signature and claims against given keys, with no network access."""
 
 import base64
 import json
@@ -14,7 +14,8 @@ from annotate_ws.kit.errors import Unauthenticated
 
 Claims = dict[str, Any]
 
-# None is symmetric: the provider's keys are public, so anyone could sign with one as a secret.
+# No symmetric algorithms: the provider's keys are public, so anyone could sign with one as a
+# secret.
 _REGISTRY = jws.JWSRegistry(
     algorithms=[
         *(f"{family}{bits}" for family in ("RS", "PS", "ES") for bits in (256, 384, 512)),
@@ -23,7 +24,7 @@ _REGISTRY = jws.JWSRegistry(
     ],
     strict_check_header=False,
 )
-# On malformed input the library raises the built-in ones too.
+# On malformed input the library raises built-in exceptions as well as its own.
 _MALFORMED = (JoseError, ValueError, TypeError, LookupError, AttributeError, RecursionError)
 _CLOCK_MARGIN_SECONDS = 30
 _MAX_SUBJECT_LENGTH = 255
@@ -34,7 +35,7 @@ def refused(cause: str) -> Unauthenticated:
 
 
 def signing_keys(published: list[Any]) -> list[jwk.Key]:
-    """A key of an unknown kind, or for another use, does not spoil the rest."""
+    """Import the published signing keys, skipping any of an unknown kind or for another use."""
     keys = []
     for entry in published:
         with suppress(*_MALFORMED):
@@ -55,6 +56,7 @@ def key_id_of(token: str) -> str | None:
 
 
 def signed_claims(token: str, keys: list[jwk.Key]) -> Claims | None:
+    """Return the token's claims if one of the keys verifies its signature, or else None."""
     for key in keys:
         with suppress(*_MALFORMED):
             return jwt.decode(token, key, registry=_REGISTRY).claims
@@ -62,7 +64,7 @@ def signed_claims(token: str, keys: list[jwk.Key]) -> Claims | None:
 
 
 def unverified_claims(token: str) -> Claims:
-    """This checks no signature."""
+    """Decode the claims without checking the signature. Only for a token verified before."""
     claims: Claims = json.loads(base64.urlsafe_b64decode(token.split(".")[1] + "=="))
     return claims
 
@@ -80,7 +82,7 @@ def check(claims: Claims, issuer: str, audience: str) -> None:
         raise refused("is not valid yet")
     if not _is_subject(claims.get("sub")):
         raise refused("has no usable subject")
-    # Such as a notice of logout, which has the same issuer, subject and audience.
+    # For example a logout token, which has the same issuer, subject and audience.
     if "events" in claims:
         raise refused("reports an event, and signs nobody in")
 

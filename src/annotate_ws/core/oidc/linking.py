@@ -1,4 +1,8 @@
-"""Whose account a provider's subject is. An address decides once, and the link from then on."""
+"""Linking a provider's subject to an account.
+
+The first sign-in finds the account by its verified email address, and stores a link. Later ones
+follow the link and ignore the address.
+"""
 
 from annotate_ws.core.auth.caller import Identity
 from annotate_ws.core.context import Runtime
@@ -10,7 +14,10 @@ from annotate_ws.storage.db.connection import Connection
 
 
 async def account_id_for(runtime: Runtime, claims: Claims) -> int:
-    """The claims must be ones that `Provider.verified_claims` gave."""
+    """Return the id of the subject's account, linking it first if need be.
+
+    The claims must come from `Provider.verified_claims`.
+    """
     if (account_id := await linked_account_id(runtime, claims)) is not None:
         return account_id
     email = _verified_address(claims)
@@ -46,6 +53,7 @@ def _verified_address(claims: Claims) -> str:
 
 
 async def _account_id_at(db: Connection, email: str, tenant_email: str | None) -> int:
+    """Lock the account with this address and return its id. With a tenant, create it if missing."""
     account_id = await repository.lock_account(db, email)
     if account_id is None and tenant_email:
         await repository.add_account(db, email, tenant_email)

@@ -1,4 +1,4 @@
-"""What the provider publishes, kept in each process, and the tokens that it vouches for."""
+"""The provider's metadata and keys, cached in each process, and verifying tokens with them."""
 
 import asyncio
 import json
@@ -59,7 +59,7 @@ class Provider:
         return httpx.AsyncClient(verify=self._tls, trust_env=False, timeout=_TIMEOUT_SECONDS)
 
     async def metadata(self) -> dict[str, Any]:
-        """The discovery document."""
+        """Return the discovery document."""
         return (await self._current()).metadata
 
     async def verified_claims(self, jwt: str, audience: str) -> jwts.Claims:
@@ -73,14 +73,17 @@ class Provider:
         return claims
 
     def keys_in_force(self) -> list[Key] | None:
-        """The same list until it is renewed, and None once that is due."""
+        """Return the cached keys (the same list until a refresh), or None if a refresh is due."""
         cached = self._published
         return (
             cached.keys if cached and self.clock() - cached.fetched_at < REFRESH_SECONDS else None
         )
 
     async def _current(self) -> _Published:
-        """What is kept serves while one request renews it, and while the provider is down."""
+        """Return the cached metadata and keys, refreshing them first if they are old.
+
+        Old ones are still used while another request refreshes them, or the provider is down.
+        """
         if (cached := self._published) is None:
             return await self._latest()
         if self.clock() - cached.fetched_at >= REFRESH_SECONDS and not self._fetching.locked():
@@ -88,6 +91,7 @@ class Provider:
         return self._published or cached
 
     async def _latest(self) -> _Published:
+        """Refresh regardless of age, subject to `RETRY_SECONDS`, and raise if that failed."""
         await self._renew()
         if self._fault or self._published is None:
             raise ProviderUnavailable(self._fault or "has not answered yet")

@@ -15,7 +15,7 @@ async def linked_identity(db: Connection, issuer: str, subject: str) -> Identity
 
 
 async def lock_account(db: Connection, email: str) -> int | None:
-    """Returns its id. Until the transaction ends, the account stays and keeps this address."""
+    """Return the account's id, and block its deletion or change until the transaction ends."""
     row = await db.first("SELECT id FROM accounts WHERE email = $1 FOR SHARE", email)
     return row[0] if row else None
 

@@ -1,6 +1,7 @@
-"""Look-ups of one kind that are asked for in one turn of the event loop go as one query.
+"""Batching look-ups: those that use one query in one turn of the event loop are sent together.
 
-Nothing is kept or shared: each is answered from a statement that starts after it was asked for.
+Every request looks up its credential, so under load this saves many round trips. Nothing is cached:
+each look-up is answered by a statement that starts after it was requested.
 """
 
 import asyncio
@@ -12,7 +13,11 @@ from annotate_ws.storage.db.connection import Connection
 
 
 def for_each(query: str, **arguments: str) -> str:
-    """A query for `BatchLoader`, from one that reads its arguments, of these types, as `asked`."""
+    """Turn a query for one look-up into one that `BatchLoader` can run for many.
+
+    `arguments` maps each argument's name to its SQL type, and the query reads it as `asked.name`.
+    Each row gains a last column: the number of its look-up, from 1.
+    """
     arrays = ", ".join(f"${n}::{type_}[]" for n, type_ in enumerate(arguments.values(), 1))
     return f"""
         SELECT found.*, asked.number
@@ -33,7 +38,10 @@ class BatchLoader:
         self._sending: set[asyncio.Task[None]] = set()
 
     def rows(self, query: str, *arguments: Any) -> asyncio.Future[list[Sequence[Any]]]:
-        """The arguments must be ones that the database takes, or all who ask with them fail."""
+        """Request the rows of one look-up, with a query from `for_each`.
+
+        Validate the arguments first: one that the database rejects fails the whole batch.
+        """
         if query not in self._pending:
             self._pending[query] = []
             self._sending.add(task := asyncio.create_task(self._send(query)))
@@ -59,4 +67,4 @@ class BatchLoader:
                     result.set_exception(failure)
         finally:
             for result in results:
-                result.cancel()  # Only if this task was cancelled is one still open.
+                result.cancel()  # This has an effect only if this task was itself cancelled.

@@ -38,10 +38,12 @@ def serial_key(start: int = 1) -> Any:
 
 
 def workspace_key() -> Any:
+    """The `workspace_id` part of a primary key. The row is deleted with its workspace."""
     return column(ForeignKey("workspaces.id", ondelete="CASCADE"), primary_key=True)
 
 
 def local_key() -> Any:
+    """An integer part of a primary key, whose value the application supplies."""
     return column(Integer, primary_key=True, autoincrement=False)
 
 
@@ -54,6 +56,7 @@ def switch(*, on: bool = False) -> Any:
 
 
 def optional_text() -> Any:
+    """Text that defaults to the empty string, and is never null."""
     return column(Text, server_default="")
 
 
@@ -70,7 +73,7 @@ def timestamp(**options: Any) -> Any:
 
 
 def refers(column_name: str, table: str, **options: Any) -> ForeignKeyConstraint:
-    """A foreign key that cannot cross workspaces."""
+    """A foreign key that includes `workspace_id`, and so cannot point into another workspace."""
     return ForeignKeyConstraint(
         ["workspace_id", column_name], [f"{table}.workspace_id", f"{table}.id"], **options
     )

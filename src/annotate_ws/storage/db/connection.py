@@ -1,4 +1,4 @@
-"""What repositories can do with a connection."""
+"""The interface through which repositories run SQL, and helpers for the rows that it returns."""
 
 from collections.abc import Awaitable, Iterable, Mapping, Sequence
 from copy import copy
@@ -25,12 +25,12 @@ def as_dict(row: Mapping[str, object]) -> dict[str, Any]:
 
 
 def pick(row: Mapping[str, object], names: Iterable[str]) -> dict[str, Any]:
-    """For columns whose names are only known at run time."""
+    """Return the named columns as a dictionary, where the names are only known at run time."""
     return {name: row[name] for name in names}
 
 
 def changed_in(row: Mapping[str, object], wanted: Mapping[str, Any]) -> dict[str, Any]:
-    """Those of the wanted values that differ from the row's."""
+    """Return those of the wanted values that differ from the row's."""
     return {name: value for name, value in wanted.items() if value != row[name]}
 
 
@@ -39,12 +39,16 @@ def parse(schema: type[Schema], row: Mapping[str, object]) -> Schema:
 
 
 async def parse_many(schema: type[Schema], rows: list[Row]) -> list[Schema]:
-    """Other requests run in between, since the legacy API asks for some lists whole."""
+    """Parse rows in slices, so that other requests can run during a long unpaged list."""
     return await converted(rows, lambda row: parse(schema, row))
 
 
 class Connection:
-    """Every statement goes through `run`, `tuples`, `first` or `value`."""
+    """A thin wrapper around an asyncpg connection.
+
+    Every statement goes through `run`, `tuples`, `first` or `value`, so a subclass can intercept
+    them all by overriding those four.
+    """
 
     def __init__(self, driver: Driver) -> None:
         self._driver = driver
@@ -86,12 +90,13 @@ class Connection:
     async def page(
         self, row_type: type[Row], workspace_id: int, after: int, limit: int | None
     ) -> list[Row]:
+        """Return up to `limit` of a workspace's rows with an id above `after`, in order of id."""
         return await self.rows(
             row_type, statements.select_page(row_type), workspace_id, after, limit
         )
 
     async def defaults(self, row_type: RowType, now: datetime) -> dict[str, Any]:
-        """The row that an insert of no values would make at that time. It asks once a process."""
+        """Return each column's default, with `now` for times. Only the first call runs a query."""
         if row_type not in _defaults:
             [row] = await self.rows(dict, statements.defaults(row_type))
             _defaults[row_type] = as_dict(row)
@@ -111,6 +116,7 @@ class Connection:
         return row
 
     async def delete(self, row_type: RowType, **key: Any) -> bool:
+        """Delete the row with this key. Returns whether it existed."""
         status = await self.run(statements.delete(row_type, tuple(key)), *key.values())
         return status != "DELETE 0"
 
@@ -123,10 +129,12 @@ class Conditions:
         self._clauses: list[str] = []
 
     def slot(self, argument: Any) -> str:
+        """Add an argument, and return its placeholder, such as `$3`."""
         self.arguments.append(argument)
         return f"${len(self.arguments)}"
 
     def add(self, clause: str, *arguments: Any) -> None:
+        """Add a condition, in which each `{}` stands for one of the arguments."""
         self._clauses.append(clause.format(*map(self.slot, arguments)))
 
     def __str__(self) -> str:

@@ -1,4 +1,4 @@
-"""Opening one connection, directly or through a pooler."""
+"""Opening one asyncpg connection (a "driver"), directly or through a pooler."""
 
 import asyncio
 import socket
@@ -15,14 +15,15 @@ from annotate_ws.storage.db.target import Target, target_of
 _COMMAND_CONNECT_SECONDS = 10
 _CACHED_STATEMENTS = 500
 _KEEPALIVES = {"TCP_KEEPIDLE": 4, "TCP_KEEPINTVL": 2, "TCP_KEEPCNT": 3}
-# Not for commands: a restore may send faster than the server reads for longer than this.
+# In milliseconds. Not for commands: a restore may send faster than the server reads for longer than
+# this.
 _SEND_TIMEOUT = {"TCP_USER_TIMEOUT": 10_000}
 
 
 async def connect(
     url: str, seconds: float, *, prepared: bool, setup: str | None = None
 ) -> HostDriver:
-    """`first` is run on the new connection."""
+    """Open a connection for the pool, and run the SQL in `setup` on it."""
     target = target_of(url)
     driver = await connect_to_best_host(target, seconds, _CACHED_STATEMENTS if prepared else 0)
     _keep_alive(driver, target, _KEEPALIVES | _SEND_TIMEOUT)
@@ -40,7 +41,7 @@ async def connect(
 
 
 async def is_pooled(url: str, seconds: float) -> bool:
-    """A pooler greets its clients with a process id of its own making."""
+    """Whether the URL leads to a pooler, which reports a process id that is not the backend's."""
     if target_of(url).pooled:
         return True
     driver = await connect(url, seconds, prepared=False)
@@ -52,7 +53,7 @@ async def is_pooled(url: str, seconds: float) -> bool:
 
 
 async def connect_for_command(url: str) -> Driver:
-    """A connection outside the pool, whose failure is worded for the operator."""
+    """Open a connection outside the pool. A failure raises a message for the operator."""
     target = target_of(url)
     try:
         driver = await connect_to_best_host(target, _COMMAND_CONNECT_SECONDS)
@@ -66,8 +67,8 @@ async def connect_for_command(url: str) -> Driver:
 
 
 def _keep_alive(driver: Driver, target: Target, defaults: dict[str, int]) -> None:
-    """Have the system close a connection whose other end has gone, while new ones work."""
-    # The driver has no public way to its socket, hence the bound on its version.
+    """Set TCP keepalives, to detect one dead connection while the server accepts new ones."""
+    # asyncpg has no public way to its socket, which is why its version has an upper bound.
     sock = driver._transport.get_extra_info("socket")  # type: ignore[attr-defined]  # noqa: SLF001
     if sock.family != socket.AF_UNIX:
         sock.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, int(target.keepalives))

@@ -1,4 +1,4 @@
-"""Connections, transactions, and the telling of an outage from a bug."""
+"""Handing out connections and transactions, and reporting database outages as `Unavailable`."""
 
 import asyncio
 from collections.abc import AsyncIterator
@@ -20,8 +20,9 @@ from annotate_ws.storage.db.watchdog import Watchdog
 
 log = structlog.get_logger()
 
-# Every query here has an index. Left alone, the planner goes by statistics that may know nothing of
-# a large workspace, and a scan for each of its folders turns seconds into hours.
+# Every query in the service has an index, and these settings make the planner use it. Otherwise it
+# goes by statistics that may know nothing of a large workspace, and a table scan for each of that
+# workspace's folders turns seconds into hours.
 _PLAN_BY_INDEX = ("enable_seqscan = off", "plan_cache_mode = force_generic_plan", "jit = off")
 _FOR_TRANSACTION = "".join(f"; SET LOCAL {setting}" for setting in _PLAN_BY_INDEX)
 # The isolation level is always named, because the write path is wrong under any other default.
@@ -35,6 +36,7 @@ READ_ONLY = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
 _ROW_IF_WRITABLE = "SELECT WHERE current_setting('transaction_read_only') = 'off'"
 _DATABASE_IS_READ_ONLY = "the database is read-only"
 
+# Errors that mean that the database cannot serve the call now, as opposed to a bug.
 OUTAGES = (
     OSError,
     asyncpg.InterfaceError,
@@ -45,7 +47,8 @@ OUTAGES = (
     asyncpg.ReadOnlySQLTransactionError,
     asyncpg.IdleInTransactionSessionTimeoutError,
     asyncpg.LockNotAvailableError,
-    asyncpg.SerializationError,  # At our isolation levels, only a standby that must catch up.
+    # At our isolation levels, only a standby that must catch up raises this.
+    asyncpg.SerializationError,
 )
 
 
@@ -55,7 +58,8 @@ class Database:
         self._url = url
         self._connect_seconds = settings.database_connect_timeout_seconds
         self._prepared = settings.database_prepared_statements
-        # Whoever turns off prepared statements may know of a pooler that cannot be found.
+        # None until the first connection detects it. An operator who turns off prepared statements
+        # may know of a pooler that cannot be detected, so assume one.
         self._is_pooled = True if self._prepared is False else None
         self._watchdog = Watchdog(url, self._connect_seconds)
         self._last_failure = ""
@@ -71,14 +75,14 @@ class Database:
         try:
             yield database
         finally:
-            # A polite close would wait for a server that may be gone.
+            # A graceful close would wait for a server that may be gone.
             for driver in database._pool.open_drivers():
                 driver.terminate()
             await stop([watching])
 
     @property
     def has_sessions(self) -> bool:
-        """Whether settings outlast a transaction, as they do not behind a pooler."""
+        """Whether settings outlast a transaction. False behind a pooler, or if not yet known."""
         return self._is_pooled is False
 
     @asynccontextmanager
@@ -90,10 +94,11 @@ class Database:
             driver = await self._pool.take()
             yield Connection(driver)
         except asyncpg.ForeignKeyViolationError as error:
-            # Workspaces are locked, but an account, key or token can go while it is in use.
+            # Workspaces are locked, but an account, key or token can be deleted while in use.
             raise Conflict("something that the call refers to was just deleted") from error
         except asyncpg.ReadOnlySQLTransactionError as error:
-            # After a failover the others lead to the same standby, and new ones may not.
+            # After a failover the other pooled connections lead to the same standby, while new ones
+            # may reach the primary.
             self._pool.renew()
             raise Unavailable(_DATABASE_IS_READ_ONLY) from error
         except OUTAGES as error:
@@ -125,7 +130,7 @@ class Database:
                 raise RuntimeError("the transaction was rolled back")
 
     async def ping(self) -> None:
-        """Raise unless a write could be made now, if need be on a new connection."""
+        """Raise unless the database takes writes. A second try uses a new connection."""
         if not (await self._takes_writes() or await self._takes_writes()):
             raise Unavailable(_DATABASE_IS_READ_ONLY)
 

@@ -1,4 +1,4 @@
-"""Reaching the right one of a URL's hosts, with a time limit for each."""
+"""Choosing among the hosts of a database URL and connecting, with a timeout for each."""
 
 import random
 from typing import TYPE_CHECKING
@@ -25,10 +25,12 @@ _TRY_THE_NEXT = (
 
 
 class HostDriver(Driver):
+    """An asyncpg connection that knows its host."""
+
     host: Host
 
     def is_read_only(self) -> bool:
-        """As the server last reported, so with no round trip. A pooler may not pass it on."""
+        """Whether the server last reported being read-only. A pooler may not pass that on."""
         reports = ("in_hot_standby", "default_transaction_read_only")
         return any(getattr(self.get_settings(), name, None) == "on" for name in reports)
 
@@ -36,7 +38,10 @@ class HostDriver(Driver):
 async def connect_to_best_host(
     target: Target, seconds: float, cached_statements: int = 0
 ) -> HostDriver:
-    """A host that takes writes, or failing that any: reads and backups work on a standby."""
+    """Connect to a writable host, or to a read-only one if the URL asks for that.
+
+    Failing that, any host will do: reads and backups work on a standby.
+    """
     wants_read_only = target.session in ("read-only", "standby", "prefer-standby")
     connected: list[HostDriver] = []
     causes = []

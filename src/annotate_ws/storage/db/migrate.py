@@ -42,7 +42,7 @@ async def schema_transaction(url: str) -> AsyncIterator[AsyncConnection]:
 
 
 async def upgrade(url: str, revision: str = "head") -> None:
-    # With nothing to do it takes no lock, so that a start need not wait for a backup.
+    # An up-to-date database needs no lock, so that start-up does not wait for a running backup.
     if await _revision_of(url) != ScriptDirectory.from_config(alembic_config()).get_current_head():
         async with schema_transaction(url) as connection:
             await upgrade_within(connection, revision)

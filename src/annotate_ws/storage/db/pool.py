@@ -1,6 +1,7 @@
-"""The connections of one process.
+"""The connection pool of one process.
 
-The driver's own pool starts a task and a timer at each release, which took a tenth of a short call.
+It replaces asyncpg's pool, which starts a task and a timer at each release. That costs a tenth of a
+short call's time.
 """
 
 import asyncio
@@ -17,9 +18,10 @@ class Pool:
     def __init__(self, size: int, connect: Callable[[], Awaitable[HostDriver]]) -> None:
         self._connect = connect
         self._capacity = asyncio.Semaphore(size)
-        # Each with the time since when. The latest is used first, so that spare ones grow old.
+        # Each idle connection, with the time at which it became idle. The latest is reused first,
+        # so that spare ones reach `_IDLE_SECONDS` and are closed.
         self._idle: deque[tuple[HostDriver, float]] = deque()
-        # Each with whether it may be used again.
+        # Maps each connection in use to whether it may be reused afterwards.
         self._in_use: dict[HostDriver, bool] = {}
 
     async def take(self) -> HostDriver:
@@ -33,7 +35,7 @@ class Pool:
         return driver
 
     def give_back(self, driver: HostDriver) -> None:
-        """Closing is a rollback that needs no waiting."""
+        """Return a connection. One in a transaction is closed, which rolls back with no waiting."""
         now = time.monotonic()
         if self._in_use.pop(driver) and not driver.is_closed() and not driver.is_in_transaction():
             self._idle.append((driver, now))
@@ -48,7 +50,7 @@ class Pool:
         return [driver for driver in drivers if not driver.is_closed()]
 
     def renew(self) -> None:
-        """From now on, only new connections are handed out."""
+        """Stop reusing existing connections: close idle ones now, and others on their return."""
         self._in_use = dict.fromkeys(self._in_use, False)
         while self._idle:
             self._idle.pop()[0].terminate()

@@ -1,4 +1,7 @@
-"""Single-row statements, built from the SQLModel tables and compiled once for each shape."""
+"""Single-row statements, built from the SQLModel tables and compiled once for each shape.
+
+Each function returns SQL whose parameters are the values of `key` and then those of `columns`.
+"""
 
 from functools import lru_cache
 from typing import Any
@@ -35,6 +38,7 @@ def select(row_type: RowType, key: Columns) -> str:
 
 @_compiled_once
 def select_page(row_type: RowType) -> str:
+    """Its parameters are the workspace's id, the id to start after, and the limit."""
     table = _table(row_type)
     rows = table.select().where(table.c.workspace_id == _parameter(1), table.c.id > _parameter(2))
     return _sql(rows.order_by(table.c.id).limit(_parameter(3)))
@@ -53,7 +57,7 @@ def update(row_type: RowType, key: Columns, columns: Columns) -> str:
 
 @_compiled_once
 def defaults(row_type: RowType) -> str:
-    """The row that an insert of no values would make, were it allowed."""
+    """Select one row that has each column's default, or NULL where there is none."""
 
     def default(column: Column[Any]) -> ColumnElement[Any]:
         value = getattr(column.server_default, "arg", null())
@@ -66,7 +70,7 @@ def defaults(row_type: RowType) -> str:
 
 @_compiled_once
 def insert_if(condition: str, offset: int, row_type: RowType, columns: Columns) -> str:
-    """As part of a statement that has `after` slots of its own."""
+    """Insert only if `condition` holds, inside a statement with `offset` parameters of its own."""
     values = Select[Any](*_parameters(columns, offset).values()).where(text(condition))
     return _sql(_table(row_type).insert().from_select(columns, values, include_defaults=False))
 
@@ -75,7 +79,7 @@ def insert_if(condition: str, offset: int, row_type: RowType, columns: Columns) 
 def update_if(
     condition: str, offset: int, row_type: RowType, key: Columns, columns: Columns
 ) -> str:
-    """As `insert_if`."""
+    """Update only if `condition` holds, inside a statement with `offset` parameters of its own."""
     return _sql(_update(row_type, key, columns, offset).where(text(condition)))
 
 

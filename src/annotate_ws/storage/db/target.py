@@ -1,4 +1,4 @@
-"""What a database URL asks for. Each parameter is honoured, or refused by name."""
+"""Interpreting a database URL's parameters. Each is honoured, or refused with its name."""
 
 import os
 import re
@@ -18,9 +18,9 @@ _VARIABLES = {
     "target_session_attrs": "PGTARGETSESSIONATTRS",
 }
 _OTHER_NAMES = {"database": "dbname", "schema": "search_path", "currentSchema": "search_path"}
-# Labels by which a provider tells its integrations apart. They ask for nothing.
+# Parameters that hosting providers add to label their integrations. They are ignored.
 _LABELS = ("supa", "workaround")
-# The first of each is the default. Any value that is missing asks for what the driver cannot do.
+# The supported values of each parameter, the default first. asyncpg cannot honour the others.
 _CHOICES = {
     "channel_binding": ("prefer", "disable"),
     "client_encoding": ("utf8", "utf-8", "unicode", "auto"),
@@ -46,12 +46,13 @@ _UNSUPPORTED = (
     *("scram_client_key", "scram_server_key", "connection_limit", "pool_timeout"),
     *("oauth_issuer", "oauth_client_id", "oauth_client_secret", "oauth_scope"),
 )
+# Advice that is added to the error for a refused parameter.
 _INSTEAD = {
     "channel_binding": "sslmode=verify-full with sslrootcert also proves who the server is",
     "connection_limit": "set ANNOTATE_DATABASE_POOL_SIZE",
     "sslcrldir": "put the lists in one file, named by sslcrl",
 }
-# The system's name for each, and the most that it takes.
+# Each parameter's socket option, and the largest value that the option accepts.
 _TCP_OPTIONS = {
     "keepalives_idle": ("TCP_KEEPIDLE", 32767),
     "keepalives_interval": ("TCP_KEEPINTVL", 32767),
@@ -62,8 +63,11 @@ _TCP_OPTIONS = {
 
 @dataclass
 class Target:
+    """Where and how to connect, according to a database URL."""
+
     hosts: list[Host]
     shuffled: bool
+    # The value of `target_session_attrs`.
     session: str
     pooled: bool
     connect_seconds: int | None
@@ -71,13 +75,17 @@ class Target:
     tcp_options: dict[str, int]
     driver_parameters: dict[str, str] = field(repr=False)
     server_settings: dict[str, str] = field(repr=False)
-    # Tried first, so that a silent host is waited for once and not by every connection.
+    # The host to try first, so that only one connection waits for an unreachable host.
     last_chosen: Host | None = None
 
 
 @lru_cache(maxsize=16)
 def target_of(url: str) -> Target:
-    """Each step takes its parameters out. The rest go to the server, which names unknown ones."""
+    """Parse a database URL.
+
+    Each step removes the parameters that it handles from `given`. The rest go to the server as
+    settings, and the server's error names any that it does not know.
+    """
     given = {name: os.environ[key] for name, key in _VARIABLES.items() if os.environ.get(key)}
     for name, value in parameters_of(url).items():
         if name in _UNSUPPORTED:

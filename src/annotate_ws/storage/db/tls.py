@@ -1,4 +1,4 @@
-"""What the driver lacks of libpq's TLS: the system's roots, and naming a file that is missing."""
+"""The parts of libpq's TLS that asyncpg lacks: `sslrootcert=system`, and naming a missing file."""
 
 import os
 import ssl
@@ -16,7 +16,7 @@ _SYSTEM = "system"
 
 
 def with_defaults(given: Mapping[str, str]) -> dict[str, str]:
-    """The parameters with their defaults from `PGSSLMODE` and its like, checked."""
+    """Return the TLS parameters, checked, with defaults from `PGSSLMODE` and similar variables."""
     variables = {name: os.environ.get(f"PG{name.replace('_', '').upper()}") for name in PARAMETERS}
     found = {name: value for name, value in variables.items() if value} | dict(given)
     default = "verify-full" if found.get("sslrootcert") == _SYSTEM else "prefer"
@@ -32,7 +32,10 @@ def with_defaults(given: Mapping[str, str]) -> dict[str, str]:
 
 
 def context_for(parameters: Mapping[str, str]) -> ssl.SSLContext | None:
-    """None leaves it to the driver. Files are read anew each time, since they get renewed."""
+    """Return an SSL context for `sslrootcert=system`, or else None to let asyncpg make its own.
+
+    The files are read again for each connection, since certificates get renewed.
+    """
     _check_files(parameters)
     if parameters.get("sslrootcert") != _SYSTEM:
         return None

@@ -1,4 +1,4 @@
-"""Taking a database URL apart as libpq does. No message quotes a value: it may be the password."""
+"""Parsing a database URL as libpq does. No error quotes a value, which may be the password."""
 
 import configparser
 import os
@@ -20,7 +20,7 @@ _ENCODE = "percent-encode any / ? @ & or % in the password"
 
 
 class Host(NamedTuple):
-    """A name, an address or the folder of a socket. The driver has a default for each part."""
+    """A host name, an IP address or a socket's folder, and a port. None means the default."""
 
     name: str | None
     port: int | None
@@ -35,7 +35,10 @@ class BadUrl(StartupError):
 
 
 def parameters_of(url: str) -> dict[str, str]:
-    """Every part under libpq's name for it. The query overrides the rest, and both a service."""
+    """Return every part of the URL under libpq's name for it.
+
+    The query string overrides the rest of the URL, and both override a `service` entry.
+    """
     parts = _URL.fullmatch(url)
     if parts is None or _ends_login_early(parts):
         raise BadUrl(f"not a valid PostgreSQL URL: {_ENCODE}")
@@ -66,7 +69,10 @@ def _host(name: str, port: str) -> Host:
 
 
 def _ends_login_early(parts: re.Match[str]) -> bool:
-    """A bare / in a password would make the rest of it a host or database, which errors name."""
+    """Whether the password seems to contain an unescaped slash.
+
+    Parts of it would then be taken for the host or the database, which error messages quote.
+    """
     _, at, rest = (parts["dbname"] or "").partition("@")
     return bool(at and (parts["login"] is None or re.search("[/:.]", rest)))
 
@@ -87,7 +93,7 @@ def _query(text: str) -> dict[str, str]:
         name, equals, value = pair.partition("=")
         if not (equals and re.fullmatch(r"[\w.-]+", name := unquote(name))):
             raise BadUrl(f"each parameter must be name=value: {_ENCODE}")
-        # To libpq a + is itself, but URL builders write one for each space in a list.
+        # libpq takes a + literally, but URL builders write one for each space in a list.
         is_list = name in ("options", "search_path")
         found[name] = unquote(value.replace("+", " ") if is_list else value)
     return found

@@ -1,9 +1,11 @@
-"""Telling a database that has gone silent from one that is only busy.
+"""Detecting a database that has stopped answering, as opposed to one that is only busy.
 
-A closed connection fails by itself. One whose other end is frozen or cut off would wait for ever,
-and no time limit on statements could tell that from a large clone or the wait for a lock.
+A closed connection fails by itself, but one whose server is frozen or cut off would wait for ever.
+A statement timeout could not tell that from a large clone or the wait for a lock. So when calls
+have had no answer for a while, the watchdog probes each host on a new connection. If none answers,
+it closes the pool's connections, and calls fail at once until a probe succeeds.
 
-It also moves the pool off a host that a failover has left silent or read-only.
+It also closes the connections to a host that a failover has left unreachable or read-only.
 """
 
 import asyncio
@@ -40,6 +42,7 @@ class Watchdog:
         self._probed_at = time.monotonic()
 
     def began(self) -> None:
+        """Note that a call has started to use the database. `ended` must follow."""
         if not self._waiting:
             self._silent_since = time.monotonic()
         self._waiting += 1
@@ -63,7 +66,7 @@ class Watchdog:
         return self._waiting > 0 and time.monotonic() - self._silent_since > _SILENCE_SECONDS
 
     def _suspects_failover(self, drivers: list[HostDriver]) -> bool:
-        """Calls are answered, but perhaps by the wrong host, or by only one of two."""
+        """Whether a probe is due because the pool has read-only connections, or several hosts."""
         return time.monotonic() - self._probed_at > _FAILOVER_PROBE_SECONDS and (
             len({each.host for each in drivers}) > 1 or any(each.is_read_only() for each in drivers)
         )
@@ -86,9 +89,9 @@ class Watchdog:
         return dict(zip(hosts, await asyncio.gather(*map(self._probe, hosts)), strict=True))
 
     async def _probe(self, host: Host) -> _HostStatus:
-        """What a query on a new connection gets. A refusal is an answer too."""
+        """Run a query on a new connection. A host that answers with an error is still reachable."""
         try:
-            # A pooler would accept the connection by itself, but must pass the query on.
+            # Connecting is not enough: a pooler accepts by itself, but must pass a query on.
             async with asyncio.timeout(self._connect_seconds):
                 driver = await connect_to_host(self._target, host, self._connect_seconds)
                 try:

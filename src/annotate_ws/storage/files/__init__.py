@@ -1,1 +1,1 @@
-"""The bytes of documents, on their way in and at rest."""
+"""Documents' files: receiving uploads, fetching by URL, and the file store."""

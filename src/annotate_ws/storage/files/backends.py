@@ -1,4 +1,4 @@
-"""What differs between a local folder and a bucket."""
+"""The file store's two backends: a local folder and an S3-compatible bucket."""
 
 import asyncio
 import os
@@ -29,10 +29,10 @@ class LocalFolder:
         self.reader = self.writer = LocalStore(folder, mkdir=True)
 
     async def check(self) -> None:
-        """The folder is there, or was made just now."""
+        """There is nothing to check: the constructor has created the folder if it was missing."""
 
     async def make_durable(self, key: str) -> None:
-        """The row that names a file must not survive a power cut that the file does not."""
+        """Flush the file to disk, so that a power cut cannot leave a row that names a lost file."""
         path = self._folder / key
         await asyncio.to_thread(fsync, path, path.parent, self._folder)
 
@@ -41,7 +41,7 @@ class LocalFolder:
 
     def _unlink(self, keys: Sequence[str]) -> None:
         for key in keys:
-            # The second name is what obstore leaves of a write that a crash cut short.
+            # The second name is obstore's temporary file, which a crash during a write leaves.
             for name in (key, f"{key}#1"):
                 (self._folder / name).unlink(missing_ok=True)
 
@@ -49,25 +49,25 @@ class LocalFolder:
 class Bucket:
     """Credentials, region and endpoint come from the usual `AWS_*` variables."""
 
-    PART_BYTES = 5 * MIB  # The least that S3 takes.
+    PART_BYTES = 5 * MIB  # The smallest part that S3 accepts.
 
     def __init__(self, url: str) -> None:
         _check_variables()
         self._url = url
-        # The whole time spans a download, at the pace of the slowest reader.
+        # The overall timeout must cover a whole download by the slowest client.
         self.reader = _client(
             url, timedelta(hours=6), _READ_TIMEOUT, retry_for=timedelta(seconds=15)
         )
-        # A store is silent for as long as a part takes to reach it.
+        # The store sends nothing until a whole part has arrived, so the read timeout is as long.
         per_part = timedelta(minutes=10)
         self.writer = _client(url, per_part, per_part, retry_for=timedelta(minutes=3))
 
     async def check(self) -> None:
-        """Ask for a file that is not there, which takes no right that the service lacks."""
+        """Test the bucket by fetching a missing file, which needs no extra permission."""
         try:
             await self.reader.get_async("start-up-check")
         except (BaseError, OSError) as error:
-            # Amazon denies a missing file to whoever may not list the bucket.
+            # For a missing file, Amazon answers AccessDenied if the bucket may not be listed.
             if not (is_missing_file(error) or _code(error) == "AccessDenied"):
                 raise StartupError(
                     f"cannot use ANNOTATE_STORAGE_URL {self._url}: {_cause(error)}. "
@@ -75,10 +75,10 @@ class Bucket:
                 ) from error
 
     async def make_durable(self, key: str) -> None:
-        """A bucket has done so by the time it answers."""
+        """There is nothing to do: an object is durable once the bucket has acknowledged it."""
 
     async def remove(self, keys: Sequence[str]) -> None:
-        """A request for each, since not every store can delete in bulk."""
+        """Delete with one request for each key, since not every store can delete in bulk."""
         for start in range(0, len(keys), _REMOVALS_IN_FLIGHT):
             await asyncio.gather(*map(self._remove, keys[start : start + _REMOVALS_IN_FLIGHT]))
 
@@ -112,7 +112,7 @@ def _client(url: str, timeout: timedelta, read_timeout: timedelta, retry_for: ti
 
 
 def _check_variables() -> None:
-    """The library takes these as they are, and panics at its first request."""
+    """Refuse malformed values. obstore would accept them, and panic at its first request."""
     for name in ("AWS_ENDPOINT_URL", "AWS_ENDPOINT_URL_S3", "AWS_ENDPOINT"):
         if name in os.environ and not _ENDPOINT.fullmatch(os.environ[name]):
             raise StartupError(f"{name} must be a URL such as https://s3.example.com")
@@ -126,7 +126,7 @@ def _code(error: Exception) -> str | None:
 
 
 def _cause(error: Exception) -> str:
-    """Not the body of a refusal, which can repeat the credentials."""
+    """Describe an error without the response's body, which can repeat the credentials."""
     if code := _code(error):
         return f"the store answered {code}"
     return re.split(r"[\n<]", str(error))[0].rstrip(": ")

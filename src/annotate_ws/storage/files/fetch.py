@@ -39,7 +39,7 @@ async def _fetch(
     settings: Settings, url: httpx.URL, filename: str | None, cleanup: ExitStack
 ) -> Upload:
     _check_listed(settings, url)
-    # Asked for as it is, so that a small reply cannot unpack to a huge one.
+    # Ask for no compression, so that a small reply cannot unpack to a huge one.
     headers = {"Accept-Encoding": "identity"}
     roots = await asyncio.to_thread(trusted_roots)
     async with httpx.AsyncClient(

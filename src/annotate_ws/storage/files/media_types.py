@@ -1,4 +1,4 @@
-"""The type of a file whose sender names none.
+"""Choosing a file's media type: the one that its sender declared, or else by its extension.
 
 The standard library's table differs with Python's version and with the machine, so this is our own.
 """

@@ -1,4 +1,4 @@
-"""Where the bytes of documents live: a local folder, or an S3-compatible bucket."""
+"""The file store, which keeps documents' files in a local folder or an S3-compatible bucket."""
 
 from collections.abc import AsyncIterator, Iterator, Sequence
 from contextlib import contextmanager
@@ -15,19 +15,19 @@ from annotate_ws.storage.files.backends import Bucket, LocalFolder, is_missing_f
 if TYPE_CHECKING:
     from obstore import GetOptions
 
-# With the size of a part, these bound the memory that a transfer of any size takes.
+# Together with the backend's `PART_BYTES`, these bound the memory that any transfer takes.
 _PARTS_IN_FLIGHT = 2
 _DOWNLOAD_CHUNK_BYTES = 256 * KIB
 
 
 class FileStore:
     def __init__(self, settings: Settings) -> None:
-        data_folder.prepare(settings.data_dir)  # Uploads are spooled there in either case.
+        data_folder.prepare(settings.data_dir)  # Uploads are spooled there even with a bucket.
         url = settings.storage_url
         self._backend = Bucket(url) if url else LocalFolder(settings.data_dir / "files")
 
     async def check(self) -> None:
-        """Tell the operator at the start of a store that cannot work."""
+        """Raise at start-up if the store cannot work, with a message for the operator."""
         await self._backend.check()
 
     async def put(self, key: str, content: IO[bytes]) -> None:
@@ -39,7 +39,7 @@ class FileStore:
             await self._backend.make_durable(key)
 
     async def open(self, key: str, span: range | None = None) -> AsyncIterator[memoryview]:
-        """The whole file, or the bytes at the offsets in `span`, of which there must be some."""
+        """Stream the whole file, or the bytes at the offsets in `span`, which must not be empty."""
         options: GetOptions = {} if span is None else {"range": (span.start, span.stop)}
         with _outage_as_refusal():
             try:

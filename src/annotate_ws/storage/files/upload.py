@@ -1,4 +1,4 @@
-"""A file on its way in."""
+"""Receiving an uploaded file, before it is put in the file store."""
 
 import asyncio
 import hashlib
@@ -13,7 +13,7 @@ from annotate_ws.storage.files.media_types import media_type
 
 
 class Upload:
-    """Spools to a nameless file, which the system removes however this process ends."""
+    """Hashes an upload and spools it to a nameless temporary file, which no crash leaves behind."""
 
     def __init__(self, settings: Settings, filename: str, declared_type: str = "") -> None:
         # Some browsers send the whole path.
@@ -37,13 +37,13 @@ class Upload:
             await asyncio.to_thread(self._append, data)
 
     def close(self) -> None:
-        with suppress(OSError):  # Closing tries again to write what there was no room for.
+        with suppress(OSError):  # Closing retries a write that failed on a full disk.
             self.content.close()
 
     def _append(self, data: bytes) -> None:
         self._hash.update(data)
         self.content.write(data)
-        self.content.flush()  # Or the last bytes would fail later, in whoever reads them.
+        self.content.flush()  # So that a full disk fails here, and not when the file is read.
 
 
 def upload_too_large(limit: int) -> TooLarge:

@@ -1,4 +1,4 @@
-"""The standings and shares of many accounts, each in one query."""
+"""Access snapshots and shares for many accounts in one query, for serving streams together."""
 
 from collections.abc import Collection, Iterable
 
@@ -14,6 +14,9 @@ _SNAPSHOTS = f"""
 """
 
 _HELD_ON = grants.held_by("$1", "asked.account_id", "asked.member_id", "$2", "share.item_id = item")
+# $1 is the workspace, $2 its `last_expiry`, $3 and $4 the accounts and their member ids, and $5 the
+# items. Items with no share at all are dropped first, so that they are not looked up for each
+# account.
 _SHARES_ON = f"""
     SELECT asked.account_id, mine.item_id, mine.role_id
     FROM unnest($3::int[], $4::int[]) asked (account_id, member_id),
@@ -27,7 +30,7 @@ _SHARES_ON = f"""
 async def snapshots_of(
     db: Connection, asked: Collection[tuple[int, int]]
 ) -> dict[tuple[int, int], AccessSnapshot]:
-    """By workspace and account, as they are asked for. A workspace that has gone is left out."""
+    """Return a snapshot for each (workspace id, account id), leaving out deleted workspaces."""
     rows = await db.tuples(_SNAPSHOTS, *map(list, zip(*asked, strict=True)))
     return {(row[1], row[0]): AccessSnapshot(*row[1:]) for row in rows}
 
@@ -35,7 +38,10 @@ async def snapshots_of(
 async def shares_on(
     db: Connection, of_accounts: dict[int, AccessSnapshot], item_ids: Iterable[str]
 ) -> dict[int, set[tuple[str, int]]]:
-    """The item and the role of each live share that these accounts of one workspace hold there."""
+    """Map account ids to the (item id, role id) of each live share that they hold on these items.
+
+    The snapshots must all be of one workspace, read at the same time.
+    """
     found: dict[int, set[tuple[str, int]]] = {}
     if not of_accounts:
         return found

@@ -1,4 +1,8 @@
-"""The queries for the shares that an account holds, and for the folders above a thing."""
+"""The queries behind a `View`: an account's shares, items by id, and their ancestors.
+
+Several subqueries end in `OFFSET 0`. That stops PostgreSQL from merging them into the outer query,
+so each stays an index look-up whatever the planner's statistics say.
+"""
 
 from datetime import datetime
 
@@ -16,9 +20,15 @@ def held_by(
     *,
     most: int | None = None,
 ) -> str:
-    """SQL for the live shares of an account and of its groups. `only` narrows them, as `share`."""
+    """Return SQL that selects the live shares of an account and of its groups.
+
+    The first four arguments are SQL expressions, for the values that `holder_arguments` returns.
+    `only` is a further condition on the alias `share`, and `most` limits the rows. Each row also
+    has `held_since`: the share's `since` or, if later, the revision at which the account joined the
+    group.
+    """
     live = f"share.workspace_id = {workspace} AND (share.expires_at <= {last_expiry}) IS NOT TRUE"
-    # Said of each holder too, or the planner may gather all of a group's shares to return one.
+    # Each subquery is limited too, or the planner may read all of a group's shares to return one.
     limit = f"LIMIT {most}" if most else "OFFSET 0"
     return f"""
         (SELECT share.*, share.since AS held_since FROM shares share
@@ -36,11 +46,11 @@ def held_by(
 def holder_arguments(
     snapshot: AccessSnapshot, account_id: int
 ) -> tuple[int, int, int | None, datetime | None]:
-    """The arguments that `held_by` asks for."""
+    """Return the values for the first four arguments of `held_by`."""
     return snapshot.workspace_id, account_id, snapshot.member_id, snapshot.last_expiry
 
 
-# By role, so that its flags are sent once however many shares there are.
+# Grouped by role, so that each role's flags are sent once however many shares there are.
 _GRANTS = """
     SELECT role_id, (SELECT flags FROM roles WHERE workspace_id = $1 AND id = role_id),
            array_agg((mine.id, item_id, group_id, expires_at, held_since))
@@ -52,7 +62,7 @@ _ON_ITEMS = _GRANTS.format(f"""
     unnest($5::text[]) asked, LATERAL ({held_by("$1", "$2", "$3", "$4", "share.item_id = asked")})
 """)
 
-# OFFSET 0 holds each step of a walk to an index look-up, whatever the planner's statistics say.
+# The folders $2 and their ancestors, with one index look-up for each step up.
 _ANCESTORS = """
     WITH RECURSIVE above AS (
         SELECT id, parent_id, restricted, sealed FROM folders
@@ -66,7 +76,8 @@ _ANCESTORS = """
     SELECT * FROM above
 """
 
-# By id alone. Given the workspace too, the planner may read all of it instead.
+# Items are looked up by id alone, and the workspace is checked afterwards. Given both, the planner
+# may read the whole workspace instead.
 _ITEMS = """
     SELECT item.* FROM unnest($2::text[]) wanted, LATERAL (
         SELECT id, parent_id, owner_id, parent_owner_id, restricted, sealed, true AS is_folder,
@@ -83,6 +94,7 @@ _ITEMS = """
 async def of_account(
     db: Connection, snapshot: AccessSnapshot, account_id: int, item_ids: list[str] | None = None
 ) -> list[ShareGrant]:
+    """Return the account's live shares in order of id: those on `item_ids`, or else all."""
     if item_ids is None:
         rows = await db.tuples(_ALL, *holder_arguments(snapshot, account_id))
     else:
@@ -97,12 +109,12 @@ async def of_account(
 async def folders_above(
     db: Connection, workspace_id: int, folder_ids: list[str]
 ) -> list[AncestorRow]:
-    """These folders and all their ancestors, each once."""
+    """Return these folders and all their ancestors, each once."""
     return await db.rows(AncestorRow, _ANCESTORS, workspace_id, folder_ids)
 
 
 async def items_by_id(
     db: Connection, workspace_id: int, item_ids: list[str], *, trashed_too: bool
 ) -> list[ItemRow]:
-    """What a view needs to know of these folders and documents, of those that exist."""
+    """Return the columns that a `View` needs, for those of the items that exist."""
     return await db.rows(ItemRow, _ITEMS, workspace_id, item_ids, trashed_too)

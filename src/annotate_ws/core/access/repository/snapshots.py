@@ -1,4 +1,11 @@
-"""Reading a workspace's revision, and an account's role and shares there."""
+"""The SQL that reads an `AccessSnapshot`, and that pins a query to a snapshot's revision.
+
+Other repositories embed the fragments, so as to get a snapshot without another round trip:
+
+    SELECT {SNAPSHOT_COLUMNS} FROM workspaces w {snapshot_joins("$1")} WHERE ...
+
+Every fragment expects the workspace to have the alias `w`.
+"""
 
 import re
 from functools import lru_cache
@@ -10,8 +17,9 @@ from annotate_ws.storage.db.connection import Connection
 
 ContentKind = Literal["folder", "document"]
 
-# A write to a master leaves its mirrors' rows alone, so these add what has happened there since.
-# They are of a workspace `w`, and need `JOIN_MASTER`.
+# A workspace's current revision and its time. Both need `JOIN_MASTER`. Use them in place of the
+# columns: a write to a master does not update its mirrors' rows, so a mirror's revision is the
+# stored one plus the number of content events that its master has had since.
 REVISION = "w.revision + coalesce(master.content_revision - w.joined_at_content, 0)"
 _REVISED_AT = """
     CASE WHEN master.content_revision > w.joined_at_content
@@ -24,6 +32,7 @@ JOIN_MASTER = """
     ) master ON true
 """
 
+# The fields of `AccessSnapshot`, in order.
 SNAPSHOT_COLUMNS = f"""
     w.id, {REVISION}, w.owner_id, owner.created_by_id, w.private, w.archived, w.master_id,
     member.id, role.id, role.flags, member.sight_since, {_REVISED_AT},
@@ -36,7 +45,10 @@ _WRITES_OR_LOCKS = re.compile(r"\b(INSERT|UPDATE|DELETE|FOR (KEY )?SHARE)\b|pg_\
 
 
 def snapshot_joins(account_id: str, now: str = "statement_timestamp()") -> str:
-    """What `SNAPSHOT_COLUMNS` needs beside a workspace `w`."""
+    """Return the joins that `SNAPSHOT_COLUMNS` needs. Both arguments are SQL expressions.
+
+    The two look-ups of shares run only in a workspace that has item permissions.
+    """
     held = grants.held_by("w.id", account_id, "member.id", "expiry.latest", most=1)
     return f"""
         {JOIN_MASTER}
@@ -56,7 +68,10 @@ _SNAPSHOTS = f"SELECT {SNAPSHOT_COLUMNS} FROM workspaces w {snapshot_joins('$1')
 
 
 def _is_at(offset: int) -> str:
-    """A query of a workspace's id, revision and its time: whether that is still the latest."""
+    """Return SQL for whether a workspace is still at a revision.
+
+    Its parameters follow `offset` others, and are the workspace's id, the revision and its time.
+    """
     workspace_id, revision, revised_at = (f"${offset + n}" for n in (1, 2, 3))
     return f"""
         SELECT {REVISION} = {revision} AND {_REVISED_AT} = {revised_at}
@@ -66,9 +81,10 @@ def _is_at(offset: int) -> str:
 
 @lru_cache(maxsize=1024)
 def only_at_revision(query: str, parameter_count: int) -> str:
-    """The query, made to give no rows once the workspace has changed.
+    """Wrap a query so that it returns no rows once the workspace has changed.
 
-    Its `slots` arguments are followed by the workspace's id, revision and the time of that.
+    The result takes three parameters after the query's own: the workspace's id, the revision and
+    its time.
     """
     return f"SELECT * FROM ({query}) pinned WHERE ({_is_at(parameter_count)})"
 
@@ -99,7 +115,10 @@ async def in_workspaces(
 async def workspaces_showing(
     db: Connection, kind: ContentKind, content_id: str, account_id: int
 ) -> tuple[list[int], AccessSnapshot | None]:
-    """The workspace that holds a thing, then its mirrors. Also the standing in the first."""
+    """Return the ids of the workspace that holds an item and then of its mirrors.
+
+    The second result is the account's snapshot in the first of them.
+    """
     query = f"""
         SELECT w.id || ARRAY(SELECT id FROM workspaces WHERE master_id = w.id), {SNAPSHOT_COLUMNS}
         FROM workspaces w {snapshot_joins("$2")}

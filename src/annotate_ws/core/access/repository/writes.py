@@ -1,4 +1,15 @@
-"""Locking a workspace, raising its revision and appending its events."""
+"""The SQL of the write path: locking a workspace, raising its revision and appending its events.
+
+Raising and appending are one statement, put together from the common table expressions below. An
+optimistic commit adds the lock and its one row change to that statement. The parameters are:
+
+    $1      the workspace's id
+    $2      the new events, as a JSON array
+    $3      how many of them are about content
+    $4-$7   the fields of an `Author`
+    $8, $9  in an optimistic commit: the expected revision and its time
+    $10...  in an optimistic commit: the arguments of the `Change`
+"""
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime
@@ -12,7 +23,7 @@ from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.rows.declaration import RowType
 
 Counter = Literal["member", "group", "role", "doctype", "doctag", "share"]
-# The slots: a workspace, its new events, how many of them are about content, and an `Author`.
+# Raises the revision by one for each event. `{}` takes an expression for the workspace's id.
 _RAISE = """
     raised AS (
         UPDATE workspaces
@@ -23,6 +34,8 @@ _RAISE = """
         RETURNING revision, revised_at, content_revision
     )
 """
+# Raises a mirror's revision, which first catches up with the master's content events. It also
+# records a mirror checkpoint, by which the feed numbers the master's later events.
 _RAISE_MIRROR = f"""
     raised AS (
         UPDATE workspaces w
@@ -36,6 +49,8 @@ _RAISE_MIRROR = f"""
         ON CONFLICT (workspace_id, content_revision) DO UPDATE SET revision = excluded.revision
     )
 """
+# Inserts the events, numbered so that the last has the new revision. An event about content also
+# gets its `content_revision`, but only if the workspace has a mirror.
 _APPEND = """
     appended AS (
     INSERT INTO events (
@@ -53,33 +68,39 @@ _APPEND = """
         trail text[], former_trail text[], inner_owner_ids int[])) WITH ORDINALITY e
     )
 """
+# True if the actor and the signer still have the email addresses that the events record.
 _SAME_ADDRESSES = """NOT EXISTS (
     SELECT FROM accounts
     WHERE id = ANY($7) AND email <> CASE WHEN id = ($7::int[])[1] THEN $4 ELSE $5 END)
 """
 _APPEND_EVENTS = f"WITH {_RAISE.format('$1')}, {_APPEND} SELECT {_SAME_ADDRESSES}"
 _APPEND_IN_MIRROR = f"WITH {_RAISE_MIRROR}, {_APPEND} SELECT {_SAME_ADDRESSES}"
-# It never waits for the lock: it might then commit long after its caller had been told otherwise.
+# Locks the workspace and gives its id, if it is at the expected revision and is not a mirror. It
+# never waits for the lock: the statement commits by itself, and might then do so long after its
+# caller had been told that it failed.
 _LOCKED_IF_UNCHANGED = f"""(
     SELECT id FROM workspaces
     WHERE id = $1 AND revision = $8 AND revised_at = $9 AND master_id IS NULL AND {_SAME_ADDRESSES}
     FOR NO KEY UPDATE SKIP LOCKED)
 """
 _IS_RAISED = "EXISTS (SELECT FROM raised)"
-# Those of `_RAISE`, and then the revision and its time.
+# How many parameters come before those of a `Change`.
 _OWN_PARAMETERS = 9
 
 
 class Author(NamedTuple):
+    """Who made a write, by email address, and through which API."""
+
     actor: str
     signer: str
     api: str
-    # The actor's and the signer's, if it is to be checked that they still have these addresses.
+    # The ids of the actor and the signer. If given, the write checks that their addresses are
+    # current.
     account_ids: Sequence[int] = ()
 
 
 class Change(NamedTuple):
-    """A part of the statement that `commit_if_unchanged` sends."""
+    """The insert or update of one row, as a part of `commit_if_unchanged`'s statement."""
 
     statement: str
     arguments: Sequence[Any]
@@ -101,7 +122,10 @@ class Change(NamedTuple):
 
 
 async def lock(db: Connection, *workspace_ids: int) -> None:
-    """Mirrors with their masters. So whoever holds a master has its mirrors to themselves too."""
+    """Lock these workspaces and, for any mirror among them, its master.
+
+    So a lock on a master also keeps out every write to its mirrors.
+    """
     query = """
         SELECT FROM workspaces
         WHERE id = ANY($1::int[] || ARRAY(SELECT master_id FROM workspaces WHERE id = ANY($1)))
@@ -123,7 +147,7 @@ async def next_id(db: Connection, workspace_id: int, counter: Counter) -> int:
 async def append_events(
     db: Connection, snapshot: AccessSnapshot, events: Sequence[dict[str, Any]], author: Author
 ) -> bool:
-    """Whether the author still has those addresses."""
+    """Raise the revision and append the events. Returns False if the author's address changed."""
     statement = _APPEND_IN_MIRROR if snapshot.master_id else _APPEND_EVENTS
     return bool(await db.value(statement, *_append_arguments(snapshot, events, author)))
 
@@ -135,7 +159,11 @@ async def commit_if_unchanged(
     events: Sequence[dict[str, Any]],
     author: Author,
 ) -> tuple[int, datetime] | None:
-    """Lock, change, raise the revision (to the result) and append the events, or do none of it."""
+    """In one statement, lock the workspace, make the change and append the events.
+
+    Returns the new revision and its time. Returns None, having done nothing, if the workspace has
+    moved on from the snapshot, is locked or is a mirror, or if the author's address has changed.
+    """
     own = *_append_arguments(snapshot, events, author), snapshot.revision, snapshot.revised_at
     row = await db.first(_with_change(change.statement), *own, *change.arguments)
     return (row[0], row[1]) if row else None

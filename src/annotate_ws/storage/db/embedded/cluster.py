@@ -40,7 +40,7 @@ def prepare(layout: Layout, identity: Identity, control_lock: int) -> None:
 
 
 def _create(layout: Layout, identity: Identity, control_lock: int) -> None:
-    """Build aside and rename, so that an interruption leaves nothing that looks like a cluster."""
+    """Run initdb in another folder and rename it, so an interruption leaves no partial cluster."""
     unfinished = layout.unfinished_cluster
     shutil.rmtree(unfinished, ignore_errors=True)
     unfinished.mkdir(PRIVATE)
@@ -52,7 +52,7 @@ def _create(layout: Layout, identity: Identity, control_lock: int) -> None:
         env=environment(),
         stdin=subprocess.DEVNULL,
         capture_output=True,
-        # Should this process be killed, the next one waits until initdb has gone too.
+        # initdb inherits the lock, so if this process is killed, the next waits for initdb to end.
         pass_fds=[control_lock],
     )
     if result.returncode != 0:

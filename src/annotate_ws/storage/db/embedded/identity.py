@@ -1,4 +1,8 @@
-"""Whom PostgreSQL runs as. It refuses root, yet has to reach folders that only root may enter."""
+"""Choosing the user that PostgreSQL runs as.
+
+PostgreSQL refuses to run as root. If the service does, `drop_root.py` starts it as another user,
+who may still have to reach a data folder below one that only root may enter.
+"""
 
 import os
 import pwd
@@ -10,12 +14,15 @@ from pathlib import Path
 from annotate_ws.kit.errors import StartupError
 from annotate_ws.storage.db.embedded.binaries import binary, environment
 
-# Least privilege first. Containers often lack read-search and forbid namespaces.
+# The methods of `drop_root.py`, least privileged first. Containers often lack the read-search
+# capability and forbid namespaces.
 METHODS = ("plain", "read-search", "dac-override", "namespace")
 
 
 @dataclass(frozen=True)
 class Identity:
+    """How to start PostgreSQL's programs, and who must own its files. By default, this user."""
+
     launcher: tuple[str, ...] = ()
     file_owner: tuple[int, int] | None = None
 
@@ -23,6 +30,7 @@ class Identity:
         return [*self.launcher, binary(program), *arguments]
 
     def take_over(self, folder: Path) -> None:
+        """Make `file_owner` the owner of a folder and of all that it contains."""
         if self.file_owner and folder.stat().st_uid != self.file_owner[0]:
             # The folder itself comes last, so that an interrupted run is repeated.
             for path in (*folder.rglob("*"), folder):
@@ -44,7 +52,7 @@ def choose(private_folder: Path) -> Identity:
 
 def _identity(method: str, private_folder: Path) -> Identity:
     status = private_folder.stat()
-    # An admin command under sudo must leave a user's database in that user's hands.
+    # Keep the folder's owner, so that a command under sudo does not take over a user's database.
     uid, gid = (status.st_uid, status.st_gid) if status.st_uid else _nobody()
     script = str(Path(__file__).with_name("drop_root.py"))
     launcher = (sys.executable, "-I", "-S", script, method, str(uid), str(gid))

@@ -13,9 +13,9 @@ class Layout:
         self.password = self.root / "password"
         self.address = self.root / "address"
         self.log = self.root / "server.log"
-        # Held alone, by whoever is starting or stopping the server.
+        # Held exclusively by the process that is starting or stopping the server.
         self.control_lock = self.root / "control.lock"
-        # Shared by all who are using the server.
+        # Held in shared mode by every process that is using the server.
         self.users_lock = self.root / "users.lock"
         # Inherited by each of the server's processes, so it is free only when all are gone.
         self.server_lock = self.root / "server.lock"

@@ -28,13 +28,13 @@ def is_running(layout: Layout) -> bool:
 
 
 def wait_until_ready(layout: Layout, address: Address) -> bool:
-    """Whether a server that someone else started comes to accept connections."""
+    """Wait for a running server to accept connections. Returns False if none runs, or it ends."""
     return _becomes_ready(layout, address, lambda: is_running(layout))
 
 
 def start(layout: Layout, address: Address, identity: Identity) -> None:
     stop(layout)
-    # No process is left, but PostgreSQL would trust these if their id now names another process.
+    # No server is left, but PostgreSQL would trust these files if their process id has been reused.
     for stale in (layout.pid_file, *layout.cluster.glob(".s.PGSQL.*")):
         stale.unlink(missing_ok=True)
     if layout.log.exists() and layout.log.stat().st_size > _MAX_LOG_BYTES:
@@ -81,7 +81,10 @@ def stop(layout: Layout) -> None:
 
 
 def _mark(layout: Layout) -> str:
-    """In the title of each of the server's processes. A copy of the folder gets another."""
+    """Return the `cluster_name`, which appears in the title of each of the server's processes.
+
+    It comes from the lock file's inode, so a copy of the folder gets a different one.
+    """
     status = layout.server_lock.stat()
     return (
         "annotate-" + hashlib.sha256(f"{status.st_dev} {status.st_ino}".encode()).hexdigest()[:16]

@@ -1,4 +1,4 @@
-"""Recognising processes by their command line, which a zombie or a reused id does not share."""
+"""Finding processes by a mark in their command line, which a zombie or a reused id will lack."""
 
 import os
 import subprocess

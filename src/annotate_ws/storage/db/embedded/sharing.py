@@ -1,4 +1,4 @@
-"""One server for all users of a data folder: the first starts it and the last stops it."""
+"""One server for all processes that use a data folder: the first starts it, the last stops it."""
 
 import fcntl
 import threading
@@ -35,6 +35,7 @@ def running(data_dir: Path, *, supervise: bool = False) -> Iterator[str]:
 
 
 def _join(layout: Layout, on_leaving: ExitStack) -> str:
+    """Become a user of the server until `on_leaving` closes, and return its URL."""
     layout.root.mkdir(data_folder.PRIVATE, exist_ok=True)
     layout.root.chmod(data_folder.PRIVATE)
     with locks.holding(layout.control_lock) as control_lock:

@@ -1,4 +1,4 @@
-"""The type of each table's rows, and what happens to each column when data is rewritten or carried.
+"""The type of each table's rows, and how each column is cloned, copied, exported or erased.
 
 The modules are named as those in `tables/`, whose comments say what the columns mean.
 `declaration.py` explains the annotations.

@@ -1,4 +1,4 @@
-"""The annotations by which each column says, once, what it holds and what carries it along.
+"""The annotations that say what a column holds, and whether clones, copies and exports carry it.
 
     owner: Annotated[str, Address(account="owner_id"), EXPORT]
 
@@ -22,7 +22,7 @@ _TABLE_NAMES: dict[RowType, str] = {}
 
 
 class Carry(Flag):
-    """What takes a column's value along as it is."""
+    """The operations that carry a column's value over unchanged."""
 
     # A clone or copy gets the column's default, or a value that its code works out.
     NOT_CARRIED = 0
@@ -64,17 +64,19 @@ class Address:
 
 @dataclass(frozen=True)
 class NameBeside:
-    """A name of the person whose address is in this other column. Erasing them blanks it."""
+    """A name of the person whose address is in `address_column`. It is blanked on their erasure."""
 
     address_column: str
 
 
 class Other(Enum):
+    """What a column holds, if that is neither an address nor a name."""
+
     # Nothing here is rewritten, even if a user has typed an address into it.
     NO_ADDRESS = auto()
     # A reply as JSON, whose fields are classified like the columns of the same names.
     STORED_REPLY = auto()
-    # Prose, in which erasure replaces the address wherever it stands.
+    # Prose, in which erasure replaces every occurrence of the address.
     MAIL_TEXT = auto()
 
 
@@ -128,7 +130,7 @@ def column_names(row_type: RowType) -> list[str]:
 
 
 def carried(row_type: RowType, by: Carry) -> list[str]:
-    """The names of the columns that any of these takes along."""
+    """Return the names of the columns that any of the operations in `by` carries over."""
     return [column.name for column in columns(row_type) if column.carry and column.carry & by]
 
 

@@ -1,4 +1,4 @@
-"""The tables. Each row inside a workspace is keyed by that workspace, and so are its foreign keys.
+"""The tables. Within a workspace, primary keys and foreign keys include the workspace's id.
 
 Every column is also declared in `rows/`. Content names its owner without a foreign key, because it
 outlives the account; ids are never reused.

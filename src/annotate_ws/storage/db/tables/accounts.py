@@ -45,7 +45,7 @@ class AccountTable(SQLModel, table=True):
     )
     created_at: datetime = timestamp()
     version: int = counter(1)
-    # For the whole tenant that it heads.
+    # The storage quota of the whole tenant that this account heads.
     quota_bytes: int | None = column(BigInteger, nullable=True)
     quota_version: int = counter(1)
 
@@ -77,17 +77,17 @@ class TokenTable(SQLModel, table=True):
     name: str = optional_text()
     signer_id: int = column(ForeignKey("accounts.id", ondelete="CASCADE"), index=True)
     actor_id: int = column(ForeignKey("accounts.id", ondelete="CASCADE"), index=True)
-    # Bounds that narrow it further.
+    # Optional limits: to one workspace, and to reading.
     workspace_id: int | None = None
     read_only: bool = switch()
-    # A token ends with the key or token that minted it.
+    # A token is deleted with the key or the token that minted it.
     key_id: int | None = column(
         ForeignKey("api_keys.id", ondelete="CASCADE"), nullable=True, index=True
     )
     parent_id: str | None = column(
         SORTED_TEXT, ForeignKey("tokens.id", ondelete="CASCADE"), nullable=True, index=True
     )
-    # Or with the invitation whose link opened it.
+    # A session from an invitation's sign-in link is deleted with the invitation.
     invitation_id: str | None = column(
         Text, ForeignKey("invitations.id", ondelete="CASCADE"), nullable=True, index=True
     )
@@ -96,6 +96,8 @@ class TokenTable(SQLModel, table=True):
 
 
 class ProviderLinkTable(SQLModel, table=True):
+    """The account that an OpenID provider's subject signs in to."""
+
     __tablename__ = "provider_links"
     __table_args__ = (UniqueConstraint("account_id", "issuer"),)
 
@@ -105,6 +107,8 @@ class ProviderLinkTable(SQLModel, table=True):
 
 
 class NonceTable(SQLModel, table=True):
+    """The nonce of a recent signed request, kept so that the request cannot be replayed."""
+
     __tablename__ = "nonces"
 
     account_id: int = local_key()

@@ -31,8 +31,9 @@ from annotate_ws.storage.db.columns import (
 )
 from annotate_ws.storage.db.tables.orders import classification_indexes, order_indexes, owner_index
 
-# The first line of `terms` (see kit/terms.py), and the workspace, so that a search reads no rows of
-# other workspaces. It is spelled as PostgreSQL prints it, for migrations to be compared with.
+# What the search indexes hold: the first line of `terms` (see kit/terms.py), and a key for the
+# workspace, so that a search reads no rows of other workspaces. It is spelled as PostgreSQL prints
+# it, so that the schema can be compared with a migrated database.
 SEARCH_KEYS = (
     "array_to_tsvector(string_to_array(('@'::text || workspace_id::text) "
     "|| split_part(terms, chr(10), 1), ' '::text))"
@@ -41,7 +42,7 @@ SEARCH_KEYS = (
 
 @cache
 def served_columns(table: str, alias: str = "") -> str:
-    """In place of `*` in a list, which has no use for `terms`, however long they are."""
+    """Return SQL for all columns but `terms`, which can be long and which lists do not need."""
     names = (each.name for each in SQLModel.metadata.tables[table].columns if each.name != "terms")
     return ", ".join(f"{alias or table}.{name}" for name in names)
 
@@ -66,10 +67,12 @@ class FolderTable(SQLModel, table=True):
     # Unique on its own too, since legacy calls name a folder without its workspace.
     id: str = column(SORTED_TEXT, primary_key=True, unique=True)
     parent_id: str | None = column(SORTED_TEXT, nullable=True)
-    # A copy, so that whether a reader sees the parent can be told with no join.
+    # A copy of the parent's `owner_id`, so that checking whether a reader sees it needs no join.
     parent_owner_id: int | None = None
+    # A restricted folder inherits no rights from the workspace role or from shares above it.
     restricted: bool = switch()
     name: str = column(SORTED_TEXT)
+    # Derived from `name`: for matching it regardless of case, and for sorting it in natural order.
     folded_name: str = column(Text)
     natural_key: str = column(SORTED_TEXT)
     tags: list[str] = text_list()
@@ -79,9 +82,10 @@ class FolderTable(SQLModel, table=True):
     owner_deleted: bool = switch()
     created_at: datetime = timestamp()
     version: int = counter(1)
-    # In the trash: the id of the thing that was put there, which is this one or above it.
+    # Set while in the trash: the id of the item that was trashed, which is this one or an ancestor.
     trashed_with: str | None = column(SORTED_TEXT, nullable=True)
-    # In the trash, it has outlived a restricted folder around it, and stays closed as it was.
+    # Set on a trashed item when a restricted folder above it is deleted for good. The item then
+    # counts as restricted itself, so that losing that ancestor reveals it to nobody.
     sealed: bool = switch()
 
 
@@ -134,9 +138,10 @@ class DocumentTable(SQLModel, table=True):
     owner_deleted: bool = switch()
     created_at: datetime = timestamp()
     version: int = counter(1)
-    # In the trash: the id of the thing that was put there, which is this one or above it.
+    # Set while in the trash: the id of the item that was trashed, which is this one or an ancestor.
     trashed_with: str | None = column(SORTED_TEXT, nullable=True)
-    # In the trash, it has outlived a restricted folder around it, and stays closed as it was.
+    # Set on a trashed item when a restricted folder above it is deleted for good. The item then
+    # counts as restricted itself, so that losing that ancestor reveals it to nobody.
     sealed: bool = switch()
 
 
@@ -170,7 +175,8 @@ class NoteTable(SQLModel, table=True):
     author_id: int
     author: str = column(Text)
     author_deleted: bool = switch()
-    # Whom the document's owner gives feedback to here. Null stands for the thread's opener.
+    # For feedback: the person with whom the document's owner exchanges it. Null means the author of
+    # the thread's first note.
     addressee_id: int | None = None
     edited_by: str | None = column(Text, nullable=True)
     created_at: datetime = timestamp()
@@ -200,7 +206,10 @@ class FileVersionTable(SQLModel, table=True):
 
 
 class TrashTable(SQLModel, table=True):
-    """One trashing. The things stay in their tables, marked by `trashed_with`."""
+    """An item that was put in the trash.
+
+    The item and its contents stay in their own tables, marked by `trashed_with`.
+    """
 
     __tablename__ = "trash"
 
@@ -209,7 +218,7 @@ class TrashTable(SQLModel, table=True):
     kind: str = column(Text)
     # The folder that it was in has been deleted for good.
     orphaned: bool = switch()
-    # Where it stood, as its last event told the feed.
+    # The item's ancestor path when it was trashed, as recorded in its last event.
     trail: list[str] = text_list()
     trashed_by: str = column(Text)
     trashed_at: datetime = timestamp(index=True)

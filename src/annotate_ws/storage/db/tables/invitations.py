@@ -9,7 +9,7 @@ from annotate_ws.storage.db.columns import TIME, column, refers, timestamp
 
 
 class InvitationTable(SQLModel, table=True):
-    """It goes with its membership or share, and takes its links and sessions along."""
+    """An invitation is deleted with its membership or share, and its links and sessions with it."""
 
     __tablename__ = "invitations"
     __table_args__ = (
@@ -22,10 +22,10 @@ class InvitationTable(SQLModel, table=True):
 
     id: str = column(Text, primary_key=True)
     account_id: int = column(ForeignKey("accounts.id", ondelete="CASCADE"), index=True)
-    # Of the address that its links may go to. It stands only while that is the account's.
+    # The hash of the invited email address. The invitation is valid only while the account has it.
     address_hash: bytes = column(LargeBinary)
     workspace_id: int
-    # One that came through a group has both.
+    # An invitation through a share with a group has both of these.
     member_id: int | None = None
     share_id: int | None = None
     created_at: datetime = timestamp()
@@ -45,6 +45,7 @@ class LinkRequestTable(SQLModel, table=True):
     __tablename__ = "link_requests"
 
     id: str = column(Text, primary_key=True)
-    # Enough of the address's hash to count by, and too little to name anyone.
+    # A short prefix of the address's hash: enough to count requests by, too little to identify
+    # anyone.
     address_mark: bytes = column(LargeBinary)
     created_at: datetime = timestamp()

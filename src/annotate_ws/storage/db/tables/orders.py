@@ -1,11 +1,19 @@
-"""The indexes that lists of folders and documents are read from. None holds trashed rows."""
+"""The indexes that lists of folders and documents are read from. None holds trashed rows.
+
+Each sort order has two indexes, one across the workspace and one within each folder. The filters by
+owner, doctype, tag and doctag have indexes of their own.
+
+Many of these could serve the same query, and when the planner expects few rows it may read them all
+from a shallower index and sort them. So the query chooses: each index is partial, with a condition
+that is always true, and PostgreSQL can use it only for a query that repeats that condition. Queries
+import the constants below for this.
+"""
 
 from sqlalchemy import Index, TextClause, text
 
 _LIVE = "trashed_with IS NULL"
 
-# Each is always true, and a query states one to be let into that index alone. Else the planner,
-# when it expects few rows, may read them all from a shallower index and sort them.
+# By sort column, the always-true condition that selects its index.
 ACROSS_WORKSPACE = {
     "name": "length(name) >= 0",
     "natural_key": "length(natural_key) >= 0",
@@ -17,24 +25,26 @@ WITHIN_FOLDER = {
     "created_at": "created_at >= '-infinity'",
 }
 
-# Not in a folder of its owner's.
+# The item is at the top level, or in a folder that someone else owns.
 IS_ROOT = "(parent_owner_id IS DISTINCT FROM owner_id)"
 HAS_LABELS = "(cardinality(tags) + cardinality(doctag_ids) > 0)"
-# The limit on a tag's length can be raised past what an index entry holds. The cast cuts them.
+# The limit on a tag's length can be raised past what an index entry holds, so this truncates tags.
 AS_TAG_KEYS = "::character varying(255)[]"
-# Stands for the workspace in a filter's index, so that a query for that index fits no other.
+# A filter's index has this in place of `workspace_id`. A query selects the index by comparing this
+# with the negated id, and then fits no index on the plain column.
 WORKSPACE_APART = "(- workspace_id)"
 
 
 def folder_or_top(parent: str) -> str:
-    """The top level counts as one more folder, so that it needs no indexes of its own."""
+    """Return SQL for the parent's id, or '' for the top level, so one index covers both."""
     return f"coalesce({parent}, '')"
 
 
 def order_indexes(table: str, parent: str, *filters: str) -> list[Index]:
-    """For each order, one across the workspace and one within each folder.
+    """Return two indexes for each sort order: across the workspace, and within each folder.
 
-    Each ends with what lists are filtered by, so that a scan skips other rows unfetched.
+    Each ends with the columns that lists filter by, so that a scan can skip rows without fetching
+    them from the table.
     """
 
     def index(name: str, condition: str, *columns: str | TextClause) -> Index:
@@ -57,14 +67,14 @@ def owner_index(table: str) -> Index:
 
 
 def classification_indexes() -> list[Index]:
-    """Writes to a document with no doctype, tag or doctag pass these by."""
+    """Return the indexes by doctype, tag and doctag. A document with none is left out of them."""
     return [
         _filter_index("documents_of_doctype", "doctype_id", only="doctype_id IS NOT NULL"),
         Index(
             "documents_with_label",
             *(text("(ARRAY[workspace_id])"), text(f"(tags{AS_TAG_KEYS})"), "doctag_ids"),
             postgresql_using="gin",
-            # Else every look-up would read a list of recent entries from end to end.
+            # Otherwise every look-up would scan GIN's whole list of pending entries.
             postgresql_with={"fastupdate": "off"},
             postgresql_where=text(f"{_LIVE} AND {HAS_LABELS}"),
         ),

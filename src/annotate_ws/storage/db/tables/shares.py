@@ -18,7 +18,10 @@ from annotate_ws.storage.db.columns import (
 
 
 class ShareTable(SQLModel, table=True):
-    """One that has expired counts for nothing, and goes with the workspace's next share."""
+    """A role on one folder or document, given to an account or a group.
+
+    An expired share gives nothing, and is deleted when the workspace's next share is created.
+    """
 
     __tablename__ = "shares"
     __table_args__ = (
@@ -27,7 +30,7 @@ class ShareTable(SQLModel, table=True):
         CheckConstraint("(account_id IS NULL) <> (group_id IS NULL)", name="one_holder"),
         UniqueConstraint("account_id", "workspace_id", "item_id"),
         UniqueConstraint("group_id", "workspace_id", "item_id"),
-        # With the holder, so that finding one's own does not read every share of the item.
+        # Includes the holder, so that finding one holder's share does not read all on the item.
         Index("shares_on_item", "item_id", "workspace_id", "account_id", "group_id"),
         Index(
             "shares_expiring",
@@ -39,7 +42,8 @@ class ShareTable(SQLModel, table=True):
 
     workspace_id: int = workspace_key()
     id: int = local_key()
-    # "folder" or "document". A foreign key would cost every deletion, in every workspace.
+    # "folder" or "document". `item_id` has no foreign key, because that would slow the deletion of
+    # every item, even in workspaces with no shares.
     kind: str = column(Text)
     item_id: str = column(SORTED_TEXT)
     account_id: int | None = column(ForeignKey("accounts.id"), nullable=True)
@@ -48,7 +52,7 @@ class ShareTable(SQLModel, table=True):
     role_id: int
     expires_at: datetime | None = column(TIME, nullable=True)
     shared_by: str = column(Text)
-    # The revision after which it has shown as much as it does now.
+    # The revision at which the share was created, or its role last came to show more.
     since: int = column(BigInteger)
     created_at: datetime = timestamp()
     version: int = counter(1)

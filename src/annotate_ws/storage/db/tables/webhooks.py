@@ -1,4 +1,4 @@
-"""Webhooks, each a place in its workspace's feed, and how their latest attempts went."""
+"""Webhooks, each with a cursor in its workspace's feed, and the results of recent deliveries."""
 
 from datetime import datetime
 from typing import Any
@@ -29,25 +29,26 @@ class WebhookTable(SQLModel, table=True):
     created_at: datetime = timestamp()
     version: int = counter(1)
 
-    # It reads the feed as this caller would.
+    # The webhook reads the feed with the rights of this actor and signer.
     creator_id: int = column(ForeignKey("accounts.id", ondelete="CASCADE"), index=True)
     signer_id: int = column(ForeignKey("accounts.id", ondelete="CASCADE"), index=True)
-    # A token that it must not outlive. No foreign key: the webhook stays, to say why it stopped.
+    # If set, the token that created it, which it must not outlive. There is no foreign key, so that
+    # the webhook remains and can say why it stopped.
     token_id: str | None = column(Text, nullable=True)
     expires_at: datetime | None = column(TIME, nullable=True)
 
     # Not hashed: signing takes the secret itself.
     secret: str = column(Text)
-    # Each `secret` that still signs beside it, `until` a Unix time.
+    # Rotated secrets that still sign too. Each entry has the `secret`, and `until` as a Unix time.
     former_secrets: list[dict[str, Any]] = column(JSONB, server_default="[]")
     rotated_at: datetime | None = column(TIME, nullable=True)
 
     cursor: str = column(Text)
-    # Set while the receiver is still to be told that the cursor has jumped.
+    # Set when the cursor has skipped events, until the receiver has been notified of that.
     outdated_at: datetime | None = column(TIME, nullable=True)
-    # The workspace's revision when there was last nothing more to send.
+    # The workspace's revision when the webhook last had nothing left to send.
     idle_revision: int | None = column(BigInteger, nullable=True)
-    # An attempt that began before a replay must not move the cursor.
+    # Counts replays, so that an attempt that began before one does not move the cursor.
     replays: int = counter(0)
     attempts: int = column(BigInteger, server_default="0")
     failures: int = counter(0)

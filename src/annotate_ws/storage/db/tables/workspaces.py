@@ -1,4 +1,4 @@
-"""Workspaces, and what they define."""
+"""Workspaces, with their settings, roles, members, groups, doctypes and doctags."""
 
 from datetime import datetime
 from typing import Any
@@ -45,23 +45,27 @@ class WorkspaceTable(SQLModel, table=True):
     archived: bool = switch()
     delete_to_trash: bool = switch()
     hide_roster: bool = switch()
+    # Set for a mirror: the workspace whose content it shows.
     master_id: int | None = column(ForeignKey("workspaces.id"), nullable=True, index=True)
-    # The site that it was imported from, by which a later import knows it for done.
+    # The site that it was imported from, so that a later import knows that it is done.
     imported_from: str | None = column(Text, nullable=True)
     created_at: datetime = timestamp()
     version: int = counter(1)
-    # The number of its latest event. A mirror's may since have risen with its master's content.
+    # The number of its latest event. A mirror's real revision also counts its master's content
+    # events since then: use `REVISION` in core/access/repository/snapshots.py.
     revision: int = column(BigInteger, server_default="0")
     revised_at: datetime = timestamp()
-    # A count of its events about content, which are those that mirrors show, and the last's time.
+    # How many events about content it has had, and the time of the last. Mirrors show these events.
     content_revision: int = column(BigInteger, server_default="0")
     content_revised_at: datetime | None = column(TIME, nullable=True)
-    # Of a mirror: its master's content revision at its own latest event.
+    # For a mirror: the master's `content_revision` at the time of the mirror's own latest event.
     joined_at_content: int | None = column(BigInteger, nullable=True)
-    # The last event that retention has removed, and its time, which a cursor there still needs.
+    # The last event that retention has removed, and its time, which is needed to check a cursor
+    # there.
     pruned_revision: int = column(BigInteger, server_default="0")
     pruned_revised_at: datetime | None = column(TIME, nullable=True)
-    # The revision after which it has had a share or a restricted folder. Null if it never has.
+    # The revision after which it has had item permissions, meaning a share or a restricted folder.
+    # It is null until the first of those, and is not cleared when the last one goes.
     divided_since: int | None = column(BigInteger, nullable=True)
     quota_bytes: int | None = column(BigInteger, nullable=True)
     quota_version: int = counter(1)
@@ -106,7 +110,8 @@ class MemberTable(SQLModel, table=True):
     first_name: str = optional_text()
     last_name: str = optional_text()
     sig: str = optional_text()
-    # The revision after which the member has seen as much as they do now.
+    # The member's history start: the revision at which they joined, or their role last came to show
+    # them more. The feed does not show them the full history from before it.
     sight_since: int = column(BigInteger, server_default="0")
     version: int = counter(1)
 
@@ -131,7 +136,7 @@ class GroupMemberTable(SQLModel, table=True):
     workspace_id: int = local_key()
     group_id: int = local_key()
     member_id: int = local_key()
-    # The revision after which they have been in it.
+    # The revision after which the member has been in the group.
     since: int = column(BigInteger, server_default="0")
 
 
