@@ -45,10 +45,10 @@ async def test_each_way_of_fetching_tells_the_same(server, owner, monkeypatch, e
             await school.change()
         with monkeypatch.context() as patch:
             found = [await feeds()]
-            patch.setattr(candidates, "_COMMON", 1)
+            patch.setattr(candidates, "_SCAN_FACTOR", 1)
             found.append(await feeds())
-            patch.setattr(repository, "nearby", in_order)
-            patch.setattr(repository, "own_or_among", in_order)
+            patch.setattr(repository, "scan_own_or_shared", in_order)
+            patch.setattr(repository, "own_or_listed", in_order)
             assert found == [await feeds()] * 2
 
 

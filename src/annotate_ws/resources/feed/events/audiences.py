@@ -35,27 +35,28 @@ async def audience_keys(db: Connection, readers: Sequence[Access], after: int) -
     )
     owners = {event[column] for event in events for column in ("owner_id", "parent_owner_id")}
     actors = {event["actor"] for event in events}
-    named = {
+    named_ids = {
         account_id
         for event in events
         for account_id in (*(event["reader_ids"] or ()), *(event["inner_owner_ids"] or ()))
     }
     holders = {r.caller.actor.id: r.snapshot for r in readers if r.snapshot.holds_shares}
-    on_the_way = {step for event in events for step in event["trail"] or ()}
-    shares = await bulk.shares_on(db, holders, on_the_way) if are_plain else {}
+    path_ids = {step for event in events for step in event["trail"] or ()}
+    shares = await bulk.shares_on(db, holders, path_ids) if are_plain else {}
 
-    def is_apart(reader: Access) -> bool:
+    def needs_own_read(reader: Access) -> bool:
         actor = reader.caller.actor
-        minds_owners = (
+        depends_on_owner = (
             reader.snapshot.holds_shares or reader.visibility is ContentVisibility.OWN_CONTENT
         )
-        knows_nobody = reader.is_guest or reader.only_visible_member_id is not None
+        sees_no_members = reader.is_guest or reader.only_visible_member_id is not None
         return (
-            actor.id in named
-            or (minds_owners and actor.id in owners)
-            or (knows_nobody and actor.email in actors)
+            actor.id in named_ids
+            or (depends_on_owner and actor.id in owners)
+            or (sees_no_members and actor.email in actors)
             or (
-                not are_plain and (knows_nobody or (minds_owners and snapshot.has_item_permissions))
+                not are_plain
+                and (sees_no_members or (depends_on_owner and snapshot.has_item_permissions))
             )
         )
 
@@ -64,7 +65,7 @@ async def audience_keys(db: Connection, readers: Sequence[Access], after: int) -
             reader.snapshot.role_id,
             reader.oversees,
             frozenset(shares.get(reader.caller.actor.id, ())),
-            reader.caller.actor.id if is_apart(reader) else None,
+            reader.caller.actor.id if needs_own_read(reader) else None,
         )
         for reader in readers
     ]
@@ -78,5 +79,7 @@ def _is_plain(event: EventSummary, *, has_item_permissions: bool) -> bool:
         return True
     # A field that names another document is masked by the rights on that one.
     values = (event["fields"] or {}).values()
-    names_more = any(isinstance(value, str) and _CONTENT_ID.fullmatch(value) for value in values)
-    return bool(event["trail"]) and event["inner_owner_ids"] is None and not names_more
+    has_document_link = any(
+        isinstance(value, str) and _CONTENT_ID.fullmatch(value) for value in values
+    )
+    return bool(event["trail"]) and event["inner_owner_ids"] is None and not has_document_link

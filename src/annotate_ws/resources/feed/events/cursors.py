@@ -23,36 +23,39 @@ class FeedPosition(NamedTuple):
 
 async def position_of(read: Read, cursor: str | None) -> FeedPosition:
     """With no cursor, the place before the first event."""
-    access, mark = read.access, await feed_cursor.view_digest(read)
+    access, digest = read.access, await feed_cursor.view_digest(read)
     if not cursor:
         reader_history = await history.of_reader(read, 0)
         return FeedPosition(
-            0, None, reader_history, CursorFactory(access, mark, reader_history.start)
+            0, None, reader_history, CursorFactory(access, digest, reader_history.start)
         )
-    workspace_id, content_id, old_mark, revision, stamp, as_of = _decoded(cursor)
+    workspace_id, content_id, cursor_digest, revision, cursor_time, as_of = _decoded(cursor)
     if workspace_id != read.workspace_id:
         raise invalid_cursor()
     reader_history = await history.of_reader(read, revision)
     # Before there were walls, passing them and stopping at them were the same.
-    if old_mark == feed_cursor.SEES_ALL and mark in (
+    if cursor_digest == feed_cursor.SEES_ALL and digest in (
         feed_cursor.BYPASSES_RESTRICTIONS,
         feed_cursor.OBEYS_RESTRICTIONS,
     ):
-        old_mark = mark
+        cursor_digest = digest
     # No event tells of the things that have come into view or left it.
-    if (content_id, old_mark) != (access.content_id, mark) or as_of < reader_history.reshaped:
+    if (content_id, cursor_digest) != (
+        access.content_id,
+        digest,
+    ) or as_of < reader_history.last_view_change:
         raise _outdated("what you may see has changed since this cursor")
     revised_at = await _time_of(read, revision)
     if revised_at is None and revision < await repository.pruned_revision(read.db, workspace_id):
         raise _outdated("events after this cursor are older than the server keeps")
-    if revised_at is None or milliseconds(revised_at) != stamp:
+    if revised_at is None or milliseconds(revised_at) != cursor_time:
         raise _outdated("the server's data has gone back to before this cursor")
     start = reader_history.start
     if revision < start and await repository.any_hidden_removal(
         read.db, access.snapshot, revision, as_of, start
     ):
         raise _outdated("things have gone that the feed cannot tell you of")
-    return FeedPosition(revision, revised_at, reader_history, CursorFactory(access, mark, start))
+    return FeedPosition(revision, revised_at, reader_history, CursorFactory(access, digest, start))
 
 
 def _decoded(cursor: str) -> list[int]:

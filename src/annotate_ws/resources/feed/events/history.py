@@ -21,7 +21,7 @@ class ReaderHistory:
     # The start for all but content, which no share or wall moves.
     role_start: int
     # The latest revision at which a move, a restriction or a change of owner changed the view.
-    reshaped: int
+    last_view_change: int
     revealing_shares: Sequence[RevealingShare] = ()
 
 
@@ -29,27 +29,33 @@ async def of_reader(read: Read, after: int) -> ReaderHistory:
     """Exact for what follows `after`. How much earlier the view began makes no difference."""
     access = read.access
     role_start = 0 if "adminws" in access.flags else access.snapshot.history_start or 0
-    given = 0 if read.view.sees_all else await repository.last_owner_change(read.db, access, after)
+    owner_change = (
+        0 if read.view.sees_all else await repository.last_owner_change(read.db, access, after)
+    )
     if read.view.is_uniform:
-        return ReaderHistory(read.view, max(role_start, given), role_start, given)
+        return ReaderHistory(read.view, max(role_start, owner_change), role_start, owner_change)
     revealing_shares = await read.view.revealing_shares()
     view = read.view.only_through(revealing_shares)
     start = max(
         [role_start, *(revealing_share.grant.since for revealing_share in revealing_shares)]
     )
-    reshaped = max(given, await _last_reshaping(read, view, revealing_shares, after))
-    return ReaderHistory(view, max(start, reshaped), role_start, reshaped, revealing_shares)
+    last_view_change = max(
+        owner_change, await _last_path_change(read, view, revealing_shares, after)
+    )
+    return ReaderHistory(
+        view, max(start, last_view_change), role_start, last_view_change, revealing_shares
+    )
 
 
-async def _last_reshaping(
+async def _last_path_change(
     read: Read, view: View, revealing_shares: list[RevealingShare], after: int
 ) -> int:
     item_ids = [revealing_share.grant.item_id for revealing_share in revealing_shares]
     events = await repository.folder_path_changes(read.db, read.access, after, item_ids)
-    return next((event["revision"] for event in events if _alters(view, event)), 0)
+    return next((event["revision"] for event in events if _alters_view(view, event)), 0)
 
 
-def _alters(view: View, event: FolderPathChange) -> bool:
+def _alters_view(view: View, event: FolderPathChange) -> bool:
     paths = tuple(event["former_trail"]), tuple(event["trail"])
     if len({view.sees_at(ancestor_path, event["owner_id"]) for ancestor_path in paths}) > 1:
         return True

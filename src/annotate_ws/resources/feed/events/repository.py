@@ -25,25 +25,25 @@ def _version_in(table: str, key: str) -> str:
     return f"(SELECT version FROM {table} WHERE {key})"
 
 
-_DEFINED = "workspace_id = $1 AND id = resource_id::int"
-_CONTENT = "workspace_id = $5 AND id = resource_id AND trashed_with IS NULL"
+_NUMERIC_KEY = "workspace_id = $1 AND id = resource_id::int"
+_CONTENT_KEY = "workspace_id = $5 AND id = resource_id AND trashed_with IS NULL"
 _VERSION_NOW = f"""
     CASE split_part(type, '.', 1)
-        WHEN 'folder' THEN {_version_in("folders", _CONTENT)}
-        WHEN 'document' THEN {_version_in("documents", _CONTENT)}
-        WHEN 'member' THEN {_version_in("members", _DEFINED)}
-        WHEN 'group' THEN {_version_in("groups", _DEFINED)}
-        WHEN 'role' THEN {_version_in("roles", _DEFINED)}
-        WHEN 'doctype' THEN {_version_in("doctypes", _DEFINED)}
-        WHEN 'doctag' THEN {_version_in("doctags", _DEFINED)}
+        WHEN 'folder' THEN {_version_in("folders", _CONTENT_KEY)}
+        WHEN 'document' THEN {_version_in("documents", _CONTENT_KEY)}
+        WHEN 'member' THEN {_version_in("members", _NUMERIC_KEY)}
+        WHEN 'group' THEN {_version_in("groups", _NUMERIC_KEY)}
+        WHEN 'role' THEN {_version_in("roles", _NUMERIC_KEY)}
+        WHEN 'doctype' THEN {_version_in("doctypes", _NUMERIC_KEY)}
+        WHEN 'doctag' THEN {_version_in("doctags", _NUMERIC_KEY)}
         WHEN 'settings' THEN {_version_in("workspace_settings", "workspace_id = $1")}
         WHEN 'workspace' THEN {_version_in("workspaces", "id = $1")}
     END
 """
 
-_IS_GIVING = "coalesce(exact_type, '') IN ('folder.given', 'document.given')"
+_IS_OWNER_CHANGE = "coalesce(exact_type, '') IN ('folder.given', 'document.given')"
 
-_MAY_BE_TOLD = f"""
+_IS_CANDIDATE = f"""
     CASE
         WHEN source_id IS NULL THEN $4 OR NOT $9 AND NOT {FOR_ADMINS}
         ELSE source_id = $5 AND ($6::int IS NULL OR owner_id = $6)
@@ -55,54 +55,56 @@ _MAY_BE_TOLD = f"""
              AND (resource->>'version')::int = {_VERSION_NOW}
     END
 """
-_BY_STRANGER = """
+_BY_FORMER_MEMBER = """
     revision <= $10 AND (
         SELECT true FROM members
         WHERE workspace_id = $1 AND account_id = (SELECT id FROM accounts WHERE email = actor)
-    ) IS NULL AS by_stranger
+    ) IS NULL AS by_former_member
 """
 
 
 def _next(clause: str) -> str:
     return f"""(
-        SELECT * FROM events WHERE {clause} AND revision > $2 AND {_MAY_BE_TOLD}
+        SELECT * FROM events WHERE {clause} AND revision > $2 AND {_IS_CANDIDATE}
         ORDER BY revision LIMIT $3
     )"""
 
 
-_HERE = f"{WORKSPACE_APART} = -$1::int"
+_IN_WORKSPACE = f"{WORKSPACE_APART} = -$1::int"
 # One by one and in order, so that none is fetched beyond the last that is wanted.
-_LISTED = f"""(
+_AT_REVISIONS = f"""(
     SELECT found.* FROM (SELECT unnest($11::bigint[]) AS wanted ORDER BY 1) listed,
     LATERAL (
-        SELECT * FROM events WHERE workspace_id = $1 AND revision = wanted AND {_MAY_BE_TOLD}
+        SELECT * FROM events WHERE workspace_id = $1 AND revision = wanted AND {_IS_CANDIDATE}
         OFFSET 0
     ) found
     WHERE wanted > $2 ORDER BY wanted LIMIT $3
 )"""
-_IN_ORDER = f"SELECT *, {_BY_STRANGER} FROM {_next('workspace_id = $1')} events ORDER BY revision"
+_IN_ORDER = f"""
+    SELECT *, {_BY_FORMER_MEMBER} FROM {_next("workspace_id = $1")} events ORDER BY revision
+"""
 _IN_MIRROR = f"""
-    SELECT *, {_BY_STRANGER} FROM {first_of_mirror("$2", "$3", _MAY_BE_TOLD)}
+    SELECT *, {_BY_FORMER_MEMBER} FROM {first_of_mirror("$2", "$3", _IS_CANDIDATE)}
     ORDER BY revision LIMIT $3
 """
-_IS_NEARBY = """
+_IS_OWN_OR_SHARED = """
     workspace_id = $1 AND revision <= $12 AND (source_id IS NULL OR owner_id = $7 OR (
         SELECT bool_or(step IN (SELECT unnest($11::text[])))
         FROM unnest(trail || former_trail) step))
 """
-_NEARBY = f"SELECT *, {_BY_STRANGER} FROM {_next(_IS_NEARBY)} events ORDER BY revision"
-_OWN_OR_AMONG = f"""
-    SELECT *, {_BY_STRANGER} FROM (
+_SCAN = f"SELECT *, {_BY_FORMER_MEMBER} FROM {_next(_IS_OWN_OR_SHARED)} events ORDER BY revision"
+_OWN_OR_LISTED = f"""
+    SELECT *, {_BY_FORMER_MEMBER} FROM (
         SELECT DISTINCT ON (revision) * FROM (
-            {_next(f"{_HERE} AND {FOR_MEMBERS} AND NOT $9")}
-            UNION ALL {_next(f"{_HERE} AND {OF_OWN_CONTENT} AND owner_id = $7")}
-            UNION ALL {_LISTED}
+            {_next(f"{_IN_WORKSPACE} AND {FOR_MEMBERS} AND NOT $9")}
+            UNION ALL {_next(f"{_IN_WORKSPACE} AND {OF_OWN_CONTENT} AND owner_id = $7")}
+            UNION ALL {_AT_REVISIONS}
         ) parts ORDER BY revision LIMIT $3
     ) events ORDER BY revision
 """
 
 # An id is in one workspace at a time. A revision from another is only a needless candidate.
-_ABOUT = f"""
+_REVISIONS_ABOUT = f"""
     SELECT count(*) < $4 AS is_all, array_agg(DISTINCT revision) FILTER (WHERE revision > $3) FROM (
         SELECT revision FROM events WHERE {HAS_TRAIL} AND {FOLDERS_ABOVE} && $2::text[]
         UNION ALL
@@ -115,7 +117,7 @@ _ABOUT = f"""
 """
 
 # A deletion after `start` is told, but a folder's may take with it the link to things in a copy.
-_UNTOLD = """
+_IS_HIDDEN_REMOVAL = """
     revision > $2 AND (type = 'folder.deleted' OR revision <= $3 AND (
         type LIKE '%.deleted' OR type IN ('member.removed', 'note.updated')
         OR former_trail IS NOT NULL))
@@ -126,7 +128,7 @@ class FeedRow(EventRow):
     """An event as it stands in a feed, which for a mirror includes its master's."""
 
     # It is from before the reader's time, and its actor is no longer a member.
-    by_stranger: bool
+    by_former_member: bool
 
 
 class EventSummary(TypedDict):
@@ -162,7 +164,7 @@ class CandidateQuery(NamedTuple):
 
     access: Access
     after: int
-    most: int
+    limit: int
     start: int
     role_start: int
 
@@ -173,7 +175,7 @@ class CandidateQuery(NamedTuple):
         return (
             access.snapshot.workspace_id,
             self.after,
-            self.most,
+            self.limit,
             access.allows(Action.LIST_MIRRORS),
             access.content_id,
             _sole_owner_id(access),
@@ -184,23 +186,23 @@ class CandidateQuery(NamedTuple):
         )
 
 
-async def in_order(db: Connection, wanted: CandidateQuery) -> list[FeedRow]:
-    select = _IN_MIRROR if wanted.access.snapshot.master_id else _IN_ORDER
-    return await db.rows(FeedRow, select, *wanted.arguments)
+async def in_order(db: Connection, query: CandidateQuery) -> list[FeedRow]:
+    select = _IN_MIRROR if query.access.snapshot.master_id else _IN_ORDER
+    return await db.rows(FeedRow, select, *query.arguments)
 
 
-async def nearby(
-    db: Connection, wanted: CandidateQuery, item_ids: list[str], last: int
+async def scan_own_or_shared(
+    db: Connection, query: CandidateQuery, item_ids: list[str], last: int
 ) -> list[FeedRow]:
     """Up to `last`. Of content, only the reader's own, and what has these items on a trail."""
-    return await db.rows(FeedRow, _NEARBY, *wanted.arguments, item_ids, last)
+    return await db.rows(FeedRow, _SCAN, *query.arguments, item_ids, last)
 
 
-async def own_or_among(
-    db: Connection, wanted: CandidateQuery, revisions: list[int]
+async def own_or_listed(
+    db: Connection, query: CandidateQuery, revisions: list[int]
 ) -> list[FeedRow]:
     """Of content, only the reader's own and these revisions. Not for a mirror."""
-    return await db.rows(FeedRow, _OWN_OR_AMONG, *wanted.arguments, revisions)
+    return await db.rows(FeedRow, _OWN_OR_LISTED, *query.arguments, revisions)
 
 
 async def summaries(db: Connection, snapshot: AccessSnapshot, after: int) -> list[EventSummary]:
@@ -217,15 +219,15 @@ async def summaries(db: Connection, snapshot: AccessSnapshot, after: int) -> lis
 
 
 async def revisions_about(
-    db: Connection, item_ids: list[str], folder_ids: list[str], after: int, most: int
+    db: Connection, item_ids: list[str], folder_ids: list[str], after: int, limit: int
 ) -> list[int] | None:
     """Of these items, and of what stood below these folders. None if that takes `most` rows."""
-    [(is_all, revisions)] = await db.tuples(_ABOUT, item_ids, folder_ids, after, most)
+    [(is_all, revisions)] = await db.tuples(_REVISIONS_ABOUT, item_ids, folder_ids, after, limit)
     return (revisions or []) if is_all else None
 
 
 async def documents_in(
-    db: Connection, workspace_id: int, folder_ids: list[str], most: int
+    db: Connection, workspace_id: int, folder_ids: list[str], limit: int
 ) -> list[str]:
     select = f"""
         SELECT ARRAY(SELECT id FROM unnest($2::text[]) wanted, LATERAL (
@@ -234,7 +236,7 @@ async def documents_in(
               AND trashed_with IS NULL AND {WITHIN_FOLDER["name"]} ORDER BY name, id OFFSET 0
         ) filed LIMIT $3)
     """
-    return list(await db.value(select, workspace_id, folder_ids, most))
+    return list(await db.value(select, workspace_id, folder_ids, limit))
 
 
 def _sole_owner_id(access: Access) -> int | None:
@@ -252,7 +254,7 @@ async def folder_path_changes(
         SELECT revision, owner_id, trail, former_trail, inner_owner_ids
         FROM {events_of(access.snapshot, "$2")}
         WHERE workspace_id = $1 AND revision > $2 AND inner_owner_ids IS NOT NULL
-          AND source_id = $3 AND (trail || former_trail) && $4 AND NOT {_IS_GIVING}
+          AND source_id = $3 AND (trail || former_trail) && $4 AND NOT {_IS_OWNER_CHANGE}
         ORDER BY revision DESC
     """
     workspace_id = access.snapshot.workspace_id
@@ -271,7 +273,7 @@ async def last_owner_change(db: Connection, access: Access, after: int) -> int:
     select = f"""
         SELECT revision FROM {events_of(access.snapshot, "$2")}
         WHERE workspace_id = $1 AND revision > $2 AND inner_owner_ids IS NOT NULL
-          AND source_id = $3 AND $4 = ANY(inner_owner_ids) AND {_IS_GIVING}
+          AND source_id = $3 AND $4 = ANY(inner_owner_ids) AND {_IS_OWNER_CHANGE}
         ORDER BY revision DESC LIMIT 1
     """
     workspace_id, reader_id = access.snapshot.workspace_id, access.caller.actor.id
@@ -282,20 +284,21 @@ async def any_hidden_removal(
     db: Connection, snapshot: AccessSnapshot, after: int, as_of: int, start: int
 ) -> bool:
     """Whether a copy of the events up to `after`, as read at `as_of`, may keep what has gone."""
-    any_gone = f"""
-        SELECT true FROM {events_of(snapshot, "$2")} WHERE workspace_id = $1 AND {_UNTOLD} LIMIT 1
+    any_removed = f"""
+        SELECT true FROM {events_of(snapshot, "$2")}
+        WHERE workspace_id = $1 AND {_IS_HIDDEN_REMOVAL} LIMIT 1
     """
     # What was made later is not in the copy, but a new folder can take an old thing with it.
-    any_known = f"""
+    any_in_copy = f"""
         SELECT bool_or(gone AND NOT is_new) OR bool_or(gone) AND bool_or(moved AND NOT is_new)
         FROM (SELECT bool_or(type ~ '[.](created|added)$' AND exact_type IS NULL) AS is_new,
-                     bool_or({_UNTOLD}) AS gone,
+                     bool_or({_IS_HIDDEN_REMOVAL}) AS gone,
                      bool_or(type LIKE '%.moved') AS moved
               FROM {events_of(snapshot, "$4")} WHERE workspace_id = $1 AND revision > $4
-              GROUP BY split_part(type, '.', 1), resource_id) things
+              GROUP BY split_part(type, '.', 1), resource_id) resources
     """
     key = snapshot.workspace_id, as_of, start
-    return bool(await db.value(any_gone, *key) and await db.value(any_known, *key, after))
+    return bool(await db.value(any_removed, *key) and await db.value(any_in_copy, *key, after))
 
 
 async def time_of(db: Connection, snapshot: AccessSnapshot, revision: int) -> datetime | None:
@@ -327,7 +330,7 @@ async def with_old_events(db: Connection, days: float) -> list[int]:
     return await db.column(select, days)
 
 
-async def prune(db: Connection, workspace_id: int, days: float, most: int) -> list[PrunedEvent]:
+async def prune(db: Connection, workspace_id: int, days: float, limit: int) -> list[PrunedEvent]:
     """Those that went, in order. They go from the start with no gap, even if the clock jumped."""
     delete = """
         WITH last AS (
@@ -350,7 +353,7 @@ async def prune(db: Connection, workspace_id: int, days: float, most: int) -> li
         )
         SELECT content_revision, occurred_at FROM gone ORDER BY revision
     """
-    return await db.rows(PrunedEvent, delete, workspace_id, days, most)
+    return await db.rows(PrunedEvent, delete, workspace_id, days, limit)
 
 
 async def revisions(db: Connection, workspace_ids: list[int]) -> dict[int, int]:

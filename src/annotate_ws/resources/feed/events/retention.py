@@ -24,7 +24,7 @@ async def _prune_some(runtime: Runtime, workspace_id: int, days: float) -> int:
         if not opened:  # The workspace has been deleted meanwhile.
             return 0
         db = opened[0].db
-        gone = await repository.prune(db, workspace_id, days, _BATCH)
-        if mirrored := [event for event in gone if event["content_revision"]]:
+        pruned = await repository.prune(db, workspace_id, days, _BATCH)
+        if mirrored := [event for event in pruned if event["content_revision"]]:
             await mirrors.prune_up_to(db, workspace_id, *mirrored[-1])
-    return len(gone)
+    return len(pruned)

@@ -15,7 +15,7 @@ from annotate_ws.resources.feed.events.fan_out import serialised
 from annotate_ws.resources.feed.events.schemas import EventPage, EventQuery
 
 # An idle stream says so at the first check after this long. Clients commonly give up after five.
-_QUIET_SECONDS = 2
+_KEEP_ALIVE_SECONDS = 2
 
 
 class Batch(NamedTuple):
@@ -32,10 +32,10 @@ async def start(ctx: Context, workspace_id: int, cursor: str | None) -> str:
     async with reading(ctx, workspace_id, ENTER) as read:
         if not cursor:
             return await latest_cursor(read)
-        place = await position_of(read, cursor)
-    assert place.revised_at
+        position = await position_of(read, cursor)
+    assert position.revised_at
     # Written anew, since it goes into the stream and decoding overlooks stray characters.
-    return place.cursors.at(place.revision, place.revised_at)
+    return position.cursors.at(position.revision, position.revised_at)
 
 
 async def follow(ctx: Context, workspace_id: int, cursor: str) -> AsyncIterator[Batch]:
@@ -49,15 +49,15 @@ async def follow(ctx: Context, workspace_id: int, cursor: str) -> AsyncIterator[
         if events.next_cursor is not None:
             continue
         sent_at = time.monotonic()
-        while news := await runtime.subscriptions.wait(
+        while update := await runtime.subscriptions.wait(
             Subscriber(cursors.access, cursor, provider_keys)
         ):
-            if news.access is not cursors.access:
-                cursors = cursors._replace(access=news.access)
+            if update.access is not cursors.access:
+                cursors = cursors._replace(access=update.access)
                 cursor = cursors.latest()
-            elif time.monotonic() - sent_at < _QUIET_SECONDS:
+            elif time.monotonic() - sent_at < _KEEP_ALIVE_SECONDS:
                 continue
-            yield Batch([_with_own_cursor(event, cursors) for event in news.events], cursor)
+            yield Batch([_with_own_cursor(event, cursors) for event in update.events], cursor)
             sent_at = time.monotonic()
 
 
@@ -87,13 +87,13 @@ async def _page(
     ctx: Context, workspace_id: int, query: EventQuery
 ) -> tuple[EventPage, CursorFactory]:
     async with reading(ctx, workspace_id, ENTER) as read:
-        place = await position_of(read, query.cursor)
-        found = await visible_events(read, place, query.rows)
+        position = await position_of(read, query.cursor)
+        found = await visible_events(read, position, query.rows)
         pruned = None if query.cursor else await repository.pruned_revision(read.db, workspace_id)
     items = found[: query.limit]
     next_cursor = items[-1].cursor if len(found) > query.limit else None
-    resume_cursor = next_cursor or place.cursors.latest()
+    resume_cursor = next_cursor or position.cursors.latest()
     events = EventPage(
         items=items, next_cursor=next_cursor, resume_cursor=resume_cursor, pruned_revision=pruned
     )
-    return events, place.cursors
+    return events, position.cursors

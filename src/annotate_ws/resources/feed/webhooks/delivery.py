@@ -28,13 +28,13 @@ _FIRST_PAUSE_SECONDS = 1
 _LONGEST_PAUSE_SECONDS = 15 * 60
 _LONGEST_RETRY_AFTER_SECONDS = 3600
 # The rest of the pool is left to requests, however many webhooks are due.
-_SHARE_OF_THE_POOL = 4
+_POOL_DIVISOR = 4
 
 
 async def deliver_due(runtime: Runtime) -> None:
     """Returns once this process has nothing under way."""
     if runtime.settings.webhook_hosts:
-        await _Round(runtime).run()
+        await _Dispatcher(runtime).run()
 
 
 def pause_after(failures: int, retry_after: float = 0) -> float:
@@ -44,19 +44,19 @@ def pause_after(failures: int, retry_after: float = 0) -> float:
     return max(pause, min(retry_after, _LONGEST_RETRY_AFTER_SECONDS))
 
 
-class _Round:
+class _Dispatcher:
     def __init__(self, runtime: Runtime) -> None:
         self._runtime = runtime
         self._database = runtime.database
         self._lease = secrets.token_hex(16)
         self._tasks: dict[int, asyncio.Task[None]] = {}
         self._renewed_at = time.monotonic()
-        connections = max(1, runtime.settings.database_pool_size // _SHARE_OF_THE_POOL)
-        self._turn = asyncio.Semaphore(connections)
+        connections = max(1, runtime.settings.database_pool_size // _POOL_DIVISOR)
+        self._db_slots = asyncio.Semaphore(connections)
 
     async def run(self) -> None:
         try:
-            while await self._tend():  # noqa: ASYNC110
+            while await self._poll():  # noqa: ASYNC110
                 await asyncio.sleep(POLL_SECONDS)
         finally:
             # Their leases can no longer be renewed, so they must not go on sending.
@@ -64,7 +64,7 @@ class _Round:
                 task.cancel()
             await asyncio.gather(*self._tasks.values(), return_exceptions=True)
 
-    async def _tend(self) -> bool:
+    async def _poll(self) -> bool:
         self._tasks = {id_: task for id_, task in self._tasks.items() if not task.done()}
         async with self._database.connection() as db:
             if time.monotonic() - self._renewed_at >= _RENEWAL_SECONDS:
@@ -90,7 +90,7 @@ class _Round:
     async def _advance(self, webhook_id: int, sender: Sender) -> bool:
         """Whether to go on. No connection to the database is held while the receiver answers."""
         step, attempt = None, None
-        async with self._turn:
+        async with self._db_slots:
             async with self._database.connection() as db:
                 webhook = await repository.held(db, webhook_id, self._lease)
             if webhook is None:
@@ -100,10 +100,10 @@ class _Round:
             except (Unauthenticated, Forbidden, NotFound) as refusal:
                 attempt = _refused(TOKEN_ENDED if refusal.code == TOKEN_ENDED else "no_access")
         if step and step.message:
-            attempt = await sender.send(webhook, step.message, step.before)
-        async with self._turn, self._database.transaction() as db:
-            now = await repository.held(db, webhook_id, self._lease, lock=True)
-            return now is not None and await _record(db, webhook, now, step, attempt)
+            attempt = await sender.send(webhook, step.message, step.previous_cursor)
+        async with self._db_slots, self._database.transaction() as db:
+            current = await repository.held(db, webhook_id, self._lease, lock=True)
+            return current is not None and await _record(db, webhook, current, step, attempt)
 
 
 def _refused(failure: str) -> Attempt:
@@ -114,44 +114,44 @@ def _refused(failure: str) -> Attempt:
 
 async def _record(
     db: Connection,
-    then: WebhookState,
-    now: WebhookState,
+    before: WebhookState,
+    current: WebhookState,
     step: Step | None,
     attempt: Attempt | None,
 ) -> bool:
     """`then` is the webhook as the step found it. Its creator may have changed it since."""
-    is_changed: bool = now["version"] != then["version"]
+    is_changed: bool = current["version"] != before["version"]
     if attempt:
-        await repository.keep_result(db, now["id"], attempt.result)
+        await repository.store_result(db, current["id"], attempt.result)
     if attempt and attempt.result.failure:
         # A failure says nothing of a new URL or a new secret.
         if not is_changed:
-            await _hold_back(db, now, attempt)
+            await _back_off(db, current, attempt)
         return is_changed
-    if step and now["replays"] == then["replays"]:
-        await _move_on(db, now, step)
+    if step and current["replays"] == before["replays"]:
+        await _store_cursor(db, current, step)
     if is_changed or (step and step.idle_revision is None):
         return True
-    await repository.release(db, now["id"])
+    await repository.release(db, current["id"])
     return False
 
 
-async def _move_on(db: Connection, webhook: WebhookState, step: Step) -> None:
-    await repository.note_progress(
+async def _store_cursor(db: Connection, webhook: WebhookState, step: Step) -> None:
+    await repository.record_progress(
         db,
         webhook["id"],
         cursor=step.cursor,
         # A jump is stored before it is told, so a tree taken on hearing of it is never older.
-        outdated_at=datetime.now(UTC) if step.jumps else None,
+        outdated_at=datetime.now(UTC) if step.skips_events else None,
         idle_revision=step.idle_revision,
         failures=0,
         failure=None,
     )
 
 
-async def _hold_back(db: Connection, webhook: WebhookState, attempt: Attempt) -> None:
+async def _back_off(db: Connection, webhook: WebhookState, attempt: Attempt) -> None:
     webhook_id, failure, failures = webhook["id"], attempt.result.failure, webhook["failures"] + 1
-    await repository.note_progress(
+    await repository.record_progress(
         db, webhook_id, failures=failures, failure=failure, idle_revision=None
     )
     if failure in (GONE, TOKEN_ENDED):

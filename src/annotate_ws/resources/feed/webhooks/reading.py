@@ -23,10 +23,10 @@ class Step(NamedTuple):
     cursor: str
     message: Message | None = None
     # Where it stood just before the message's event.
-    before: str | None = None
+    previous_cursor: str | None = None
     # Set if nothing follows, as of this revision of the workspace.
     idle_revision: int | None = None
-    jumps: bool = False
+    skips_events: bool = False
 
 
 async def next_step(runtime: Runtime, webhook: WebhookState) -> Step:
@@ -43,7 +43,7 @@ async def next_step(runtime: Runtime, webhook: WebhookState) -> Step:
         except Conflict as refusal:
             if refusal.code != "cursor_outdated":
                 raise
-            return Step(await events.start(ctx, workspace_id, None), jumps=True)
+            return Step(await events.start(ctx, workspace_id, None), skips_events=True)
 
 
 async def _in_feed(ctx: Context, webhook: WebhookState, revision: int) -> Step:
@@ -53,7 +53,7 @@ async def _in_feed(ctx: Context, webhook: WebhookState, revision: int) -> Step:
         page = await events.page(ctx, webhook["workspace_id"], query)
         for event in page.items:
             if _is_wanted(webhook, event):
-                return Step(event.cursor, messages.of_event(webhook, event), before=cursor)
+                return Step(event.cursor, messages.of_event(webhook, event), previous_cursor=cursor)
             cursor = event.cursor
         if page.next_cursor is None:
             return Step(page.resume_cursor, idle_revision=revision)

@@ -95,7 +95,7 @@ async def results(db: Connection, webhook_id: int) -> list[WebhookResult]:
     return await db.models(WebhookResult, select, webhook_id)
 
 
-async def keep_result(db: Connection, webhook_id: int, result: WebhookResult) -> None:
+async def store_result(db: Connection, webhook_id: int, result: WebhookResult) -> None:
     """And forget the oldest. A webhook that has been deleted keeps none."""
     counting = "UPDATE webhooks SET attempts = attempts + 1 WHERE id = $1 RETURNING attempts"
     if number := await db.value(counting, webhook_id):
@@ -103,8 +103,10 @@ async def keep_result(db: Connection, webhook_id: int, result: WebhookResult) ->
         await db.delete(WebhookResultRow, webhook_id=webhook_id, number=number - RESULTS_KEPT)
 
 
-async def claim(db: Connection, lease: str, seconds: float, but: Collection[int]) -> list[int]:
-    return await db.column(_CLAIM, lease, seconds, list(but))
+async def claim(
+    db: Connection, lease: str, seconds: float, excluding: Collection[int]
+) -> list[int]:
+    return await db.column(_CLAIM, lease, seconds, list(excluding))
 
 
 async def renew(db: Connection, lease: str, seconds: float, ids: Collection[int]) -> set[int]:
@@ -119,7 +121,7 @@ async def held(
     return await db.row(WebhookState, select, webhook_id, lease)
 
 
-async def note_progress(db: Connection, webhook_id: int, **values: Any) -> None:
+async def record_progress(db: Connection, webhook_id: int, **values: Any) -> None:
     """What delivery changes, which leaves the version alone."""
     changes = ", ".join(f"{name} = ${number}" for number, name in enumerate(values, 2))
     await db.run(f"UPDATE webhooks SET {changes} WHERE id = $1", webhook_id, *values.values())

@@ -24,7 +24,7 @@ from annotate_ws.resources.feed.webhooks.schemas import WebhookResult
 GONE = "gone"
 
 _HEADERS = {"content-type": "application/json", "user-agent": f"annotate-ws/{__version__}"}
-_MOST_ANSWER_BYTES = 64 * KIB
+_MAX_ANSWER_BYTES = 64 * KIB
 _ANSWER_BODY_SECONDS = 1
 
 _roots = cache(trusted_roots)
@@ -98,7 +98,7 @@ async def _discard_body(response: httpx.Response) -> None:
         with suppress(httpx.TransportError, OSError):
             async with asyncio.timeout(_ANSWER_BODY_SECONDS):
                 async for _ in response.aiter_raw():
-                    if response.num_bytes_downloaded > _MOST_ANSWER_BYTES:
+                    if response.num_bytes_downloaded > _MAX_ANSWER_BYTES:
                         break
     finally:
         await response.aclose()

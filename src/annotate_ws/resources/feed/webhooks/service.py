@@ -35,7 +35,7 @@ MOST_PER_WORKSPACE = 20
 _USE = Action.USE_WEBHOOKS
 _OVERSEE = Action.OVERSEE_WEBHOOKS
 # Due by any clock.
-_AT_ONCE = {"due_at": datetime.fromtimestamp(0, UTC), "failures": 0, "failure": None}
+_DUE_NOW = {"due_at": datetime.fromtimestamp(0, UTC), "failures": 0, "failure": None}
 
 
 async def page(ctx: Context, workspace_id: int, query: PageQuery) -> WebhookPage:
@@ -52,7 +52,7 @@ async def get(ctx: Context, workspace_id: int, webhook_id: int) -> Webhook:
 
 async def create(ctx: Context, workspace_id: int, new: WebhookCreate) -> Webhook:
     async with writing(ctx, workspace_id, _USE) as write:
-        values = new.model_dump() | await _authority(write)
+        values = new.model_dump() | await _credential_columns(write)
         _check_listed(ctx, new.url)
         if await repository.count(write.db, workspace_id) >= MOST_PER_WORKSPACE:
             cause = f"a workspace can have at most {MOST_PER_WORKSPACE} webhooks"
@@ -68,7 +68,7 @@ async def create(ctx: Context, workspace_id: int, new: WebhookCreate) -> Webhook
 async def reveal(ctx: Context, workspace_id: int, made: Webhook) -> WebhookWithSecret:
     """Add the first secret to the answer of the call that made it, which was kept without."""
     async with reading(ctx, workspace_id) as read:
-        webhook = _own(read, await _find(read, made.id))
+        webhook = _require_creator(read, await _find(read, made.id))
     if webhook["rotated_at"]:
         raise Conflict("the webhook was made, and its secret has been rotated since")
     return WebhookWithSecret(**made.model_dump(), secret=webhook["secret"])
@@ -83,8 +83,8 @@ async def update(
         changes = differences(parse(Webhook, webhook), wanted.given())
         if changes == {"paused": True}:
             webhook = await repository.update(write.db, webhook, changes)
-        elif changes or _renews(ctx, webhook, wanted):
-            webhook = await _steer(write, _own(write, webhook), changes)
+        elif changes or _replaces_token(ctx, webhook, wanted):
+            webhook = await _reconfigure(write, _require_creator(write, webhook), changes)
             if "url" in changes:
                 _check_listed(ctx, wanted.url)
     return parse(Webhook, webhook)
@@ -100,40 +100,40 @@ async def rotate_secret(
     ctx: Context, workspace_id: int, webhook_id: int, rotation: WebhookRotation
 ) -> WebhookWithSecret:
     async with writing(ctx, workspace_id, _USE) as write:
-        webhook = _own(write, await _find(write, webhook_id))
+        webhook = _require_creator(write, await _find(write, webhook_id))
         ctx.check_version(webhook["version"])
         changes = signing.rotated(webhook, rotation.overlap_seconds)
-        return parse(WebhookWithSecret, await _steer(write, webhook, changes))
+        return parse(WebhookWithSecret, await _reconfigure(write, webhook, changes))
 
 
 async def replay(
     ctx: Context, workspace_id: int, webhook_id: int, wanted: WebhookReplay
 ) -> Webhook:
     async with writing(ctx, workspace_id, _USE) as write:
-        webhook = _own(write, await _find(write, webhook_id))
+        webhook = _require_creator(write, await _find(write, webhook_id))
         ctx.check_version(webhook["version"])
         # A jump that is still to be told stays so: no cursor brings back what it passed over.
         changes = {
             "cursor": await events.start(ctx, workspace_id, wanted.cursor),
             "replays": webhook["replays"] + 1,
         }
-        return parse(Webhook, await _steer(write, webhook, changes))
+        return parse(Webhook, await _reconfigure(write, webhook, changes))
 
 
 async def send_test(ctx: Context, workspace_id: int, webhook_id: int) -> WebhookResult:
     async with reading(ctx, workspace_id, _USE) as read:
-        webhook = _own(read, await _find(read, webhook_id))
+        webhook = _require_creator(read, await _find(read, webhook_id))
     async with Sender.open(ctx.runtime.settings) as sender:
         result = (await sender.send(webhook, messages.of_test(webhook))).result
     async with ctx.transaction() as db:
-        await repository.keep_result(db, webhook_id, result)
+        await repository.store_result(db, webhook_id, result)
     return result
 
 
 async def results(ctx: Context, workspace_id: int, webhook_id: int) -> WebhookResults:
     async with reading(ctx, workspace_id) as read:
         # They would tell an admin when the creator writes a private note.
-        _own(read, await _find(read, webhook_id))
+        _require_creator(read, await _find(read, webhook_id))
         return WebhookResults(items=await repository.results(read.db, webhook_id))
 
 
@@ -146,13 +146,13 @@ async def _find(read: Read, webhook_id: int) -> WebhookState:
     return webhook
 
 
-def _own(read: Read, webhook: WebhookState) -> WebhookState:
+def _require_creator(read: Read, webhook: WebhookState) -> WebhookState:
     if webhook["creator_id"] != read.access.caller.actor.id:
         raise Forbidden("only the webhook's creator may do this", "creator_only")
     return webhook
 
 
-def _renews(ctx: Context, webhook: WebhookState, wanted: WebhookUpdate) -> bool:
+def _replaces_token(ctx: Context, webhook: WebhookState, wanted: WebhookUpdate) -> bool:
     """Resuming with another credential frees it from its token, even before that has stopped it."""
     return (
         wanted.given().get("paused") is False
@@ -161,25 +161,27 @@ def _renews(ctx: Context, webhook: WebhookState, wanted: WebhookUpdate) -> bool:
     )
 
 
-async def _steer(write: Write, webhook: WebhookState, changes: dict[str, Any]) -> WebhookState:
+async def _reconfigure(
+    write: Write, webhook: WebhookState, changes: dict[str, Any]
+) -> WebhookState:
     """From here on it sends by the authority of this call, and need not wait out a pause."""
-    changes = changes | _AT_ONCE | await _authority(write)
+    changes = changes | _DUE_NOW | await _credential_columns(write)
     return await repository.update(write.db, webhook, changes)
 
 
-async def _authority(write: Write) -> dict[str, Any]:
+async def _credential_columns(write: Write) -> dict[str, Any]:
     """A token for one workspace, or minted for someone else, leaves nothing that outlasts it."""
     caller = write.access.caller
     caller.require_credential_from_here()
     token_id = caller.credential.token_id
-    lasts = token_id is None or (
+    outlives_token = token_id is None or (
         caller.credential.workspace_id is None
         and await keys.is_own_bearer_token(write.db, token_id)
     )
     return {
         "signer_id": caller.signer.id,
-        "token_id": None if lasts else token_id,
-        "expires_at": None if lasts else caller.credential.expires_at,
+        "token_id": None if outlives_token else token_id,
+        "expires_at": None if outlives_token else caller.credential.expires_at,
     }
 
 

@@ -12,7 +12,7 @@ from annotate_ws.kit.errors import Conflict
 from annotate_ws.resources.feed.webhooks.repository import WebhookState
 
 _SECRET_BYTES = 32
-_MOST_FORMER_SECRETS = 5
+_MAX_FORMER_SECRETS = 5
 
 
 def new_secret() -> str:
@@ -25,8 +25,8 @@ def rotated(webhook: WebhookState, overlap_seconds: int) -> dict[str, Any]:
     former = [{"secret": webhook["secret"], "until": until}] + [
         each | {"until": min(each["until"], until)} for each in _still_signing(webhook)
     ]
-    if overlap_seconds and len(former) > _MOST_FORMER_SECRETS:
-        cause = f"{_MOST_FORMER_SECRETS} earlier secrets still sign: wait, or allow no overlap"
+    if overlap_seconds and len(former) > _MAX_FORMER_SECRETS:
+        cause = f"{_MAX_FORMER_SECRETS} earlier secrets still sign: wait, or allow no overlap"
         raise Conflict(cause, "too_many_secrets")
     return {
         "secret": new_secret(),
