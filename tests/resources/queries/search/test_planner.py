@@ -54,11 +54,11 @@ async def furnished(server, owner, ws):
 
 async def test_each_way_of_fetching_finds_the_same(server, owner, ws, monkeypatch):
     _, readers = await furnished(server, owner, ws)
-    monkeypatch.setattr(planner, "_FIRST_STRETCH", 1)
+    monkeypatch.setattr(planner, "_FIRST_SCAN_LENGTH", 1)
     # Only in order; by one word; by all words; and whole, for those who see little.
     for patience, few, growth in ((99, 0, 1), (0, 99, 1), (0, 0, 1), (0, 0, 99)):
-        monkeypatch.setattr(planner, "_READ_FOR_ROOT_OF_PAGE", patience)
-        monkeypatch.setattr(planner, "_FEW_WITH_WORD", few)
+        monkeypatch.setattr(planner, "_SCAN_BUDGET_FACTOR", patience)
+        monkeypatch.setattr(planner, "_RARE_WORD_LIMIT", few)
         monkeypatch.setattr(planner, "_GROWTH", growth)
         for reader, due in readers:
             assert await found(reader, "report plan", limit=2) == due, (patience, few, growth)
@@ -67,7 +67,7 @@ async def test_each_way_of_fetching_finds_the_same(server, owner, ws, monkeypatc
 async def test_a_common_word_reads_few_rows(make_server, monkeypatch):
     server = await make_server()
     ws = await (owner := await server.user()).legacy.create_workspace()
-    monkeypatch.setattr(planner, "_FIRST_STRETCH", 20)
+    monkeypatch.setattr(planner, "_FIRST_SCAN_LENGTH", 20)
     walled, readers = await furnished(server, owner, ws)
     await server.sql(_FILL, walled)
     await server.sql("ANALYZE")

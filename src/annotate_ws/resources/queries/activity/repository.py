@@ -12,7 +12,7 @@ _WORKSPACES = """
 """
 
 
-async def workspaces_noted_in(
+async def workspaces_with_notes_by(
     db: Connection, account_id: int, administered_ids: list[int], author_ids: list[int]
 ) -> list[int]:
     """Those that the account may be able to enter, and that show a note by one of the authors."""

@@ -36,9 +36,9 @@ async def list_all(ctx: Context, *, of_everyone: bool) -> list[Activity]:
         # Sets, since a master and its mirrors show the same notes.
         found: dict[int, set[Noted]] = {author.id: set() for author in authors}
         owner_ids, author_ids = [each.id for each in administered], list(found)
-        for each in await repository.workspaces_noted_in(db, actor_id, owner_ids, author_ids):
+        for each in await repository.workspaces_with_notes_by(db, actor_id, owner_ids, author_ids):
             async for some in in_slices(await _seen_in(ctx, each, author_ids)):
-                _gather(found, some)
+                _collect(found, some)
     return [Activity(author.email, sorted(found[author.id])) for author in authors]
 
 
@@ -50,7 +50,7 @@ async def _seen_in(ctx: Context, workspace_id: int, author_ids: list[int]) -> li
     return []
 
 
-def _gather(found: dict[int, set[Noted]], rows: Iterable[NoteTime]) -> None:
+def _collect(found: dict[int, set[Noted]], rows: Iterable[NoteTime]) -> None:
     for row in rows:
         noted = Noted(row["created_at"], row["document_id"], row["id"], bool(row["reply_to"]))
         found[row["author_id"]].add(noted)

@@ -38,9 +38,11 @@ def decisions(view: View, target: Target) -> list[Decision]:
 
 
 def more_decisions(view: View, target: Target) -> list[OpenDecision]:
-    asked = {str(each): next(_questions(view, target, each)) for each in target.newer_actions}
+    asked = {str(each): next(_questions(view, target, each)) for each in target.more_actions}
     if target.item:
-        asked["move"] = _hardest(view, Action.CHANGE_CONTENT, target.item, target.moved_along)
+        asked["move"] = _deciding_question(
+            view, Action.CHANGE_CONTENT, target.item, target.checked_on_move
+        )
     return [OpenDecision(action=name, **_answer(view, target, asked[name])) for name in asked]
 
 
@@ -53,16 +55,18 @@ def _questions(view: View, target: Target, action: Action) -> Iterator[_Question
         yield _Question(action, ancestor_path, view.access.caller.actor.id)
         yield _Question(action, ancestor_path, NOBODY)
     else:
-        along = target.deleted_along if action is Action.DELETE_CONTENT else ()
-        yield _hardest(view, action, item, along)
+        contents = target.checked_on_delete if action is Action.DELETE_CONTENT else ()
+        yield _deciding_question(view, action, item, contents)
 
 
-def _hardest(view: View, action: Action, item: Item, along: Sequence[Item]) -> _Question:
+def _deciding_question(
+    view: View, action: Action, item: Item, contents: Sequence[Item]
+) -> _Question:
     """About the first thing that is refused or, if none is, the first that is someone else's."""
     asked = []
-    for thing in (item, *along):
+    for checked in (item, *contents):
         question = _Question(
-            action, view.ancestor_path(thing), thing["owner_id"], thing is not item
+            action, view.ancestor_path(checked), checked["owner_id"], checked is not item
         )
         if not view.rights_at(question.ancestor_path).allows(action, question.owner_id):
             return question
@@ -117,9 +121,9 @@ def _share_giving(rights: Access, action: Action, flag: str) -> int | None:
 
 
 def _restriction_keeping_out(view: View, ancestor_path: AncestorPath, flag: str) -> str | None:
-    rights, unwalled = (
+    rights, unrestricted_path = (
         view.rights_at(ancestor_path),
         tuple(step for step in ancestor_path if step != INHERITANCE_BREAK),
     )
-    kept_out = flag not in rights.flags and flag in view.rights_at(unwalled).flags
+    kept_out = flag not in rights.flags and flag in view.rights_at(unrestricted_path).flags
     return rights.restricted_by if kept_out else None

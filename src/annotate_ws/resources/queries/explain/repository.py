@@ -42,27 +42,31 @@ _GRANTS = f"""
 
 
 async def candidates(
-    db: Connection, here: AccessSnapshot, item_ids: list[str] | None, after: list[int], limit: int
+    db: Connection,
+    own_snapshot: AccessSnapshot,
+    item_ids: list[str] | None,
+    after: list[int],
+    limit: int,
 ) -> list[Candidate]:
     """Everyone who might have access to a workspace, and then to each of its mirrors.
 
     `item_ids` narrows the guests to those with a share on one of these.
     """
     rows = await db.tuples(
-        _CANDIDATES, here.workspace_id, *after, limit, here.last_expiry, item_ids
+        _CANDIDATES, own_snapshot.workspace_id, *after, limit, own_snapshot.last_expiry, item_ids
     )
     return [Candidate(Identity(*row[:6]), AccessSnapshot(*row[6:-1]), row[-1]) for row in rows]
 
 
 async def grants_of(
-    db: Connection, here: AccessSnapshot, people: list[Candidate], item_ids: list[str]
+    db: Connection, own_snapshot: AccessSnapshot, people: list[Candidate], item_ids: list[str]
 ) -> dict[int, list[ShareGrant]]:
     """Their live shares on these items, by account id."""
     found: dict[int, list[ShareGrant]] = defaultdict(list)
     if item_ids and (holders := [each for each in people if each.snapshot.holds_shares]):
         accounts = [each.identity.id for each in holders]
         members = [each.snapshot.member_id for each in holders]
-        key = here.workspace_id, accounts, members, here.last_expiry
+        key = own_snapshot.workspace_id, accounts, members, own_snapshot.last_expiry
         for row in await db.tuples(_GRANTS, *key, item_ids):
             found[row[0]].append(ShareGrant(row[1], row[2], row[3], tuple(row[4]), *row[5:]))
     return found

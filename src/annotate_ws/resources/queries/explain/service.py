@@ -27,14 +27,14 @@ async def grants(
 ) -> GrantPage:
     found: list[tuple[Grant, str]] = []
     async with reading(ctx, workspace_id, Action.EXPLAIN_ACCESS) as read:
-        db, here = read.db, read.access.snapshot
+        db, own_snapshot = read.db, read.access.snapshot
         target = await targets.find(read, folder_id, document_id)
-        above = target.ids_along() if target.item else None
-        above_and_inside = target.ids_along(target.deleted_along)
+        above = target.ids_on_paths() if target.item else None
+        above_and_inside = target.ids_on_paths(target.checked_on_delete)
         after = decode_cursor(query.cursor, int, int) if query.cursor else [0, 0]
         while len(found) < query.rows:
-            candidates = await repository.candidates(db, here, above, after, query.rows)
-            held = await repository.grants_of(db, here, candidates, above_and_inside)
+            candidates = await repository.candidates(db, own_snapshot, above, after, query.rows)
+            held = await repository.grants_of(db, own_snapshot, candidates, above_and_inside)
             for identity, snapshot, role_name in candidates:
                 after = [snapshot.workspace_id, identity.id]
                 access = Access(Caller(identity, identity, Credential("")), snapshot)

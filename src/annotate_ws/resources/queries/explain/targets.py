@@ -30,18 +30,18 @@ class Target:
     view: View
     item: Item | None = None
     actions: tuple[Action, ...] = tuple(map(Action, schemas.Action))
-    newer_actions: tuple[Action, ...] = (Action.ENTER, *_SHARING, Action.RESTRICT)
+    more_actions: tuple[Action, ...] = (Action.ENTER, *_SHARING, Action.RESTRICT)
     # The things inside a folder for which its deletion, or its move, could be refused.
-    deleted_along: Sequence[Item] = ()
-    moved_along: Sequence[Item] = ()
+    checked_on_delete: Sequence[Item] = ()
+    checked_on_move: Sequence[Item] = ()
     # The restricted folders around and inside it that the caller sees, and so may be told of.
     visible_restricted_ids: frozenset[str] = frozenset()
     doctype: Doctype | None = None
     controls: NoteControls | None = None
 
-    def ids_along(self, things: Sequence[Item] = ()) -> list[str]:
+    def ids_on_paths(self, items: Sequence[Item] = ()) -> list[str]:
         """Where a share would reach the item, or one of these things."""
-        paths = map(self.view.ancestor_path, [self.item, *things] if self.item else [])
+        paths = map(self.view.ancestor_path, [self.item, *items] if self.item else [])
         return list(
             {step for ancestor_path in paths for step in ancestor_path} - {INHERITANCE_BREAK}
         )
@@ -69,8 +69,8 @@ async def _folder(read: Read, view: View, folder_id: str) -> Target:
         folder,
         _ON_FOLDER,
         (*_SHARING, Action.RESTRICT),
-        deleted_along=inside,
-        moved_along=inside if inside and await folders.shares_or_restricts(read) else (),
+        checked_on_delete=inside,
+        checked_on_move=inside if inside and await folders.shares_or_restricts(read) else (),
         visible_restricted_ids=await _visible_restricted_ids(view, roots),
     )
 
@@ -89,12 +89,12 @@ async def _document(read: Read, view: View, document_id: str) -> Target:
     )
 
 
-def _depth(view: View, thing: Item) -> int:
-    return sum(step != INHERITANCE_BREAK for step in view.ancestor_path(thing))
+def _depth(view: View, item: Item) -> int:
+    return sum(step != INHERITANCE_BREAK for step in view.ancestor_path(item))
 
 
-async def _visible_restricted_ids(view: View, things: Sequence[Item]) -> frozenset[str]:
+async def _visible_restricted_ids(view: View, items: Sequence[Item]) -> frozenset[str]:
     found = await view.look_up(
-        wall for thing in things for wall in restricted_folders(view.ancestor_path(thing))
+        folder_id for item in items for folder_id in restricted_folders(view.ancestor_path(item))
     )
     return frozenset(folder_id for folder_id, folder in found.items() if view.sees(folder))

@@ -15,19 +15,19 @@ from annotate_ws.resources.queries.search.workspaces import SearchedWorkspaces
 from annotate_ws.storage.db.connection import Connection
 
 # How many things the first round reads in order, in all workspaces together.
-_FIRST_STRETCH = 400
-_LONGEST_STRETCH = 100_000
+_FIRST_SCAN_LENGTH = 400
+_MAX_SCAN_LENGTH = 100_000
 _GROWTH = 4
 # Each round by the index sorts all that matches anew, so these grow steeply.
 _GROWTH_BY_INDEX = 16
 _LARGEST_BATCH = 20_000
 # Reading in order goes on while a page is likely within the root of its size times this.
-_READ_FOR_ROOT_OF_PAGE = 800
+_SCAN_BUDGET_FACTOR = 800
 # So many things with one of the words are read whole.
-_FEW_WITH_WORD = 1600
+_RARE_WORD_LIMIT = 1600
 # Walking down to a folder costs about this much less than fetching a candidate and tracing it.
-_WALKED_FOR_EACH_FETCHED = 8
-_MOST_FOLDERS_IN_BOUNDS = 20_000
+_FOLDERS_PER_CANDIDATE = 8
+_MAX_FOLDERS_IN_BOUNDS = 20_000
 
 
 class Planner:
@@ -44,33 +44,33 @@ class Planner:
         self._db, self._workspaces, self._page_size = db, workspaces, page_size
         self._words, self._after, self._batch = words, after, 2 * page_size
         self._content_ids = list(workspaces.showing)
-        self._open_items: dict[int, list[str]] = {}
-        self._stretch, self._is_in_order, self._is_done = _FIRST_STRETCH, True, False
+        self._reachable_items: dict[int, list[str]] = {}
+        self._scan_length, self._is_in_order, self._is_done = _FIRST_SCAN_LENGTH, True, False
         # Where the last round found something, and where things stand closest.
-        self._met: set[int] = set()
+        self._reached_ids: set[int] = set()
         self._densest_id: int | None = None
         # For each workspace that the rounds have left, what fetches the rest of its candidates.
-        self.set_apart: list[
+        self.separate_fetchers: list[
             Callable[[CandidateRow | None, int], Awaitable[list[CandidateRow]]]
         ] = []
 
-    async def go_on(self) -> bool:
+    async def prepare_batch(self) -> bool:
         """Whether there is another round, which is then spared what the caller cannot see."""
         if self._is_done:
             return False
-        for content_id in self._met:
-            await self._bound(content_id)
+        for content_id in self._reached_ids:
+            await self._apply_bounds(content_id)
         return bool(self._content_ids)
 
     async def fetch(self, missing: int) -> list[CandidateRow]:
         """In order, it reads no further than the `missing` hits seem to need."""
-        most = self._batch * missing // self._page_size if self._is_in_order else self._batch
-        item_ids = [item_id for there in self._open_items.values() for item_id in there]
-        bounds = Bounds([*self._open_items], self._workspaces.account_id, item_ids)
-        wanted = CandidateQuery(self._words, self._after, most, bounds)
-        rows, end = await (self._in_order if self._is_in_order else self._by_index)(wanted)
-        self._met = {row["workspace_id"] for row in (*rows, end) if row}
-        if len(rows) == most:
+        limit = self._batch * missing // self._page_size if self._is_in_order else self._batch
+        item_ids = [item_id for ids in self._reachable_items.values() for item_id in ids]
+        bounds = Bounds([*self._reachable_items], self._workspaces.account_id, item_ids)
+        query = CandidateQuery(self._words, self._after, limit, bounds)
+        rows, end = await (self._in_order if self._is_in_order else self._by_index)(query)
+        self._reached_ids = {row["workspace_id"] for row in (*rows, end) if row}
+        if len(rows) == limit:
             growth = _GROWTH if self._is_in_order else _GROWTH_BY_INDEX
             end, self._batch = rows[-1], min(self._batch * growth, _LARGEST_BATCH)
         if end:
@@ -79,39 +79,39 @@ class Planner:
         return rows
 
     async def _in_order(
-        self, wanted: CandidateQuery
+        self, query: CandidateQuery
     ) -> tuple[list[CandidateRow], CandidateRow | None]:
-        each = max(self._stretch // len(self._content_ids), 1)
-        rows, end = await repository.scan_in_order(self._db, self._content_ids, wanted, each)
-        patience = isqrt(self._page_size) * _READ_FOR_ROOT_OF_PAGE
-        is_rich = len(rows) * patience >= self._page_size * self._stretch
-        self._is_in_order = is_rich or len(rows) == wanted.most
-        self._stretch = min(self._stretch * _GROWTH, _LONGEST_STRETCH)
+        length = max(self._scan_length // len(self._content_ids), 1)
+        rows, end = await repository.scan_in_order(self._db, self._content_ids, query, length)
+        budget = isqrt(self._page_size) * _SCAN_BUDGET_FACTOR
+        is_within_budget = len(rows) * budget >= self._page_size * self._scan_length
+        self._is_in_order = is_within_budget or len(rows) == query.limit
+        self._scan_length = min(self._scan_length * _GROWTH, _MAX_SCAN_LENGTH)
         self._densest_id = end["workspace_id"] if end else None
         return rows, end
 
-    async def _by_index(self, wanted: CandidateQuery) -> tuple[list[CandidateRow], None]:
+    async def _by_index(self, query: CandidateQuery) -> tuple[list[CandidateRow], None]:
         db, content_ids, rows = self._db, self._content_ids, None
         if self._densest_id and self._words[1:]:
             word = await repository.rarest(db, self._densest_id, self._words)
-            rows = await repository.by_one_word(db, content_ids, wanted, word, _FEW_WITH_WORD)
+            rows = await repository.by_one_word(db, content_ids, query, word, _RARE_WORD_LIMIT)
         if rows is None:
-            rows = await repository.by_all_words(db, content_ids, wanted)
+            rows = await repository.by_all_words(db, content_ids, query)
         return rows, None
 
-    async def _bound(self, content_id: int) -> None:
-        if (item_ids := self._open_items.get(content_id)) is None:
-            most = min(self._batch * _WALKED_FOR_EACH_FETCHED, _MOST_FOLDERS_IN_BOUNDS)
-            if (item_ids := await self._workspaces.open_items(content_id, most)) is None:
+    async def _apply_bounds(self, content_id: int) -> None:
+        if (item_ids := self._reachable_items.get(content_id)) is None:
+            limit = min(self._batch * _FOLDERS_PER_CANDIDATE, _MAX_FOLDERS_IN_BOUNDS)
+            if (item_ids := await self._workspaces.reachable_items(content_id, limit)) is None:
                 return
-            self._open_items[content_id] = item_ids
+            self._reachable_items[content_id] = item_ids
             # What made the batch grow may now be left out of it.
             self._batch = 2 * self._page_size if self._is_in_order else self._batch
         bounds = Bounds([content_id], self._workspaces.account_id, item_ids)
-        if await repository.holds_fewer(self._db, bounds, self._stretch):
+        if await repository.fewer_in_bounds(self._db, bounds, self._scan_length):
             self._content_ids.remove(content_id)
-            del self._open_items[content_id]
-            self.set_apart.append(partial(self._by_bounds, bounds, self._after))
+            del self._reachable_items[content_id]
+            self.separate_fetchers.append(partial(self._by_bounds, bounds, self._after))
 
     async def _by_bounds(
         self, bounds: Bounds, start: Sequence[str], last: CandidateRow | None, count: int

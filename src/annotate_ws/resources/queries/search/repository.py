@@ -22,7 +22,7 @@ from annotate_ws.storage.db.tables.orders import (
 )
 
 TOP_LEVEL = ""
-_SAMPLE = 50
+_SAMPLE_SIZE = 50
 
 _WORKSPACES = """
     SELECT id, coalesce(master_id, id) AS content_id FROM workspaces WHERE id = ANY(ARRAY(
@@ -68,7 +68,7 @@ class CandidateQuery(NamedTuple):
 
     words: list[Word]
     after: Sequence[str]
-    most: int
+    limit: int
     bounds: Bounds
 
     @property
@@ -77,14 +77,14 @@ class CandidateQuery(NamedTuple):
         needles = [word.needle for word in self.words]
         # A needle has only letters, marks, digits and a space, so none is a wildcard.
         patterns = [f"%{needle}%" for needle in needles]
-        return needles, patterns, *self.after, self.most, *self.bounds
+        return needles, patterns, *self.after, self.limit, *self.bounds
 
 
 _LACKING = "ARRAY(SELECT needle FROM unnest($1::text[]) needle WHERE strpos(terms, needle) = 0)"
 _HAS_ALL = "terms LIKE ALL($2::text[])"
 _HAS_ALL_WITH_NOTES = f"""({_HAS_ALL} OR last_note_id > 0 AND NOT EXISTS (
-    SELECT FROM unnest($2::text[]) pattern WHERE thing.terms NOT LIKE pattern AND NOT EXISTS (
-        SELECT FROM notes WHERE workspace_id = thing.workspace_id AND document_id = thing.id
+    SELECT FROM unnest($2::text[]) pattern WHERE candidate.terms NOT LIKE pattern AND NOT EXISTS (
+        SELECT FROM notes WHERE workspace_id = candidate.workspace_id AND document_id = candidate.id
                             AND terms LIKE pattern OFFSET 0)))
 """
 
@@ -94,7 +94,7 @@ def _columns(table: AnyTable) -> str:
     return common + ", last_note_id" * (table is DOCUMENTS)
 
 
-def _is_due(table: AnyTable) -> str:
+def _is_eligible(table: AnyTable) -> str:
     return f"""
         trashed_with IS NULL AND (name, id) > ($3, $4) AND (
             workspace_id <> ALL($6::int[]) OR owner_id = $7 OR id IN (SELECT unnest($8::text[]))
@@ -105,8 +105,8 @@ def _is_due(table: AnyTable) -> str:
 def _matching(table: AnyTable, rows: str, *, with_notes: bool = True) -> str:
     has_all = _HAS_ALL_WITH_NOTES if with_notes and table is DOCUMENTS else _HAS_ALL
     return f"""
-        SELECT name, id, workspace_id, {_LACKING} AS lacking FROM ({rows}) thing
-        WHERE {has_all} AND {_is_due(table)}
+        SELECT name, id, workspace_id, {_LACKING} AS lacking FROM ({rows}) candidate
+        WHERE {has_all} AND {_is_eligible(table)}
     """
 
 
@@ -114,20 +114,20 @@ def _of_both(select: Callable[[AnyTable], str]) -> str:
     return f"({select(FOLDERS)}) UNION ALL ({select(DOCUMENTS)})"
 
 
-def _indexed(table: str, columns: str, keys: str) -> str:
+def _indexed(table: str, columns: str, tsquery: str) -> str:
     """The fence leaves the planner no other index to take."""
-    return f"SELECT {columns} FROM {table} WHERE {SEARCH_KEYS} @@ {keys}::text::tsquery OFFSET 0"
+    return f"SELECT {columns} FROM {table} WHERE {SEARCH_KEYS} @@ {tsquery}::text::tsquery OFFSET 0"
 
 
 def _in_order(table: AnyTable, columns: str, after: str) -> str:
     """The things of a workspace, `place`."""
     return f"""
-        SELECT {columns} FROM {table.name} WHERE workspace_id = place AND trashed_with IS NULL
+        SELECT {columns} FROM {table.name} WHERE workspace_id = content_id AND trashed_with IS NULL
         AND {ACROSS_WORKSPACE["name"]} AND (name, id) > ({after}) ORDER BY name, id
     """
 
 
-def _in_stretch(table: AnyTable) -> str:
+def _in_scan(table: AnyTable) -> str:
     rows = f"{_in_order(table, _columns(table), '$3, $4')} LIMIT $10"
     return f"""
         {_matching(table, rows)} AND ($11::text IS NULL OR (name, id) <= ($11, $12))
@@ -135,30 +135,30 @@ def _in_stretch(table: AnyTable) -> str:
     """
 
 
-def _in_bounds(table: AnyTable, columns: str, place: str, account: str, items: str) -> str:
+def _in_bounds(table: AnyTable, columns: str, workspace: str, account: str, items: str) -> str:
     """Each by an index of its own, so that a thing may come more than once."""
     select = f"SELECT {columns} FROM {table.name} WHERE"
     return f"""
-        ({select} {WORKSPACE_APART} = -{place}::int AND owner_id = {account}
+        ({select} {WORKSPACE_APART} = -{workspace}::int AND owner_id = {account}
          AND trashed_with IS NULL OFFSET 0)
         UNION ALL
         SELECT found.* FROM unnest({items}::text[]) item, LATERAL (
-            ({select} id = item AND {unplanned(f"workspace_id = {place}")} OFFSET 0)
+            ({select} id = item AND {unplanned(f"workspace_id = {workspace}")} OFFSET 0)
             UNION ALL
-            ({select} workspace_id = {place} AND {folder_or_top(table.parent)} = item
+            ({select} workspace_id = {workspace} AND {folder_or_top(table.parent)} = item
              AND trashed_with IS NULL AND {WITHIN_FOLDER["name"]} ORDER BY name, id OFFSET 0)
         ) found
     """
 
 
-def _with_word(table: AnyTable, columns: str, keys: str) -> str:
+def _with_word(table: AnyTable, columns: str, tsquery: str) -> str:
     """In itself or in a note, and so perhaps twice."""
-    itself = _indexed(table.name, columns, keys)
+    itself = _indexed(table.name, columns, tsquery)
     if table is FOLDERS:
         return itself
     return f"""
         ({itself}) UNION ALL
-        SELECT found.* FROM ({_indexed("notes", "document_id", keys)}) noted,
+        SELECT found.* FROM ({_indexed("notes", "document_id", tsquery)}) noted,
         LATERAL (SELECT {columns} FROM documents WHERE id = document_id OFFSET 0) found
     """
 
@@ -185,7 +185,8 @@ _BY_ALL_WORDS = f"""
         WHERE strpos(terms, needle) > 0 GROUP BY document_id
     ) noted, LATERAL (
         SELECT name, id, workspace_id, {_LACKING} AS lacking
-        FROM documents WHERE id = noted.document_id AND {unplanned(_is_due(DOCUMENTS))} OFFSET 0
+        FROM documents WHERE id = noted.document_id AND {unplanned(_is_eligible(DOCUMENTS))}
+        OFFSET 0
     ) document
     WHERE lacking <> '{{}}' AND lacking <@ needles
     ORDER BY name, id LIMIT $5
@@ -194,20 +195,20 @@ _BY_ONE_WORD = _first_among(lambda table: _with_word(table, _columns(table), "$9
 _FEW_WITH_WORD = _are_fewer(lambda table: _with_word(table, "true", "$2"))
 _BY_BOUNDS = _first_among(lambda table: _in_bounds(table, _columns(table), "$9", "$7", "$8"))
 _FEW_IN_BOUNDS = _are_fewer(lambda table: _in_bounds(table, "true", "$2", "$3", "$4"))
-_IN_STRETCH = f"""
-    SELECT found.* FROM unnest($9::int[]) place, LATERAL ({_of_both(_in_stretch)}) found
+_SCAN = f"""
+    SELECT found.* FROM unnest($9::int[]) content_id, LATERAL ({_of_both(_in_scan)}) found
     ORDER BY name, id LIMIT $5
 """
-_END_OF_STRETCH = f"""
-    SELECT name, id, place AS workspace_id FROM unnest($1::int[]) place, LATERAL (
+_SCAN_END = f"""
+    SELECT name, id, content_id AS workspace_id FROM unnest($1::int[]) content_id, LATERAL (
         {_of_both(lambda table: _in_order(table, "name, id", "$2, $3") + "OFFSET $4 - 1 LIMIT 1")}
     ) last ORDER BY name, id LIMIT 1
 """
 _RAREST = f"""
     SELECT number FROM unnest($2::text[]) WITH ORDINALITY asked (needle, number)
     ORDER BY (
-        SELECT count(*) FROM (SELECT $1::int AS place) here,
-        LATERAL ({_in_order(DOCUMENTS, "terms", "'', ''")} LIMIT {_SAMPLE}) sample
+        SELECT count(*) FROM (SELECT $1::int AS content_id) here,
+        LATERAL ({_in_order(DOCUMENTS, "terms", "'', ''")} LIMIT {_SAMPLE_SIZE}) sample
         WHERE strpos(terms, needle) > 0
     ), length(needle) DESC LIMIT 1
 """
@@ -219,35 +220,33 @@ async def workspaces_for(db: Connection, account_id: int) -> list[SearchedWorksp
 
 
 async def scan_in_order(
-    db: Connection, content_ids: list[int], wanted: CandidateQuery, length: int
+    db: Connection, content_ids: list[int], query: CandidateQuery, length: int
 ) -> tuple[list[CandidateRow], CandidateRow | None]:
     """Reads in order, so many things in each table and workspace, and says where that ended.
 
-    The end is the first thing at which one of them was cut short, if any was.
+    The end is the first candidate at which one of them was cut short, if any was.
     """
-    end = await db.row(CandidateRow, _END_OF_STRETCH, content_ids, *wanted.after, length)
+    end = await db.row(CandidateRow, _SCAN_END, content_ids, *query.after, length)
     last = (end["name"], end["id"]) if end else (None, None)
-    return await db.rows(
-        CandidateRow, _IN_STRETCH, *wanted.arguments, content_ids, length, *last
-    ), end
+    return await db.rows(CandidateRow, _SCAN, *query.arguments, content_ids, length, *last), end
 
 
 async def by_all_words(
-    db: Connection, content_ids: list[int], wanted: CandidateQuery
+    db: Connection, content_ids: list[int], query: CandidateQuery
 ) -> list[CandidateRow]:
     """Sorts all that matches."""
-    every, some = (_keys(content_ids, wanted.words, joint) for joint in (" & ", " | "))
-    return await db.rows(CandidateRow, _BY_ALL_WORDS, *wanted.arguments, every, some)
+    every, some = (_tsquery(content_ids, query.words, operator) for operator in (" & ", " | "))
+    return await db.rows(CandidateRow, _BY_ALL_WORDS, *query.arguments, every, some)
 
 
 async def by_one_word(
-    db: Connection, content_ids: list[int], wanted: CandidateQuery, word: Word, most: int
+    db: Connection, content_ids: list[int], query: CandidateQuery, word: Word, limit: int
 ) -> list[CandidateRow] | None:
     """None unless fewer than `most` have it. This spares the index all of a common word."""
-    keys = _keys(content_ids, [word])
-    if not await db.value(_FEW_WITH_WORD, most, keys):
+    tsquery = _tsquery(content_ids, [word])
+    if not await db.value(_FEW_WITH_WORD, limit, tsquery):
         return None
-    return await db.rows(CandidateRow, _BY_ONE_WORD, *wanted.arguments, keys)
+    return await db.rows(CandidateRow, _BY_ONE_WORD, *query.arguments, tsquery)
 
 
 async def rarest(db: Connection, content_id: int, words: list[Word]) -> Word:
@@ -255,33 +254,33 @@ async def rarest(db: Connection, content_id: int, words: list[Word]) -> Word:
     return words[int(await db.value(_RAREST, content_id, [word.needle for word in words])) - 1]
 
 
-async def holds_fewer(db: Connection, bounds: Bounds, than: int) -> bool:
+async def fewer_in_bounds(db: Connection, bounds: Bounds, than: int) -> bool:
     """Of the bounds of one workspace."""
     [content_id], account_id, item_ids = bounds
     return bool(await db.value(_FEW_IN_BOUNDS, than, content_id, account_id, item_ids))
 
 
-async def by_bounds(db: Connection, wanted: CandidateQuery) -> list[CandidateRow]:
+async def by_bounds(db: Connection, query: CandidateQuery) -> list[CandidateRow]:
     """Reads all within the bounds, which are of one workspace."""
-    return await db.rows(CandidateRow, _BY_BOUNDS, *wanted.arguments, *wanted.bounds.content_ids)
+    return await db.rows(CandidateRow, _BY_BOUNDS, *query.arguments, *query.bounds.content_ids)
 
 
-async def open_at_top(db: Connection, content_id: int, most: int) -> list[str]:
+async def unrestricted_at_top(db: Connection, content_id: int, limit: int) -> list[str]:
     """The top level's folders that are not restricted, up to `most`."""
     select = f"""
         SELECT id FROM folders WHERE workspace_id = $1 AND {folder_or_top("parent_id")} = ''
         AND trashed_with IS NULL AND {WITHIN_FOLDER["name"]} AND {unplanned("NOT restricted")}
         ORDER BY name, id LIMIT $2
     """
-    return await db.column(select, content_id, most)
+    return await db.column(select, content_id, limit)
 
 
-def _keys(content_ids: list[int], words: list[Word], joint: str = " & ") -> str:
+def _tsquery(content_ids: list[int], words: list[Word], operator: str = " & ") -> str:
     """The index's query."""
     # Keys are made of letters, marks and digits, so none can end its quotes.
     each = [" & ".join(f"'{key}':*" for key in word.keys) for word in words]
-    places = " | ".join(f"'@{content_id}'" for content_id in content_ids)
-    return f"({places}) & ({joint.join(each)} | '{OVERLONG}')"
+    workspaces = " | ".join(f"'@{content_id}'" for content_id in content_ids)
+    return f"({workspaces}) & ({operator.join(each)} | '{OVERLONG}')"
 
 
 async def items_by_id(

@@ -43,8 +43,8 @@ async def page(ctx: Context, query: SearchQuery) -> SearchPage:
         else:
             await workspaces.add_all(db)
         seen, hits = await _first_seen(db, workspaces, query, after), list[SearchHit]()
-        for workspace_id, there in _grouped(seen, lambda each: each.workspace_id).items():
-            hits += await _hits(workspaces.reads[workspace_id], [each.id for each in there])
+        for workspace_id, group in _grouped(seen, lambda each: each.workspace_id).items():
+            hits += await _hits(workspaces.reads[workspace_id], [each.id for each in group])
     return SearchPage.of(sorted(hits, key=by_name), query, by_name)
 
 
@@ -55,33 +55,35 @@ async def _first_seen(
 
     async def seen_among(rows: list[CandidateRow]) -> list[_Seen]:
         seen: list[_Seen] = []
-        for content_id, there in _grouped(rows, lambda row: row["workspace_id"]).items():
-            seen += await _seen_through(await workspaces.to(content_id), there)
+        for content_id, group in _grouped(rows, lambda row: row["workspace_id"]).items():
+            seen += await _seen_through(await workspaces.reads_showing(content_id), group)
         return seen
 
-    rounds = Planner(db, workspaces, words_in(query.q), after, query.rows)
+    planner = Planner(db, workspaces, words_in(query.q), after, query.rows)
     seen: list[_Seen] = []
-    while len(seen) < query.rows and await rounds.go_on():
-        seen += await seen_among(await rounds.fetch(query.rows - len(seen)))
-    for fetch in rounds.set_apart:
+    while len(seen) < query.rows and await planner.prepare_batch():
+        seen += await seen_among(await planner.fetch(query.rows - len(seen)))
+    for fetch in planner.separate_fetchers:
         seen += await fill_page(query.rows, fetch, seen_among)
     return sorted(seen)[: query.rows]
 
 
 async def _seen_through(reads: list[Read], candidates: list[CandidateRow]) -> list[_Seen]:
     """Each through the first of these workspaces that shows it."""
-    names = await _backed_by_seen_notes(reads[0], candidates) if reads else {}
+    names = await _without_hidden_note_matches(reads[0], candidates) if reads else {}
     seen: list[_Seen] = []
     for read in reads:
         view, ids = read.view, list(names)
-        things = {} if view.sees_all else await view.look_up(ids)
+        items = {} if view.sees_all else await view.look_up(ids)
         async for some in in_slices(ids):
-            shown_here = [id_ for id_ in some if view.sees_all or view.sees(things[id_])]
+            shown_here = [id_ for id_ in some if view.sees_all or view.sees(items[id_])]
             seen += (_Seen(names.pop(id_), id_, read.workspace_id) for id_ in shown_here)
     return seen
 
 
-async def _backed_by_seen_notes(read: Read, candidates: list[CandidateRow]) -> dict[str, str]:
+async def _without_hidden_note_matches(
+    read: Read, candidates: list[CandidateRow]
+) -> dict[str, str]:
     """The names, by id, of those that owe no word to a note that is hidden from the caller."""
     lacking = {row["id"]: set(row["lacking"]) for row in candidates if row["lacking"]}
     if needles := [*set[str]().union(*lacking.values())]:
@@ -101,14 +103,14 @@ async def _hits(read: Read, ids: list[str]) -> list[SearchHit]:
     folders = await converted(folder_rows, lambda row: shown(Folder, row, view))
     documents = await converted(document_rows, lambda row: shown(Document, row, view))
     await mask_fields(read, documents)
-    here = read.workspace_id
+    workspace_id = read.workspace_id
     return [
         *(
-            SearchHit(kind="folder", id=f.id, name=f.name, workspace_id=here, folder=f)
+            SearchHit(kind="folder", id=f.id, name=f.name, workspace_id=workspace_id, folder=f)
             for f in folders
         ),
         *(
-            SearchHit(kind="document", id=d.id, name=d.name, workspace_id=here, document=d)
+            SearchHit(kind="document", id=d.id, name=d.name, workspace_id=workspace_id, document=d)
             for d in documents
         ),
     ]

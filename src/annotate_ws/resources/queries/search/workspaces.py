@@ -26,20 +26,20 @@ class SearchedWorkspaces:
                 self.showing[row["content_id"]].append(row["id"])
 
     async def add(self, workspace_id: int) -> None:
-        self.showing[(await self._enter(workspace_id)).access.content_id].append(workspace_id)
+        self.showing[(await self._open_read(workspace_id)).access.content_id].append(workspace_id)
 
-    async def to(self, content_id: int) -> list[Read]:
+    async def reads_showing(self, content_id: int) -> list[Read]:
         for workspace_id in self.showing[content_id]:
             with suppress(*NO_ACCESS):
-                await self._enter(workspace_id)
+                await self._open_read(workspace_id)
         return [self.reads[each] for each in self.showing[content_id] if each in self.reads]
 
-    async def open_items(self, content_id: int, most: int) -> list[str] | None:
+    async def reachable_items(self, content_id: int, limit: int) -> list[str] | None:
         """Apart from the caller's own things, only these and their children can show there.
 
         None if all does, or if they are as many as `most`.
         """
-        reads = await self.to(content_id)
+        reads = await self.reads_showing(content_id)
         if any(read.view.sees_all for read in reads):
             return None
         if not reads:
@@ -47,11 +47,14 @@ class SearchedWorkspaces:
         db = reads[0].db
         roots = [grant.item_id for read in reads for grant in await read.view.all_grants()]
         if any(read.access.visibility is ContentVisibility.ALL_CONTENT for read in reads):
-            roots += [repository.TOP_LEVEL, *await repository.open_at_top(db, content_id, most)]
-        item_ids = await folders_below(db, content_id, roots, most) if roots else []
-        return item_ids if len(item_ids) < most else None
+            roots += [
+                repository.TOP_LEVEL,
+                *await repository.unrestricted_at_top(db, content_id, limit),
+            ]
+        item_ids = await folders_below(db, content_id, roots, limit) if roots else []
+        return item_ids if len(item_ids) < limit else None
 
-    async def _enter(self, workspace_id: int) -> Read:
+    async def _open_read(self, workspace_id: int) -> Read:
         if workspace_id not in self.reads:
             # It joins the search's snapshot, and so stays good for as long as that does.
             async with reading(self._ctx, workspace_id, ENTER) as read:

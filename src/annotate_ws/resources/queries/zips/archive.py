@@ -15,7 +15,7 @@ from annotate_ws.kit.errors import Conflict, Unavailable
 # From these on, a number goes in a zip64 field. The first leaves room for deflate's framing.
 _ZIP64_BYTES = 2**31
 _ZIP64_ENTRIES = 0xFFFF
-_ELSEWHERE = 0xFFFFFFFF
+_SEE_ZIP64 = 0xFFFFFFFF
 _MAX_PATH_BYTES = 0xFFFF
 
 _PLAIN_VERSION, _ZIP64_VERSION, _MADE_ON_UNIX = 20, 45, 3 << 8
@@ -55,27 +55,27 @@ class Archive:
 
     def folder(self, path: str, time: datetime) -> bytes:
         entry = _Entry(_encoded(path), time, self._offset)
-        self._list(entry, crc=0, packed=0)
-        return self._sent(_local_header(entry))
+        self._add_to_directory(entry, crc=0, packed=0)
+        return self._counted(_local_header(entry))
 
     async def file(
         self, path: str, time: datetime, size: int, chunks: AsyncIterator[bytes | memoryview]
     ) -> AsyncIterator[bytes]:
         flags = _UTF8 | _SIZES_FOLLOW
         entry = _Entry(_encoded(path), time, self._offset, flags, _DEFLATED, _FILE_MODE, size)
-        yield self._sent(_local_header(entry))
+        yield self._counted(_local_header(entry))
         # Level 0 does not compress, but marks the data's end for those who read as they receive.
         deflate = zlib.compressobj(0, wbits=-zlib.MAX_WBITS)
         start, crc, read = self._offset, 0, 0
         async for chunk in chunks:
             crc, read = zlib.crc32(chunk, crc), read + len(chunk)
-            yield self._sent(deflate.compress(chunk))
+            yield self._counted(deflate.compress(chunk))
         if read != size:
             raise Unavailable("a stored file is not of the size that was uploaded")
-        rest = self._sent(deflate.flush())
-        self._list(entry, crc, packed := self._offset - start)
+        rest = self._counted(deflate.flush())
+        self._add_to_directory(entry, crc, packed := self._offset - start)
         sizes = pack("<I2Q" if entry.is_zip64 else "<3I", crc, packed, size)
-        yield rest + self._sent(b"PK\7\x08" + sizes)
+        yield rest + self._counted(b"PK\7\x08" + sizes)
 
     def end(self) -> Iterator[bytes]:
         start, size, count = self._offset, self._directory.tell(), self._count
@@ -84,22 +84,22 @@ class Archive:
             versions = _MADE_ON_UNIX | _ZIP64_VERSION, _ZIP64_VERSION
             yield b"PK\6\6" + pack("<Q2H2I4Q", 44, *versions, 0, 0, count, count, size, start)
             yield b"PK\6\7" + pack("<IQI", 0, start + size, 1)
-            count, size, start = 0xFFFF, _ELSEWHERE, _ELSEWHERE
+            count, size, start = 0xFFFF, _SEE_ZIP64, _SEE_ZIP64
         yield b"PK\5\6" + pack("<4H2IH", 0, 0, count, count, size, start, 0)
 
-    def _sent(self, data: bytes) -> bytes:
+    def _counted(self, data: bytes) -> bytes:
         self._offset += len(data)
         return data
 
-    def _list(self, entry: _Entry, crc: int, packed: int) -> None:
+    def _add_to_directory(self, entry: _Entry, crc: int, packed: int) -> None:
         size, offset, extra = entry.size, entry.offset, b""
         if entry.is_zip64:
             extra = pack("<2H3Q", 1, 24, size, packed, offset)
-            size = packed = offset = _ELSEWHERE
+            size = packed = offset = _SEE_ZIP64
         head = b"PK\1\2" + pack("<H", _MADE_ON_UNIX | _ZIP64_VERSION) + entry.shared_fields()
         lengths = pack("<3I2H", crc, packed, size, len(entry.path), len(extra))
-        place = pack("<3H2I", 0, 0, 0, entry.mode, offset)
-        self._directory.write(head + lengths + place + entry.path + extra)
+        trailing_fields = pack("<3H2I", 0, 0, 0, entry.mode, offset)
+        self._directory.write(head + lengths + trailing_fields + entry.path + extra)
         self._count += 1
 
 
@@ -110,7 +110,7 @@ def chunks_of(file: IO[bytes]) -> Iterator[bytes]:
 
 
 def _local_header(entry: _Entry) -> bytes:
-    size, extra = (_ELSEWHERE, pack("<2H2Q", 1, 16, 0, 0)) if entry.is_zip64 else (0, b"")
+    size, extra = (_SEE_ZIP64, pack("<2H2Q", 1, 16, 0, 0)) if entry.is_zip64 else (0, b"")
     lengths = pack("<3I2H", 0, size, size, len(entry.path), len(extra))
     return b"PK\3\4" + entry.shared_fields() + lengths + entry.path + extra
 

@@ -25,7 +25,7 @@ def numbered(name: str, number: int) -> str:
     return f"{stem} ({number}){suffix}"
 
 
-def identity(name: str) -> str:
+def collision_key(name: str) -> str:
     """Equal for names that a file system may take for the same."""
     return unicodedata.normalize("NFD", name).upper().casefold()
 

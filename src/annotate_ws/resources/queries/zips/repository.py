@@ -30,30 +30,30 @@ class WalkState:
     def close(self) -> None:
         self._db.close()
 
-    def path_for(self, place: QueuedFolder, name: str) -> str:
+    def path_for(self, folder: QueuedFolder, name: str) -> str:
         """A safe one that nothing else has."""
         name = wanted = names.safe(name)
-        number = self._use(place, wanted)
-        while number > 1 and self._use(place, name := names.numbered(wanted, number)) > 1:
-            number = self._use(place, wanted)
-        return place.path + name
+        number = self._use(folder, wanted)
+        while number > 1 and self._use(folder, name := names.numbered(wanted, number)) > 1:
+            number = self._use(folder, wanted)
+        return folder.path + name
 
-    def enqueue(self, place: QueuedFolder, folder_id: str, name: str) -> str | None:
+    def enqueue(self, folder: QueuedFolder, folder_id: str, name: str) -> str | None:
         """The path of a folder to walk later. None if it was met before, and has moved since."""
         if self._db.execute("SELECT 1 FROM folders WHERE id = ?", [folder_id]).fetchone():
             return None
-        path = f"{self.path_for(place, name)}/"
+        path = f"{self.path_for(folder, name)}/"
         self._db.execute("INSERT INTO folders (id, path) VALUES (?, ?)", [folder_id, path])
         return path
 
-    def after(self, place: QueuedFolder) -> QueuedFolder | None:
+    def after(self, folder: QueuedFolder) -> QueuedFolder | None:
         select = "SELECT * FROM folders WHERE number = ?"
-        row = self._db.execute(select, [place.number + 1]).fetchone()
+        row = self._db.execute(select, [folder.number + 1]).fetchone()
         return QueuedFolder(*row) if row else None
 
-    def _use(self, place: QueuedFolder, name: str) -> int:
+    def _use(self, folder: QueuedFolder, name: str) -> int:
         """How often the name has now been asked for."""
-        key = place.number, names.identity(name)
+        key = folder.number, names.collision_key(name)
         count = "INSERT INTO names VALUES (?, ?, 1) ON CONFLICT (folder, name) DO UPDATE"
         self._db.execute(f"{count} SET uses = uses + 1", key)
         select = "SELECT uses FROM names WHERE folder = ? AND name = ?"

@@ -48,18 +48,18 @@ class Walk:
         """Raises a refusal once the caller has lost a folder that is still to be walked."""
         if path := self._state.enqueue(TOP, root["id"], root["name"]):
             yield Found(path, root["created_at"])
-        place = TOP
-        while following := self._state.after(place):
-            place = following
+        folder = TOP
+        while following := self._state.after(folder):
+            folder = following
             for table in (FOLDERS, DOCUMENTS):
                 cursor: str | None = ""
                 while cursor is not None:
-                    batch, cursor = await self._batch(place, table, cursor)
+                    batch, cursor = await self._batch(folder, table, cursor)
                     for found in batch:
                         yield found
 
     async def _batch(
-        self, place: QueuedFolder, table: AnyTable, cursor: str
+        self, folder: QueuedFolder, table: AnyTable, cursor: str
     ) -> tuple[list[Found], str | None]:
         ctx = self._ctx
         ctx.caller = await auth.recheck(
@@ -68,30 +68,30 @@ class Walk:
         # In this order, a rename cannot move a thing past the cursor.
         query = ContentQuery(limit=_BATCH_ROWS, cursor=cursor, sort="created_at")
         async with reading(ctx, self._workspace_id, ENTER) as read:
-            rows = await listed(read, table, query, await folders.find(read, place.folder_id))
+            rows = await listed(read, table, query, await folders.find(read, folder.folder_id))
             taken = _within_bounds(rows)
             if table is FOLDERS:
-                batch = self._folders(place, cast("list[FolderRow]", taken))
+                batch = self._folders(folder, cast("list[FolderRow]", taken))
             else:
-                batch = await self._documents(read, place, cast("list[DocumentRow]", taken))
+                batch = await self._documents(read, folder, cast("list[DocumentRow]", taken))
         is_last = len(taken) == len(rows)
         return batch, None if is_last else encode_cursor(*query.order.cursor_key(taken[-1]))
 
-    def _folders(self, place: QueuedFolder, rows: list[FolderRow]) -> list[Found]:
+    def _folders(self, folder: QueuedFolder, rows: list[FolderRow]) -> list[Found]:
         return [
             Found(path, row["created_at"])
             for row in rows
-            if (path := self._state.enqueue(place, row["id"], row["name"]))
+            if (path := self._state.enqueue(folder, row["id"], row["name"]))
         ]
 
     async def _documents(
-        self, read: Read, place: QueuedFolder, rows: list[DocumentRow]
+        self, read: Read, folder: QueuedFolder, rows: list[DocumentRow]
     ) -> list[Found]:
         one_of_each = {row["doctype_id"]: row for row in rows}
         doctypes = {key: await of_document(read, row) for key, row in one_of_each.items()}
         return [
             Found(
-                self._state.path_for(place, row["name"]),
+                self._state.path_for(folder, row["name"]),
                 row["created_at"],
                 row["file_key"],
                 row["size"],
