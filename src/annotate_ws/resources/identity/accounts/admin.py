@@ -91,13 +91,13 @@ async def revoke_key(database: Database, key_id: int) -> None:
             raise NotFound("key")
 
 
-async def _check_lockout(db: Connection, account: AccountRow, tell: OnLockout | None) -> None:
+async def _check_lockout(db: Connection, account: AccountRow, on_lockout: OnLockout | None) -> None:
     """An account that leaves its tenant takes its workspaces out of that tenant's reach."""
     tenant_id = account["created_by_id"]
-    if not (tell and tenant_id and await repository.is_account_admin(db, tenant_id)):
+    if not (on_lockout and tenant_id and await repository.is_account_admin(db, tenant_id)):
         return
     if locked_out := await repository.locked_out_by_leaving(db, account["id"], tenant_id):
-        tell(locked_out)
+        on_lockout(locked_out)
 
 
 async def account_named(db: Connection, email: str) -> AccountRow:

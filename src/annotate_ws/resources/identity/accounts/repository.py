@@ -15,7 +15,7 @@ from annotate_ws.storage.db.connection import (
 )
 from annotate_ws.storage.db.rows.accounts import AccountRow, KeyRow
 
-_ROSTER_LOCK = int.from_bytes(b"accounts")
+_ACCOUNT_LIST_LOCK = int.from_bytes(b"accounts")
 
 
 # The ids of the accounts in the tenant that account `$1` heads.
@@ -41,7 +41,7 @@ async def lock(db: Connection, account_id: int) -> AccountRow | None:
     )
 
 
-async def try_lock_for_deletion(db: Connection, account_id: int) -> AccountRow | None:
+async def try_lock_exclusively(db: Connection, account_id: int) -> AccountRow | None:
     return await db.row(
         AccountRow, "SELECT * FROM accounts WHERE id = $1 FOR UPDATE SKIP LOCKED", account_id
     )
@@ -49,7 +49,7 @@ async def try_lock_for_deletion(db: Connection, account_id: int) -> AccountRow |
 
 async def lock_account_list(db: Connection) -> None:
     """Take turns at the changes that depend on which other accounts exist."""
-    await db.run("SELECT pg_advisory_xact_lock($1)", _ROSTER_LOCK)
+    await db.run("SELECT pg_advisory_xact_lock($1)", _ACCOUNT_LIST_LOCK)
 
 
 async def is_last_server_admin(db: Connection, account_id: int) -> bool:

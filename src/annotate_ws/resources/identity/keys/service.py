@@ -21,8 +21,8 @@ async def create(ctx: Context, account_id: int, new: ApiKeyCreate) -> ApiKey:
     async with ctx.transaction() as db:
         # In turn with revocations, so that a key that was just revoked cannot leave an heir.
         await account_rows.lock_account_list(db)
-        account = await _managed(ctx, db, account_id)
-        key = await admin.give_key(db, account, on_lockout=None if new.force else _refuse)
+        account = await _managed_account(ctx, db, account_id)
+        key = await admin.give_key(db, account, on_lockout=None if new.force else _refuse_lockout)
     return ApiKey(id=key.id, created_at=key.created_at)
 
 
@@ -32,14 +32,14 @@ async def reveal(ctx: Context, account_id: int, key: ApiKey) -> NewApiKey:
     It is read back, and not derived as a token's is, or a leaked key would give its successor away.
     """
     async with ctx.transaction(read_only=True) as db:
-        await _managed(ctx, db, account_id)
+        await _managed_account(ctx, db, account_id)
         return parse(NewApiKey, await _key(db, account_id, key.id))
 
 
 async def revoke(ctx: Context, account_id: int, key_id: int) -> None:
     async with ctx.transaction() as db:
         await account_rows.lock_account_list(db)
-        await _managed(ctx, db, account_id)
+        await _managed_account(ctx, db, account_id)
         await _key(db, account_id, key_id)
         if await repository.is_last_of_server_admins(db, key_id):
             cause = "no server admin could sign without this key: create another first"
@@ -53,7 +53,7 @@ async def _key(db: Connection, account_id: int, key_id: int) -> KeyRow:
     return row
 
 
-async def _managed(ctx: Context, db: Connection, account_id: int) -> AccountRow:
+async def _managed_account(ctx: Context, db: Connection, account_id: int) -> AccountRow:
     """An account whose keys the caller may make and revoke."""
     row, actor = await account_rows.find(db, account_id), ctx.caller.actor
     accounts.administered(ctx, row)
@@ -75,8 +75,8 @@ async def _has_own_credential(db: Connection, caller: Caller) -> bool:
     return await repository.is_own_bearer_token(db, credential.token_id or "")
 
 
-def _refuse(stranded: dict[int, list[str]]) -> None:
-    losses = "; ".join(f"workspace {ws}: {', '.join(emails)}" for ws, emails in stranded.items())
+def _refuse_lockout(locked_out: dict[int, list[str]]) -> None:
+    losses = "; ".join(f"workspace {ws}: {', '.join(emails)}" for ws, emails in locked_out.items())
     raise Conflict(
         "the account would leave its tenant with the workspaces that it owns: "
         f"hand them over first, or send force. This shuts out of {losses}",

@@ -25,7 +25,7 @@ _ANSWER_SECONDS = 0.2
 _NEW_LINK = """\
 Hello,
 
-Someone asked for a new link to {place}.
+Someone asked for a new link to {destination}.
 If that was not you, you need do nothing.
 
 {closing}
@@ -68,18 +68,18 @@ async def send_again(runtime: Runtime, wanted: LinkRequest) -> None:
 
 
 async def _count_request(db: Connection, email: str) -> None:
-    mark = hash_secret(email)[:3]
-    for_address, in_all = await repository.recent_requests(db, mark, WINDOW_SECONDS)
+    address_mark = hash_secret(email)[:3]
+    for_address, in_all = await repository.recent_requests(db, address_mark, WINDOW_SECONDS)
     if for_address >= REQUESTS_PER_ADDRESS or in_all >= REQUESTS_IN_ALL:
         cause = f"too many links were asked for: try again in {WINDOW_SECONDS // 60} minutes"
         raise RateLimited(cause, retry_after=WINDOW_SECONDS)
-    await repository.insert_request(db, mark)
+    await repository.insert_request(db, address_mark)
 
 
 def _new_link(settings: Settings, invitation: InvitationTarget) -> str:
     query: dict[str, object] = {"ws": invitation["workspace_id"]}
-    place = f'the workspace "{invitation["name"]}"'
+    destination = f'the workspace "{invitation["name"]}"'
     if kind := invitation["kind"]:
-        query[kind], place = invitation["item_id"], f"a {kind} that was shared with you"
+        query[kind], destination = invitation["item_id"], f"a {kind} that was shared with you"
     link = f"{settings.base_url}{PAGE_PATH}?{urlencode(query)}"
-    return _NEW_LINK.format(place=place, closing=CLOSING, link=link)
+    return _NEW_LINK.format(destination=destination, closing=CLOSING, link=link)

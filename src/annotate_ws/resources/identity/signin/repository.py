@@ -58,7 +58,7 @@ async def spend_link(db: Connection, link_hash: bytes) -> InvitationRow | None:
 
 
 async def invitations_of(
-    db: Connection, email: str, wanted_id: int | None, most: int
+    db: Connection, email: str, wanted_id: int | None, limit: int
 ) -> list[InvitationTarget]:
     """One for each workspace, a membership before a share. The wanted one, then the latest."""
     select = f"""
@@ -69,7 +69,7 @@ async def invitations_of(
         ) best JOIN workspaces workspace ON workspace.id = best.workspace_id
         ORDER BY best.workspace_id = $2 DESC, best.created_at DESC LIMIT $3
     """
-    return await db.rows(InvitationTarget, select, email, wanted_id, most)
+    return await db.rows(InvitationTarget, select, email, wanted_id, limit)
 
 
 async def recent_requests(db: Connection, address_mark: bytes, seconds: int) -> tuple[int, int]:

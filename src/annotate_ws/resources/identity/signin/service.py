@@ -62,10 +62,10 @@ async def redeem(runtime: Runtime, code: str) -> Session:
 async def reader_of(runtime: Runtime, code: str) -> str | None:
     """Whom a link would sign in. Asking does not use it up."""
     async with runtime.database.connection() as db:
-        reader = await links.user_of_link(db, hash_secret(code))
-        if reader is None and runtime.settings.invitation_sign_in:
+        email = await links.user_of_link(db, hash_secret(code))
+        if email is None and runtime.settings.invitation_sign_in:
             return await links.invited_by_link(db, hash_secret(code))
-    return reader
+    return email
 
 
 async def redeem_by_button(runtime: Runtime, code: str) -> Session:

@@ -42,7 +42,7 @@ async def finish(runtime: Runtime, attempt: Attempt | None, answer: Mapping[str,
         raise Malformed("this sign-in is out of date, or began in another browser", "stale_sign_in")
     provider = _provider(runtime)
     if answer.get("iss", provider.issuer) != provider.issuer:
-        raise _not_ours("the answer is from another provider")
+        raise _invalid_token("the answer is from another provider")
     if "error" in answer or not answer.get("code"):
         raise exchange.refused(answer.get("error"))
     grant = {
@@ -62,10 +62,10 @@ async def finish(runtime: Runtime, attempt: Attempt | None, answer: Mapping[str,
 async def _id_claims(runtime: Runtime, attempt: Attempt, tokens: Json) -> Json:
     client_id = runtime.settings.oidc_client_id or ""
     if not isinstance(id_token := tokens.get("id_token"), str):
-        raise _not_ours("the sign-in provider sent no ID token")
+        raise _invalid_token("the sign-in provider sent no ID token")
     claims = await _provider(runtime).verified_claims(id_token, client_id)
     if claims.get("nonce") != attempt.nonce or claims.get("azp", client_id) != client_id:
-        raise _not_ours("the ID token is for another sign-in")
+        raise _invalid_token("the ID token is for another sign-in")
     return claims
 
 
@@ -75,7 +75,7 @@ async def _with_address(provider: Provider, claims: Json, tokens: Json) -> Json:
         return claims
     person = await exchange.userinfo(provider, str(tokens.get("access_token")))
     if person.get("sub") != claims["sub"]:
-        raise _not_ours("the sign-in provider described someone else")
+        raise _invalid_token("the sign-in provider described someone else")
     # Both from one source, or one address could pass as verified for another.
     return claims | {name: person.get(name) for name in _ADDRESS_CLAIMS}
 
@@ -97,5 +97,5 @@ def _callback(runtime: Runtime) -> str:
     return runtime.settings.base_url + CALLBACK_PATH
 
 
-def _not_ours(cause: str) -> Unauthenticated:
+def _invalid_token(cause: str) -> Unauthenticated:
     return Unauthenticated(cause, "invalid_token")

@@ -6,7 +6,7 @@ from annotate_ws.storage.db.connection import Conditions, Connection
 from annotate_ws.storage.db.rows.accounts import TokenRow
 
 
-def _within_reach(caller: Caller, *arguments: Any) -> Conditions:
+def _manageable_by(caller: Caller, *arguments: Any) -> Conditions:
     where = Conditions(*arguments)
     where.add("token.signer_id = {}", caller.signer.id)
     if caller.actor.id != caller.signer.id:
@@ -17,7 +17,7 @@ def _within_reach(caller: Caller, *arguments: Any) -> Conditions:
 
 
 async def page(db: Connection, caller: Caller, after: str, limit: int) -> list[Token]:
-    where = _within_reach(caller, after, limit)
+    where = _manageable_by(caller, after, limit)
     select = f"""
         SELECT token.*, actor.email AS user
         FROM tokens token JOIN accounts actor ON actor.id = token.actor_id
@@ -32,7 +32,7 @@ async def insert(db: Connection, **values: Any) -> TokenRow:
 
 
 async def delete(db: Connection, caller: Caller, token_id: str) -> bool:
-    where = _within_reach(caller, token_id)
+    where = _manageable_by(caller, token_id)
     delete = f"DELETE FROM tokens token WHERE {where} AND token.id = $1 RETURNING true"
     return bool(await db.value(delete, *where.arguments))
 

@@ -67,7 +67,7 @@ async def _apply(
     if "email" in changes:
         refuse_placeholder(changes["email"])
         await _check_address(ctx.caller, db, account, changes["email"])
-        if not await repository.take_address(db, account.id, changes["email"]):
+        if not await repository.try_set_address(db, account.id, changes["email"]):
             raise Conflict("an account with this address exists", "account_exists")
     return await accounts.update(db, account.id, changes) if changes else account
 

@@ -14,9 +14,9 @@ async def mark_orphaned(write: Write, account_id: int) -> None:
     key = write.workspace_id, account_id
     await announce_content(
         write,
-        await repository.disown(write.db, FolderRow, *key),
-        await repository.disown(write.db, DocumentRow, *key),
-        await repository.disown(write.db, NoteRow, *key),
+        await repository.mark_owner_deleted(write.db, FolderRow, *key),
+        await repository.mark_owner_deleted(write.db, DocumentRow, *key),
+        await repository.mark_owner_deleted(write.db, NoteRow, *key),
     )
 
 

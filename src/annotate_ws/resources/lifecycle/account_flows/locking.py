@@ -38,28 +38,28 @@ def busy() -> Conflict:
 
 @asynccontextmanager
 async def locked(
-    ctx: Context, account_id: int, touched: WorkspacesToLock
+    ctx: Context, account_id: int, workspaces_to_lock: WorkspacesToLock
 ) -> AsyncIterator[LockedAccount]:
     """One transaction, for an account that the caller is, or is admin over."""
     async for _ in attempts():
         async with ctx.transaction() as db:
-            if held := await try_to_lock(ctx, db, account_id, touched):
+            if held := await try_to_lock(ctx, db, account_id, workspaces_to_lock):
                 yield held
                 return
     raise busy()
 
 
 async def try_to_lock(
-    ctx: Context, db: Connection, account_id: int, touched: WorkspacesToLock
+    ctx: Context, db: Connection, account_id: int, workspaces_to_lock: WorkspacesToLock
 ) -> LockedAccount | None:
     await repository.lock_account_list(db)
     service.administered(ctx, account := await repository.find(db, account_id))
     assert account
-    workspace_ids = await touched(db, account)
+    workspace_ids = await workspaces_to_lock(db, account)
     await lock_workspaces(db, workspace_ids)
     # Whoever holds the account may be waiting for one of those workspaces, so let go and retry.
-    row = await repository.try_lock_for_deletion(db, account_id)
-    if row is None or workspace_ids != await touched(db, row):
+    row = await repository.try_lock_exclusively(db, account_id)
+    if row is None or workspace_ids != await workspaces_to_lock(db, row):
         return None
     ctx.check_version(service.administered(ctx, row).version)
     return LockedAccount(db, row, workspace_ids)

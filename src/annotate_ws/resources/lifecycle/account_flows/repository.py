@@ -31,7 +31,7 @@ async def workspaces_to_lock(db: Connection, rewrite: Rewrite) -> list[int]:
     return await db.column(select, *addresses.arguments(rewrite))
 
 
-async def take_address(db: Connection, account_id: int, email: str) -> bool:
+async def try_set_address(db: Connection, account_id: int, email: str) -> bool:
     """False if another account has the address, and then the transaction is spoilt."""
     try:
         await db.run("UPDATE accounts SET email = $2 WHERE id = $1", account_id, email)
@@ -76,7 +76,7 @@ async def is_linked_to_provider(db: Connection, account_id: int) -> bool:
     return bool(await db.value("SELECT true FROM provider_links WHERE account_id = $1", account_id))
 
 
-async def disown(
+async def mark_owner_deleted(
     db: Connection,
     row_type: type[Row],
     workspace_id: int,

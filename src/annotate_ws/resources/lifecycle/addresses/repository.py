@@ -33,7 +33,7 @@ _LAST_EDIT = """coalesce((
     SELECT max(occurred_at) FROM events e
     WHERE e.workspace_id = t.workspace_id AND e.type = 'note.updated' AND e.actor = who.was
       AND e.resource_id = t.document_id || '/' || t.id), 'infinity')"""
-_RESOURCE_NAMES_IT = "((t.occurred_at < who.since) IS NOT TRUE AND t.resource @> ANY(who.patterns))"
+_RESOURCE_MATCHES = "((t.occurred_at < who.since) IS NOT TRUE AND t.resource @> ANY(who.patterns))"
 
 
 def arguments(rewrite: Rewrite) -> tuple[Any, ...]:
@@ -65,7 +65,7 @@ def workspaces_holding(rewrite: Rewrite) -> str:
 
 def event_matches(rewrite: Rewrite) -> str:
     """The condition that an event `t` has the address, in a column or in its resource."""
-    return f"({_any_column_matches(EventRow, rewrite)} OR {_RESOURCE_NAMES_IT})"
+    return f"({_any_column_matches(EventRow, rewrite)} OR {_RESOURCE_MATCHES})"
 
 
 async def replace(
@@ -99,7 +99,7 @@ async def event_resources(
     """The next resources that name the address, by their events' revisions."""
     select = f"""
         SELECT revision, resource FROM events t, {WHO}
-        WHERE workspace_id = $6 AND revision > $7 AND {_RESOURCE_NAMES_IT}
+        WHERE workspace_id = $6 AND revision > $7 AND {_RESOURCE_MATCHES}
         ORDER BY revision LIMIT $8
     """
     rows = await db.tuples(select, *arguments(rewrite), workspace_id, after, limit)

@@ -39,7 +39,7 @@ def _new_id(old_id: str) -> str:
 _ALL_FOLDERS = "SELECT * FROM folders WHERE workspace_id = $1 AND trashed_with IS NULL"
 
 # OFFSET 0 holds each step of a walk to an index look-up, whatever the planner's statistics say.
-_OPEN_FOLDERS = f"""
+_UNRESTRICTED_FOLDERS = f"""
     WITH RECURSIVE reached AS (
         {_ALL_FOLDERS} AND parent_id IS NULL AND NOT restricted
         UNION ALL
@@ -74,7 +74,7 @@ async def copy_plain_tables(db: Connection, original_id: int, copy_id: int, carr
     """Those that have columns with this mark, each after the tables that it refers to."""
     for table in SQLModel.metadata.sorted_tables:
         if table.name not in _SPECIAL_TABLES and carried(row_type := ROW_TYPES[table.name], carry):
-            await db.run(_copying(row_type), original_id, copy_id)
+            await db.run(_copy_statement(row_type), original_id, copy_id)
 
 
 async def copy_people(db: Connection, original_id: int, copy_id: int) -> None:
@@ -83,10 +83,10 @@ async def copy_people(db: Connection, original_id: int, copy_id: int) -> None:
         members
         WHERE workspace_id = $1 AND account_id <> (SELECT owner_id FROM workspaces WHERE id = $2)
     """
-    members = _copying(MemberRow, others, id="1 + row_number() OVER (ORDER BY id)")
+    members = _copy_statement(MemberRow, others, id="1 + row_number() OVER (ORDER BY id)")
     await db.run(members, original_id, copy_id)
     await copy_plain_tables(db, original_id, copy_id, CLONE_WITH_MEMBERS)
-    await db.run(_copying(GroupMemberRow, member_id=_NEW_MEMBER_ID), original_id, copy_id)
+    await db.run(_copy_statement(GroupMemberRow, member_id=_NEW_MEMBER_ID), original_id, copy_id)
     count = """
         UPDATE workspaces
         SET last_member_id = (SELECT max(id) FROM members WHERE workspace_id = $1) WHERE id = $1
@@ -96,9 +96,9 @@ async def copy_people(db: Connection, original_id: int, copy_id: int) -> None:
 
 async def copy_folders(db: Connection, cloner: Access, copy_id: int, salt: str) -> None:
     """Through a mirror, none in or below a restricted folder."""
-    copy = _copying(
+    copy = _copy_statement(
         FolderRow,
-        f"({_ALL_FOLDERS if cloner.bypasses_restrictions else _OPEN_FOLDERS}) original",
+        f"({_ALL_FOLDERS if cloner.bypasses_restrictions else _UNRESTRICTED_FOLDERS}) original",
         id=_new_id("id"),
         parent_id=_new_id("parent_id"),
         parent_owner_id="CASE WHEN parent_id IS NOT NULL THEN $4::int END",
@@ -111,7 +111,7 @@ async def copy_folders(db: Connection, cloner: Access, copy_id: int, salt: str) 
 
 async def copy_shares(db: Connection, original: AccessSnapshot, copy_id: int, salt: str) -> None:
     """The live ones on folders, to the copy's members and groups. `salt` is that of the folders."""
-    copy = _copying(ShareRow, _SHARES_TO_COPY, item_id=_new_id("item_id"), since="0")
+    copy = _copy_statement(ShareRow, _SHARES_TO_COPY, item_id=_new_id("item_id"), since="0")
     await db.run(copy, original.workspace_id, copy_id, salt, original.last_expiry)
 
 
@@ -123,7 +123,7 @@ async def any_share_or_restriction(db: Connection, workspace_id: int) -> bool:
     return bool(await db.value(select, workspace_id))
 
 
-def _copying(row_type: RowType, source: str | None = None, **computed: str) -> str:
+def _copy_statement(row_type: RowType, source: str | None = None, **computed: str) -> str:
     """An INSERT of the cloned columns and the `computed` ones. By default it copies every row."""
     table = table_name(row_type)
     values = {name: name for name in carried(row_type, CLONE | CLONE_WITH_MEMBERS)}

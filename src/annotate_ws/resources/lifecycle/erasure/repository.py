@@ -16,8 +16,8 @@ class ErasureScope(NamedTuple):
     touched_ids: list[int]
 
 
-async def workspaces_naming(
-    db: Connection, erasure: Erasure, reach: ErasureScope | None
+async def workspaces_mentioning(
+    db: Connection, erasure: Erasure, scope: ErasureScope | None
 ) -> set[int]:
     """Those with the address in a row or an event, and the mirrors that show such an event.
 
@@ -28,7 +28,7 @@ async def workspaces_naming(
     arguments = addresses.arguments(rewrite)
     events = f"events t, {addresses.WHO} WHERE {addresses.event_matches(rewrite)}"
     select = f"{addresses.workspaces_holding(rewrite)} UNION SELECT workspace_id FROM {events}"
-    if reach:
+    if scope:
         select = f"""
             SELECT id FROM ({select}) naming
             WHERE id = ANY($8) OR EXISTS (
@@ -37,7 +37,7 @@ async def workspaces_naming(
                   AND ($6 IN (owner.id, owner.created_by_id) OR w.pruned_revised_at >= $7)
             ) OR EXISTS (SELECT FROM {events} AND workspace_id = naming.id AND occurred_at >= $7)
         """
-    naming = await db.column(select, *arguments, *reach or ())
+    mentioning = await db.column(select, *arguments, *scope or ())
     mirrors = f"""
         SELECT mirror.id FROM unnest($6::int[]) holder, LATERAL (
             SELECT max(content_revision) AS latest FROM {events} AND workspace_id = holder
@@ -45,7 +45,7 @@ async def workspaces_naming(
         WHERE mirror.master_id = holder
           AND latest > (SELECT min(content_revision) FROM junctions WHERE workspace_id = mirror.id)
     """
-    return {*naming, *(row[0] for row in await db.tuples(mirrors, *arguments, naming))}
+    return {*mentioning, *(row[0] for row in await db.tuples(mirrors, *arguments, mentioning))}
 
 
 async def delete_private_notes(db: Connection, workspace_id: int, address: str) -> None:
@@ -54,7 +54,7 @@ async def delete_private_notes(db: Connection, workspace_id: int, address: str) 
 
 
 async def delete_contacts(
-    db: Connection, address: str, reach: ErasureScope | None, workspace_ids: list[int]
+    db: Connection, address: str, scope: ErasureScope | None, workspace_ids: list[int]
 ) -> None:
     """Within `reach`: the tenant's, and those of members of workspaces that knew it."""
     delete = """
@@ -63,7 +63,7 @@ async def delete_contacts(
             $2::int IS NULL OR $2 IN (keeper.id, keeper.created_by_id)
             OR keeper.id IN (SELECT account_id FROM members WHERE workspace_id = ANY($3)))
     """
-    await db.run(delete, address, reach and reach.tenant_id, workspace_ids)
+    await db.run(delete, address, scope and scope.tenant_id, workspace_ids)
 
 
 async def rewrite_mail(db: Connection, erasure: Erasure) -> None:

@@ -39,21 +39,21 @@ async def try_to_erase(ctx: Context, db: Connection, account_id: int) -> Erasure
     await accounts.lock_account_list(db)
     account = administered(ctx, await accounts.find(db, account_id))
     erasure = Erasure(account.email, new_placeholder())
-    reach = None
+    scope = None
     if not ctx.caller.actor.is_server_admin:
         touched = await accounts.workspaces_touched(db, account_id)
-        reach = ErasureScope(ctx.caller.actor.tenant_id, account.created_at, touched)
-    naming = await _lock(db, account_id, erasure, reach)
-    if naming is None or not await deletion.try_to_delete(ctx, db, account_id):
+        scope = ErasureScope(ctx.caller.actor.tenant_id, account.created_at, touched)
+    mentioning = await _lock(db, account_id, erasure, scope)
+    if mentioning is None or not await deletion.try_to_delete(ctx, db, account_id):
         return None
-    for workspace_id in naming:
+    for workspace_id in mentioning:
         async with system_writes(ctx, [workspace_id]) as opened:
             for write in opened:  # The account's private workspace has just been deleted.
                 await _rewrite(write, erasure)
     # Last, and wherever they now are: the events above name whoever erases themselves.
-    for workspace_id in sorted(await repository.workspaces_naming(db, erasure, reach)):
+    for workspace_id in sorted(await repository.workspaces_mentioning(db, erasure, scope)):
         await rewriter.rewrite_events(db, workspace_id, erasure.rewrite)
-    await repository.delete_contacts(db, erasure.address, reach, naming)
+    await repository.delete_contacts(db, erasure.address, scope, mentioning)
     await rewriter.rewrite_stored_replies(ctx, db, erasure.rewrite)
     await repository.rewrite_mail(db, erasure)
     return erasure
@@ -66,16 +66,18 @@ async def clear_files(runtime: Runtime, erasures: list[Erasure]) -> None:
 
 
 async def _lock(
-    db: Connection, account_id: int, erasure: Erasure, reach: ErasureScope | None
+    db: Connection, account_id: int, erasure: Erasure, scope: ErasureScope | None
 ) -> list[int] | None:
     """The workspaces that hold the address, then the account. None if either changed meanwhile."""
-    naming = await repository.workspaces_naming(db, erasure, reach)
-    await lock_workspaces(db, [*naming, *await accounts.workspaces_touched(db, account_id)])
-    row = await accounts.try_lock_for_deletion(db, account_id)
+    mentioning = await repository.workspaces_mentioning(db, erasure, scope)
+    await lock_workspaces(db, [*mentioning, *await accounts.workspaces_touched(db, account_id)])
+    row = await accounts.try_lock_exclusively(db, account_id)
     if row is None or row["email"] != erasure.address:
         return None
     return (
-        sorted(naming) if await repository.workspaces_naming(db, erasure, reach) <= naming else None
+        sorted(mentioning)
+        if await repository.workspaces_mentioning(db, erasure, scope) <= mentioning
+        else None
     )
 
 

@@ -12,7 +12,7 @@ from annotate_ws.storage.db.tables.content import served_columns
 BATCH = 500
 
 # Not a mirror's copies, nor the events of an earlier account that had the same address.
-_MADE = f"""
+_BY_ACCOUNT = f"""
     actor = $1 AND occurred_at >= $2 AND coalesce(source_id, workspace_id) = workspace_id
     AND NOT starts_with(coalesce(exact_type, ''), '{OF_THE_MASTER}')
 """
@@ -33,7 +33,7 @@ async def has_key(db: Connection, account_id: int) -> bool:
 
 async def workspaces_acted_in(db: Connection, account: Account) -> list[int]:
     # This reads the table whole: an index for so rare a call would slow every write.
-    select = f"SELECT DISTINCT workspace_id FROM events WHERE {_MADE}"
+    select = f"SELECT DISTINCT workspace_id FROM events WHERE {_BY_ACCOUNT}"
     return await db.column(select, account.email, account.created_at)
 
 
@@ -92,7 +92,7 @@ async def events(
     select = f"""
         SELECT revision, coalesce(exact_type, type) AS type, resource_id, source_id, api,
                occurred_at
-        FROM events WHERE {_MADE} AND workspace_id = $3 AND revision > $4
+        FROM events WHERE {_BY_ACCOUNT} AND workspace_id = $3 AND revision > $4
         ORDER BY revision LIMIT $5
     """
     after = last["revision"] if last else 0

@@ -46,21 +46,21 @@ _EDITABLE = dict.fromkeys(carried(NoteRow, EXPORT_IF_OWN))
 _OF_VISIBLE_EVENT = dict.fromkeys(carried(EventRow, EXPORT_IF_VISIBLE))
 
 
-async def place(read: Read, person: Account) -> ExportedPlace:
-    db, workspace_id, enters = read.db, read.workspace_id, _enters(read)
+async def membership(read: Read, person: Account) -> ExportedPlace:
+    db, workspace_id, can_enter = read.db, read.workspace_id, _can_enter(read)
     member = await members.find_by_account(db, workspace_id, person.id)
     return ExportedPlace(
         id=workspace_id,
-        name=(await workspaces.get(db, workspace_id)).name if enters else None,
+        name=(await workspaces.get(db, workspace_id)).name if can_enter else None,
         member=member,
-        groups=await repository.groups(db, workspace_id, member.id) if member and enters else [],
+        groups=await repository.groups(db, workspace_id, member.id) if member and can_enter else [],
     )
 
 
 async def _shares(
     read: Read, person: Account, last: ReceivedShareRow | None
 ) -> Batch[ReceivedShareRow]:
-    if not _enters(read):
+    if not _can_enter(read):
         return [], []
     after = last["id"] if last else -1
     rows = await shares.held(read.db, read.access.snapshot, person.id, after, repository.BATCH)
@@ -71,13 +71,13 @@ async def _folders(read: Read, person: Account, last: FolderRow | None) -> Batch
     rows = await repository.owned(read.db, FOLDERS, read.workspace_id, person.id, last)
     return rows, [
         ExportedFolder(folder=shown(Folder, row, read.view), trashed=bool(row["trashed_with"]))
-        for row in await _in_sight(read, rows)
+        for row in await _visible(read, rows)
     ]
 
 
 async def _documents(read: Read, person: Account, last: DocumentRow | None) -> Batch[DocumentRow]:
     rows = await repository.owned(read.db, DOCUMENTS, read.workspace_id, person.id, last)
-    seen = await _in_sight(read, rows)
+    seen = await _visible(read, rows)
     documents = [shown(Document, row, read.view) for row in seen]
     await mask_fields(read, documents)
     return rows, [
@@ -103,7 +103,7 @@ async def _events(
 ) -> Batch[ExportedEventRow]:
     rows = await repository.events(read.db, read.workspace_id, person, last)
     seen = await _seen_ids(read, (_item_id(row) for row in rows if row["source_id"]))
-    is_member = _enters(read) and not read.access.is_guest
+    is_member = _can_enter(read) and not read.access.is_guest
 
     def withheld(event: ExportedEventRow) -> dict[str, None]:
         is_seen = _item_id(event) in seen if event["source_id"] else is_member
@@ -121,7 +121,7 @@ SECTIONS: dict[str, Section[Any]] = {
 }
 
 
-def _enters(read: Read) -> bool:
+def _can_enter(read: Read) -> bool:
     return not read.access.is_outsider and read.access.allows(ENTER)
 
 
@@ -131,18 +131,18 @@ def _item_id(event: ExportedEventRow) -> str:
 
 
 async def _seen_ids(read: Read, item_ids: Iterable[str]) -> set[str]:
-    things = await read.view.look_up(item_ids) if _enters(read) else {}
-    return {item_id for item_id, thing in things.items() if read.view.sees(thing)}
+    items = await read.view.look_up(item_ids) if _can_enter(read) else {}
+    return {item_id for item_id, item in items.items() if read.view.sees(item)}
 
 
-async def _in_sight(read: Read, rows: list[SomeContent]) -> list[SomeContent]:
-    if not _enters(read):
+async def _visible(read: Read, rows: list[SomeContent]) -> list[SomeContent]:
+    if not _can_enter(read):
         return []
     await read.view.load(rows)
-    return [row for row in rows if read.view.sees(row) and not _is_beyond_restoring(read, row)]
+    return [row for row in rows if read.view.sees(row) and not _is_unrestorable(read, row)]
 
 
-def _is_beyond_restoring(read: Read, row: ContentRow) -> bool:
+def _is_unrestorable(read: Read, row: ContentRow) -> bool:
     rights = read.view.rights(row)
     flag = rights.flag_needed(Action.DELETE_CONTENT, row["owner_id"])
     return bool(row["trashed_with"]) and flag not in rights.flags

@@ -51,15 +51,15 @@ class _Export:
                 *await repository.workspaces_added_to(db, self.person.id),
                 *await repository.workspaces_acted_in(db, self.person),
             }
-        yield _left_open(ExportedPerson(account=self.person, contacts=known, files=FILES))
+        yield _unclosed_json(ExportedPerson(account=self.person, contacts=known, files=FILES))
         yield b',"workspaces":['
         comma = b""
         for workspace_id in sorted(workspace_ids):
             async with self.ctx.transaction(read_only=True) as db:
                 if (read := await self._read(db, workspace_id)) is None:
                     continue
-                place = await sections.place(read, self.person)
-            yield comma + _left_open(place)
+                membership = await sections.membership(read, self.person)
+            yield comma + _unclosed_json(membership)
             for name, section in sections.SECTIONS.items():
                 yield f',"{name}":['.encode()
                 async for chunk in self._items(workspace_id, section):
@@ -100,6 +100,6 @@ class _Export:
         return Read(db, Access(self.as_person, snapshot))
 
 
-def _left_open(model: BaseModel) -> bytes:
+def _unclosed_json(model: BaseModel) -> bytes:
     """A JSON object, for more fields to follow."""
     return model.model_dump_json().removesuffix("}").encode()

@@ -13,7 +13,7 @@ from annotate_ws.resources.identity.accounts.schemas import Account
 from annotate_ws.resources.identity.accounts.service import administered
 from annotate_ws.resources.lifecycle.account_flows import locking
 from annotate_ws.resources.lifecycle.erasure import service as erasing
-from annotate_ws.resources.lifecycle.erasure.repository import workspaces_naming
+from annotate_ws.resources.lifecycle.erasure.repository import workspaces_mentioning
 from annotate_ws.resources.lifecycle.erasure.schemas import Erasure
 from annotate_ws.resources.lifecycle.tenants import report, repository
 from annotate_ws.resources.lifecycle.tenants.schemas import TenantRemoval, TenantReport
@@ -62,11 +62,11 @@ async def _remove(
     ctx: Context, db: Connection, tenant_id: int, wanted: TenantRemoval
 ) -> tuple[TenantReport, list[Erasure]]:
     account_ids = await _lock(db, tenant_id)
-    going = await report.build(db, await _head(ctx, db, tenant_id, wanted))
-    for mirror in going.detached_mirrors:
+    planned = await report.build(db, await _head(ctx, db, tenant_id, wanted))
+    for mirror in planned.detached_mirrors:
         await _detach(ctx, db, mirror.id)
     # A mirror is younger than its master, and must go first.
-    for workspace in reversed(going.workspaces):
+    for workspace in reversed(planned.workspaces):
         async with system_writes(ctx, [workspace.id]) as [write]:
             await record_in_master(ctx, write, "mirror.detached", "mirror.deleted")
             await files.discard(db, await workspaces.delete(db, workspace.id))
@@ -76,7 +76,7 @@ async def _remove(
         if (erasure := await erasing.try_to_erase(ctx, db, account_id)) is None:
             raise _BusyError
         erasures.append(erasure)
-    return going.model_copy(update={"removed": True}), erasures
+    return planned.model_copy(update={"removed": True}), erasures
 
 
 async def _lock(db: Connection, tenant_id: int) -> list[int]:
@@ -86,8 +86,8 @@ async def _lock(db: Connection, tenant_id: int) -> list[int]:
     await lock_workspaces(db, workspace_ids)
     # Whoever holds an account may be waiting for one of those workspaces, so let go and retry.
     locked = await repository.try_lock_accounts(db, tenant_id)
-    is_whole = locked == [account["id"] for account in await repository.accounts(db, tenant_id)]
-    if not (is_whole and await _workspaces_to_change(db, tenant_id) <= workspace_ids):
+    all_locked = locked == [account["id"] for account in await repository.accounts(db, tenant_id)]
+    if not (all_locked and await _workspaces_to_change(db, tenant_id) <= workspace_ids):
         raise _BusyError
     return locked
 
@@ -96,7 +96,9 @@ async def _workspaces_to_change(db: Connection, tenant_id: int) -> set[int]:
     """An account's address stands in each workspace that it owns, is in or has added to."""
     found: set[int] = set()
     for account in await repository.accounts(db, tenant_id):
-        found |= await workspaces_naming(db, Erasure(account["email"], placeholder=""), reach=None)
+        found |= await workspaces_mentioning(
+            db, Erasure(account["email"], placeholder=""), scope=None
+        )
     return found
 
 

@@ -23,7 +23,7 @@ async def build(db: Connection, head: Account) -> TenantReport:
         total_bytes=(await quotas.usage(db, "accounts", head.id)).total_bytes,
         outsiders=await repository.outsiders(db, head.id),
         detached_mirrors=await repository.mirrors_of_others(db, head.id),
-        withdrawals=await repository.places_elsewhere(db, head.id),
+        withdrawals=await repository.links_elsewhere(db, head.id),
         blockers=blockers(head),
     )
 

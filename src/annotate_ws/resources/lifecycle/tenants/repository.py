@@ -50,7 +50,7 @@ async def outsiders(db: Connection, tenant_id: int) -> list[TenantLink]:
     return await db.models(TenantLink, select, tenant_id)
 
 
-async def places_elsewhere(db: Connection, tenant_id: int) -> list[TenantLink]:
+async def links_elsewhere(db: Connection, tenant_id: int) -> list[TenantLink]:
     select = _LINKS.format(
         f"account_id = ANY({TENANT_ACCOUNT_IDS}) AND workspace_id <> ALL({_OWNED})"
     )
