@@ -1,1 +1,1 @@
-"""A folder for each resource: router, schemas, service and repository."""
+"""The resources, grouped by area. Each has a folder: router, schemas, service and repository."""

@@ -1,1 +1,1 @@
-"""Telling clients what has changed: the event feed and webhooks."""
+"""Notifying clients of changes: the event feed and webhooks."""

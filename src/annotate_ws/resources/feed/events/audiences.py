@@ -1,7 +1,8 @@
-"""Which readers are told the same of a run of new events, so that one can read for all.
+"""Grouping the readers who would get the same new events, so that one read can serve them all.
 
-Nothing here decides what anyone sees. It names all that `telling` and `history` ask about a reader
-who has caught up, and whatever they come to ask must be named here too.
+Nothing here decides what anyone sees. The key of a group must cover every fact about a caught-up
+reader that `event_filter.py` and `history.py` depend on. If they come to depend on another, add it
+here too.
 """
 
 import re
@@ -23,10 +24,11 @@ _PLAIN_TYPES = {
 
 
 async def audience_keys(db: Connection, readers: Sequence[Access], after: int) -> list[Hashable]:
-    """A value for each reader of one workspace, whose standing has not changed since `after`.
+    """Returns a grouping key for each reader, for the events after revision `after`.
 
-    Those with equal values get equal events, but for the mark in the cursors. If the view of one
-    is as it was, so is that of the others.
+    The readers are in one workspace, and their rights have not changed since `after`. Readers with
+    equal keys get equal events, except for the view digest in the cursors. If the view of one of
+    them is unchanged, so are the views of the others.
     """
     snapshot = readers[0].snapshot
     events = await repository.summaries(db, snapshot, after)
@@ -45,6 +47,7 @@ async def audience_keys(db: Connection, readers: Sequence[Access], after: int) -
     shares = await bulk.shares_on(db, holders, path_ids) if are_plain else {}
 
     def needs_own_read(reader: Access) -> bool:
+        """Whether the events may look different to this account than to others with its rights."""
         actor = reader.caller.actor
         depends_on_owner = (
             reader.snapshot.holds_shares or reader.visibility is ContentVisibility.OWN_CONTENT
@@ -72,12 +75,16 @@ async def audience_keys(db: Connection, readers: Sequence[Access], after: int) -
 
 
 def _is_plain(event: EventSummary, *, has_item_permissions: bool) -> bool:
-    """It changes nobody's view, and reads by nothing but its own trail and the people it names."""
+    """Whether the event changes nobody's view, and is simple enough to group its readers.
+
+    What a reader gets of such an event depends only on its ancestor path and the accounts it names.
+    """
     if event["type"] not in _PLAIN_TYPES or event["exact_type"] or event["former_trail"]:
         return False
     if not has_item_permissions:
         return True
-    # A field that names another document is masked by the rights on that one.
+    # A custom field that links to another document is masked according to the rights on that
+    # document.
     values = (event["fields"] or {}).values()
     has_document_link = any(
         isinstance(value, str) and _CONTENT_ID.fullmatch(value) for value in values

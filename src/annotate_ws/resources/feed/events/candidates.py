@@ -1,4 +1,4 @@
-"""Fetching a reader's candidates without passing all that is hidden from them."""
+"""Fetching the events that a reader might see, without reading all that are hidden from them."""
 
 from annotate_ws.core.access.flags import ContentVisibility
 from annotate_ws.core.access.scope import Read
@@ -7,15 +7,21 @@ from annotate_ws.resources.feed.events.cursors import FeedPosition
 from annotate_ws.resources.feed.events.repository import CandidateQuery, FeedRow
 from annotate_ws.resources.library.content.repository.lists import folders_below
 
-# Looking up an event costs about this much less than fetching one and judging it.
+# Fetching and checking one candidate costs about as much as looking up this many in an index.
 _LOOKUPS_PER_CANDIDATE = 12
 _MIN_LOOKUP_LIMIT = 1000
-# What is shared is common if one event in so many is about it.
+# A scan reads this many events for each one wanted, so it succeeds if one event in this many is a
+# candidate.
 _SCAN_FACTOR = 20
 
 
 class Candidates:
-    """Those of shares are read in order if they are common, and looked up if they are few."""
+    """Chooses the query for each batch of one reader's candidates. All give the same feed.
+
+    A reader whose role shows all content, or who reads a mirror, reads in order. For any other,
+    events about shared items are found by a short scan if they are common, and by index if they are
+    few. If neither works, that reader too reads in order.
+    """
 
     def __init__(self, read: Read, position: FeedPosition) -> None:
         self._read, self._position = read, position
@@ -26,12 +32,13 @@ class Candidates:
         self._shared_item_ids = [
             grant.item_id for grant, _ in position.reader_history.revealing_shares
         ]
-        # The revisions that shares may show, once they are known.
+        # The revisions of the events that the reader's shares may show. None until looked up.
         self._shared_revisions: list[int] | None = None if self._shared_item_ids else []
-        # The bound at which a look-up last gave up.
+        # The row limit at which a look-up last gave up. The next needs more than twice as much.
         self._failed_limit = 0
 
     async def fetch(self, last: FeedRow | None, count: int) -> list[FeedRow]:
+        """Returns up to `count` candidates after `last`, and fewer only at the end of the feed."""
         db, access, reader_history = self._read.db, self._read.access, self._position.reader_history
         after = last["revision"] if last else self._position.revision
         query = CandidateQuery(
@@ -55,7 +62,7 @@ class Candidates:
         return await repository.own_or_listed(db, query, self._shared_revisions)
 
     async def _look_up_shared(self, after: int, limit: int) -> list[int] | None:
-        """None if that would read `most` rows."""
+        """Returns the revisions that shares may show, or None if that would read `limit` rows."""
         db, workspace_id = self._read.db, self._read.workspace_id
         revealing_shares, start = (
             self._position.reader_history.revealing_shares,
@@ -68,7 +75,8 @@ class Candidates:
             if visibility is ContentVisibility.ALL_CONTENT
         ]
         if roots and after < start:
-            # Earlier events go by where a thing is now, which their trails may not say.
+            # An event from before `start` is checked by where its item is now, which its stored
+            # path may not say. So look up each item that is now below a shared folder.
             item_ids += (folder_ids := await folders_below(db, workspace_id, roots, limit))
             item_ids += await repository.documents_in(db, workspace_id, folder_ids, limit)
         if len(item_ids) >= limit:

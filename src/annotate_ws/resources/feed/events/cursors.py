@@ -1,4 +1,4 @@
-"""A place in the feed, together with the view and the history that it belongs to."""
+"""Decoding a feed cursor, and checking that its reader can still resume from it."""
 
 from datetime import datetime
 from typing import NamedTuple
@@ -15,6 +15,8 @@ _MAX_NUMBER = 2**63 - 1
 
 
 class FeedPosition(NamedTuple):
+    """Where a read of the feed starts, with what is needed to filter events and make cursors."""
+
     revision: int
     revised_at: datetime | None
     reader_history: ReaderHistory
@@ -22,7 +24,10 @@ class FeedPosition(NamedTuple):
 
 
 async def position_of(read: Read, cursor: str | None) -> FeedPosition:
-    """With no cursor, the place before the first event."""
+    """Returns the cursor's position or, with no cursor, the position before the first event.
+
+    Raises `cursor_outdated` if the events that follow could not bring a client's copy up to date.
+    """
     access, digest = read.access, await feed_cursor.view_digest(read)
     if not cursor:
         reader_history = await history.of_reader(read, 0)
@@ -33,13 +38,14 @@ async def position_of(read: Read, cursor: str | None) -> FeedPosition:
     if workspace_id != read.workspace_id:
         raise invalid_cursor()
     reader_history = await history.of_reader(read, revision)
-    # Before there were walls, passing them and stopping at them were the same.
+    # The cursor predates item permissions, when obeying restrictions and bypassing them gave the
+    # same view.
     if cursor_digest == feed_cursor.SEES_ALL and digest in (
         feed_cursor.BYPASSES_RESTRICTIONS,
         feed_cursor.OBEYS_RESTRICTIONS,
     ):
         cursor_digest = digest
-    # No event tells of the things that have come into view or left it.
+    # No event reports the items that a change of view has shown or hidden.
     if (content_id, cursor_digest) != (
         access.content_id,
         digest,
@@ -59,6 +65,11 @@ async def position_of(read: Read, cursor: str | None) -> FeedPosition:
 
 
 def _decoded(cursor: str) -> list[int]:
+    """Returns [workspace id, content workspace id, view digest, revision, time in ms, as_of].
+
+    `as_of` is the workspace's revision when the cursor was made. Only a cursor from before the
+    start of its reader's history includes it. For any other, the cursor's own revision is used.
+    """
     try:
         key = decode_cursor(cursor, *[int] * 5, max_number=_MAX_NUMBER)
     except Invalid:

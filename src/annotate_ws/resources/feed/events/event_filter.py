@@ -1,4 +1,4 @@
-"""Which stored events a reader is told, and in what words."""
+"""Which stored events a reader gets, and what is changed or hidden in each for that reader."""
 
 from functools import partial
 from typing import Any
@@ -22,11 +22,12 @@ from annotate_ws.storage.db.connection import as_dict
 
 _PARENT_FIELDS = {"folder": "parent_id", "document": "folder_id"}
 
+# Values that replace an event's stored columns for one reader.
 Overrides = dict[str, Any]
 
 
 async def visible_events(read: Read, position: FeedPosition, count: int) -> list[Event]:
-    """The next events for the reader, up to `count`."""
+    """Returns the next events that the reader may see, up to `count`."""
     keep = partial(_for_reader, read, position.reader_history)
     visible = await fill_page(count, Candidates(read, position).fetch, keep)
     events = [_event(read, position, row, overrides) for row, overrides in visible[:count]]
@@ -37,6 +38,7 @@ async def visible_events(read: Read, position: FeedPosition, count: int) -> list
 async def _for_reader(
     read: Read, reader_history: ReaderHistory, rows: list[FeedRow]
 ) -> list[tuple[FeedRow, Overrides]]:
+    """Returns the candidates that the reader gets, each with its overrides."""
     items = await _current_items(reader_history, rows)
     with_overrides = (
         (
@@ -51,17 +53,19 @@ async def _for_reader(
 
 
 def _item_id(event: FeedRow) -> str:
-    """For a note, its document."""
+    """Returns the id of the event's folder or document. For a note, that is its document."""
     return str(event["resource_id"]).partition("/")[0]
 
 
 async def _current_items(reader_history: ReaderHistory, rows: list[FeedRow]) -> dict[str, ItemRow]:
+    """Returns the events' items that still exist, by id, unless the role alone decides the view."""
     if reader_history.view.is_uniform:
         return {}
     return await reader_history.view.look_up(_item_id(row) for row in rows if row["source_id"])
 
 
 async def _without_old_hidden_notes(read: Read, start: int, rows: list[FeedRow]) -> list[FeedRow]:
+    """Drops the note events up to `start` whose note is now deleted or hidden from the reader."""
     earlier = [row for row in rows if row["revision"] <= start and row["type"].startswith("note.")]
     if not earlier:
         return rows
@@ -78,16 +82,22 @@ async def _without_old_hidden_notes(read: Read, start: int, rows: list[FeedRow])
 def _content_overrides(
     reader_history: ReaderHistory, event: FeedRow, items: dict[str, ItemRow]
 ) -> Overrides | None:
-    """How the event reads differently to this reader. None if it is not for them."""
+    """Returns the overrides for an event about content, or None if the reader does not get it.
+
+    A document that moves out of the reader's view appears as deleted, and one that moves into it as
+    created. The id of a parent that the reader cannot see is blanked.
+    """
     view, item, owner_id = reader_history.view, items.get(_item_id(event)), event["owner_id"]
     if view.sees_all:
         return {}
     assert owner_id is not None  # Every event about content has one.
     ancestor_path: AncestorPath = tuple(event["trail"] or ())
     former_path = tuple(event["former_trail"] or ancestor_path)
+    # An event from before the reader's history is checked by where its item is now.
     if item and event["revision"] <= reader_history.start:
         ancestor_path = former_path = view.ancestor_path(item)
-    # Only a document's move differs in these two: a folder's would have begun a new view.
+    # Visibility differs between the two paths only if a document moved. If a folder's move had
+    # changed it, the reader's history would start at that move.
     was_visible = view.sees_at(former_path, owner_id)
     if not view.sees_at(ancestor_path, owner_id):
         hidden = {"type": "document.deleted", "exact_type": "document.hidden", "resource": None}
@@ -103,7 +113,10 @@ def _content_overrides(
 
 
 def _other_overrides(read: Read, event: FeedRow) -> Overrides | None:
-    """Likewise for what is not content. Of a hidden roster, readers learn only of themselves."""
+    """Returns the overrides for an event not about content, or None if the reader does not get it.
+
+    Where the roster is hidden from a reader, they learn of no member but themselves.
+    """
     if (own_id := read.access.only_visible_member_id) is None:
         return {}
     if _kind(event) == "member" and event["resource_id"] != str(own_id):
@@ -132,7 +145,11 @@ def _event(read: Read, position: FeedPosition, row: FeedRow, overrides: Override
 
 
 def _hides_actor(read: Read, event: FeedRow) -> bool:
-    """A master's members are not for its mirrors to know, nor former ones for newcomers."""
+    """Whether to hide the event's actor and signer from this reader.
+
+    A master's members are hidden from its mirrors, and former members from later ones. A guest, or
+    a member from whom the roster is hidden, sees no actor but themselves.
+    """
     sees_no_members = read.access.is_guest or read.access.only_visible_member_id is not None
     return (
         event["source_id"] not in (None, event["workspace_id"])

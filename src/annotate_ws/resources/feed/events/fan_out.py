@@ -1,7 +1,7 @@
-"""Serving all the waiting streams of a process together, from one snapshot.
+"""Serving all the waiting streams of a process together, from one database snapshot.
 
-A round only spares work. A reader about whom anything has changed is sent to look for themselves,
-by the ordinary read path, which is also the only one that ends a stream.
+This is only an optimisation. If anything about a subscriber has changed, it is released: it gets
+None, and reads the feed itself by the ordinary read path. Only that path can end a stream.
 """
 
 from collections import defaultdict
@@ -22,18 +22,20 @@ from annotate_ws.resources.feed.events.schemas import Event
 from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.engine import READ_ONLY
 
-# How soon another process's write is noticed. LISTEN would not pass through a pooler.
+# How soon another process's write is noticed. LISTEN would not work through a transaction pooler.
 _POLL_SECONDS = 0.08
-# With a poll and the check itself, this stays within the two seconds that are promised.
+# How often every stream's credential and rights are checked. With a poll and the check itself
+# added, a stream still ends within the promised two seconds of losing access.
 _CHECK_SECONDS = 1.5
-# A reader who is further behind pages through the feed.
+# A subscriber that is further behind than this is released, to page through the feed.
 _MAX_EVENTS = 500
 
-# Each waiter, with their access as it is now.
+# Each subscriber, with its current access. `Subscriber.access` is that from when it began to wait.
 _Readers = dict[Subscriber, Access]
 
 
 async def serve_streams(runtime: Runtime) -> None:
+    """Wait for a write or the next poll, then serve the streams that are behind or due a check."""
     subscriptions = runtime.subscriptions
     await subscriptions.until_written(at_most=_POLL_SECONDS)
     if subscriptions.closed or subscriptions.is_time_to_check(every=_CHECK_SECONDS):
@@ -54,6 +56,7 @@ def serialised(event: Event) -> SerialisedEvent:
 
 
 async def _subscribers_behind(runtime: Runtime) -> list[Subscriber]:
+    """Returns the subscribers whose workspace has changed, releasing any that is alone in it."""
     if not (workspace_ids := runtime.subscriptions.watched()):
         return []
     async with runtime.database.connection() as db:
@@ -67,7 +70,11 @@ async def _subscribers_behind(runtime: Runtime) -> list[Subscriber]:
 
 
 async def _recheck(runtime: Runtime, db: Connection, subscribers: list[Subscriber]) -> _Readers:
-    """Those whose credential and standing have not changed. The others are sent off at once."""
+    """Returns the subscribers for whom only the revision has changed, with their current access.
+
+    The others are answered at once: with an empty update if nothing has changed, or else by being
+    released.
+    """
     records = await bulk_recheck.load(
         runtime, db, [subscriber.access.caller for subscriber in subscribers]
     )
@@ -89,7 +96,11 @@ async def _recheck(runtime: Runtime, db: Connection, subscribers: list[Subscribe
 async def _snapshots(
     db: Connection, subscribers: list[Subscriber]
 ) -> dict[Subscriber, AccessSnapshot | None]:
-    """One look-up answers for all who wait at the same moment, unless it shows a change."""
+    """Returns each subscriber's current access snapshot: the same object, if nothing has changed.
+
+    One look-up covers all who wait at the same workspace state. Only if that state has changed is
+    each of them looked up.
+    """
     by_state: dict[Hashable, list[Subscriber]] = defaultdict(list)
     for subscriber in subscribers:
         by_state[subscriber.access.snapshot.workspace_state].append(subscriber)
@@ -107,6 +118,7 @@ async def _snapshots(
 
 
 def _snapshot_key(subscriber: Subscriber) -> tuple[int, int]:
+    """Returns (workspace id, account id)."""
     return subscriber.access.snapshot.workspace_id, subscriber.access.caller.actor.id
 
 
@@ -118,6 +130,7 @@ def _only_revision_advanced(before: AccessSnapshot, now: AccessSnapshot) -> bool
 
 
 async def _serve(db: Connection, readers: _Readers) -> None:
+    """Group the readers by feed position and then by audience, and read once for each group."""
     by_position: dict[Hashable, _Readers] = defaultdict(dict)
     for subscriber, access in readers.items():
         was = subscriber.access.snapshot
@@ -133,7 +146,10 @@ async def _serve(db: Connection, readers: _Readers) -> None:
 
 
 def _release_singles(groups: dict[Hashable, _Readers]) -> list[_Readers]:
-    """A reader with no company is sent off, to read beside the round and not hold it up."""
+    """Release each subscriber that is alone in its group. Returns the other groups, largest first.
+
+    A stream that shares its read with no other runs its own query, so it cannot delay the batch.
+    """
     for group in groups.values():
         if len(group) == 1:
             next(iter(group)).tell(None)
@@ -141,11 +157,12 @@ def _release_singles(groups: dict[Hashable, _Readers]) -> list[_Readers]:
 
 
 async def _deliver(db: Connection, audience: _Readers) -> None:
+    """Read the new events as one subscriber of the audience, and send them to all of it."""
     first, access = next(iter(audience.items()))
     read = Read(db, access)
     try:
         position = await position_of(read, first.cursor)
-    except Conflict:  # Their view has changed, which each then finds out.
+    except Conflict:  # Their view has changed. `serve_streams` releases whoever is unanswered.
         return
     events = [
         serialised(e)

@@ -1,7 +1,8 @@
-"""What a reader sees of the feed, and since when.
+"""How far back a reader's present view of a workspace applies to its feed.
 
-From `start` on, the reader's view has not changed, so each event can be judged by where its thing
-stood at the time. Earlier ones are told only if they show a thing as it is now.
+After revision `start` the view has not changed, so an event can be checked against the ancestor
+path that its item had at the time. An earlier event is delivered only if it shows a resource in its
+current state.
 """
 
 from collections.abc import Sequence
@@ -16,17 +17,24 @@ from annotate_ws.resources.feed.events.repository import FolderPathChange
 
 @dataclass(frozen=True, slots=True)
 class ReaderHistory:
+    """A reader's present view, and the revisions since which it has applied."""
+
+    # Limited to the role and `revealing_shares`: another share might have shown more in the past.
     view: View
     start: int
-    # The start for all but content, which no share or wall moves.
+    # The start for events that are not about content. Shares and restrictions do not affect it.
     role_start: int
-    # The latest revision at which a move, a restriction or a change of owner changed the view.
+    # The latest revision at which a move, a restriction or a change of owner altered the view, or
+    # 0. The view digest does not cover these changes, so cursors are checked against this.
     last_view_change: int
     revealing_shares: Sequence[RevealingShare] = ()
 
 
 async def of_reader(read: Read, after: int) -> ReaderHistory:
-    """Exact for what follows `after`. How much earlier the view began makes no difference."""
+    """Returns the reader's history, ignoring moves, restrictions and owner changes up to `after`.
+
+    Those make no difference to a read of the events that follow `after`.
+    """
     access = read.access
     role_start = 0 if "adminws" in access.flags else access.snapshot.history_start or 0
     owner_change = (
@@ -50,12 +58,14 @@ async def of_reader(read: Read, after: int) -> ReaderHistory:
 async def _last_path_change(
     read: Read, view: View, revealing_shares: list[RevealingShare], after: int
 ) -> int:
+    """Returns the revision of the latest folder move or restriction to alter the view, or 0."""
     item_ids = [revealing_share.grant.item_id for revealing_share in revealing_shares]
     events = await repository.folder_path_changes(read.db, read.access, after, item_ids)
     return next((event["revision"] for event in events if _alters_view(view, event)), 0)
 
 
 def _alters_view(view: View, event: FolderPathChange) -> bool:
+    """Whether the change showed or hid the folder, or any of its contents, for this reader."""
     paths = tuple(event["former_trail"]), tuple(event["trail"])
     if len({view.sees_at(ancestor_path, event["owner_id"]) for ancestor_path in paths}) > 1:
         return True

@@ -1,3 +1,22 @@
+"""The feed's queries. Those that fetch candidates only narrow: `event_filter.py` decides.
+
+Every query for candidates takes these parameters, from `CandidateQuery.arguments`:
+
+    $1   the workspace's id
+    $2   the revision to read after
+    $3   the maximum number of rows
+    $4   whether the reader gets the events that are only for admins
+    $5   the id of the workspace that holds the content: for a mirror, its master
+    $6   the only owner whose content the reader can see, or NULL if it may be anyone's
+    $7   the reader's account id
+    $8   `ReaderHistory.start`
+    $9   whether the reader is a guest
+    $10  `ReaderHistory.role_start`
+
+An event is about content (a folder, document or note) if it has a `source_id`. The columns `trail`
+and `former_trail` hold its item's ancestor path after and before the change.
+"""
+
 from datetime import datetime
 from typing import Any, NamedTuple, TypedDict
 
@@ -27,6 +46,7 @@ def _version_in(table: str, key: str) -> str:
 
 _NUMERIC_KEY = "workspace_id = $1 AND id = resource_id::int"
 _CONTENT_KEY = "workspace_id = $5 AND id = resource_id AND trashed_with IS NULL"
+# The current version of an event's resource. NULL if it is deleted or in the trash, or is a note.
 _VERSION_NOW = f"""
     CASE split_part(type, '.', 1)
         WHEN 'folder' THEN {_version_in("folders", _CONTENT_KEY)}
@@ -43,6 +63,9 @@ _VERSION_NOW = f"""
 
 _IS_OWNER_CHANGE = "coalesce(exact_type, '') IN ('folder.given', 'document.given')"
 
+# The first CASE checks who the event is for. The second drops an event from before the start of the
+# reader's history, unless it shows its resource's current version. The creations and updates of
+# notes pass it, and `event_filter.py` checks them against the notes that now exist.
 _IS_CANDIDATE = f"""
     CASE
         WHEN source_id IS NULL THEN $4 OR NOT $9 AND NOT {FOR_ADMINS}
@@ -64,14 +87,17 @@ _BY_FORMER_MEMBER = """
 
 
 def _next(clause: str) -> str:
+    """SQL for the next candidates that meet `clause`, in order of revision."""
     return f"""(
         SELECT * FROM events WHERE {clause} AND revision > $2 AND {_IS_CANDIDATE}
         ORDER BY revision LIMIT $3
     )"""
 
 
+# `workspace_id = $1`, in the form that the partial indexes of `tables/feed.py` need.
 _IN_WORKSPACE = f"{WORKSPACE_APART} = -$1::int"
-# One by one and in order, so that none is fetched beyond the last that is wanted.
+# The candidates among the revisions $11. They are fetched one by one and in order, so that none is
+# fetched beyond the limit.
 _AT_REVISIONS = f"""(
     SELECT found.* FROM (SELECT unnest($11::bigint[]) AS wanted ORDER BY 1) listed,
     LATERAL (
@@ -87,12 +113,15 @@ _IN_MIRROR = f"""
     SELECT *, {_BY_FORMER_MEMBER} FROM {first_of_mirror("$2", "$3", _IS_CANDIDATE)}
     ORDER BY revision LIMIT $3
 """
+# $11: the ids of the items shared with the reader. $12: the last revision to scan.
 _IS_OWN_OR_SHARED = """
     workspace_id = $1 AND revision <= $12 AND (source_id IS NULL OR owner_id = $7 OR (
         SELECT bool_or(step IN (SELECT unnest($11::text[])))
         FROM unnest(trail || former_trail) step))
 """
 _SCAN = f"SELECT *, {_BY_FORMER_MEMBER} FROM {_next(_IS_OWN_OR_SHARED)} events ORDER BY revision"
+# Merges three index look-ups: events for all members, events about the reader's own content, and
+# the revisions $11.
 _OWN_OR_LISTED = f"""
     SELECT *, {_BY_FORMER_MEMBER} FROM (
         SELECT DISTINCT ON (revision) * FROM (
@@ -103,7 +132,9 @@ _OWN_OR_LISTED = f"""
     ) events ORDER BY revision
 """
 
-# An id is in one workspace at a time. A revision from another is only a needless candidate.
+# $1: item ids. $2: folder ids. $3: the revision to read after. $4: the maximum number of rows.
+# There is no filter by workspace, since an id is in only one at a time. A revision from a workspace
+# that the item has left is merely a needless candidate.
 _REVISIONS_ABOUT = f"""
     SELECT count(*) < $4 AS is_all, array_agg(DISTINCT revision) FILTER (WHERE revision > $3) FROM (
         SELECT revision FROM events WHERE {HAS_TRAIL} AND {FOLDERS_ABOVE} && $2::text[]
@@ -116,7 +147,10 @@ _REVISIONS_ABOUT = f"""
     ) found
 """
 
-# A deletion after `start` is told, but a folder's may take with it the link to things in a copy.
+# An event after revision $2 that may have removed something without the reader being notified. Up
+# to $3, the start of their history, that is any deletion, removal of a member, change to a note or
+# change of ancestor path. Later deletions are delivered, but a deleted folder may contain items
+# that a client's copy has somewhere else.
 _IS_HIDDEN_REMOVAL = """
     revision > $2 AND (type = 'folder.deleted' OR revision <= $3 AND (
         type LIKE '%.deleted' OR type IN ('member.removed', 'note.updated')
@@ -125,13 +159,15 @@ _IS_HIDDEN_REMOVAL = """
 
 
 class FeedRow(EventRow):
-    """An event as it stands in a feed, which for a mirror includes its master's."""
+    """An event, numbered in the feed being read. A mirror's feed includes its master's events."""
 
-    # It is from before the reader's time, and its actor is no longer a member.
+    # The event is from before the reader's `role_start`, and its actor is not a member now.
     by_former_member: bool
 
 
 class EventSummary(TypedDict):
+    """The parts of an event that decide who gets it, and in what form."""
+
     type: str
     exact_type: str | None
     actor: str
@@ -145,7 +181,7 @@ class EventSummary(TypedDict):
 
 
 class FolderPathChange(TypedDict):
-    """The event of a folder that was moved, restricted or opened."""
+    """The event of a folder that was moved or restricted, or whose restriction was lifted."""
 
     revision: int
     owner_id: int
@@ -160,7 +196,7 @@ class PrunedEvent(TypedDict):
 
 
 class CandidateQuery(NamedTuple):
-    """Up to their start, only events that show a thing as it is now, and those of notes."""
+    """A request for a reader's next candidates. `start` and `role_start` are their history's."""
 
     access: Access
     after: int
@@ -170,7 +206,7 @@ class CandidateQuery(NamedTuple):
 
     @property
     def arguments(self) -> tuple[object, ...]:
-        """`$1` to `$10` of each query for candidates."""
+        """`$1` to `$10` of each query for candidates, as listed at the top of this module."""
         access = self.access
         return (
             access.snapshot.workspace_id,
@@ -187,6 +223,7 @@ class CandidateQuery(NamedTuple):
 
 
 async def in_order(db: Connection, query: CandidateQuery) -> list[FeedRow]:
+    """Returns the next candidates by reading the feed in order. This also works for a mirror."""
     select = _IN_MIRROR if query.access.snapshot.master_id else _IN_ORDER
     return await db.rows(FeedRow, select, *query.arguments)
 
@@ -194,19 +231,26 @@ async def in_order(db: Connection, query: CandidateQuery) -> list[FeedRow]:
 async def scan_own_or_shared(
     db: Connection, query: CandidateQuery, item_ids: list[str], last: int
 ) -> list[FeedRow]:
-    """Up to `last`. Of content, only the reader's own, and what has these items on a trail."""
+    """Returns the next candidates up to revision `last`. Not for a mirror.
+
+    An event about content is included only if the reader owns its item, or one of `item_ids` is on
+    its current or former ancestor path.
+    """
     return await db.rows(FeedRow, _SCAN, *query.arguments, item_ids, last)
 
 
 async def own_or_listed(
     db: Connection, query: CandidateQuery, revisions: list[int]
 ) -> list[FeedRow]:
-    """Of content, only the reader's own and these revisions. Not for a mirror."""
+    """Returns the next candidates, found by index. Not for a mirror.
+
+    An event about content is included only if the reader owns its item, or it is in `revisions`.
+    """
     return await db.rows(FeedRow, _OWN_OR_LISTED, *query.arguments, revisions)
 
 
 async def summaries(db: Connection, snapshot: AccessSnapshot, after: int) -> list[EventSummary]:
-    """Of each event up to the workspace's revision, what decides who may read it."""
+    """Returns a summary of each event after `after`, up to the snapshot's revision."""
     select = f"""
         SELECT type, exact_type, actor, owner_id, parent_owner_id, reader_ids, inner_owner_ids,
                trail, former_trail, resource->'fields' AS fields
@@ -221,7 +265,10 @@ async def summaries(db: Connection, snapshot: AccessSnapshot, after: int) -> lis
 async def revisions_about(
     db: Connection, item_ids: list[str], folder_ids: list[str], after: int, limit: int
 ) -> list[int] | None:
-    """Of these items, and of what stood below these folders. None if that takes `most` rows."""
+    """Returns the revisions of events about these items, or items that were below these folders.
+
+    Only revisions after `after` are returned. Returns None if the look-up reaches `limit` rows.
+    """
     [(is_all, revisions)] = await db.tuples(_REVISIONS_ABOUT, item_ids, folder_ids, after, limit)
     return (revisions or []) if is_all else None
 
@@ -229,6 +276,7 @@ async def revisions_about(
 async def documents_in(
     db: Connection, workspace_id: int, folder_ids: list[str], limit: int
 ) -> list[str]:
+    """Returns the ids of up to `limit` untrashed documents that are directly in these folders."""
     select = f"""
         SELECT ARRAY(SELECT id FROM unnest($2::text[]) wanted, LATERAL (
             SELECT id FROM documents
@@ -240,7 +288,10 @@ async def documents_in(
 
 
 def _sole_owner_id(access: Access) -> int | None:
-    """Spares the view the events that it is sure to turn down."""
+    """Returns the only owner whose content the reader can see, or None if it may be anyone's.
+
+    Filtering by it in SQL avoids fetching events that the view is sure to reject.
+    """
     if access.snapshot.holds_shares or access.visibility is ContentVisibility.ALL_CONTENT:
         return None
     return access.caller.actor.id if access.visibility is ContentVisibility.OWN_CONTENT else NOBODY
@@ -249,7 +300,10 @@ def _sole_owner_id(access: Access) -> int | None:
 async def folder_path_changes(
     db: Connection, access: Access, after: int, item_ids: list[str]
 ) -> list[FolderPathChange]:
-    """The moves and restrictions of folders that pass a wall or these items, latest first."""
+    """Returns the folder moves and restrictions after revision `after`, latest first.
+
+    Only those whose old or new ancestor path has an inheritance break or one of `item_ids` count.
+    """
     select = f"""
         SELECT revision, owner_id, trail, former_trail, inner_owner_ids
         FROM {events_of(access.snapshot, "$2")}
@@ -269,7 +323,10 @@ async def folder_path_changes(
 
 
 async def last_owner_change(db: Connection, access: Access, after: int) -> int:
-    """The latest revision at which a thing was given to the reader or taken from them, or 0."""
+    """Returns the latest revision after `after` at which the reader gained or lost ownership.
+
+    Returns 0 if no item was transferred to them or from them.
+    """
     select = f"""
         SELECT revision FROM {events_of(access.snapshot, "$2")}
         WHERE workspace_id = $1 AND revision > $2 AND inner_owner_ids IS NOT NULL
@@ -283,12 +340,18 @@ async def last_owner_change(db: Connection, access: Access, after: int) -> int:
 async def any_hidden_removal(
     db: Connection, snapshot: AccessSnapshot, after: int, as_of: int, start: int
 ) -> bool:
-    """Whether a copy of the events up to `after`, as read at `as_of`, may keep what has gone."""
+    """Whether a client's copy may hold something whose removal the feed would not deliver.
+
+    The copy was built from the events up to `after`, read when the workspace was at revision
+    `as_of`. `start` is the start of the reader's history. In the queries, $1 is the workspace's id,
+    $2 is `as_of`, $3 is `start` and $4 is `after`.
+    """
     any_removed = f"""
         SELECT true FROM {events_of(snapshot, "$2")}
         WHERE workspace_id = $1 AND {_IS_HIDDEN_REMOVAL} LIMIT 1
     """
-    # What was made later is not in the copy, but a new folder can take an old thing with it.
+    # A resource created after `after` is not in the copy, so its removal does not matter. But an
+    # older item may have been moved into a new folder, and been deleted with it.
     any_in_copy = f"""
         SELECT bool_or(gone AND NOT is_new) OR bool_or(gone) AND bool_or(moved AND NOT is_new)
         FROM (SELECT bool_or(type ~ '[.](created|added)$' AND exact_type IS NULL) AS is_new,
@@ -302,7 +365,7 @@ async def any_hidden_removal(
 
 
 async def time_of(db: Connection, snapshot: AccessSnapshot, revision: int) -> datetime | None:
-    """None unless all that follows this revision is still there."""
+    """Returns the time of a revision, or None if it is unknown or later events were pruned."""
     events = first_of_mirror("$2::bigint - 1", "1") if snapshot.master_id else "events"
     select = f"""
         SELECT occurred_at FROM {events} WHERE workspace_id = $1 AND revision = $2
@@ -318,7 +381,10 @@ async def pruned_revision(db: Connection, workspace_id: int) -> int:
 
 
 async def with_old_events(db: Connection, days: float) -> list[int]:
-    """Mirrors before their masters, whose pruning would take their old events all at once."""
+    """Returns the ids of the workspaces that have events to prune, mirrors first.
+
+    Pruning a master first would delete its mirrors' old events all at once, not in batches.
+    """
     select = """
         SELECT id FROM workspaces WHERE pruned_revision < revision AND (
             SELECT occurred_at FROM events
@@ -331,7 +397,10 @@ async def with_old_events(db: Connection, days: float) -> list[int]:
 
 
 async def prune(db: Connection, workspace_id: int, days: float, limit: int) -> list[PrunedEvent]:
-    """Those that went, in order. They go from the start with no gap, even if the clock jumped."""
+    """Delete up to `limit` events that are older than `days`, and return them in order.
+
+    They are deleted from the start of the feed with no gap, even if the clock has jumped.
+    """
     delete = """
         WITH last AS (
             SELECT e.revision, e.occurred_at, w.pruned_revision AS previous
@@ -357,5 +426,6 @@ async def prune(db: Connection, workspace_id: int, days: float, limit: int) -> l
 
 
 async def revisions(db: Connection, workspace_ids: list[int]) -> dict[int, int]:
+    """Returns the current revision of each of these workspaces, by id."""
     select = f"SELECT w.id, {REVISION} FROM workspaces w {JOIN_MASTER} WHERE w.id = ANY($1)"
     return {row[0]: row[1] for row in await db.tuples(select, workspace_ids)}

@@ -59,12 +59,13 @@ async def events_stream(
 
 
 async def _frames(start: str, batches: AsyncIterator[service.Batch]) -> AsyncIterator[bytes]:
-    # A stop or an outage may come before the first batch, and the reader must be able to resume.
+    # A shutdown or an outage may come before the first batch, and the client must be able to
+    # resume.
     yield format_sse_event(id=start)
     try:
         async for events, resume_cursor in batches:
             frames = (format_sse_event(data_str=event.json, id=event.cursor) for event in events)
-            # An id with no data keeps the line alive, and moves the point to resume from.
+            # An id with no data keeps the connection alive, and advances the point to resume from.
             yield b"".join(frames) or format_sse_event(id=resume_cursor)
     except Refusal as refusal:
         yield format_sse_event(comment=f"closed: {refusal.code}")

@@ -34,7 +34,7 @@ FROM_CURSOR = "Start after this cursor, from an event, a page of events or the f
 
 
 class Event(BaseModel):
-    """One change. The field named like the start of `type` holds the thing as it then was."""
+    """One change. The field named like the start of `type` holds the resource as it then was."""
 
     model_config = example(
         revision=7,

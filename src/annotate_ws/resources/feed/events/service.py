@@ -14,7 +14,8 @@ from annotate_ws.resources.feed.events.event_filter import visible_events
 from annotate_ws.resources.feed.events.fan_out import serialised
 from annotate_ws.resources.feed.events.schemas import EventPage, EventQuery
 
-# An idle stream says so at the first check after this long. Clients commonly give up after five.
+# An idle stream sends an empty batch at the first check after this many seconds. Clients commonly
+# time out after five.
 _KEEP_ALIVE_SECONDS = 2
 
 
@@ -28,18 +29,22 @@ async def page(ctx: Context, workspace_id: int, query: EventQuery) -> EventPage:
 
 
 async def start(ctx: Context, workspace_id: int, cursor: str | None) -> str:
-    """Check that a stream can begin, and return where: with no cursor, at the present."""
+    """Check that a stream can begin, and return its first cursor: by default, the latest one."""
     async with reading(ctx, workspace_id, ENTER) as read:
         if not cursor:
             return await latest_cursor(read)
         position = await position_of(read, cursor)
     assert position.revised_at
-    # Written anew, since it goes into the stream and decoding overlooks stray characters.
+    # Encode it again: it is echoed into the stream, and decoding ignores stray characters.
     return position.cursors.at(position.revision, position.revised_at)
 
 
 async def follow(ctx: Context, workspace_id: int, cursor: str) -> AsyncIterator[Batch]:
-    """Events as they come, and none when idle. Raises a refusal once access has ended."""
+    """Yields batches of new events, and empty ones while idle. Raises a refusal once access ends.
+
+    The stream pages through the feed until it has caught up, and then waits for `fan_out.py` to
+    serve it. If that answers None, the stream goes back to reading for itself.
+    """
     runtime = ctx.runtime
     while not runtime.subscriptions.closed:
         provider_keys = bearer.keys_in_force(runtime)
@@ -62,8 +67,9 @@ async def follow(ctx: Context, workspace_id: int, cursor: str) -> AsyncIterator[
 
 
 def _with_own_cursor(event: SerialisedEvent, cursors: CursorFactory) -> SerialisedEvent:
+    """Returns an event that was serialised for a whole audience, with this reader's cursor."""
     own = cursors.at(event.revision, event.occurred_at)
-    # The cursor comes before any text of a user's.
+    # In the JSON the cursor precedes any user-supplied text, so the first match is the cursor.
     return SerialisedEvent(
         event.revision, event.occurred_at, own, event.json.replace(event.cursor, own, 1)
     )
@@ -72,7 +78,11 @@ def _with_own_cursor(event: SerialisedEvent, cursors: CursorFactory) -> Serialis
 async def _page_while_allowed(
     ctx: Context, workspace_id: int, cursor: str
 ) -> tuple[EventPage, CursorFactory]:
-    """The credential is checked after the read too, which may have come later than its end."""
+    """Read a page, checking the credential both before and after.
+
+    The credential may have been revoked between the first check and the read. If the caller's
+    accounts changed meanwhile, the page is read again.
+    """
     ctx.caller = await auth.recheck(ctx.runtime, ctx.caller)
     while True:
         events, cursors = await _page(ctx, workspace_id, EventQuery(cursor=cursor))

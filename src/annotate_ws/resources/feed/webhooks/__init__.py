@@ -1,1 +1,1 @@
-"""A workspace's feed, posted to a URL as its creator may read it."""
+"""Webhooks: each posts a workspace's events to a URL, as its creator would see them."""

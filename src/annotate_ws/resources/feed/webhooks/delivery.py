@@ -1,4 +1,4 @@
-"""Sending what is due. A process leases a webhook, and gives it a task until it has caught up."""
+"""Delivering webhooks. A process leases each due one, and runs a task until it has caught up."""
 
 import asyncio
 import random
@@ -21,25 +21,26 @@ log = structlog.get_logger()
 
 POLL_SECONDS = 0.25
 
-# Renewed while an attempt lasts, so it is only how long a crash holds a webhook up.
+# A lease is renewed while its task runs, so this only limits how long a crash delays a webhook.
 _LEASE_SECONDS = 8
 _RENEWAL_SECONDS = 2
 _FIRST_PAUSE_SECONDS = 1
 _LONGEST_PAUSE_SECONDS = 15 * 60
 _LONGEST_RETRY_AFTER_SECONDS = 3600
-# The rest of the pool is left to requests, however many webhooks are due.
+# Deliveries use at most the pool's size divided by this, which leaves the rest for requests.
 _POOL_DIVISOR = 4
 
 
 async def deliver_due(runtime: Runtime) -> None:
-    """Returns once this process has nothing under way."""
+    """Deliver the webhooks that are due. Returns once this process has no delivery running."""
     if runtime.settings.webhook_hosts:
         await _Dispatcher(runtime).run()
 
 
 def pause_after(failures: int, retry_after: float = 0) -> float:
+    """Returns the seconds to wait after this many failures in a row: an exponential back-off."""
     doubled = _FIRST_PAUSE_SECONDS * 2.0 ** min(failures - 1, 30)
-    # Spread, so that the webhooks of one receiver do not all come back at once.
+    # Jitter, so that the webhooks of one receiver do not all retry at once.
     pause = min(doubled, _LONGEST_PAUSE_SECONDS) * random.uniform(0.8, 1)
     return max(pause, min(retry_after, _LONGEST_RETRY_AFTER_SECONDS))
 
@@ -65,6 +66,7 @@ class _Dispatcher:
             await asyncio.gather(*self._tasks.values(), return_exceptions=True)
 
     async def _poll(self) -> bool:
+        """Renew the leases and start a task for each due webhook. Returns whether any task runs."""
         self._tasks = {id_: task for id_, task in self._tasks.items() if not task.done()}
         async with self._database.connection() as db:
             if time.monotonic() - self._renewed_at >= _RENEWAL_SECONDS:
@@ -77,7 +79,7 @@ class _Dispatcher:
         return bool(self._tasks)
 
     async def _catch_up(self, webhook_id: int) -> None:
-        """After a fault the lease runs out, and the webhook is claimed again."""
+        """Send until caught up. After an error the lease expires, and the webhook is reclaimed."""
         try:
             async with Sender.open(self._runtime.settings) as sender:
                 while await self._advance(webhook_id, sender):
@@ -88,7 +90,10 @@ class _Dispatcher:
             log.exception("webhook failed", webhook_id=webhook_id)
 
     async def _advance(self, webhook_id: int, sender: Sender) -> bool:
-        """Whether to go on. No connection to the database is held while the receiver answers."""
+        """Take one step, and return whether to go on.
+
+        No database connection is held while waiting for the receiver.
+        """
         step, attempt = None, None
         async with self._db_slots:
             async with self._database.connection() as db:
@@ -107,6 +112,7 @@ class _Dispatcher:
 
 
 def _refused(failure: str) -> Attempt:
+    """Returns a failed attempt that sent nothing, because reading the feed was refused."""
     unsent = dict.fromkeys(("message_id", "type", "cursor", "status"))
     now = datetime.now(UTC)
     return Attempt(WebhookResult(**unsent, failure=failure, attempted_at=now, duration_ms=0))
@@ -119,12 +125,15 @@ async def _record(
     step: Step | None,
     attempt: Attempt | None,
 ) -> bool:
-    """`then` is the webhook as the step found it. Its creator may have changed it since."""
+    """Store the outcome of a step. Returns whether to go on, and otherwise releases the lease.
+
+    `before` is the webhook as the step read it. It may have been updated or replayed since.
+    """
     is_changed: bool = current["version"] != before["version"]
     if attempt:
         await repository.store_result(db, current["id"], attempt.result)
     if attempt and attempt.result.failure:
-        # A failure says nothing of a new URL or a new secret.
+        # If the webhook has changed, retry at once: a new URL or secret may work.
         if not is_changed:
             await _back_off(db, current, attempt)
         return is_changed
@@ -141,7 +150,8 @@ async def _store_cursor(db: Connection, webhook: WebhookState, step: Step) -> No
         db,
         webhook["id"],
         cursor=step.cursor,
-        # A jump is stored before it is told, so a tree taken on hearing of it is never older.
+        # The new cursor is stored before the receiver is notified of the skip, so a tree that it
+        # fetches in response is never older than the cursor.
         outdated_at=datetime.now(UTC) if step.skips_events else None,
         idle_revision=step.idle_revision,
         failures=0,

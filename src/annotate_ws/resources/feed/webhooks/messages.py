@@ -17,7 +17,7 @@ class Message(NamedTuple):
 
 
 def of_event(webhook: WebhookState, event: Event) -> Message:
-    # With the time, since after a restore a revision is given out again.
+    # The id includes the time, because revision numbers are reused after a restore.
     key = f"{event.revision}_{_stamp(event.occurred_at)}"
     return _message(webhook, key, event.type, event.occurred_at, event)
 

@@ -1,4 +1,4 @@
-"""What a webhook has to send next, read from the feed with its creator's rights of this moment."""
+"""Finding a webhook's next message, by reading the feed with its creator's current rights."""
 
 from typing import NamedTuple
 
@@ -14,23 +14,27 @@ from annotate_ws.resources.feed.webhooks.repository import WebhookState
 
 TOKEN_ENDED = "token_ended"
 
-# Most often the very next event is wanted. Each is read just before it is sent, and none ahead.
+# Usually the very next event is wanted, so pages start small. Each event is read just before it is
+# sent, and none is buffered.
 _PAGE_SIZES = (1, 10, 200)
 
 
 class Step(NamedTuple):
-    # Where the webhook stands once the message, if there is one, has been delivered.
+    """What a webhook does next: send a message, advance its cursor, or both."""
+
+    # The cursor to store once the message, if there is one, has been delivered.
     cursor: str
     message: Message | None = None
-    # Where it stood just before the message's event.
+    # The cursor just before the message's event, from which a replay would send it again.
     previous_cursor: str | None = None
-    # Set if nothing follows, as of this revision of the workspace.
+    # If the webhook has caught up: the workspace's revision at that moment.
     idle_revision: int | None = None
+    # The old cursor was outdated, so `cursor` jumps to the present. The receiver must be notified.
     skips_events: bool = False
 
 
 async def next_step(runtime: Runtime, webhook: WebhookState) -> Step:
-    """Raises the refusal that the creator would get."""
+    """Returns the next step, or raises the refusal that the creator would get from the feed."""
     if webhook["token_ended"]:
         raise Unauthenticated("the token that set it up has ended", TOKEN_ENDED)
     caller = await auth.on_record(runtime, webhook["signer_id"], webhook["creator_id"])

@@ -20,7 +20,8 @@ _SELECT = """
     FROM webhooks
 """
 
-# An idle one is looked at each minute too, since a share or a token expires with no event.
+# $1: the lease's id. $2: its length in seconds. $3: the ids of webhooks to leave out. An idle
+# webhook is also claimed once a minute, since a share or a token expires with no event.
 _CLAIM = f"""
     WITH due AS MATERIALIZED (
         SELECT id FROM webhooks
@@ -33,7 +34,7 @@ _CLAIM = f"""
     WHERE id IN (SELECT id FROM due) RETURNING id
 """
 
-# One that is locked just now is passed over, and renewed the next time.
+# $1 and $2 as above. $3: the webhooks' ids. A row that is locked is skipped, and renewed next time.
 _RENEW = """
     WITH renewed AS (
         UPDATE webhooks SET leased_until = now() + make_interval(secs => $2) WHERE id IN (
@@ -44,7 +45,7 @@ _RENEW = """
 
 
 class WebhookState(WebhookRow):
-    # The address of whoever set it up.
+    # The email address of the account that created it.
     creator: str
     retry_at: datetime | None
     token_ended: bool
@@ -96,7 +97,7 @@ async def results(db: Connection, webhook_id: int) -> list[WebhookResult]:
 
 
 async def store_result(db: Connection, webhook_id: int, result: WebhookResult) -> None:
-    """And forget the oldest. A webhook that has been deleted keeps none."""
+    """Store a result and delete the oldest beyond the limit. Does nothing for a deleted webhook."""
     counting = "UPDATE webhooks SET attempts = attempts + 1 WHERE id = $1 RETURNING attempts"
     if number := await db.value(counting, webhook_id):
         await db.insert(WebhookResultRow, webhook_id=webhook_id, number=number, **dict(result))
@@ -106,28 +107,31 @@ async def store_result(db: Connection, webhook_id: int, result: WebhookResult) -
 async def claim(
     db: Connection, lease: str, seconds: float, excluding: Collection[int]
 ) -> list[int]:
+    """Lease the webhooks that are due, and return their ids."""
     return await db.column(_CLAIM, lease, seconds, list(excluding))
 
 
 async def renew(db: Connection, lease: str, seconds: float, ids: Collection[int]) -> set[int]:
-    """Returns those that are still held."""
+    """Extend the lease on these webhooks. Returns the ids of those that it still holds."""
     return set(await db.column(_RENEW, lease, seconds, list(ids)))
 
 
 async def held(
     db: Connection, webhook_id: int, lease: str, *, lock: bool = False
 ) -> WebhookState | None:
+    """Returns the webhook, or None if this lease no longer holds it."""
     select = f"{_SELECT} WHERE id = $1 AND lease = $2 {'FOR NO KEY UPDATE' if lock else ''}"
     return await db.row(WebhookState, select, webhook_id, lease)
 
 
 async def record_progress(db: Connection, webhook_id: int, **values: Any) -> None:
-    """What delivery changes, which leaves the version alone."""
+    """Update the columns that track delivery, without raising the webhook's version."""
     changes = ", ".join(f"{name} = ${number}" for number, name in enumerate(values, 2))
     await db.run(f"UPDATE webhooks SET {changes} WHERE id = $1", webhook_id, *values.values())
 
 
 async def release(db: Connection, webhook_id: int, pause_seconds: float = 0) -> None:
+    """End the lease. The webhook is next due after `pause_seconds`."""
     update = """
         UPDATE webhooks
         SET lease = NULL, leased_until = now(), due_at = now() + make_interval(secs => $2)

@@ -76,7 +76,7 @@ class Webhook(Versioned):
     retry_at: datetime | None
 
     def etag(self) -> str:
-        # Delivery moves on without raising the version.
+        # Delivery changes fields without raising the version, so the tag includes a checksum.
         state = self.model_dump_json(include=set(Webhook.model_fields))
         return f'"{self.version}-{zlib.crc32(state.encode()):08x}"'
 

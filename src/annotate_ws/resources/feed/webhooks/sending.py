@@ -44,9 +44,10 @@ class _Answer(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Sender:
-    """Has a connection of its own, so that it waits for no other webhook.
+    """Posts one webhook's messages over its own connection, so that it waits for no other.
 
-    A bare transport, unlike a client, follows no redirect, keeps no cookie and logs no URL.
+    It uses a bare transport, which unlike a client follows no redirect, keeps no cookie and logs no
+    URL.
     """
 
     _settings: Settings
@@ -93,7 +94,7 @@ class Sender:
 
 
 async def _discard_body(response: httpx.Response) -> None:
-    """The status has decided. Reading a short body only lets the connection serve again."""
+    """Read and drop a short body, so that the connection can be reused. Only the status counts."""
     try:
         with suppress(httpx.TransportError, OSError):
             async with asyncio.timeout(_ANSWER_BODY_SECONDS):

@@ -1,4 +1,4 @@
-"""Setting webhooks up. Only a webhook's creator steers it, since it sees what they see."""
+"""Managing webhooks. Only its creator may reconfigure one, since it sends what they can see."""
 
 from datetime import UTC, datetime
 from typing import Any
@@ -34,7 +34,7 @@ MOST_PER_WORKSPACE = 20
 
 _USE = Action.USE_WEBHOOKS
 _OVERSEE = Action.OVERSEE_WEBHOOKS
-# Due by any clock.
+# Clears the back-off. The epoch is in the past even if the database's clock differs from ours.
 _DUE_NOW = {"due_at": datetime.fromtimestamp(0, UTC), "failures": 0, "failure": None}
 
 
@@ -66,7 +66,7 @@ async def create(ctx: Context, workspace_id: int, new: WebhookCreate) -> Webhook
 
 
 async def reveal(ctx: Context, workspace_id: int, made: Webhook) -> WebhookWithSecret:
-    """Add the first secret to the answer of the call that made it, which was kept without."""
+    """Add the secret to the reply that created the webhook, since the stored reply omits it."""
     async with reading(ctx, workspace_id) as read:
         webhook = _require_creator(read, await _find(read, made.id))
     if webhook["rotated_at"]:
@@ -112,7 +112,8 @@ async def replay(
     async with writing(ctx, workspace_id, _USE) as write:
         webhook = _require_creator(write, await _find(write, webhook_id))
         ctx.check_version(webhook["version"])
-        # A jump that is still to be told stays so: no cursor brings back what it passed over.
+        # This leaves `outdated_at` set, if it is: no cursor can bring back the skipped events, so
+        # the receiver must still be notified.
         changes = {
             "cursor": await events.start(ctx, workspace_id, wanted.cursor),
             "replays": webhook["replays"] + 1,
@@ -131,8 +132,11 @@ async def send_test(ctx: Context, workspace_id: int, webhook_id: int) -> Webhook
 
 
 async def results(ctx: Context, workspace_id: int, webhook_id: int) -> WebhookResults:
+    """Returns the latest attempts, to the creator only.
+
+    They would reveal to an admin when the creator writes a private note.
+    """
     async with reading(ctx, workspace_id) as read:
-        # They would tell an admin when the creator writes a private note.
         _require_creator(read, await _find(read, webhook_id))
         return WebhookResults(items=await repository.results(read.db, webhook_id))
 
@@ -153,7 +157,10 @@ def _require_creator(read: Read, webhook: WebhookState) -> WebhookState:
 
 
 def _replaces_token(ctx: Context, webhook: WebhookState, wanted: WebhookUpdate) -> bool:
-    """Resuming with another credential frees it from its token, even before that has stopped it."""
+    """Whether the creator is resuming a token-bound webhook with a different credential.
+
+    That unbinds it from the old token, even if that token has not yet ended and paused it.
+    """
     return (
         wanted.given().get("paused") is False
         and webhook["creator_id"] == ctx.caller.actor.id
@@ -164,13 +171,17 @@ def _replaces_token(ctx: Context, webhook: WebhookState, wanted: WebhookUpdate) 
 async def _reconfigure(
     write: Write, webhook: WebhookState, changes: dict[str, Any]
 ) -> WebhookState:
-    """From here on it sends by the authority of this call, and need not wait out a pause."""
+    """Apply the changes, bind the webhook to this call's credential, and clear any back-off."""
     changes = changes | _DUE_NOW | await _credential_columns(write)
     return await repository.update(write.db, webhook, changes)
 
 
 async def _credential_columns(write: Write) -> dict[str, Any]:
-    """A token for one workspace, or minted for someone else, leaves nothing that outlasts it."""
+    """Returns the columns that bind a webhook to the caller's credential.
+
+    A webhook set up with a token for one workspace, or with one minted for someone else, ends with
+    that token. One set up with a key, or with the caller's own unrestricted bearer token, lasts.
+    """
     caller = write.access.caller
     caller.require_credential_from_here()
     token_id = caller.credential.token_id

@@ -20,7 +20,11 @@ def new_secret() -> str:
 
 
 def rotated(webhook: WebhookState, overlap_seconds: int) -> dict[str, Any]:
-    """Every earlier secret keeps its overlap, so a rotation whose reply was lost can be redone."""
+    """Returns the column changes that give the webhook a new secret.
+
+    All earlier secrets go on signing, each until its own overlap or the new one ends. So a rotation
+    whose reply was lost can be repeated.
+    """
     until = time.time() + overlap_seconds
     former = [{"secret": webhook["secret"], "until": until}] + [
         each | {"until": min(each["until"], until)} for each in _still_signing(webhook)
