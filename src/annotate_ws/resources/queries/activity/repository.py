@@ -1,5 +1,6 @@
 from annotate_ws.storage.db.connection import Connection
 
+# $1: the caller's account id. $2: the accounts that they administer. $3: the authors.
 # Notes have no index by author, so the search starts from the caller's workspaces.
 _WORKSPACES = """
     SELECT id FROM workspaces w
@@ -15,6 +16,6 @@ _WORKSPACES = """
 async def workspaces_with_notes_by(
     db: Connection, account_id: int, administered_ids: list[int], author_ids: list[int]
 ) -> list[int]:
-    """Those that the account may be able to enter, and that show a note by one of the authors."""
+    """Returns the workspaces that the account might enter and that show a note by these authors."""
     rows = await db.tuples(_WORKSPACES, account_id, administered_ids, author_ids)
     return [row[0] for row in rows]

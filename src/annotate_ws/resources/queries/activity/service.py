@@ -28,7 +28,10 @@ class Activity(NamedTuple):
 
 
 async def list_all(ctx: Context, *, of_everyone: bool) -> list[Activity]:
-    """Of the caller, or of all whom they administer: only the notes that the caller sees now."""
+    """Returns the note activity of the caller, or of every account that they administer.
+
+    Only the notes that the caller can now see are included.
+    """
     actor_id = ctx.caller.actor.id
     async with ctx.transaction(read_only=True) as db:
         administered = (await accounts.page(ctx, AccountQuery().unlimited())).items

@@ -27,6 +27,7 @@ class WorkspaceDetails(Tagged):
     roles: list[Role]
     doctypes: list[Doctype]
     doctags: list[Doctag]
+    # The caller's member id, if the roster is hidden from them. It gives their reply its own ETag.
     lone_member_id: SkipJsonSchema[int | None] = Field(None, exclude=True)
 
     def etag(self) -> str:

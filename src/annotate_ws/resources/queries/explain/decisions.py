@@ -1,4 +1,4 @@
-"""Every answer here comes from `View` and `Access`, the objects that enforce it."""
+"""Explaining each action's outcome, by asking the same `View` and `Access` that enforce it."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
@@ -23,9 +23,12 @@ _ABOUT_CONTENT = {Action.VIEW_CONTENT, Action.DOWNLOAD, Action.ENTER} | {
 
 
 class _Question(NamedTuple):
+    """One permission check: an action at an ancestor path, on something with this owner."""
+
     action: Action
     ancestor_path: AncestorPath
     owner_id: int | None = None
+    # The check is about an item inside the target folder, not the folder itself.
     by_contents: bool = False
 
 
@@ -47,6 +50,7 @@ def more_decisions(view: View, target: Target) -> list[OpenDecision]:
 
 
 def _questions(view: View, target: Target, action: Action) -> Iterator[_Question]:
+    """Yields one check, or two (own and others') if ownership matters and no owner is known."""
     item = target.item
     ancestor_path = view.ancestor_path(item) if item else ()
     if RULES[action].own_flag is None:
@@ -62,7 +66,11 @@ def _questions(view: View, target: Target, action: Action) -> Iterator[_Question
 def _deciding_question(
     view: View, action: Action, item: Item, contents: Sequence[Item]
 ) -> _Question:
-    """About the first thing that is refused or, if none is, the first that is someone else's."""
+    """Returns the check that decides an action on an item and its contents.
+
+    That is the first one refused or, if none is, the first on someone else's item, or else the
+    check on the item itself.
+    """
     asked = []
     for checked in (item, *contents):
         question = _Question(
@@ -100,7 +108,7 @@ def _refusal(view: View, target: Target, question: _Question) -> Refusal | None:
     if rights.is_guest and action not in _ABOUT_CONTENT:
         return rights.refusal(Action.VIEW_WORKSPACE)
     if action in (Action.ADD_CONTENT, Action.SHARE):
-        # These calls are first checked before their place is known.
+        # The real calls make this check first, before they know which folder or item is meant.
         try:
             view.access.require_somewhere(action)
         except Refusal as early:
@@ -112,6 +120,7 @@ def _refusal(view: View, target: Target, question: _Question) -> Refusal | None:
 
 
 def _share_giving(rights: Access, action: Action, flag: str) -> int | None:
+    """Returns the id of the nearest share that allows the action, or None if the role does."""
     if rights.by_role(flag):
         return None
     giving = [each for each in rights.grants if flag in content_flags(each.role_flags)]
@@ -121,6 +130,7 @@ def _share_giving(rights: Access, action: Action, flag: str) -> int | None:
 
 
 def _restriction_keeping_out(view: View, ancestor_path: AncestorPath, flag: str) -> str | None:
+    """Returns the nearest restricted folder's id, if only restrictions withhold the flag."""
     rights, unrestricted_path = (
         view.rights_at(ancestor_path),
         tuple(step for step in ancestor_path if step != INHERITANCE_BREAK),

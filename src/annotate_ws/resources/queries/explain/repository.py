@@ -15,6 +15,8 @@ class Candidate(NamedTuple):
     role_name: str | None
 
 
+# $1: the workspace's id. $2, $3: the workspace id and account id to read after. $4: the limit.
+# $5: the time of the latest expiry, which decides which shares are live. $6: item ids, or NULL.
 _CANDIDATES = f"""
     SELECT {identity_columns("account")}, {SNAPSHOT_COLUMNS}, role.name
     FROM workspaces w
@@ -31,6 +33,8 @@ _CANDIDATES = f"""
     ORDER BY w.id, account.id LIMIT $4
 """
 
+# $1: the workspace's id. $2, $3: account ids and their member ids, in step.
+# $4: the time of the latest expiry. $5: item ids.
 _GRANTS = f"""
     SELECT account, mine.id, item_id, role_id,
            (SELECT flags FROM roles WHERE workspace_id = $1 AND id = role_id),
@@ -48,9 +52,9 @@ async def candidates(
     after: list[int],
     limit: int,
 ) -> list[Candidate]:
-    """Everyone who might have access to a workspace, and then to each of its mirrors.
+    """Returns a page of the accounts that might have access to a workspace, then to its mirrors.
 
-    `item_ids` narrows the guests to those with a share on one of these.
+    `item_ids` narrows the guests to those with a share on one of these items.
     """
     rows = await db.tuples(
         _CANDIDATES, own_snapshot.workspace_id, *after, limit, own_snapshot.last_expiry, item_ids
@@ -61,7 +65,7 @@ async def candidates(
 async def grants_of(
     db: Connection, own_snapshot: AccessSnapshot, people: list[Candidate], item_ids: list[str]
 ) -> dict[int, list[ShareGrant]]:
-    """Their live shares on these items, by account id."""
+    """Returns these people's live shares on these items, by account id."""
     found: dict[int, list[ShareGrant]] = defaultdict(list)
     if item_ids and (holders := [each for each in people if each.snapshot.holds_shares]):
         accounts = [each.identity.id for each in holders]

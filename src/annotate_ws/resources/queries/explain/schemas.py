@@ -62,7 +62,7 @@ class OpenDecision(BaseModel):
         "is) or `move` (whatever the destination may need besides). More may be added."
     )
     whose: Literal["own", "others"] | None = Field(
-        description="Where ownership decides which flag is needed: whose things this is about."
+        description="Where ownership decides which flag is needed: whose content this is about."
     )
     allowed: bool
     flag: str = Field(description="The flag that it needs.")

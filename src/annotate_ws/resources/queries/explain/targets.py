@@ -24,23 +24,24 @@ _SHARING = (Action.SHARE, Action.UNSHARE)
 
 @dataclass(frozen=True, slots=True)
 class Target:
-    """With no `item`, the workspace."""
+    """What access is being explained to: a folder, a document or, with no `item`, the workspace."""
 
-    # The caller's, which has learnt of the item and its contents.
+    # The caller's view, with the item and its contents loaded.
     view: View
     item: Item | None = None
     actions: tuple[Action, ...] = tuple(map(Action, schemas.Action))
+    # The actions that the released enum lacks, which are reported in `more_decisions`.
     more_actions: tuple[Action, ...] = (Action.ENTER, *_SHARING, Action.RESTRICT)
-    # The things inside a folder for which its deletion, or its move, could be refused.
+    # The items inside a folder because of which its deletion, or its move, could be refused.
     checked_on_delete: Sequence[Item] = ()
     checked_on_move: Sequence[Item] = ()
-    # The restricted folders around and inside it that the caller sees, and so may be told of.
+    # The restricted folders above and inside it that the caller sees, and so a reply may name.
     visible_restricted_ids: frozenset[str] = frozenset()
     doctype: Doctype | None = None
     controls: NoteControls | None = None
 
     def ids_on_paths(self, items: Sequence[Item] = ()) -> list[str]:
-        """Where a share would reach the item, or one of these things."""
+        """Returns the ids on which a share would reach the target or one of `items`."""
         paths = map(self.view.ancestor_path, [self.item, *items] if self.item else [])
         return list(
             {step for ancestor_path in paths for step in ancestor_path} - {INHERITANCE_BREAK}
@@ -48,7 +49,8 @@ class Target:
 
 
 async def find(read: Read, folder_id: str, document_id: str) -> Target:
-    # An admin's own view has no need of trails, but what it explains for others has.
+    # `for_events` forces ancestor paths to be loaded. An admin's own view does not need them, but
+    # explaining other people's access does.
     view = View(read.db, read.access, for_events=True)
     if folder_id:
         return await _folder(read, view, folder_id)
@@ -62,7 +64,7 @@ async def _folder(read: Read, view: View, folder_id: str) -> Target:
     roots = await subtrees.roots(read.db, read.access.content_id, folder_id)
     await view.load([folder, *roots])
     inside = [root for root in roots if root["id"] != folder_id]
-    # In the order in which a deletion meets them: documents, then folders from the deepest up.
+    # The order in which a deletion checks them: documents, then folders from the deepest up.
     inside.sort(key=lambda root: (root["restricted"] is not None, -_depth(view, root)))
     return Target(
         view,

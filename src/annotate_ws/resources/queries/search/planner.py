@@ -1,7 +1,8 @@
-"""Choosing how to fetch a search's candidates. Every way gives the same hits.
+"""Choosing how to fetch a search's candidates. Every strategy gives the same hits.
 
-Common words are found by reading in order, and rare ones by the index. A workspace in which the
-caller can see little is set apart, and all of that little is read.
+1. Scan items in name order, for as long as matches are frequent. This suits common words.
+2. Then use the word index: for the rarest word alone if few items have it, or else for all words.
+3. If the caller can see only a few items of a workspace, read all of those instead, separately.
 """
 
 from collections.abc import Awaitable, Callable, Sequence
@@ -14,24 +15,24 @@ from annotate_ws.resources.queries.search.repository import Bounds, CandidateQue
 from annotate_ws.resources.queries.search.workspaces import SearchedWorkspaces
 from annotate_ws.storage.db.connection import Connection
 
-# How many things the first round reads in order, in all workspaces together.
+# How many rows of each table the first scan reads, divided among the workspaces.
 _FIRST_SCAN_LENGTH = 400
 _MAX_SCAN_LENGTH = 100_000
 _GROWTH = 4
-# Each round by the index sorts all that matches anew, so these grow steeply.
+# Each batch from the index sorts all the matches again, so these batches grow faster.
 _GROWTH_BY_INDEX = 16
 _LARGEST_BATCH = 20_000
-# Reading in order goes on while a page is likely within the root of its size times this.
+# Scanning goes on while a page is likely to fill within sqrt(page size) times this many rows.
 _SCAN_BUDGET_FACTOR = 800
-# So many things with one of the words are read whole.
+# If fewer items than this have the rarest word, they are all read and checked for the other words.
 _RARE_WORD_LIMIT = 1600
-# Walking down to a folder costs about this much less than fetching a candidate and tracing it.
+# Fetching a candidate and its ancestors costs about as much as walking down to this many folders.
 _FOLDERS_PER_CANDIDATE = 8
 _MAX_FOLDERS_IN_BOUNDS = 20_000
 
 
 class Planner:
-    """Each fetches the candidates that follow those of the one before."""
+    """Fetches one search's candidates in batches, each following the last by name and id."""
 
     def __init__(
         self,
@@ -44,18 +45,22 @@ class Planner:
         self._db, self._workspaces, self._page_size = db, workspaces, page_size
         self._words, self._after, self._batch = words, after, 2 * page_size
         self._content_ids = list(workspaces.showing)
+        # For each workspace whose bounds are known, their item ids: see `Bounds`.
         self._reachable_items: dict[int, list[str]] = {}
         self._scan_length, self._is_in_order, self._is_done = _FIRST_SCAN_LENGTH, True, False
-        # Where the last round found something, and where things stand closest.
+        # The workspaces in which the last batch found a candidate or ended its scan.
         self._reached_ids: set[int] = set()
+        # The workspace in which the last scan ended, because its names are closest together. It is
+        # sampled to guess the rarest word.
         self._densest_id: int | None = None
-        # For each workspace that the rounds have left, what fetches the rest of its candidates.
+        # For each workspace that is now read separately, a `fill_page` fetcher of its remaining
+        # candidates. The caller must run these after the last batch.
         self.separate_fetchers: list[
             Callable[[CandidateRow | None, int], Awaitable[list[CandidateRow]]]
         ] = []
 
     async def prepare_batch(self) -> bool:
-        """Whether there is another round, which is then spared what the caller cannot see."""
+        """Narrow the next batch to what the caller might see. Returns whether there is one."""
         if self._is_done:
             return False
         for content_id in self._reached_ids:
@@ -63,7 +68,7 @@ class Planner:
         return bool(self._content_ids)
 
     async def fetch(self, missing: int) -> list[CandidateRow]:
-        """In order, it reads no further than the `missing` hits seem to need."""
+        """Returns the next batch. A scan's is scaled to the number of hits still `missing`."""
         limit = self._batch * missing // self._page_size if self._is_in_order else self._batch
         item_ids = [item_id for ids in self._reachable_items.values() for item_id in ids]
         bounds = Bounds([*self._reachable_items], self._workspaces.account_id, item_ids)
@@ -81,6 +86,7 @@ class Planner:
     async def _in_order(
         self, query: CandidateQuery
     ) -> tuple[list[CandidateRow], CandidateRow | None]:
+        """Scan, and choose whether to scan again. Returns the candidates and the scan's end."""
         length = max(self._scan_length // len(self._content_ids), 1)
         rows, end = await repository.scan_in_order(self._db, self._content_ids, query, length)
         budget = isqrt(self._page_size) * _SCAN_BUDGET_FACTOR
@@ -100,12 +106,16 @@ class Planner:
         return rows, None
 
     async def _apply_bounds(self, content_id: int) -> None:
+        """Limit later batches to the items that the caller might see in this workspace.
+
+        If they are fewer than the next scan would read, the workspace is read separately instead.
+        """
         if (item_ids := self._reachable_items.get(content_id)) is None:
             limit = min(self._batch * _FOLDERS_PER_CANDIDATE, _MAX_FOLDERS_IN_BOUNDS)
             if (item_ids := await self._workspaces.reachable_items(content_id, limit)) is None:
                 return
             self._reachable_items[content_id] = item_ids
-            # What made the batch grow may now be left out of it.
+            # The batch may have grown because of hidden items, which the bounds now exclude.
             self._batch = 2 * self._page_size if self._is_in_order else self._batch
         bounds = Bounds([content_id], self._workspaces.account_id, item_ids)
         if await repository.fewer_in_bounds(self._db, bounds, self._scan_length):

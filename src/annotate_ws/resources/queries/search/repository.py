@@ -1,4 +1,19 @@
-"""Fetching the candidates of a search. Whether the caller sees them is not decided here."""
+"""Fetching the candidates of a search. Whether the caller sees them is not decided here.
+
+A needle is the substring that a row's `terms` contain if the row has a word (`kit/terms.py`). Every
+query for candidates takes these parameters, from `CandidateQuery.arguments`:
+
+    $1      the needles
+    $2      the needles as LIKE patterns
+    $3, $4  the name and id to read after
+    $5      the maximum number of rows
+    $6      the ids of the workspaces to which the bounds apply
+    $7      the caller's account id
+    $8      the ids of the items in the bounds
+
+Further parameters are listed beside each query. `OFFSET 0` stops PostgreSQL from merging a subquery
+into the outer query, and so holds it to the intended index.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypedDict
@@ -34,7 +49,7 @@ _WORKSPACES = """
 
 
 class Position(TypedDict):
-    """A folder's or document's place in the order of a search."""
+    """A folder's or document's position in the order of a search."""
 
     name: str
     id: str
@@ -42,7 +57,7 @@ class Position(TypedDict):
 
 
 class CandidateRow(Position):
-    # The words that it lacks itself, and so has only in its notes.
+    # The needles that the item lacks itself, and so has only in its notes.
     lacking: list[str]
 
 
@@ -52,18 +67,21 @@ class SearchedWorkspace(TypedDict):
 
 
 class Bounds(NamedTuple):
-    """In these workspaces, only the account's own things, these things and their children."""
+    """Limits a search, in the workspaces `content_ids`, to what the caller might see.
+
+    That is the account's own items, the items `item_ids`, and their children.
+    """
 
     content_ids: list[int]
     account_id: int
-    # With `TOP_LEVEL` among them, what has no parent is a child too.
+    # If `TOP_LEVEL` is among them, the items that have no parent are included too.
     item_ids: list[str]
 
 
 class CandidateQuery(NamedTuple):
-    """The next things, by name and id, that have all the words if every note counts.
+    """A request for the next items, by name and id, that have all the words.
 
-    In each row found, `lacking` has the needles that only a document's notes hold.
+    Words in any of a document's notes count, even in those that are hidden from the caller.
     """
 
     words: list[Word]
@@ -82,6 +100,7 @@ class CandidateQuery(NamedTuple):
 
 _LACKING = "ARRAY(SELECT needle FROM unnest($1::text[]) needle WHERE strpos(terms, needle) = 0)"
 _HAS_ALL = "terms LIKE ALL($2::text[])"
+# Each word is in the document `candidate` itself, or in one of its notes.
 _HAS_ALL_WITH_NOTES = f"""({_HAS_ALL} OR last_note_id > 0 AND NOT EXISTS (
     SELECT FROM unnest($2::text[]) pattern WHERE candidate.terms NOT LIKE pattern AND NOT EXISTS (
         SELECT FROM notes WHERE workspace_id = candidate.workspace_id AND document_id = candidate.id
@@ -95,6 +114,7 @@ def _columns(table: AnyTable) -> str:
 
 
 def _is_eligible(table: AnyTable) -> str:
+    """SQL condition: the row is not in the trash, follows the cursor, and is within the bounds."""
     return f"""
         trashed_with IS NULL AND (name, id) > ($3, $4) AND (
             workspace_id <> ALL($6::int[]) OR owner_id = $7 OR id IN (SELECT unnest($8::text[]))
@@ -103,6 +123,7 @@ def _is_eligible(table: AnyTable) -> str:
 
 
 def _matching(table: AnyTable, rows: str, *, with_notes: bool = True) -> str:
+    """SQL for the candidates among `rows`: those that are eligible and have all the words."""
     has_all = _HAS_ALL_WITH_NOTES if with_notes and table is DOCUMENTS else _HAS_ALL
     return f"""
         SELECT name, id, workspace_id, {_LACKING} AS lacking FROM ({rows}) candidate
@@ -111,16 +132,17 @@ def _matching(table: AnyTable, rows: str, *, with_notes: bool = True) -> str:
 
 
 def _of_both(select: Callable[[AnyTable], str]) -> str:
+    """SQL for the union of a query on folders and the same query on documents."""
     return f"({select(FOLDERS)}) UNION ALL ({select(DOCUMENTS)})"
 
 
 def _indexed(table: str, columns: str, tsquery: str) -> str:
-    """The fence leaves the planner no other index to take."""
+    """SQL for the rows that match in the word index. `OFFSET 0` rules out any other index."""
     return f"SELECT {columns} FROM {table} WHERE {SEARCH_KEYS} @@ {tsquery}::text::tsquery OFFSET 0"
 
 
 def _in_order(table: AnyTable, columns: str, after: str) -> str:
-    """The things of a workspace, `place`."""
+    """SQL for one workspace's rows in name order. The outer query supplies `content_id`."""
     return f"""
         SELECT {columns} FROM {table.name} WHERE workspace_id = content_id AND trashed_with IS NULL
         AND {ACROSS_WORKSPACE["name"]} AND (name, id) > ({after}) ORDER BY name, id
@@ -136,7 +158,11 @@ def _in_scan(table: AnyTable) -> str:
 
 
 def _in_bounds(table: AnyTable, columns: str, workspace: str, account: str, items: str) -> str:
-    """Each by an index of its own, so that a thing may come more than once."""
+    """SQL for one workspace's rows within bounds. The last three arguments are placeholders.
+
+    Owned items, listed items and their children each come from a separate index, so a row may
+    appear more than once.
+    """
     select = f"SELECT {columns} FROM {table.name} WHERE"
     return f"""
         ({select} {WORKSPACE_APART} = -{workspace}::int AND owner_id = {account}
@@ -152,7 +178,7 @@ def _in_bounds(table: AnyTable, columns: str, workspace: str, account: str, item
 
 
 def _with_word(table: AnyTable, columns: str, tsquery: str) -> str:
-    """In itself or in a note, and so perhaps twice."""
+    """SQL for the rows that have a word themselves or in a note. A document may be repeated."""
     itself = _indexed(table.name, columns, tsquery)
     if table is FOLDERS:
         return itself
@@ -164,11 +190,13 @@ def _with_word(table: AnyTable, columns: str, tsquery: str) -> str:
 
 
 def _first_among(rows: Callable[[AnyTable], str]) -> str:
+    """SQL for the first `$5` distinct candidates among these rows of both tables."""
     found = _of_both(lambda table: _matching(table, rows(table)))
     return f"SELECT DISTINCT ON (name, id) * FROM ({found}) found ORDER BY name, id LIMIT $5"
 
 
 def _are_fewer(rows: Callable[[AnyTable], str]) -> str:
+    """SQL for whether both tables together give fewer than `$1` rows. It counts no further."""
     return f"SELECT count(*) < $1 FROM ({_of_both(rows)} LIMIT $1) found"
 
 
@@ -176,6 +204,8 @@ def _by_all_words_alone(table: AnyTable) -> str:
     return _matching(table, _indexed(table.name, _columns(table), "$9"), with_notes=False)
 
 
+# Items that have every word themselves, then documents whose notes supply the words they lack.
+# $9: the tsquery for all the words. $10: the tsquery for any of them.
 _BY_ALL_WORDS = f"""
     {_of_both(_by_all_words_alone)}
     UNION ALL
@@ -191,19 +221,29 @@ _BY_ALL_WORDS = f"""
     WHERE lacking <> '{{}}' AND lacking <@ needles
     ORDER BY name, id LIMIT $5
 """
+# $9: the tsquery for the one word.
 _BY_ONE_WORD = _first_among(lambda table: _with_word(table, _columns(table), "$9"))
+# Takes only $1: the limit, and $2: the tsquery for the word.
 _FEW_WITH_WORD = _are_fewer(lambda table: _with_word(table, "true", "$2"))
+# $9: the workspace's id.
 _BY_BOUNDS = _first_among(lambda table: _in_bounds(table, _columns(table), "$9", "$7", "$8"))
+# Takes only $1: the limit, $2: the workspace's id, $3: the account's id, and $4: the item ids.
 _FEW_IN_BOUNDS = _are_fewer(lambda table: _in_bounds(table, "true", "$2", "$3", "$4"))
+# $9: the workspaces' ids. $10: how many rows to read of each table in each workspace.
+# $11, $12: the name and id at which to stop, from `_SCAN_END`, or NULL.
 _SCAN = f"""
     SELECT found.* FROM unnest($9::int[]) content_id, LATERAL ({_of_both(_in_scan)}) found
     ORDER BY name, id LIMIT $5
 """
+# The earliest position at which any table of any workspace uses up its scan length. Takes only
+# $1: the workspaces' ids, $2 and $3: the name and id to read after, and $4: the scan length.
 _SCAN_END = f"""
     SELECT name, id, content_id AS workspace_id FROM unnest($1::int[]) content_id, LATERAL (
         {_of_both(lambda table: _in_order(table, "name, id", "$2, $3") + "OFFSET $4 - 1 LIMIT 1")}
     ) last ORDER BY name, id LIMIT 1
 """
+# The 1-based number of the needle that the fewest sampled documents have, the longest on a tie.
+# Takes only $1: the workspace's id, and $2: the needles.
 _RAREST = f"""
     SELECT number FROM unnest($2::text[]) WITH ORDINALITY asked (needle, number)
     ORDER BY (
@@ -215,16 +255,17 @@ _RAREST = f"""
 
 
 async def workspaces_for(db: Connection, account_id: int) -> list[SearchedWorkspace]:
-    """Those in which the account may have a place. A master comes before its mirrors."""
+    """Returns the workspaces that the account might have access to, masters before mirrors."""
     return await db.rows(SearchedWorkspace, _WORKSPACES, account_id)
 
 
 async def scan_in_order(
     db: Connection, content_ids: list[int], query: CandidateQuery, length: int
 ) -> tuple[list[CandidateRow], CandidateRow | None]:
-    """Reads in order, so many things in each table and workspace, and says where that ended.
+    """Scan up to `length` rows of each table in each workspace. Returns (candidates, end).
 
-    The end is the first candidate at which one of them was cut short, if any was.
+    `end` is the earliest row at which one of those scans was cut short, and no candidate comes
+    after it. It is None if every scan ran out of rows.
     """
     end = await db.row(CandidateRow, _SCAN_END, content_ids, *query.after, length)
     last = (end["name"], end["id"]) if end else (None, None)
@@ -234,7 +275,7 @@ async def scan_in_order(
 async def by_all_words(
     db: Connection, content_ids: list[int], query: CandidateQuery
 ) -> list[CandidateRow]:
-    """Sorts all that matches."""
+    """Returns the next candidates from the word index, which means sorting all the matches."""
     every, some = (_tsquery(content_ids, query.words, operator) for operator in (" & ", " | "))
     return await db.rows(CandidateRow, _BY_ALL_WORDS, *query.arguments, every, some)
 
@@ -242,7 +283,10 @@ async def by_all_words(
 async def by_one_word(
     db: Connection, content_ids: list[int], query: CandidateQuery, word: Word, limit: int
 ) -> list[CandidateRow] | None:
-    """None unless fewer than `most` have it. This spares the index all of a common word."""
+    """Returns the next candidates among the rows with `word`, or None if `limit` or more have it.
+
+    This avoids reading all the index entries of the other, more common words.
+    """
     tsquery = _tsquery(content_ids, [word])
     if not await db.value(_FEW_WITH_WORD, limit, tsquery):
         return None
@@ -250,23 +294,23 @@ async def by_one_word(
 
 
 async def rarest(db: Connection, content_id: int, words: list[Word]) -> Word:
-    """A guess, from a few documents."""
+    """Guess which word is the rarest, from a sample of the workspace's documents."""
     return words[int(await db.value(_RAREST, content_id, [word.needle for word in words])) - 1]
 
 
 async def fewer_in_bounds(db: Connection, bounds: Bounds, than: int) -> bool:
-    """Of the bounds of one workspace."""
+    """Whether the bounds, which must be of one workspace, hold fewer than `than` rows."""
     [content_id], account_id, item_ids = bounds
     return bool(await db.value(_FEW_IN_BOUNDS, than, content_id, account_id, item_ids))
 
 
 async def by_bounds(db: Connection, query: CandidateQuery) -> list[CandidateRow]:
-    """Reads all within the bounds, which are of one workspace."""
+    """Returns the next candidates by reading all rows within the bounds of one workspace."""
     return await db.rows(CandidateRow, _BY_BOUNDS, *query.arguments, *query.bounds.content_ids)
 
 
 async def unrestricted_at_top(db: Connection, content_id: int, limit: int) -> list[str]:
-    """The top level's folders that are not restricted, up to `most`."""
+    """Returns the ids of up to `limit` top-level folders that are not restricted."""
     select = f"""
         SELECT id FROM folders WHERE workspace_id = $1 AND {folder_or_top("parent_id")} = ''
         AND trashed_with IS NULL AND {WITHIN_FOLDER["name"]} AND {unplanned("NOT restricted")}
@@ -276,7 +320,7 @@ async def unrestricted_at_top(db: Connection, content_id: int, limit: int) -> li
 
 
 def _tsquery(content_ids: list[int], words: list[Word], operator: str = " & ") -> str:
-    """The index's query."""
+    """Returns the index query for these words, joined by `operator`, in any of these workspaces."""
     # Keys are made of letters, marks and digits, so none can end its quotes.
     each = [" & ".join(f"'{key}':*" for key in word.keys) for word in words]
     workspaces = " | ".join(f"'@{content_id}'" for content_id in content_ids)
@@ -286,7 +330,10 @@ def _tsquery(content_ids: list[int], words: list[Word], operator: str = " & ") -
 async def items_by_id(
     db: Connection, table: Table[SomeContent], workspace_id: int, ids: list[str]
 ) -> list[SomeContent]:
-    """By id alone. Given the workspace too, the planner may read all of it instead."""
+    """Returns the rows with these ids that are in the workspace.
+
+    They are looked up by id alone. Given the workspace too, PostgreSQL may read all of it instead.
+    """
     select = f"""
         SELECT found.* FROM unnest($2::text[]) wanted, LATERAL (
             SELECT {served_columns(table.name)} FROM {table.name} WHERE id = wanted OFFSET 0

@@ -28,7 +28,7 @@ class SearchQuery(PageQuery):
 
 
 class SearchHit(BaseModel):
-    """The field that `kind` names holds the thing."""
+    """The field that `kind` names holds the item."""
 
     model_config = example(
         kind="folder",

@@ -27,6 +27,8 @@ Key = TypeVar("Key", bound=Hashable)
 
 
 class _Seen(NamedTuple):
+    """A hit, with the workspace through which the caller sees it. Sorts in the page's order."""
+
     name: str
     id: str
     workspace_id: int
@@ -51,7 +53,7 @@ async def page(ctx: Context, query: SearchQuery) -> SearchPage:
 async def _first_seen(
     db: Connection, workspaces: SearchedWorkspaces, query: SearchQuery, after: list[str]
 ) -> list[_Seen]:
-    """Up to `query.rows` things, however many hidden ones come between them."""
+    """Returns the first `query.rows` visible matches, however many hidden ones lie between."""
 
     async def seen_among(rows: list[CandidateRow]) -> list[_Seen]:
         seen: list[_Seen] = []
@@ -69,7 +71,7 @@ async def _first_seen(
 
 
 async def _seen_through(reads: list[Read], candidates: list[CandidateRow]) -> list[_Seen]:
-    """Each through the first of these workspaces that shows it."""
+    """Returns the visible candidates, each through the first of these workspaces that shows it."""
     names = await _without_hidden_note_matches(reads[0], candidates) if reads else {}
     seen: list[_Seen] = []
     for read in reads:
@@ -84,7 +86,7 @@ async def _seen_through(reads: list[Read], candidates: list[CandidateRow]) -> li
 async def _without_hidden_note_matches(
     read: Read, candidates: list[CandidateRow]
 ) -> dict[str, str]:
-    """The names, by id, of those that owe no word to a note that is hidden from the caller."""
+    """Returns the candidates' names by id, omitting any that need a hidden note to match."""
     lacking = {row["id"]: set(row["lacking"]) for row in candidates if row["lacking"]}
     if needles := [*set[str]().union(*lacking.values())]:
         rows = await notes.matching_words(read.db, read.access.content_id, list(lacking), needles)

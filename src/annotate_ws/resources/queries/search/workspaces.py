@@ -1,4 +1,4 @@
-"""The workspaces of one search, each entered only once there is cause."""
+"""The workspaces that one search covers. Access to each is checked only when it is needed."""
 
 from collections import defaultdict
 from contextlib import suppress
@@ -16,7 +16,8 @@ class SearchedWorkspaces:
     def __init__(self, ctx: Context) -> None:
         self._ctx = ctx
         self.account_id = ctx.caller.actor.id
-        # For each workspace that holds content, those that may show it to the caller.
+        # By the id of a workspace that holds content: the ids of those that may show it to the
+        # caller, which are itself or its mirrors.
         self.showing: dict[int, list[int]] = defaultdict(list)
         self.reads: dict[int, Read] = {}
 
@@ -26,18 +27,20 @@ class SearchedWorkspaces:
                 self.showing[row["content_id"]].append(row["id"])
 
     async def add(self, workspace_id: int) -> None:
+        """Add one workspace. Raises a refusal if the caller cannot enter it."""
         self.showing[(await self._open_read(workspace_id)).access.content_id].append(workspace_id)
 
     async def reads_showing(self, content_id: int) -> list[Read]:
+        """Returns a `Read` for each workspace that shows this content and admits the caller."""
         for workspace_id in self.showing[content_id]:
             with suppress(*NO_ACCESS):
                 await self._open_read(workspace_id)
         return [self.reads[each] for each in self.showing[content_id] if each in self.reads]
 
     async def reachable_items(self, content_id: int, limit: int) -> list[str] | None:
-        """Apart from the caller's own things, only these and their children can show there.
+        """Returns ids such that the caller sees only these items, their children and their own.
 
-        None if all does, or if they are as many as `most`.
+        Returns None if the caller sees everything, or if there would be `limit` ids or more.
         """
         reads = await self.reads_showing(content_id)
         if any(read.view.sees_all for read in reads):
@@ -56,7 +59,7 @@ class SearchedWorkspaces:
 
     async def _open_read(self, workspace_id: int) -> Read:
         if workspace_id not in self.reads:
-            # It joins the search's snapshot, and so stays good for as long as that does.
+            # This joins the search's transaction, so the `Read` stays valid until that ends.
             async with reading(self._ctx, workspace_id, ENTER) as read:
                 self.reads[workspace_id] = read
         return self.reads[workspace_id]

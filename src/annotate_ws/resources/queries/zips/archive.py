@@ -12,7 +12,7 @@ from typing import IO, NamedTuple
 
 from annotate_ws.kit.errors import Conflict, Unavailable
 
-# From these on, a number goes in a zip64 field. The first leaves room for deflate's framing.
+# From these limits on, a number goes in a zip64 field. The first leaves room for deflate's framing.
 _ZIP64_BYTES = 2**31
 _ZIP64_ENTRIES = 0xFFFF
 _SEE_ZIP64 = 0xFFFFFFFF
@@ -39,6 +39,7 @@ class _Entry(NamedTuple):
         return max(self.size, self.offset) >= _ZIP64_BYTES
 
     def shared_fields(self) -> bytes:
+        """Returns the fields that the local header and the central directory have in common."""
         at, version = self.time, _ZIP64_VERSION if self.is_zip64 else _PLAIN_VERSION
         time = at.hour << 11 | at.minute << 5 | at.second // 2
         date = (at.year - 1980) << 9 | at.month << 5 | at.day
@@ -46,7 +47,7 @@ class _Entry(NamedTuple):
 
 
 class Archive:
-    """Each method gives the next bytes. Without those of `end`, they are no zip."""
+    """Each method gives the next bytes of the zip, which is invalid without those of `end`."""
 
     def __init__(self, directory: IO[bytes]) -> None:
         self._directory = directory
@@ -64,7 +65,7 @@ class Archive:
         flags = _UTF8 | _SIZES_FOLLOW
         entry = _Entry(_encoded(path), time, self._offset, flags, _DEFLATED, _FILE_MODE, size)
         yield self._counted(_local_header(entry))
-        # Level 0 does not compress, but marks the data's end for those who read as they receive.
+        # Level 0 does not compress, but marks the end of the data for readers that unzip a stream.
         deflate = zlib.compressobj(0, wbits=-zlib.MAX_WBITS)
         start, crc, read = self._offset, 0, 0
         async for chunk in chunks:

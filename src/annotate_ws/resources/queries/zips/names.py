@@ -4,7 +4,7 @@ import re
 import unicodedata
 from pathlib import PurePosixPath
 
-# File systems take 255, and a number may have to be added.
+# File systems allow 255 bytes, and a number may have to be added.
 _MAX_BYTES = 240
 _MAX_SUFFIX_BYTES = 20
 
@@ -26,7 +26,7 @@ def numbered(name: str, number: int) -> str:
 
 
 def collision_key(name: str) -> str:
-    """Equal for names that a file system may take for the same."""
+    """Returns a key that is equal for names that a file system may treat as the same."""
     return unicodedata.normalize("NFD", name).upper().casefold()
 
 

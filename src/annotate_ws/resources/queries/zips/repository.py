@@ -1,4 +1,7 @@
-"""What a walk has to remember, in a temporary database that spills to disk as it grows."""
+"""A walk's queue of folders and its used names, in a temporary SQLite database.
+
+The database spills to disk as it grows, so a large tree does not need more memory.
+"""
 
 from typing import NamedTuple
 
@@ -31,7 +34,7 @@ class WalkState:
         self._db.close()
 
     def path_for(self, folder: QueuedFolder, name: str) -> str:
-        """A safe one that nothing else has."""
+        """Reserve and return a safe, unique path in the folder. A taken name gets a number."""
         name = wanted = names.safe(name)
         number = self._use(folder, wanted)
         while number > 1 and self._use(folder, name := names.numbered(wanted, number)) > 1:
@@ -39,7 +42,10 @@ class WalkState:
         return folder.path + name
 
     def enqueue(self, folder: QueuedFolder, folder_id: str, name: str) -> str | None:
-        """The path of a folder to walk later. None if it was met before, and has moved since."""
+        """Queue a subfolder of `folder`, and return its path.
+
+        Returns None if it was queued before, which happens if it is moved during the walk.
+        """
         if self._db.execute("SELECT 1 FROM folders WHERE id = ?", [folder_id]).fetchone():
             return None
         path = f"{self.path_for(folder, name)}/"
@@ -47,12 +53,13 @@ class WalkState:
         return path
 
     def after(self, folder: QueuedFolder) -> QueuedFolder | None:
+        """Returns the next folder in the queue, if there is one."""
         select = "SELECT * FROM folders WHERE number = ?"
         row = self._db.execute(select, [folder.number + 1]).fetchone()
         return QueuedFolder(*row) if row else None
 
     def _use(self, folder: QueuedFolder, name: str) -> int:
-        """How often the name has now been asked for."""
+        """Count a use of the name in this folder, and return the number of uses so far."""
         key = folder.number, names.collision_key(name)
         count = "INSERT INTO names VALUES (?, ?, 1) ON CONFLICT (folder, name) DO UPDATE"
         self._db.execute(f"{count} SET uses = uses + 1", key)

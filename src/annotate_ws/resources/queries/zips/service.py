@@ -19,7 +19,10 @@ _NOTE = "Not included.txt"
 async def download(
     ctx: Context, workspace_id: int, folder_id: str
 ) -> tuple[str, AsyncIterator[bytes]]:
-    """The zip's name and bytes. After a failure these raise, short of what makes them a zip."""
+    """Returns the zip's file name and its chunks.
+
+    After a failure the iterator raises before the central directory, so a partial zip is invalid.
+    """
     async with reading(ctx, workspace_id, ENTER) as read:
         folder = await folders.find(read, folder_id)
     return f"{names.safe(folder['name'])}.zip", _zipped(ctx, workspace_id, folder)

@@ -1,4 +1,4 @@
-"""All that a caller sees in a folder, in batches that are each a read of their own."""
+"""Walking all that a caller sees below a folder, in batches that are each a separate read."""
 
 from collections.abc import AsyncIterator
 from datetime import datetime
@@ -23,7 +23,7 @@ from annotate_ws.resources.library.folders import service as folders
 from annotate_ws.resources.queries.zips.repository import TOP, QueuedFolder, WalkState
 from annotate_ws.storage.db.rows.content import DocumentRow, FolderRow
 
-# These bound what is still sent after a right has been taken away.
+# These limit how much is still sent after the caller has lost a right.
 _BATCH_ROWS = 200
 _BATCH_BYTES = 64 * 1024 * 1024
 
@@ -45,7 +45,7 @@ class Walk:
         self._state = state
 
     async def through(self, root: FolderRow) -> AsyncIterator[Found]:
-        """Raises a refusal once the caller has lost a folder that is still to be walked."""
+        """Yields the entries breadth first. Raises a refusal if a queued folder becomes hidden."""
         if path := self._state.enqueue(TOP, root["id"], root["name"]):
             yield Found(path, root["created_at"])
         folder = TOP
@@ -61,11 +61,12 @@ class Walk:
     async def _batch(
         self, folder: QueuedFolder, table: AnyTable, cursor: str
     ) -> tuple[list[Found], str | None]:
+        """Returns the next entries of one table in the folder, and a cursor if more follow."""
         ctx = self._ctx
         ctx.caller = await auth.recheck(
             ctx.runtime, ctx.caller, "cookie" if ctx.api == "web" else "bearer"
         )
-        # In this order, a rename cannot move a thing past the cursor.
+        # Sorted by creation time, so that a rename cannot move an item past the cursor.
         query = ContentQuery(limit=_BATCH_ROWS, cursor=cursor, sort="created_at")
         async with reading(ctx, self._workspace_id, ENTER) as read:
             rows = await listed(read, table, query, await folders.find(read, folder.folder_id))
