@@ -1,1 +1,1 @@
-"""Work on a whole account, workspace or tenant, which reaches into every other area."""
+"""Operations on a whole account, workspace or tenant, which involve every other area."""

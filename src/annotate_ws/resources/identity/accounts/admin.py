@@ -1,4 +1,4 @@
-"""What the operator does from the command line. Having the database is the only credential."""
+"""The operator's commands for accounts and keys. Access to the database is the only credential."""
 
 import secrets
 from collections.abc import Callable
@@ -15,12 +15,12 @@ from annotate_ws.storage.db.rows.accounts import AccountRow
 _KEY_BYTES = 24
 _SERVER_ADMIN = {"is_server_admin": True, "created_by_id": None}
 
-# Is told who is about to lose which workspaces, by workspace id. It may refuse by raising.
+# Called with the addresses of those about to lose access, by workspace id. It may raise to refuse.
 OnLockout = Callable[[dict[int, list[str]]], None]
 
 
 async def ensure_first_admin(database: Database, email: str, key: str | None) -> str | None:
-    """Make the first server admin, unless one can sign. Returns the key if it was generated."""
+    """Make the first server admin, unless one has a key. Returns the key if it was generated."""
     async with database.transaction() as db:
         await repository.lock_account_list(db)
         # Once the account is an admin its key is never set again, so a revoked one stays revoked.
@@ -72,8 +72,9 @@ async def give_key(
     *,
     on_lockout: OnLockout | None,
 ) -> Key:
-    """The typed API gives keys through this too, once it has authorised its caller."""
-    # A key holder is a tenant of its own, or whoever named the address first would be over it.
+    """Create a key for the account. The typed API calls this too, after authorising its caller."""
+    # A key holder heads its own tenant. Otherwise whoever first created an account at this address
+    # would be admin over it.
     if account["created_by_id"] is not None:
         await _check_lockout(db, account, on_lockout)
         await repository.update(db, account["id"], {"created_by_id": None})
@@ -92,7 +93,10 @@ async def revoke_key(database: Database, key_id: int) -> None:
 
 
 async def _check_lockout(db: Connection, account: AccountRow, on_lockout: OnLockout | None) -> None:
-    """An account that leaves its tenant takes its workspaces out of that tenant's reach."""
+    """Call `on_lockout` if the account's leaving its tenant would lock others out of workspaces.
+
+    The workspaces that the account owns leave the tenant with it.
+    """
     tenant_id = account["created_by_id"]
     if not (on_lockout and tenant_id and await repository.is_account_admin(db, tenant_id)):
         return

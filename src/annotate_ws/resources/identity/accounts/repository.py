@@ -42,18 +42,19 @@ async def lock(db: Connection, account_id: int) -> AccountRow | None:
 
 
 async def try_lock_exclusively(db: Connection, account_id: int) -> AccountRow | None:
+    """Lock the account's row without waiting. Returns None if it is locked or missing."""
     return await db.row(
         AccountRow, "SELECT * FROM accounts WHERE id = $1 FOR UPDATE SKIP LOCKED", account_id
     )
 
 
 async def lock_account_list(db: Connection) -> None:
-    """Take turns at the changes that depend on which other accounts exist."""
+    """Take the lock that serialises changes which depend on what other accounts exist."""
     await db.run("SELECT pg_advisory_xact_lock($1)", _ACCOUNT_LIST_LOCK)
 
 
 async def is_last_server_admin(db: Connection, account_id: int) -> bool:
-    """One who is suspended can let nobody in again, and so does not count."""
+    """Whether this is the only active server admin. A suspended one cannot restore access."""
     select = "SELECT bool_and(id = $1) FROM accounts WHERE is_server_admin AND NOT suspended"
     return bool(await db.value(select, account_id))
 
@@ -72,7 +73,7 @@ async def private_workspace_id(db: Connection, owner_id: int) -> int | None:
 
 
 async def is_account_admin(db: Connection, creator_id: int) -> bool:
-    """Whether the creator of an account is bound to its own tenant, as a server admin is not."""
+    """Whether this creator of accounts is limited to its own tenant: it is not a server admin."""
     return bool(
         await db.value("SELECT NOT is_server_admin FROM accounts WHERE id = $1", creator_id)
     )
@@ -81,7 +82,7 @@ async def is_account_admin(db: Connection, creator_id: int) -> bool:
 async def locked_out_by_leaving(
     db: Connection, account_id: int, tenant_id: int
 ) -> dict[int, list[str]]:
-    """Who loses which of an account's shared workspaces, if the account leaves its tenant."""
+    """Returns who would lose access if the account left its tenant: addresses by workspace id."""
     select = """
         SELECT w.id AS workspace_id, array_agg(a.email ORDER BY a.email) AS emails
         FROM members own
@@ -103,7 +104,10 @@ async def any_admin_key(db: Connection) -> bool:
 async def page(
     db: Connection, query: AccountQuery, tenant_id: int | None, *, created: bool
 ) -> list[Account]:
-    """One account, with those it created if `created`; or, with no `tenant_id`, every account."""
+    """Returns a page of all accounts or, with a `tenant_id`, of that account alone.
+
+    With `created`, the accounts that it created are included too.
+    """
     where = Conditions(query.rows)
     where.add("id > {}", query.after_id())
     if tenant_id is not None:
@@ -138,7 +142,7 @@ async def insert_unless_taken(
 async def hold_or_insert(
     db: Connection, new: AccountCreate, created_by_id: int | None
 ) -> AccountRow:
-    # An insert that loses a race waits for the winner, whose account the next round finds.
+    # An insert that loses a race waits for the winner, whose account the next iteration finds.
     while True:
         if account := (
             await hold_by_email(db, new.email) or await insert_unless_taken(db, new, created_by_id)
@@ -155,7 +159,7 @@ async def delete(db: Connection, account_id: int) -> None:
 
 
 async def workspaces_touched(db: Connection, account_id: int) -> list[int]:
-    """Those that the account is in or has added content to, and the latter's mirrors."""
+    """Returns the workspaces that the account is in or has content in, and the latter's mirrors."""
     # This reads the three tables whole: an index for so rare a call would slow every write.
     select = """
         WITH holding AS (

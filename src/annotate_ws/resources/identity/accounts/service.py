@@ -60,7 +60,7 @@ async def create_unless_taken(ctx: Context, new: AccountCreate) -> Account | Non
 
 
 def administered(ctx: Context, row: AccountRow | None) -> Account:
-    """An account that the caller is, or is admin over. Any other looks like none."""
+    """Returns the account if the caller is it or is admin over it. Otherwise raises `NotFound`."""
     ctx.caller.require_whole_account()
     if row is None or not ctx.caller.administers(row["id"], row["created_by_id"]):
         raise NotFound("account")

@@ -1,1 +1,1 @@
-"""The addresses that an account keeps at hand. They grant nothing."""
+"""An account's address book. Being in one gives no access."""

@@ -7,7 +7,7 @@ async def of_account(db: Connection, account_id: int) -> list[str]:
 
 
 async def add(db: Connection, account_id: int, emails: list[str]) -> None:
-    """Adds nothing if the account has gone, as a document's owner may have."""
+    """Add contacts. Does nothing if the account is deleted, as a document's owner may be."""
     # In order, so that two calls cannot deadlock.
     insert = """
         INSERT INTO contacts (account_id, email)

@@ -16,7 +16,7 @@ async def find(db: Connection, account_id: int, key_id: int) -> KeyRow | None:
 
 
 async def is_last_of_server_admins(db: Connection, key_id: int) -> bool:
-    """A suspended admin's key signs nothing, so it does not count."""
+    """Whether this is the only key of any server admin. A suspended admin's keys do not count."""
     select = """
         SELECT bool_and(key.id = $1) FROM api_keys key JOIN accounts a ON a.id = key.account_id
         WHERE a.is_server_admin AND NOT a.suspended
@@ -25,7 +25,7 @@ async def is_last_of_server_admins(db: Connection, key_id: int) -> bool:
 
 
 async def is_own_bearer_token(db: Connection, token_id: str) -> bool:
-    """Whether it, and each token that it stems from, is a bearer token of its minter's own."""
+    """Whether the token and all its ancestors are bearer tokens that act as their own signer."""
     select = """
         WITH RECURSIVE line AS (
             SELECT * FROM tokens WHERE id = $1

@@ -19,7 +19,7 @@ async def page(ctx: Context, account_id: int, query: PageQuery) -> ApiKeyPage:
 
 async def create(ctx: Context, account_id: int, new: ApiKeyCreate) -> ApiKey:
     async with ctx.transaction() as db:
-        # In turn with revocations, so that a key that was just revoked cannot leave an heir.
+        # Serialised with revocations, so that a key that was just revoked cannot create another.
         await account_rows.lock_account_list(db)
         account = await _managed_account(ctx, db, account_id)
         key = await admin.give_key(db, account, on_lockout=None if new.force else _refuse_lockout)
@@ -27,9 +27,10 @@ async def create(ctx: Context, account_id: int, new: ApiKeyCreate) -> ApiKey:
 
 
 async def reveal(ctx: Context, account_id: int, key: ApiKey) -> NewApiKey:
-    """Add the secret, for a caller who could still make the key.
+    """Add the secret, if the caller could still create the key.
 
-    It is read back, and not derived as a token's is, or a leaked key would give its successor away.
+    It is read from the database. If it were derived from the caller's credential, as a token's is,
+    a leaked key would reveal the key that replaces it.
     """
     async with ctx.transaction(read_only=True) as db:
         await _managed_account(ctx, db, account_id)
@@ -54,7 +55,7 @@ async def _key(db: Connection, account_id: int, key_id: int) -> KeyRow:
 
 
 async def _managed_account(ctx: Context, db: Connection, account_id: int) -> AccountRow:
-    """An account whose keys the caller may make and revoke."""
+    """Returns the account if the caller may create and revoke its keys, or raises a refusal."""
     row, actor = await account_rows.find(db, account_id), ctx.caller.actor
     accounts.administered(ctx, row)
     if not await _has_own_credential(db, ctx.caller):

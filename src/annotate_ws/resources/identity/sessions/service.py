@@ -32,7 +32,11 @@ async def end_all(ctx: Context, account_id: int) -> None:
 
 
 def _bounding_tenant(caller: Caller, account_id: int) -> int | None:
-    """A tenant's admin, as itself or as the person, is kept from other tenants' sessions."""
+    """Returns the id of the tenant to which the caller is limited, or None if there is no limit.
+
+    A tenant's admin, acting as itself or as the person, must not reach a session that is only for
+    another tenant's workspace.
+    """
     for each in (caller.actor, caller.signer):
         if each.id != account_id and not each.is_server_admin:
             return each.id

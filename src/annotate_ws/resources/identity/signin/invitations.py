@@ -1,4 +1,4 @@
-"""Mail whose link signs its reader in: the invitation itself, and new links on request."""
+"""Sign-in links sent by mail: recording an invitation, and sending new links on request."""
 
 import asyncio
 from urllib.parse import urlencode
@@ -42,7 +42,10 @@ async def record(
     share_id: int | None = None,
     as_member: bool = True,
 ) -> str | None:
-    """The id to queue an invitation's mail with, or None where invitations sign nobody in."""
+    """Record an invitation, and return the id to queue its mail with.
+
+    Returns None if signing in by invitation is turned off.
+    """
     if not settings.invitation_sign_in:
         return None
     return await repository.insert_invitation(
@@ -51,7 +54,7 @@ async def record(
 
 
 async def send_again(runtime: Runtime, wanted: LinkRequest) -> None:
-    """Mail new links to someone who was invited. It ends in the same way for any address."""
+    """Mail new links to someone who was invited. The reply does not reveal whether they were."""
     if not runtime.settings.invitation_sign_in:
         raise Forbidden("this service does not send sign-in links by mail")
     pause = asyncio.create_task(asyncio.sleep(_ANSWER_SECONDS))
@@ -68,6 +71,7 @@ async def send_again(runtime: Runtime, wanted: LinkRequest) -> None:
 
 
 async def _count_request(db: Connection, email: str) -> None:
+    # Enough of the hash to count requests by, and too little to identify the address.
     address_mark = hash_secret(email)[:3]
     for_address, in_all = await repository.recent_requests(db, address_mark, WINDOW_SECONDS)
     if for_address >= REQUESTS_PER_ADDRESS or in_all >= REQUESTS_IN_ALL:

@@ -5,12 +5,13 @@ from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.rows.invitations import InvitationRow, LinkRequestRow
 
 _REQUESTS_LOCK = 0x6C696E6B73
+# The FROM and WHERE clauses for the valid invitation whose unexpired link has the hash $1.
 _WITH_LINK = f"""{VALID_INVITATIONS} AND invitation.id = (
     SELECT invitation_id FROM invitation_links WHERE secret_hash = $1 AND expires_at > now())"""
 
 
 class InvitationTarget(InvitationRow):
-    """With its workspace's name and, if it is to a share, the folder or document."""
+    """An invitation with its workspace's name and, if it is to a share, the shared item."""
 
     name: str
     kind: str | None
@@ -45,11 +46,11 @@ async def user_of_link(db: Connection, link_hash: bytes) -> str | None:
 
 
 async def spend_link(db: Connection, link_hash: bytes) -> InvitationRow | None:
-    """The link's invitation, all of whose links are then used up."""
+    """Use up every link of this link's invitation. Returns the invitation, if it was valid."""
     lock = f"SELECT invitation.* {_WITH_LINK} FOR KEY SHARE OF account FOR UPDATE OF invitation"
     if (invitation := await db.row(InvitationRow, lock, link_hash)) is None:
         return None
-    # A statement of its own, to see whether another request spent it during the wait.
+    # A separate statement, to see whether another request used the link while this one waited.
     spend = """
         DELETE FROM invitation_links WHERE invitation_id = (
             SELECT invitation_id FROM invitation_links WHERE secret_hash = $1) RETURNING true
@@ -60,7 +61,10 @@ async def spend_link(db: Connection, link_hash: bytes) -> InvitationRow | None:
 async def invitations_of(
     db: Connection, email: str, wanted_id: int | None, limit: int
 ) -> list[InvitationTarget]:
-    """One for each workspace, a membership before a share. The wanted one, then the latest."""
+    """Returns one valid invitation for each workspace, preferring a membership to a share.
+
+    That of workspace `wanted_id` comes first, and then the latest.
+    """
     select = f"""
         SELECT best.*, workspace.name FROM (
             SELECT DISTINCT ON (invitation.workspace_id) invitation.*, share.kind, share.item_id
@@ -73,7 +77,10 @@ async def invitations_of(
 
 
 async def recent_requests(db: Connection, address_mark: bytes, seconds: int) -> tuple[int, int]:
-    """How many for this address, and in all. Others wait to count until the transaction ends."""
+    """Returns the numbers of recent requests: (for this address, in all).
+
+    It takes a lock, so other requests wait to count until this transaction ends.
+    """
     await db.run("SELECT pg_advisory_xact_lock($1)", _REQUESTS_LOCK)
     forget = "DELETE FROM link_requests WHERE created_at < now() - $1 * interval '1 second'"
     await db.run(forget, seconds)

@@ -42,7 +42,7 @@ async def sign_in(request: Request, code: str = "", ws: str = "") -> Response:
     response = redirect(page, ws=ws) if ws else redirect(page)
     if request.method == "HEAD":  # As mail scanners and link previews send it.
         return response
-    # A spent link still leads to the page, which either knows the browser or asks for a new link.
+    # A used link still leads to the page, which finds an existing session or offers a new link.
     with suppress(Unauthenticated):
         set_session(request, response, *await service.redeem(runtime, code))
     return response

@@ -60,7 +60,7 @@ async def redeem(runtime: Runtime, code: str) -> Session:
 
 
 async def reader_of(runtime: Runtime, code: str) -> str | None:
-    """Whom a link would sign in. Asking does not use it up."""
+    """Returns the address of the account that a link would sign in, without using the link up."""
     async with runtime.database.connection() as db:
         email = await links.user_of_link(db, hash_secret(code))
         if email is None and runtime.settings.invitation_sign_in:
@@ -87,7 +87,10 @@ async def _redeem_invitation(runtime: Runtime, code: str) -> Session | None:
 async def open_own_session(
     runtime: Runtime, db: Connection, account_id: int, name: str, **bounds: int | str
 ) -> Session:
-    """For someone who has proved who they are, with no key or token to mint it from."""
+    """Open a session for someone who has proved who they are, but has no key or token.
+
+    `bounds` are further columns of the session's token, which limit it.
+    """
     secret, seconds = secrets.token_urlsafe(), _within_limit(runtime, _SESSION_SECONDS)
     await repository.insert(
         db,

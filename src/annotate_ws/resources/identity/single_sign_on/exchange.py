@@ -1,4 +1,4 @@
-"""What is asked of the provider for a code: its tokens, and what it knows of the person."""
+"""Requests to the OpenID provider: exchanging a code for tokens, and fetching user info."""
 
 import re
 from typing import Any
@@ -37,7 +37,8 @@ async def endpoint(provider: Provider, name: str) -> str:
 
 
 def refused(error: object) -> Unauthenticated:
-    # Only what looks like a code is shown, so that no answer puts its own words on our page.
+    # Show only what looks like an error code, so that a response cannot put its own text on our
+    # page.
     code = f" ({error})" if re.fullmatch("[a-z_]{1,40}", str(error)) else ""
     return Unauthenticated(f"the sign-in provider refused{code}", "sign_in_refused")
 

@@ -10,7 +10,10 @@ CALLBACK_PATH = "/web/oidc/callback"
 
 @dataclass(frozen=True, slots=True)
 class Attempt:
-    """One browser's sign-in. All derives from a secret that it keeps, so any node can finish it."""
+    """One browser's sign-in.
+
+    Every value derives from a secret that the browser keeps, so any node can finish it.
+    """
 
     secret: str = field(default_factory=secrets.token_urlsafe, repr=False)
 

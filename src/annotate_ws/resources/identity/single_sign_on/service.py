@@ -37,7 +37,7 @@ async def authorization_url(runtime: Runtime, attempt: Attempt) -> str:
 
 
 async def finish(runtime: Runtime, attempt: Attempt | None, answer: Mapping[str, str]) -> Session:
-    """`answer` is what the provider sent the browser back with."""
+    """Complete a sign-in. `answer` is the query with which the provider sent the browser back."""
     if attempt is None or not attempt.has_state(answer.get("state", "")):
         raise Malformed("this sign-in is out of date, or began in another browser", "stale_sign_in")
     provider = _provider(runtime)
@@ -70,13 +70,14 @@ async def _id_claims(runtime: Runtime, attempt: Attempt, tokens: Json) -> Json:
 
 
 async def _with_address(provider: Provider, claims: Json, tokens: Json) -> Json:
+    """Returns the claims, with the email claims from the userinfo endpoint if they are missing."""
     has_address = all(name in claims for name in _ADDRESS_CLAIMS)
     if has_address or "userinfo_endpoint" not in await provider.metadata():
         return claims
     person = await exchange.userinfo(provider, str(tokens.get("access_token")))
     if person.get("sub") != claims["sub"]:
         raise _invalid_token("the sign-in provider described someone else")
-    # Both from one source, or one address could pass as verified for another.
+    # Take both claims from one source, or one address's verification could count for another.
     return claims | {name: person.get(name) for name in _ADDRESS_CLAIMS}
 
 

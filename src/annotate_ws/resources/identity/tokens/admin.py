@@ -1,4 +1,4 @@
-"""Minting a token from the command line, where having the database is the only credential."""
+"""Minting a token from the command line, where access to the database is the only credential."""
 
 from datetime import UTC, datetime, timedelta
 

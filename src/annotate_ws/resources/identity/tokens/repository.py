@@ -7,6 +7,7 @@ from annotate_ws.storage.db.rows.accounts import TokenRow
 
 
 def _manageable_by(caller: Caller, *arguments: Any) -> Conditions:
+    """Returns the conditions for the tokens that the caller may list and revoke."""
     where = Conditions(*arguments)
     where.add("token.signer_id = {}", caller.signer.id)
     if caller.actor.id != caller.signer.id:
@@ -44,6 +45,7 @@ async def delete_by_id(db: Connection, token_id: str) -> None:
 async def link_to_cookie(
     db: Connection, link_hash: bytes, cookie_hash: bytes, seconds: int
 ) -> bool:
+    """Turn a sign-in link's token into a session's. Returns False if the link is not valid."""
     update = """
         UPDATE tokens link SET kind = 'cookie', secret_hash = $2, expires_at = least(
             now() + $3 * interval '1 second',

@@ -69,7 +69,7 @@ def reveal(ctx: Context, token: Token) -> MintedToken:
 async def revoke_current(ctx: Context) -> None:
     if (token_id := ctx.caller.credential.token_id) is None:
         raise Conflict("this request carries no token that was minted here", "not_a_token")
-    # Past the context, which would refuse a read-only token the one change that it may make.
+    # Bypasses `ctx.transaction`, which refuses a read-only token: even that may revoke itself.
     async with ctx.runtime.database.connection() as db:
         await repository.delete_by_id(db, token_id)
 

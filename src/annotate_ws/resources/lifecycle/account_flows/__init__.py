@@ -1,1 +1,1 @@
-"""Changing and deleting an account, which writes to every workspace that knows it."""
+"""Changing and deleting an account, which writes to every workspace that refers to it."""

@@ -1,4 +1,4 @@
-"""Taking an account's new address to everything that shows the old one."""
+"""Replacing an account's old email address wherever it is stored."""
 
 from annotate_ws.core.access.scope import Write, system_writes
 from annotate_ws.core.context import Context
@@ -18,7 +18,7 @@ from annotate_ws.storage.db.rows.workspaces import MemberRow, WorkspaceRow
 
 
 async def apply(ctx: Context, db: Connection, rewrite: Rewrite, workspace_ids: list[int]) -> None:
-    """The account and these workspaces are locked."""
+    """Apply a change of address. The caller must have locked the account and these workspaces."""
     assert rewrite.account_id is not None
     for workspace_id in workspace_ids:
         async with system_writes(ctx, [workspace_id]) as [write]:
@@ -27,13 +27,13 @@ async def apply(ctx: Context, db: Connection, rewrite: Rewrite, workspace_ids: l
     actor = ctx.caller.actor
     await repository.replace_in_contacts(db, rewrite, None if actor.is_server_admin else actor.id)
     await addresses.replace_in_mail(db, rewrite)
-    # Whoever proved the old address has not proved the new one.
+    # Whoever signed in by proving the old address has not proved that they own the new one.
     await repository.end_own_sign_ins(db, rewrite.account_id)
     await repository.redirect_invitations(db, rewrite.account_id)
 
 
 async def _apply_in(ctx: Context, write: Write, rewrite: Rewrite) -> None:
-    """Each changed row gets an event, so that ETags, caches and clients' copies follow."""
+    """Rewrite one workspace. Changed rows get events, so that ETags, caches and clients update."""
     db, workspace_id = write.db, write.workspace_id
     changed = await rewriter.rewrite_rows(write, rewrite)
     await rewriter.rewrite_events(db, workspace_id, rewrite)

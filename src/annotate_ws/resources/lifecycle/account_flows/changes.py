@@ -1,4 +1,4 @@
-"""Changing an account. Its address and its suspension are for an admin over it alone."""
+"""Changing an account. Only an admin over it may change its address or suspend it."""
 
 from typing import Any
 
@@ -79,13 +79,17 @@ async def _check_suspension(ctx: Context, db: Connection, account: Account) -> N
         raise Conflict("the last server admin cannot be suspended", "last_server_admin")
     if not caller.actor.is_server_admin:
         await _check_within_tenant(caller, db, await accounts.workspaces_joined(db, account.id))
-        # The provider's sign-in is one tenant's to take away only if its people are that tenant's.
+        # Only the admin under whom the identity provider's new accounts are created may suspend
+        # someone who signs in through it.
         if caller.actor.email != ctx.runtime.settings.oidc_new_accounts_under:
             await _check_not_linked(db, account)
 
 
 async def _check_address(caller: Caller, db: Connection, account: Account, new: str) -> None:
-    """Whoever chooses the address gets the mail, and so could sign in as the person."""
+    """Check that the caller may change the address.
+
+    Whoever chooses the address gets the mail, and so could sign in as the person.
+    """
     if not caller.actor.is_server_admin:
         await _check_within_tenant(
             caller, db, await repository.workspaces_holding(db, _rewrite(account, new))

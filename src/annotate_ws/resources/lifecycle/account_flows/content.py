@@ -1,4 +1,4 @@
-"""The folders, documents and notes that a change to their owner's account reaches."""
+"""Updating and announcing folders, documents and notes when their owner's account changes."""
 
 from annotate_ws.core.access.scope import Write
 from annotate_ws.resources.library.content.schemas import Document, Folder
@@ -10,7 +10,7 @@ from annotate_ws.storage.db.rows.content import DocumentRow, FolderRow, NoteRow
 
 
 async def mark_orphaned(write: Write, account_id: int) -> None:
-    """What a deleted account has added stays, and says that its owner or author was deleted."""
+    """Mark a deleted account's content, which is kept, as having a deleted owner or author."""
     key = write.workspace_id, account_id
     await announce_content(
         write,
@@ -26,7 +26,7 @@ async def announce_content(
     documents: list[DocumentRow],
     changed_notes: list[NoteRow],
 ) -> None:
-    """Each gets an event, so that ETags, caches and clients' copies follow."""
+    """Record an event for each changed row, so that ETags, caches and clients' copies update."""
     await announce_all(write, "folder.updated", Folder, folders)
     await announce_all(write, "document.updated", Document, documents)
     await _announce_notes(write, changed_notes)

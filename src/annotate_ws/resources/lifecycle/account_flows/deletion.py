@@ -24,7 +24,7 @@ async def delete(ctx: Context, account_id: int) -> None:
 
 
 async def try_to_delete(ctx: Context, db: Connection, account_id: int) -> bool:
-    """Within the caller's transaction. False if the account is busy: let go, and retry."""
+    """Delete within the caller's transaction. Returns False if busy: end that, and retry."""
     if held := await locking.try_to_lock(ctx, db, account_id, _workspaces_touched):
         await _delete(ctx, held)
     return held is not None
@@ -37,7 +37,8 @@ async def _workspaces_touched(db: Connection, account: AccountRow) -> list[int]:
 async def _delete(ctx: Context, held: locking.LockedAccount) -> None:
     db, account_id = held.db, held.account["id"]
     if held.account["is_server_admin"] or await repository.keys(db, account_id):
-        # Its keys would go with it, and its tenant fall apart.
+        # Deleting it deletes its keys and breaks up its tenant, which counts as managing
+        # credentials.
         ctx.caller.require_credential_from_here()
     if await repository.is_last_server_admin(db, account_id):
         raise Conflict("the last server admin cannot be deleted", "last_server_admin")
@@ -66,6 +67,10 @@ async def _leave(ctx: Context, db: Connection, account_id: int, snapshot: Access
 
 
 def _may_withdraw(caller: Caller, account_id: int, snapshot: AccessSnapshot) -> bool:
-    """An account may leave wherever it reaches; an admin takes it only from its own workspaces."""
+    """Whether the caller may remove the account from this workspace.
+
+    An account may leave any workspace that its credential reaches. An admin may remove it only from
+    the workspaces that they administer.
+    """
     owner = (snapshot.owner_id, snapshot.owner_created_by_id)
     return caller.reaches(*owner) if caller.actor.id == account_id else caller.administers(*owner)

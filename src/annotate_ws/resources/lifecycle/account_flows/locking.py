@@ -1,4 +1,4 @@
-"""Holding an account together with every workspace that a change to it writes to."""
+"""Locking an account together with every workspace that a change to it writes to."""
 
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable
@@ -26,7 +26,7 @@ class LockedAccount(NamedTuple):
 
 
 async def attempts() -> AsyncIterator[None]:
-    """The turns of a change that lets go of its locks when an account is busy."""
+    """Yields once for each attempt at a change that retries while an account is busy."""
     for _ in range(_ATTEMPTS):
         yield
         await asyncio.sleep(_PAUSE_SECONDS)
@@ -40,7 +40,10 @@ def busy() -> Conflict:
 async def locked(
     ctx: Context, account_id: int, workspaces_to_lock: WorkspacesToLock
 ) -> AsyncIterator[LockedAccount]:
-    """One transaction, for an account that the caller is, or is admin over."""
+    """Open a transaction with the account and its workspaces locked, retrying while it is busy.
+
+    The caller must be the account, or an admin over it.
+    """
     async for _ in attempts():
         async with ctx.transaction() as db:
             if held := await try_to_lock(ctx, db, account_id, workspaces_to_lock):
@@ -52,12 +55,13 @@ async def locked(
 async def try_to_lock(
     ctx: Context, db: Connection, account_id: int, workspaces_to_lock: WorkspacesToLock
 ) -> LockedAccount | None:
+    """Lock the workspaces, then the account. Returns None if it is busy or they have changed."""
     await repository.lock_account_list(db)
     service.administered(ctx, account := await repository.find(db, account_id))
     assert account
     workspace_ids = await workspaces_to_lock(db, account)
     await lock_workspaces(db, workspace_ids)
-    # Whoever holds the account may be waiting for one of those workspaces, so let go and retry.
+    # Whoever has locked the account may be waiting for one of those workspaces, so do not wait.
     row = await repository.try_lock_exclusively(db, account_id)
     if row is None or workspace_ids != await workspaces_to_lock(db, row):
         return None

@@ -1,4 +1,4 @@
-"""The queries of changing and deleting an account, beside those in `addresses/`."""
+"""The queries for changing and deleting an account, apart from those in `addresses/`."""
 
 from asyncpg import UniqueViolationError
 
@@ -10,13 +10,17 @@ from annotate_ws.storage.db.rows.declaration import table_name
 
 
 async def workspaces_holding(db: Connection, rewrite: Rewrite) -> list[int]:
-    """Those that have the address in their rows. An address in a past event gives no access."""
+    """Returns the workspaces with the address in a row. Events give no access, so do not count."""
     rows = await db.tuples(addresses.workspaces_holding(rewrite), *addresses.arguments(rewrite))
     return [row[0] for row in rows]
 
 
 async def workspaces_to_lock(db: Connection, rewrite: Rewrite) -> list[int]:
-    """Those with the address in rows or events, their mirrors, and the masters of the account's."""
+    """Returns the workspaces that a change of address may write to, in order of id.
+
+    These are the ones with the address in a row or event, the masters of the mirrors that the
+    account (`$3`) owns, and the mirrors of all of those.
+    """
     select = f"""
         WITH naming AS (
             {addresses.workspaces_holding(rewrite)}
@@ -32,7 +36,7 @@ async def workspaces_to_lock(db: Connection, rewrite: Rewrite) -> list[int]:
 
 
 async def try_set_address(db: Connection, account_id: int, email: str) -> bool:
-    """False if another account has the address, and then the transaction is spoilt."""
+    """Returns False if another account has the address. The transaction is then aborted."""
     try:
         await db.run("UPDATE accounts SET email = $2 WHERE id = $1", account_id, email)
     except UniqueViolationError:
@@ -41,7 +45,7 @@ async def try_set_address(db: Connection, account_id: int, email: str) -> bool:
 
 
 async def replace_in_contacts(db: Connection, rewrite: Rewrite, tenant_id: int | None) -> None:
-    """Those of one tenant's accounts, or with no `tenant_id` everybody's."""
+    """Replace the address in one tenant's contact lists or, with no `tenant_id`, in everybody's."""
     replace = """
         WITH gone AS (
             DELETE FROM contacts USING accounts a
@@ -56,12 +60,12 @@ async def replace_in_contacts(db: Connection, rewrite: Rewrite, tenant_id: int |
 
 
 async def end_own_sign_ins(db: Connection, account_id: int) -> None:
-    """The links and page sessions that nobody else vouches for."""
+    """Delete the sign-in links and page sessions whose signer is the account itself."""
     await db.run("DELETE FROM tokens WHERE signer_id = $1 AND kind <> 'bearer'", account_id)
 
 
 async def redirect_invitations(db: Connection, account_id: int) -> None:
-    """The new address may ask for a link, and whatever the old one was sent has ended."""
+    """Move the account's invitations to its new address, and end their links and sessions."""
     theirs = "invitation_id IN (SELECT id FROM invitations WHERE account_id = $1)"
     for table in ("invitation_links", "tokens"):
         await db.run(f"DELETE FROM {table} WHERE {theirs}", account_id)
@@ -82,6 +86,7 @@ async def mark_owner_deleted(
     workspace_id: int,
     account_id: int,
 ) -> list[Row]:
+    """Mark the account's rows as having a deleted owner or author, and return them."""
     table = table_name(row_type)
     who = "author" if table == "notes" else "owner"
     update = f"""

@@ -31,7 +31,7 @@ _LISTS = {column.name for column in _COLUMNS if column.is_list}
 
 
 def patterns(address: str) -> list[dict[str, Any]]:
-    """For PostgreSQL's `@>`: an event's resource that names the address contains one of these."""
+    """Returns patterns for PostgreSQL's `@>`. A resource that has the address contains one."""
     direct = [
         {name: [address] if name in _LISTS else address}
         for name, holds in FIELDS.items()
@@ -49,7 +49,7 @@ def _new_value(reply: dict[str, Any], field: str, rewrite: Rewrite) -> Any:
     value, holds = reply[field], FIELDS.get(field)
     if isinstance(holds, Address) and not _names_an_earlier_account(reply, field, holds, rewrite):
         return _replaced(value, rewrite)
-    # A name goes by the address beside it, so someone else with the same name keeps theirs.
+    # A name is matched by the address beside it, so someone else with the same name keeps theirs.
     if isinstance(holds, NameBeside) and rewrite.is_erasure:
         return "" if reply.get(holds.address_column) == rewrite.old else value
     if holds is STORED_REPLY and isinstance(value, dict):
@@ -66,6 +66,7 @@ def _replaced(value: Any, rewrite: Rewrite) -> Any:
 def _names_an_earlier_account(
     reply: dict[str, Any], field: str, address: Address, rewrite: Rewrite
 ) -> bool:
+    """Whether the field refers to a deleted account, which may have had the same address."""
     if rewrite.since is None:
         return False
     if address.written_at in reply:

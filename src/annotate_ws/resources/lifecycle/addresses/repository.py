@@ -23,12 +23,15 @@ from annotate_ws.storage.db.rows.declaration import (
 from annotate_ws.storage.db.rows.records import EventRow, MailRow
 from annotate_ws.storage.db.rows.workspaces import WorkspaceRow
 
-# Every query here reads its first five arguments, which `arguments` gives, as this one row.
+# Exposes the parameters that `arguments` returns as a one-row table. $1: the old address. $2: the
+# new one. $3: the account's id. $4: when it was created. $5: the JSON patterns for the old address.
+# $3 and $4 are NULL for an erasure. In the queries, `t` is the row being searched or rewritten.
 WHO = """(
     SELECT $1::text AS was, $2::text AS becomes, $3::int AS id, $4::timestamptz AS since,
            ARRAY(SELECT jsonb_array_elements($5)) AS patterns
 ) who"""
-# A note does not say when it was edited, but the feed does.
+# When the old address last edited the note `t`. Only the feed records that. With no such event, the
+# edit counts as the present account's.
 _LAST_EDIT = """coalesce((
     SELECT max(occurred_at) FROM events e
     WHERE e.workspace_id = t.workspace_id AND e.type = 'note.updated' AND e.actor = who.was
@@ -71,7 +74,10 @@ def event_matches(rewrite: Rewrite) -> str:
 async def replace(
     db: Connection, row_type: type[Row], rewrite: Rewrite, workspace_id: int
 ) -> list[Row]:
-    """Returns the rows that changed. Those that have a version get a new one."""
+    """Replace the address in one table of a workspace, and return the rows that changed.
+
+    Rows that have a version get a new one.
+    """
     update = f"{_update(row_type, rewrite)} AND {_workspace_of(row_type)} = $6 RETURNING t.*"
     return await db.rows(row_type, update, *arguments(rewrite), workspace_id)
 
@@ -96,7 +102,7 @@ async def raise_item_versions(db: Connection, workspace_id: int, item_ids: list[
 async def event_resources(
     db: Connection, rewrite: Rewrite, workspace_id: int, after: int, limit: int
 ) -> dict[int, dict[str, Any]]:
-    """The next resources that name the address, by their events' revisions."""
+    """Returns the next event resources that contain the address, by their events' revisions."""
     select = f"""
         SELECT revision, resource FROM events t, {WHO}
         WHERE workspace_id = $6 AND revision > $7 AND {_RESOURCE_MATCHES}
@@ -121,7 +127,10 @@ async def set_event_resources(
 async def lock_stored_replies(
     db: Connection, rewrite: Rewrite, retention_seconds: int
 ) -> dict[bytes, bytes]:
-    """The bodies of idempotent calls that may name the address, by their keys' hashes."""
+    """Lock the stored replies that may contain the address. Returns their bodies by key hash.
+
+    For a change of address, replies that were stored before the account existed are left out.
+    """
     select = """
         SELECT key_hash, body FROM answers
         WHERE position($1::bytea IN body) > 0
@@ -167,7 +176,7 @@ def _any_column_matches(row_type: RowType, rewrite: Rewrite) -> str:
 
 
 def _update(row_type: RowType, rewrite: Rewrite) -> str:
-    """An UPDATE that ends in its WHERE clause."""
+    """Returns an UPDATE that ends in its WHERE clause, so that conditions can be appended."""
     changes = [
         f"{column.name} = CASE WHEN {change[0]} THEN {change[1]} ELSE t.{column.name} END"
         for column in columns(row_type)
@@ -182,11 +191,12 @@ def _update(row_type: RowType, rewrite: Rewrite) -> str:
 
 
 def _change(column: Column, rewrite: Rewrite) -> tuple[str, str] | None:
-    """When the column changes, and to what."""
+    """Returns the SQL for (when the column changes, its new value), or None if it never does."""
     if isinstance(column.holds, NameBeside) and rewrite.is_erasure:
         return f"t.{column.holds.address_column} = who.was", "''"
     if not isinstance(column.holds, Address):
         return None
-    # Erasure too replaces an entry of a list: with no allowed annotators, everyone is allowed.
+    # Even an erasure replaces a list's entry and does not remove it, because an empty list of
+    # allowed annotators allows everyone.
     in_list = f"array_replace(array_remove(t.{column.name}, who.becomes), who.was, who.becomes)"
     return _matches(column, rewrite), in_list if column.is_list else "who.becomes"

@@ -29,7 +29,7 @@ class ChangedRows:
 
 
 async def rewrite_rows(write: Write, rewrite: Rewrite) -> ChangedRows:
-    """All of a workspace but its events. The caller records events for the rows that it returns."""
+    """Rewrite all of a workspace but its events. The caller records events for the changed rows."""
     changed = ChangedRows()
     for row_type in repository.WORKSPACE_TABLES:
         changed[row_type] = await repository.replace(
@@ -42,7 +42,10 @@ async def rewrite_rows(write: Write, rewrite: Rewrite) -> ChangedRows:
 
 
 async def rewrite_events(db: Connection, workspace_id: int, rewrite: Rewrite) -> None:
-    """After `rewrite_rows`, which reads the events to learn when a note was edited."""
+    """Rewrite a workspace's events.
+
+    Call this after `rewrite_rows`, which reads the events to learn when a note was edited.
+    """
     await repository.replace_in_event_columns(db, rewrite, workspace_id)
     after = 0
     while found := await repository.event_resources(db, rewrite, workspace_id, after, _BATCH):
@@ -52,11 +55,11 @@ async def rewrite_events(db: Connection, workspace_id: int, rewrite: Rewrite) ->
 
 
 async def rewrite_stored_replies(ctx: Context, db: Connection, rewrite: Rewrite) -> None:
-    """They are rewritten and not deleted, or a retry would create the same thing again."""
+    """Rewrite the replies of idempotent calls. Deleting them would let a retry run a call again."""
     retention = ctx.runtime.settings.idempotency_retention_seconds
     for key_hash, body in (await repository.lock_stored_replies(db, rewrite, retention)).items():
         reply = orjson.loads(body)
-        # An erased person's note may be a private one, and nobody else can retry its call.
+        # The exception: an erased person's note may be private, and nobody else can retry its call.
         if rewrite.is_erasure and reply.get("author") == rewrite.old:
             await repository.delete_stored_reply(db, key_hash)
         else:

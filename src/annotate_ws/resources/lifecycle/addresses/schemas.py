@@ -7,12 +7,12 @@ class Rewrite(NamedTuple):
 
     old: str
     new: str
-    # For a change of address: the account, and when it was made. Before that the old address may
-    # have been somebody else's, whose copies stay. An erasure sets neither, and reaches them all.
+    # For a change of address: the account, and when it was created. Older copies of the address may
+    # be somebody else's, and are kept. An erasure sets neither, and replaces every copy.
     account_id: int | None = None
     since: datetime | None = None
 
     @property
     def is_erasure(self) -> bool:
-        """Then the names that stand beside the address are blanked too."""
+        """Whether this is an erasure, which also blanks the names stored beside the address."""
         return self.account_id is None

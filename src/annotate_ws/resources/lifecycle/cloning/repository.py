@@ -1,6 +1,6 @@
 """Copying rows from workspace `$1` to workspace `$2`, one statement for each table.
 
-The row types in `storage/db/rows/` say which columns go along. A table whose rows keep their ids
+The row types in `storage/db/rows/` say which columns are copied. A table whose rows keep their ids
 needs no code here.
 """
 
@@ -29,8 +29,11 @@ _SPECIAL_TABLES = {"workspaces", "members", "group_members", "folders", "shares"
 
 
 def _new_id(old_id: str) -> str:
-    """A salted hash, so that a child works out its parent's new id with no join."""
-    # Longer than other codes, because here a whole tree must avoid a collision at once.
+    """SQL for a folder's new id: a hash of the old one, salted with `$3`.
+
+    So a child or a share can compute the new id that it refers to with no join.
+    """
+    # Longer than the random part of other ids, since a whole tree must avoid a collision at once.
     digest = f"substring(sha256(convert_to($3 || {old_id}, 'UTF8')) FOR 9)"
     code = f"translate(encode({digest}, 'base64'), '+/', 'xy')"
     return f"to_char(now() AT TIME ZONE 'UTC', 'YYYY-MM-DD_') || {code}"
@@ -51,10 +54,12 @@ _UNRESTRICTED_FOLDERS = f"""
 """
 
 
+# The id in the clone of the original's member `member_id`.
 _NEW_MEMBER_ID = """(
     SELECT id FROM members WHERE workspace_id = $2 AND account_id = (
         SELECT account_id FROM members WHERE workspace_id = $1 AND id = member_id))
 """
+# $4: the time of the latest expiry, which decides which shares are live.
 _SHARES_TO_COPY = """
     shares
     WHERE workspace_id = $1 AND kind = 'folder' AND (expires_at <= $4) IS NOT TRUE
@@ -65,20 +70,21 @@ _SHARES_TO_COPY = """
 
 
 async def workspace_values(db: Connection, original_id: int, carry: Carry) -> dict[str, Any]:
+    """Returns the values of the workspace's own row that the clone takes."""
     original = await db.find(WorkspaceRow, id=original_id)
     assert original
     return pick(original, carried(WorkspaceRow, carry))
 
 
 async def copy_plain_tables(db: Connection, original_id: int, copy_id: int, carry: Carry) -> None:
-    """Those that have columns with this mark, each after the tables that it refers to."""
+    """Copy each table that has columns marked `carry`, after the tables that it refers to."""
     for table in SQLModel.metadata.sorted_tables:
         if table.name not in _SPECIAL_TABLES and carried(row_type := ROW_TYPES[table.name], carry):
             await db.run(_copy_statement(row_type), original_id, copy_id)
 
 
 async def copy_people(db: Connection, original_id: int, copy_id: int) -> None:
-    """The copy's owner is member 1 already, and the others follow in their old order."""
+    """Copy members and groups. The owner is already member 1, and the others keep their order."""
     others = """
         members
         WHERE workspace_id = $1 AND account_id <> (SELECT owner_id FROM workspaces WHERE id = $2)
@@ -95,7 +101,10 @@ async def copy_people(db: Connection, original_id: int, copy_id: int) -> None:
 
 
 async def copy_folders(db: Connection, cloner: Access, copy_id: int, salt: str) -> None:
-    """Through a mirror, none in or below a restricted folder."""
+    """Copy the folder tree, with the cloner as the owner (`$4`, `$5`) of every folder.
+
+    The clone of a mirror leaves out restricted folders and all that is below them.
+    """
     copy = _copy_statement(
         FolderRow,
         f"({_ALL_FOLDERS if cloner.bypasses_restrictions else _UNRESTRICTED_FOLDERS}) original",
@@ -110,7 +119,10 @@ async def copy_folders(db: Connection, cloner: Access, copy_id: int, salt: str) 
 
 
 async def copy_shares(db: Connection, original: AccessSnapshot, copy_id: int, salt: str) -> None:
-    """The live ones on folders, to the copy's members and groups. `salt` is that of the folders."""
+    """Copy the live folder shares of the clone's members and groups.
+
+    `salt` must be the one that `copy_folders` was given.
+    """
     copy = _copy_statement(ShareRow, _SHARES_TO_COPY, item_id=_new_id("item_id"), since="0")
     await db.run(copy, original.workspace_id, copy_id, salt, original.last_expiry)
 

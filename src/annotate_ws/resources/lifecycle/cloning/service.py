@@ -21,7 +21,7 @@ async def clone(ctx: Context, workspace_id: int, wanted: WorkspaceClone) -> Work
             lambda db, copy_id: repository.copy_plain_tables(db, workspace_id, copy_id, CLONE),
             **values | wanted.model_dump(include={"name", "about"}, exclude_unset=True),
         )
-        # The copy's feed starts from all of this, so it needs no events.
+        # All of this is the clone's initial state, so it records no events.
         async with writing(ctx, copy.id) as write:
             salt = secrets.token_hex(16)
             await repository.copy_folders(db, original.access, copy.id, salt)

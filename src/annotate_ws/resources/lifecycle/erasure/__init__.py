@@ -1,0 +1,1 @@
+"""Erasing a person's account and personal data."""

@@ -1,4 +1,4 @@
-"""Erasing from the command line, where having the database is the only credential."""
+"""Erasing from the command line, where access to the database is the only credential."""
 
 from annotate_ws.core.context import Context, Runtime
 from annotate_ws.resources.identity.accounts.admin import account_named

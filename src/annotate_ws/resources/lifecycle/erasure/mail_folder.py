@@ -1,4 +1,4 @@
-"""The messages that were written to the data folder, for want of an SMTP server."""
+"""Erasing a person from the mail that is written to the data folder if there is no SMTP server."""
 
 from email import message_from_string, policy
 from email.header import Header
@@ -11,7 +11,7 @@ _POLICY = policy.SMTPUTF8.clone(refold_source="none")
 
 
 def clear(folder: Path, erasure: Erasure) -> None:
-    """Remove those to the person, and put the placeholder in those that name them."""
+    """Delete the messages to the person, and replace their address in the other messages."""
     try:
         recipient = Mailbox("", erasure.address).for_sending().address
     except ValueError:
@@ -24,7 +24,7 @@ def clear(folder: Path, erasure: Erasure) -> None:
 
 
 def _clear(path: Path, recipient: str, erasure: Erasure) -> None:
-    # As bytes that cannot fail to decode, since anyone may have put a file here.
+    # This decoding cannot fail, which matters because anyone may have put a file here.
     text = path.read_bytes().decode("ascii", "surrogateescape")
     message = message_from_string(text, policy=_POLICY)
     to = dict(message.raw_items()).get("To", "").encode("ascii", "surrogateescape")

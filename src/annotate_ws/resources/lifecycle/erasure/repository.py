@@ -1,4 +1,4 @@
-"""The queries of an erasure, beside those in `addresses/` that a change of address shares."""
+"""The queries of an erasure. Those shared with a change of address are in `addresses/`."""
 
 from datetime import datetime
 from typing import NamedTuple
@@ -9,25 +9,33 @@ from annotate_ws.storage.db.connection import Connection
 
 
 class ErasureScope(NamedTuple):
-    """Where an address stands for this account. Anyone can create an account at a free one."""
+    """Limits an erasure by someone other than a server admin to where the address is this account.
+
+    Anyone can create an account at an unused address. Without a limit, erasing that account would
+    rewrite other tenants' records of an earlier one.
+    """
 
     tenant_id: int
     created_at: datetime
+    # The result of `workspaces_touched` for the account.
     touched_ids: list[int]
 
 
 async def workspaces_mentioning(
     db: Connection, erasure: Erasure, scope: ErasureScope | None
 ) -> set[int]:
-    """Those with the address in a row or an event, and the mirrors that show such an event.
+    """Returns the workspaces with the address in a row or event, and mirrors that show the event.
 
-    Within `reach`, only the tenant's own and those that have known the account itself. A workspace
-    whose events from the account's time have been pruned may have known it.
+    With a `scope`, only the tenant's own workspaces count, and those that have involved this
+    account itself. One whose events from the account's lifetime have been pruned may have, so it
+    counts.
     """
     rewrite = erasure.rewrite
     arguments = addresses.arguments(rewrite)
     events = f"events t, {addresses.WHO} WHERE {addresses.event_matches(rewrite)}"
     select = f"{addresses.workspaces_holding(rewrite)} UNION SELECT workspace_id FROM {events}"
+    # $1 to $5: see `addresses.WHO`. $6: the tenant's id. $7: when the account was created.
+    # $8: `scope.touched_ids`.
     if scope:
         select = f"""
             SELECT id FROM ({select}) naming
@@ -56,7 +64,10 @@ async def delete_private_notes(db: Connection, workspace_id: int, address: str) 
 async def delete_contacts(
     db: Connection, address: str, scope: ErasureScope | None, workspace_ids: list[int]
 ) -> None:
-    """Within `reach`: the tenant's, and those of members of workspaces that knew it."""
+    """Delete the address from contact lists.
+
+    With a `scope`, only from those of the tenant's accounts and of these workspaces' members.
+    """
     delete = """
         DELETE FROM contacts USING accounts keeper
         WHERE contacts.email = $1 AND keeper.id = contacts.account_id AND (

@@ -1,11 +1,11 @@
-"""An erasure, and what it makes of the text of mail."""
+"""The address to erase and its placeholder, and how it is replaced in the text of mail."""
 
 import re
 from typing import NamedTuple
 
 from annotate_ws.resources.lifecycle.addresses.schemas import Rewrite
 
-# What can stand beside an address in a sentence without making it another address.
+# The characters that can adjoin an address in a sentence without making it another address.
 _BOUNDARY = r"\s<>()\[\]\",;:"
 
 

@@ -32,9 +32,10 @@ async def erase(ctx: Context, account_id: int) -> Erasure:
 
 
 async def try_to_erase(ctx: Context, db: Connection, account_id: int) -> Erasure | None:
-    """Within the caller's transaction, after whose commit comes `clear_files`.
+    """Erase within the caller's transaction. The caller must run `clear_files` after committing.
 
-    None means that the account is busy and nothing has changed: let go of the locks, and retry.
+    Returns None if the account is busy. Nothing has then changed: end the transaction to release
+    the locks, and retry.
     """
     await accounts.lock_account_list(db)
     account = administered(ctx, await accounts.find(db, account_id))
@@ -50,7 +51,8 @@ async def try_to_erase(ctx: Context, db: Connection, account_id: int) -> Erasure
         async with system_writes(ctx, [workspace_id]) as opened:
             for write in opened:  # The account's private workspace has just been deleted.
                 await _rewrite(write, erasure)
-    # Last, and wherever they now are: the events above name whoever erases themselves.
+    # Rewrite events last, and search for them again: when people erase themselves, the events
+    # recorded above name them as the actor.
     for workspace_id in sorted(await repository.workspaces_mentioning(db, erasure, scope)):
         await rewriter.rewrite_events(db, workspace_id, erasure.rewrite)
     await repository.delete_contacts(db, erasure.address, scope, mentioning)
@@ -68,7 +70,10 @@ async def clear_files(runtime: Runtime, erasures: list[Erasure]) -> None:
 async def _lock(
     db: Connection, account_id: int, erasure: Erasure, scope: ErasureScope | None
 ) -> list[int] | None:
-    """The workspaces that hold the address, then the account. None if either changed meanwhile."""
+    """Lock the affected workspaces, then the account. Returns those that mention the address.
+
+    Returns None if the account is locked or has a new address, or more workspaces now mention it.
+    """
     mentioning = await repository.workspaces_mentioning(db, erasure, scope)
     await lock_workspaces(db, [*mentioning, *await accounts.workspaces_touched(db, account_id)])
     row = await accounts.try_lock_exclusively(db, account_id)
@@ -83,11 +88,11 @@ async def _lock(
 
 async def _rewrite(write: Write, erasure: Erasure) -> None:
     db, workspace_id = write.db, write.workspace_id
-    # With no event: nobody who remains could see them.
+    # This records no event, since no remaining account could see these notes.
     await repository.delete_private_notes(db, workspace_id, erasure.address)
     changed = await rewriter.rewrite_rows(write, erasure.rewrite)
     await announce_content(write, changed[FolderRow], changed[DocumentRow], changed[NoteRow])
     await share_writes.announce(write, "share.updated", changed[ShareRow])
-    # It tells whoever keeps a copy of the feed that earlier events have changed.
+    # This event notifies clients that keep a copy of the feed that earlier events have changed.
     workspace = await workspaces.get(db, workspace_id)
     write.record("workspace.updated", workspace_id, workspace, exact_type="account.erased")

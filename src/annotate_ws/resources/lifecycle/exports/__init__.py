@@ -1,0 +1,1 @@
+"""Exporting one person's data from every workspace."""

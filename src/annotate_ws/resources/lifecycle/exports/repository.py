@@ -11,7 +11,8 @@ from annotate_ws.storage.db.tables.content import served_columns
 
 BATCH = 500
 
-# Not a mirror's copies, nor the events of an earlier account that had the same address.
+# The events whose actor is the account with address $1, created at $2. This leaves out a mirror's
+# copies of its master's events, and those of an earlier account that had the same address.
 _BY_ACCOUNT = f"""
     actor = $1 AND occurred_at >= $2 AND coalesce(source_id, workspace_id) = workspace_id
     AND NOT starts_with(coalesce(exact_type, ''), '{OF_THE_MASTER}')
@@ -38,7 +39,7 @@ async def workspaces_acted_in(db: Connection, account: Account) -> list[int]:
 
 
 async def workspaces_added_to(db: Connection, account_id: int) -> list[int]:
-    """Or that the account is in."""
+    """Returns the workspaces in which the account has content, a membership or a share."""
     select = """
         SELECT workspace_id FROM folders WHERE owner_id = $1
         UNION SELECT workspace_id FROM documents WHERE owner_id = $1

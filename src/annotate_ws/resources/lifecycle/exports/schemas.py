@@ -48,13 +48,13 @@ class ExportedNote(BaseModel):
 
 class ExportedEvent(BaseModel):
     type: str = Field(description="The feed's `exact_type` if there is one, or else its `type`.")
-    resource_id: str | None = Field(description="Null unless the person still sees the thing.")
+    resource_id: str | None = Field(description="Null unless the person still sees the resource.")
     api: str
     occurred_at: datetime
 
 
 class ExportedPlace(BaseModel):
-    """A person's place in one workspace."""
+    """A workspace, with the person's membership and groups in it."""
 
     id: int
     name: str | None = Field(description="Null if the person can no longer enter it.")

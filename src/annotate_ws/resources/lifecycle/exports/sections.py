@@ -1,4 +1,4 @@
-"""What an export holds of one workspace. Each `Read` has the person's rights, which may be none."""
+"""The sections of an export for one workspace. Each `Read` has the person's rights, if any."""
 
 from collections.abc import Awaitable, Callable, Iterable, Sequence
 from typing import Any
@@ -35,7 +35,7 @@ from annotate_ws.storage.db.rows.content import DocumentRow, FolderRow, NoteRow
 from annotate_ws.storage.db.rows.declaration import EXPORT_IF_OWN, EXPORT_IF_VISIBLE, carried
 from annotate_ws.storage.db.rows.records import EventRow
 
-# The rows that follow the last one read, and what the export says of them.
+# The rows that follow the last one read, and the models to export for them, which may be fewer.
 Batch = tuple[list[Row], Sequence[BaseModel]]
 Section = Callable[[Read, Account, Row | None], Awaitable[Batch[Row]]]
 
@@ -43,6 +43,7 @@ Section = Callable[[Read, Account, Row | None], Awaitable[Batch[Row]]]
 _QUOTED = dict.fromkeys(carried(NoteRow, EXPORT_IF_VISIBLE))
 # What is blanked as well if someone else has edited that note.
 _EDITABLE = dict.fromkeys(carried(NoteRow, EXPORT_IF_OWN))
+# What is blanked in an event about something that the person no longer sees.
 _OF_VISIBLE_EVENT = dict.fromkeys(carried(EventRow, EXPORT_IF_VISIBLE))
 
 
@@ -126,7 +127,7 @@ def _can_enter(read: Read) -> bool:
 
 
 def _item_id(event: ExportedEventRow) -> str:
-    """For a note, its document."""
+    """Returns the id of the event's folder or document. For a note, that is its document."""
     return str(event["resource_id"]).partition("/")[0]
 
 
@@ -143,6 +144,7 @@ async def _visible(read: Read, rows: list[SomeContent]) -> list[SomeContent]:
 
 
 def _is_unrestorable(read: Read, row: ContentRow) -> bool:
+    """Whether the item is in the trash, and the person lacks the flag needed to restore it."""
     rights = read.view.rights(row)
     flag = rights.flag_needed(Action.DELETE_CONTENT, row["owner_id"])
     return bool(row["trashed_with"]) and flag not in rights.flags

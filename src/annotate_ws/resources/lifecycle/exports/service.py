@@ -1,6 +1,6 @@
 """One person's data as a stream of JSON.
 
-Each batch is a short read of its own, so a slow reader holds no connection, and memory is flat.
+Each batch is a separate short read, so a slow client holds no connection, and memory use is flat.
 """
 
 from collections.abc import AsyncIterator
@@ -24,7 +24,7 @@ from annotate_ws.storage.db.connection import Connection, Row
 
 
 async def export(ctx: Context, account_id: int) -> AsyncIterator[bytes]:
-    """Any refusal comes before the first byte."""
+    """Returns the export's chunks. The caller is authorised here, before the first byte is sent."""
     async with ctx.transaction(read_only=True) as db:
         person = administered(ctx, row := await accounts.find(db, account_id))
         assert row
@@ -75,7 +75,7 @@ class _Export:
         last: Row | None = None
         comma = b""
         while True:
-            # The operator has no credential that could have ended.
+            # The operator has no credential to check again.
             if self.ctx.api != "cli":
                 self.ctx.caller = await auth.recheck(self.ctx.runtime, self.ctx.caller)
             async with self.ctx.transaction(read_only=True) as db:
@@ -90,7 +90,11 @@ class _Export:
             last = rows[-1]
 
     async def _read(self, db: Connection, workspace_id: int) -> Read | None:
-        """With the person's rights. None if it has gone, or is another tenant's to the caller."""
+        """Returns a `Read` with the person's rights.
+
+        Returns None if the workspace has been deleted, or is in a tenant that the caller cannot
+        reach.
+        """
         if (snapshot := await snapshots.of_account(db, self.person.id, workspace_id)) is None:
             return None
         caller, owner = self.ctx.caller, (snapshot.owner_id, snapshot.owner_created_by_id)
@@ -101,5 +105,5 @@ class _Export:
 
 
 def _unclosed_json(model: BaseModel) -> bytes:
-    """A JSON object, for more fields to follow."""
+    """Returns the model's JSON without its closing brace, so that more fields can follow."""
     return model.model_dump_json().removesuffix("}").encode()

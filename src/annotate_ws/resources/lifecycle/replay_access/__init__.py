@@ -1,1 +1,1 @@
-"""Whether a caller may still be shown what an earlier call of theirs created."""
+"""Whether the retry of an idempotent call may still be shown what the first call created."""

@@ -32,12 +32,12 @@ _TABLES: dict[str, RowType] = {
     "webhook": WebhookRow,
 }
 
-# The column that names the folder or document with which one goes to the trash.
+# For each kind, the column with the id of the folder or document that takes it to the trash.
 _ITEM_COLUMNS = {"folder": "id", "document": "id", "note": "document_id", "share": "item_id"}
 
 
 async def exists(db: Connection, kind: str, key: dict[str, Any]) -> bool:
-    """Whoever may see it. What is in the trash counts as deleted."""
+    """Whether the resource exists, regardless of who may see it. Trashed counts as deleted."""
     row: Mapping[str, Any] | None = await db.find(_TABLES[kind], **key)
     if row is None or kind not in _ITEM_COLUMNS:
         return row is not None

@@ -35,11 +35,11 @@ from annotate_ws.resources.spaces.workspaces.schemas import Workspace
 class Kind(NamedTuple):
     get: Callable[..., Awaitable[Any]]
     name: str
-    # The columns that name one, in the order in which `get` takes them.
+    # The columns that identify a resource, in the order in which `get` takes them.
     key: tuple[str, ...] = ("workspace_id", "id")
 
 
-# Tokens and sign-in links have no read of their own, and are bounded whenever they are used.
+# Tokens and sign-in links are left out: they have no `get`, and are checked whenever they are used.
 KINDS: dict[type[BaseModel], Kind] = {
     Account: Kind(accounts.get, "account", ("id",)),
     Workspace: Kind(workspaces.get, "workspace", ("id",)),
@@ -57,7 +57,7 @@ KINDS: dict[type[BaseModel], Kind] = {
 
 
 async def check(ctx: Context, created: Created) -> None:
-    """Refuse as a read of the thing would, unless it no longer exists."""
+    """Raise the refusal that reading the created resource would, unless it no longer exists."""
     if (kind := KINDS.get(created.schema)) is None:
         return
     key = {column: created.ids[column] for column in kind.key}

@@ -1,0 +1,1 @@
+"""Removing a tenant, and reporting what that would delete."""

@@ -24,13 +24,13 @@ from annotate_ws.storage.db.connection import Connection
 
 
 class _BusyError(Exception):
-    """Undoes an attempt, and so lets go of its locks."""
+    """Rolls an attempt back, which releases its locks."""
 
 
 async def remove(ctx: Context, account_id: int, wanted: TenantRemoval) -> TenantReport:
     if ctx.caller.credential.read_only:
         raise read_only()
-    # For a real run too, so that nobody who is refused takes a lock.
+    # A real run makes this check too, so that a caller who is refused takes no lock.
     async with ctx.transaction(read_only=True) as db:
         head = await _head(ctx, db, account_id, wanted)
         if wanted.dry_run:
@@ -45,6 +45,7 @@ async def remove(ctx: Context, account_id: int, wanted: TenantRemoval) -> Tenant
 
 
 async def _head(ctx: Context, db: Connection, account_id: int, wanted: TenantRemoval) -> Account:
+    """Returns the account at the head of the tenant, after checking that the request is allowed."""
     head = administered(ctx, row := await accounts.find(db, account_id))
     ctx.caller.require_server_admin("remove a tenant")
     if row and row["created_by_id"] is not None:
@@ -65,13 +66,13 @@ async def _remove(
     planned = await report.build(db, await _head(ctx, db, tenant_id, wanted))
     for mirror in planned.detached_mirrors:
         await _detach(ctx, db, mirror.id)
-    # A mirror is younger than its master, and must go first.
+    # A mirror must be deleted before its master, and has a higher id.
     for workspace in reversed(planned.workspaces):
         async with system_writes(ctx, [workspace.id]) as [write]:
             await record_in_master(ctx, write, "mirror.detached", "mirror.deleted")
             await files.discard(db, await workspaces.delete(db, workspace.id))
     erasures = []
-    # The head goes last, or each of the others would be written once more to lose its creator.
+    # Erase the head last. Otherwise every other account would be updated to clear its creator.
     for account_id in sorted(account_ids, key=lambda each: each == tenant_id):
         if (erasure := await erasing.try_to_erase(ctx, db, account_id)) is None:
             raise _BusyError
@@ -80,11 +81,11 @@ async def _remove(
 
 
 async def _lock(db: Connection, tenant_id: int) -> list[int]:
-    """Every workspace that changes, and then the accounts, whose ids it returns."""
+    """Lock every workspace that will change, then the accounts. Returns the accounts' ids."""
     await accounts.lock_account_list(db)
     workspace_ids = await _workspaces_to_change(db, tenant_id)
     await lock_workspaces(db, workspace_ids)
-    # Whoever holds an account may be waiting for one of those workspaces, so let go and retry.
+    # Whoever has locked an account may be waiting for one of those workspaces, so do not wait.
     locked = await repository.try_lock_accounts(db, tenant_id)
     all_locked = locked == [account["id"] for account in await repository.accounts(db, tenant_id)]
     if not (all_locked and await _workspaces_to_change(db, tenant_id) <= workspace_ids):
@@ -93,7 +94,10 @@ async def _lock(db: Connection, tenant_id: int) -> list[int]:
 
 
 async def _workspaces_to_change(db: Connection, tenant_id: int) -> set[int]:
-    """An account's address stands in each workspace that it owns, is in or has added to."""
+    """Returns the workspaces that mention the address of any of the tenant's accounts.
+
+    These include each that an account owns, belongs to or has added to.
+    """
     found: set[int] = set()
     for account in await repository.accounts(db, tenant_id):
         found |= await workspaces_mentioning(

@@ -1,4 +1,4 @@
-"""What goes with a tenant, and what stands in the way."""
+"""The report of what removing a tenant deletes, and of what prevents the removal."""
 
 from annotate_ws.resources.identity.accounts.schemas import Account
 from annotate_ws.resources.lifecycle.tenants import repository
@@ -29,5 +29,8 @@ async def build(db: Connection, head: Account) -> TenantReport:
 
 
 def blockers(head: Account) -> list[TenantBlocker]:
-    """A server admin has no creator, so none is further down a tenant."""
+    """Returns what prevents the removal.
+
+    Only the head is checked: a server admin has no creator, so no other account can be one.
+    """
     return [_SERVER_ADMINS] if head.is_server_admin else []

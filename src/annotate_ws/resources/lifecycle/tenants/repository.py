@@ -6,6 +6,7 @@ from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.rows.accounts import AccountRow
 
 _OWNED = f"ARRAY(SELECT id FROM workspaces WHERE owner_id = ANY({TENANT_ACCOUNT_IDS}))"
+# The memberships and live direct shares that meet the condition `{0}`.
 _LINKS = """
     SELECT workspace_id, email FROM members WHERE {0}
     UNION SELECT workspace_id, email FROM shares
@@ -20,7 +21,7 @@ async def accounts(db: Connection, tenant_id: int) -> list[AccountRow]:
 
 
 async def try_lock_accounts(db: Connection, tenant_id: int) -> list[int]:
-    """Those that nobody else holds."""
+    """Lock the tenant's accounts that nobody else has locked, and return their ids."""
     select = f"SELECT id FROM accounts WHERE id = ANY({TENANT_ACCOUNT_IDS}) ORDER BY id"
     return await db.column(f"{select} FOR UPDATE SKIP LOCKED", tenant_id)
 
@@ -44,6 +45,7 @@ async def document_count(db: Connection, tenant_id: int) -> int:
 
 
 async def outsiders(db: Connection, tenant_id: int) -> list[TenantLink]:
+    """Returns other tenants' memberships and shares in this tenant's workspaces."""
     select = _LINKS.format(
         f"workspace_id = ANY({_OWNED}) AND account_id <> ALL({TENANT_ACCOUNT_IDS})"
     )
@@ -51,6 +53,7 @@ async def outsiders(db: Connection, tenant_id: int) -> list[TenantLink]:
 
 
 async def links_elsewhere(db: Connection, tenant_id: int) -> list[TenantLink]:
+    """Returns this tenant's memberships and shares in other tenants' workspaces."""
     select = _LINKS.format(
         f"account_id = ANY({TENANT_ACCOUNT_IDS}) AND workspace_id <> ALL({_OWNED})"
     )
