@@ -43,7 +43,7 @@ from annotate_ws.resources.lifecycle.account_flows import router as account_flow
 from annotate_ws.resources.lifecycle.cloning import router as cloning
 from annotate_ws.resources.lifecycle.erasure import router as erasure
 from annotate_ws.resources.lifecycle.exports import router as exports
-from annotate_ws.resources.lifecycle.replay_access import service as visibility
+from annotate_ws.resources.lifecycle.replay_access import service as replay_access
 from annotate_ws.resources.lifecycle.tenants import router as tenants
 from annotate_ws.resources.queries.details import router as details
 from annotate_ws.resources.queries.explain import router as explain
@@ -120,11 +120,11 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app = _typed_app(lifespan=lifespan)
     # Routes are tried in order. The page's entrances have `.php` names, and must beat the calls.
     calls = legacy.routes(enabled=settings.legacy_api, missing_page=vendor_pages.missing)
-    app.router.routes[:0] = [*web.ENTRANCES, *calls]
+    app.router.routes[:0] = [*web.ENTRY_ROUTES, *calls]
     app.router.routes += [*web.INNER_ROUTES, *head_routes(app.routes)]
     app.router.default = vendor_pages.or_missing(app.router.default)
     route_index.install(app.router)
-    app.state.check_replay_access = visibility.check
+    app.state.check_replay_access = replay_access.check
     app.state.metrics = metrics = Metrics()
     app.add_middleware(RequestMiddleware, limits=settings, metrics=metrics, on_crash=_crash_reply)
     app.add_middleware(PrefixMiddleware, prefix=settings.path_prefix, routes=app.routes)

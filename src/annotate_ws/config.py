@@ -32,7 +32,7 @@ from annotate_ws.kit.env_file import checked_encoding, read_values
 from annotate_ws.kit.errors import StartupError
 from annotate_ws.kit.limits import MIB, Limits
 from annotate_ws.kit.mailboxes import clean_sender
-from annotate_ws.kit.origins import is_protected, origin_of, site_url
+from annotate_ws.kit.origins import is_secure_url, origin_of, site_url
 from annotate_ws.kit.text import Email
 
 
@@ -68,7 +68,7 @@ def _smtp_host(host: str) -> str:
 
 
 def _issuer(url: str) -> str:
-    if not is_protected(url) or re.search(r"[?#\s]", url):
+    if not is_secure_url(url) or re.search(r"[?#\s]", url):
         raise ValueError("must be like https://id.example.com/realm; http is for loopback only")
     return url
 

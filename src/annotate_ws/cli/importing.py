@@ -70,8 +70,8 @@ def import_(
     with ExitStack() as stack:
         if dry_run and not Layout(settings.data_dir).has_cluster():
             # A dry run must not leave a new data folder behind.
-            state = Path(stack.enter_context(TemporaryDirectory()))
-            settings = settings.model_copy(update={"data_dir": state})
+            scratch = Path(stack.enter_context(TemporaryDirectory()))
+            settings = settings.model_copy(update={"data_dir": scratch})
         settings = stack.enter_context(database.migrated(settings))
         with database.failing_as("cannot import"):
             report = database.run(settings, run_import)

@@ -99,7 +99,11 @@ class Context:
         if self._db is not None:
             yield self._db
             return
-        lock = nullcontext() if writing_to is None else self.runtime.write_locks.at(writing_to)
+        lock = (
+            nullcontext()
+            if writing_to is None
+            else self.runtime.write_locks.for_workspace(writing_to)
+        )
         async with lock, self.runtime.database.transaction(READ_ONLY if read_only else WRITE) as db:
             self._db = db
             try:

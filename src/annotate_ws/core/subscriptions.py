@@ -41,7 +41,7 @@ class Subscriber:
     provider_keys: object
     result: asyncio.Future[StreamUpdate | None] = field(default_factory=asyncio.Future)
 
-    def tell(self, update: StreamUpdate | None) -> None:
+    def wake(self, update: StreamUpdate | None) -> None:
         """Wake the stream, unless it was woken already. With None, it must read the feed itself."""
         if not self.result.done():
             self.result.set_result(update)
@@ -65,7 +65,7 @@ class Subscriptions:
             if not subscribers:
                 del self._waiting[workspace_id]
 
-    def watched(self) -> list[int]:
+    def workspace_ids(self) -> list[int]:
         """Return the ids of the workspaces that have subscribers."""
         return list(self._waiting)
 

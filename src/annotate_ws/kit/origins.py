@@ -36,7 +36,7 @@ def site_url(url: str) -> str:
     return origin + path
 
 
-def is_protected(url: str) -> bool:
+def is_secure_url(url: str) -> bool:
     """Whether the URL is HTTPS, or HTTP to a loopback address."""
     origin = origin_of(url) or ""
     return origin.startswith("https://") or _LOOPBACK.fullmatch(origin) is not None

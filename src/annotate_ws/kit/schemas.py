@@ -32,13 +32,13 @@ class Input(BaseModel):
         return self.model_dump(include=self.model_fields_set)
 
 
-class Tagged(BaseModel, ABC):
+class HasETag(BaseModel, ABC):
     @abstractmethod
     def etag(self) -> str:
         """Return a quoted ETag, which changes whenever the reply does."""
 
 
-class Versioned(Tagged):
+class Versioned(HasETag):
     version: int = Field(description="Rises with every change. Send it in `If-Match`.")
 
     def etag(self) -> str:

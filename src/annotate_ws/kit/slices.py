@@ -20,7 +20,7 @@ async def in_slices(items: Sequence[Item]) -> AsyncIterator[Sequence[Item]]:
         yield items[start : start + SLICE]
 
 
-async def emptying(items: list[Item]) -> AsyncIterator[list[Item]]:
+async def drain(items: list[Item]) -> AsyncIterator[list[Item]]:
     """Yield slices and remove them from the list. Freeing it all at once would also block."""
     while some := items[:SLICE]:
         del items[:SLICE]
@@ -29,12 +29,12 @@ async def emptying(items: list[Item]) -> AsyncIterator[list[Item]]:
             await asyncio.sleep(0)
 
 
-async def converted(items: list[Item], convert: Callable[[Item], Result]) -> list[Result]:
+async def convert_all(items: list[Item], convert: Callable[[Item], Result]) -> list[Result]:
     """Return `convert(item)` for each item. This empties `items`."""
-    return [convert(item) async for some in emptying(items) for item in some]
+    return [convert(item) async for some in drain(items) for item in some]
 
 
-async def merging(
+async def merge_sorted(
     runs: Iterable[deque[Item]], key: Callable[[Item], Any]
 ) -> AsyncIterator[list[Item]]:
     """Merge sorted runs and yield the result in slices, where `sorted` would block.

@@ -6,7 +6,7 @@ from annotate_ws.core.context import Context
 from annotate_ws.http.transport.json import dump_between
 from annotate_ws.legacy.params import Params
 from annotate_ws.resources.queries.activity import service
-from annotate_ws.resources.queries.activity.service import Activity, Noted
+from annotate_ws.resources.queries.activity.service import Activity, NoteActivity
 
 
 async def list_all(ctx: Context, params: Params) -> bytes:
@@ -18,7 +18,7 @@ def _write(activity: Activity) -> dict[str, Any]:
     return {"email": activity.email, "notes": [_write_note(each) for each in activity.notes]}
 
 
-def _write_note(noted: Noted) -> dict[str, str]:
+def _write_note(noted: NoteActivity) -> dict[str, str]:
     day, code = noted.document_id.split("_")
     return {
         "date": f"{noted.at:%Y-%m-%d %H:%M:%S}",

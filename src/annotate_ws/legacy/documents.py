@@ -16,7 +16,7 @@ from annotate_ws.core.context import Context
 from annotate_ws.http.transport.json import dump, dump_slices, parse_json
 from annotate_ws.kit.errors import Invalid, Refusal
 from annotate_ws.kit.schemas import same_json
-from annotate_ws.kit.slices import merging
+from annotate_ws.kit.slices import merge_sorted
 from annotate_ws.kit.text import clean_name, clean_text
 from annotate_ws.legacy import values, workspaces
 from annotate_ws.legacy.notes import write_all as write_notes
@@ -189,7 +189,7 @@ async def _listing_with_shared(
                 ctx, other_id, options.query, options.row_type
             ) as batches:
                 await add(other_id, batches)
-    return await dump_slices(b"[[", merging(runs, itemgetter("name", "date", "code")), b"]]")
+    return await dump_slices(b"[[", merge_sorted(runs, itemgetter("name", "date", "code")), b"]]")
 
 
 async def _write_all(

@@ -12,7 +12,7 @@ _ACCEPTANCE: FieldMap = {"sender": ("s", values.address)}
 
 
 async def authorize_reader(ctx: Context, params: Params) -> str:
-    await legacy_sharing.admit(ctx, params.document)
+    await legacy_sharing.share_with_actor(ctx, params.document)
     return "OK"
 
 
@@ -25,7 +25,7 @@ async def invite(ctx: Context, params: Params) -> str:
 
 
 async def accept(ctx: Context, params: Params) -> str:
-    await legacy_sharing.admit(
+    await legacy_sharing.share_with_actor(
         ctx, params.folder, params.build(legacy_sharing.Acceptance, _ACCEPTANCE).sender
     )
     return "OK"

@@ -28,7 +28,7 @@ async def named_or_shared(ctx: Context, params: Params) -> int | None:
     None means the acting user's private workspace.
     """
     if params.workspace_id is None and params.parent_id:
-        return await received.workspace_sharing(ctx, params.parent_id)
+        return await received.workspace_of_shared_folder(ctx, params.parent_id)
     return params.workspace_id
 
 

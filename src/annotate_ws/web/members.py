@@ -102,7 +102,7 @@ async def _carry_out(ctx: Context, workspace_id: int, submitted: FormValues) -> 
                 MemberUpdate, **{name: submitted[name] for name in service.PROFILE_FIELDS}
             )
             await service.update(
-                with_version_check(ctx, submitted), workspace_id, member_id, names, own_too=True
+                with_version_check(ctx, submitted), workspace_id, member_id, names, allow_own=True
             )
             return "names-saved"
         case "leave":

@@ -31,7 +31,7 @@ _TRASHED = _WORKSPACE + "/trash/{item}"
 
 # The routes by which a browser arrives. They are matched before the legacy API's, which would
 # otherwise take every `.php` name.
-ENTRANCES: list[BaseRoute] = [
+ENTRY_ROUTES: list[BaseRoute] = [
     signed_in("GET", links.HOME, browse.show),
     signed_in("GET", "/php/documents.php", browse.show),
     signed_in("GET", "/annotate/php/home.php", browse.show, VendorRoute),
@@ -89,4 +89,4 @@ INNER_ROUTES: list[BaseRoute] = [
     signed_in("GET", f"{_TRASHED}/restore", trash.show),
     Route(assets.PATH, assets.serve),
 ]
-ROUTES = ENTRANCES + INNER_ROUTES
+ROUTES = ENTRY_ROUTES + INNER_ROUTES

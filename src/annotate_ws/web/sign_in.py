@@ -38,7 +38,7 @@ def new_link_action(request: Request) -> str | None:
 
 async def _show_button(request: Request, runtime: Runtime) -> Response:
     code = request.query_params.get("code", "")
-    if (email := await signin.reader_of(runtime, code)) is None:
+    if (email := await signin.email_for_link(runtime, code)) is None:
         # A used or expired link still leads to the home page, which offers a new link unless the
         # browser is already signed in.
         return rendering.see_other(links.home(**_destination(request)))

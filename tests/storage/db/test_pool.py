@@ -17,12 +17,12 @@ def two(server):
 
 
 async def test_a_third_taker_waits_and_one_who_gives_up_takes_no_place(two):
-    first, _ = await two.take(), await two.take()
-    impatient, patient = asyncio.create_task(two.take()), asyncio.create_task(two.take())
+    first, _ = await two.acquire(), await two.take()
+    impatient, patient = asyncio.create_task(two.acquire()), asyncio.create_task(two.take())
     await asyncio.sleep(0)
     impatient.cancel()
     assert not patient.done()
-    two.give_back(first)
+    two.release(first)
     assert await patient is first
 
 
@@ -34,8 +34,8 @@ async def test_a_connection_left_in_a_transaction_closed_or_renewed_is_not_used_
         two.renew()
 
     for spoil in (begin, renew, lambda used: used.close()):
-        await spoil(used := await two.take())
-        two.give_back(used)
+        await spoil(used := await two.acquire())
+        two.release(used)
         assert used.is_closed()
         assert two.open_drivers() == []
 
@@ -47,12 +47,12 @@ async def test_a_failure_to_connect_takes_no_place():
     one = Pool(1, refuse)
     for _ in range(2):
         with pytest.raises(ConnectionError):
-            await asyncio.wait_for(one.take(), 60)
+            await asyncio.wait_for(one.acquire(), 60)
 
 
 async def test_a_spare_connection_is_closed_in_time(two, monkeypatch):
-    spare, busy = await two.take(), await two.take()
-    two.give_back(spare)
+    spare, busy = await two.acquire(), await two.take()
+    two.release(spare)
     monkeypatch.setattr(pool, "_IDLE_SECONDS", 0)
-    two.give_back(busy)
+    two.release(busy)
     assert two.open_drivers() == [busy]

@@ -58,7 +58,7 @@ class Read:
     @property
     def view(self) -> View:
         if self._view is None:
-            self._view = View(self.db, self.access, for_events=isinstance(self, Write))
+            self._view = View(self.db, self.access, always_load_paths=isinstance(self, Write))
         return self._view
 
     @property
@@ -283,7 +283,7 @@ async def _locked_write(ctx: Context, workspace_id: int) -> AsyncIterator[Connec
 async def _optimistic_write(ctx: Context, workspace_id: int) -> AsyncIterator[Connection]:
     """Open an optimistic attempt while holding this process's write lock on the workspace."""
     ctx.caller.require_to_write()
-    lock = ctx.runtime.write_locks.at(workspace_id)
+    lock = ctx.runtime.write_locks.for_workspace(workspace_id)
     if must_wait := lock.locked():
         await _prefetch(ctx, workspace_id)  # Before waiting, so that the lock is held briefly.
     # A share's expiry raises no revision, so the attempt would not notice one that came while it

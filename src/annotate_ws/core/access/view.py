@@ -77,18 +77,18 @@ class View:
     """One caller's rights on items, valid for one transaction.
 
     The checks run no queries, so first pass the items to `load`, which fetches what they need. With
-    `for_events`, a workspace with item permissions gets ancestor paths even if this caller's rights
-    do not depend on them, because the events of a write store them.
+    `always_load_paths`, a workspace with item permissions gets ancestor paths even if this caller's
+    rights do not depend on them, because the events of a write store them.
     """
 
-    def __init__(self, db: Connection, access: Access, *, for_events: bool = False) -> None:
+    def __init__(self, db: Connection, access: Access, *, always_load_paths: bool = False) -> None:
         snapshot = access.snapshot
         self.access = access
         # Whether the workspace role alone decides what the caller sees.
         self.is_uniform = not snapshot.has_item_permissions or access.bypasses_restrictions
         self.sees_all = self.is_uniform and access.visibility is ContentVisibility.ALL_CONTENT
         self._needs_paths = snapshot.has_item_permissions and (
-            for_events or snapshot.holds_shares or not self.is_uniform
+            always_load_paths or snapshot.holds_shares or not self.is_uniform
         )
         self._db = db
         self._actor_id = access.caller.actor.id
@@ -205,7 +205,7 @@ class View:
         found = (self._revealing_share(items[item_id]) for item_id in sorted(items))
         return [revealing_share for revealing_share in found if revealing_share]
 
-    def only_through(self, revealing_shares: Iterable[RevealingShare]) -> "View":
+    def with_only_shares(self, revealing_shares: Iterable[RevealingShare]) -> "View":
         """Return a view that knows only these shares, for judging past events.
 
         It sees the same items now. It lacks the redundant shares, which could have revealed more at
@@ -216,7 +216,7 @@ class View:
         view._grants = {grant.item_id: (grant,) for grant, _ in revealing_shares}
         return view
 
-    def for_another(self, access: Access, held: Iterable[ShareGrant]) -> "View":
+    def for_caller(self, access: Access, held: Iterable[ShareGrant]) -> "View":
         """Return another caller's view of the loaded items, given their shares on those paths."""
         view = View(self._db, access)
         view._paths, view._fetched_ids = self._paths, None

@@ -45,5 +45,5 @@ class WriteLocks:
     def __init__(self) -> None:
         self._locks: WeakValueDictionary[int, WriteLock] = WeakValueDictionary()
 
-    def at(self, workspace_id: int) -> WriteLock:
+    def for_workspace(self, workspace_id: int) -> WriteLock:
         return self._locks.setdefault(workspace_id, WriteLock())

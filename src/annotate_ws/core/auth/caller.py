@@ -94,7 +94,7 @@ class Caller:
         if self.credential.workspace_id is not None:
             raise one_workspace_only()
 
-    def require_credential_from_here(self) -> None:
+    def require_local_credential(self) -> None:
         """Refuse an OpenID provider's token.
 
         A credential made with one would outlive it, and the provider could not revoke that.

@@ -134,7 +134,7 @@ async def token(
     return Claim(credential, *_identities(row), bound_actor_id, _snapshot(row))
 
 
-async def on_record(db: Connection, signer_id: int, actor_id: int) -> Claim | None:
+async def by_account_ids(db: Connection, signer_id: int, actor_id: int) -> Claim | None:
     """Return a read-only claim with no secret, or None if either account no longer exists."""
     select = f"""
         SELECT {_IDENTITIES} FROM accounts signer, accounts actor

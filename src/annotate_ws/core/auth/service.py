@@ -90,10 +90,10 @@ async def acting_for(
     raise Unauthenticated("the key was revoked", "invalid_signature")
 
 
-async def on_record(runtime: Runtime, signer_id: int, actor_id: int) -> Caller:
+async def by_account_ids(runtime: Runtime, signer_id: int, actor_id: int) -> Caller:
     """Return a read-only caller with these accounts' current rights, as for their webhook."""
     async with runtime.database.connection() as db:
-        claim = await repository.on_record(db, signer_id, actor_id)
+        claim = await repository.by_account_ids(db, signer_id, actor_id)
     if claim is None:
         raise cannot_act_for()
     return _caller(claim)

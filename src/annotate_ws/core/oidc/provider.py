@@ -16,7 +16,7 @@ from joserfc.jwk import Key
 from annotate_ws.core.oidc import jwts
 from annotate_ws.kit.errors import Unavailable
 from annotate_ws.kit.limits import MIB
-from annotate_ws.kit.origins import is_protected
+from annotate_ws.kit.origins import is_secure_url
 
 # How long a key that the provider has withdrawn may go on working.
 REFRESH_SECONDS = 300
@@ -127,7 +127,7 @@ class Provider:
             raise ProviderUnavailable("names an issuer other than ANNOTATE_OIDC_ISSUER")
         endpoints = ("authorization_endpoint", "token_endpoint", "userinfo_endpoint")
         for name in ("jwks_uri", *(name for name in endpoints if name in metadata)):
-            if not (isinstance(url := metadata.get(name), str) and is_protected(url)):
+            if not (isinstance(url := metadata.get(name), str) and is_secure_url(url)):
                 raise ProviderUnavailable(f"gives no https address as its {name}")
 
 

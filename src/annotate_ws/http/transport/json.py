@@ -12,7 +12,7 @@ import orjson
 from annotate_ws.kit.errors import Malformed
 from annotate_ws.kit.limits import current_limits
 from annotate_ws.kit.schemas import invalid_input
-from annotate_ws.kit.slices import emptying
+from annotate_ws.kit.slices import drain
 from annotate_ws.kit.text import unstorable
 
 Item = TypeVar("Item")
@@ -92,7 +92,7 @@ async def dump_between(
 
     `shape` converts each slice to a list or a dict, whose members are joined as in `dump_slices`.
     """
-    return await dump_slices(head, (shape(some) async for some in emptying(items)), tail)
+    return await dump_slices(head, (shape(some) async for some in drain(items)), tail)
 
 
 async def dump_slices(head: bytes, slices: AsyncIterable[Any], tail: bytes) -> bytes:

@@ -55,7 +55,7 @@ def etag_of(body: bytes | memoryview) -> str:
     return f'"{hashlib.blake2b(body, digest_size=12).hexdigest()}"'
 
 
-def unless_known(response: Response, headers: Headers) -> Response:
+def conditional_response(response: Response, headers: Headers) -> Response:
     """Add an ETag and cache headers to a read's response. Return 304 if `If-None-Match` matches."""
     etag = response.headers.get("etag")
     if etag is None:

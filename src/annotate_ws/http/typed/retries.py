@@ -94,7 +94,7 @@ class Retry:
         self._workspace_id = workspace_in_path(request)
         self._request_hash = hashlib.sha256(identity).digest()
 
-    async def earlier(self) -> Response | None:
+    async def stored_response(self) -> Response | None:
         """Return the stored reply, if any, so that a retry can skip costly work before `once`."""
         reply = self._key and await service.find_reply(self._ctx, self._key, self._request_hash)
         return created(await self._authorise_replay(reply)) if reply else None

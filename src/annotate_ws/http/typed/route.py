@@ -19,13 +19,13 @@ from annotate_ws.http.transport.encodings import json_text
 from annotate_ws.http.transport.json import JSON, parse_json
 from annotate_ws.http.typed.binding import Binding
 from annotate_ws.http.typed.caching import cached_or_run
-from annotate_ws.http.typed.conditions import UNVERSIONED, precondition_in, unless_known
+from annotate_ws.http.typed.conditions import UNVERSIONED, conditional_response, precondition_in
 from annotate_ws.http.typed.dependencies import authenticate, authenticate_first
 from annotate_ws.http.typed.head import without_stream
 from annotate_ws.http.typed.marks import Endpoint, Mark, marks_of
 from annotate_ws.http.typed.signatures import SAFE_METHODS
 from annotate_ws.kit.errors import UnsupportedMedia
-from annotate_ws.kit.schemas import Tagged, invalid_field, invalid_input
+from annotate_ws.kit.schemas import HasETag, invalid_field, invalid_input
 
 PREFIX = "/api/v1"
 IN_WORKSPACE = "/workspaces/{workspace_id}"
@@ -49,7 +49,7 @@ def reply(result: BaseModel | Response | None, status: int = 200) -> Response:
         return result
     if result is None:
         return Response(status_code=status)
-    headers = {"ETag": result.etag()} if isinstance(result, Tagged) else None
+    headers = {"ETag": result.etag()} if isinstance(result, HasETag) else None
     return Response(result.model_dump_json(), status, headers, JSON)
 
 
@@ -86,7 +86,7 @@ class TypedRoute(APIRoute):
                     response = await cached_or_run(ctx, request, run_endpoint)
                 else:
                     response = await run_endpoint(request)
-                response = unless_known(response, request.headers)
+                response = conditional_response(response, request.headers)
                 return without_stream(response) if request.method == "HEAD" else response
             if is_versioned:
                 ctx.precondition = precondition_in(request.headers)

@@ -7,7 +7,7 @@ from typing import Any, TypeVar, cast
 
 from pydantic import BaseModel
 
-from annotate_ws.kit.slices import converted
+from annotate_ws.kit.slices import convert_all
 from annotate_ws.storage.db import statements
 from annotate_ws.storage.db.hosts import Driver
 from annotate_ws.storage.db.rows.declaration import RowType
@@ -40,7 +40,7 @@ def parse(schema: type[Schema], row: Mapping[str, object]) -> Schema:
 
 async def parse_many(schema: type[Schema], rows: list[Row]) -> list[Schema]:
     """Parse rows in slices, so that other requests can run during a long unpaged list."""
-    return await converted(rows, lambda row: parse(schema, row))
+    return await convert_all(rows, lambda row: parse(schema, row))
 
 
 class Connection:
@@ -128,14 +128,14 @@ class Conditions:
         self.arguments = list(arguments)
         self._clauses: list[str] = []
 
-    def slot(self, argument: Any) -> str:
+    def placeholder(self, argument: Any) -> str:
         """Add an argument, and return its placeholder, such as `$3`."""
         self.arguments.append(argument)
         return f"${len(self.arguments)}"
 
     def add(self, clause: str, *arguments: Any) -> None:
         """Add a condition, in which each `{}` stands for one of the arguments."""
-        self._clauses.append(clause.format(*map(self.slot, arguments)))
+        self._clauses.append(clause.format(*map(self.placeholder, arguments)))
 
     def __str__(self) -> str:
         return " AND ".join(self._clauses)

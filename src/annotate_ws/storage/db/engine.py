@@ -91,7 +91,7 @@ class Database:
         self._watchdog.began()
         driver, answered = None, True
         try:
-            driver = await self._pool.take()
+            driver = await self._pool.acquire()
             yield Connection(driver)
         except asyncpg.ForeignKeyViolationError as error:
             # Workspaces are locked, but an account, key or token can be deleted while in use.
@@ -113,7 +113,7 @@ class Database:
         finally:
             self._watchdog.ended(answered=answered)
             if driver is not None:
-                self._pool.give_back(driver)
+                self._pool.release(driver)
 
     @asynccontextmanager
     async def transaction(self, begin: str = WRITE) -> AsyncIterator[Connection]:

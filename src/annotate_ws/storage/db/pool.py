@@ -24,7 +24,7 @@ class Pool:
         # Maps each connection in use to whether it may be reused afterwards.
         self._in_use: dict[HostDriver, bool] = {}
 
-    async def take(self) -> HostDriver:
+    async def acquire(self) -> HostDriver:
         await self._capacity.acquire()
         try:
             driver = self._latest_idle() or await self._connect()
@@ -34,7 +34,7 @@ class Pool:
         self._in_use[driver] = True
         return driver
 
-    def give_back(self, driver: HostDriver) -> None:
+    def release(self, driver: HostDriver) -> None:
         """Return a connection. One in a transaction is closed, which rolls back with no waiting."""
         now = time.monotonic()
         if self._in_use.pop(driver) and not driver.is_closed() and not driver.is_in_transaction():

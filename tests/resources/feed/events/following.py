@@ -51,7 +51,10 @@ async def all_waiting(server, workspace_id, count: int) -> None:
     [(revision,)] = await server.sql(select, int(workspace_id))
 
     def caught_up() -> bool:
-        waiters = server.app.state.runtime.subscriptions.waiters([int(workspace_id)])
-        return sum(waiter.access.snapshot.revision == revision for waiter in waiters) == count
+        subscribers = server.app.state.runtime.subscriptions.subscribers([int(workspace_id)])
+        return (
+            sum(subscriber.access.snapshot.revision == revision for subscriber in subscribers)
+            == count
+        )
 
     await eventually(caught_up)

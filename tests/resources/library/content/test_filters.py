@@ -34,7 +34,7 @@ _ROWS_READ = """
 
 
 async def test_each_filter_reads_few_rows(make_server, monkeypatch):
-    monkeypatch.setattr(listing, "_SORTED_FOR_ROOT_OF_PAGE", 10)
+    monkeypatch.setattr(listing, "_SORT_LIMIT_FACTOR", 10)
     server = await make_server()
     owner, guest = await server.user(), await server.user()
     ws = int(await owner.legacy.create_workspace())
@@ -74,7 +74,7 @@ async def test_each_filter_reads_few_rows(make_server, monkeypatch):
                 select = (
                     f"SELECT id FROM documents WHERE owner = $1 ORDER BY {ORDERS[sort]} LIMIT 8"
                 )
-                due = [row["id"] for row in await db.rows(select, holder.email)]
+                due = [row["id"] for row in await db.tuples(select, holder.email)]
             assert [item.id for item in first.items + second.items] == due, (sort, where)
 
 

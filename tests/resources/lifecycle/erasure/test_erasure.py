@@ -130,13 +130,13 @@ async def test_shared_work_stays_under_a_placeholder_that_nobody_can_take(server
     it = await furnish(server, owner)
     document, share = it.ours / it.path, it.ours / "shares" / it.share["id"]
     lists = [it.ours / "folders", it.mirror / "folders"]
-    watched = [*lists, document, share, it.ours / "trash", document / "file-versions"]
-    etags = [(await each.get()).headers["ETag"] for each in watched]
+    workspace_ids = [*lists, document, share, it.ours / "trash", document / "file-versions"]
+    etags = [(await each.get()).headers["ETag"] for each in workspace_ids]
     cursor = (await (it.ours / "events").read(limit=200))["resume_cursor"]
 
     body(await erase(owner, it.account["id"]), 204)
 
-    for each, etag in zip(watched, etags, strict=True):
+    for each, etag in zip(workspace_ids, etags, strict=True):
         reply = await owner.api.get(each.path, headers={"If-None-Match": etag})
         assert (reply.status_code, it.email in reply.text) == (200, False), each.path
     [placeholder] = (await document.read())["allowed_annotators"]

@@ -17,7 +17,7 @@ from annotate_ws.resources.library.notes import repository as notes
 from annotate_ws.resources.library.notes.audience import sees
 from annotate_ws.resources.spaces.groups import service as group_service
 from annotate_ws.resources.spaces.groups.schemas import Group
-from annotate_ws.resources.spaces.mirrors.notices import OF_THE_MASTER
+from annotate_ws.resources.spaces.mirrors.notices import MASTER_EVENT_PREFIX
 from annotate_ws.storage.db.connection import as_dict
 
 _PARENT_FIELDS = {"folder": "parent_id", "document": "folder_id"}
@@ -153,7 +153,7 @@ def _hides_actor(read: Read, event: FeedRow) -> bool:
     sees_no_members = read.access.is_guest or read.access.only_visible_member_id is not None
     return (
         event["source_id"] not in (None, event["workspace_id"])
-        or (event["exact_type"] or "").startswith(OF_THE_MASTER)
+        or (event["exact_type"] or "").startswith(MASTER_EVENT_PREFIX)
         or event["by_former_member"]
         or (sees_no_members and event["actor"] != read.access.caller.actor.email)
     )

@@ -39,7 +39,7 @@ async def serve_streams(runtime: Runtime) -> None:
     subscriptions = runtime.subscriptions
     await subscriptions.until_written(at_most=_POLL_SECONDS)
     if subscriptions.closed or subscriptions.is_time_to_check(every=_CHECK_SECONDS):
-        subscribers = subscriptions.subscribers(subscriptions.watched())
+        subscribers = subscriptions.subscribers(subscriptions.workspace_ids())
     else:
         subscribers = await _subscribers_behind(runtime)
     try:
@@ -48,7 +48,7 @@ async def serve_streams(runtime: Runtime) -> None:
                 await _serve(db, await _recheck(runtime, db, subscribers))
     finally:
         for subscriber in subscribers:
-            subscriber.tell(None)
+            subscriber.wake(None)
 
 
 def serialised(event: Event) -> SerialisedEvent:
@@ -57,7 +57,7 @@ def serialised(event: Event) -> SerialisedEvent:
 
 async def _subscribers_behind(runtime: Runtime) -> list[Subscriber]:
     """Returns the subscribers whose workspace has changed, releasing any that is alone in it."""
-    if not (workspace_ids := runtime.subscriptions.watched()):
+    if not (workspace_ids := runtime.subscriptions.workspace_ids()):
         return []
     async with runtime.database.connection() as db:
         revisions = await repository.revisions(db, workspace_ids)
@@ -83,13 +83,13 @@ async def _recheck(runtime: Runtime, db: Connection, subscribers: list[Subscribe
     for subscriber in subscribers:
         before, now = subscriber.access, access_snapshots.get(subscriber)
         if not (now and records.confirm(before.caller, subscriber.provider_keys)):
-            subscriber.tell(None)
+            subscriber.wake(None)
         elif now is before.snapshot:
-            subscriber.tell(StreamUpdate(before))
+            subscriber.wake(StreamUpdate(before))
         elif _only_revision_advanced(before.snapshot, now):
             readers[subscriber] = Access(before.caller, now)
         else:
-            subscriber.tell(None)
+            subscriber.wake(None)
     return readers
 
 
@@ -152,7 +152,7 @@ def _release_singles(groups: dict[Hashable, _Readers]) -> list[_Readers]:
     """
     for group in groups.values():
         if len(group) == 1:
-            next(iter(group)).tell(None)
+            next(iter(group)).wake(None)
     return sorted((group for group in groups.values() if len(group) > 1), key=len, reverse=True)
 
 
@@ -169,4 +169,4 @@ async def _deliver(db: Connection, audience: _Readers) -> None:
         for e in await visible_events(read, position, access.snapshot.revision - position.revision)
     ]
     for subscriber, own_access in audience.items():
-        subscriber.tell(StreamUpdate(own_access, events))
+        subscriber.wake(StreamUpdate(own_access, events))

@@ -43,7 +43,7 @@ async def of_reader(read: Read, after: int) -> ReaderHistory:
     if read.view.is_uniform:
         return ReaderHistory(read.view, max(role_start, owner_change), role_start, owner_change)
     revealing_shares = await read.view.revealing_shares()
-    view = read.view.only_through(revealing_shares)
+    view = read.view.with_only_shares(revealing_shares)
     start = max(
         [role_start, *(revealing_share.grant.since for revealing_share in revealing_shares)]
     )

@@ -25,19 +25,19 @@ from annotate_ws.core.access.permissions import NOBODY, Access, Action
 from annotate_ws.core.access.repository.snapshots import JOIN_MASTER, REVISION
 from annotate_ws.core.access.snapshot import AccessSnapshot
 from annotate_ws.core.access.view import INHERITANCE_BREAK
-from annotate_ws.resources.spaces.mirrors.repository import events_of, first_of_mirror
+from annotate_ws.resources.spaces.mirrors.repository import events_of, first_mirror_events
 from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.rows.records import EventRow
 from annotate_ws.storage.db.tables.feed import (
     FOLDERS_ABOVE,
     FOR_ADMINS,
     FOR_MEMBERS,
+    HAS_ANCESTOR_PATH,
     HAS_ITEM,
-    HAS_TRAIL,
     ITEM_ID,
     OF_OWN_CONTENT,
 )
-from annotate_ws.storage.db.tables.orders import WITHIN_FOLDER, WORKSPACE_APART, folder_or_top
+from annotate_ws.storage.db.tables.orders import NEGATED_WORKSPACE_ID, WITHIN_FOLDER, folder_or_top
 
 
 def _version_in(table: str, key: str) -> str:
@@ -95,7 +95,7 @@ def _next(clause: str) -> str:
 
 
 # `workspace_id = $1`, in the form that the partial indexes of `tables/feed.py` need.
-_IN_WORKSPACE = f"{WORKSPACE_APART} = -$1::int"
+_IN_WORKSPACE = f"{NEGATED_WORKSPACE_ID} = -$1::int"
 # The candidates among the revisions $11. They are fetched one by one and in order, so that none is
 # fetched beyond the limit.
 _AT_REVISIONS = f"""(
@@ -110,7 +110,7 @@ _IN_ORDER = f"""
     SELECT *, {_BY_FORMER_MEMBER} FROM {_next("workspace_id = $1")} events ORDER BY revision
 """
 _IN_MIRROR = f"""
-    SELECT *, {_BY_FORMER_MEMBER} FROM {first_of_mirror("$2", "$3", _IS_CANDIDATE)}
+    SELECT *, {_BY_FORMER_MEMBER} FROM {first_mirror_events("$2", "$3", _IS_CANDIDATE)}
     ORDER BY revision LIMIT $3
 """
 # $11: the ids of the items shared with the reader. $12: the last revision to scan.
@@ -137,7 +137,7 @@ _OWN_OR_LISTED = f"""
 # that the item has left is merely a needless candidate.
 _REVISIONS_ABOUT = f"""
     SELECT count(*) < $4 AS is_all, array_agg(DISTINCT revision) FILTER (WHERE revision > $3) FROM (
-        SELECT revision FROM events WHERE {HAS_TRAIL} AND {FOLDERS_ABOVE} && $2::text[]
+        SELECT revision FROM events WHERE {HAS_ANCESTOR_PATH} AND {FOLDERS_ABOVE} && $2::text[]
         UNION ALL
         SELECT revision FROM unnest($1::text[]) wanted, LATERAL (
             SELECT revision FROM events
@@ -366,7 +366,7 @@ async def any_hidden_removal(
 
 async def time_of(db: Connection, snapshot: AccessSnapshot, revision: int) -> datetime | None:
     """Returns the time of a revision, or None if it is unknown or later events were pruned."""
-    events = first_of_mirror("$2::bigint - 1", "1") if snapshot.master_id else "events"
+    events = first_mirror_events("$2::bigint - 1", "1") if snapshot.master_id else "events"
     select = f"""
         SELECT occurred_at FROM {events} WHERE workspace_id = $1 AND revision = $2
         UNION ALL

@@ -37,7 +37,7 @@ async def next_step(runtime: Runtime, webhook: WebhookState) -> Step:
     """Returns the next step, or raises the refusal that the creator would get from the feed."""
     if webhook["token_ended"]:
         raise Unauthenticated("the token that set it up has ended", TOKEN_ENDED)
-    caller = await auth.on_record(runtime, webhook["signer_id"], webhook["creator_id"])
+    caller = await auth.by_account_ids(runtime, webhook["signer_id"], webhook["creator_id"])
     ctx, workspace_id = Context(runtime, caller, "typed"), webhook["workspace_id"]
     async with reading(ctx, workspace_id) as read:
         if webhook["outdated_at"]:

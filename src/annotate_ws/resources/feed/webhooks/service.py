@@ -183,7 +183,7 @@ async def _credential_columns(write: Write) -> dict[str, Any]:
     that token. One set up with a key, or with the caller's own unrestricted bearer token, lasts.
     """
     caller = write.access.caller
-    caller.require_credential_from_here()
+    caller.require_local_credential()
     token_id = caller.credential.token_id
     outlives_token = token_id is None or (
         caller.credential.workspace_id is None

@@ -59,7 +59,7 @@ async def redeem(runtime: Runtime, code: str) -> Session:
     return Session(secret, None)
 
 
-async def reader_of(runtime: Runtime, code: str) -> str | None:
+async def email_for_link(runtime: Runtime, code: str) -> str | None:
     """Returns the address of the account that a link would sign in, without using the link up."""
     async with runtime.database.connection() as db:
         email = await links.user_of_link(db, hash_secret(code))

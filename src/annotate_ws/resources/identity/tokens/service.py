@@ -20,7 +20,7 @@ _ID_BYTES = 12
 
 
 async def page(ctx: Context, query: PageQuery) -> TokenPage:
-    ctx.caller.require_credential_from_here()
+    ctx.caller.require_local_credential()
     after = decode_cursor(query.cursor, str)[0] if query.cursor else ""
     async with ctx.transaction(read_only=True) as db:
         return TokenPage.of(await repository.page(db, ctx.caller, after, query.rows), query)
@@ -28,7 +28,7 @@ async def page(ctx: Context, query: PageQuery) -> TokenPage:
 
 async def create(ctx: Context, new: TokenCreate, kind: TokenKind = "bearer") -> Token:
     """Mint a token, no stronger and no longer-lived than the caller's own credential."""
-    ctx.caller.require_credential_from_here()
+    ctx.caller.require_local_credential()
     caller, credential = ctx.caller, ctx.caller.credential
     if credential.invitation_id:
         raise Forbidden("a session from an invitation cannot make tokens or links")
@@ -75,7 +75,7 @@ async def revoke_current(ctx: Context) -> None:
 
 
 async def revoke(ctx: Context, token_id: str) -> None:
-    ctx.caller.require_credential_from_here()
+    ctx.caller.require_local_credential()
     if token_id == ctx.caller.credential.token_id:
         await revoke_current(ctx)
         return

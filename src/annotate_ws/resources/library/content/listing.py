@@ -51,7 +51,7 @@ _WALKED_FOR_EACH_FETCHED = 5
 _MOST_BATCHES_UNFILTERED = 4
 # With more matches, sorting them gets slower and scanning in order gets faster. The two break even
 # near this number times the square root of the rows wanted: 1,200 matches for a page of 20.
-_SORTED_FOR_ROOT_OF_PAGE = 300
+_SORT_LIMIT_FACTOR = 300
 _MOST_SORTED = 10_000
 # A filter counts as common if at least one row in this many matches it.
 _COMMON = 20
@@ -164,7 +164,7 @@ async def _quickest(
 
     A source with no such lookup is returned unchanged.
     """
-    most = min(isqrt(count) * _SORTED_FOR_ROOT_OF_PAGE, _MOST_SORTED)
+    most = min(isqrt(count) * _SORT_LIMIT_FACTOR, _MOST_SORTED)
 
     async def quickest(source: Source) -> Source:
         for lookup in () if source.is_few else filter(None, (source.lookup, *lookups)):

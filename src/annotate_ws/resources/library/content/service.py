@@ -16,7 +16,7 @@ from annotate_ws.resources.library.content.schemas import Content
 from annotate_ws.storage.db.connection import as_dict, parse
 from annotate_ws.storage.db.rows.content import DocumentRow, FolderRow
 
-Kind = TypeVar("Kind", bound=Content)
+_Reply = TypeVar("_Reply", bound=Content)
 
 
 async def visible(read: Read, row: SomeContent | None, kind: str) -> SomeContent:
@@ -33,7 +33,7 @@ async def find_document(read: Read, document_id: str) -> DocumentRow:
     return await visible(read, row, "document")
 
 
-def shown(schema: type[Kind], row: ContentRow, view: View) -> Kind:
+def shown(schema: type[_Reply], row: ContentRow, view: View) -> _Reply:
     """Return the item's reply model. If its parent is hidden, it appears to be at top level."""
     values = as_dict(row)
     if view.hides_parent(row):
@@ -76,13 +76,13 @@ def parent_columns(parent_column: str, parent: FolderRow | None) -> dict[str, An
 def announce(
     write: Write,
     event_type: str,
-    schema: type[Kind],
+    schema: type[_Reply],
     row: ContentRow,
     former_path: AncestorPath = (),
     inner_owner_ids: list[int] | None = None,
     *,
     exact_type: str | None = None,
-) -> Kind:
+) -> _Reply:
     """Record an event about an item, and return the item as the caller sees it.
 
     The write's view must have loaded the item's parent. `former_path` is the item's ancestor path

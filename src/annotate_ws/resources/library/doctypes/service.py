@@ -5,7 +5,6 @@ from annotate_ws.kit.errors import Conflict
 from annotate_ws.kit.schemas import differences
 from annotate_ws.resources.library.content.schemas import ContentLabelQuery
 from annotate_ws.resources.library.doctypes import custom_fields, repository
-from annotate_ws.resources.library.doctypes import repository as doctypes
 from annotate_ws.resources.library.doctypes.schemas import (
     Doctype,
     DoctypeCreate,
@@ -65,7 +64,7 @@ async def update(
 async def delete(ctx: Context, workspace_id: int, doctype_id: int) -> None:
     async with writing_labels(ctx, workspace_id, Action.MANAGE_DOCTYPES) as write:
         ctx.check_version((await repository.get(write.db, workspace_id, doctype_id)).version)
-        if await doctypes.any_document_has(write.db, workspace_id, doctype_id):
+        if await repository.any_document_has(write.db, workspace_id, doctype_id):
             raise Conflict("the doctype is in use by a document", "doctype_in_use")
         await repository.delete(write.db, workspace_id, doctype_id)
         write.record("doctype.deleted", doctype_id)
@@ -74,4 +73,4 @@ async def delete(ctx: Context, workspace_id: int, doctype_id: int) -> None:
 async def of_document(read: Read, document: DocumentRow) -> Doctype | None:
     if document["doctype_id"] is None:
         return None
-    return await doctypes.get(read.db, document["workspace_id"], document["doctype_id"])
+    return await repository.get(read.db, document["workspace_id"], document["doctype_id"])

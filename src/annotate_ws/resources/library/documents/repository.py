@@ -8,7 +8,7 @@ from annotate_ws.resources.library.content.repository.lists import (
     Filter,
     Lookup,
     by_filter_index,
-    unplanned,
+    hide_from_planner,
 )
 from annotate_ws.resources.library.documents.schemas import DocumentQuery
 from annotate_ws.storage.db.connection import Conditions, Connection, pick
@@ -17,7 +17,7 @@ from annotate_ws.storage.db.tables.orders import (
     ACROSS_WORKSPACE,
     AS_TAG_KEYS,
     HAS_LABELS,
-    WORKSPACE_APART,
+    NEGATED_WORKSPACE_ID,
 )
 
 # The columns that describe a file, in both `documents` and `file_versions`.
@@ -28,7 +28,8 @@ _OWNED = "owner_id BETWEEN {} AND {}"
 _LABELLED = f"ARRAY[workspace_id] @> ARRAY[$2::int] AND {HAS_LABELS}"
 _NEXT_OWNER = f"""
     SELECT owner_id, owner FROM documents
-    WHERE {WORKSPACE_APART} = -$1::int AND trashed_with IS NULL AND {{}} ORDER BY owner_id LIMIT 1
+    WHERE {NEGATED_WORKSPACE_ID} = -$1::int AND trashed_with IS NULL AND {{}}
+    ORDER BY owner_id LIMIT 1
 """
 # The lowest and highest id of the document owners with address `$2`. Deleted accounts may have had
 # that address too, so this skips through the owner index and reads one document of each owner.
@@ -48,11 +49,11 @@ def narrow(query: DocumentQuery, where: Conditions) -> None:
     if query.doctype_id is not None:
         where.add("doctype_id = {}", query.doctype_id)
     if query.doctag_id is not None:
-        where.add(unplanned("{} = ANY(doctag_ids)"), query.doctag_id)
+        where.add(hide_from_planner("{} = ANY(doctag_ids)"), query.doctag_id)
     if query.tag:
-        where.add(unplanned("{} = ANY(tags)"), query.tag)
+        where.add(hide_from_planner("{} = ANY(tags)"), query.tag)
     if query.owner:
-        where.add(unplanned("owner = {}"), query.owner)
+        where.add(hide_from_planner("owner = {}"), query.owner)
 
 
 async def filter_and_lookups(

@@ -56,7 +56,7 @@ async def documents_upload(ctx: Ctx, workspace_id: PathId, request: Request) -> 
         await service.check_may_upload(ctx, workspace_id)
     async with uploaded(request, DocumentCreate) as (new, upload):
         retry = Retry(ctx, request, new, upload.sha256)
-        if earlier := await retry.earlier():
+        if earlier := await retry.stored_response():
             return earlier
         async with files.stored(ctx.runtime, upload) as file:
             return created(await retry.once(lambda: service.create(ctx, workspace_id, new, file)))
@@ -124,7 +124,7 @@ async def documents_import(
 ) -> Response:
     """The server fetches the file, from hosts that the operator lists only. Needs `upload`."""
     retry = Retry(ctx, request, body)
-    if earlier := await retry.earlier():
+    if earlier := await retry.stored_response():
         return earlier
     await service.check_may_upload(ctx, workspace_id)
     async with fetched(ctx.runtime.settings, body.url) as upload:

@@ -10,7 +10,7 @@ from annotate_ws.core.files import service as files
 from annotate_ws.core.files.service import StoredFile
 from annotate_ws.kit.ids import new_content_id
 from annotate_ws.kit.schemas import differences
-from annotate_ws.kit.slices import converted
+from annotate_ws.kit.slices import convert_all
 from annotate_ws.resources.library.content.listing import listed, page_end
 from annotate_ws.resources.library.content.note_controls import loosens
 from annotate_ws.resources.library.content.repository.items import DOCUMENTS
@@ -52,7 +52,7 @@ async def page(ctx: Context, workspace_id: int, query: DocumentQuery) -> Documen
         )
         rows = await listed(read, DOCUMENTS, query, location, narrow, lookups)
         end = page_end(rows, query)
-        documents = await converted(rows, lambda row: shown(Document, row, read.view))
+        documents = await convert_all(rows, lambda row: shown(Document, row, read.view))
         await mask_fields(read, documents)
     return DocumentPage.of(documents, query, end)
 

@@ -7,7 +7,7 @@ from annotate_ws.core.access.scope import ENTER, Read, Write, optimistic, readin
 from annotate_ws.core.context import Context
 from annotate_ws.kit.errors import Conflict
 from annotate_ws.kit.ids import new_content_id
-from annotate_ws.kit.slices import converted
+from annotate_ws.kit.slices import convert_all
 from annotate_ws.resources.library.content.listing import PartialRow, listed, page_end
 from annotate_ws.resources.library.content.repository import subtrees
 from annotate_ws.resources.library.content.repository.items import FOLDERS
@@ -70,7 +70,7 @@ async def all_visible(read: Read, row_type: type[PartialRow]) -> list[PartialRow
             values["parent_id"] = None
         return cast("PartialRow", values)
 
-    return await converted(await listed(read, FOLDERS, FolderQuery().unlimited(), None), masked)
+    return await convert_all(await listed(read, FOLDERS, FolderQuery().unlimited(), None), masked)
 
 
 @optimistic

@@ -11,4 +11,4 @@ async def members_transfer_content(
     ctx: Ctx, workspace_id: PathId, body: ContentTransfer
 ) -> TransferredContent:
     """The trash is included. Needs `adminws`. `If-Match` takes the details' ETag."""
-    return await service.transfer(ctx, workspace_id, body)
+    return await service.give_all(ctx, workspace_id, body)

@@ -21,7 +21,7 @@ _SCHEMAS: dict[ContentKind, type[Content]] = {"folder": Folder, "document": Docu
 OwnersById = dict[ContentKind, dict[str, int]]
 
 
-async def transfer(ctx: Context, workspace_id: int, wanted: ContentTransfer) -> TransferredContent:
+async def give_all(ctx: Context, workspace_id: int, wanted: ContentTransfer) -> TransferredContent:
     async with writing(ctx, workspace_id, Action.GIVE_CONTENT) as write:
         ctx.check_version(write.access.snapshot.revision)
         new_owner = await _new_owner(write, "to", wanted.to)

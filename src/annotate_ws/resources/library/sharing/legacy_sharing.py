@@ -57,7 +57,7 @@ async def invite(ctx: Context, workspace_id: int, folder_id: str, wanted: Invita
             await invitation.send(ctx, write, share, folder["name"], role, wanted.message)
 
 
-async def admit(ctx: Context, named: ItemReference, sender: str | None = None) -> None:
+async def share_with_actor(ctx: Context, named: ItemReference, sender: str | None = None) -> None:
     """Share an item with the account that the call acts as, unless it owns the item.
 
     The share is made on the signer's authority: acting as `sender` if that is given and succeeds,

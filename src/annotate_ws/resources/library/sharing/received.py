@@ -52,7 +52,7 @@ async def workspaces_of_caller(ctx: Context) -> AccountWorkspaces:
     return AccountWorkspaces(private_id, [each for each in sharing if each != private_id])
 
 
-async def workspace_sharing(ctx: Context, folder_id: str) -> int | None:
+async def workspace_of_shared_folder(ctx: Context, folder_id: str) -> int | None:
     """Return the id of a folder's workspace if one of the caller's shares covers it, else None."""
     async with ctx.transaction(read_only=True) as db:
         if not (sharing := await repository.workspaces_for(db, ctx.caller.actor.id)):

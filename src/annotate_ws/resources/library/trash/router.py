@@ -6,7 +6,6 @@ from annotate_ws.http.typed.dependencies import Ctx, PathContentId, PathId
 from annotate_ws.http.typed.route import IN_WORKSPACE, resource_router
 from annotate_ws.kit.paging import PageQuery
 from annotate_ws.resources.library.trash import service
-from annotate_ws.resources.library.trash import service as trash
 from annotate_ws.resources.library.trash.schemas import (
     Restoration,
     RestoredItem,
@@ -22,13 +21,13 @@ router = resource_router("trash", IN_WORKSPACE)
 @folders_router.delete("/folders/{folder_id}", summary="Delete a folder", status_code=204)
 async def folders_delete(ctx: Ctx, workspace_id: PathId, folder_id: PathContentId) -> None:
     """Deletes everything below it too. Needs `purge`, or `upload` if it is all your own."""
-    await trash.delete_folder(ctx, workspace_id, folder_id)
+    await service.delete_folder(ctx, workspace_id, folder_id)
 
 
 @documents_router.delete("/documents/{document_id}", summary="Delete a document", status_code=204)
 async def documents_delete(ctx: Ctx, workspace_id: PathId, document_id: PathContentId) -> None:
     """Deletes its file and notes too. Needs `purge`, or `upload` for your own."""
-    await trash.delete_document(ctx, workspace_id, document_id)
+    await service.delete_document(ctx, workspace_id, document_id)
 
 
 @router.post("/folders/{folder_id}/trash", summary="Put a folder in the trash")

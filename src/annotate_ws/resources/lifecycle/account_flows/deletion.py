@@ -39,7 +39,7 @@ async def _delete(ctx: Context, held: locking.LockedAccount) -> None:
     if held.account["is_server_admin"] or await repository.keys(db, account_id):
         # Deleting it deletes its keys and breaks up its tenant, which counts as managing
         # credentials.
-        ctx.caller.require_credential_from_here()
+        ctx.caller.require_local_credential()
     if await repository.is_last_server_admin(db, account_id):
         raise Conflict("the last server admin cannot be deleted", "last_server_admin")
     for snapshot in await snapshots.in_workspaces(db, account_id, held.workspace_ids):

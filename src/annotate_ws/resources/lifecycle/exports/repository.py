@@ -4,7 +4,7 @@ from typing import TypedDict
 from annotate_ws.resources.identity.accounts.schemas import Account
 from annotate_ws.resources.library.content.repository.items import SomeContent, Table
 from annotate_ws.resources.lifecycle.exports.schemas import ExportedGroup
-from annotate_ws.resources.spaces.mirrors.notices import OF_THE_MASTER
+from annotate_ws.resources.spaces.mirrors.notices import MASTER_EVENT_PREFIX
 from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.rows.content import NoteRow
 from annotate_ws.storage.db.tables.content import served_columns
@@ -15,7 +15,7 @@ BATCH = 500
 # copies of its master's events, and those of an earlier account that had the same address.
 _BY_ACCOUNT = f"""
     actor = $1 AND occurred_at >= $2 AND coalesce(source_id, workspace_id) = workspace_id
-    AND NOT starts_with(coalesce(exact_type, ''), '{OF_THE_MASTER}')
+    AND NOT starts_with(coalesce(exact_type, ''), '{MASTER_EVENT_PREFIX}')
 """
 
 

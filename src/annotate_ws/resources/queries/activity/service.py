@@ -15,7 +15,7 @@ from annotate_ws.resources.library.sharing.received import NO_ACCESS
 from annotate_ws.resources.queries.activity import repository
 
 
-class Noted(NamedTuple):
+class NoteActivity(NamedTuple):
     at: datetime
     document_id: str
     note_id: int
@@ -24,7 +24,7 @@ class Noted(NamedTuple):
 
 class Activity(NamedTuple):
     email: str
-    notes: list[Noted]
+    notes: list[NoteActivity]
 
 
 async def list_all(ctx: Context, *, of_everyone: bool) -> list[Activity]:
@@ -37,7 +37,7 @@ async def list_all(ctx: Context, *, of_everyone: bool) -> list[Activity]:
         administered = (await accounts.page(ctx, AccountQuery().unlimited())).items
         authors = [each for each in administered if of_everyone or each.id == actor_id]
         # Sets, since a master and its mirrors show the same notes.
-        found: dict[int, set[Noted]] = {author.id: set() for author in authors}
+        found: dict[int, set[NoteActivity]] = {author.id: set() for author in authors}
         owner_ids, author_ids = [each.id for each in administered], list(found)
         for each in await repository.workspaces_with_notes_by(db, actor_id, owner_ids, author_ids):
             async for some in in_slices(await _seen_in(ctx, each, author_ids)):
@@ -53,7 +53,9 @@ async def _seen_in(ctx: Context, workspace_id: int, author_ids: list[int]) -> li
     return []
 
 
-def _collect(found: dict[int, set[Noted]], rows: Iterable[NoteTime]) -> None:
+def _collect(found: dict[int, set[NoteActivity]], rows: Iterable[NoteTime]) -> None:
     for row in rows:
-        noted = Noted(row["created_at"], row["document_id"], row["id"], bool(row["reply_to"]))
+        noted = NoteActivity(
+            row["created_at"], row["document_id"], row["id"], bool(row["reply_to"])
+        )
         found[row["author_id"]].add(noted)

@@ -1,7 +1,7 @@
 from pydantic import Field
 from pydantic.json_schema import SkipJsonSchema
 
-from annotate_ws.kit.schemas import Tagged
+from annotate_ws.kit.schemas import HasETag
 from annotate_ws.resources.library.doctags.schemas import Doctag
 from annotate_ws.resources.library.doctypes.schemas import Doctype
 from annotate_ws.resources.spaces.groups.schemas import Group
@@ -13,7 +13,7 @@ from annotate_ws.resources.spaces.workspaces.schemas import Workspace
 MEMBERS_IN_DETAILS = 50
 
 
-class WorkspaceDetails(Tagged):
+class WorkspaceDetails(HasETag):
     """Everything about a workspace but its content, as of one moment."""
 
     revision: int = Field(

@@ -38,7 +38,7 @@ async def grants(
             for identity, snapshot, role_name in candidates:
                 after = [snapshot.workspace_id, identity.id]
                 access = Access(Caller(identity, identity, Credential("")), snapshot)
-                view = target.view.for_another(
+                view = target.view.for_caller(
                     access, held[identity.id] if snapshot.holds_shares else []
                 )
                 if _sees(view, target):

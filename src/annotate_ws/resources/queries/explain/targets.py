@@ -49,9 +49,9 @@ class Target:
 
 
 async def find(read: Read, folder_id: str, document_id: str) -> Target:
-    # `for_events` forces ancestor paths to be loaded. An admin's own view does not need them, but
-    # explaining other people's access does.
-    view = View(read.db, read.access, for_events=True)
+    # `always_load_paths` forces ancestor paths to be loaded. An admin's own view does not need
+    # them, but explaining other people's access does.
+    view = View(read.db, read.access, always_load_paths=True)
     if folder_id:
         return await _folder(read, view, folder_id)
     if document_id:

@@ -26,13 +26,13 @@ from annotate_ws.resources.library.content.repository.items import (
     SomeContent,
     Table,
 )
-from annotate_ws.resources.library.content.repository.lists import unplanned
+from annotate_ws.resources.library.content.repository.lists import hide_from_planner
 from annotate_ws.storage.db.connection import Connection
 from annotate_ws.storage.db.tables.content import SEARCH_KEYS, served_columns
 from annotate_ws.storage.db.tables.orders import (
     ACROSS_WORKSPACE,
+    NEGATED_WORKSPACE_ID,
     WITHIN_FOLDER,
-    WORKSPACE_APART,
     folder_or_top,
 )
 
@@ -165,11 +165,11 @@ def _in_bounds(table: AnyTable, columns: str, workspace: str, account: str, item
     """
     select = f"SELECT {columns} FROM {table.name} WHERE"
     return f"""
-        ({select} {WORKSPACE_APART} = -{workspace}::int AND owner_id = {account}
+        ({select} {NEGATED_WORKSPACE_ID} = -{workspace}::int AND owner_id = {account}
          AND trashed_with IS NULL OFFSET 0)
         UNION ALL
         SELECT found.* FROM unnest({items}::text[]) item, LATERAL (
-            ({select} id = item AND {unplanned(f"workspace_id = {workspace}")} OFFSET 0)
+            ({select} id = item AND {hide_from_planner(f"workspace_id = {workspace}")} OFFSET 0)
             UNION ALL
             ({select} workspace_id = {workspace} AND {folder_or_top(table.parent)} = item
              AND trashed_with IS NULL AND {WITHIN_FOLDER["name"]} ORDER BY name, id OFFSET 0)
@@ -215,7 +215,7 @@ _BY_ALL_WORDS = f"""
         WHERE strpos(terms, needle) > 0 GROUP BY document_id
     ) noted, LATERAL (
         SELECT name, id, workspace_id, {_LACKING} AS lacking
-        FROM documents WHERE id = noted.document_id AND {unplanned(_is_eligible(DOCUMENTS))}
+        FROM documents WHERE id = noted.document_id AND {hide_from_planner(_is_eligible(DOCUMENTS))}
         OFFSET 0
     ) document
     WHERE lacking <> '{{}}' AND lacking <@ needles
@@ -313,7 +313,8 @@ async def unrestricted_at_top(db: Connection, content_id: int, limit: int) -> li
     """Returns the ids of up to `limit` top-level folders that are not restricted."""
     select = f"""
         SELECT id FROM folders WHERE workspace_id = $1 AND {folder_or_top("parent_id")} = ''
-        AND trashed_with IS NULL AND {WITHIN_FOLDER["name"]} AND {unplanned("NOT restricted")}
+        AND trashed_with IS NULL AND {WITHIN_FOLDER["name"]}
+        AND {hide_from_planner("NOT restricted")}
         ORDER BY name, id LIMIT $2
     """
     return await db.column(select, content_id, limit)

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeVar
 from annotate_ws.core.access.scope import Read
 from annotate_ws.core.context import Context
 from annotate_ws.kit.paging import by_name, fill_page
-from annotate_ws.kit.slices import converted, in_slices
+from annotate_ws.kit.slices import convert_all, in_slices
 from annotate_ws.kit.terms import words_in
 from annotate_ws.resources.library.content.repository.items import DOCUMENTS, FOLDERS
 from annotate_ws.resources.library.content.schemas import Document, Folder
@@ -102,8 +102,8 @@ async def _hits(read: Read, ids: list[str]) -> list[SearchHit]:
     folder_rows = await repository.items_by_id(read.db, FOLDERS, content_id, ids)
     document_rows = await repository.items_by_id(read.db, DOCUMENTS, content_id, ids)
     await view.load([*folder_rows, *document_rows])
-    folders = await converted(folder_rows, lambda row: shown(Folder, row, view))
-    documents = await converted(document_rows, lambda row: shown(Document, row, view))
+    folders = await convert_all(folder_rows, lambda row: shown(Folder, row, view))
+    documents = await convert_all(document_rows, lambda row: shown(Document, row, view))
     await mask_fields(read, documents)
     workspace_id = read.workspace_id
     return [

@@ -45,7 +45,7 @@ async def members_update(
     ctx: Ctx, workspace_id: PathId, member_id: PathId, body: MemberUpdate
 ) -> Member:
     """Another's names and sig need `editusers`, and a role `useradmin`. The owner keeps role 0."""
-    return await service.update(ctx, workspace_id, member_id, body, own_too=True)
+    return await service.update(ctx, workspace_id, member_id, body, allow_own=True)
 
 
 @router.delete("/members/{member_id}", summary="Remove a member", status_code=204)

@@ -70,15 +70,20 @@ async def add(ctx: Context, workspace_id: int, new: MemberCreate) -> Member:
 
 
 async def update(
-    ctx: Context, workspace_id: int, member_id: int, wanted: MemberUpdate, *, own_too: bool = False
+    ctx: Context,
+    workspace_id: int,
+    member_id: int,
+    wanted: MemberUpdate,
+    *,
+    allow_own: bool = False,
 ) -> Member:
     """Update a member's names or role.
 
-    With `own_too`, members may change their own names without `editusers`. The legacy API does not
-    pass it.
+    With `allow_own`, members may change their own names without `editusers`. The legacy API does
+    not pass it.
     """
     async with writing(ctx, workspace_id) as write:
-        is_own = own_too and member_id == write.access.snapshot.member_id
+        is_own = allow_own and member_id == write.access.snapshot.member_id
         edits_own_names = is_own and not wanted.given().keys().isdisjoint(PROFILE_FIELDS)
         edit_action = Action.EDIT_OWN_NAMES if edits_own_names else Action.EDIT_MEMBER_NAMES
         write.access.require_to_withdraw(edit_action)

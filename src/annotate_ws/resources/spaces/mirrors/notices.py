@@ -9,7 +9,7 @@ from annotate_ws.core.context import Context
 from annotate_ws.resources.spaces.mirrors import repository
 
 # The prefix of `exact_type` in a mirror's event about its master's doctypes or doctags.
-OF_THE_MASTER = "master."
+MASTER_EVENT_PREFIX = "master."
 
 
 @asynccontextmanager
@@ -33,7 +33,7 @@ async def _record_in_mirrors(ctx: Context, write: Write, changes: list[str]) -> 
             # own doctype or doctag with that id.
             for change in changes:
                 there.record(
-                    "workspace.updated", mirror.id, mirror, exact_type=OF_THE_MASTER + change
+                    "workspace.updated", mirror.id, mirror, exact_type=MASTER_EVENT_PREFIX + change
                 )
 
 

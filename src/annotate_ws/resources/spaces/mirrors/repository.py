@@ -51,7 +51,7 @@ def events_of(snapshot: AccessSnapshot, after: str) -> str:
     return f"({_own(after)} UNION ALL {_of_master(after)}) events"
 
 
-def first_of_mirror(after: str, count: str, where: str = "true") -> str:
+def first_mirror_events(after: str, count: str, where: str = "true") -> str:
     """Return SQL like `events_of` for a mirror, with a limit.
 
     The mirror's events and the master's each stop after the first `count` that meet `where`. They

@@ -67,7 +67,9 @@ async def live(
         where.add(f"{column} = ANY({{}})" if isinstance(value, list) else f"{column} = {{}}", value)
     # With a key, OFFSET 0 keeps the planner from reading every share in order of id.
     rows = f"SELECT * FROM shares WHERE {where} {'OFFSET 0' if key else ''}"
-    select = f"SELECT * FROM ({rows}) found WHERE id > {where.slot(after)} ORDER BY id LIMIT $1"
+    select = (
+        f"SELECT * FROM ({rows}) found WHERE id > {where.placeholder(after)} ORDER BY id LIMIT $1"
+    )
     return await db.rows(ShareRow, select, *where.arguments)
 
 

@@ -8,7 +8,7 @@ below. `orders.py` explains the conditions that are always true.
 
 from sqlalchemy import Index, text
 
-from annotate_ws.storage.db.tables.orders import WORKSPACE_APART
+from annotate_ws.storage.db.tables.orders import NEGATED_WORKSPACE_ID
 
 # An event about the workspace's own content. It excludes copies of a master's events in a mirror.
 OF_OWN_CONTENT = "source_id = workspace_id"
@@ -26,13 +26,13 @@ FOLDERS_ABOVE = "(trail[2:] || former_trail[2:])"
 # The condition of `events_of_item`. Its last part is always true, and keeps other queries off it.
 HAS_ITEM = f"{OF_OWN_CONTENT} AND length(resource_id) >= 0"
 # The condition of `events_below_folder`: the event has an ancestor path.
-HAS_TRAIL = f"{OF_OWN_CONTENT} AND trail IS NOT NULL"
+HAS_ANCESTOR_PATH = f"{OF_OWN_CONTENT} AND trail IS NOT NULL"
 
 
 def reader_indexes() -> list[Index]:
     def index(name: str, only: str, *columns: str) -> Index:
-        where = text(f"{only} AND {WORKSPACE_APART} IS NOT NULL")
-        return Index(name, text(WORKSPACE_APART), *columns, "revision", postgresql_where=where)
+        where = text(f"{only} AND {NEGATED_WORKSPACE_ID} IS NOT NULL")
+        return Index(name, text(NEGATED_WORKSPACE_ID), *columns, "revision", postgresql_where=where)
 
     return [
         index("events_for_members", FOR_MEMBERS),
@@ -44,6 +44,6 @@ def reader_indexes() -> list[Index]:
             postgresql_using="gin",
             # Otherwise every look-up would scan GIN's whole list of pending entries.
             postgresql_with={"fastupdate": "off"},
-            postgresql_where=text(HAS_TRAIL),
+            postgresql_where=text(HAS_ANCESTOR_PATH),
         ),
     ]

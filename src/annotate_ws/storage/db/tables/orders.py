@@ -32,7 +32,7 @@ HAS_LABELS = "(cardinality(tags) + cardinality(doctag_ids) > 0)"
 AS_TAG_KEYS = "::character varying(255)[]"
 # A filter's index has this in place of `workspace_id`. A query selects the index by comparing this
 # with the negated id, and then fits no index on the plain column.
-WORKSPACE_APART = "(- workspace_id)"
+NEGATED_WORKSPACE_ID = "(- workspace_id)"
 
 
 def folder_or_top(parent: str) -> str:
@@ -82,5 +82,5 @@ def classification_indexes() -> list[Index]:
 
 
 def _filter_index(name: str, *columns: str | TextClause, only: str = "true") -> Index:
-    where = text(f"{_LIVE} AND {WORKSPACE_APART} IS NOT NULL AND {only}")
-    return Index(name, text(WORKSPACE_APART), *columns, postgresql_where=where)
+    where = text(f"{_LIVE} AND {NEGATED_WORKSPACE_ID} IS NOT NULL AND {only}")
+    return Index(name, text(NEGATED_WORKSPACE_ID), *columns, postgresql_where=where)

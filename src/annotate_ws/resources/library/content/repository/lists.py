@@ -24,8 +24,8 @@ from annotate_ws.storage.db.tables.content import served_columns
 from annotate_ws.storage.db.tables.orders import (
     ACROSS_WORKSPACE,
     IS_ROOT,
+    NEGATED_WORKSPACE_ID,
     WITHIN_FOLDER,
-    WORKSPACE_APART,
     folder_or_top,
 )
 
@@ -54,7 +54,7 @@ class Lookup(NamedTuple):
                 SELECT found.* FROM (SELECT DISTINCT unnest({self.each_of}) AS wanted) asked,
                 LATERAL ({rows} OFFSET 0) found
             """
-        return rows.format(*map(where.slot, self.arguments))
+        return rows.format(*map(where.placeholder, self.arguments))
 
 
 class Source(NamedTuple):
@@ -102,10 +102,10 @@ _SHARED_ITEM_IDS = f"ARRAY(SELECT item_id FROM ({grants.held_by('{0}', '{1}', '{
 
 def by_filter_index(clause: str, *arguments: Any) -> Lookup:
     """Return a lookup that uses the index on owners or the one on doctypes."""
-    return Lookup(f"{WORKSPACE_APART} = -$2::int AND {clause}", arguments)
+    return Lookup(f"{NEGATED_WORKSPACE_ID} = -$2::int AND {clause}", arguments)
 
 
-def unplanned(clause: str) -> str:
+def hide_from_planner(clause: str) -> str:
     """Wrap a condition so that the planner cannot estimate it or match it to an index.
 
     Use it for columns that the sort indexes lack. If the planner expected few rows, it would read
@@ -135,7 +135,7 @@ def among(ids: list[str], column: str = "id") -> Source:
 def in_folders(folder_ids: list[str]) -> Source:
     """Return the documents in these folders, which may be many even if the folders are few."""
     lookup = among(folder_ids, "folder_id").lookup
-    return Source(unplanned("folder_id = ANY({})"), [folder_ids], lookup=lookup)
+    return Source(hide_from_planner("folder_id = ANY({})"), [folder_ids], lookup=lookup)
 
 
 def _one_by_one(column: str, array: str, *arguments: Any) -> Lookup:
@@ -154,9 +154,9 @@ def children(table: AnyTable, parent_id: str, inside: Access) -> list[Source]:
     if table is not FOLDERS or not snapshot.has_item_permissions or inside.bypasses_restrictions:
         return [here]
     if not snapshot.holds_shares:
-        return [_narrowed(here, unplanned("NOT restricted"))]
+        return [_narrowed(here, hide_from_planner("NOT restricted"))]
     on_it = grants.held_by("{1}", "{2}", "{3}", "{4}", "share.item_id = folders.id", most=1)
-    is_open = unplanned(f"NOT restricted OR (SELECT true FROM ({on_it}) mine)")
+    is_open = hide_from_planner(f"NOT restricted OR (SELECT true FROM ({on_it}) mine)")
     return [Source(f"{here.clause.format('{0}')} AND {is_open}", [parent_id, *holder], True)]
 
 
@@ -244,10 +244,10 @@ def _select(
         ordering, comparison = f"{order.column} DESC, id DESC", "<"
     beyond = "true"
     if after:
-        beyond = f"({order.column}, id) {comparison} ({', '.join(map(where.slot, after))})"
+        beyond = f"({order.column}, id) {comparison} ({', '.join(map(where.placeholder, after))})"
 
     def select(source: Source) -> str:
-        clause = source.clause.format(*map(where.slot, source.arguments))
+        clause = source.clause.format(*map(where.placeholder, source.arguments))
         clause += f" AND trashed_with IS NULL AND {beyond}"
         if source.lookup and source.is_few:
             found = source.lookup.select(table, columns, where)
@@ -257,7 +257,7 @@ def _select(
             rows = f"SELECT {columns} FROM {table.name} WHERE workspace_id = $2 AND {predicate}"
             rows += f" AND {clause}"
         if source.scan_limit:
-            rows += f" ORDER BY {ordering} LIMIT {where.slot(source.scan_limit)}"
+            rows += f" ORDER BY {ordering} LIMIT {where.placeholder(source.scan_limit)}"
         rows = f"SELECT {wanted} FROM ({rows}) source WHERE {narrowed}"
         return f"{rows} ORDER BY {ordering} LIMIT $1"
 
