@@ -1,4 +1,4 @@
-"""A call that is tried with no transaction, and overtaken between any two of its statements."""
+"""An optimistic attempt, with another write slipped in between any two of its statements."""
 
 import asyncio
 from datetime import UTC, datetime
@@ -6,10 +6,14 @@ from types import SimpleNamespace
 
 import pytest
 
+from annotate_ws.core.access.scope import optimistic, writing
+from annotate_ws.core.auth import service as auth
+from annotate_ws.core.context import Context
 from annotate_ws.http.transport.body import read_body
 from annotate_ws.http.typed import route
 from annotate_ws.kit.limits import current_limits
 from annotate_ws.storage.db.connection import Connection
+from annotate_ws.storage.db.rows.workspaces import DoctagRow
 from tests.support.typed import body, refusal, workspace_of
 
 
@@ -186,3 +190,19 @@ async def test_a_folder_is_dated_now_however_long_the_workspace_was_quiet(server
     before = datetime.now(UTC)
     made = await (scene.jills / "folders").create(name="New")
     assert before <= datetime.fromisoformat(made["created_at"]) <= datetime.now(UTC)
+
+
+async def test_an_operation_that_inserts_two_rows_keeps_both(server, owner, ws):
+    @optimistic
+    async def add_doctags(ctx, ids):
+        async with writing(ctx, int(ws)) as write:
+            for each in ids:
+                await write.db.insert(DoctagRow, workspace_id=int(ws), id=each, name="A", color="")
+                write.record("doctag.created", each)
+
+    runtime = server.app.state.runtime
+    ctx = Context(runtime, await auth.by_token(runtime, owner.token), "typed")
+    await add_doctags(ctx, [1])  # From now on, an insert needs no query for the table's defaults.
+    await add_doctags(ctx, [2, 3])
+    stored = await server.sql("SELECT id FROM doctags WHERE workspace_id = $1 ORDER BY id", int(ws))
+    assert [row[0] for row in stored] == [1, 2, 3]

@@ -104,6 +104,8 @@ class OptimisticAttempt(Connection):
                 self.content_only_revision = reached
 
     def _defer(self, change: Change) -> None:
+        if self._change:  # The one statement of the commit has room for one change.
+            raise NeedsTransaction
         # PostgreSQL normalises JSON, so the stored row could not be predicted here.
         if any(value and isinstance(value, dict) for value in change.arguments):
             raise NeedsTransaction
