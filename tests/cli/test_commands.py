@@ -3,6 +3,8 @@
 import json
 import re
 import socket
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -75,3 +77,10 @@ def test_call_creates_no_database_to_look_for_a_key(tmp_path: Path) -> None:
 
 def test_openapi_prints_the_document(shell: Shell) -> None:
     assert shell.output("openapi") == openapi_json().removesuffix("\n")
+
+
+def test_loading_the_commands_loads_no_server_library():
+    """Each command imports what it needs when it runs, so that `--help` answers at once."""
+    code = "import sys, annotate_ws.cli; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert {"fastapi", "asyncpg", "sqlalchemy", "uvicorn"} & set(loaded) == set()

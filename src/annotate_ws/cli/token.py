@@ -2,8 +2,6 @@ from typing import Annotated
 
 import typer
 
-from annotate_ws.resources.identity.tokens import admin as token_admin
-
 _DAY_SECONDS = 24 * 3600
 
 
@@ -15,5 +13,6 @@ def token(
 ) -> None:
     """Print a bearer token for an account, and nothing else."""
     from annotate_ws.cli.database import administer
+    from annotate_ws.resources.identity.tokens import admin
 
-    print(administer(lambda db: token_admin.create_token(db, email, lifetime)))
+    print(administer(lambda db: admin.create_token(db, email, lifetime)))
