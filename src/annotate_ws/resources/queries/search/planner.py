@@ -11,7 +11,12 @@ from math import isqrt
 
 from annotate_ws.kit.terms import Word
 from annotate_ws.resources.queries.search import repository
-from annotate_ws.resources.queries.search.repository import Bounds, CandidateQuery, CandidateRow
+from annotate_ws.resources.queries.search.repository import (
+    Bounds,
+    CandidateQuery,
+    CandidateRow,
+    Position,
+)
 from annotate_ws.resources.queries.search.workspaces import SearchedWorkspaces
 from annotate_ws.storage.db.connection import Connection
 
@@ -83,9 +88,7 @@ class Planner:
         self._is_done = end is None
         return rows
 
-    async def _in_order(
-        self, query: CandidateQuery
-    ) -> tuple[list[CandidateRow], CandidateRow | None]:
+    async def _in_order(self, query: CandidateQuery) -> tuple[list[CandidateRow], Position | None]:
         """Scan, and choose whether to scan again. Returns the candidates and the scan's end."""
         length = max(self._scan_length // len(self._content_ids), 1)
         rows, end = await repository.scan_in_order(self._db, self._content_ids, query, length)

@@ -261,13 +261,13 @@ async def workspaces_for(db: Connection, account_id: int) -> list[SearchedWorksp
 
 async def scan_in_order(
     db: Connection, content_ids: list[int], query: CandidateQuery, length: int
-) -> tuple[list[CandidateRow], CandidateRow | None]:
+) -> tuple[list[CandidateRow], Position | None]:
     """Scan up to `length` rows of each table in each workspace. Returns (candidates, end).
 
     `end` is the earliest row at which one of those scans was cut short, and no candidate comes
     after it. It is None if every scan ran out of rows.
     """
-    end = await db.row(CandidateRow, _SCAN_END, content_ids, *query.after, length)
+    end = await db.row(Position, _SCAN_END, content_ids, *query.after, length)
     last = (end["name"], end["id"]) if end else (None, None)
     return await db.rows(CandidateRow, _SCAN, *query.arguments, content_ids, length, *last), end
 
