@@ -1,7 +1,4 @@
-"""Uvicorn's HTTP protocol, with a limit on a head, `Upgrade` declined, and fewer writes."""
-
-import asyncio
-from typing import Any, cast
+"""Uvicorn's HTTP protocol, with a limit on the size of headers, and `Upgrade` declined."""
 
 from httptools import HttpParserError, HttpParserUpgrade, HttpRequestParser
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
@@ -11,42 +8,9 @@ from annotate_ws.kit.limits import KIB
 MAX_HEAD_BYTES = 128 * KIB
 
 
-class _JoiningTransport:
-    """Sends a reply's head together with the start of its body, since each write is costly."""
-
-    def __init__(self, transport: asyncio.Transport) -> None:
-        self._transport = transport
-        self._head = b""
-        self.is_closing = transport.is_closing
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._transport, name)
-
-    def write(self, data: bytes) -> None:
-        if head := self._head:
-            self._head = b""
-            self._transport.writelines((head, data))
-        elif data[:9] == b"HTTP/1.1 ":
-            self._head = data
-            asyncio.get_running_loop().call_soon(self._flush)  # A body may be late, or not come.
-        else:
-            self._transport.write(data)
-
-    def close(self) -> None:
-        self._flush()
-        self._transport.close()
-
-    def _flush(self) -> None:
-        if self._head and not self._transport.is_closing():
-            self.write(b"")
-
-
 class BoundedProtocol(HttpToolsProtocol):
     # What the parser has taken in without handing anything on: headers, or trailers.
     _held = 0
-
-    def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
-        super().connection_made(cast("asyncio.Transport", _JoiningTransport(transport)))
 
     def data_received(self, data: bytes) -> None:
         self._unset_keepalive_if_required()
