@@ -9,27 +9,27 @@ MAX_HEAD_BYTES = 128 * KIB
 
 
 class BoundedProtocol(HttpToolsProtocol):
-    # What the parser has taken in without handing anything on: headers, or trailers.
-    _held = 0
+    # Bytes received since the parser last finished the headers or delivered part of the body.
+    _pending_bytes = 0
 
     def data_received(self, data: bytes) -> None:
         self._unset_keepalive_if_required()
-        self._held += len(data)
+        self._pending_bytes += len(data)
         try:
             self._parse(data)
         except HttpParserError as error:
             self.logger.warning(cause := _cause(error))
             self.send_400_response(cause)
-        if self._held > MAX_HEAD_BYTES and not self.transport.is_closing():
+        if self._pending_bytes > MAX_HEAD_BYTES and not self.transport.is_closing():
             self.send_400_response(f"the headers must be at most {MAX_HEAD_BYTES} bytes long")
 
     def on_headers_complete(self) -> None:
-        self._held = 0
+        self._pending_bytes = 0
         if not self.parser.should_upgrade():
             super().on_headers_complete()
 
     def on_body(self, body: bytes) -> None:
-        self._held = 0
+        self._pending_bytes = 0
         super().on_body(body)
 
     def on_message_complete(self) -> None:
@@ -37,7 +37,7 @@ class BoundedProtocol(HttpToolsProtocol):
             super().on_message_complete()
 
     def _parse(self, data: bytes) -> None:
-        """The parser stops at an offer to upgrade, so it gets that request again without one."""
+        """The parser stops at an `Upgrade` header, so feed it that request again without one."""
         while True:
             try:
                 return self.parser.feed_data(data)
@@ -46,7 +46,7 @@ class BoundedProtocol(HttpToolsProtocol):
                     return self.send_400_response("CONNECT is not supported")
                 data = self._head_without_offer() + data[offer.args[0] :]
                 self.parser = HttpRequestParser(self)
-                # As uvicorn has it: bytes after a request that closes do not cost it its reply.
+                # As in uvicorn: extra bytes after `Connection: close` must not fail the request.
                 self.parser.set_dangerous_leniencies(lenient_data_after_close=True)
 
     def _head_without_offer(self) -> bytes:

@@ -1,8 +1,8 @@
-"""A short way from a valid request to its endpoint's arguments.
+"""A faster way to turn a valid request into its endpoint's arguments.
 
-The framework works out anew on every request where each argument comes from, which took a fifth of
-a short call. This does it once, and validates with the framework's own fields. Whatever is invalid
-or not plain is left to the framework, which also words the errors.
+FastAPI works out on every request where each argument comes from. This does that once for each
+route, and validates with FastAPI's own fields. An invalid request, or a route with other kinds of
+parameter, is left to FastAPI, which also writes the error messages.
 """
 
 from typing import Any
@@ -17,7 +17,8 @@ from annotate_ws.http.typed.dependencies import authenticate
 class Binding:
     def __init__(self, dependant: Dependant) -> None:
         self._dependant = dependant
-        self._is_plain = (
+        # Whether the endpoint takes only `ctx`, path parameters, a query model and a body.
+        self.applies = (
             [(each.name, each.call) for each in dependant.dependencies] == [("ctx", authenticate)]
             and all(
                 hasattr(f.field_info.annotation, "model_fields") for f in dependant.query_params
@@ -28,9 +29,12 @@ class Binding:
         )
 
     def arguments(self, ctx: Context, request: Request, body: Any) -> dict[str, Any] | None:
-        """`body` is parsed already, and no query parameter has two values."""
+        """Returns None to leave the request to FastAPI.
+
+        `body` is parsed already, and no query parameter has two different values.
+        """
         dependant = self._dependant
-        if not self._is_plain or (dependant.body_params and body is None):
+        if not self.applies or (dependant.body_params and body is None):
             return None
         given: list[tuple[Any, Any]] = [
             *((field, request.path_params[field.name]) for field in dependant.path_params),

@@ -57,7 +57,7 @@ class TypedRoute(APIRoute):
     def __init__(self, path: str, endpoint: Endpoint, **options: Any) -> None:
         status = options["status_code"] or 200
 
-        # A result is already a valid model, so it skips the framework's second validation.
+        # The result is a valid model already, so return a response and FastAPI will not check it.
         @wraps(endpoint)
         async def replying(**arguments: Any) -> Response:
             return reply(await endpoint(**arguments), status)
@@ -78,7 +78,7 @@ class TypedRoute(APIRoute):
             return await run_by_framework(request)
 
         async def handle(request: Request) -> Response:
-            # First, or the framework would parse a stranger's body before turning them away.
+            # First, or FastAPI would parse the body of a request that is not authenticated.
             ctx = await authenticate_first(request)
             _check_query(request, query_names)
             if request.method in SAFE_METHODS:
@@ -109,13 +109,13 @@ def _check_query(request: Request, known: set[str]) -> None:
         return
     if unknown := [name for name in request.query_params if name not in known]:
         raise invalid_input({"loc": [name], "msg": _UNKNOWN} for name in unknown)
-    # The framework would keep the last value, and drop the others.
+    # FastAPI would keep the last value, and drop the others.
     values = request.query_params
     if repeated := [name for name in values if len(set(values.getlist(name))) > 1]:
         raise invalid_input({"loc": [name], "msg": "is given more than once"} for name in repeated)
     try:
         unquote_to_bytes(query).decode()
-    except UnicodeDecodeError:  # The framework would search for something else instead.
+    except UnicodeDecodeError:  # FastAPI would silently replace the bad bytes.
         raise invalid_field("query", "is not valid UTF-8") from None
 
 

@@ -1,4 +1,7 @@
-"""Routing that tries only the routes of the resource in a workspace that a path names."""
+"""An index of the routes under `/workspaces/{id}/`, by the path segment that follows.
+
+The router would otherwise try every route of the application in turn.
+"""
 
 from collections import defaultdict
 
@@ -13,23 +16,23 @@ _WORKSPACES = f"{PREFIX}/workspaces/"
 
 
 def install(router: APIRouter) -> None:
-    """After the last route is added. They are otherwise all tried in turn."""
+    """Call it after the last route has been added."""
     routes: defaultdict[str, list[BaseRoute]] = defaultdict(list)
     for route in router.routes:
         if resource := _resource_in(getattr(route, "path", "")):
             routes[resource].append(route)
-    assert not any("{" in resource for resource in routes), "a branch would hide that route"
-    branches = {}
+    assert not any("{" in resource for resource in routes), "the index would hide that route"
+    routers = {}
     for resource, its_routes in routes.items():
-        branches[resource] = APIRouter(redirect_slashes=False)
-        branches[resource].routes = its_routes
-    whole = router.middleware_stack
+        routers[resource] = APIRouter(redirect_slashes=False)
+        routers[resource].routes = its_routes
+    all_routes = router.middleware_stack
 
-    async def by_branch(scope: Scope, receive: Receive, send: Send) -> None:
-        branch = scope["type"] == "http" and branches.get(_resource_in(route_path(scope)))
-        await (branch.app if branch else whole)(scope, receive, send)
+    async def by_resource(scope: Scope, receive: Receive, send: Send) -> None:
+        its_router = scope["type"] == "http" and routers.get(_resource_in(route_path(scope)))
+        await (its_router.app if its_router else all_routes)(scope, receive, send)
 
-    router.middleware_stack = by_branch
+    router.middleware_stack = by_resource
 
 
 def _resource_in(path: str) -> str:

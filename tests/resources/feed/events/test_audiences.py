@@ -209,7 +209,7 @@ async def test_one_read_serves_all_whose_shares_the_event_leaves_alone(room, mon
     for member in members:
         await room.share(await room.folder(restricted=True), member)
     await room.follow(*members)
-    reads, tell = [], fan_out.told
+    reads, tell = [], fan_out.visible_events
 
     async def counted(*arguments):
         reads.append(arguments)
