@@ -1,5 +1,6 @@
 import argparse
 import os
+import resource
 import tempfile
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -11,6 +12,7 @@ from bench import (
     finding,
     importing,
     lists,
+    mechanisms,
     memory,
     mirrors,
     release,
@@ -37,6 +39,7 @@ PARTS: dict[str, Callable[[Lab, Plan], None]] = {
     "sharing": sharing.run,
     "memory": memory.run,
     "import": importing.run,
+    "mechanisms": mechanisms.run,
 }
 # The first table of `compare` alone, for a quick look.
 CHOICES = PARTS | {"pocketbase": compare.run_peer}
@@ -52,6 +55,9 @@ def main() -> None:
         parser.error("--rounds and --seconds must be at least 1")
     for name in [name for name in os.environ if name.upper().startswith("ANNOTATE_")]:
         del os.environ[name]
+    # For a thousand open streams. The servers inherit it.
+    most_files = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
+    resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
     for name in [options.only] if options.only else PARTS:
         with tempfile.TemporaryDirectory(prefix="bench-") as folder, ExitStack() as stack:
             CHOICES[name](Lab(stack, Path(folder)), Plan(options.rounds, options.seconds))

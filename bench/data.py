@@ -56,12 +56,11 @@ _COLUMNS = "SELECT array_agg(column_name::text) FROM information_schema.columns 
 
 # What `Store._found` does, in the release's own code, since today's expects newer tables.
 _FOUND_BY_RELEASE = """
-import asyncio, json, sys
+import json, sys
 from annotate_ws.config import Settings
 from bench.data import Store
 settings = Settings(_env_file=None, database_url=sys.argv[1], data_dir=sys.argv[2])
-places = [asyncio.run(Store(settings, sys.argv[1])._found(email, 0, 1)) for email in sys.argv[3:]]
-print(json.dumps([[place.id, place.email, place.key, place.token] for place in places]))
+print(json.dumps(Store(settings, sys.argv[1])._found(sys.argv[3:])))
 """
 
 # A workspace's id, and its owner's address, key and token.

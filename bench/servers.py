@@ -1,7 +1,9 @@
 """Starting each contender on loopback: ours with one worker, on a database of one PostgreSQL."""
 
+import json
 import os
 import re
+import signal
 import socket
 import subprocess
 import sys
@@ -17,11 +19,11 @@ from pydantic import SecretStr
 from annotate_ws.config import Settings
 from annotate_ws.storage.db import embedded
 from bench.data import ReleaseStore, Store
-from bench.load import require
+from bench.load import Call, require, send
 from guard import releases
-from guard.versions import Version
+from guard.versions import CURRENT, Version
 
-RELEASE = "2b332db"
+RELEASE = releases.listed()[-1]
 _POCKETBASE = Path(__file__).parents[1] / ".venv/pocketbase/bin/pocketbase"
 _START_SECONDS = 120
 # In a command, it stands for a free port.
@@ -37,6 +39,10 @@ class Process:
         """By default, the most resident memory since the start or `forget_peak`."""
         status = Path(f"/proc/{self.pid}/status").read_text()
         return int(re.findall(rf"{figure}:\s*(\d+)", status)[0]) * 1024 / 1e6
+
+    def stop(self) -> None:
+        """Ahead of the end of the run, to free its connections and its share of the processor."""
+        os.kill(self.pid, signal.SIGTERM)
 
     def forget_peak(self) -> None:
         Path(f"/proc/{self.pid}/clear_refs").write_text("5")
@@ -57,15 +63,21 @@ class Lab:
     def release_store(self) -> Store:
         return ReleaseStore(*self._database(), self._release)
 
-    def ours(self, store: Store, **variables: str) -> Process:
-        """The server of the code that the store belongs to: today's, or the release's."""
-        python = sys.executable
-        if is_release := isinstance(store, ReleaseStore):
-            python = str(self._release.python)
-            variables |= {"PYTHONPATH": str(self._release.tree / "src")}
-        command = [python, "-m", "annotate_ws", "serve", "--port", _PORT]
-        process = self._start(command, **{"ANNOTATE_DATABASE_URL": store.url} | variables)
-        require(("shares" not in store.tables()) == is_release, "the wrong code runs")
+    def ours(self, store: Store, *, without: str | None = None, **variables: str) -> Process:
+        """The server of the code that the store belongs to: today's, or the release's.
+
+        `without` names a speed mechanism that `bench/without.py` is to switch off.
+        """
+        version = self._release if isinstance(store, ReleaseStore) else CURRENT
+        module = ["bench.without", without] if without else ["annotate_ws"]
+        command = [str(version.python), "-m", *module, "serve", "--port", _PORT]
+        code = os.pathsep.join(map(str, (version.tree / "src", version.tree)))
+        variables = {"ANNOTATE_DATABASE_URL": store.url, "PYTHONPATH": code} | variables
+        process = self._start(command, **variables)
+        published = json.loads(
+            send(Call(process.port, "GET", "/openapi.json", {"Host": "localhost"})).body
+        )
+        require(published["info"]["version"] == version.number(), "the wrong code runs")
         return process
 
     def release(self, **variables: str) -> tuple[Store, Process]:

@@ -1,14 +1,12 @@
 """A thousand open streams on one workspace: what they cost idle, and how soon an event arrives."""
 
 import json
-import resource
 import selectors
 import socket
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
-from statistics import median
 from typing import NamedTuple
 
 from bench import report
@@ -60,31 +58,28 @@ class Result(NamedTuple):
 
 
 def run(lab: Lab, plan: Plan) -> None:
-    most_files = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
-    resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
     store = lab.store()
     ours, release = Side(store, lab.ours(store)), Side(*lab.release())
     report.heading(
         f"{_STREAMS:,} streams on one workspace",
         "Idle, % of a core: under 5",
         f"The same on {RELEASE}",
-        "An event reaches all, times sooner: at least 4",
+        f"An event reaches all: {report.AGAINST_RELEASE.lower()}",
     )
-    theirs = _measure(release, plan, one_token=True)
-    _row("One token", _measure(ours, plan, one_token=True), theirs)
-    theirs = _measure(release, plan)
-    _row("A member and a token each", _measure(ours, plan), theirs)
-    _row("And a share each (the release has none)", _measure(ours, plan, shares=True), theirs)
+    theirs = measure(release, plan, one_token=True)
+    _row("One token", measure(ours, plan, one_token=True), theirs)
+    theirs = measure(release, plan)
+    _row("A member and a token each", measure(ours, plan), theirs)
+    theirs = measure(release, plan, shares=True)
+    _row("And a share each", measure(ours, plan, shares=True), theirs)
 
 
 def _row(title: str, ours: Result, theirs: Result) -> None:
-    sooner = report.judged(median(theirs.seconds) / median(ours.seconds), at_least=4)
-    times = " / ".join(report.milliseconds(each.seconds) for each in (theirs, ours))
-    idle = report.judged(ours.idle * 100, at_most=5), f"{theirs.idle * 100:.0f}"
-    report.row(title, *idle, f"{sooner} ({times})")
+    idle = report.judged(ours.idle * 100, at_most=5), f"{theirs.idle * 100:.2f}"
+    report.row(title, *idle, report.times_against_release(ours.seconds, theirs.seconds))
 
 
-def _measure(side: Side, plan: Plan, *, one_token: bool = False, shares: bool = False) -> Result:
+def measure(side: Side, plan: Plan, *, one_token: bool = False, shares: bool = False) -> Result:
     store, typed = side.store, Typed(side.server.port)
     place = store.place(members=_STREAMS + 1)
     tokens = store.sql(_TOKENS, place.id, _VIEWER_ROLE)
@@ -156,7 +151,7 @@ def _idle_cost(side: Side, streams: selectors.BaseSelector) -> float:
     meter = Meter(side.server, side.store)
     heard = {number for number, data in _arrivals(streams, _IDLE_SECONDS) if b"id: " in data}
     used = sum(meter.read())
-    # On a busy machine the release falls behind with them.
+    # On a busy machine some come late.
     late = _arrivals(streams, _PATIENCE_SECONDS)
     while len(heard) < _STREAMS and (arrival := next(late, None)):
         heard.add(arrival[0])

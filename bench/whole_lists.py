@@ -39,9 +39,7 @@ def run(lab: Lab, plan: Plan) -> None:
     now, before = take_turns(plan.rounds, turns).values()
     require(len(json.loads(*bodies)[0]) == _DOCUMENTS, "documents are left out")
     report.heading(f"`listDocuments.php` of {_DOCUMENTS:,}, no kept reply", "Target", "Result")
-    verdict = report.judged(report.ratio(before, now), at_least=3)
-    times = f"{report.milliseconds(now)} against {report.milliseconds(before)}"
-    report.row("Times as fast as the release", "at least 3", f"{verdict} ({times})")
+    report.row(report.AGAINST_RELEASE, "", report.times_against_release(now, before))
     peaks = f"{_peak(ours)} against {_peak(release)}"
 
     def p99_alone() -> float:
