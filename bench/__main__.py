@@ -9,17 +9,17 @@ from pathlib import Path
 from bench import (
     compare,
     costs,
-    finding,
     importing,
     lists,
     mechanisms,
     memory,
     mirrors,
     release,
+    round_trips,
     scale,
+    search_and_feed,
     sharing,
     streams,
-    trips,
     whole_lists,
 )
 from bench.report import Plan
@@ -27,11 +27,11 @@ from bench.servers import Lab
 
 PARTS: dict[str, Callable[[Lab, Plan], None]] = {
     "compare": compare.run,
-    "trips": trips.run,
+    "trips": round_trips.run,
     "costs": costs.run,
     "release": release.run,
     "lists": lists.run,
-    "finding": finding.run,
+    "finding": search_and_feed.run,
     "whole-lists": whole_lists.run,
     "mirrors": mirrors.run,
     "streams": streams.run,

@@ -3,13 +3,13 @@
 from functools import partial
 
 from bench import everyday, report
-from bench.calls import Legacy, Signed, Typed
+from bench.clients import Legacy, Signed, Typed
 from bench.everyday import DOCUMENTS, FOLDERS, GET, MIX, RENAME, Contender
-from bench.lived_in import LivedIn
 from bench.load import Load
 from bench.pocketbase import PocketBase
 from bench.report import Plan
 from bench.servers import Lab
+from bench.shares_and_trash import LivedIn
 
 # Each row's work, and how many times PocketBase's rate ours should reach.
 _ROWS = {

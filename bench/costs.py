@@ -3,9 +3,9 @@
 from statistics import median
 
 from bench import everyday, report
-from bench.calls import Typed
+from bench.clients import Typed
+from bench.cpu_time import Meter, Seconds
 from bench.everyday import FOLDERS, MIX, RENAME, Contender, Work
-from bench.processor import Meter, Seconds
 from bench.report import Plan
 from bench.servers import Lab
 

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Protocol
 
-from bench.calls import listed
+from bench.clients import listed
 from bench.data import Place, Store
 from bench.load import Call, Load, drive, require, send
 

@@ -5,7 +5,7 @@ import time
 from dataclasses import replace
 
 from bench import report
-from bench.calls import Legacy, listed
+from bench.clients import Legacy, listed
 from bench.load import require, send
 from bench.report import Plan
 from bench.servers import Lab

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from urllib.parse import urlencode
 
 from bench import content, report
-from bench.calls import Typed
+from bench.clients import Typed
 from bench.data import Place, Store
 from bench.load import Call, require, seconds_of, send
 from bench.report import Plan

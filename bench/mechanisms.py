@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from bench import everyday, report, streams
-from bench.calls import Typed
+from bench.clients import Typed
 from bench.data import Place, Store
 from bench.everyday import GET, MIX, RENAME, Contender, Work
 from bench.load import send

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import partial
 
 from bench import report
-from bench.calls import Legacy, Typed
+from bench.clients import Legacy, Typed
 from bench.load import Call, require, send
 from bench.report import Plan
 from bench.servers import Lab

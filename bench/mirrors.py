@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable
 
 from bench import report
-from bench.calls import Typed, face_of
+from bench.clients import Typed, face_of
 from bench.data import Place, Store
 from bench.load import Call, require, send
 from bench.report import OURS, Plan

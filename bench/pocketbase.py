@@ -5,7 +5,7 @@ import secrets
 from typing import Any
 from urllib.parse import urlencode
 
-from bench.calls import Typed
+from bench.clients import Typed
 from bench.data import Place
 from bench.load import UNIQUE, Call, require, send
 from bench.servers import Lab

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from bench import report
-from bench.calls import Face, face_of, listed
+from bench.clients import Face, face_of, listed
 from bench.data import Place, Store
 from bench.load import Call, Load, require, send
 from bench.report import OURS, Plan, take_turns

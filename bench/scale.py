@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from bench import report
-from bench.calls import Face, Typed, face_of, listed
+from bench.clients import Face, Typed, face_of, listed
 from bench.data import Place, Store
 from bench.load import drive, require, send
 from bench.report import OURS, Plan, take_turns

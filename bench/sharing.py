@@ -4,12 +4,12 @@ import json
 from functools import partial
 
 from bench import report
-from bench.calls import Typed
+from bench.clients import Typed
 from bench.data import Place, Store
-from bench.divided import PAGE, Divided, Reader
 from bench.load import Call, require, seconds_of, send
 from bench.report import Plan
 from bench.servers import Lab
+from bench.shared_workspace import PAGE, Divided, Reader
 
 _CALLS_A_ROUND = 6
 

@@ -10,10 +10,10 @@ from contextlib import ExitStack, contextmanager
 from typing import NamedTuple
 
 from bench import report
-from bench.calls import Typed
+from bench.clients import Typed
+from bench.cpu_time import Meter
 from bench.data import Place, Store
 from bench.load import require, send
-from bench.processor import Meter
 from bench.report import Plan
 from bench.servers import RELEASE, Lab, Process
 

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 from bench import report
-from bench.calls import Legacy, Typed
+from bench.clients import Legacy, Typed
 from bench.data import Place, Store
 from bench.load import Call, drive, require, send
 from bench.report import Plan, take_turns

@@ -3,7 +3,7 @@
 import json
 from dataclasses import dataclass, replace
 
-from bench.calls import Typed
+from bench.clients import Typed
 from bench.data import Place, Store
 from bench.load import send
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from bench import everyday
-from bench.calls import Typed
+from bench.clients import Typed
 from bench.data import Place, Store
 from bench.load import Call, send
 

@@ -11,7 +11,7 @@ from typing import Any
 from urllib.parse import unquote, urlsplit
 
 from bench import everyday, report
-from bench.calls import Legacy, Typed
+from bench.clients import Legacy, Typed
 from bench.data import Place, Store
 from bench.load import Call, send
 from bench.report import Plan

@@ -11,7 +11,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 from bench import content, report
-from bench.calls import Typed
+from bench.clients import Typed
 from bench.data import Place
 from bench.load import Call, require, seconds_of, send
 from bench.report import Plan
