@@ -22,10 +22,10 @@ from bench import (
     streams,
     whole_lists,
 )
-from bench.report import Plan
-from bench.servers import Lab
+from bench.report import Options
+from bench.servers import Environment
 
-PARTS: dict[str, Callable[[Lab, Plan], None]] = {
+PARTS: dict[str, Callable[[Environment, Options], None]] = {
     "compare": compare.run,
     "trips": round_trips.run,
     "costs": costs.run,
@@ -50,17 +50,18 @@ def main() -> None:
     parser.add_argument("--only", choices=CHOICES, help="run one part")
     parser.add_argument("--rounds", type=int, default=3, help="turns of each contender (3)")
     parser.add_argument("--seconds", type=int, default=1, help="length of a turn under load (1)")
-    options = parser.parse_args()
-    if min(options.rounds, options.seconds) < 1:
+    arguments = parser.parse_args()
+    if min(arguments.rounds, arguments.seconds) < 1:
         parser.error("--rounds and --seconds must be at least 1")
     for name in [name for name in os.environ if name.upper().startswith("ANNOTATE_")]:
         del os.environ[name]
     # For a thousand open streams. The servers inherit it.
-    most_files = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
-    resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
-    for name in [options.only] if options.only else PARTS:
+    hard_limit = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
+    resource.setrlimit(resource.RLIMIT_NOFILE, (hard_limit, hard_limit))
+    options = Options(arguments.rounds, arguments.seconds)
+    for name in [arguments.only] if arguments.only else PARTS:
         with tempfile.TemporaryDirectory(prefix="bench-") as folder, ExitStack() as stack:
-            CHOICES[name](Lab(stack, Path(folder)), Plan(options.rounds, options.seconds))
+            CHOICES[name](Environment(stack, Path(folder)), options)
 
 
 main()

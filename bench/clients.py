@@ -6,110 +6,118 @@ from urllib.parse import urlencode
 import httpx
 
 from annotate_ws.client import LegacyAuth, SignatureAuth
-from bench.data import Place
+from bench.data import Workspace
 from bench.load import UNIQUE, Call
 
 _SIGNATURE_HEADERS = ("signature", "signature-input", "content-digest")
 
 
-class Typed:
+class TypedClient:
     """Our typed API, with a bearer token."""
 
     def __init__(self, port: int) -> None:
         self.port = port
 
-    def call(self, place: Place, method: str, path: str = "", **fields: object) -> Call:
-        headers = {"Authorization": f"Bearer {place.token}", "Content-Type": "application/json"}
+    def call(self, workspace: Workspace, method: str, path: str = "", **fields: object) -> Call:
+        headers = {"Authorization": f"Bearer {workspace.token}", "Content-Type": "application/json"}
         body = json.dumps(fields) if fields else ""
-        return Call(self.port, method, f"/api/v1/workspaces/{place.id}{path}", headers, body)
+        return Call(self.port, method, f"/api/v1/workspaces/{workspace.id}{path}", headers, body)
 
-    def folders(self, place: Place) -> Call:
-        return self.call(place, "GET", "/folders" if place.folders <= 100 else "/tree")
+    def folders(self, workspace: Workspace) -> Call:
+        return self.call(workspace, "GET", "/folders" if workspace.folders <= 100 else "/tree")
 
-    def documents(self, place: Place) -> Call:
-        return self.call(place, "GET", "/documents")
+    def documents(self, workspace: Workspace) -> Call:
+        return self.call(workspace, "GET", "/documents")
 
-    def details(self, place: Place) -> Call:
-        return self.call(place, "GET", "/details" + "?all_members=true" * (place.members > 50))
+    def details(self, workspace: Workspace) -> Call:
+        return self.call(
+            workspace, "GET", "/details" + "?all_members=true" * (workspace.members > 50)
+        )
 
-    def get(self, place: Place) -> Call:
-        return self.call(place, "GET", f"/folders/{place.folder(1)}")
+    def get(self, workspace: Workspace) -> Call:
+        return self.call(workspace, "GET", f"/folders/{workspace.folder(1)}")
 
-    def create(self, place: Place) -> Call:
-        return self.call(place, "POST", "/folders", name=UNIQUE, parent_id=place.folder(0))
+    def create(self, workspace: Workspace) -> Call:
+        return self.call(workspace, "POST", "/folders", name=UNIQUE, parent_id=workspace.folder(0))
 
-    def rename(self, place: Place) -> Call:
-        return self.call(place, "PATCH", f"/folders/{place.folder(1)}", name=UNIQUE)
+    def rename(self, workspace: Workspace) -> Call:
+        return self.call(workspace, "PATCH", f"/folders/{workspace.folder(1)}", name=UNIQUE)
 
-    def move(self, place: Place, folder: int, parent: int) -> Call:
-        path = f"/folders/{place.folder(folder)}"
-        return self.call(place, "PATCH", path, parent_id=place.folder(parent))
+    def move(self, workspace: Workspace, folder: int, parent: int) -> Call:
+        path = f"/folders/{workspace.folder(folder)}"
+        return self.call(workspace, "PATCH", path, parent_id=workspace.folder(parent))
 
-    def delete(self, place: Place, folder_id: str) -> Call:
-        return self.call(place, "DELETE", f"/folders/{folder_id}")
+    def delete(self, workspace: Workspace, folder_id: str) -> Call:
+        return self.call(workspace, "DELETE", f"/folders/{folder_id}")
 
 
-class Signed(Typed):
+class SignedClient(TypedClient):
     """With an RFC 9421 signature. A read can be repeated for three minutes, and a write never."""
 
-    def call(self, place: Place, method: str, path: str = "", **fields: object) -> Call:
-        call = super().call(place, method, path, **fields).made_unique()
+    def call(self, workspace: Workspace, method: str, path: str = "", **fields: object) -> Call:
+        call = super().call(workspace, method, path, **fields).with_unique_body()
         request = httpx.Request(method, f"http://localhost{call.path}", content=call.body)
-        signed = next(SignatureAuth(place.email, place.key).auth_flow(request)).headers
+        signed = next(SignatureAuth(workspace.email, workspace.key).auth_flow(request)).headers
         headers = {name: signed[name] for name in _SIGNATURE_HEADERS if name in signed}
         headers["Content-Type"] = call.headers["Content-Type"]
         return call._replace(headers=headers, is_single_use=method != "GET")
 
 
-class Legacy:
+class LegacyClient:
     def __init__(self, port: int) -> None:
         self.port = port
 
-    def call(self, place: Place, method: str, script: str, **params: object) -> Call:
-        signed = urlencode(LegacyAuth(place.email, place.key).parameters(script))
+    def call(self, workspace: Workspace, method: str, script: str, **params: object) -> Call:
+        signed = urlencode(LegacyAuth(workspace.email, workspace.key).parameters(script))
         path, form = f"/annotate/php/{script}?{signed}", urlencode(params, safe="@")
         if method == "GET":
             return Call(self.port, method, f"{path}&{form}", {})
         headers = {"Content-Type": "application/x-www-form-urlencoded"}
         return Call(self.port, method, path, headers, form)
 
-    def folders(self, place: Place) -> Call:
-        return self.call(place, "GET", "listFolders.php", ws=place.id)
+    def folders(self, workspace: Workspace) -> Call:
+        return self.call(workspace, "GET", "listFolders.php", ws=workspace.id)
 
-    def documents(self, place: Place) -> Call:
-        return self.call(place, "GET", "listDocuments.php", ws=place.id)
+    def documents(self, workspace: Workspace) -> Call:
+        return self.call(workspace, "GET", "listDocuments.php", ws=workspace.id)
 
-    def details(self, place: Place) -> Call:
-        everyone = int(place.members > 50)
-        return self.call(place, "GET", "apiGetWorkspaceDetails.php", ws=place.id, listall=everyone)
+    def details(self, workspace: Workspace) -> Call:
+        everyone = int(workspace.members > 50)
+        return self.call(
+            workspace, "GET", "apiGetWorkspaceDetails.php", ws=workspace.id, listall=everyone
+        )
 
-    def get(self, place: Place) -> Call:
-        return self.call(place, "GET", "apiGetFolderTags.php", f=_slashed(place.folder(1)))
+    def get(self, workspace: Workspace) -> Call:
+        return self.call(
+            workspace, "GET", "apiGetFolderTags.php", f=_legacy_id(workspace.folder(1))
+        )
 
-    def create(self, place: Place) -> Call:
-        parent = _slashed(place.folder(0))
-        return self.call(place, "POST", "apiCreateFolder.php", ws=place.id, n=UNIQUE, p=parent)
+    def create(self, workspace: Workspace) -> Call:
+        parent = _legacy_id(workspace.folder(0))
+        return self.call(
+            workspace, "POST", "apiCreateFolder.php", ws=workspace.id, n=UNIQUE, p=parent
+        )
 
-    def rename(self, place: Place) -> Call:
-        folder = _slashed(place.folder(1))
-        return self.call(place, "POST", "apiRenameFolder.php", f=folder, n=UNIQUE)
+    def rename(self, workspace: Workspace) -> Call:
+        folder = _legacy_id(workspace.folder(1))
+        return self.call(workspace, "POST", "apiRenameFolder.php", f=folder, n=UNIQUE)
 
-    def move(self, place: Place, folder: int, parent: int) -> Call:
-        f, p = _slashed(place.folder(folder)), _slashed(place.folder(parent))
-        return self.call(place, "POST", "apiMoveFolder.php", f=f, p=p)
+    def move(self, workspace: Workspace, folder: int, parent: int) -> Call:
+        f, p = _legacy_id(workspace.folder(folder)), _legacy_id(workspace.folder(parent))
+        return self.call(workspace, "POST", "apiMoveFolder.php", f=f, p=p)
 
-    def delete(self, place: Place, folder_id: str) -> Call:
-        return self.call(place, "POST", "apiDeleteFolder.php", f=_slashed(folder_id))
-
-
-Face = Typed | Legacy
-
-
-def face_of(api: str, port: int) -> Face:
-    return Typed(port) if api == "typed" else Legacy(port)
+    def delete(self, workspace: Workspace, folder_id: str) -> Call:
+        return self.call(workspace, "POST", "apiDeleteFolder.php", f=_legacy_id(folder_id))
 
 
-def listed(body: bytes, field: str) -> list[str]:
+Client = TypedClient | LegacyClient
+
+
+def client_for(api: str, port: int) -> Client:
+    return TypedClient(port) if api == "typed" else LegacyClient(port)
+
+
+def field_values(body: bytes, field: str) -> list[str]:
     """One field of each folder, or of each member, in any contender's reply."""
     items = json.loads(body)
     if isinstance(items, dict):
@@ -118,5 +126,5 @@ def listed(body: bytes, field: str) -> list[str]:
     return sorted(item[field] for item in (items.values() if isinstance(items, dict) else items))
 
 
-def _slashed(folder_id: str) -> str:
+def _legacy_id(folder_id: str) -> str:
     return folder_id.replace("_", "/")

@@ -3,13 +3,13 @@
 from functools import partial
 
 from bench import everyday, report
-from bench.clients import Legacy, Signed, Typed
-from bench.everyday import DOCUMENTS, FOLDERS, GET, MIX, RENAME, Contender
-from bench.load import Load
+from bench.clients import LegacyClient, SignedClient, TypedClient
+from bench.everyday import DOCUMENTS, FOLDERS, GET, MIX, RENAME, Variant
+from bench.load import LoadResult
 from bench.pocketbase import PocketBase
-from bench.report import Plan
-from bench.servers import Lab
-from bench.shares_and_trash import LivedIn
+from bench.report import Options
+from bench.servers import Environment
+from bench.shares_and_trash import SharesAndTrashClient
 
 # Each row's work, and how many times PocketBase's rate ours should reach.
 _ROWS = {
@@ -20,90 +20,94 @@ _ROWS = {
     "Mix": (MIX, 1.2),
 }
 _OURS, _PEER, _RELEASE = "Ours", "PocketBase", "Release"
-_LEGACY, _OLD_LEGACY = "Legacy, HMAC", "Release, legacy"
-_VARIANTS = ("Kept replies off", "RFC 9421", _LEGACY, "Shares and trash")
+_LEGACY, _RELEASE_LEGACY = "Legacy, HMAC", "Release, legacy"
+_CONFIGURATIONS = ("Kept replies off", "RFC 9421", _LEGACY, "Shares and trash")
 
-Results = dict[str, dict[str, list[Load]]]
-
-
-def run_peer(lab: Lab, plan: Plan) -> None:
-    _against_peer(_measure(_pair(lab), plan))
+Results = dict[str, dict[str, list[LoadResult]]]
 
 
-def run(lab: Lab, plan: Plan) -> None:
-    contenders = _pair(lab)
-    results = _measure(contenders | _variants(lab, contenders[_OURS]) | _releases(lab), plan)
-    _against_peer(results)
+def run_peer(env: Environment, options: Options) -> None:
+    _print_against_peer(_measure(_ours_and_peer(env), options))
 
-    report.heading("Times PocketBase's rate", *_VARIANTS)
+
+def run(env: Environment, options: Options) -> None:
+    variants = _ours_and_peer(env)
+    results = _measure(
+        variants | _configurations(env, variants[_OURS]) | _release_variants(env), options
+    )
+    _print_against_peer(results)
+
+    report.heading("Times PocketBase's rate", *_CONFIGURATIONS)
     for row, loads in results.items():
-        report.row(row, *(_variant(loads, name) for name in _VARIANTS))
+        report.row(row, *(_configuration_cell(loads, name) for name in _CONFIGURATIONS))
 
-    report.heading(report.AGAINST_RELEASE, *report.OURS)
+    report.heading(report.AGAINST_RELEASE, *report.APIS)
     for row, loads in results.items():
-        pairs = [(_OURS, _RELEASE), (_LEGACY, _OLD_LEGACY)]
+        pairs = [(_OURS, _RELEASE), (_LEGACY, _RELEASE_LEGACY)]
         report.row(row, *(report.rates_against_release(loads[a], loads[b]) for a, b in pairs))
 
 
-def _pair(lab: Lab) -> dict[str, Contender]:
-    store = lab.store()
-    typed, places = Typed(lab.ours(store).port), everyday.furnish(store)
-    peer = PocketBase(lab, typed, places)
-    return {_OURS: Contender(typed, places, store), _PEER: Contender(peer, places, None)}
+def _ours_and_peer(env: Environment) -> dict[str, Variant]:
+    database = env.create_database()
+    typed, workspaces = TypedClient(env.start_server(database).port), everyday.seed(database)
+    peer = PocketBase(env, typed, workspaces)
+    return {_OURS: Variant(typed, workspaces, database), _PEER: Variant(peer, workspaces, None)}
 
 
-def _variants(lab: Lab, ours: Contender) -> dict[str, Contender]:
-    assert ours.store
-    assert isinstance(ours.face, Typed)
-    store, port = ours.store, ours.face.port
-    unkept = Typed(lab.ours(store, ANNOTATE_REPLY_CACHE_BYTES="0").port)
-    lived_in = LivedIn(store, ours.face)
-    variants = [
-        Contender(unkept, ours.places, store, skips=[RENAME]),
-        Contender(Signed(port), ours.places, store),
-        Contender(Legacy(port), ours.places, store),
-        Contender(lived_in, lived_in.places, store, skips=[RENAME]),
+def _configurations(env: Environment, ours: Variant) -> dict[str, Variant]:
+    assert ours.database
+    assert isinstance(ours.client, TypedClient)
+    database, port = ours.database, ours.client.port
+    uncached = TypedClient(env.start_server(database, ANNOTATE_REPLY_CACHE_BYTES="0").port)
+    shares_and_trash = SharesAndTrashClient(database, ours.client)
+    configurations = [
+        Variant(uncached, ours.workspaces, database, skips=[RENAME]),
+        Variant(SignedClient(port), ours.workspaces, database),
+        Variant(LegacyClient(port), ours.workspaces, database),
+        Variant(shares_and_trash, shares_and_trash.workspaces, database, skips=[RENAME]),
     ]
-    return dict(zip(_VARIANTS, variants, strict=True))
+    return dict(zip(_CONFIGURATIONS, configurations, strict=True))
 
 
-def _releases(lab: Lab) -> dict[str, Contender]:
-    store, process = lab.release()
-    places = everyday.furnish(store)
+def _release_variants(env: Environment) -> dict[str, Variant]:
+    database, server = env.start_release()
+    workspaces = everyday.seed(database)
     return {
-        _RELEASE: Contender(Typed(process.port), places, store),
-        _OLD_LEGACY: Contender(Legacy(process.port), places, store),
+        _RELEASE: Variant(TypedClient(server.port), workspaces, database),
+        _RELEASE_LEGACY: Variant(LegacyClient(server.port), workspaces, database),
     }
 
 
-def _measure(contenders: dict[str, Contender], plan: Plan) -> Results:
-    for store in {each.store for each in contenders.values() if each.store}:
-        store.settle()
-    for each in contenders.values():  # To open connections and prepare statements.
-        each.turn(MIX, 1)
+def _measure(variants: dict[str, Variant], options: Options) -> Results:
+    for database in {each.database for each in variants.values() if each.database}:
+        database.vacuum_and_checkpoint()
+    for each in variants.values():  # To open connections and prepare statements.
+        each.measure(MIX, 1)
 
     def seconds(name: str) -> int:
         """The pair that the targets rest on gets longer turns."""
-        return plan.seconds * (2 if name in (_OURS, _PEER) else 1)
+        return options.seconds * (2 if name in (_OURS, _PEER) else 1)
 
     results = {}
-    for row, (work, _) in _ROWS.items():
-        able = {name: each for name, each in contenders.items() if work not in each.skips}
-        turns = {name: partial(each.turn, work, seconds(name)) for name, each in able.items()}
-        results[row] = report.take_turns(plan.rounds, turns)
+    for row, (workload, _) in _ROWS.items():
+        included = {name: each for name, each in variants.items() if workload not in each.skips}
+        measures = {
+            name: partial(each.measure, workload, seconds(name)) for name, each in included.items()
+        }
+        results[row] = report.interleave(options.rounds, measures)
     return results
 
 
-def _against_peer(results: Results) -> None:
+def _print_against_peer(results: Results) -> None:
     report.heading("Work", _OURS, _PEER, "Target", "Times its rate")
     for row, loads in results.items():
         ours, peer, target = loads[_OURS], loads[_PEER], _ROWS[row][1]
         cells = (f"{report.rate(each)}, p99 {report.p99(each)}" for each in (ours, peer))
-        verdict = report.judged(report.rate_ratio(ours, peer), at_least=target)
+        verdict = report.check_target(report.rate_ratio(ours, peer), at_least=target)
         report.row(row, *cells, f"{target:g}", verdict)
 
 
-def _variant(loads: dict[str, list[Load]], name: str) -> str:
+def _configuration_cell(loads: dict[str, list[LoadResult]], name: str) -> str:
     if name not in loads:
         return ""
     return f"{report.rate_ratio(loads[name], loads[_PEER]):.2f} ({report.rate(loads[name])})"

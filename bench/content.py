@@ -12,7 +12,7 @@ from annotate_ws.resources.library.content.service import name_columns
 
 FIRST_DAY = datetime(2025, 1, 1, tzinfo=UTC)
 _TAGS = ["draft"]
-_EMPTY = hashlib.sha256().hexdigest()
+_EMPTY_SHA256 = hashlib.sha256().hexdigest()
 
 
 def folder_id(workspace_id: int, number: int) -> str:
@@ -59,7 +59,7 @@ class Batch:
         """They have no stored file."""
         for number, parent, row in self._rows(folder_owners):
             own_id = document_id(self.workspace_id, number)
-            file = {"file_key": own_id, "content_type": "application/pdf", "sha256": _EMPTY}
+            file = {"file_key": own_id, "content_type": "application/pdf", "sha256": _EMPTY_SHA256}
             yield row | file | {"id": own_id, "folder_id": parent, "size": 0}
 
     def _rows(
@@ -67,8 +67,8 @@ class Batch:
     ) -> Iterator[tuple[int, str | None, dict[str, Any]]]:
         step = timedelta(days=self.days) / max(len(self.numbers), 1)
         for index, number in enumerate(self.numbers):
-            above = self.parents[index % len(self.parents)]
-            parent = None if above is None else folder_id(self.workspace_id, above)
+            parent_number = self.parents[index % len(self.parents)]
+            parent = None if parent_number is None else folder_id(self.workspace_id, parent_number)
             owner_id, owner = self.owners[index % len(self.owners)]
             row = {
                 "workspace_id": self.workspace_id,
@@ -77,11 +77,11 @@ class Batch:
                 "owner": owner,
                 "created_at": FIRST_DAY + step * index,
             }
-            yield number, parent, row | _named(self.name(number))
+            yield number, parent, row | _derived_columns(self.name(number))
 
 
 # Large places have the same names, and deriving these takes about as long as storing them.
 @cache
-def _named(name: str) -> dict[str, Any]:
+def _derived_columns(name: str) -> dict[str, Any]:
     values = name_columns(name) | {"tags": _TAGS}
     return values | {"terms": terms_of(values)}

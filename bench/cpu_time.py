@@ -4,31 +4,31 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
-from bench.data import Store
-from bench.servers import Process
+from bench.data import Database
+from bench.servers import Server
 
 _BACKENDS = "SELECT array_agg(pid) FROM pg_stat_activity WHERE datname = current_database()"
 
 
-class Seconds(NamedTuple):
+class CpuSeconds(NamedTuple):
     database: float
     worker: float
 
 
-class Meter:
+class CpuMeter:
     """It counts from when it is made, and only the connections that are open then."""
 
-    def __init__(self, worker: Process, store: Store) -> None:
+    def __init__(self, worker: Server, database: Database) -> None:
         self._worker_pid = worker.pid
-        self._before = _used([worker.pid, *store.sql(_BACKENDS)])
+        self._before = _cpu_seconds([worker.pid, *database.sql(_BACKENDS)])
 
-    def read(self) -> Seconds:
-        since = {pid: now - self._before[pid] for pid, now in _used([*self._before]).items()}
+    def read(self) -> CpuSeconds:
+        since = {pid: now - self._before[pid] for pid, now in _cpu_seconds([*self._before]).items()}
         worker = since.pop(self._worker_pid)
-        return Seconds(sum(since.values()), worker)
+        return CpuSeconds(sum(since.values()), worker)
 
 
-def _used(pids: list[int]) -> dict[int, float]:
+def _cpu_seconds(pids: list[int]) -> dict[int, float]:
     used = {}
     for pid in pids:
         try:

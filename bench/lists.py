@@ -8,14 +8,14 @@ from typing import NamedTuple
 from urllib.parse import urlencode
 
 from bench import content, report
-from bench.clients import Typed
-from bench.data import Place, Store
-from bench.load import Call, require, seconds_of, send
-from bench.report import Plan
-from bench.servers import Lab
+from bench.clients import TypedClient
+from bench.data import Database, Workspace
+from bench.load import Call, require, send, time_call
+from bench.report import Options
+from bench.servers import Environment
 
 _PAGE = 20
-_CALLS_A_ROUND = 3
+_CALLS_PER_ROUND = 3
 _DAYS = 1000
 _FEW = 50
 # Enough that sorting them costs something.
@@ -26,79 +26,83 @@ _CLASSIFY = """
     UPDATE documents SET doctype_id = $3, doctag_ids = ARRAY[$4::int], tags = ARRAY[$5::text]
     WHERE workspace_id = $1 AND owner = $2
 """
-_REDATE = "UPDATE documents SET created_at = $3 WHERE workspace_id = $1 AND owner = $2"
+_SET_CREATED_AT = "UPDATE documents SET created_at = $3 WHERE workspace_id = $1 AND owner = $2"
 _FIRST_IDS = """
     SELECT ARRAY(SELECT id FROM documents WHERE workspace_id = $1 AND {} ORDER BY {}, id LIMIT $2)
 """
 
 
 class Case(NamedTuple):
-    reader: Place
+    reader: Workspace
     query: dict[str, object]
     # The same in SQL, to check the reply by.
     clause: str
 
 
-def run(lab: Lab, plan: Plan) -> None:
-    store = lab.store()
-    typed = Typed(lab.ours(store, ANNOTATE_REPLY_CACHE_BYTES="0").port)
-    large, small = (_cases(store, typed, documents) for documents in (200_000, 2_000))
-    store.settle()
+def run(env: Environment, options: Options) -> None:
+    database = env.create_database()
+    typed = TypedClient(env.start_server(database, ANNOTATE_REPLY_CACHE_BYTES="0").port)
+    large, small = (_cases(database, typed, documents) for documents in (200_000, 2_000))
+    database.vacuum_and_checkpoint()
     columns = (f"{page} page by `{sort}`" for sort in _ORDERS for page in ("First", "Second"))
     report.heading("200,000 documents against 2,000, at most 2", *columns)
     for title in large:
         cells = []
         for sort in _ORDERS:
-            pages = (_two_pages(store, typed, cases[title], sort) for cases in (large, small))
+            pages = (_two_pages(database, typed, cases[title], sort) for cases in (large, small))
             for pair in zip(*pages, strict=True):
-                turns = [partial(seconds_of, call) for call in pair]
-                cells.append(report.side_by_side(plan.rounds * _CALLS_A_ROUND, turns, at_most=2))
+                measures = [partial(time_call, call) for call in pair]
+                cells.append(
+                    report.compare_latency(options.rounds * _CALLS_PER_ROUND, measures, at_most=2)
+                )
         report.row(title, *cells)
 
 
-def _cases(store: Store, typed: Typed, documents: int) -> dict[str, Case]:
-    place = store.place()
-    large = place.folder(1)
+def _cases(database: Database, typed: TypedClient, documents: int) -> dict[str, Case]:
+    workspace = database.create_workspace()
+    large = workspace.folder(1)
 
     def add(path: str, **fields: object) -> int:
-        return int(json.loads(send(typed.call(place, "POST", path, **fields)).body)["id"])
+        return int(json.loads(send(typed.call(workspace, "POST", path, **fields)).body)["id"])
 
-    def member() -> Place:
-        email, token = store.user()
+    def member() -> Workspace:
+        email, token = database.create_user()
         add("/members", email=email, role_id=role_id)
-        return replace(place, email=email, token=token)
+        return replace(workspace, email=email, token=token)
 
-    def own(reader: Place, **query: object) -> Case:
+    def own(reader: Workspace, **query: object) -> Case:
         return Case(reader, query, f"owner = '{reader.email}'")
 
     def between(first: int | None, last: int | None) -> Case:
         days = {"created_from": first, "created_to": last}
         query: dict[str, object] = {name: _day(day) for name, day in days.items() if day}
         day = "(created_at AT TIME ZONE 'UTC')::date"
-        return Case(place, query, f"{day} BETWEEN '{_day(first or 0)}' AND '{_day(last or 9999)}'")
+        return Case(
+            workspace, query, f"{day} BETWEEN '{_day(first or 0)}' AND '{_day(last or 9999)}'"
+        )
 
-    def classified(owner: Place, name: str) -> dict[str, Case]:
+    def classified(owner: Workspace, name: str) -> dict[str, Case]:
         labels: dict[str, object] = {
             "doctype_id": add("/doctypes", name=name),
             "doctag_id": add("/doctags", name=name),
             "tag": name,
         }
-        store.sql(_CLASSIFY, place.id, owner.email, *labels.values())
+        database.sql(_CLASSIFY, workspace.id, owner.email, *labels.values())
         return {
-            f"`{key}`, {name}": Case(place, {key: value}, own(owner).clause)
+            f"`{key}`, {name}": Case(workspace, {key: value}, own(owner).clause)
             for key, value in (labels | {"owner": owner.email}).items()
         }
 
     role_id = add("/roles", name="Own", flags={"accessws": True, "viewown": True})
     few, some, last, many = (member() for _ in range(4))
-    fill = partial(store.documents, place, inside=[1], days=_DAYS)
-    fill(documents - _FEW - 2 * _SOME, owners=[many.email, *[place.email] * 4])
+    fill = partial(database.add_documents, workspace, inside=[1], days=_DAYS)
+    fill(documents - _FEW - 2 * _SOME, owners=[many.email, *[workspace.email] * 4])
     fill(_FEW, owners=[few.email])
     fill(_SOME, owners=[some.email])
     fill(_SOME, owners=[last.email], name=lambda number: f"Scan {number}.pdf")
-    store.sql(_REDATE, place.id, few.email, content.FIRST_DAY + timedelta(_DAYS))
+    database.sql(_SET_CREATED_AT, workspace.id, few.email, content.FIRST_DAY + timedelta(_DAYS))
     return {
-        "One large folder": Case(place, {"folder_id": large}, f"folder_id = '{large}'"),
+        "One large folder": Case(workspace, {"folder_id": large}, f"folder_id = '{large}'"),
         f"`viewown`, owns {_FEW}": own(few),
         f"`viewown`, owns {_FEW}, `top`": own(few, folder_id="top"),
         f"`viewown`, owns {_SOME}": own(some),
@@ -114,15 +118,19 @@ def _cases(store: Store, typed: Typed, documents: int) -> dict[str, Case]:
     }
 
 
-def _two_pages(store: Store, typed: Typed, case: Case, sort: str) -> list[Call]:
+def _two_pages(database: Database, typed: TypedClient, case: Case, sort: str) -> list[Call]:
     calls, ids, query = [], [], case.query | {"limit": _PAGE, "sort": sort}
     for _ in range(2):
         calls.append(call := typed.call(case.reader, "GET", f"/documents?{urlencode(query)}"))
         page = json.loads(send(call).body)
         ids += [item["id"] for item in page["items"]]
         query["cursor"] = page["next_cursor"]
-    due = store.sql(_FIRST_IDS.format(case.clause, _ORDERS[sort]), case.reader.id, 2 * _PAGE)
-    require(ids == due and len(ids) == 2 * _PAGE, f"{case.query} by {sort} gives other documents")
+    expected = database.sql(
+        _FIRST_IDS.format(case.clause, _ORDERS[sort]), case.reader.id, 2 * _PAGE
+    )
+    require(
+        ids == expected and len(ids) == 2 * _PAGE, f"{case.query} by {sort} gives other documents"
+    )
     return calls
 
 

@@ -9,7 +9,8 @@ function init(args)
   run_id = args[2]
   for at = 3, #args, 3 do
     local status, min_length = tonumber(args[at]), tonumber(args[at + 2])
-    table.insert(kinds, {status = status, start = args[at + 1], min_length = min_length, due = 0})
+    local start = args[at + 1]
+    table.insert(kinds, {status = status, start = start, min_length = min_length, pending = 0})
   end
   for kind, text in io.open(args[1]):read("*a"):gmatch("(%d+) (%Z+)") do
     table.insert(requests, {kind = kinds[tonumber(kind)], text = text})
@@ -19,7 +20,7 @@ end
 function request()
   sent = sent + 1
   local chosen = requests[sent % #requests + 1]
-  chosen.kind.due = chosen.kind.due + 1
+  chosen.kind.pending = chosen.kind.pending + 1
   if not chosen.text:find("@@", 1, true) then return chosen.text end
   return (chosen.text:gsub("@@@@@@@@@@@@", string.format("%s%08d", run_id, sent)))
 end
@@ -28,9 +29,9 @@ end
 -- The kinds come longest first, so that a long reply does not take a short one's place.
 function response(status, _, body)
   for _, kind in ipairs(kinds) do
-    if kind.due > 0 and status == kind.status and #body >= kind.min_length
+    if kind.pending > 0 and status == kind.status and #body >= kind.min_length
         and body:sub(1, #kind.start) == kind.start then
-      kind.due = kind.due - 1
+      kind.pending = kind.pending - 1
       return
     end
   end

@@ -25,10 +25,10 @@ class Call(NamedTuple):
     kind: str = ""
     is_single_use: bool = False
 
-    def made_unique(self) -> "Call":
+    def with_unique_body(self) -> "Call":
         return self._replace(body=self.body.replace(UNIQUE, secrets.token_hex(len(UNIQUE) // 2)))
 
-    def on_the_wire(self) -> str:
+    def to_http(self) -> str:
         headers = {"Host": "localhost", "Content-Length": str(len(self.body)), **self.headers}
         lines = "".join(f"{name}: {value}\r\n" for name, value in headers.items())
         return f"{self.method} {self.path} HTTP/1.1\r\n{lines}\r\n{self.body}"
@@ -40,14 +40,14 @@ class Reply(NamedTuple):
     seconds: float
 
 
-class Load(NamedTuple):
+class LoadResult(NamedTuple):
     requests: int
     rate: float
     p99: float
 
 
 def send(call: Call, content: Iterable[bytes] | None = None) -> Reply:
-    body = content or call.made_unique().body
+    body = content or call.with_unique_body().body
     with closing(HTTPConnection("127.0.0.1", call.port, timeout=300)) as connection:
         connection.connect()
         started = time.perf_counter()
@@ -58,34 +58,34 @@ def send(call: Call, content: Iterable[bytes] | None = None) -> Reply:
     return reply
 
 
-def seconds_of(call: Call) -> float:
+def time_call(call: Call) -> float:
     return send(call).seconds
 
 
-def drive(calls: Sequence[Call], seconds: int, connections: int = CONNECTIONS) -> Load:
+def run_load(calls: Sequence[Call], seconds: int, connections: int = CONNECTIONS) -> LoadResult:
     """Every reply must have the status, the start and about the length of its kind's first."""
-    firsts = {call.kind: call for call in reversed(calls)}
-    samples = {kind: send(call) for kind, call in firsts.items()}
-    calls = [call for call in calls if not (call.is_single_use and call is firsts[call.kind])]
+    first_calls = {call.kind: call for call in reversed(calls)}
+    samples = {kind: send(call) for kind, call in first_calls.items()}
+    calls = [call for call in calls if not (call.is_single_use and call is first_calls[call.kind])]
     kinds = sorted(samples, key=lambda kind: -len(samples[kind].body))
-    looks = [
-        trait
+    expectations = [
+        value
         for status, body, _ in map(samples.__getitem__, kinds)
-        for trait in (status, body[:2].decode(), len(body) * 0.9)
+        for value in (status, body[:2].decode(), len(body) * 0.9)
     ]
     with tempfile.NamedTemporaryFile() as file:
-        numbered = (f"{kinds.index(call.kind) + 1} {call.on_the_wire()}" for call in calls)
+        numbered = (f"{kinds.index(call.kind) + 1} {call.to_http()}" for call in calls)
         file.write("\0".join(numbered).encode())
         file.flush()
         options = ["-t1", f"-c{connections}", f"-d{seconds}s", "--timeout=30s"]
         script = ["-s", Path(__file__).with_suffix(".lua"), f"http://127.0.0.1:{calls[0].port}"]
-        arguments = [file.name, secrets.token_hex(2), *looks]
+        arguments = [file.name, secrets.token_hex(2), *expectations]
         output = subprocess.check_output(["wrk", *map(str, [*options, *script, "--", *arguments])])
     requests, microseconds, p99, failed = map(int, output.splitlines()[-1].split())
     require(requests > 0 and not failed, f"{failed} of {requests} replies failed")
-    return Load(requests, requests / microseconds * 1e6, p99 / 1e6)
+    return LoadResult(requests, requests / microseconds * 1e6, p99 / 1e6)
 
 
-def require(holds: object, otherwise: str) -> None:
-    if not holds:
-        raise SystemExit(f"The measurement is void: {otherwise}")
+def require(condition: object, message: str) -> None:
+    if not condition:
+        raise SystemExit(f"The measurement is void: {message}")

@@ -4,52 +4,56 @@ from collections.abc import Callable
 from functools import partial
 
 from bench import everyday, report, streams
-from bench.clients import Typed
-from bench.data import Place, Store
-from bench.everyday import GET, MIX, RENAME, Contender, Work
+from bench.clients import TypedClient
+from bench.data import Database, Workspace
+from bench.everyday import GET, MIX, RENAME, Variant, Workload
 from bench.load import send
-from bench.report import Plan
-from bench.servers import Lab, Process
+from bench.report import Options
+from bench.servers import Environment, Server
 
 # A mechanism that gains less than this on its row is not worth its code.
-_LEAST_GAIN = 1.1
+_MIN_GAIN = 1.1
 # A tenth is close to this machine's noise, so these rows get more rounds than others.
 _ROUNDS_FACTOR = 6
 _LARGE_LIST = 50_000
 
 
-def run(lab: Lab, plan: Plan) -> None:
-    store = lab.store()
-    ours, small = lab.ours(store), everyday.furnish(store)
-    large = store.place(folders=_LARGE_LIST)
-    store.settle()
-    rounds = plan.rounds * _ROUNDS_FACTOR
+def run(env: Environment, options: Options) -> None:
+    database = env.create_database()
+    ours, small = env.start_server(database), everyday.seed(database)
+    large = database.create_workspace(folders=_LARGE_LIST)
+    database.vacuum_and_checkpoint()
+    rounds = options.rounds * _ROUNDS_FACTOR
 
-    def seconds_a_call(work: Work, places: list[Place], server: Process) -> float:
-        return 1 / Contender(Typed(server.port), places, store).turn(work, plan.seconds).rate
+    def seconds_per_call(workload: Workload, workspaces: list[Workspace], server: Server) -> float:
+        variant = Variant(TypedClient(server.port), workspaces, database)
+        return 1 / variant.measure(workload, options.seconds).rate
 
-    def large_list(server: Process) -> float:
-        send(Typed(server.port).rename(large))
-        return send(Typed(server.port).folders(large)).seconds
+    def large_list(server: Server) -> float:
+        send(TypedClient(server.port).rename(large))
+        return send(TypedClient(server.port).folders(large)).seconds
 
-    measures: dict[str, Callable[[Process], float]] = {
-        "Get a folder": partial(seconds_a_call, GET, small),
-        "Mix": partial(seconds_a_call, MIX, small),
-        "Rename": partial(seconds_a_call, RENAME, small),
-        "Rename, all in one workspace": partial(seconds_a_call, RENAME, small[:1]),
+    measure_by_label: dict[str, Callable[[Server], float]] = {
+        "Get a folder": partial(seconds_per_call, GET, small),
+        "Mix": partial(seconds_per_call, MIX, small),
+        "Rename": partial(seconds_per_call, RENAME, small),
+        "Rename, all in one workspace": partial(seconds_per_call, RENAME, small[:1]),
         f"List {_LARGE_LIST:,} folders, after a write": large_list,
     }
 
-    def row(mechanism: str, work: str, other: Process) -> None:
-        turns = {"on": partial(measures[work], ours), "off": partial(measures[work], other)}
-        report.take_turns(1, turns)  # To open connections and prepare statements.
-        on, off = report.take_turns(rounds, turns).values()
-        report.row(mechanism, work, report.judged(report.ratio(off, on), at_least=_LEAST_GAIN))
+    def row(mechanism: str, label: str, other: Server) -> None:
+        measures = {
+            "on": partial(measure_by_label[label], ours),
+            "off": partial(measure_by_label[label], other),
+        }
+        report.interleave(1, measures)  # To open connections and prepare statements.
+        on, off = report.interleave(rounds, measures).values()
+        report.row(mechanism, label, report.check_target(report.ratio(off, on), at_least=_MIN_GAIN))
         other.stop()
 
-    report.heading("Mechanism", "Work", f"Times as fast with it, at least {_LEAST_GAIN}")
-    row("response-cache", "Mix", lab.ours(store, ANNOTATE_REPLY_CACHE_BYTES="0"))
-    for mechanism, work in {
+    report.heading("Mechanism", "Work", f"Times as fast with it, at least {_MIN_GAIN}")
+    row("response-cache", "Mix", env.start_server(database, ANNOTATE_REPLY_CACHE_BYTES="0"))
+    for mechanism, label in {
         "prefetched-snapshot": "Get a folder",
         "batch-loader": "Get a folder",
         "route-index": "Get a folder",
@@ -60,14 +64,14 @@ def run(lab: Lab, plan: Plan) -> None:
         "updated-snapshot": "Rename, all in one workspace",
         "gc-settings": f"List {_LARGE_LIST:,} folders, after a write",
     }.items():
-        row(mechanism, work, lab.ours(store, without=mechanism))
-    _fan_out_row(lab, plan, store, ours)
+        row(mechanism, label, env.start_server(database, without=mechanism))
+    _fan_out_row(env, options, database, ours)
 
 
-def _fan_out_row(lab: Lab, plan: Plan, store: Store, ours: Process) -> None:
+def _fan_out_row(env: Environment, options: Options, database: Database, ours: Server) -> None:
     on, off = (
-        streams.measure(streams.Side(store, server), plan).seconds
-        for server in (ours, lab.ours(store, without="fan-out"))
+        streams.measure(streams.Deployment(database, server), options).seconds
+        for server in (ours, env.start_server(database, without="fan-out"))
     )
-    gain = report.judged(report.ratio(off, on), at_least=_LEAST_GAIN)
+    gain = report.check_target(report.ratio(off, on), at_least=_MIN_GAIN)
     report.row("fan-out", "An event reaches 1,000 streams", gain)

@@ -7,18 +7,19 @@ from collections.abc import Callable
 from functools import partial
 
 from bench import report
-from bench.clients import Legacy, Typed
+from bench.clients import LegacyClient, TypedClient
 from bench.load import Call, require, send
-from bench.report import Plan
-from bench.servers import Lab
+from bench.report import Options
+from bench.servers import Environment
 
 _MEGABYTES = 250
 
 
-def run(lab: Lab, _: Plan) -> None:
-    store = lab.store()
-    process = lab.ours(store)
-    place, typed, legacy = store.place(), Typed(process.port), Legacy(process.port)
+def run(env: Environment, _: Options) -> None:
+    database = env.create_database()
+    server = env.start_server(database)
+    workspace = database.create_workspace()
+    typed, legacy = TypedClient(server.port), LegacyClient(server.port)
     megabyte = os.urandom(10**6)
 
     def upload(call: Call, field: str) -> bytes:
@@ -27,22 +28,22 @@ def run(lab: Lab, _: Plan) -> None:
         headers = {**call.headers, "Content-Type": "multipart/form-data; boundary=edge"}
         return send(call._replace(headers=headers), content).body
 
-    def measure(work: str, transfer: Callable[[], bytes]) -> bytes:
-        process.forget_peak()
-        before = process.megabytes("VmRSS")
+    def measure(label: str, transfer: Callable[[], bytes]) -> bytes:
+        server.reset_peak_memory()
+        before = server.memory_mb("VmRSS")
         body = transfer()
-        added = report.judged(process.megabytes() - before, at_most=50)
-        report.row(f"Added by a {_MEGABYTES} MB {work}", "50", added)
+        added = report.check_target(server.memory_mb() - before, at_most=50)
+        report.row(f"Added by a {_MEGABYTES} MB {label}", "50", added)
         return body
 
-    send(typed.folders(place))
+    send(typed.folders(workspace))
     report.heading("Memory of a worker", "At most", "MB")
-    report.row("Idle", "150", report.judged(process.megabytes("VmRSS"), at_most=150))
-    call = typed.call(place, "POST", "/documents")
+    report.row("Idle", "150", report.check_target(server.memory_mb("VmRSS"), at_most=150))
+    call = typed.call(workspace, "POST", "/documents")
     document = json.loads(measure("typed upload", partial(upload, call, "file")))
-    call = legacy.call(place, "GET", "uploadDocument.php", ws=place.id)._replace(method="POST")
-    measure("legacy upload", partial(upload, call, "Filedata"))
-    call = typed.call(place, "GET", f"/documents/{document['id']}/file")
+    call = legacy.call(workspace, "GET", "uploadDocument.php", ws=workspace.id)
+    measure("legacy upload", partial(upload, call._replace(method="POST"), "Filedata"))
+    call = typed.call(workspace, "GET", f"/documents/{document['id']}/file")
     content = measure("download", lambda: send(call).body)
     require(len(content) == _MEGABYTES * 10**6, "the download is cut short")
     require(hashlib.sha256(content).hexdigest() == document["sha256"], "the download differs")

@@ -4,31 +4,31 @@ import json
 from collections.abc import Callable
 
 from bench import report
-from bench.clients import Typed, face_of
-from bench.data import Place, Store
+from bench.clients import TypedClient, client_for
+from bench.data import Database, Workspace
 from bench.load import Call, require, send
-from bench.report import OURS, Plan
-from bench.servers import Lab, Process
+from bench.report import APIS, Options
+from bench.servers import Environment, Server
 
 _MIRRORS = 100
-_AT_MOST = 2
+_MAX_RATIO = 2
 _CALLS = 30
 
 
-class Side:
+class Deployment:
     """Today's code or the release, with a master and a workspace like it that has no mirror."""
 
-    def __init__(self, store: Store, process: Process) -> None:
-        self._port, self._typed = process.port, Typed(process.port)
-        self._master, self._plain = store.places(2)
+    def __init__(self, database: Database, server: Server) -> None:
+        self._port, self._typed = server.port, TypedClient(server.port)
+        self._master, self._plain = database.create_workspaces(2)
         self._mirror_ids = [self._add_mirror() for _ in range(_MIRRORS)]
         self._writes = 0
-        store.settle()
+        database.vacuum_and_checkpoint()
 
     def renames(self, api: str) -> list[Callable[[], float]]:
-        def rename(place: Place) -> float:
-            self._writes += place is self._master
-            return send(face_of(api, self._port).rename(place)).seconds
+        def rename(workspace: Workspace) -> float:
+            self._writes += workspace is self._master
+            return send(client_for(api, self._port).rename(workspace)).seconds
 
         return [lambda: rename(self._master), lambda: rename(self._plain)]
 
@@ -54,17 +54,22 @@ class Side:
         return self._typed.call(self._master, "GET")._replace(path=path)
 
 
-def run(lab: Lab, plan: Plan) -> None:
-    store = lab.store()
-    sides = {"Today": Side(store, lab.ours(store)), "The release": Side(*lab.release())}
+def run(env: Environment, options: Options) -> None:
+    database = env.create_database()
+    deployments = {
+        "Today": Deployment(database, env.start_server(database)),
+        "The release": Deployment(*env.start_release()),
+    }
     report.heading(
-        f"A rename with {_MIRRORS} mirrors, times a plain one, at most {_AT_MOST}", *OURS
+        f"A rename with {_MIRRORS} mirrors, times a plain one, at most {_MAX_RATIO}", *APIS
     )
-    for name, side in sides.items():
-        limit = _AT_MOST if name == "Today" else float("inf")
+    for name, deployment in deployments.items():
+        limit = _MAX_RATIO if name == "Today" else float("inf")
         cells = []
-        for api in OURS:
-            report.side_by_side(5, side.renames(api))  # To prepare statements.
-            cells.append(report.side_by_side(plan.rounds * _CALLS, side.renames(api), limit))
-        side.check_feeds()
+        for api in APIS:
+            report.compare_latency(5, deployment.renames(api))  # To prepare statements.
+            cells.append(
+                report.compare_latency(options.rounds * _CALLS, deployment.renames(api), limit)
+            )
+        deployment.check_feeds()
         report.row(name, *cells)

@@ -5,10 +5,10 @@ import secrets
 from typing import Any
 from urllib.parse import urlencode
 
-from bench.clients import Typed
-from bench.data import Place
+from bench.clients import TypedClient
+from bench.data import Workspace
 from bench.load import UNIQUE, Call, require, send
-from bench.servers import Lab
+from bench.servers import Environment
 
 _ADMIN = "admin@example.com"
 _PAGE = 100  # As ours is by default.
@@ -22,64 +22,68 @@ Record = dict[str, Any]
 
 
 class PocketBase:
-    def __init__(self, lab: Lab, ours: Typed, places: list[Place]) -> None:
+    def __init__(self, env: Environment, ours: TypedClient, workspaces: list[Workspace]) -> None:
         self._password = secrets.token_hex(16)
-        self.process = lab.pocketbase(_ADMIN, self._password)
-        self._admin = self._sign_in("_superusers", _ADMIN)
-        self._workspaces = self._collection("workspaces", [_OUR_ID], [])
-        self._collection(
+        self.server = env.start_pocketbase(_ADMIN, self._password)
+        self._admin_token = self._sign_in("_superusers", _ADMIN)
+        self._workspaces = self._create_collection("workspaces", [_OUR_ID], [])
+        self._create_collection(
             "members",
             [_relation("workspace_id", self._workspaces), _relation("user", "_pb_users_auth_")],
             ["CREATE UNIQUE INDEX members_of ON members (workspace_id, user)"],
         )
-        self._tokens = {place.id: self._enrol(place) for place in places}
+        self._tokens = {workspace.id: self._add_owner(workspace) for workspace in workspaces}
         for kind, parent in {"folders": "parent_id", "documents": "folder_id"}.items():
-            pages = [send(ours.call(place, "GET", f"/{kind}")) for place in places]
+            pages = [send(ours.call(workspace, "GET", f"/{kind}")) for workspace in workspaces]
             records = [record for page in pages for record in json.loads(page.body)["items"]]
             self._copy(kind, parent, records)
-        self._require_rule(*places[:2])
+        self._check_access_rule(*workspaces[:2])
 
-    def folders(self, place: Place) -> Call:
-        return self._list(place, "folders")
+    def folders(self, workspace: Workspace) -> Call:
+        return self._list(workspace, "folders")
 
-    def documents(self, place: Place) -> Call:
-        return self._list(place, "documents")
+    def documents(self, workspace: Workspace) -> Call:
+        return self._list(workspace, "documents")
 
-    def get(self, place: Place) -> Call:
-        return self._call(self._tokens[place.id], "GET", f"/folders/records/{place.folder(1)}")
+    def get(self, workspace: Workspace) -> Call:
+        return self._call(
+            self._tokens[workspace.id], "GET", f"/folders/records/{workspace.folder(1)}"
+        )
 
-    def rename(self, place: Place) -> Call:
-        path = f"/folders/records/{place.folder(1)}"
-        return self._call(self._tokens[place.id], "PATCH", path, {"name": UNIQUE})
+    def rename(self, workspace: Workspace) -> Call:
+        path = f"/folders/records/{workspace.folder(1)}"
+        return self._call(self._tokens[workspace.id], "PATCH", path, {"name": UNIQUE})
 
-    def _list(self, place: Place, kind: str) -> Call:
-        wanted = f"workspace_id='{place.id}'"
+    def _list(self, workspace: Workspace, kind: str) -> Call:
+        wanted = f"workspace_id='{workspace.id}'"
         query = urlencode({"filter": wanted, "sort": "name,id", "perPage": _PAGE, "skipTotal": 1})
-        return self._call(self._tokens[place.id], "GET", f"/{kind}/records?{query}")
+        return self._call(self._tokens[workspace.id], "GET", f"/{kind}/records?{query}")
 
     def _call(self, token: str, method: str, path: str, fields: Record | None = None) -> Call:
         headers = {"Authorization": token, "Content-Type": "application/json"}
         body = json.dumps(fields) if fields else ""
-        return Call(self.process.port, method, f"/api/collections{path}", headers, body)
+        return Call(self.server.port, method, f"/api/collections{path}", headers, body)
 
     def _post(self, path: str, fields: Record) -> Any:
-        return json.loads(send(self._call(self._admin, "POST", path, fields)).body)
+        return json.loads(send(self._call(self._admin_token, "POST", path, fields)).body)
 
     def _sign_in(self, collection: str, email: str) -> str:
         fields = {"identity": email, "password": self._password}
         reply = send(self._call("", "POST", f"/{collection}/auth-with-password", fields))
         return str(json.loads(reply.body)["token"])
 
-    def _collection(self, name: str, fields: list[Record], indexes: list[str], **rules: str) -> str:
-        made = self._post("", {"name": name, "fields": fields, "indexes": indexes} | rules)
-        return str(made["id"])
+    def _create_collection(
+        self, name: str, fields: list[Record], indexes: list[str], **rules: str
+    ) -> str:
+        created = self._post("", {"name": name, "fields": fields, "indexes": indexes} | rules)
+        return str(created["id"])
 
-    def _enrol(self, place: Place) -> str:
+    def _add_owner(self, workspace: Workspace) -> str:
         passwords = {"password": self._password, "passwordConfirm": self._password}
-        user = self._post("/users/records", {"email": place.email} | passwords)
-        self._post("/workspaces/records", {"id": str(place.id)})
-        self._post("/members/records", {"workspace_id": str(place.id), "user": user["id"]})
-        return self._sign_in("users", place.email)
+        user = self._post("/users/records", {"email": workspace.email} | passwords)
+        self._post("/workspaces/records", {"id": str(workspace.id)})
+        self._post("/members/records", {"workspace_id": str(workspace.id), "user": user["id"]})
+        return self._sign_in("users", workspace.email)
 
     def _copy(self, kind: str, parent: str, records: list[Record]) -> None:
         """Its fields are those of our reply."""
@@ -92,13 +96,15 @@ class PocketBase:
             f"CREATE INDEX {kind}_by_name ON {kind} (workspace_id, name, id)",
             f"CREATE INDEX {kind}_by_parent ON {kind} (workspace_id, {parent})",
         ]
-        self._collection(kind, fields, indexes, listRule=_RULE, viewRule=_RULE, updateRule=_RULE)
+        self._create_collection(
+            kind, fields, indexes, listRule=_RULE, viewRule=_RULE, updateRule=_RULE
+        )
         for record in records:
             copy = self._post(f"/{kind}/records", record)
             require(copy.keys() - _ADDED_TO_REPLIES == record.keys(), "PocketBase has other fields")
 
-    def _require_rule(self, place: Place, other: Place) -> None:
-        call = self.folders(place)._replace(headers=self.folders(other).headers)
+    def _check_access_rule(self, workspace: Workspace, other: Workspace) -> None:
+        call = self.folders(workspace)._replace(headers=self.folders(other).headers)
         require(not json.loads(send(call).body)["items"], "PocketBase lets a stranger in")
 
 

@@ -4,92 +4,103 @@ from collections.abc import Callable
 from functools import partial
 
 from bench import report
-from bench.clients import Face, face_of, listed
-from bench.data import Place, Store
-from bench.load import Call, Load, require, send
-from bench.report import OURS, Plan, take_turns
-from bench.servers import Lab, Process
+from bench.clients import Client, client_for, field_values
+from bench.data import Database, Workspace
+from bench.load import Call, LoadResult, require, send
+from bench.report import APIS, Options, interleave
+from bench.servers import Environment, Server
 
 _WORKSPACES = 16
 _LEAVES = range(8, 20)
 
-_WRITES: dict[str, Callable[[Face, list[Place]], list[Call]]] = {
-    "Move": lambda face, places: [
-        face.move(place, leaf, to) for to in (3, 4) for leaf in _LEAVES for place in places
+_WRITES: dict[str, Callable[[Client, list[Workspace]], list[Call]]] = {
+    "Move": lambda client, workspaces: [
+        client.move(workspace, leaf, to)
+        for to in (3, 4)
+        for leaf in _LEAVES
+        for workspace in workspaces
     ],
-    "Create": lambda face, places: [face.create(place) for place in places],
-    "Create, one workspace": lambda face, places: [face.create(places[0])],
+    "Create": lambda client, workspaces: [client.create(workspace) for workspace in workspaces],
+    "Create, one workspace": lambda client, workspaces: [client.create(workspaces[0])],
 }
 
 
-class Side:
+class Deployment:
     """Today's code or the release, with the same data."""
 
-    def __init__(self, store: Store, process: Process) -> None:
-        self.process, self._store = process, store
-        self._places = store.places(_WORKSPACES, members=50)
-        self._large = store.place(folders=10_000)
-        store.settle()
+    def __init__(self, database: Database, server: Server) -> None:
+        self.server, self._database = server, database
+        self._workspaces = database.create_workspaces(_WORKSPACES, members=50)
+        self._large = database.create_workspace(folders=10_000)
+        database.vacuum_and_checkpoint()
 
-    def details(self, api: str, seconds: int) -> Load:
-        calls = [self._face(api).details(place) for place in self._places]
-        for place, call in zip(self._places, calls, strict=True):
-            self._check(place, send(call).body, "email", "members")
-        return self._store.drive(calls, seconds)
+    def details(self, api: str, seconds: int) -> LoadResult:
+        calls = [self._client(api).details(workspace) for workspace in self._workspaces]
+        for workspace, call in zip(self._workspaces, calls, strict=True):
+            self._check(workspace, send(call).body, "email", "members")
+        return self._database.run_load(calls, seconds)
 
     def folders(self, api: str, *, large: bool, after_write: bool) -> float:
-        place = self._large if large else self._places[0]
+        workspace = self._large if large else self._workspaces[0]
         if after_write:
-            send(self._face(api).rename(place))
-        reply = send(self._face(api).folders(place))
-        self._check(place, reply.body, "name", "folders")
+            send(self._client(api).rename(workspace))
+        reply = send(self._client(api).folders(workspace))
+        self._check(workspace, reply.body, "name", "folders")
         return reply.seconds
 
-    def write(self, api: str, work: str, seconds: int) -> Load:
+    def write(self, api: str, label: str, seconds: int) -> LoadResult:
         # The leaves start where no move sends them, so that every move is a change.
-        for place in self._places:
-            leaves = [place.folder(number) for number in _LEAVES]
+        for workspace in self._workspaces:
+            leaves = [workspace.folder(number) for number in _LEAVES]
             reset = "UPDATE folders SET parent_id = $1 WHERE id = ANY($2)"
-            self._store.sql(reset, place.folder(2), leaves)
-        return self._store.drive(_WRITES[work](self._face(api), self._places), seconds)
+            self._database.sql(reset, workspace.folder(2), leaves)
+        return self._database.run_load(_WRITES[label](self._client(api), self._workspaces), seconds)
 
-    def _face(self, api: str) -> Face:
-        return face_of(api, self.process.port)
+    def _client(self, api: str) -> Client:
+        return client_for(api, self.server.port)
 
-    def _check(self, place: Place, body: bytes, field: str, table: str) -> None:
+    def _check(self, workspace: Workspace, body: bytes, field: str, table: str) -> None:
         stored = f"SELECT array_agg({field}) FROM {table} WHERE workspace_id = $1"
-        require(listed(body, field) == sorted(self._store.sql(stored, place.id)), "a wrong list")
+        expected = sorted(self._database.sql(stored, workspace.id))
+        require(field_values(body, field) == expected, "a wrong list")
 
 
-def run(lab: Lab, plan: Plan) -> None:
-    store = lab.store()
-    sides = {"ours": Side(store, lab.ours(store)), "release": Side(*lab.release())}
+def run(env: Environment, options: Options) -> None:
+    database = env.create_database()
+    deployments = {
+        "ours": Deployment(database, env.start_server(database)),
+        "release": Deployment(*env.start_release()),
+    }
 
-    def loads(work: str, turn: Callable[[Side, str], Load]) -> None:
+    def rate_row(label: str, measure: Callable[[Deployment, str], LoadResult]) -> None:
         cells = []
-        for api in OURS:
-            turns = {name: partial(turn, side, api) for name, side in sides.items()}
-            cells.append(report.rates_against_release(*take_turns(plan.rounds, turns).values()))
-        report.row(work, *cells)
+        for api in APIS:
+            measures = {name: partial(measure, each, api) for name, each in deployments.items()}
+            loads = interleave(options.rounds, measures)
+            cells.append(report.rates_against_release(*loads.values()))
+        report.row(label, *cells)
 
-    def lists(work: str, calls: int, **how: bool) -> None:
+    def list_row(label: str, calls: int, **keywords: bool) -> None:
         cells = []
-        for api in OURS:
-            turns = {name: partial(side.folders, api, **how) for name, side in sides.items()}
-            take_turns(1, turns)
-            times = take_turns(plan.rounds * calls, turns)
+        for api in APIS:
+            measures = {
+                name: partial(deployment.folders, api, **keywords)
+                for name, deployment in deployments.items()
+            }
+            interleave(1, measures)
+            times = interleave(options.rounds * calls, measures)
             cells.append(report.times_against_release(*times.values()))
-        report.row(work, *cells)
+        report.row(label, *cells)
 
-    for side in sides.values():  # To open connections.
-        side.details("typed", 1)
-    report.heading(report.AGAINST_RELEASE, *OURS)
-    loads("Details, 50 members", partial(Side.details, seconds=plan.seconds))
-    lists("List 20, after a write", 20, large=False, after_write=True)
-    lists("List 10,000, after a write", 3, large=True, after_write=True)
-    lists("List 10,000, unchanged", 5, large=True, after_write=False)
-    for work in _WRITES:
-        loads(work, partial(Side.write, work=work, seconds=plan.seconds))
+    for deployment in deployments.values():  # To open connections.
+        deployment.details("typed", 1)
+    report.heading(report.AGAINST_RELEASE, *APIS)
+    rate_row("Details, 50 members", partial(Deployment.details, seconds=options.seconds))
+    list_row("List 20, after a write", 20, large=False, after_write=True)
+    list_row("List 10,000, after a write", 3, large=True, after_write=True)
+    list_row("List 10,000, unchanged", 5, large=True, after_write=False)
+    for label in _WRITES:
+        rate_row(label, partial(Deployment.write, label=label, seconds=options.seconds))
 
-    report.heading("Memory of a worker", *sides)
-    report.row("Peak", *(f"{side.process.megabytes():.0f} MB" for side in sides.values()))
+    report.heading("Memory of a worker", *deployments)
+    report.row("Peak", *(f"{each.server.memory_mb():.0f} MB" for each in deployments.values()))

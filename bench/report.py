@@ -4,39 +4,39 @@ from collections.abc import Callable, Mapping, Sequence
 from statistics import median
 from typing import NamedTuple, TypeVar
 
-from bench.load import Load
+from bench.load import LoadResult
 
 Result = TypeVar("Result")
 
-OURS = ("typed", "legacy")
-_KEEPING_UP = 0.9
-AGAINST_RELEASE = f"Times as fast as the release, at least {_KEEPING_UP}"
+APIS = ("typed", "legacy")
+_MIN_RELEASE_RATIO = 0.9
+AGAINST_RELEASE = f"Times as fast as the release, at least {_MIN_RELEASE_RATIO}"
 
 
-class Plan(NamedTuple):
+class Options(NamedTuple):
     rounds: int
     seconds: int
 
 
-def take_turns(
-    rounds: int, contenders: Mapping[str, Callable[[], Result]]
+def interleave(
+    rounds: int, measures: Mapping[str, Callable[[], Result]]
 ) -> dict[str, list[Result]]:
     """Each round starts with the next contender, so that none always follows the same one."""
-    names = list(contenders)
+    names = list(measures)
     results: dict[str, list[Result]] = {name: [] for name in names}
     for number in range(rounds):
         first = number % len(names)
         for name in names[first:] + names[:first]:
-            results[name].append(contenders[name]())
+            results[name].append(measures[name]())
     return results
 
 
-def ratio(above: list[float], below: list[float]) -> float:
+def ratio(numerators: list[float], denominators: list[float]) -> float:
     """The median of the rounds' own ratios, which a drifting machine disturbs least."""
-    return median(a / b for a, b in zip(above, below, strict=True))
+    return median(a / b for a, b in zip(numerators, denominators, strict=True))
 
 
-def judged(value: float, *, at_least: float = 0, at_most: float = float("inf")) -> str:
+def check_target(value: float, *, at_least: float = 0, at_most: float = float("inf")) -> str:
     return f"{value:.2f}" + ("" if at_least <= value <= at_most else " **missed**")
 
 
@@ -45,35 +45,35 @@ def milliseconds(seconds: list[float]) -> str:
     return f"{value:,.{0 if value >= 100 else 1 if value >= 10 else 2}f} ms"
 
 
-def rate(loads: list[Load]) -> str:
+def rate(loads: list[LoadResult]) -> str:
     return f"{median(load.rate for load in loads):,.0f}/s"
 
 
-def p99(loads: list[Load]) -> str:
+def p99(loads: list[LoadResult]) -> str:
     return milliseconds([load.p99 for load in loads])
 
 
-def rate_ratio(above: list[Load], below: list[Load]) -> float:
-    return ratio([load.rate for load in above], [load.rate for load in below])
+def rate_ratio(numerators: list[LoadResult], denominators: list[LoadResult]) -> float:
+    return ratio([load.rate for load in numerators], [load.rate for load in denominators])
 
 
-def rates_against_release(ours: list[Load], release: list[Load]) -> str:
-    verdict = judged(rate_ratio(ours, release), at_least=_KEEPING_UP)
+def rates_against_release(ours: list[LoadResult], release: list[LoadResult]) -> str:
+    verdict = check_target(rate_ratio(ours, release), at_least=_MIN_RELEASE_RATIO)
     return f"{verdict} ({rate(ours)} against {rate(release)})"
 
 
 def times_against_release(ours: list[float], release: list[float]) -> str:
-    verdict = judged(ratio(release, ours), at_least=_KEEPING_UP)
+    verdict = check_target(ratio(release, ours), at_least=_MIN_RELEASE_RATIO)
     return f"{verdict} ({milliseconds(ours)} against {milliseconds(release)})"
 
 
-def side_by_side(
+def compare_latency(
     calls: int, pair: Sequence[Callable[[], float]], at_most: float = float("inf")
 ) -> str:
     """They take turns call by call, so that both meet the same load on the machine."""
-    above, below = take_turns(calls, {"one": pair[0], "other": pair[1]}).values()
-    verdict = judged(median(above) / median(below), at_most=at_most)
-    return f"{verdict} ({milliseconds(above)} / {milliseconds(below)})"
+    numerators, denominators = interleave(calls, {"one": pair[0], "other": pair[1]}).values()
+    verdict = check_target(median(numerators) / median(denominators), at_most=at_most)
+    return f"{verdict} ({milliseconds(numerators)} / {milliseconds(denominators)})"
 
 
 def heading(*columns: str) -> None:

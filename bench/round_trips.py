@@ -11,15 +11,15 @@ from typing import Any
 from urllib.parse import unquote, urlsplit
 
 from bench import everyday, report
-from bench.clients import Legacy, Typed
-from bench.data import Place, Store
+from bench.clients import LegacyClient, TypedClient
+from bench.data import Database, Workspace
 from bench.load import Call, send
-from bench.report import Plan
-from bench.servers import Lab
+from bench.report import Options
+from bench.servers import Environment
 
 _CALLS = 11
 # A connection may be tidied up after the reply has gone.
-_AFTERMATH_SECONDS = 0.01
+_CLEANUP_SECONDS = 0.01
 _KINDS = {
     "List 20 folders": "folders",
     "Get a folder": "get",
@@ -34,35 +34,35 @@ class Relay(ThreadingTCPServer):
 
     daemon_threads = True
 
-    def __init__(self, store: Store) -> None:
+    def __init__(self, database: Database) -> None:
         super().__init__(("127.0.0.1", 0), BaseRequestHandler)
-        self._database = urlsplit(store.url)
-        login = self._database.netloc.rpartition("@")[0]
-        self.url = self._database._replace(netloc=f"{login}@127.0.0.1:{self.server_address[1]}")
-        self._trips: list[None] = []
+        self._database_url = urlsplit(database.url)
+        login = self._database_url.netloc.rpartition("@")[0]
+        self.url = self._database_url._replace(netloc=f"{login}@127.0.0.1:{self.server_address[1]}")
+        self._round_trips: list[None] = []
         Thread(target=self.serve_forever, daemon=True).start()
 
-    def trips(self, call: Call) -> int:
-        before = len(self._trips)
+    def count_round_trips(self, call: Call) -> int:
+        before = len(self._round_trips)
         send(call)
-        time.sleep(_AFTERMATH_SECONDS)
-        return len(self._trips) - before
+        time.sleep(_CLEANUP_SECONDS)
+        return len(self._round_trips) - before
 
     def finish_request(self, request: Any, client_address: Any) -> None:
         request.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        with self._connect() as database, suppress(ConnectionError):
-            last = database
+        with self._connect() as upstream, suppress(ConnectionError):
+            last_sender = upstream
             while True:
-                speaker = select.select([request, database], [], [])[0][0]
-                if not (data := speaker.recv(1 << 20)):
+                sender = select.select([request, upstream], [], [])[0][0]
+                if not (data := sender.recv(1 << 20)):
                     return
-                if speaker is request and last is database:
-                    self._trips.append(None)
-                (database if speaker is request else request).sendall(data)
-                last = speaker
+                if sender is request and last_sender is upstream:
+                    self._round_trips.append(None)
+                (upstream if sender is request else request).sendall(data)
+                last_sender = sender
 
     def _connect(self) -> socket.socket:
-        host, _, port = unquote(self._database.netloc.rpartition("@")[2]).rpartition(":")
+        host, _, port = unquote(self._database_url.netloc.rpartition("@")[2]).rpartition(":")
         if not host.startswith("/"):
             return socket.create_connection((host, int(port)))
         connection = socket.socket(socket.AF_UNIX)
@@ -70,33 +70,33 @@ class Relay(ThreadingTCPServer):
         return connection
 
 
-def run(lab: Lab, _: Plan) -> None:
-    sides = [_side(lab, lab.store()), _side(lab, lab.release_store())]
+def run(env: Environment, _: Options) -> None:
+    deployments = [_deploy(env, env.create_database()), _deploy(env, env.create_release_database())]
     report.heading("Round trips to PostgreSQL", "typed", "legacy", "Release", "Release, legacy")
 
-    def row(work: str, kind: str, after_write: bool) -> None:
+    def row(label: str, kind: str, after_write: bool) -> None:
         cells = []
-        for relay, port, place in sides:
-            for face in (Typed(port), Legacy(port)):
+        for relay, port, workspace in deployments:
+            for client in (TypedClient(port), LegacyClient(port)):
                 counts = []
                 for _ in range(_CALLS):
                     if after_write:
-                        relay.trips(face.rename(place))
-                    counts.append(relay.trips(getattr(face, kind)(place)))
+                        relay.count_round_trips(client.rename(workspace))
+                    counts.append(relay.count_round_trips(getattr(client, kind)(workspace)))
                 # The median leaves out first calls, and those that meet a chore.
                 cells.append(str(median_low(counts)))
-        report.row(work, *cells)
+        report.row(label, *cells)
 
     row("List 20 folders, after a write", "folders", after_write=True)
-    for work, kind in _KINDS.items():
-        row(work, kind, after_write=False)
+    for label, kind in _KINDS.items():
+        row(label, kind, after_write=False)
 
 
-def _side(lab: Lab, store: Store) -> tuple[Relay, int, Place]:
-    relay = Relay(store)
-    lab.at_end(relay.server_close)
-    lab.at_end(relay.shutdown)
-    process = lab.ours(store, ANNOTATE_DATABASE_URL=relay.url.geturl())
-    place = store.place(everyday.SIZE)
-    store.documents(place, everyday.SIZE)
-    return relay, process.port, place
+def _deploy(env: Environment, database: Database) -> tuple[Relay, int, Workspace]:
+    relay = Relay(database)
+    env.add_cleanup(relay.server_close)
+    env.add_cleanup(relay.shutdown)
+    server = env.start_server(database, ANNOTATE_DATABASE_URL=relay.url.geturl())
+    workspace = database.create_workspace(everyday.SIZE)
+    database.add_documents(workspace, everyday.SIZE)
+    return relay, server.port, workspace

@@ -7,149 +7,175 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from bench import report
-from bench.clients import Face, Typed, face_of, listed
-from bench.data import Place, Store
-from bench.load import drive, require, send
-from bench.report import OURS, Plan, take_turns
-from bench.servers import Lab
+from bench.clients import Client, TypedClient, client_for, field_values
+from bench.data import Database, Workspace
+from bench.load import require, run_load, send
+from bench.report import APIS, Options, interleave
+from bench.servers import Environment
 
 _FOLDERS, _MEMBERS, _WORKSPACES = 50_000, 5_000, 20_000
 # Each clone and each deletion needs a copy of its own, so these are fewer.
 _COPIED_FOLDERS = 10_000
-_SMALL_CALLS_A_ROUND = 20
+_SMALL_CALLS_PER_ROUND = 20
 
 
 @dataclass
-class Site:
-    store: Store
+class Deployment:
+    database: Database
     port: int
-    place: Place
+    workspace: Workspace
 
-    def face(self, api: str) -> Face:
-        return face_of(api, self.port)
+    def client(self, api: str) -> Client:
+        return client_for(api, self.port)
 
-    def with_place(self, folders: int, members: int = 1) -> "Site":
-        return replace(self, place=self.store.place(folders, members))
-
-
-Turn = Callable[[Face, Site], float]
+    def with_new_workspace(self, folders: int, members: int = 1) -> "Deployment":
+        return replace(self, workspace=self.database.create_workspace(folders, members))
 
 
-def _site(lab: Lab, store: Store, folders: int, members: int, workspaces: int) -> Site:
-    site = Site(store, lab.ours(store).port, store.place(folders, members))
-    store.crowd(workspaces)
-    return site
+Measure = Callable[[Client, Deployment], float]
 
 
-def run(lab: Lab, plan: Plan) -> None:
-    empty = _site(lab, lab.store(), 20, 1, 0)
-    full, old = (
-        _site(lab, store, _FOLDERS, _MEMBERS, _WORKSPACES)
-        for store in (lab.store(), lab.release_store())
+def _deploy(
+    env: Environment, database: Database, folders: int, members: int, other_workspaces: int
+) -> Deployment:
+    deployment = Deployment(
+        database, env.start_server(database).port, database.create_workspace(folders, members)
     )
-    tenth = full.with_place(_FOLDERS // 10, _MEMBERS // 10)
-    copied = [full.with_place(_COPIED_FOLDERS), full.with_place(_COPIED_FOLDERS // 10)]
-    copied.append(old.with_place(_COPIED_FOLDERS))
-    others = full.with_place(20), old.with_place(20)
-    for site in (empty, full, old):
-        site.store.settle()
+    database.add_other_workspaces(other_workspaces)
+    return deployment
+
+
+def run(env: Environment, options: Options) -> None:
+    empty = _deploy(env, env.create_database(), 20, 1, 0)
+    full, release = (
+        _deploy(env, database, _FOLDERS, _MEMBERS, _WORKSPACES)
+        for database in (env.create_database(), env.create_release_database())
+    )
+    tenth = full.with_new_workspace(_FOLDERS // 10, _MEMBERS // 10)
+    copied = [
+        full.with_new_workspace(_COPIED_FOLDERS),
+        full.with_new_workspace(_COPIED_FOLDERS // 10),
+    ]
+    copied.append(release.with_new_workspace(_COPIED_FOLDERS))
+    others = full.with_new_workspace(20), release.with_new_workspace(20)
+    for deployment in (empty, full, release):
+        deployment.database.vacuum_and_checkpoint()
     against_release = []
 
-    def compare(work: str, turn: Turn, sites: list[Site], rounds: int, target: float) -> None:
+    def compare(
+        label: str, measure: Measure, deployments: list[Deployment], rounds: int, target: float
+    ) -> None:
         """The sites are the large one, the small one, and the release's large one."""
-        cells, old_cells = [], []
-        for api in OURS[:1] if turn is _clone else OURS:
-            turns = {str(n): partial(turn, site.face(api), site) for n, site in enumerate(sites)}
-            large, small, release = take_turns(rounds, turns).values()
-            verdict = report.judged(report.ratio(large, small), at_most=target)
+        cells, release_cells = [], []
+        for api in APIS[:1] if measure is _clone else APIS:
+            measures = {
+                str(n): partial(measure, deployment.client(api), deployment)
+                for n, deployment in enumerate(deployments)
+            }
+            large, small, baseline = interleave(rounds, measures).values()
+            verdict = report.check_target(report.ratio(large, small), at_most=target)
             cells.append(f"{verdict} ({report.milliseconds(large)} / {report.milliseconds(small)})")
-            old_cells.append(report.times_against_release(large, release))
-        absent = ["no such call"] * (len(OURS) - len(cells))
-        report.row(work, f"{target:g}", *cells, *absent)
-        against_release.append([work, *old_cells, *absent])
+            release_cells.append(report.times_against_release(large, baseline))
+        absent = ["no such call"] * (len(APIS) - len(cells))
+        report.row(label, f"{target:g}", *cells, *absent)
+        against_release.append([label, *release_cells, *absent])
 
-    report.heading("Against a tenth of the data", "At most", *OURS)
-    compare(f"List {_FOLDERS:,}, after a write", _list, [full, tenth, old], plan.rounds, 12)
-    compare(f"{_MEMBERS:,} members, after a write", _members, [full, tenth, old], plan.rounds, 12)
-    compare(f"Clone {_COPIED_FOLDERS:,}", _clone, copied, plan.rounds, 12)
-    compare(f"Delete {_COPIED_FOLDERS:,}", _delete, copied, plan.rounds, 12)
-    for site in (full, old):
-        site.store.settle()
+    report.heading("Against a tenth of the data", "At most", *APIS)
+    compare(f"List {_FOLDERS:,}, after a write", _list, [full, tenth, release], options.rounds, 12)
+    compare(
+        f"{_MEMBERS:,} members, after a write", _members, [full, tenth, release], options.rounds, 12
+    )
+    compare(f"Clone {_COPIED_FOLDERS:,}", _clone, copied, options.rounds, 12)
+    compare(f"Delete {_COPIED_FOLDERS:,}", _delete, copied, options.rounds, 12)
+    for deployment in (full, release):
+        deployment.database.vacuum_and_checkpoint()
 
-    report.heading(f"Among {_WORKSPACES:,} workspaces, against an empty server", "At most", *OURS)
-    for work, turn in _SMALL_CALLS.items():
-        compare(work, turn, [full, empty, old], plan.rounds * _SMALL_CALLS_A_ROUND, 1.3)
+    report.heading(f"Among {_WORKSPACES:,} workspaces, against an empty server", "At most", *APIS)
+    for label, measure in _SMALL_CALLS.items():
+        compare(
+            label, measure, [full, empty, release], options.rounds * _SMALL_CALLS_PER_ROUND, 1.3
+        )
 
-    report.heading(report.AGAINST_RELEASE, *OURS)
+    report.heading(report.AGAINST_RELEASE, *APIS)
     for cells in against_release:
         report.row(*cells)
 
     columns = "Alone", "Beside the large list", report.AGAINST_RELEASE
     report.heading("p99 of small calls, 4 connections", *columns)
-    for api in OURS:
-        alone = drive([full.face(api).get(others[0].place)], plan.seconds, connections=4).p99
-        ours, release = (
-            [_beside_a_large_list(site.face(api), site.place, other.place, plan)]
-            for site, other in zip((full, old), others, strict=True)
+    for api in APIS:
+        get = full.client(api).get(others[0].workspace)
+        alone = run_load([get], options.seconds, connections=4).p99
+        ours, baseline = (
+            [_p99_during_large_lists(large.client(api), large.workspace, other.workspace, options)]
+            for large, other in zip((full, release), others, strict=True)
         )
         cells = [report.milliseconds([alone]), report.milliseconds(ours)]
-        report.row(api, *cells, report.times_against_release(ours, release))
+        report.row(api, *cells, report.times_against_release(ours, baseline))
 
 
-def _move(face: Face, site: Site) -> float:
-    return sum(send(face.move(site.place, 19, parent)).seconds for parent in (3, 4)) / 2
+def _move(client: Client, deployment: Deployment) -> float:
+    return sum(send(client.move(deployment.workspace, 19, parent)).seconds for parent in (3, 4)) / 2
 
 
-_SMALL_CALLS: dict[str, Turn] = {
-    "Get a folder": lambda face, site: send(face.get(site.place)).seconds,
-    "Rename": lambda face, site: send(face.rename(site.place)).seconds,
+_SMALL_CALLS: dict[str, Measure] = {
+    "Get a folder": lambda client, deployment: send(client.get(deployment.workspace)).seconds,
+    "Rename": lambda client, deployment: send(client.rename(deployment.workspace)).seconds,
     "Move": _move,
-    "Create": lambda face, site: send(face.create(site.place)).seconds,
+    "Create": lambda client, deployment: send(client.create(deployment.workspace)).seconds,
 }
 
 
-def _list(face: Face, site: Site) -> float:
-    send(face.rename(site.place))
-    reply = send(face.folders(site.place))
-    require(len(listed(reply.body, "name")) == site.place.folders, "folders are left out")
+def _list(client: Client, deployment: Deployment) -> float:
+    send(client.rename(deployment.workspace))
+    reply = send(client.folders(deployment.workspace))
+    names = field_values(reply.body, "name")
+    require(len(names) == deployment.workspace.folders, "folders are left out")
     return reply.seconds
 
 
-def _members(face: Face, site: Site) -> float:
-    send(face.rename(site.place))
-    reply = send(face.details(site.place))
-    require(len(listed(reply.body, "email")) == site.place.members, "members are left out")
+def _members(client: Client, deployment: Deployment) -> float:
+    send(client.rename(deployment.workspace))
+    reply = send(client.details(deployment.workspace))
+    emails = field_values(reply.body, "email")
+    require(len(emails) == deployment.workspace.members, "members are left out")
     return reply.seconds
 
 
-def _copy(site: Site) -> tuple[Place, float]:
-    reply = send(Typed(site.port).call(site.place, "POST", "/clone", name="Copy"))
-    copy = replace(site.place, id=json.loads(reply.body)["id"])
-    require(_folder_count(site, copy) == copy.folders, "the clone is incomplete")
+def _copy(deployment: Deployment) -> tuple[Workspace, float]:
+    reply = send(
+        TypedClient(deployment.port).call(deployment.workspace, "POST", "/clone", name="Copy")
+    )
+    copy = replace(deployment.workspace, id=json.loads(reply.body)["id"])
+    require(_folder_count(deployment, copy) == copy.folders, "the clone is incomplete")
     return copy, reply.seconds
 
 
-def _clone(_: Face, site: Site) -> float:
-    return _copy(site)[1]
+def _clone(_: Client, deployment: Deployment) -> float:
+    return _copy(deployment)[1]
 
 
-def _delete(face: Face, site: Site) -> float:
-    copy, _ = _copy(site)
+def _delete(client: Client, deployment: Deployment) -> float:
+    copy, _ = _copy(deployment)
     root = "SELECT id FROM folders WHERE workspace_id = $1 AND parent_id IS NULL"
-    reply = send(face.delete(copy, site.store.sql(root, copy.id)))
-    require(_folder_count(site, copy) == 0, "folders are left behind")
+    reply = send(client.delete(copy, deployment.database.sql(root, copy.id)))
+    require(_folder_count(deployment, copy) == 0, "folders are left behind")
     return reply.seconds
 
 
-def _folder_count(site: Site, place: Place) -> int:
-    return int(site.store.sql("SELECT count(*) FROM folders WHERE workspace_id = $1", place.id))
+def _folder_count(deployment: Deployment, workspace: Workspace) -> int:
+    query = "SELECT count(*) FROM folders WHERE workspace_id = $1"
+    return int(deployment.database.sql(query, workspace.id))
 
 
-def _beside_a_large_list(face: Face, large: Place, other: Place, plan: Plan) -> float:
+def _p99_during_large_lists(
+    client: Client, large: Workspace, other: Workspace, options: Options
+) -> float:
     """One long turn, since a short one would meet only part of a list."""
     with ThreadPoolExecutor(1) as thread:
-        load = thread.submit(drive, [face.get(other)], plan.rounds * plan.seconds, connections=4)
+        load = thread.submit(
+            run_load, [client.get(other)], options.rounds * options.seconds, connections=4
+        )
         while not load.done():
-            send(face.rename(large))
-            send(face.folders(large))
+            send(client.rename(large))
+            send(client.folders(large))
     return load.result().p99

@@ -11,20 +11,20 @@ from typing import Any
 from urllib.parse import urlencode
 
 from bench import content, report
-from bench.clients import Typed
-from bench.data import Place
-from bench.load import Call, require, seconds_of, send
-from bench.report import Plan
-from bench.servers import Lab
+from bench.clients import TypedClient
+from bench.data import Workspace
+from bench.load import Call, require, send, time_call
+from bench.report import Options
+from bench.servers import Environment
 
 _PAGE = 20
-_CALLS_A_ROUND = 4
+_CALLS_PER_ROUND = 4
 _FEW, _SOME = 50, 450
 # Folders: one for each reader's documents, and a restricted one for the rest.
-_OF_FEW, _OF_SOME, _OF_MANY, _OF_REST = 3, 4, 5, 6
+_FEW_FOLDER, _SOME_FOLDER, _MANY_FOLDER, _REST_FOLDER = 3, 4, 5, 6
 
 # As `document.created` is recorded, with the documents of all readers mixed.
-_EVENTS = """
+_ADD_EVENTS = """
     WITH added AS (
         INSERT INTO events (
             workspace_id, revision, type, resource_id, resource, actor, signer, api, occurred_at,
@@ -61,48 +61,62 @@ _SEARCHES = {
 }
 
 
-class Scene:
+class Dataset:
     """Half of the events come before the workspace is shared, and half after."""
 
-    def __init__(self, lab: Lab, documents: int) -> None:
-        self._store = store = lab.store()
-        self._typed = Typed(lab.ours(store).port)
-        self._place = place = store.place()
-        own = self._call(place, "POST", "/roles", name="Own", flags=_flags("viewown"))["id"]
-        every = self._call(place, "POST", "/roles", name="All", flags=_flags("viewall"))["id"]
-        amounts = {_OF_FEW: _FEW, _OF_SOME: _SOME, _OF_MANY: documents // 5}
-        titles = {_OF_FEW: str(_FEW), _OF_SOME: str(_SOME), _OF_MANY: "a fifth"}
+    def __init__(self, env: Environment, documents: int) -> None:
+        self._database = database = env.create_database()
+        self._typed = TypedClient(env.start_server(database).port)
+        self._workspace = workspace = database.create_workspace()
+        view_own = self._call(workspace, "POST", "/roles", name="Own", flags=_flags("viewown"))
+        view_all = self._call(workspace, "POST", "/roles", name="All", flags=_flags("viewall"))
+        amounts = {_FEW_FOLDER: _FEW, _SOME_FOLDER: _SOME, _MANY_FOLDER: documents // 5}
+        titles = {_FEW_FOLDER: str(_FEW), _SOME_FOLDER: str(_SOME), _MANY_FOLDER: "a fifth"}
         # Each reader, and the folders whose documents they see.
-        self.readers: dict[str, tuple[Place, list[int] | None]] = {"Sees all": (place, None)}
+        self.readers: dict[str, tuple[Workspace, list[int] | None]] = {
+            "Sees all": (workspace, None)
+        }
         for folder, amount in amounts.items():
-            member = self._newcomer("/members", role_id=own)
-            name = partial(_name, mark=" rare" * (folder == _OF_FEW))
-            store.documents(place, amount, inside=[folder], owners=[member.email], name=name)
+            member = self._add_user("/members", role_id=view_own["id"])
+            name = partial(_name, suffix=" rare" * (folder == _FEW_FOLDER))
+            database.add_documents(
+                workspace, amount, inside=[folder], owners=[member.email], name=name
+            )
             self.readers[f"`viewown`, owns {titles[folder]}"] = member, [folder]
-        store.documents(place, documents - sum(amounts.values()), inside=[_OF_REST], name=_name)
-        sample = json.dumps(self._call(place, "GET", f"/documents/{place.document(0)}"))
-        store.sql(_EVENTS, place.id, sample, 0)
-        self._call(place, "PATCH", f"/folders/{place.folder(_OF_REST)}", restricted=True)
+        database.add_documents(
+            workspace, documents - sum(amounts.values()), inside=[_REST_FOLDER], name=_name
+        )
+        sample = json.dumps(self._call(workspace, "GET", f"/documents/{workspace.document(0)}"))
+        database.sql(_ADD_EVENTS, workspace.id, sample, 0)
+        self._call(
+            workspace, "PATCH", f"/folders/{workspace.folder(_REST_FOLDER)}", restricted=True
+        )
         for folder in amounts:
-            share = {"folder_id": place.folder(folder), "role_id": every, "send_invitation": False}
-            guest = self._newcomer("/shares", **share)
+            share = {
+                "folder_id": workspace.folder(folder),
+                "role_id": view_all["id"],
+                "send_invitation": False,
+            }
+            guest = self._add_user("/shares", **share)
             self.readers[f"Guest, given {titles[folder]}"] = guest, [folder]
-        walled_out = self._newcomer("/members", role_id=every)
-        self.readers["Member, most is restricted"] = walled_out, [*amounts]
-        self._shared_at = store.sql(_REVISION, place.id)
-        self._cursors = {who: self._present(reader) for who, (reader, _) in self.readers.items()}
-        store.sql(_EVENTS, place.id, sample, 1)
-        store.settle()
+        excluded_member = self._add_user("/members", role_id=view_all["id"])
+        self.readers["Member, most is restricted"] = excluded_member, [*amounts]
+        self._shared_at = database.sql(_REVISION, workspace.id)
+        self._cursors = {
+            who: self._current_cursor(reader) for who, (reader, _) in self.readers.items()
+        }
+        database.sql(_ADD_EVENTS, workspace.id, sample, 1)
+        database.vacuum_and_checkpoint()
 
     def search(self, who: str, words: str) -> Call:
         reader, folders = self.readers[who]
         path = f"/api/v1/search?{urlencode({'q': words, 'limit': _PAGE})}"
         call = self._typed.call(reader, "GET")._replace(path=path)
         patterns = [rf"\m{word}" for word in words.split()]
-        seen = [self._place.folder(number) for number in folders] if folders else None
-        due = self._store.sql(_FIRST_HITS, patterns, seen, _PAGE)
+        visible = [self._workspace.folder(number) for number in folders] if folders else None
+        expected = self._database.sql(_FIRST_HITS, patterns, visible, _PAGE)
         hits = json.loads(send(call).body)["items"]
-        require([hit["id"] for hit in hits] == due, f"{who}: other hits for {words}")
+        require([hit["id"] for hit in hits] == expected, f"{who}: other hits for {words}")
         return call
 
     def feed(self, who: str, *, from_cursor: bool) -> Call:
@@ -110,51 +124,53 @@ class Scene:
         query = {"limit": _PAGE} | ({"cursor": self._cursors[who]} if from_cursor else {})
         call = self._typed.call(reader, "GET", f"/events?{urlencode(query)}")
         events = json.loads(send(call).body)["items"]
-        told = [event["resource_id"] for event in events if event["document"]]
-        folder_id, after = self._place.folder(max(folders or ())), self._shared_at * from_cursor
-        due = self._store.sql(_FIRST_EVENTS, folder_id, after, _PAGE - len(events) + len(told))
-        require(told == due != [], f"{who}: other events")
+        actual = [event["resource_id"] for event in events if event["document"]]
+        folder_id, after = self._workspace.folder(max(folders or ())), self._shared_at * from_cursor
+        expected = self._database.sql(
+            _FIRST_EVENTS, folder_id, after, _PAGE - len(events) + len(actual)
+        )
+        require(actual == expected != [], f"{who}: other events")
         return call
 
-    def _present(self, reader: Place) -> str:
+    def _current_cursor(self, reader: Workspace) -> str:
         return str(self._call(reader, "GET", "/tree")["cursor"])
 
-    def _newcomer(self, path: str, **fields: object) -> Place:
-        email, token = self._store.user()
-        self._call(self._place, "POST", path, email=email, **fields)
-        return replace(self._place, email=email, token=token)
+    def _add_user(self, path: str, **fields: object) -> Workspace:
+        email, token = self._database.create_user()
+        self._call(self._workspace, "POST", path, email=email, **fields)
+        return replace(self._workspace, email=email, token=token)
 
-    def _call(self, caller: Place, method: str, path: str, **fields: object) -> Any:
+    def _call(self, caller: Workspace, method: str, path: str, **fields: object) -> Any:
         return json.loads(send(self._typed.call(caller, method, path, **fields)).body)
 
 
-def run(lab: Lab, plan: Plan) -> None:
-    scenes = Scene(lab, 200_000), Scene(lab, 2_000)
+def run(env: Environment, options: Options) -> None:
+    datasets = Dataset(env, 200_000), Dataset(env, 2_000)
 
-    def compared(call_in: Callable[[Scene], Call]) -> str:
-        turns = [partial(seconds_of, call_in(scene)) for scene in scenes]
-        return report.side_by_side(plan.rounds * _CALLS_A_ROUND, turns, at_most=2)
+    def compare(build_call: Callable[[Dataset], Call]) -> str:
+        measures = [partial(time_call, build_call(dataset)) for dataset in datasets]
+        return report.compare_latency(options.rounds * _CALLS_PER_ROUND, measures, at_most=2)
 
-    readers = list(scenes[0].readers)
+    readers = list(datasets[0].readers)
     report.heading("Search: 200,000 documents against 2,000, at most 2", *_SEARCHES)
     for who in readers:
-        searches = (partial(Scene.search, who=who, words=words) for words in _SEARCHES.values())
-        report.row(who, *map(compared, searches))
+        searches = (partial(Dataset.search, who=who, words=words) for words in _SEARCHES.values())
+        report.row(who, *map(compare, searches))
     report.heading("Search, where the matches are many and all sort late", "Against 2,000")
-    report.row("A word in 1 of 20", compared(partial(Scene.search, who=readers[0], words="scan")))
+    report.row("A word in 1 of 20", compare(partial(Dataset.search, who=readers[0], words="scan")))
     report.heading(
         "Feed: 200,000 events against 2,000, at most 2", "From the start", "From halfway"
     )
     for who in readers[1:-1]:
-        feeds = (partial(Scene.feed, who=who, from_cursor=each) for each in (False, True))
-        report.row(who, *map(compared, feeds))
+        feeds = (partial(Dataset.feed, who=who, from_cursor=each) for each in (False, True))
+        report.row(who, *map(compare, feeds))
 
 
-def _name(number: int, mark: str = "") -> str:
+def _name(number: int, suffix: str = "") -> str:
     common = " tenth" * (number % 10 == 0) + " hundredth" * (number % 100 == 1)
     kind = "Scan" if number % 20 == 3 else "Report"
-    return f"{kind} {content.label(number)}{common}{mark}.pdf"
+    return f"{kind} {content.label(number)}{common}{suffix}.pdf"
 
 
-def _flags(sight: str) -> dict[str, bool]:
-    return {"accessws": True, sight: True}
+def _flags(view_flag: str) -> dict[str, bool]:
+    return {"accessws": True, view_flag: True}

@@ -18,7 +18,7 @@ from pydantic import SecretStr
 
 from annotate_ws.config import Settings
 from annotate_ws.storage.db import embedded
-from bench.data import ReleaseStore, Store
+from bench.data import Database, ReleaseDatabase
 from bench.load import Call, require, send
 from guard import releases
 from guard.versions import CURRENT, Version
@@ -31,75 +31,77 @@ _PORT = "{port}"
 
 
 @dataclass
-class Process:
+class Server:
     pid: int
     port: int
 
-    def megabytes(self, figure: str = "VmHWM") -> float:
+    def memory_mb(self, field: str = "VmHWM") -> float:
         """By default, the most resident memory since the start or `forget_peak`."""
         status = Path(f"/proc/{self.pid}/status").read_text()
-        return int(re.findall(rf"{figure}:\s*(\d+)", status)[0]) * 1024 / 1e6
+        return int(re.findall(rf"{field}:\s*(\d+)", status)[0]) * 1024 / 1e6
 
     def stop(self) -> None:
         """Ahead of the end of the run, to free its connections and its share of the processor."""
         os.kill(self.pid, signal.SIGTERM)
 
-    def forget_peak(self) -> None:
+    def reset_peak_memory(self) -> None:
         Path(f"/proc/{self.pid}/clear_refs").write_text("5")
 
 
-class Lab:
+class Environment:
     """What one run starts. It all ends with `stack`."""
 
     def __init__(self, stack: ExitStack, folder: Path) -> None:
         self._stack = stack
         self.folder = folder
         self._url = stack.enter_context(embedded.running(folder / "pg"))
-        self._databases = 0
+        self._database_count = 0
 
-    def store(self) -> Store:
-        return Store(*self._database())
+    def create_database(self) -> Database:
+        return Database(*self._new_database())
 
-    def release_store(self) -> Store:
-        return ReleaseStore(*self._database(), self._release)
+    def create_release_database(self) -> Database:
+        return ReleaseDatabase(*self._new_database(), self._release)
 
-    def ours(self, store: Store, *, without: str | None = None, **variables: str) -> Process:
+    def start_server(
+        self, database: Database, *, without: str | None = None, **variables: str
+    ) -> Server:
         """The server of the code that the store belongs to: today's, or the release's.
 
         `without` names a speed mechanism that `bench/without.py` is to switch off.
         """
-        version = self._release if isinstance(store, ReleaseStore) else CURRENT
+        version = self._release if isinstance(database, ReleaseDatabase) else CURRENT
         module = ["bench.without", without] if without else ["annotate_ws"]
         command = [str(version.python), "-m", *module, "serve", "--port", _PORT]
         code = os.pathsep.join(map(str, (version.tree / "src", version.tree)))
-        variables = {"ANNOTATE_DATABASE_URL": store.url, "PYTHONPATH": code} | variables
-        process = self._start(command, **variables)
+        variables = {"ANNOTATE_DATABASE_URL": database.url, "PYTHONPATH": code} | variables
+        server = self._start(command, **variables)
         published = json.loads(
-            send(Call(process.port, "GET", "/openapi.json", {"Host": "localhost"})).body
+            send(Call(server.port, "GET", "/openapi.json", {"Host": "localhost"})).body
         )
         require(published["info"]["version"] == version.number(), "the wrong code runs")
-        return process
+        return server
 
-    def release(self, **variables: str) -> tuple[Store, Process]:
+    def start_release(self, **variables: str) -> tuple[Database, Server]:
         """The release, on a database of its own that is filled as ours is."""
-        store = self.release_store()
-        return store, self.ours(store, **variables)
+        database = self.create_release_database()
+        return database, self.start_server(database, **variables)
 
-    def pocketbase(self, admin: str, password: str) -> Process:
+    def start_pocketbase(self, admin: str, password: str) -> Server:
         program = [str(_POCKETBASE), "--dir", str(self.folder / "pocketbase" / "data")]
         # With no superuser, it would open a browser.
         subprocess.check_output([*program, "superuser", "create", admin, password])
         return self._start([*program, "serve", "--http", f"127.0.0.1:{_PORT}"])
 
-    def at_end(self, tidy: Callable[[], object]) -> None:
-        self._stack.callback(tidy)
+    def add_cleanup(self, callback: Callable[[], object]) -> None:
+        self._stack.callback(callback)
 
-    def command(self, store: Store, *arguments: str) -> str:
+    def run_command(self, database: Database, *arguments: str) -> str:
         """Run `annotate-ws` on this store to its end, and return what it prints."""
         done = subprocess.run(
             [sys.executable, "-m", "annotate_ws", *arguments],
             cwd=self.folder,
-            env=os.environ | {"ANNOTATE_DATABASE_URL": store.url},
+            env=os.environ | {"ANNOTATE_DATABASE_URL": database.url},
             capture_output=True,
             text=True,
         )
@@ -110,17 +112,17 @@ class Lab:
     def _release(self) -> Version:
         return releases.check_out(RELEASE, self.folder)
 
-    def _database(self) -> tuple[Settings, str]:
-        self._databases += 1
-        name = f"bench{self._databases}"
+    def _new_database(self) -> tuple[Settings, str]:
+        self._database_count += 1
+        name = f"bench{self._database_count}"
         url = self._url.replace("/postgres?", f"/{name}?")
         settings = Settings(
             _env_file=None, database_url=SecretStr(url), data_dir=self.folder / name
         )
-        Store(settings, self._url).sql(f"CREATE DATABASE {name}")
+        Database(settings, self._url).sql(f"CREATE DATABASE {name}")
         return settings, url
 
-    def _start(self, command: list[str], **variables: str) -> Process:
+    def _start(self, command: list[str], **variables: str) -> Server:
         with socket.create_server(("127.0.0.1", 0)) as probe:
             port = probe.getsockname()[1]
         log = self.folder / f"{port}.log"
@@ -135,13 +137,13 @@ class Lab:
         self._stack.callback(process.wait)
         self._stack.callback(process.terminate)
         deadline = time.monotonic() + _START_SECONDS
-        while not _answers(port):
+        while not _is_responding(port):
             require(process.poll() is None and time.monotonic() < deadline, log.read_text())
             time.sleep(0.1)
-        return Process(process.pid, port)
+        return Server(process.pid, port)
 
 
-def _answers(port: int) -> bool:
+def _is_responding(port: int) -> bool:
     try:
         with socket.create_connection(("127.0.0.1", port), _START_SECONDS) as connection:
             connection.sendall(b"GET /healthz HTTP/1.0\r\n\r\n")

@@ -3,17 +3,17 @@
 import json
 from dataclasses import dataclass, replace
 
-from bench.clients import Typed
-from bench.data import Place, Store
+from bench.clients import TypedClient
+from bench.data import Database, Workspace
 from bench.load import send
 
 PAGE = 20
 _VIEWER_ROLE = 2
 
 # The last folders go to the top level, so that it fills a page.
-_TO_TOP = "UPDATE folders SET parent_id = NULL, parent_owner_id = NULL WHERE id = ANY($1)"
+_MOVE_TO_TOP = "UPDATE folders SET parent_id = NULL, parent_owner_id = NULL WHERE id = ANY($1)"
 _RESTRICT = "UPDATE folders SET restricted = true WHERE id = ANY($1)"
-_DOCUMENTS = """
+_ADD_DOCUMENTS = """
     INSERT INTO documents (
         workspace_id, id, folder_id, parent_owner_id, name, folded_name, natural_key,
         owner_id, owner,
@@ -34,7 +34,7 @@ _SHARE = """
            address, $4, $5, CASE WHEN n % 10 = 0 THEN now() + interval '1 year' END, owner, 0
     FROM counted, unnest($2::text[], $3::text[]) WITH ORDINALITY given (item_id, address, n)
 """
-_JOIN = """
+_JOIN_GROUP = """
     INSERT INTO group_members (workspace_id, group_id, member_id)
     SELECT $1, $2, id FROM members WHERE workspace_id = $1 AND email = $3
 """
@@ -44,45 +44,45 @@ _JOIN = """
 class Reader:
     """`place` has their token. They see `folder`, and its eight children and its document."""
 
-    place: Place
+    workspace: Workspace
     folder: int
 
 
-class Divided:
+class SharedWorkspace:
     """One folder in 100 is restricted, and there is a share and a document for every ten."""
 
-    def __init__(self, store: Store, typed: Typed, folders: int) -> None:
-        self._store, self._typed = store, typed
-        self.place = place = store.place(folders, members=folders // 100 + 1)
-        self._shares = 0
+    def __init__(self, database: Database, typed: TypedClient, folders: int) -> None:
+        self._database, self._typed = database, typed
+        self.workspace = workspace = database.create_workspace(folders, members=folders // 100 + 1)
+        self._share_count = 0
         # It is two levels above the leaves, with 73 folders in all.
         branch = folders // 100
-        twig = branch * 8
-        store.sql(_TO_TOP, self._ids(range(folders - PAGE, folders)))
-        store.sql(_RESTRICT, self._ids(range(97, folders, 100)))
-        store.sql(_DOCUMENTS, self._ids(range(0, folders, 10)))
+        target = branch * 8
+        database.sql(_MOVE_TO_TOP, self._ids(range(folders - PAGE, folders)))
+        database.sql(_RESTRICT, self._ids(range(97, folders, 100)))
+        database.sql(_ADD_DOCUMENTS, self._ids(range(0, folders, 10)))
 
         def spread(count: int) -> list[int]:
-            return [twig, *range(folders - 30, twig, -((folders - twig) // count))][:count]
+            return [target, *range(folders - 30, target, -((folders - target) // count))][:count]
 
         self.readers = {
-            "Member, 5 shares": self._member(twig, own=spread(5)),
-            "Guest, 1 share of 73 folders": self._guest(twig, [branch]),
+            "Member, 5 shares": self._member(target, own=spread(5)),
+            "Guest, 1 share of 73 folders": self._guest(target, [branch]),
             "Member, 30% of the shares by group": self._member(
-                twig, of_group=spread(folders * 3 // 100)
+                target, via_group=spread(folders * 3 // 100)
             ),
-            "Guest, 100 shares (small: 25)": self._guest(twig, spread(min(100, folders // 40))),
-            "Guest, 1 share of 585 folders": self._guest(twig, [branch // 8]),
+            "Guest, 100 shares (small: 25)": self._guest(target, spread(min(100, folders // 40))),
+            "Guest, 1 share of 585 folders": self._guest(target, [branch // 8]),
             "Guest, 1 share of a twentieth": self._guest(80, [10]),
-            "Guest, 1 share of over a third": self._guest(twig, [1]),
-            "Guest, a drop box": self._drop_box(twig, branch),
+            "Guest, 1 share of over a third": self._guest(target, [1]),
+            "Guest, a drop box": self._drop_box(target, branch),
         }
-        others = spread(folders // 10 - self._shares)
-        members = [f"member{2 + n % (place.members - 1)}" for n in range(len(others))]
-        self._share(others, [f"{member}.{place.id}@example.com" for member in members])
+        others = spread(folders // 10 - self._share_count)
+        members = [f"member{2 + n % (workspace.members - 1)}" for n in range(len(others))]
+        self._share(others, [f"{member}.{workspace.id}@example.com" for member in members])
 
     def _ids(self, numbers: range | list[int]) -> list[str]:
-        return [self.place.folder(number) for number in numbers]
+        return [self.workspace.folder(number) for number in numbers]
 
     def _share(
         self,
@@ -91,33 +91,33 @@ class Divided:
         group_id: int | None = None,
         role_id: int = _VIEWER_ROLE,
     ) -> None:
-        self._shares += len(numbers)
-        self._store.sql(_SHARE, self.place.id, self._ids(numbers), emails, group_id, role_id)
+        self._share_count += len(numbers)
+        self._database.sql(_SHARE, self.workspace.id, self._ids(numbers), emails, group_id, role_id)
 
     def _guest(self, folder: int, shared: list[int]) -> Reader:
-        email, token = self._store.user()
+        email, token = self._database.create_user()
         self._share(shared, [email] * len(shared))
-        return Reader(replace(self.place, email=email, token=token), folder)
+        return Reader(replace(self.workspace, email=email, token=token), folder)
 
     def _drop_box(self, folder: int, shared: int) -> Reader:
         """A second share shows them only their own, so their lists must look for what they own."""
         reader = self._guest(folder, [shared])
         role_id = self._add("/roles", name="Drop box", flags={"viewown": True, "upload": True})
-        self._share([shared + 1], [reader.place.email], role_id=role_id)
+        self._share([shared + 1], [reader.workspace.email], role_id=role_id)
         return reader
 
     def _member(
-        self, folder: int, own: list[int] | None = None, of_group: list[int] | None = None
+        self, folder: int, own: list[int] | None = None, via_group: list[int] | None = None
     ) -> Reader:
         reader = self._guest(folder, own or [])
-        email = reader.place.email
+        email = reader.workspace.email
         self._add("/members", email=email, role_id=_VIEWER_ROLE)
-        if of_group:
+        if via_group:
             group_id = self._add("/groups", name=email)
-            self._store.sql(_JOIN, self.place.id, group_id, email)
-            self._share(of_group, [], group_id)
+            self._database.sql(_JOIN_GROUP, self.workspace.id, group_id, email)
+            self._share(via_group, [], group_id)
         return reader
 
     def _add(self, path: str, **fields: object) -> int:
-        reply = send(self._typed.call(self.place, "POST", path, **fields))
+        reply = send(self._typed.call(self.workspace, "POST", path, **fields))
         return int(json.loads(reply.body)["id"])

@@ -10,21 +10,21 @@ from contextlib import ExitStack, contextmanager
 from typing import NamedTuple
 
 from bench import report
-from bench.clients import Typed
-from bench.cpu_time import Meter
-from bench.data import Place, Store
+from bench.clients import TypedClient
+from bench.cpu_time import CpuMeter
+from bench.data import Database, Workspace
 from bench.load import require, send
-from bench.report import Plan
-from bench.servers import RELEASE, Lab, Process
+from bench.report import Options
+from bench.servers import RELEASE, Environment, Server
 
 _STREAMS = 1000
 _OPENED_AT_ONCE = 50
 _IDLE_SECONDS = 6
-_PATIENCE_SECONDS = 60
+_TIMEOUT_SECONDS = 60
 _VIEWER_ROLE = 2
 
 # Each member's secret is their address.
-_TOKENS = """
+_ADD_TOKENS = """
     WITH readers AS (
         UPDATE members SET role_id = $2 WHERE workspace_id = $1 AND id > 1
         RETURNING account_id, email),
@@ -35,8 +35,8 @@ _TOKENS = """
     SELECT array_agg(email) FROM readers
 """
 # Each member holds a restricted folder of their own, so no two have the same view.
-_SHARES = """
-    WITH walled AS (UPDATE folders SET restricted = true WHERE id = ANY($2)),
+_ADD_SHARES = """
+    WITH restricted_folders AS (UPDATE folders SET restricted = true WHERE id = ANY($2)),
     counted AS (
         UPDATE workspaces SET divided_since = 0, last_share_id = cardinality($2) WHERE id = $1)
     INSERT INTO shares (
@@ -46,9 +46,9 @@ _SHARES = """
 """
 
 
-class Side(NamedTuple):
-    store: Store
-    server: Process
+class Deployment(NamedTuple):
+    database: Database
+    server: Server
 
 
 class Result(NamedTuple):
@@ -57,61 +57,71 @@ class Result(NamedTuple):
     seconds: list[float]
 
 
-def run(lab: Lab, plan: Plan) -> None:
-    store = lab.store()
-    ours, release = Side(store, lab.ours(store)), Side(*lab.release())
+def run(env: Environment, options: Options) -> None:
+    database = env.create_database()
+    ours = Deployment(database, env.start_server(database))
+    release = Deployment(*env.start_release())
     report.heading(
         f"{_STREAMS:,} streams on one workspace",
         "Idle, % of a core: under 5",
         f"The same on {RELEASE}",
         f"An event reaches all: {report.AGAINST_RELEASE.lower()}",
     )
-    theirs = measure(release, plan, one_token=True)
-    _row("One token", measure(ours, plan, one_token=True), theirs)
-    theirs = measure(release, plan)
-    _row("A member and a token each", measure(ours, plan), theirs)
-    theirs = measure(release, plan, shares=True)
-    _row("And a share each", measure(ours, plan, shares=True), theirs)
+    baseline = measure(release, options, one_token=True)
+    _row("One token", measure(ours, options, one_token=True), baseline)
+    baseline = measure(release, options)
+    _row("A member and a token each", measure(ours, options), baseline)
+    baseline = measure(release, options, shares=True)
+    _row("And a share each", measure(ours, options, shares=True), baseline)
 
 
-def _row(title: str, ours: Result, theirs: Result) -> None:
-    idle = report.judged(ours.idle * 100, at_most=5), f"{theirs.idle * 100:.2f}"
-    report.row(title, *idle, report.times_against_release(ours.seconds, theirs.seconds))
+def _row(title: str, ours: Result, baseline: Result) -> None:
+    idle = report.check_target(ours.idle * 100, at_most=5), f"{baseline.idle * 100:.2f}"
+    report.row(title, *idle, report.times_against_release(ours.seconds, baseline.seconds))
 
 
-def measure(side: Side, plan: Plan, *, one_token: bool = False, shares: bool = False) -> Result:
-    store, typed = side.store, Typed(side.server.port)
-    place = store.place(members=_STREAMS + 1)
-    tokens = store.sql(_TOKENS, place.id, _VIEWER_ROLE)
+def measure(
+    deployment: Deployment, options: Options, *, one_token: bool = False, shares: bool = False
+) -> Result:
+    database, typed = deployment.database, TypedClient(deployment.server.port)
+    workspace = database.create_workspace(members=_STREAMS + 1)
+    tokens = database.sql(_ADD_TOKENS, workspace.id, _VIEWER_ROLE)
     if shares:
-        store.sql(_SHARES, place.id, [place.folder(n) for n in store.folders(place, _STREAMS)])
-    store.settle()
-    with _opened(typed.port, place, [place.token] * _STREAMS if one_token else tokens) as streams:
-        _reach_all(streams, typed, place)
-        idle = _idle_cost(side, streams)
-        return Result(idle, [_reach_all(streams, typed, place) for _ in range(plan.rounds)])
+        folder_ids = [workspace.folder(n) for n in database.add_folders(workspace, _STREAMS)]
+        database.sql(_ADD_SHARES, workspace.id, folder_ids)
+    database.vacuum_and_checkpoint()
+    with _open_streams(
+        typed.port, workspace, [workspace.token] * _STREAMS if one_token else tokens
+    ) as streams:
+        _time_delivery(streams, typed, workspace)
+        idle = _idle_cost(deployment, streams)
+        return Result(
+            idle, [_time_delivery(streams, typed, workspace) for _ in range(options.rounds)]
+        )
 
 
 @contextmanager
-def _opened(port: int, place: Place, tokens: Sequence[str]) -> Iterator[selectors.BaseSelector]:
+def _open_streams(
+    port: int, workspace: Workspace, tokens: Sequence[str]
+) -> Iterator[selectors.BaseSelector]:
     """Bare sockets, or the client would be what is measured."""
-    path = f"/api/v1/workspaces/{place.id}/events/stream"
+    path = f"/api/v1/workspaces/{workspace.id}/events/stream"
     with ExitStack() as stack, selectors.DefaultSelector() as streams:
         for first in range(0, len(tokens), _OPENED_AT_ONCE):
-            links = []
+            connections = []
             for token in tokens[first : first + _OPENED_AT_ONCE]:
-                link = socket.create_connection(("127.0.0.1", port), _PATIENCE_SECONDS)
+                connection = socket.create_connection(("127.0.0.1", port), _TIMEOUT_SECONDS)
                 head = f"GET {path} HTTP/1.1\r\nHost: bench\r\nAuthorization: Bearer {token}"
-                link.sendall(f"{head}\r\n\r\n".encode())
-                links.append(stack.enter_context(link))
-            for link in links:
-                require((reply := _received(link)).startswith(b"HTTP/1.1 200"), repr(reply))
-                streams.register(link, selectors.EVENT_READ)
+                connection.sendall(f"{head}\r\n\r\n".encode())
+                connections.append(stack.enter_context(connection))
+            for connection in connections:
+                require((reply := _receive(connection)).startswith(b"HTTP/1.1 200"), repr(reply))
+                streams.register(connection, selectors.EVENT_READ)
         yield streams
 
 
-def _received(link: socket.socket) -> bytes:
-    data = link.recv(65536)
+def _receive(connection: socket.socket) -> bytes:
+    data = connection.recv(65536)
     require(bool(data) and b": closed" not in data, f"a stream has ended: {data!r}")
     return data
 
@@ -121,39 +131,41 @@ def _arrivals(streams: selectors.BaseSelector, seconds: float) -> Iterator[tuple
     while (left := deadline - time.monotonic()) > 0:
         for key, _ in streams.select(left):
             assert isinstance(key.fileobj, socket.socket)
-            yield key.fd, _received(key.fileobj)
+            yield key.fd, _receive(key.fileobj)
 
 
-def _reach_all(streams: selectors.BaseSelector, typed: Typed, place: Place) -> float:
+def _time_delivery(
+    streams: selectors.BaseSelector, typed: TypedClient, workspace: Workspace
+) -> float:
     """From the start of a rename until the last stream has the new name."""
     list(_arrivals(streams, 0.33))
     name = f"Renamed {time.time_ns()}"
-    rename = typed.call(place, "PATCH", f"/folders/{place.folder(1)}", name=name)
+    rename = typed.call(workspace, "PATCH", f"/folders/{workspace.folder(1)}", name=name)
     wanted = json.dumps(name).encode()
-    lacking = {key.fd: b"" for key in streams.get_map().values()}
+    waiting = {key.fd: b"" for key in streams.get_map().values()}
     with ThreadPoolExecutor(1) as writer:
         started = time.perf_counter()
         written = writer.submit(send, rename)
-        for number, data in _arrivals(streams, _PATIENCE_SECONDS):
-            if number in lacking:
-                lacking[number] += data
-                if wanted in lacking[number]:
-                    del lacking[number]
-            if not lacking:
+        for fd, data in _arrivals(streams, _TIMEOUT_SECONDS):
+            if fd in waiting:
+                waiting[fd] += data
+                if wanted in waiting[fd]:
+                    del waiting[fd]
+            if not waiting:
                 break
         seconds = time.perf_counter() - started
         written.result()
-    require(not lacking, f"{len(lacking)} streams never got the event")
+    require(not waiting, f"{len(waiting)} streams never got the event")
     return seconds
 
 
-def _idle_cost(side: Side, streams: selectors.BaseSelector) -> float:
-    meter = Meter(side.server, side.store)
-    heard = {number for number, data in _arrivals(streams, _IDLE_SECONDS) if b"id: " in data}
+def _idle_cost(deployment: Deployment, streams: selectors.BaseSelector) -> float:
+    meter = CpuMeter(deployment.server, deployment.database)
+    active = {fd for fd, data in _arrivals(streams, _IDLE_SECONDS) if b"id: " in data}
     used = sum(meter.read())
     # On a busy machine some come late.
-    late = _arrivals(streams, _PATIENCE_SECONDS)
-    while len(heard) < _STREAMS and (arrival := next(late, None)):
-        heard.add(arrival[0])
-    require(len(heard) == _STREAMS, f"only {len(heard)} idle streams sent an id")
+    late = _arrivals(streams, _TIMEOUT_SECONDS)
+    while len(active) < _STREAMS and (arrival := next(late, None)):
+        active.add(arrival[0])
+    require(len(active) == _STREAMS, f"only {len(active)} idle streams sent an id")
     return used / _IDLE_SECONDS

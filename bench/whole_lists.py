@@ -5,25 +5,25 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 from bench import report
-from bench.clients import Legacy, Typed
-from bench.data import Place, Store
-from bench.load import Call, drive, require, send
-from bench.report import Plan, take_turns
-from bench.servers import Lab, Process
+from bench.clients import LegacyClient, TypedClient
+from bench.data import Database, Workspace
+from bench.load import Call, require, run_load, send
+from bench.report import Options, interleave
+from bench.servers import Environment, Server
 
 _DOCUMENTS = 200_000
 _CONNECTIONS = 4
 # A turn of small calls must outlast a list, to meet the sending of its reply too.
-_TURN_FACTOR = 3
+_DURATION_FACTOR = 3
 
 
-def run(lab: Lab, plan: Plan) -> None:
-    store = lab.store()
-    ours = lab.ours(store, ANNOTATE_REPLY_CACHE_BYTES="0")
-    old_store, release = lab.release()
+def run(env: Environment, options: Options) -> None:
+    database = env.create_database()
+    ours = env.start_server(database, ANNOTATE_REPLY_CACHE_BYTES="0")
+    release_database, release = env.start_release()
     with ThreadPoolExecutor(2) as threads:
-        (large, small), (old_large, _) = threads.map(_furnish, (store, old_store))
-    whole = Legacy(ours.port).documents(large)
+        (large, small), (release_large, _) = threads.map(_seed, (database, release_database))
+    whole = LegacyClient(ours.port).documents(large)
     bodies: set[bytes] = set()
 
     def seconds(call: Call) -> float:
@@ -32,19 +32,19 @@ def run(lab: Lab, plan: Plan) -> None:
         require(len(bodies) == 1, "the replies differ")
         return reply.seconds
 
-    turns = {
+    measures = {
         "ours": partial(seconds, whole),
-        "release": partial(seconds, Legacy(release.port).documents(old_large)),
+        "release": partial(seconds, LegacyClient(release.port).documents(release_large)),
     }
-    now, before = take_turns(plan.rounds, turns).values()
+    now, before = interleave(options.rounds, measures).values()
     require(len(json.loads(*bodies)[0]) == _DOCUMENTS, "documents are left out")
     report.heading(f"`listDocuments.php` of {_DOCUMENTS:,}, no kept reply", "Target", "Result")
     report.row(report.AGAINST_RELEASE, "", report.times_against_release(now, before))
     peaks = f"{_peak(ours)} against {_peak(release)}"
 
     def p99_alone() -> float:
-        get = Typed(ours.port).get(small)
-        return drive([get], _TURN_FACTOR * plan.seconds, _CONNECTIONS).p99
+        get = TypedClient(ours.port).get(small)
+        return run_load([get], _DURATION_FACTOR * options.seconds, _CONNECTIONS).p99
 
     def p99_beside() -> float:
         with ThreadPoolExecutor(1) as thread:
@@ -53,21 +53,21 @@ def run(lab: Lab, plan: Plan) -> None:
                 send(whole)
         return p99.result()
 
-    drive([Typed(ours.port).get(small)], 1, 2 * _CONNECTIONS)  # To open connections.
-    beside, alone = take_turns(plan.rounds, {"beside": p99_beside, "alone": p99_alone}).values()
-    verdict = report.judged(report.ratio(beside, alone), at_most=5)
+    run_load([TypedClient(ours.port).get(small)], 1, 2 * _CONNECTIONS)  # To open connections.
+    beside, alone = interleave(options.rounds, {"beside": p99_beside, "alone": p99_alone}).values()
+    verdict = report.check_target(report.ratio(beside, alone), at_most=5)
     times = f"{report.milliseconds(beside)} / {report.milliseconds(alone)}"
-    work = f"p99 of getting a folder, {_CONNECTIONS} connections, beside it / alone"
-    report.row(work, "at most 5", f"{verdict} ({times})")
+    label = f"p99 of getting a folder, {_CONNECTIONS} connections, beside it / alone"
+    report.row(label, "at most 5", f"{verdict} ({times})")
     report.row("A worker's peak memory, against the release's", "", peaks)
 
 
-def _furnish(store: Store) -> tuple[Place, Place]:
-    large, small = store.places(2)
-    store.documents(large, _DOCUMENTS, inside=[None, *range(large.folders)])
-    store.settle()
+def _seed(database: Database) -> tuple[Workspace, Workspace]:
+    large, small = database.create_workspaces(2)
+    database.add_documents(large, _DOCUMENTS, inside=[None, *range(large.folders)])
+    database.vacuum_and_checkpoint()
     return large, small
 
 
-def _peak(process: Process) -> str:
-    return f"{process.megabytes():,.0f} MB"
+def _peak(server: Server) -> str:
+    return f"{server.memory_mb():,.0f} MB"

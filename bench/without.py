@@ -21,7 +21,9 @@ from annotate_ws.storage.db.pool import Pool
 _by_token = auth.by_token
 
 
-def _by_token_alone(*arguments: Any, workspace_id: int | None = None, **options: Any) -> Any:
+def _by_token_without_snapshot(
+    *arguments: Any, workspace_id: int | None = None, **options: Any
+) -> Any:
     return _by_token(*arguments, **options)
 
 
@@ -30,11 +32,11 @@ async def _one_query_each(loader: BatchLoader, query: str, *arguments: Any) -> A
         return await db.tuples(query, *([each] for each in arguments))
 
 
-async def _no_two_alike(_: object, readers: Sequence[object], after: int) -> list[int]:
+async def _distinct_audience_keys(_: object, readers: Sequence[object], after: int) -> list[int]:
     return list(range(len(readers)))
 
 
-class _DriversPool(Pool):
+class _AsyncpgPool(Pool):
     """asyncpg's own pool, with no query to reset a connection on its release."""
 
     def __init__(self, size: int, connect: Callable[[], Any]) -> None:
@@ -44,7 +46,7 @@ class _DriversPool(Pool):
         self._releases: set[Any] = set()
 
     async def acquire(self) -> HostDriver:
-        async def keep_as_it_is(_: object) -> None:
+        async def skip_reset(_: object) -> None:
             pass
 
         if self._pool is None:
@@ -53,7 +55,7 @@ class _DriversPool(Pool):
                 min_size=0,
                 max_size=self._size,
                 connect=lambda *_, **__: self._connect(),
-                reset=keep_as_it_is,
+                reset=skip_reset,
                 connection_class=HostDriver,
             )
             await self._pool
@@ -68,15 +70,15 @@ class _DriversPool(Pool):
 # For each mechanism: what to replace, relative to `annotate_ws`, and with what.
 REPLACEMENTS: dict[str, tuple[str, object]] = {
     "optimistic-attempts": ("core.access.scope._OPTIMISTIC_ATTEMPTS", 0),
-    "prefetched-snapshot": ("core.auth.service.by_token", _by_token_alone),
+    "prefetched-snapshot": ("core.auth.service.by_token", _by_token_without_snapshot),
     "batch-loader": ("storage.db.batch_loader.BatchLoader.rows", _one_query_each),
     "write-locks": ("core.access.write_locks.WriteLocks.for_workspace", lambda *_: WriteLock()),
     "updated-snapshot": ("core.access.write_locks.WriteLock.updated_snapshot", lambda *_: None),
     "binder": ("http.typed.binding.Binding.arguments", lambda *_: None),
     "route-index": ("http.typed.route_index.install", lambda _: None),
-    "own-pool": ("storage.db.engine.Pool", _DriversPool),
+    "own-pool": ("storage.db.engine.Pool", _AsyncpgPool),
     "gc-settings": ("kit.gc_settings.apply", lambda: None),
-    "fan-out": ("resources.feed.events.audiences.audience_keys", _no_two_alike),
+    "fan-out": ("resources.feed.events.audiences.audience_keys", _distinct_audience_keys),
 }
 
 if __name__ == "__main__":
