@@ -48,8 +48,8 @@ CHOICES = PARTS | {"pocketbase": compare.run_peer}
 def main() -> None:
     parser = argparse.ArgumentParser("scripts/bench", description="Prints Markdown tables.")
     parser.add_argument("--only", choices=CHOICES, help="run one part")
-    parser.add_argument("--rounds", type=int, default=3, help="turns of each contender (3)")
-    parser.add_argument("--seconds", type=int, default=1, help="length of a turn under load (1)")
+    parser.add_argument("--rounds", type=int, default=3, help="measurements of each variant (3)")
+    parser.add_argument("--seconds", type=int, default=1, help="length of each load test (1)")
     arguments = parser.parse_args()
     if min(arguments.rounds, arguments.seconds) < 1:
         parser.error("--rounds and --seconds must be at least 1")

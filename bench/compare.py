@@ -21,7 +21,7 @@ _ROWS = {
 }
 _OURS, _PEER, _RELEASE = "Ours", "PocketBase", "Release"
 _LEGACY, _RELEASE_LEGACY = "Legacy, HMAC", "Release, legacy"
-_CONFIGURATIONS = ("Kept replies off", "RFC 9421", _LEGACY, "Shares and trash")
+_CONFIGURATIONS = ("Response cache off", "RFC 9421", _LEGACY, "Shares and trash")
 
 Results = dict[str, dict[str, list[LoadResult]]]
 

@@ -9,7 +9,7 @@ from bench.everyday import FOLDERS, MIX, RENAME, Variant, Workload
 from bench.report import Options
 from bench.servers import Environment
 
-_ROWS = {"A kept list": FOLDERS, "Rename": RENAME, "Mix": MIX}
+_ROWS = {"A cached list": FOLDERS, "Rename": RENAME, "Mix": MIX}
 _BYTES_PER_ROW = "SELECT pg_total_relation_size('{0}') / count(*) FROM {0}"
 
 

@@ -38,7 +38,7 @@ def run(env: Environment, options: Options) -> None:
     }
     now, before = interleave(options.rounds, measures).values()
     require(len(json.loads(*bodies)[0]) == _DOCUMENTS, "documents are left out")
-    report.heading(f"`listDocuments.php` of {_DOCUMENTS:,}, no kept reply", "Target", "Result")
+    report.heading(f"`listDocuments.php` of {_DOCUMENTS:,}, response cache off", "Target", "Result")
     report.row(report.AGAINST_RELEASE, "", report.times_against_release(now, before))
     peaks = f"{_peak(ours)} against {_peak(release)}"
 
