@@ -1,3 +1,5 @@
+"""The benchmark's command line. Each part runs in an environment of its own."""
+
 import argparse
 import os
 import resource
@@ -41,7 +43,7 @@ PARTS: dict[str, Callable[[Environment, Options], None]] = {
     "import": importing.run,
     "mechanisms": mechanisms.run,
 }
-# The first table of `compare` alone, for a quick look.
+# `pocketbase` prints only the first table of `compare`, so a full run leaves it out.
 CHOICES = PARTS | {"pocketbase": compare.run_peer}
 
 
@@ -55,7 +57,7 @@ def main() -> None:
         parser.error("--rounds and --seconds must be at least 1")
     for name in [name for name in os.environ if name.upper().startswith("ANNOTATE_")]:
         del os.environ[name]
-    # For a thousand open streams. The servers inherit it.
+    # Raise the limit on open files, for a thousand streams. The servers inherit it.
     hard_limit = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
     resource.setrlimit(resource.RLIMIT_NOFILE, (hard_limit, hard_limit))
     options = Options(arguments.rounds, arguments.seconds)

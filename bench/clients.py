@@ -1,4 +1,4 @@
-"""Each piece of work as each contender is asked for it."""
+"""Clients for the typed and legacy APIs. Their methods build a `Call`, and do not send it."""
 
 import json
 from urllib.parse import urlencode
@@ -13,7 +13,7 @@ _SIGNATURE_HEADERS = ("signature", "signature-input", "content-digest")
 
 
 class TypedClient:
-    """Our typed API, with a bearer token."""
+    """Builds calls to the typed API, with a bearer token."""
 
     def __init__(self, port: int) -> None:
         self.port = port
@@ -52,7 +52,10 @@ class TypedClient:
 
 
 class SignedClient(TypedClient):
-    """With an RFC 9421 signature. A read can be repeated for three minutes, and a write never."""
+    """Builds calls to the typed API, each with an RFC 9421 signature.
+
+    The server accepts a signed read repeatedly for three minutes, but a signed write only once.
+    """
 
     def call(self, workspace: Workspace, method: str, path: str = "", **fields: object) -> Call:
         call = super().call(workspace, method, path, **fields).with_unique_body()
@@ -64,6 +67,8 @@ class SignedClient(TypedClient):
 
 
 class LegacyClient:
+    """Builds calls to the legacy API, with an HMAC signature."""
+
     def __init__(self, port: int) -> None:
         self.port = port
 
@@ -118,7 +123,7 @@ def client_for(api: str, port: int) -> Client:
 
 
 def field_values(body: bytes, field: str) -> list[str]:
-    """One field of each folder, or of each member, in any contender's reply."""
+    """Return the sorted values of one field, from any API's list of folders or members."""
     items = json.loads(body)
     if isinstance(items, dict):
         keys = ("items", "folders", "foldersbyid", "members", "users")

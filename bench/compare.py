@@ -1,4 +1,4 @@
-"""Everyday work, beside PocketBase and the release."""
+"""Compares the throughput of the everyday workloads with PocketBase's and the latest release's."""
 
 from functools import partial
 
@@ -11,7 +11,7 @@ from bench.report import Options
 from bench.servers import Environment
 from bench.shares_and_trash import SharesAndTrashClient
 
-# Each row's work, and how many times PocketBase's rate ours should reach.
+# Each row's workload, and its target as a multiple of PocketBase's rate.
 _ROWS = {
     "List 20 folders": (FOLDERS, 1.5),
     "Get a folder": (GET, 0.8),
@@ -23,6 +23,7 @@ _OURS, _PEER, _RELEASE = "Ours", "PocketBase", "Release"
 _LEGACY, _RELEASE_LEGACY = "Legacy, HMAC", "Release, legacy"
 _CONFIGURATIONS = ("Response cache off", "RFC 9421", _LEGACY, "Shares and trash")
 
+# The result of each round, by row and then by variant.
 Results = dict[str, dict[str, list[LoadResult]]]
 
 
@@ -55,6 +56,7 @@ def _ours_and_peer(env: Environment) -> dict[str, Variant]:
 
 
 def _configurations(env: Environment, ours: Variant) -> dict[str, Variant]:
+    """Return the variants that each differ from `ours` in one way: cache, signing, API or data."""
     assert ours.database
     assert isinstance(ours.client, TypedClient)
     database, port = ours.database, ours.client.port
@@ -81,11 +83,11 @@ def _release_variants(env: Environment) -> dict[str, Variant]:
 def _measure(variants: dict[str, Variant], options: Options) -> Results:
     for database in {each.database for each in variants.values() if each.database}:
         database.vacuum_and_checkpoint()
-    for each in variants.values():  # To open connections and prepare statements.
+    for each in variants.values():  # Warm up: open connections and prepare statements.
         each.measure(MIX, 1)
 
     def seconds(name: str) -> int:
-        """The pair that the targets rest on gets longer turns."""
+        """The targets compare ours with PocketBase, so those two run for twice as long."""
         return options.seconds * (2 if name in (_OURS, _PEER) else 1)
 
     results = {}

@@ -1,4 +1,4 @@
-"""Folders and documents in bulk, as rows with the derived columns that the product gives them."""
+"""Generates folder and document rows for bulk inserts, with the columns the service derives."""
 
 import hashlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -24,7 +24,7 @@ def document_id(workspace_id: int, number: int) -> str:
 
 
 def label(number: int) -> str:
-    """Eight characters, in no order."""
+    """Return eight characters of a hash, so that names do not sort in order of creation."""
     return hashlib.md5(str(number).encode(), usedforsecurity=False).hexdigest()[:8]
 
 
@@ -38,25 +38,30 @@ def document_name(number: int) -> str:
 
 @dataclass(frozen=True)
 class Batch:
-    """Parents and owners take turns. Creation goes evenly through `days` from `FIRST_DAY`."""
+    """A run of folders or documents to generate, one for each of `numbers`.
+
+    Parents and owners are assigned round-robin. Creation times are spread evenly over `days` from
+    `FIRST_DAY`.
+    """
 
     workspace_id: int
     numbers: range
     name: Callable[[int], str]
-    # Numbers of folders, or None for the top level.
+    # Folder numbers. None is the top level.
     parents: Sequence[int | None]
-    # Accounts, each as its id and address.
+    # Pairs of account id and email address.
     owners: Sequence[tuple[int, str]]
     days: int
 
     def folders(self, folder_owners: dict[str, int]) -> Iterator[dict[str, Any]]:
+        """Yield folder rows, and add each to `folder_owners`, a map of folder id to owner id."""
         for number, parent, row in self._rows(folder_owners):
             own_id = folder_id(self.workspace_id, number)
             folder_owners[own_id] = row["owner_id"]
             yield row | {"id": own_id, "parent_id": parent}
 
     def documents(self, folder_owners: dict[str, int]) -> Iterator[dict[str, Any]]:
-        """They have no stored file."""
+        """Yield document rows. No file is stored for them."""
         for number, parent, row in self._rows(folder_owners):
             own_id = document_id(self.workspace_id, number)
             file = {"file_key": own_id, "content_type": "application/pdf", "sha256": _EMPTY_SHA256}
@@ -65,6 +70,7 @@ class Batch:
     def _rows(
         self, folder_owners: Mapping[str, int]
     ) -> Iterator[tuple[int, str | None, dict[str, Any]]]:
+        """Yield each item's number, its parent's id, and the columns that both tables have."""
         step = timedelta(days=self.days) / max(len(self.numbers), 1)
         for index, number in enumerate(self.numbers):
             parent_number = self.parents[index % len(self.parents)]
@@ -80,7 +86,8 @@ class Batch:
             yield number, parent, row | _derived_columns(self.name(number))
 
 
-# Large places have the same names, and deriving these takes about as long as storing them.
+# Cached because large workspaces use the same names, and deriving these columns takes about as
+# long as inserting them.
 @cache
 def _derived_columns(name: str) -> dict[str, Any]:
     values = name_columns(name) | {"tags": _TAGS}

@@ -1,4 +1,4 @@
-"""What a call costs in processor time, and a folder on disk."""
+"""Measures the CPU time of a call, and the disk space of a folder and of an event."""
 
 from statistics import median
 
@@ -18,7 +18,7 @@ def run(env: Environment, options: Options) -> None:
     worker = env.start_server(database)
     ours = Variant(TypedClient(worker.port), everyday.seed(database), database)
     database.vacuum_and_checkpoint()
-    ours.measure(MIX, 1)  # To open connections.
+    ours.measure(MIX, 1)  # Warm up: open connections.
 
     def cost(workload: Workload) -> CpuSeconds:
         meter = CpuMeter(worker, database)
@@ -30,7 +30,7 @@ def run(env: Environment, options: Options) -> None:
         rounds = [cost(workload) for _ in range(options.rounds)]
         report.row(row, *(f"{median(each) * 1000:.2f} ms" for each in zip(*rounds, strict=True)))
 
-    database.sql("VACUUM FULL folders, events")  # Of the rows that the renames left dead.
+    database.sql("VACUUM FULL folders, events")  # Drop the dead rows that the renames left.
     creates = [TypedClient(worker.port).create(workspace) for workspace in ours.workspaces]
     database.run_load(creates, 10 * options.seconds)
     report.heading("With its indexes", "Bytes")

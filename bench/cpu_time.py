@@ -1,4 +1,4 @@
-"""The processor time of a worker, and of PostgreSQL's processes for its database."""
+"""Reads the CPU time of a worker, and of the PostgreSQL backends that serve its database."""
 
 import os
 from pathlib import Path
@@ -16,7 +16,7 @@ class CpuSeconds(NamedTuple):
 
 
 class CpuMeter:
-    """It counts from when it is made, and only the connections that are open then."""
+    """Counts CPU time from its creation. Database connections opened later are not counted."""
 
     def __init__(self, worker: Server, database: Database) -> None:
         self._worker_pid = worker.pid
@@ -29,11 +29,12 @@ class CpuMeter:
 
 
 def _cpu_seconds(pids: list[int]) -> dict[int, float]:
+    """Return the user and system time of each process that still exists, by its id."""
     used = {}
     for pid in pids:
         try:
             fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
-        except (FileNotFoundError, ProcessLookupError):  # Such as the connection that listed them.
-            continue
+        except (FileNotFoundError, ProcessLookupError):
+            continue  # It has exited, like the backend that ran `_BACKENDS`.
         used[pid] = (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
     return used

@@ -1,4 +1,4 @@
-"""The data that the contenders work on. Bulk rows go in by SQL, and the rest through the core."""
+"""Seeds the benchmark's databases: bulk rows by SQL, and the rest through the service's code."""
 
 import asyncio
 import json
@@ -23,6 +23,7 @@ from bench import content
 from bench.load import CONNECTIONS, Call, LoadResult, require, run_load
 from guard.versions import Version
 
+# Fills workspace $1 up to $2 members, each with a new account. Member 1 is the owner.
 _ADD_MEMBERS = """
     WITH added AS (
         INSERT INTO accounts (email)
@@ -32,6 +33,8 @@ _ADD_MEMBERS = """
     INSERT INTO members (workspace_id, id, account_id, email, role_id, first_name, last_name, sig)
     SELECT $1, 1 + row_number() OVER (), id, email, 1, 'First', 'Last', 'sig' FROM added
 """
+# Adds $1 accounts, each with a key and a workspace. The roles are copied from the database's first
+# workspace, whose id is 100000.
 _ADD_OTHER_WORKSPACES = """
     WITH owners AS (
         INSERT INTO accounts (email)
@@ -54,7 +57,9 @@ _FOLDER_OWNERS = "SELECT array_agg((id, owner_id)) FROM folders WHERE workspace_
 _ACCOUNTS = "SELECT array_agg((email, id)) FROM accounts WHERE email = ANY($1)"
 _COLUMNS = "SELECT array_agg(column_name::text) FROM information_schema.columns WHERE table_name=$1"
 
-# What `Store._found` does, in the release's own code, since today's expects newer tables.
+# Does what `Database._create_empty_workspaces` does, but runs on the release's code, because the
+# current code may expect newer tables. So it must use the names that `bench/data.py` has in the
+# latest release: `Store` and `_found` are those of 90a6352.
 _RELEASE_SCRIPT = """
 import json, sys
 from annotate_ws.config import Settings
@@ -63,22 +68,24 @@ settings = Settings(_env_file=None, database_url=sys.argv[1], data_dir=sys.argv[
 print(json.dumps(Store(settings, sys.argv[1])._found(sys.argv[3:])))
 """
 
-# A workspace's id, and its owner's address, key and token.
+# A workspace's id, and its owner's email address, API key and token.
 _NewWorkspace = tuple[int, str, str, str]
 
 
 @dataclass(frozen=True)
 class Workspace:
-    """A workspace, with the credentials of its owner."""
+    """A seeded workspace, and the credentials that calls to it use: by default, its owner's."""
 
     id: int
     email: str
     key: str
     token: str
+    # How many folders and members it was created with.
     folders: int
     members: int
 
     def folder(self, number: int) -> str:
+        """Return the id of a seeded folder. They are numbered from 0, as documents are."""
         return content.folder_id(self.id, number)
 
     def document(self, number: int) -> str:
@@ -91,6 +98,8 @@ async def _add_account(runtime: Runtime, email: str) -> str:
 
 
 class Database:
+    """One PostgreSQL database, with methods to seed and query it."""
+
     def __init__(self, settings: Settings, url: str) -> None:
         self.url = url
         self._settings = settings
@@ -98,10 +107,14 @@ class Database:
         self._row_counts = Counter[tuple[str, int]]()
 
     def sql(self, query: str, *arguments: object) -> Any:
+        """Run a statement on a new connection, and return the first value of its first row."""
         return self._with_connection(lambda connection: connection.fetchval(query, *arguments))
 
     def create_workspace(self, folders: int = 20, members: int = 1) -> Workspace:
-        """Folder n is the parent of folders 8n to 8n + 7, and folder 0 is the root."""
+        """Create a workspace with a new owner and a tree of folders.
+
+        Folder 0 is the root, and the parent of any other folder n is folder n // 8.
+        """
         return self.create_workspaces(1, folders, members)[0]
 
     def create_workspaces(self, count: int, folders: int = 20, members: int = 1) -> list[Workspace]:
@@ -123,7 +136,7 @@ class Database:
         days: int = 1,
         name: Callable[[int], str] = content.folder_name,
     ) -> range:
-        """As `documents`. It returns their numbers, for `place.folder`."""
+        """Insert folders as `add_documents` does, and return their numbers."""
         numbers = self._next_numbers("folders", workspace, count)
         batch = content.Batch(
             workspace.id, numbers, name, inside, self._owners(workspace, owners), days
@@ -141,10 +154,11 @@ class Database:
         days: int = 1,
         name: Callable[[int], str] = content.document_name,
     ) -> range:
-        """Add documents with no file and no event. It returns their numbers, for `place.document`.
+        """Insert documents with no file and no event, and return their numbers.
 
-        They go in turn to the folders numbered `inside` (None is the top level), and to the
-        addresses in `owners`, or else to the place's. They span `days` from `content.FIRST_DAY`.
+        They are assigned round-robin to the folder numbers in `inside` (None is the top level), and
+        to the email addresses in `owners` (by default, `workspace.email`). Their creation times
+        span `days` from `content.FIRST_DAY`.
         """
         numbers = self._next_numbers("documents", workspace, count)
         batch = content.Batch(
@@ -154,7 +168,7 @@ class Database:
         return numbers
 
     def create_user(self) -> tuple[str, str]:
-        """The address and token of a new account."""
+        """Create an account, and return its email address and a token."""
 
         async def add(email: str) -> tuple[str, str]:
             async with Runtime.open(self._settings) as runtime:
@@ -167,7 +181,7 @@ class Database:
         return list(self.sql(names))
 
     def add_other_workspaces(self, count: int) -> None:
-        """Other people's workspaces, with one folder each."""
+        """Fill the database with unrelated workspaces, each with its own owner and one folder."""
         self.sql(_ADD_OTHER_WORKSPACES, count)
         batches = (
             content.Batch(workspace_id, range(1), content.folder_name, [None], [(owner, email)], 1)
@@ -176,20 +190,21 @@ class Database:
         self._copy("folders", chain.from_iterable(batch.folders({}) for batch in batches))
 
     def run_load(self, calls: Sequence[Call], seconds: int) -> LoadResult:
-        """Load a server of this store. Every write that it answers must have left an event."""
+        """Run a load test on a server of this database, and check that each write left an event."""
         if all(call.method == "GET" for call in calls):
             return run_load(calls, seconds)
         before = self.sql(_EVENT_COUNT)
         load = run_load(calls, seconds)
-        time.sleep(0.1)  # For the requests that wrk left in flight.
+        time.sleep(0.1)  # Let the requests that wrk left in flight finish.
         writes = sum(call.method != "GET" for call in islice(cycle(calls), load.requests))
         recorded = self.sql(_EVENT_COUNT) - before
-        # Those answered are not quite the first that were sent.
+        # `writes` assumes that the first calls sent were the ones answered. Allow for one
+        # unanswered call on each connection.
         require(recorded >= writes - CONNECTIONS, "too few events were recorded")
         return load
 
     def vacuum_and_checkpoint(self) -> None:
-        """Do now what would otherwise happen in the middle of someone's turn."""
+        """Do the maintenance that PostgreSQL might otherwise start during a measurement."""
         self.sql("VACUUM ANALYZE")
         self.sql("CHECKPOINT")
 
@@ -216,6 +231,7 @@ class Database:
             )
 
     def _columns(self, table: str, given: list[str]) -> list[str]:
+        """Return which of the given columns to insert. An older schema may lack some."""
         return given
 
     def _with_connection(self, work: Callable[[Any], Awaitable[Any]]) -> Any:
@@ -244,7 +260,10 @@ class Database:
 
 
 class ReleaseDatabase(Database):
-    """The release's database. For an account alone, take a place's: `user` runs today's code."""
+    """A database with the latest release's schema.
+
+    Do not call `create_user`, which runs the current code. Use a new workspace's owner instead.
+    """
 
     def __init__(self, settings: Settings, url: str, release: Version) -> None:
         super().__init__(settings, url)

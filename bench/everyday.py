@@ -1,4 +1,4 @@
-"""Five pieces of everyday work, in small workspaces, and a turn of one contender at one of them."""
+"""The five everyday workloads, the small workspaces they run in, and how one is measured."""
 
 import json
 import random
@@ -12,10 +12,11 @@ from bench.load import Call, LoadResult, require, run_load, send
 
 WORKSPACES = 16
 SIZE = 20
-# Past this, wrk starts on its list again, which calls that are for a single use do not bear.
+# Sets how many calls are prepared. At a higher rate wrk would start the list again, and the
+# repeated single-use calls would fail.
 _MAX_CALLS_PER_SECOND = 6400
 
-# How many in ten calls are of each kind.
+# A workload says how many of every ten calls are of each kind. A kind names a method of `Client`.
 FOLDERS, GET, DOCUMENTS = {"folders": 10}, {"get": 10}, {"documents": 10}
 RENAME = {"rename": 10}
 MIX = {"folders": 4, "documents": 3, "get": 2, "rename": 1}
@@ -39,10 +40,13 @@ def seed(database: Database) -> list[Workspace]:
 
 @dataclass(frozen=True)
 class Variant:
+    """One side of a comparison: a client for some server, and the workspaces that it calls."""
+
     client: Client
     workspaces: list[Workspace]
-    # Where its writes are counted, if it records events.
+    # The database in which to check that writes left events. PocketBase records none.
     database: Database | None
+    # The workloads that a comparison leaves out for this variant.
     skips: Collection[Workload] = ()
 
     def measure(self, workload: Workload, seconds: int) -> LoadResult:
@@ -54,7 +58,7 @@ class Variant:
         return load
 
     def _calls(self, workload: Workload, seconds: int) -> list[Call]:
-        """Every contender gets them in the same order, which has no rhythm."""
+        """Return the calls for one load test, shuffled in the same way for every variant."""
 
         def repeated(kind: str, workspace: Workspace, count: int) -> list[Call]:
             def build() -> Call:
@@ -75,7 +79,7 @@ class Variant:
         return calls
 
     def _check_lists(self) -> list[list[str]]:
-        """Of each place's folders, once its lists are seen to hold what they should."""
+        """Check each workspace's lists of folders and documents, and return its folders' names."""
         names = []
         for workspace in self.workspaces:
             folders = send(self.client.folders(workspace))

@@ -1,4 +1,4 @@
-"""A large workspace, brought over from a running server by the command."""
+"""Times `annotate-ws import` of a large workspace from a running server."""
 
 import json
 import time
@@ -15,7 +15,7 @@ _MAX_SECONDS = 60
 
 
 def run(env: Environment, _: Options) -> None:
-    """One round: a second would find the source's reply in its cache."""
+    """Run one round only, because a second would be served from the source's response cache."""
     source, target = env.create_database(), env.create_database()
     old = LegacyClient(env.start_server(source).port)
     new = LegacyClient(env.start_server(target).port)

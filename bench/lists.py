@@ -1,4 +1,4 @@
-"""What a page of documents costs among 200,000, beside the same among 2,000."""
+"""Compares the time for a page of documents among 200,000 with that among 2,000."""
 
 import json
 from dataclasses import replace
@@ -18,8 +18,9 @@ _PAGE = 20
 _CALLS_PER_ROUND = 3
 _DAYS = 1000
 _FEW = 50
-# Enough that sorting them costs something.
+# Enough documents that sorting them takes measurable time.
 _SOME = 450
+# Each value of `sort`, and the column that it orders by.
 _ORDERS = {"name": "name", "natural": "natural_key"}
 
 _CLASSIFY = """
@@ -35,7 +36,7 @@ _FIRST_IDS = """
 class Case(NamedTuple):
     reader: Workspace
     query: dict[str, object]
-    # The same in SQL, to check the reply by.
+    # A SQL condition that selects the same documents, for checking the reply.
     clause: str
 
 
@@ -59,6 +60,7 @@ def run(env: Environment, options: Options) -> None:
 
 
 def _cases(database: Database, typed: TypedClient, documents: int) -> dict[str, Case]:
+    """Seed a workspace with this many documents, and return the lists to time, by row title."""
     workspace = database.create_workspace()
     large = workspace.folder(1)
 
@@ -82,6 +84,7 @@ def _cases(database: Database, typed: TypedClient, documents: int) -> dict[str, 
         )
 
     def classified(owner: Workspace, name: str) -> dict[str, Case]:
+        """Give one owner's documents a doctype, doctag and tag. Return a case for each filter."""
         labels: dict[str, object] = {
             "doctype_id": add("/doctypes", name=name),
             "doctag_id": add("/doctags", name=name),
@@ -119,6 +122,7 @@ def _cases(database: Database, typed: TypedClient, documents: int) -> dict[str, 
 
 
 def _two_pages(database: Database, typed: TypedClient, case: Case, sort: str) -> list[Call]:
+    """Return the calls for the first two pages, after checking their replies against SQL."""
     calls, ids, query = [], [], case.query | {"limit": _PAGE, "sort": sort}
     for _ in range(2):
         calls.append(call := typed.call(case.reader, "GET", f"/documents?{urlencode(query)}"))

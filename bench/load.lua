@@ -1,4 +1,6 @@
--- Sends the requests in a file in turn, and checks every reply. See load.py for the arguments.
+-- A wrk script that cycles through the requests in a file, and checks every reply.
+-- Its arguments, from `run_load` in load.py, are the file, an id for this run, and then three for
+-- each kind of request: the status, first bytes and minimum length that its replies must have.
 local requests, kinds, sent, threads = {}, {}, 0, {}
 local run_id
 wrong = 0
@@ -25,8 +27,8 @@ function request()
   return (chosen.text:gsub("@@@@@@@@@@@@", string.format("%s%08d", run_id, sent)))
 end
 
--- wrk does not say which request a reply answers, so it must fit one that is still unanswered.
--- The kinds come longest first, so that a long reply does not take a short one's place.
+-- wrk does not say which request a reply answers, so a reply must match a kind that has a request
+-- pending. The kinds are in order of longest reply, so a long reply is not counted as a short one.
 function response(status, _, body)
   for _, kind in ipairs(kinds) do
     if kind.pending > 0 and status == kind.status and #body >= kind.min_length

@@ -1,4 +1,4 @@
-"""Sending requests to loopback: many with wrk, or one with a stopwatch."""
+"""Sends requests to a server on loopback: one at a time and timed, or as a load test with wrk."""
 
 import secrets
 import subprocess
@@ -10,19 +10,22 @@ from http.client import HTTPConnection
 from pathlib import Path
 from typing import NamedTuple
 
-# Each request that is sent has something new of the same length in place of this.
+# A placeholder. Each time a call is sent, it is replaced by a new value of the same length.
 UNIQUE = "@" * 12
 CONNECTIONS = 16
 
 
 class Call(NamedTuple):
+    """An HTTP request that is ready to send."""
+
     port: int
     method: str
     path: str
     headers: Mapping[str, str]
     body: str = ""
-    # Calls of one kind get replies that look alike.
+    # Calls of one kind must get similar replies: see `run_load`.
     kind: str = ""
+    # Whether the server would refuse it a second time, as it does a signed write.
     is_single_use: bool = False
 
     def with_unique_body(self) -> "Call":
@@ -42,11 +45,14 @@ class Reply(NamedTuple):
 
 class LoadResult(NamedTuple):
     requests: int
+    # Requests per second.
     rate: float
+    # The 99th percentile of latency, in seconds.
     p99: float
 
 
 def send(call: Call, content: Iterable[bytes] | None = None) -> Reply:
+    """Send a call, with `content` as its body if given. An error reply stops the benchmark."""
     body = content or call.with_unique_body().body
     with closing(HTTPConnection("127.0.0.1", call.port, timeout=300)) as connection:
         connection.connect()
@@ -63,7 +69,11 @@ def time_call(call: Call) -> float:
 
 
 def run_load(calls: Sequence[Call], seconds: int, connections: int = CONNECTIONS) -> LoadResult:
-    """Every reply must have the status, the start and about the length of its kind's first."""
+    """Send the calls in a loop with wrk, and check every reply.
+
+    The first call of each kind is sent beforehand, as a sample. Every other reply of that kind must
+    have the sample's status, its first two bytes, and at least 90% of its length.
+    """
     first_calls = {call.kind: call for call in reversed(calls)}
     samples = {kind: send(call) for kind, call in first_calls.items()}
     calls = [call for call in calls if not (call.is_single_use and call is first_calls[call.kind])]
@@ -87,5 +97,6 @@ def run_load(calls: Sequence[Call], seconds: int, connections: int = CONNECTIONS
 
 
 def require(condition: object, message: str) -> None:
+    """Stop the benchmark unless the condition holds."""
     if not condition:
         raise SystemExit(f"The measurement is void: {message}")

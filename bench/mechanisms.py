@@ -1,4 +1,4 @@
-"""What each speed mechanism gains: a server that has it, against one that has it switched off."""
+"""Measures what each speed mechanism gains, against a server that has it switched off."""
 
 from collections.abc import Callable
 from functools import partial
@@ -13,7 +13,7 @@ from bench.servers import Environment, Server
 
 # A mechanism that gains less than this on its row is not worth its code.
 _MIN_GAIN = 1.1
-# A tenth is close to this machine's noise, so these rows get more rounds than others.
+# A gain of 10% is close to the measurement noise, so this part runs more rounds than the others.
 _ROUNDS_FACTOR = 6
 _LARGE_LIST = 50_000
 
@@ -46,7 +46,7 @@ def run(env: Environment, options: Options) -> None:
             "on": partial(measure_by_label[label], ours),
             "off": partial(measure_by_label[label], other),
         }
-        report.interleave(1, measures)  # To open connections and prepare statements.
+        report.interleave(1, measures)  # Warm up: open connections and prepare statements.
         on, off = report.interleave(rounds, measures).values()
         report.row(mechanism, label, report.check_target(report.ratio(off, on), at_least=_MIN_GAIN))
         other.stop()

@@ -1,4 +1,4 @@
-"""The memory of one worker: idle, and while a large file passes through it."""
+"""Measures a worker's memory: when idle, and during the upload and download of a large file."""
 
 import hashlib
 import json
@@ -41,6 +41,7 @@ def run(env: Environment, _: Options) -> None:
     report.row("Idle", "150", report.check_target(server.memory_mb("VmRSS"), at_most=150))
     call = typed.call(workspace, "POST", "/documents")
     document = json.loads(measure("typed upload", partial(upload, call, "file")))
+    # Built as a GET to put the parameters in the query string, which leaves the body to the file.
     call = legacy.call(workspace, "GET", "uploadDocument.php", ws=workspace.id)
     measure("legacy upload", partial(upload, call._replace(method="POST"), "Filedata"))
     call = typed.call(workspace, "GET", f"/documents/{document['id']}/file")

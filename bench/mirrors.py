@@ -1,4 +1,4 @@
-"""What mirrors add to a write to their master, beside the release."""
+"""Measures how much mirrors slow a write to their master, in the current code and the release."""
 
 import json
 from collections.abc import Callable
@@ -16,7 +16,7 @@ _CALLS = 30
 
 
 class Deployment:
-    """Today's code or the release, with a master and a workspace like it that has no mirror."""
+    """A server with two similar workspaces: a master with many mirrors, and one with none."""
 
     def __init__(self, database: Database, server: Server) -> None:
         self._port, self._typed = server.port, TypedClient(server.port)
@@ -26,6 +26,8 @@ class Deployment:
         database.vacuum_and_checkpoint()
 
     def renames(self, api: str) -> list[Callable[[], float]]:
+        """Return two functions that time a rename: in the master, and in the plain workspace."""
+
         def rename(workspace: Workspace) -> float:
             self._writes += workspace is self._master
             return send(client_for(api, self._port).rename(workspace)).seconds
@@ -67,7 +69,7 @@ def run(env: Environment, options: Options) -> None:
         limit = _MAX_RATIO if name == "Today" else float("inf")
         cells = []
         for api in APIS:
-            report.compare_latency(5, deployment.renames(api))  # To prepare statements.
+            report.compare_latency(5, deployment.renames(api))  # Warm up: prepare statements.
             cells.append(
                 report.compare_latency(options.rounds * _CALLS, deployment.renames(api), limit)
             )

@@ -1,4 +1,4 @@
-"""PocketBase, holding a copy of our places, and each piece of work as it is asked for it."""
+"""Starts PocketBase with a copy of the seeded workspaces, and builds the equivalent calls to it."""
 
 import json
 import secrets
@@ -11,11 +11,12 @@ from bench.load import UNIQUE, Call, require, send
 from bench.servers import Environment
 
 _ADMIN = "admin@example.com"
-_PAGE = 100  # As ours is by default.
+_PAGE = 100  # The typed API's default page size.
+# PocketBase's access rule: the caller must be a member of the record's workspace.
 _RULE = "workspace_id.members_via_workspace_id.user ?= @request.auth.id"
 _ADDED_TO_REPLIES = {"collectionId", "collectionName"}
 _FIELD_TYPES = {bool: "bool", int: "number", list: "json", dict: "json"}
-# Its own ids are 15 letters and digits. This lets it keep ours.
+# PocketBase's own ids are 15 letters and digits. This field definition lets it accept ours.
 _OUR_ID = {"name": "id", "type": "text", "primaryKey": True, "pattern": r"^[\w-]+$", "min": 1}
 
 Record = dict[str, Any]
@@ -79,6 +80,7 @@ class PocketBase:
         return str(created["id"])
 
     def _add_owner(self, workspace: Workspace) -> str:
+        """Create the workspace and its owner as a member, and return the owner's token."""
         passwords = {"password": self._password, "passwordConfirm": self._password}
         user = self._post("/users/records", {"email": workspace.email} | passwords)
         self._post("/workspaces/records", {"id": str(workspace.id)})
@@ -86,7 +88,7 @@ class PocketBase:
         return self._sign_in("users", workspace.email)
 
     def _copy(self, kind: str, parent: str, records: list[Record]) -> None:
-        """Its fields are those of our reply."""
+        """Create a collection with the same fields as the typed API's records, and insert them."""
         fields = [_OUR_ID, _relation("workspace_id", self._workspaces)] + [
             {"name": name, "type": _FIELD_TYPES.get(type(value), "text")}
             for name, value in records[0].items()

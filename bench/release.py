@@ -1,4 +1,4 @@
-"""Less common work, beside the release."""
+"""Compares the less common calls with the latest release. `compare.py` has the everyday ones."""
 
 from collections.abc import Callable
 from functools import partial
@@ -26,7 +26,7 @@ _WRITES: dict[str, Callable[[Client, list[Workspace]], list[Call]]] = {
 
 
 class Deployment:
-    """Today's code or the release, with the same data."""
+    """A server of the current code or of the release. Both are seeded with the same data."""
 
     def __init__(self, database: Database, server: Server) -> None:
         self.server, self._database = server, database
@@ -49,7 +49,7 @@ class Deployment:
         return reply.seconds
 
     def write(self, api: str, label: str, seconds: int) -> LoadResult:
-        # The leaves start where no move sends them, so that every move is a change.
+        # Put the leaves in a folder that no move sends them to, so that every move is a change.
         for workspace in self._workspaces:
             leaves = [workspace.folder(number) for number in _LEAVES]
             reset = "UPDATE folders SET parent_id = $1 WHERE id = ANY($2)"
@@ -92,7 +92,7 @@ def run(env: Environment, options: Options) -> None:
             cells.append(report.times_against_release(*times.values()))
         report.row(label, *cells)
 
-    for deployment in deployments.values():  # To open connections.
+    for deployment in deployments.values():  # Warm up: open connections.
         deployment.details("typed", 1)
     report.heading(report.AGAINST_RELEASE, *APIS)
     rate_row("Details, 50 members", partial(Deployment.details, seconds=options.seconds))

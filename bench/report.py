@@ -1,4 +1,4 @@
-"""Taking turns, and printing the results as Markdown tables."""
+"""Interleaves measurements, and prints their results as Markdown tables."""
 
 from collections.abc import Callable, Mapping, Sequence
 from statistics import median
@@ -14,14 +14,19 @@ AGAINST_RELEASE = f"Times as fast as the release, at least {_MIN_RELEASE_RATIO}"
 
 
 class Options(NamedTuple):
+    # How many times each variant is measured.
     rounds: int
+    # The length of one load test. Some parts use a multiple of it.
     seconds: int
 
 
 def interleave(
     rounds: int, measures: Mapping[str, Callable[[], Result]]
 ) -> dict[str, list[Result]]:
-    """Each round starts with the next contender, so that none always follows the same one."""
+    """Call each function once a round, and return its results by name.
+
+    Each round starts one function later than the last, so that none is always first.
+    """
     names = list(measures)
     results: dict[str, list[Result]] = {name: [] for name in names}
     for number in range(rounds):
@@ -32,11 +37,12 @@ def interleave(
 
 
 def ratio(numerators: list[float], denominators: list[float]) -> float:
-    """The median of the rounds' own ratios, which a drifting machine disturbs least."""
+    """Return the median of the per-round ratios, which is robust to drift in machine speed."""
     return median(a / b for a, b in zip(numerators, denominators, strict=True))
 
 
 def check_target(value: float, *, at_least: float = 0, at_most: float = float("inf")) -> str:
+    """Format a value, and mark it if it misses its target."""
     return f"{value:.2f}" + ("" if at_least <= value <= at_most else " **missed**")
 
 
@@ -70,7 +76,10 @@ def times_against_release(ours: list[float], release: list[float]) -> str:
 def compare_latency(
     calls: int, pair: Sequence[Callable[[], float]], at_most: float = float("inf")
 ) -> str:
-    """They take turns call by call, so that both meet the same load on the machine."""
+    """Return a cell with the ratio of the first function's median time to the second's.
+
+    The two are interleaved call by call, so that other load on the machine affects both alike.
+    """
     numerators, denominators = interleave(calls, {"one": pair[0], "other": pair[1]}).values()
     verdict = check_target(median(numerators) / median(denominators), at_most=at_most)
     return f"{verdict} ({milliseconds(numerators)} / {milliseconds(denominators)})"

@@ -1,4 +1,4 @@
-"""How often a call waits for PostgreSQL, counted by a relay between the two."""
+"""Counts each call's round trips to PostgreSQL, with a relay between the server and database."""
 
 import select
 import socket
@@ -18,8 +18,9 @@ from bench.report import Options
 from bench.servers import Environment
 
 _CALLS = 11
-# A connection may be tidied up after the reply has gone.
+# The server may clean up a connection after it has replied. Wait this long, to count that too.
 _CLEANUP_SECONDS = 0.01
+# Each row's label, and the name of the client method that builds its call.
 _KINDS = {
     "List 20 folders": "folders",
     "Get a folder": "get",
@@ -30,7 +31,10 @@ _KINDS = {
 
 
 class Relay(ThreadingTCPServer):
-    """A round trip starts when the service speaks and the database was the last to do so."""
+    """A TCP proxy for PostgreSQL that counts round trips.
+
+    A round trip starts when the server sends data and the database was the last to send any.
+    """
 
     daemon_threads = True
 
@@ -83,7 +87,7 @@ def run(env: Environment, _: Options) -> None:
                     if after_write:
                         relay.count_round_trips(client.rename(workspace))
                     counts.append(relay.count_round_trips(getattr(client, kind)(workspace)))
-                # The median leaves out first calls, and those that meet a chore.
+                # The median ignores cold first calls, and those that overlap a background job.
                 cells.append(str(median_low(counts)))
         report.row(label, *cells)
 
@@ -93,6 +97,7 @@ def run(env: Environment, _: Options) -> None:
 
 
 def _deploy(env: Environment, database: Database) -> tuple[Relay, int, Workspace]:
+    """Start a server behind a relay. Return the relay, the server's port and a seeded workspace."""
     relay = Relay(database)
     env.add_cleanup(relay.server_close)
     env.add_cleanup(relay.shutdown)

@@ -1,4 +1,7 @@
-"""Ours on a full server and an empty one, with ten times the data, and beside the release."""
+"""Measures how calls slow down as a workspace grows tenfold, and as a server fills with others.
+
+The large cases are also compared with the latest release.
+"""
 
 import json
 from collections.abc import Callable
@@ -14,13 +17,15 @@ from bench.report import APIS, Options, interleave
 from bench.servers import Environment
 
 _FOLDERS, _MEMBERS, _WORKSPACES = 50_000, 5_000, 20_000
-# Each clone and each deletion needs a copy of its own, so these are fewer.
+# Fewer than `_FOLDERS`, because every timed clone or deletion makes a new copy.
 _COPIED_FOLDERS = 10_000
 _SMALL_CALLS_PER_ROUND = 20
 
 
 @dataclass
 class Deployment:
+    """A server, its database, and the workspace there that is measured."""
+
     database: Database
     port: int
     workspace: Workspace
@@ -32,6 +37,7 @@ class Deployment:
         return replace(self, workspace=self.database.create_workspace(folders, members))
 
 
+# Performs one operation, and returns how many seconds it took.
 Measure = Callable[[Client, Deployment], float]
 
 
@@ -65,7 +71,10 @@ def run(env: Environment, options: Options) -> None:
     def compare(
         label: str, measure: Measure, deployments: list[Deployment], rounds: int, target: float
     ) -> None:
-        """The sites are the large one, the small one, and the release's large one."""
+        """Print a row that compares large with small, and save one for `against_release`.
+
+        `deployments` are the large one, the small one, and the release's large one, in that order.
+        """
         cells, release_cells = [], []
         for api in APIS[:1] if measure is _clone else APIS:
             measures = {
@@ -170,7 +179,10 @@ def _folder_count(deployment: Deployment, workspace: Workspace) -> int:
 def _p99_during_large_lists(
     client: Client, large: Workspace, other: Workspace, options: Options
 ) -> float:
-    """One long turn, since a short one would meet only part of a list."""
+    """Return the p99 of getting a folder in `other` while `large` is listed repeatedly.
+
+    It runs one long load test, because a short one would overlap only part of a list.
+    """
     with ThreadPoolExecutor(1) as thread:
         load = thread.submit(
             run_load, [client.get(other)], options.rounds * options.seconds, connections=4

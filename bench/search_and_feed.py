@@ -1,6 +1,6 @@
-"""What a page of search or of the feed costs among 200,000 documents, beside the same among 2,000.
+"""Compares the time for a page of search or of the feed among 200,000 documents and among 2,000.
 
-Each size has a database of its own, since the index of words is common to all workspaces.
+Each size has a database of its own, because all workspaces share one search index.
 """
 
 import json
@@ -20,10 +20,12 @@ from bench.servers import Environment
 _PAGE = 20
 _CALLS_PER_ROUND = 4
 _FEW, _SOME = 50, 450
-# Folders: one for each reader's documents, and a restricted one for the rest.
+# Folder numbers: one for each owner's documents, and a restricted one for the rest.
 _FEW_FOLDER, _SOME_FOLDER, _MANY_FOLDER, _REST_FOLDER = 3, 4, 5, 6
 
-# As `document.created` is recorded, with the documents of all readers mixed.
+# Appends `document.created` events, as the service would record them, for half of the documents of
+# workspace $1. $2 is a sample document, and $3 (0 or 1) picks the half. They are in order of hash,
+# which mixes the owners.
 _ADD_EVENTS = """
     WITH added AS (
         INSERT INTO events (
@@ -40,6 +42,7 @@ _ADD_EVENTS = """
         WHERE w.id = $1 AND d.workspace_id = $1 AND (hashtext(d.id) & 1) = $3 RETURNING 1)
     UPDATE workspaces SET revision = revision + (SELECT count(*) FROM added) WHERE id = $1
 """
+# These two give the ids that a page of search, and a page of the feed, should have.
 _FIRST_HITS = """
     SELECT ARRAY(SELECT id FROM documents WHERE ($2::text[] IS NULL OR folder_id = ANY($2))
                  AND name ~* ALL($1) ORDER BY name, id LIMIT $3)
@@ -62,7 +65,10 @@ _SEARCHES = {
 
 
 class Dataset:
-    """Half of the events come before the workspace is shared, and half after."""
+    """A server with one workspace of documents, and readers who see different parts of it.
+
+    Half of the documents' events come before its first restriction and shares, and half after.
+    """
 
     def __init__(self, env: Environment, documents: int) -> None:
         self._database = database = env.create_database()
@@ -72,7 +78,7 @@ class Dataset:
         view_all = self._call(workspace, "POST", "/roles", name="All", flags=_flags("viewall"))
         amounts = {_FEW_FOLDER: _FEW, _SOME_FOLDER: _SOME, _MANY_FOLDER: documents // 5}
         titles = {_FEW_FOLDER: str(_FEW), _SOME_FOLDER: str(_SOME), _MANY_FOLDER: "a fifth"}
-        # Each reader, and the folders whose documents they see.
+        # Each reader's credentials, and the folders whose documents they see. None means all.
         self.readers: dict[str, tuple[Workspace, list[int] | None]] = {
             "Sees all": (workspace, None)
         }
@@ -109,6 +115,7 @@ class Dataset:
         database.vacuum_and_checkpoint()
 
     def search(self, who: str, words: str) -> Call:
+        """Return the call for a reader's search, after checking its reply against SQL."""
         reader, folders = self.readers[who]
         path = f"/api/v1/search?{urlencode({'q': words, 'limit': _PAGE})}"
         call = self._typed.call(reader, "GET")._replace(path=path)
@@ -120,6 +127,7 @@ class Dataset:
         return call
 
     def feed(self, who: str, *, from_cursor: bool) -> Call:
+        """Return the call for a page of a reader's feed, after checking its reply against SQL."""
         reader, folders = self.readers[who]
         query = {"limit": _PAGE} | ({"cursor": self._cursors[who]} if from_cursor else {})
         call = self._typed.call(reader, "GET", f"/events?{urlencode(query)}")
@@ -136,6 +144,7 @@ class Dataset:
         return str(self._call(reader, "GET", "/tree")["cursor"])
 
     def _add_user(self, path: str, **fields: object) -> Workspace:
+        """Add a new account as a member or guest, and return the workspace with its token."""
         email, token = self._database.create_user()
         self._call(self._workspace, "POST", path, email=email, **fields)
         return replace(self._workspace, email=email, token=token)
@@ -167,6 +176,7 @@ def run(env: Environment, options: Options) -> None:
 
 
 def _name(number: int, suffix: str = "") -> str:
+    """Return a document's name. Its words occur at the frequencies that the searches expect."""
     common = " tenth" * (number % 10 == 0) + " hundredth" * (number % 100 == 1)
     kind = "Scan" if number % 20 == 3 else "Report"
     return f"{kind} {content.label(number)}{common}{suffix}.pdf"

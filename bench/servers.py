@@ -1,4 +1,4 @@
-"""Starting each contender on loopback: ours with one worker, on a database of one PostgreSQL."""
+"""Starts PostgreSQL and the servers under test, on loopback. Each of ours has one worker."""
 
 import json
 import os
@@ -26,7 +26,7 @@ from guard.versions import CURRENT, Version
 RELEASE = releases.listed()[-1]
 _POCKETBASE = Path(__file__).parents[1] / ".venv/pocketbase/bin/pocketbase"
 _START_SECONDS = 120
-# In a command, it stands for a free port.
+# A placeholder in a command, which `_start` replaces with a free port.
 _PORT = "{port}"
 
 
@@ -36,12 +36,12 @@ class Server:
     port: int
 
     def memory_mb(self, field: str = "VmHWM") -> float:
-        """By default, the most resident memory since the start or `forget_peak`."""
+        """Return a field of /proc/PID/status in MB: by default, the peak resident memory."""
         status = Path(f"/proc/{self.pid}/status").read_text()
         return int(re.findall(rf"{field}:\s*(\d+)", status)[0]) * 1024 / 1e6
 
     def stop(self) -> None:
-        """Ahead of the end of the run, to free its connections and its share of the processor."""
+        """Stop the server early, to free its database connections and its CPU time."""
         os.kill(self.pid, signal.SIGTERM)
 
     def reset_peak_memory(self) -> None:
@@ -49,7 +49,7 @@ class Server:
 
 
 class Environment:
-    """What one run starts. It all ends with `stack`."""
+    """The PostgreSQL cluster and servers of one benchmark part. Closing `stack` stops them all."""
 
     def __init__(self, stack: ExitStack, folder: Path) -> None:
         self._stack = stack
@@ -66,9 +66,10 @@ class Environment:
     def start_server(
         self, database: Database, *, without: str | None = None, **variables: str
     ) -> Server:
-        """The server of the code that the store belongs to: today's, or the release's.
+        """Start a server of the current code or, for a `ReleaseDatabase`, of the release.
 
-        `without` names a speed mechanism that `bench/without.py` is to switch off.
+        `without` names a speed mechanism for `bench/without.py` to switch off. `variables` are
+        added to the server's environment variables.
         """
         version = self._release if isinstance(database, ReleaseDatabase) else CURRENT
         module = ["bench.without", without] if without else ["annotate_ws"]
@@ -83,13 +84,13 @@ class Environment:
         return server
 
     def start_release(self, **variables: str) -> tuple[Database, Server]:
-        """The release, on a database of its own that is filled as ours is."""
+        """Start a server of the latest release, on a new database."""
         database = self.create_release_database()
         return database, self.start_server(database, **variables)
 
     def start_pocketbase(self, admin: str, password: str) -> Server:
         program = [str(_POCKETBASE), "--dir", str(self.folder / "pocketbase" / "data")]
-        # With no superuser, it would open a browser.
+        # Without a superuser, PocketBase would open a browser when it starts.
         subprocess.check_output([*program, "superuser", "create", admin, password])
         return self._start([*program, "serve", "--http", f"127.0.0.1:{_PORT}"])
 
@@ -97,7 +98,7 @@ class Environment:
         self._stack.callback(callback)
 
     def run_command(self, database: Database, *arguments: str) -> str:
-        """Run `annotate-ws` on this store to its end, and return what it prints."""
+        """Run an `annotate-ws` command on this database, and return its output."""
         done = subprocess.run(
             [sys.executable, "-m", "annotate_ws", *arguments],
             cwd=self.folder,

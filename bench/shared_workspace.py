@@ -1,4 +1,4 @@
-"""A workspace with restricted folders, shares and their holders, at any size."""
+"""Seeds a workspace of a given size with restricted folders, shares and their holders."""
 
 import json
 from dataclasses import dataclass, replace
@@ -10,9 +10,10 @@ from bench.load import send
 PAGE = 20
 _VIEWER_ROLE = 2
 
-# The last folders go to the top level, so that it fills a page.
+# For the last folders, so that the top level has enough to fill a page.
 _MOVE_TO_TOP = "UPDATE folders SET parent_id = NULL, parent_owner_id = NULL WHERE id = ANY($1)"
 _RESTRICT = "UPDATE folders SET restricted = true WHERE id = ANY($1)"
+# Adds a document to each of the folders $1. Its id is the folder's, followed by "d".
 _ADD_DOCUMENTS = """
     INSERT INTO documents (
         workspace_id, id, folder_id, parent_owner_id, name, folded_name, natural_key,
@@ -22,7 +23,8 @@ _ADD_DOCUMENTS = """
            id, 'text/plain', 0, ''
     FROM folders WHERE id = ANY($1)
 """
-# One in ten has an expiry, which is still to come.
+# In workspace $1, shares each of the folders $2 with the matching email address in $3, or with
+# group $4, in role $5. One share in ten has an expiry, a year from now.
 _SHARE = """
     WITH counted AS (
         UPDATE workspaces SET divided_since = 0, last_share_id = last_share_id + cardinality($2)
@@ -42,20 +44,24 @@ _JOIN_GROUP = """
 
 @dataclass(frozen=True)
 class Reader:
-    """`place` has their token. They see `folder`, and its eight children and its document."""
+    """A member or guest. `workspace` carries their token.
+
+    They can see the folder numbered `folder`, its eight subfolders and its document.
+    """
 
     workspace: Workspace
     folder: int
 
 
 class SharedWorkspace:
-    """One folder in 100 is restricted, and there is a share and a document for every ten."""
+    """A workspace with a share and a document for every 10 folders, and 1 in 100 restricted."""
 
     def __init__(self, database: Database, typed: TypedClient, folders: int) -> None:
         self._database, self._typed = database, typed
         self.workspace = workspace = database.create_workspace(folders, members=folders // 100 + 1)
         self._share_count = 0
-        # It is two levels above the leaves, with 73 folders in all.
+        # `branch` is two levels above the leaves, so its subtree has 73 folders. `target` is its
+        # first child, and the folder that most readers fetch.
         branch = folders // 100
         target = branch * 8
         database.sql(_MOVE_TO_TOP, self._ids(range(folders - PAGE, folders)))
@@ -63,6 +69,7 @@ class SharedWorkspace:
         database.sql(_ADD_DOCUMENTS, self._ids(range(0, folders, 10)))
 
         def spread(count: int) -> list[int]:
+            """Return `count` folder numbers: `target`, and others spaced evenly after it."""
             return [target, *range(folders - 30, target, -((folders - target) // count))][:count]
 
         self.readers = {
@@ -100,7 +107,7 @@ class SharedWorkspace:
         return Reader(replace(self.workspace, email=email, token=token), folder)
 
     def _drop_box(self, folder: int, shared: int) -> Reader:
-        """A second share shows them only their own, so their lists must look for what they own."""
+        """Add a guest with a second, `viewown` share, so that their lists must search by owner."""
         reader = self._guest(folder, [shared])
         role_id = self._add("/roles", name="Drop box", flags={"viewown": True, "upload": True})
         self._share([shared + 1], [reader.workspace.email], role_id=role_id)

@@ -1,4 +1,4 @@
-"""Small workspaces that have shares, a restricted folder and things in the trash."""
+"""The everyday workspaces, with shares, a restricted folder and trashed items added."""
 
 from dataclasses import replace
 
@@ -11,7 +11,11 @@ _VIEWER_ROLE = 2
 
 
 class SharesAndTrashClient:
-    """The owner renames. A plain member reads, and sees as much as there is in the other places."""
+    """Seeds these workspaces, and builds calls that read as a plain member and rename as the owner.
+
+    The added items are all restricted or trashed, so the member's lists are as long as in the other
+    variants.
+    """
 
     def __init__(self, database: Database, typed: TypedClient) -> None:
         self._database, self._typed = database, typed

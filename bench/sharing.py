@@ -1,4 +1,4 @@
-"""What shares and restricted folders cost in a large workspace, beside a small one."""
+"""Compares the cost of shares and restricted folders in a large workspace and a small one."""
 
 import json
 from functools import partial
@@ -13,7 +13,8 @@ from bench.shared_workspace import PAGE, Reader, SharedWorkspace
 
 _CALLS_PER_ROUND = 6
 
-# Each read, and how many items it must give.
+# Each read's path, and how many items it must return. With None, the two workspaces need only
+# return the same number.
 _READS = {
     "Get a folder": ("/folders/{}", None),
     "Get a document": ("/documents/{}d", None),
@@ -26,6 +27,7 @@ _READS = {
 def run(env: Environment, options: Options) -> None:
     database = env.create_database()
     typed = TypedClient(env.start_server(database, ANNOTATE_REPLY_CACHE_BYTES="0").port)
+    # Leave the planner without statistics until the first table has been measured.
     for table in database.tables():
         database.sql(f"ALTER TABLE {table} SET (autovacuum_enabled = off)")
     large = SharedWorkspace(database, typed, 100_000)
@@ -75,6 +77,7 @@ def _writes(
         return typed.call(workspace, "PATCH", f"/folders/{workspace.folder(1)}", restricted=True)
 
     def rows_written(call: Call) -> str:
+        """Send a call. Return a cell with how many rows it inserted or updated, and its time."""
         before = database.sql("SELECT xid(pg_current_xact_id())::text::bigint")
         seconds = send(call).seconds
         newer = "SELECT count(*) FROM {} WHERE xmin::text::bigint > $1"

@@ -1,4 +1,4 @@
-"""A thousand open streams on one workspace: what they cost idle, and how soon an event arrives."""
+"""Measures a thousand streams on one workspace: their idle CPU use, and an event's latency."""
 
 import json
 import selectors
@@ -23,7 +23,8 @@ _IDLE_SECONDS = 6
 _TIMEOUT_SECONDS = 60
 _VIEWER_ROLE = 2
 
-# Each member's secret is their address.
+# Gives each member but the owner role $2 and a token, and returns the tokens. A token's secret is
+# its member's email address.
 _ADD_TOKENS = """
     WITH readers AS (
         UPDATE members SET role_id = $2 WHERE workspace_id = $1 AND id > 1
@@ -34,7 +35,7 @@ _ADD_TOKENS = """
                now() + interval '1 day' FROM readers)
     SELECT array_agg(email) FROM readers
 """
-# Each member holds a restricted folder of their own, so no two have the same view.
+# Restricts the folders $2 and shares one with each member, so that no two have the same view.
 _ADD_SHARES = """
     WITH restricted_folders AS (UPDATE folders SET restricted = true WHERE id = ANY($2)),
     counted AS (
@@ -52,8 +53,9 @@ class Deployment(NamedTuple):
 
 
 class Result(NamedTuple):
-    # As a part of one core.
+    # The CPU use of the worker and PostgreSQL while the streams are idle, as a fraction of a core.
     idle: float
+    # For each round, how long an event took to reach every stream.
     seconds: list[float]
 
 
@@ -104,7 +106,7 @@ def measure(
 def _open_streams(
     port: int, workspace: Workspace, tokens: Sequence[str]
 ) -> Iterator[selectors.BaseSelector]:
-    """Bare sockets, or the client would be what is measured."""
+    """Open a stream for each token, on raw sockets: an HTTP client would be the bottleneck."""
     path = f"/api/v1/workspaces/{workspace.id}/events/stream"
     with ExitStack() as stack, selectors.DefaultSelector() as streams:
         for first in range(0, len(tokens), _OPENED_AT_ONCE):
@@ -127,6 +129,7 @@ def _receive(connection: socket.socket) -> bytes:
 
 
 def _arrivals(streams: selectors.BaseSelector, seconds: float) -> Iterator[tuple[int, bytes]]:
+    """For this many seconds, yield each chunk that arrives, with its stream's file descriptor."""
     deadline = time.monotonic() + seconds
     while (left := deadline - time.monotonic()) > 0:
         for key, _ in streams.select(left):
@@ -137,8 +140,8 @@ def _arrivals(streams: selectors.BaseSelector, seconds: float) -> Iterator[tuple
 def _time_delivery(
     streams: selectors.BaseSelector, typed: TypedClient, workspace: Workspace
 ) -> float:
-    """From the start of a rename until the last stream has the new name."""
-    list(_arrivals(streams, 0.33))
+    """Return the seconds from the start of a rename until every stream has the new name."""
+    list(_arrivals(streams, 0.33))  # Drain earlier output.
     name = f"Renamed {time.time_ns()}"
     rename = typed.call(workspace, "PATCH", f"/folders/{workspace.folder(1)}", name=name)
     wanted = json.dumps(name).encode()
@@ -160,10 +163,11 @@ def _time_delivery(
 
 
 def _idle_cost(deployment: Deployment, streams: selectors.BaseSelector) -> float:
+    """Return the fraction of a core that idle streams use, and check that all are still alive."""
     meter = CpuMeter(deployment.server, deployment.database)
     active = {fd for fd, data in _arrivals(streams, _IDLE_SECONDS) if b"id: " in data}
     used = sum(meter.read())
-    # On a busy machine some come late.
+    # An idle stream sends its cursor as an `id:` at intervals. On a busy machine some are late.
     late = _arrivals(streams, _TIMEOUT_SECONDS)
     while len(active) < _STREAMS and (arrival := next(late, None)):
         active.add(arrival[0])

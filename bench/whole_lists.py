@@ -1,4 +1,4 @@
-"""Legacy `listDocuments.php` of 200,000 beside the release, and what it does to small calls."""
+"""Times `listDocuments.php` of 200,000 against the release, and its effect on small calls."""
 
 import json
 from concurrent.futures import ThreadPoolExecutor
@@ -13,7 +13,7 @@ from bench.servers import Environment, Server
 
 _DOCUMENTS = 200_000
 _CONNECTIONS = 4
-# A turn of small calls must outlast a list, to meet the sending of its reply too.
+# The load test of small calls must outlast one list, to overlap the sending of its reply too.
 _DURATION_FACTOR = 3
 
 
@@ -53,7 +53,8 @@ def run(env: Environment, options: Options) -> None:
                 send(whole)
         return p99.result()
 
-    run_load([TypedClient(ours.port).get(small)], 1, 2 * _CONNECTIONS)  # To open connections.
+    # Warm up: open connections.
+    run_load([TypedClient(ours.port).get(small)], 1, 2 * _CONNECTIONS)
     beside, alone = interleave(options.rounds, {"beside": p99_beside, "alone": p99_alone}).values()
     verdict = report.check_target(report.ratio(beside, alone), at_most=5)
     times = f"{report.milliseconds(beside)} / {report.milliseconds(alone)}"

@@ -1,6 +1,7 @@
 """Runs `annotate-ws` with one speed mechanism switched off: `python -m bench.without NAME serve`.
 
-The product has no settings for this, so each is patched out. A patch fails if its target has gone.
+The service has no settings for this, so each mechanism is patched out. A patch fails if its target
+no longer exists.
 """
 
 import asyncio
@@ -24,20 +25,23 @@ _by_token = auth.by_token
 def _by_token_without_snapshot(
     *arguments: Any, workspace_id: int | None = None, **options: Any
 ) -> Any:
+    """Authenticate without `workspace_id`, so that no access snapshot is prefetched."""
     return _by_token(*arguments, **options)
 
 
 async def _one_query_each(loader: BatchLoader, query: str, *arguments: Any) -> Any:
+    """Run a look-up at once, as a batch of one."""
     async with vars(loader)["_connection"]() as db:
         return await db.tuples(query, *([each] for each in arguments))
 
 
 async def _distinct_audience_keys(_: object, readers: Sequence[object], after: int) -> list[int]:
+    """Give every stream its own key, so that none shares a read of the feed with another."""
     return list(range(len(readers)))
 
 
 class _AsyncpgPool(Pool):
-    """asyncpg's own pool, with no query to reset a connection on its release."""
+    """asyncpg's own pool, without the reset query that it runs when a connection is released."""
 
     def __init__(self, size: int, connect: Callable[[], Any]) -> None:
         super().__init__(size, connect)
