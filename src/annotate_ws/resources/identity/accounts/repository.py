@@ -162,13 +162,13 @@ async def workspaces_touched(db: Connection, account_id: int) -> list[int]:
     """Returns the workspaces that the account is in or has content in, and the latter's mirrors."""
     # This reads the three tables whole: an index for so rare a call would slow every write.
     select = """
-        WITH holding AS (
+        WITH with_content AS (
             SELECT workspace_id AS id FROM folders WHERE owner_id = $1
             UNION SELECT workspace_id FROM documents WHERE owner_id = $1
             UNION SELECT workspace_id FROM notes WHERE author_id = $1
         )
-        SELECT id FROM holding
-        UNION SELECT id FROM workspaces WHERE master_id IN (SELECT id FROM holding)
+        SELECT id FROM with_content
+        UNION SELECT id FROM workspaces WHERE master_id IN (SELECT id FROM with_content)
         UNION SELECT workspace_id FROM members WHERE account_id = $1
         UNION SELECT workspace_id FROM shares WHERE account_id = $1
         ORDER BY id
