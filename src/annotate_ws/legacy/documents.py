@@ -3,7 +3,7 @@
 import calendar
 import re
 from collections import deque
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncIterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import date, datetime
 from operator import itemgetter
@@ -32,7 +32,6 @@ from annotate_ws.resources.library.documents.schemas import (
 from annotate_ws.resources.library.notes.service import on_documents
 from annotate_ws.resources.library.sharing import legacy_sharing, readers, received
 from annotate_ws.resources.library.sharing.readers import Reader
-from annotate_ws.storage.db.connection import as_dict
 
 
 def _first_day(value: str) -> date:
@@ -249,7 +248,8 @@ def _type_of(name: str) -> str:
 
 
 def _write_meta(document: _DocumentWithMeta, read_by: list[Reader]) -> Written:
-    identity, columns = _write_identity(document), as_dict(document)
+    identity = _write_identity(document)
+    columns: Mapping[str, Any] = document  # For the names in `CONTROLS`.
     return {
         "title": document["title"] or document["name"],
         "authors": document["authors"],

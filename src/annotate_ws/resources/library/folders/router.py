@@ -17,7 +17,6 @@ from annotate_ws.resources.library.folders.schemas import (
     FolderTree,
     FolderUpdate,
 )
-from annotate_ws.storage.db.connection import as_dict
 
 router = resource_router("folders", IN_WORKSPACE)
 
@@ -37,7 +36,9 @@ async def folders_tree(ctx: Ctx, workspace_id: PathId) -> Response:
     """Returns every folder that you see as of one moment, in a flat list linked by `parent_id`."""
     tree = await service.tree(ctx, workspace_id)
     head = dump({"revision": tree.revision, "cursor": tree.cursor})[:-1] + b',"folders":['
-    body = await dump_between(head, tree.folders, lambda rows: [as_dict(r) for r in rows], b"]}")
+    body = await dump_between(
+        head, tree.folders, lambda rows: [dict(r.items()) for r in rows], b"]}"
+    )
     return Response(body, headers={"ETag": f'"{tree.cursor}"'}, media_type=JSON)
 
 
