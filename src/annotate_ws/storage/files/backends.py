@@ -1,10 +1,13 @@
 """The file store's two backends: a local folder and an S3-compatible bucket."""
 
 import asyncio
+import atexit
 import os
 import re
+import time
 from collections.abc import Sequence
 from datetime import timedelta
+from functools import cache
 from pathlib import Path
 
 from obstore.exceptions import BaseError
@@ -53,6 +56,7 @@ class Bucket:
 
     def __init__(self, url: str) -> None:
         _check_variables()
+        _pause_at_exit()
         self._url = url
         # The overall timeout must cover a whole download by the slowest client.
         self.reader = _client(
@@ -109,6 +113,16 @@ def _client(url: str, timeout: timedelta, read_timeout: timedelta, retry_for: ti
         )
     except (BaseError, ValueError) as error:
         raise StartupError("ANNOTATE_STORAGE_URL or an AWS_* variable is not valid") from error
+
+
+@cache
+def _pause_at_exit() -> None:
+    """Give obstore's threads time to leave the interpreter before it shuts down.
+
+    One that has just delivered a result still needs the GIL for a moment. If the process is exiting
+    by then, as after a failed `check`, it aborts and its exit status is lost.
+    """
+    atexit.register(time.sleep, 0.1)
 
 
 def _check_variables() -> None:
