@@ -118,7 +118,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
             yield
 
     app = _typed_app(lifespan=lifespan)
-    # Routes are tried in order. The page's entrances have `.php` names, and must beat the calls.
+    # Routes are tried in order. Some pages have `.php` names, so they go before the legacy calls.
     calls = legacy.routes(enabled=settings.legacy_api, missing_page=vendor_pages.missing)
     app.router.routes[:0] = [*web.ENTRY_ROUTES, *calls]
     app.router.routes += [*web.INNER_ROUTES, *head_routes(app.routes)]
@@ -144,7 +144,7 @@ def _typed_app(**options: Any) -> FastAPI:
         openapi_url=openapi_servers.DOCS_PAGE_PATH,
         redoc_url=None,
         redirect_slashes=False,
-        # The framework's own would export query strings, which hold signatures.
+        # FastAPI's own telemetry would export query strings, which hold signatures.
         telemetry={"auto_configure": False, "tracing": False, "metrics": False, "logs": False},
         swagger_ui_parameters={"validatorUrl": None},
         **options,
