@@ -17,8 +17,8 @@ def two(server):
 
 
 async def test_a_third_taker_waits_and_one_who_gives_up_takes_no_place(two):
-    first, _ = await two.acquire(), await two.take()
-    impatient, patient = asyncio.create_task(two.acquire()), asyncio.create_task(two.take())
+    first, _ = await two.acquire(), await two.acquire()
+    impatient, patient = asyncio.create_task(two.acquire()), asyncio.create_task(two.acquire())
     await asyncio.sleep(0)
     impatient.cancel()
     assert not patient.done()
@@ -51,7 +51,7 @@ async def test_a_failure_to_connect_takes_no_place():
 
 
 async def test_a_spare_connection_is_closed_in_time(two, monkeypatch):
-    spare, busy = await two.acquire(), await two.take()
+    spare, busy = await two.acquire(), await two.acquire()
     two.release(spare)
     monkeypatch.setattr(pool, "_IDLE_SECONDS", 0)
     two.release(busy)
