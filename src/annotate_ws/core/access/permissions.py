@@ -25,7 +25,7 @@ NOBODY = 0
 
 
 class Action(StrEnum):
-    """Something that a caller may be allowed to do."""
+    """Everything that takes a permission. Each has a line in `RULES`."""
 
     VIEW_WORKSPACE = auto()
     UPDATE_WORKSPACE = auto()

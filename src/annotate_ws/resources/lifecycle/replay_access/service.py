@@ -30,29 +30,42 @@ from annotate_ws.resources.spaces.roles.schemas import Role
 from annotate_ws.resources.spaces.shares.schemas import Share
 from annotate_ws.resources.spaces.workspaces import service as workspaces
 from annotate_ws.resources.spaces.workspaces.schemas import Workspace
+from annotate_ws.storage.db.rows.accounts import AccountRow
+from annotate_ws.storage.db.rows.content import DocumentRow, FolderRow, NoteRow
+from annotate_ws.storage.db.rows.declaration import RowType
+from annotate_ws.storage.db.rows.shares import ShareRow
+from annotate_ws.storage.db.rows.webhooks import WebhookRow
+from annotate_ws.storage.db.rows.workspaces import (
+    DoctagRow,
+    DoctypeRow,
+    GroupRow,
+    MemberRow,
+    RoleRow,
+    WorkspaceRow,
+)
 
 
 class Kind(NamedTuple):
     get: Callable[..., Awaitable[Any]]
-    name: str
+    row_type: RowType
     # The columns that identify a resource, in the order in which `get` takes them.
     key: tuple[str, ...] = ("workspace_id", "id")
 
 
 # Tokens and sign-in links are left out: they have no `get`, and are checked whenever they are used.
 KINDS: dict[type[BaseModel], Kind] = {
-    Account: Kind(accounts.get, "account", ("id",)),
-    Workspace: Kind(workspaces.get, "workspace", ("id",)),
-    Share: Kind(shares.get, "share"),
-    Member: Kind(members.get, "member"),
-    Group: Kind(groups.get, "group"),
-    Role: Kind(roles.get, "role"),
-    Doctype: Kind(doctypes.get, "doctype"),
-    Doctag: Kind(doctags.get, "doctag"),
-    Folder: Kind(folders.get, "folder"),
-    Document: Kind(documents.get, "document"),
-    Note: Kind(notes.get, "note", ("workspace_id", "document_id", "id")),
-    WebhookWithSecret: Kind(webhooks.get, "webhook"),
+    Account: Kind(accounts.get, AccountRow, ("id",)),
+    Workspace: Kind(workspaces.get, WorkspaceRow, ("id",)),
+    Share: Kind(shares.get, ShareRow),
+    Member: Kind(members.get, MemberRow),
+    Group: Kind(groups.get, GroupRow),
+    Role: Kind(roles.get, RoleRow),
+    Doctype: Kind(doctypes.get, DoctypeRow),
+    Doctag: Kind(doctags.get, DoctagRow),
+    Folder: Kind(folders.get, FolderRow),
+    Document: Kind(documents.get, DocumentRow),
+    Note: Kind(notes.get, NoteRow, ("workspace_id", "document_id", "id")),
+    WebhookWithSecret: Kind(webhooks.get, WebhookRow),
 }
 
 
@@ -65,5 +78,5 @@ async def check(ctx: Context, created: Created) -> None:
         try:
             await kind.get(ctx, *key.values())
         except (NotFound, Forbidden):
-            if await repository.exists(db, kind.name, key):
+            if await repository.exists(db, kind.row_type, key):
                 raise

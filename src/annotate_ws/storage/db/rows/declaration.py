@@ -31,7 +31,7 @@ class Carry(Flag):
     CLONE_WITH_MEMBERS = auto()
     # A copy of the folder or document.
     COPY = auto()
-    # A person's export, whenever it includes the row.
+    # A person's export, whenever it includes the row. `exports/sections.py` chooses the rows.
     EXPORT = auto()
     # Their export, but only while they can still see what the row is about.
     EXPORT_IF_VISIBLE = auto()
@@ -53,7 +53,11 @@ class Address:
     """A copy of an account's email address, or a list of them, stored so that reads need no join.
 
     An account that was deleted may have had the same address as a present one. Either of these
-    columns tells the two apart. With neither, the address counts as the present account's.
+    columns tells the two apart. With neither, the address counts as the present account's, except
+    in events from before that account was made, which a change of address leaves as they are.
+
+    A workspace that holds an address learns of its change, and can keep the account's own admin
+    from changing it (`account_in_use`). Consider that before letting users type in any address.
     """
 
     # The column with the id of the account.
