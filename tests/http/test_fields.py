@@ -43,4 +43,6 @@ async def test_null_is_not_taken_for_omitted(tenant, route):
     owner, ids = tenant
     resource = Resource(owner.api, path_of(route, ids))
     for field in route.body_field.field_info.annotation.model_fields.keys() - NULLABLE:
-        assert invalid_fields(await resource.patch(**{field: None})) == [field]
+        reply = await resource.patch(**{field: None})
+        assert reply.is_error, f"if {field} may be null, add it to NULLABLE"
+        assert invalid_fields(reply) == [field]

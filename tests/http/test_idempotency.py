@@ -5,7 +5,7 @@ from functools import partial
 import pytest
 
 from annotate_ws.core.idempotency import service
-from annotate_ws.resources.lifecycle.replay_access import service as sight
+from annotate_ws.resources.lifecycle.replay_access import service as replay_access
 from tests.http.operations import NEED_A_HOST, OPERATIONS, call, declares, name_of
 from tests.support.typed import (
     Resource,
@@ -106,8 +106,10 @@ async def test_a_key_is_forgotten_when_its_time_is_up(make_server):
 IN_WORKSPACE = [r for r in CREATING if "{workspace_id}" in r.path and r.name not in NEED_A_HOST]
 
 
-def test_sight_can_be_checked_for_all_that_has_a_read():
-    unchecked = {route.name for route in CREATING if route.response_model not in sight.KINDS}
+def test_access_to_a_replay_is_checked_for_all_that_has_a_read():
+    unchecked = {
+        route.name for route in CREATING if route.response_model not in replay_access.KINDS
+    }
     assert unchecked == {"keys_create", "tokens_create", "tokens_create_sign_in_link"}
 
 

@@ -53,7 +53,8 @@ def test_the_example_of_each_schema_fits_it():
 
 def test_each_tag_in_use_is_described():
     used = {tag for operation in OPERATIONS.values() for tag in operation["tags"]}
-    assert used == {tag["name"] for tag in DOCUMENT["tags"] if tag["description"]}
+    described = {tag["name"] for tag in DOCUMENT["tags"] if tag["description"]}
+    assert used == described, "see _TAGS in http/typed/openapi.py"
 
 
 @pytest.mark.parametrize("status", ["429", "503"])

@@ -24,7 +24,7 @@ def test_the_guide_lists_every_route():
         route.path.removeprefix("/api/v1").replace("/workspaces/{workspace_id}/", "…/")
         for route in OPERATIONS
     }
-    assert [path for path in paths if f"`{path}`" not in GUIDE] == []
+    assert [path for path in paths if f"`{path}`" not in GUIDE] == [], "add to docs/typed-api.md"
 
 
 async def test_the_docs_page_needs_nothing_remote(server):

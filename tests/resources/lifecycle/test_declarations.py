@@ -1,4 +1,4 @@
-"""Reply fields, exports and the address rewriter agree with what `storage/db/rows/` declares."""
+"""Reply models, exports and the address rewriter agree with what `storage/db/rows/` declares."""
 
 from collections import defaultdict
 from datetime import datetime
@@ -12,6 +12,7 @@ from annotate_ws.app import ROUTERS
 from annotate_ws.resources.feed.events.schemas import Event
 from annotate_ws.resources.identity.accounts.schemas import Account
 from annotate_ws.resources.library.content.schemas import Document, Folder
+from annotate_ws.resources.library.folders.schemas import TreeFolder
 from annotate_ws.resources.lifecycle.addresses import replies, repository
 from annotate_ws.resources.lifecycle.exports import schemas as exports
 from annotate_ws.resources.spaces.members.schemas import Member
@@ -74,11 +75,11 @@ def test_every_field_of_a_stored_reply_is_classified(model):
 
 
 def test_an_unclassified_field_is_noticed():
-    class Reviewed(Folder):
-        reviewer: str | None
-        reviews: int
+    class Extended(Folder):
+        not_a_column: str | None
+        nor_is_this: int
 
-    assert unclassified(Reviewed) == ["reviewer"]
+    assert unclassified(Extended) == ["not_a_column"]
 
 
 def test_a_name_that_holds_an_address_in_one_table_does_in_all():
@@ -108,3 +109,8 @@ def test_an_export_shows_exactly_the_columns_that_are_marked_for_it(table):
     model, renamed = EXPORTED_AS.get(table, (BaseModel, set()))
     shown = sent_fields(model).keys() & column_names(ROW_TYPES[table]) | renamed
     assert set(marked) == shown, "the marks must match the model in lifecycle/exports/"
+
+
+def test_the_tree_has_every_field_of_a_folder():
+    only_after_a_copy = {"not_carried"}
+    assert set(column_names(TreeFolder)) == sent_fields(Folder).keys() - only_after_a_copy

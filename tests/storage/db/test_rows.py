@@ -5,7 +5,7 @@ from types import NoneType
 from typing import Annotated, Any, Literal, TypedDict, get_args, get_origin
 
 import pytest
-from sqlalchemy import ARRAY
+from sqlalchemy import ARRAY, Column, Integer, MetaData, Table, Text
 from sqlalchemy.dialects.postgresql import JSONB
 from sqlmodel import SQLModel
 
@@ -24,6 +24,7 @@ from annotate_ws.storage.db.rows.declaration import (
     column_names,
     columns,
 )
+from annotate_ws.storage.db.rows.workspaces import WorkspaceRow
 from tests.support.row_types import faults_of
 
 TABLES = SQLModel.metadata.tables
@@ -85,7 +86,7 @@ def test_a_row_type_has_the_columns_of_its_table(table):
 
 @pytest.mark.parametrize("table", ROW_TYPES)
 def test_every_column_is_classified(table):
-    assert unclassified(ROW_TYPES[table]) == []
+    assert not (faults := unclassified(ROW_TYPES[table])), "\n".join(faults)
 
 
 def test_a_column_that_is_missing_or_mistyped_is_noticed():
@@ -95,12 +96,13 @@ def test_a_column_that_is_missing_or_mistyped_is_noticed():
         name: str
         colour: str
 
-    assert mismatches(Wrong, TABLES["doctags"]) == [
+    types = {"workspace_id": Integer, "id": Integer, "name": Text, "color": Text}
+    table = Table("tags", MetaData(), *(Column(*each, nullable=False) for each in types.items()))
+    assert mismatches(Wrong, table) == [
         "colour: is not in the table",
         "workspace_id: must allow None exactly if the column is nullable",
         "id: <class 'str'> is not the type of INTEGER",
         "color: add it to Wrong",
-        "version: add it to Wrong",
     ]
 
 
@@ -128,6 +130,19 @@ def test_no_mark_is_on_a_table_where_it_would_be_ignored():
         if ways and table != "workspaces":
             assert len(ways) == 1, f"the rows of {table} are cloned always or with members"
             assert "workspace_id" in column_names(row_type), table
+
+
+def test_the_counter_of_a_cloned_table_is_cloned_with_it():
+    """Otherwise the clone would give out ids that it already has."""
+    counters = {column.name: column.carry for column in columns(WorkspaceRow)}
+    checked = []
+    for table, row_type in ROW_TYPES.items():
+        counter = f"last_{table.removesuffix('s')}_id"
+        for way in (CLONE, CLONE_WITH_MEMBERS):
+            if counter in counters and "id" in carried(row_type, way):
+                assert counters[counter] & way, f"mark {counter} as {way.name} too"
+                checked.append(table)
+    assert {"roles", "groups"} <= set(checked)
 
 
 def test_a_fetched_row_that_does_not_fit_its_type_is_noticed():

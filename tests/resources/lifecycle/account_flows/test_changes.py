@@ -80,7 +80,7 @@ async def test_no_column_keeps_the_old_address(server, owner, ws, server_admin):
         for table, row_type in ROW_TYPES.items()
         for column in columns(row_type)
         if isinstance(column.holds, Address) or column.holds is STORED_REPLY
-    }
+    }, "`leave_traces` must put the address in every column that can hold one"
 
     assert (await (await account_of(jill, server_admin)).update(email=new))["email"] == new
 
