@@ -20,7 +20,7 @@ _DURATION_FACTOR = 3
 def run(env: Environment, options: Options) -> None:
     database = env.create_database()
     ours = env.start_server(database, ANNOTATE_REPLY_CACHE_BYTES="0")
-    release_database, release = env.start_release()
+    release_database, release = env.start_release(ANNOTATE_REPLY_CACHE_BYTES="0")
     with ThreadPoolExecutor(2) as threads:
         (large, small), (release_large, _) = threads.map(_seed, (database, release_database))
     whole = LegacyClient(ours.port).documents(large)
