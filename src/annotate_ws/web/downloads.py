@@ -1,14 +1,12 @@
 """Sending a stored file, or a zip of many, to the browser."""
 
-from collections.abc import AsyncIterator, Awaitable, Callable
+from collections.abc import AsyncIterator
 
 from starlette.responses import Response
 
-from annotate_ws.http.transport.download import attachment, streamed_attachment
+from annotate_ws.http.transport.download import Open, attachment, streamed_attachment
 from annotate_ws.http.transport.ranges import Unsatisfiable
 from annotate_ws.web.visit import Visit
-
-Open = Callable[[range | None], Awaitable[AsyncIterator[memoryview]]]
 
 
 async def send(visit: Visit, read: Open, name: str, size: int, etag: str) -> Response:

@@ -164,10 +164,10 @@ def _matches(column: Column, rewrite: Rewrite) -> str:
         return same_text
     if address.account:
         return f"t.{address.account} = who.id"
-    if column.name == "edited_by":
-        return f"({same_text} AND {_LAST_EDIT} >= who.since)"
     if address.written_at:
         return f"({same_text} AND t.{address.written_at} >= who.since)"
+    if column.name == "edited_by":  # A note has no column for the time of its last edit.
+        return f"({same_text} AND {_LAST_EDIT} >= who.since)"
     return same_text
 
 

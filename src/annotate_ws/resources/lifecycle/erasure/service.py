@@ -49,7 +49,8 @@ async def try_to_erase(ctx: Context, db: Connection, account_id: int) -> Erasure
         return None
     for workspace_id in mentioning:
         async with system_writes(ctx, [workspace_id]) as opened:
-            for write in opened:  # The account's private workspace has just been deleted.
+            # It is empty for the account's private workspace, which has just been deleted.
+            for write in opened:
                 await _rewrite(write, erasure)
     # Rewrite events last, and search for them again: when people erase themselves, the events
     # recorded above name them as the actor.
